@@ -1,0 +1,1 @@
+"""Method design: ions, segments, dwell times and the method check."""

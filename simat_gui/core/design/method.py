@@ -1,0 +1,119 @@
+"""From a project's targets to a checked SIM method."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from simat_gui.core.design.check import check_method, clearance_min
+from simat_gui.core.design.dwell import cycle_ms, dwell_times
+from simat_gui.core.design.segmentation import Demand, Limits, solve_borders
+from simat_gui.core.model.method import Method, Slot
+from simat_gui.core.model.project import Project
+from simat_gui.core.model.run import Segment
+from simat_gui.core.model.settings import Settings
+from simat_gui.core.model.spectrum import nominal
+from simat_gui.core.retention.calibration import (
+    Calibrate,
+    PiecewiseLinear,
+    RiCalibration,
+    listed_time,
+)
+
+_LEAD_MIN = 0.5  # before the first target and after the last: it costs nothing, and allows drift
+_CUT_COST = 1e4  # outweighs any saving in ions
+_TIE_COST = 1e-4  # between equals: fewer borders, and further from peaks
+
+
+def build_method(project: Project, calibrate: Calibrate = PiecewiseLinear) -> Method:
+    """The imported method if there is one; else segments on the user's or the best borders."""
+    settings = project.settings
+    calibration = calibrate(project.ri_table) if project.ri_table else None
+    slots = _slots(project, calibration)
+    measured: tuple[float, ...] = ()
+    if imported := project.imported_method:
+        segments, measured = imported.segments, imported.cycle_ms
+    else:
+        usable = [slot for slot in slots if slot.rt_min > settings.method.solvent_delay_min]
+        segments = _segments(usable, project.borders_min, settings) if usable else ()
+    cycles = measured or tuple(
+        cycle_ms(segment.dwell_ms, settings.instrument) if segment.dwell_ms else None
+        for segment in segments
+    )
+    method = Method(segments, cycles, slots)
+    return replace(method, problems=check_method(method, project, calibration))
+
+
+def _slots(project: Project, calibration: RiCalibration | None) -> tuple[Slot, ...]:
+    # Targets that share an ion share its dwell; a measured centroid wins over the nominal mass.
+    exact = {nominal(mz): mz for target in project.targets for mz in target.mz if mz % 1}
+    slots = []
+    for target in project.targets:
+        rt_min = listed_time(target, calibration)
+        if rt_min is not None and target.ions:
+            margin = target.window_s / 60 if target.window_s else project.settings.method.margin_min
+            mz = tuple(mz if mz % 1 else exact.get(nominal(mz), mz) for mz in target.mz)
+            shares = target.reference_intensities()
+            slots.append(Slot(target.name, rt_min, rt_min - margin, rt_min + margin, mz, shares))
+    return tuple(sorted(slots, key=lambda slot: (slot.rt_min, slot.target)))
+
+
+def _segments(
+    slots: list[Slot], borders_min: tuple[float, ...] | None, settings: Settings
+) -> tuple[Segment, ...]:
+    step = settings.instrument.time_step_min
+    earliest = min(slot.start_min for slot in slots) - _LEAD_MIN
+    first = math.ceil((settings.method.solvent_delay_min or max(earliest, 0)) / step - 1e-6)
+    last = math.ceil((max(slot.end_min for slot in slots) + _LEAD_MIN) / step)
+    if borders_min is None:
+        inner = [first + border for border in _best_borders(slots, first, last, settings)]
+    else:
+        inner = sorted({round(border / step) for border in borders_min})
+    edges = [round(s * step, 6) for s in (first, *(b for b in inner if first < b < last), last)]
+    segments: list[Segment] = []
+    start = edges[0]
+    for _, end in pairwise(edges):
+        # A stretch with nothing to monitor joins its neighbour: instruments want at least one ion.
+        if any(slot.overlaps(start, end) for slot in slots):
+            segments.append(_segment(start, end, slots, settings))
+            start = end
+    segments[-1] = replace(segments[-1], end_min=edges[-1])
+    return tuple(segments)
+
+
+def _best_borders(slots: list[Slot], first: int, last: int, settings: Settings) -> list[int]:
+    instrument = settings.instrument
+    step = instrument.time_step_min
+    demands = [
+        Demand(
+            max(math.floor(slot.start_min / step + 1e-6) - first, 0),
+            max(math.floor(slot.rt_min / step + 1e-6) - first, 0),
+            max(math.ceil(slot.end_min / step - 1e-6) - first, 1),
+            frozenset(slot.mz),
+        )
+        for slot in slots
+    ]
+    times = np.arange(first, last + 1) * step
+    cuts, nearest = np.zeros(len(times)), np.full(len(times), np.inf)
+    for slot in slots:
+        distance = np.abs(times - slot.rt_min)
+        depth = 1 - distance / clearance_min(settings.method)
+        cuts += np.where(depth > 1e-6, 1 + depth, 0)
+        nearest = np.minimum(nearest, distance)
+    cost = _CUT_COST * cuts + _TIE_COST * (1 + 0.01 / (0.1 + nearest))
+    shortest = max(math.ceil(instrument.min_segment_min / step - 1e-6), 1)
+    return solve_borders(
+        demands, cost, Limits(instrument.max_segments, instrument.max_ions, shortest)
+    )
+
+
+def _segment(start_min: float, end_min: float, slots: list[Slot], settings: Settings) -> Segment:
+    weakest: dict[float, float] = {}
+    for slot in slots:
+        if slot.overlaps(start_min, end_min):
+            for mz, share in zip(slot.mz, slot.intensity, strict=True):
+                weakest[mz] = min(weakest.get(mz, 1.0), share or 1.0)
+    ions = tuple(sorted(weakest))
+    dwell = dwell_times([weakest[mz] for mz in ions], settings.method, settings.instrument)
+    return Segment(start_min, end_min, ions, dwell)

@@ -1,0 +1,44 @@
+"""The SIM groups in the `acqmeth.txt` that Agilent writes into each `.D` folder."""
+
+import re
+from pathlib import Path
+
+from simat_gui.core.formats.files import MAX_TABLE_BYTES, decode_text, read_bytes
+from simat_gui.core.model.messages import InputError, Note
+from simat_gui.core.model.run import Segment
+
+_NUMBER = r"(\d+(?:\.\d+)?)"
+_GROUP = re.compile(r"(?im)^[ \t]*group[ \t]+(\d+)\b")
+_PAIR = re.compile(rf"\(\s*{_NUMBER}\s*,\s*{_NUMBER}\s*\)")
+_OPEN_END_MIN = 60.0  # how long the last group is taken to run if the file gives no run time
+
+
+def _number_after(label: str, text: str) -> float | None:
+    found = re.search(rf"(?im)^[ \t]*{label}[^\d\n]*{_NUMBER}", text)
+    return float(found[1]) if found else None
+
+
+def read_acqmeth(path: Path, notes: list[Note]) -> tuple[Segment, ...]:
+    text = decode_text(read_bytes(path, MAX_TABLE_BYTES), path, notes)
+    section = re.search(r"(?is)\[SIM Parameters\](.*?)(?:\n\s*\[|\Z)", text)
+    _, *parts = _GROUP.split(section[1] if section else "")
+    if not parts:
+        raise InputError(path, "has no groups under [SIM Parameters], so it is not a SIM method")
+    delay = _number_after("solvent delay", text) or 0.0
+    starts: list[float] = []
+    groups = []
+    for number, body in zip(parts[::2], parts[1::2], strict=True):
+        pairs = sorted((float(mz), float(dwell)) for mz, dwell in _PAIR.findall(body))
+        start = _number_after("group start time", body)
+        if not pairs or len(pairs) != (_number_after("number of ions", body) or len(pairs)):
+            raise InputError(path, "its list of ions is incomplete", f"group {number}")
+        if starts and (start is None or start <= starts[-1]):
+            raise InputError(path, "it must start after the group before it", f"group {number}")
+        starts.append(start if starts and start else max(start or 0.0, delay))
+        groups.append(pairs)
+    run_time = _number_after("run time", text) or 0.0
+    ends = [*starts[1:], run_time if run_time > starts[-1] else starts[-1] + _OPEN_END_MIN]
+    return tuple(
+        Segment(start, end, tuple(mz for mz, _ in pairs), tuple(dwell for _, dwell in pairs))
+        for start, end, pairs in zip(starts, ends, groups, strict=True)
+    )

@@ -1,0 +1,50 @@
+"""The `.ms` signal files in an Agilent `.D` folder.
+
+Read here because rainbow-api bins them onto a dense grid, which loses the m/z centroids and
+which ions each scan monitored.
+"""
+
+import struct
+from pathlib import Path
+
+import numpy as np
+
+from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.run import Scans
+
+SIGNATURE = b"\x01\x32\x00\x00"
+_FIRST_SCAN_AT = 0x10A  # in 16-bit words, counted from 1
+_SCAN_COUNT_AT = 0x142
+_SCAN_HEADER = struct.Struct(">HI6xH4x")  # length in words, time in ms, number of points
+_SCAN_FOOTER_BYTES = 10
+
+
+def parse_agilent_ms(data: bytes, path: Path) -> Scans:
+    if not data.startswith(SIGNATURE) or len(data) < _SCAN_COUNT_AT + 2:
+        raise InputError(path, "is not an Agilent MS file, or its acquisition did not finish")
+    if not data[5:].startswith(b"GC"):
+        raise InputError(path, "is an Agilent file, but not from a GC-MS")
+    (count,) = struct.unpack_from("<H", data, _SCAN_COUNT_AT)
+    at = max(struct.unpack_from(">H", data, _FIRST_SCAN_AT)[0] * 2 - 2, 0)
+    times_ms, counts, chunks = [], [], []
+    for scan in range(1, count + 1):
+        start = at + _SCAN_HEADER.size
+        words, time_ms, points = (
+            _SCAN_HEADER.unpack_from(data, at) if start <= len(data) else (0,) * 3
+        )
+        end = start + 4 * points + _SCAN_FOOTER_BYTES
+        if end > len(data) or at + 2 * words != end:
+            raise InputError(path, "is damaged or only partly copied", f"scan {scan} of {count}")
+        times_ms.append(time_ms)
+        counts.append(points)
+        chunks.append(data[start : start + 4 * points])
+        at = end
+    pairs = np.frombuffer(b"".join(chunks), ">u2").reshape(-1, 2)
+    # An intensity is a 14-bit mantissa under a 2-bit power of eight.
+    intensity = (pairs[:, 1] & 0x3FFF) * np.array([1, 8, 64, 512], np.float32)[pairs[:, 1] >> 14]
+    return Scans(
+        np.array(times_ms) / 1000,
+        np.concatenate([[0], np.cumsum(counts, dtype=np.int64)]),
+        (pairs[:, 0] / 20).astype(np.float32),
+        intensity.astype(np.float32),
+    )

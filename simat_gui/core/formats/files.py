@@ -1,0 +1,92 @@
+"""Reading and writing whole files, with errors that a user can act on."""
+
+import codecs
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from simat_gui.core.model.messages import InputError, Note, located
+
+MAX_RUN_BYTES = 4 << 30
+MAX_LIBRARY_BYTES = 1 << 30
+MAX_TABLE_BYTES = 20 << 20
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(path, "is a folder, and a file is needed here")
+        if (size := path.stat().st_size) > limit:
+            raise InputError(path, f"is {size >> 20:,} MB; the limit is {limit >> 20:,} MB")
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(path, f"cannot be read: {error.strerror}") from error
+    if not data:
+        raise InputError(path, "is empty")
+    return data
+
+
+def read_start(path: Path, size: int = 8192) -> bytes:
+    """The first bytes of a file, to tell what kind it is."""
+    try:
+        with path.open("rb") as file:
+            return file.read(size)
+    except OSError as error:
+        raise InputError(path, f"cannot be read: {error.strerror}") from error
+
+
+def marked_encoding(data: bytes) -> str | None:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    start = data[:200]
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if start[high::2].count(0) > len(start) * 0.4 and 0 not in start[low::2]:
+            return encoding
+    return None
+
+
+def decode_text(data: bytes, path: Path, notes: list[Note]) -> str:
+    """Text with plain line ends. An encoding that has to be assumed is noted."""
+    encoding = marked_encoding(data)
+    if encoding is None and b"\0" in data.rstrip(b"\0"):
+        raise InputError(path, "is not a text file")
+    try:
+        text = data.decode(encoding or "utf-8-sig")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(path, f"is damaged {encoding} text", f"byte {error.start}") from error
+        text = data.decode("cp1252", errors="replace")
+        line = data.count(b"\n", 0, error.start) + 1
+        cause = "not UTF-8, so read as Western European (Windows-1252); check accented names"
+        notes.append(Note(located(path, cause, f"line {line}")))
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\u00a0", " ").replace("\ufeff", "").rstrip("\x1a\0")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write a file completely or not at all: what was there stays until the new one is whole."""
+    draft = path.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        hint = " (is it open in another program?)" if isinstance(error, PermissionError) else ""
+        raise InputError(path, f"cannot be written: {error.strerror}{hint}") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    with replacing(path) as file:
+        file.write(data)

@@ -1,0 +1,30 @@
+"""Instrument profiles: small TOML files that users can copy and edit."""
+
+import tomllib
+from dataclasses import asdict, fields
+from pathlib import Path
+
+import msgspec
+
+from simat_gui.core.formats.files import MAX_TABLE_BYTES, decode_text, read_bytes, write_bytes
+from simat_gui.core.model.messages import InputError, Note
+from simat_gui.core.model.settings import Instrument
+
+
+def read_instrument(path: Path, notes: list[Note]) -> Instrument:
+    text = decode_text(read_bytes(path, MAX_TABLE_BYTES), path, notes)
+    try:
+        values = tomllib.loads(text)
+        known = [field.name for field in fields(Instrument)]
+        if unknown := sorted(values.keys() - known):
+            raise ValueError(f"'{unknown[0]}' is not one of {', '.join(known)}")
+        return msgspec.convert({"name": path.stem, **values}, Instrument)
+    except (ValueError, msgspec.ValidationError, InputError) as error:
+        raise InputError(path, str(error)) from error
+
+
+def write_instrument(path: Path, instrument: Instrument) -> None:
+    lines = [
+        b"%s = %s\n" % (k.encode(), msgspec.json.encode(v)) for k, v in asdict(instrument).items()
+    ]
+    write_bytes(path, b"".join(lines))

@@ -1,0 +1,72 @@
+"""A SIM method as tables: our own, and the layouts of three vendors' method editors."""
+
+from simat_gui.core.formats.table_writer import Cell, Table
+from simat_gui.core.model.method import Method
+from simat_gui.core.model.run import Segment
+
+
+def dwell_of(segment: Segment) -> tuple[float | None, ...]:
+    return segment.dwell_ms or (None,) * len(segment.mz)
+
+
+def sim_table(method: Method) -> Table:
+    header = "segment", "start_min", "end_min", "mz", "dwell_ms", "targets", "cycle_ms"
+    rows = [
+        (index + 1, segment.start_min, segment.end_min, mz, dwell, "; ".join(names), cycle)
+        for index, segment in enumerate(method.segments)
+        for cycle in [method.cycle_ms[index]]
+        for mz, dwell, names in zip(
+            segment.mz, dwell_of(segment), method.users(segment), strict=True
+        )
+    ]
+    return Table(header, rows)
+
+
+def agilent_groups(method: Method) -> Table:
+    """A row a group: its start time, then m/z and dwell pairs."""
+    most = max((len(segment.mz) for segment in method.segments), default=0)
+    header = ["Group", "Start time (min)"]
+    for ion in range(1, most + 1):
+        header += [f"m/z {ion}", f"Dwell {ion} (ms)"]
+    rows: list[list[Cell]] = []
+    for number, segment in enumerate(method.segments, 1):
+        pairs = [cell for pair in zip(segment.mz, dwell_of(segment), strict=True) for cell in pair]
+        rows.append([number, segment.start_min, *pairs, *[None] * (2 * most - len(pairs))])
+    return Table(header, rows)
+
+
+def thermo_timed_scans(method: Method) -> Table:
+    """A row an ion, with its own window in minutes: timed SIM has no segments."""
+    header = "Name", "RT", "Ion Polarity", "Window", "Pre-width", "Post-width", "Mass"
+    rows = [
+        (
+            slot.target,
+            round(slot.rt_min, 3),
+            "Positive",
+            round(slot.end_min - slot.start_min, 3),
+            0,
+            0,
+            mz,
+        )  # noqa: E501
+        for slot in method.slots
+        for mz in slot.mz
+    ]
+    return Table(header, rows)
+
+
+def shimadzu_events(method: Method) -> Table:
+    """A row a group, with one event whose time is the cycle, and a channel an ion."""
+    most = max((len(segment.mz) for segment in method.segments), default=0)
+    header = ["Group", "Event", "Compound Name", "Start Time (min)", "End Time (min)", "Acq. Mode"]
+    header += ["Event Time (sec)", *(f"Ch{channel} m/z" for channel in range(1, most + 1))]
+    rows: list[list[Cell]] = []
+    for number, (segment, cycle) in enumerate(
+        zip(method.segments, method.cycle_ms, strict=True), 1
+    ):
+        names = "; ".join(method.targets_in(segment))
+        event_s = cycle and round(cycle / 1000, 2)
+        channels = [*segment.mz, *[None] * (most - len(segment.mz))]
+        rows.append(
+            [number, 1, names, segment.start_min, segment.end_min, "SIM", event_s, *channels]
+        )
+    return Table(header, rows)

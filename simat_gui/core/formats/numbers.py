@@ -1,0 +1,70 @@
+"""Numbers as people type them."""
+
+import re
+
+from simat_gui.core.model.spectrum import MAX_MZ, nominal
+
+MAX_RT_MIN = 1000
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_GROUPED = re.compile(r"[1-9]\d{0,2},\d{3}")
+_NO_VALUE = {"", "-", "--", "na", "n/a", "nan", "none", "null", "#n/a", "?"}
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text.strip()))
+
+
+def parse_number(text: str, *, may_be_thousands: bool = False) -> float | None:
+    """A number with a decimal point or comma; None for an empty cell or a placeholder."""
+    text = text.strip()
+    if text.lower() in _NO_VALUE:
+        return None
+    if not _NUMBER.fullmatch(text) or len(text) > 40:
+        raise ValueError(f"'{text[:40]}' is not a number")
+    if may_be_thousands and _GROUPED.fullmatch(text):
+        raise ValueError(f"the comma in '{text}' could mark thousands or decimals; remove it")
+    return float(text.replace(",", "."))
+
+
+def parse_retention(text: str, *, is_index: bool = False) -> float | None:
+    """A time or an index. Libraries write 0 or -1 where they have none."""
+    value = parse_number(text, may_be_thousands=is_index)
+    if value is not None and value < 0 and value != -1:
+        raise ValueError(f"'{text.strip()}' is negative")
+    return value if value is not None and value > 0 else None
+
+
+def parse_ions(text: str) -> list[float]:
+    """m/z values parted by spaces, semicolons, slashes or commas."""
+    values = []
+    for word in re.split(r"[\s;/|]+|,(?=\s|$)", text.strip()):
+        # One digit after a lone comma is a decimal; two or three are the next ion.
+        parts = [word] if re.fullmatch(r"\d+,(\d|[01]\d|\d{4,})", word) else word.split(",")
+        for part in parts:
+            if (mz := parse_number(part)) is not None:
+                if not 1 <= mz <= MAX_MZ:
+                    raise ValueError(f"m/z {part} is outside 1 to {MAX_MZ}")
+                values.append(mz)
+    return values
+
+
+def distinct_ions(values: list[float]) -> list[float]:
+    masses = [nominal(mz) for mz in values]
+    for mass in masses:
+        if masses.count(mass) > 1:
+            raise ValueError(f"m/z {mass} is listed twice")
+    return values
+
+
+def parse_ion_count(text: str) -> int | None:
+    count = parse_number(text)
+    if count is not None and (count != int(count) or not 1 <= count <= 20):
+        raise ValueError(f"the number of ions must be a whole number from 1 to 20, not {text}")
+    return None if count is None else int(count)
+
+
+def parse_within(text: str, low: float, high: float) -> float | None:
+    value = parse_number(text)
+    if value is not None and not low <= value <= high:
+        raise ValueError(f"{text.strip()} is outside {low:g} to {high:g}")
+    return value

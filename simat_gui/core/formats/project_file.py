@@ -1,0 +1,106 @@
+"""The `.simat` file: a ZIP archive of one JSON document and the arrays that it points into."""
+
+import math
+import os
+import zipfile
+import zlib
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from simat_gui import __version__
+from simat_gui.core.formats.files import replacing
+from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.project import AuditEntry, Project
+
+FORMAT_VERSION = 1
+MAX_UNPACKED_BYTES = 8 << 30
+_HEADER, _DOCUMENT, _ARRAYS = "format.json", "project.json", "arrays.bin"
+_DTYPES = ("<f4", "<f8", "<i4", "<i8")
+
+
+@dataclass(frozen=True)
+class _Header:
+    format: str
+    version: int
+    written_by: str = ""
+
+
+@dataclass(frozen=True)
+class Document:
+    project: Project
+    audit: tuple[AuditEntry, ...] = ()
+
+
+class _ArrayPacker:
+    """Stands each array in the JSON as [dtype, shape, offset]."""
+
+    def __init__(self) -> None:
+        self.arrays: list[np.ndarray[Any, Any]] = []
+        self._size = 0
+
+    def __call__(self, value: Any) -> Any:
+        if isinstance(value, np.generic):
+            return value.item()
+        if not isinstance(value, np.ndarray) or value.dtype.str not in _DTYPES:
+            raise NotImplementedError(f"cannot save {type(value)}")
+        self.arrays.append(value)
+        self._size += value.nbytes
+        return value.dtype.str, value.shape, self._size - value.nbytes
+
+
+def write_project(path: Path, document: Document) -> None:
+    folder = path.absolute().parent
+    runs = tuple(replace(run, path=_relative(run.path, folder)) for run in document.project.runs)
+    packer = _ArrayPacker()
+    portable = replace(document, project=replace(document.project, runs=runs))
+    text = msgspec.json.encode(portable, enc_hook=packer)
+    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+        header = _Header("simat-project", FORMAT_VERSION, __version__)
+        archive.writestr(_HEADER, msgspec.json.encode(header))
+        archive.writestr(_DOCUMENT, text, zipfile.ZIP_DEFLATED, compresslevel=1)
+        with archive.open(_ARRAYS, "w", force_zip64=True) as arrays:
+            for start in range(0, len(packer.arrays), 512):
+                arrays.write(b"".join(a.tobytes() for a in packer.arrays[start : start + 512]))
+
+
+def _relative(path: str, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another Windows drive
+        return path
+
+
+def read_project(path: Path) -> Document:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError(path, f"unpacks to over {MAX_UNPACKED_BYTES >> 30} GB, the limit")
+            header = msgspec.json.decode(archive.read(_HEADER), type=_Header)
+            if header.version > FORMAT_VERSION:
+                cause = f"was saved by the newer SIMAT GUI {header.written_by}; update to open it"
+                raise InputError(path, cause)
+            document = _decode(archive.read(_DOCUMENT), archive.read(_ARRAYS))
+    except OSError as error:
+        raise InputError(path, f"cannot be read: {error.strerror or error}") from error
+    except (
+        zipfile.BadZipFile, zlib.error, msgspec.DecodeError, EOFError, KeyError, RuntimeError,
+        ValueError,
+    ) as error:  # fmt: skip
+        raise InputError(path, f"is not a SIMAT project, or is damaged ({error})") from error
+    folder = path.absolute().parent
+    runs = tuple(replace(r, path=os.path.normpath(folder / r.path)) for r in document.project.runs)
+    return replace(document, project=replace(document.project, runs=runs))
+
+
+def _decode(text: bytes, arrays: bytes) -> Document:
+    def unpack(kind: type, stored: Any) -> Any:
+        dtype, shape, offset = stored
+        if dtype not in _DTYPES or min(shape) < 0:
+            raise ValueError("invalid array")
+        return np.frombuffer(arrays, dtype, math.prod(shape), offset).reshape(shape)
+
+    return msgspec.json.decode(text, type=Document, dec_hook=unpack)

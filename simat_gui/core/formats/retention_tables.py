@@ -1,0 +1,130 @@
+"""RI tables, marker lists and corrected marker times."""
+
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+from simat_gui.core.formats import msl, sheets
+from simat_gui.core.formats.files import MAX_TABLE_BYTES, decode_text, read_bytes
+from simat_gui.core.formats.numbers import parse_retention, parse_within
+from simat_gui.core.formats.table_writer import unguarded
+from simat_gui.core.model.messages import InputError, Note, located
+from simat_gui.core.model.retention import Marker, MarkerTime, RiTable
+from simat_gui.core.model.spectrum import MAX_MZ
+
+RI_HEADERS = {"rt": sheets.RT_HEADER, "ri": sheets.RI_HEADER, "carbons": "carbon(number|no|s)?|cn"}
+MARKER_HEADERS = {
+    **RI_HEADERS,
+    "name": sheets.NAME_HEADER + "|marker",
+    "from": "lowerlimit|lower|from|start",
+    "to": "upperlimit|upper|to|end",
+    "mz": "mz|mass|ion|quantifier",
+}
+_MARKER_REACH_MIN = 0.4  # either side of a marker that is listed with one time
+_FAME_MZ = 87.0
+
+
+def _index_of(row: sheets.Row) -> float:
+    meaning = "ri" if "ri" in row.sheet.columns else "carbons"
+    value = row.value(meaning, partial(parse_retention, is_index=True))
+    if value is None:
+        raise row.error("the retention index is missing", meaning)
+    return value if meaning == "ri" else 100 * value
+
+
+def _needs_index(sheet: sheets.Sheet | None, path: Path, time_columns: str) -> sheets.Sheet:
+    if sheet is None or not {"ri", "carbons"} & sheet.columns.keys():
+        cause = f"needs {time_columns}, and a column headed RI or Carbon number"
+        raise InputError(path, cause, "header")
+    return sheet
+
+
+def _check_ascending(path: Path, points: list[tuple[float, float, str]]) -> None:
+    """`points` are (index, time, place), sorted."""
+    if len(points) < 2:
+        raise InputError(path, "needs at least two standards")
+    for (ri, rt_min, _), (next_ri, next_min, place) in pairwise(points):
+        if next_ri == ri or next_min <= rt_min:
+            cause = (
+                f"RI {next_ri:g} at {next_min:g} min does not follow RI {ri:g} at {rt_min:g} min;"
+                " both must rise together"
+            )
+            raise InputError(path, cause, place)
+
+
+def read_ri_table(path: Path, notes: list[Note]) -> RiTable:
+    found = sheets.find_sheet(sheets.read_grids(path, notes), path, RI_HEADERS, "rt")
+    sheet = _needs_index(found, path, "a column headed RT")
+    points = []
+    for row, rt_min in zip(sheet.rows(), sheet.minutes("rt", notes), strict=True):
+        if rt_min is None:
+            notes.append(Note(str(row.error("has no time, so this standard is left out", "rt"))))
+        else:
+            points.append((_index_of(row), rt_min, f"line {row.line}"))
+    points.sort()
+    _check_ascending(path, points)
+    return RiTable(tuple(point[1] for point in points), tuple(point[0] for point in points))
+
+
+def read_markers(path: Path, notes: list[Note]) -> tuple[Marker, ...]:
+    """A library of marker spectra, or a table of time windows such as TargetSearch's."""
+    data = read_bytes(path, MAX_TABLE_BYTES)
+    if data.startswith(sheets.WORKBOOK_SIGNATURES):
+        markers = _table_markers(sheets.workbook_grids(data, path), path, notes)
+    elif msl.holds_records(text := decode_text(data, path, notes)):
+        markers = _library_markers(text, path, notes)
+    else:
+        markers = _table_markers(sheets.text_grids(text, path), path, notes)
+    markers.sort(key=lambda marker: marker.ri)
+    _check_ascending(path, [(m.ri, (m.from_min + m.to_min) / 2, m.name) for m in markers])
+    if len({marker.name for marker in markers}) < len(markers):
+        raise InputError(path, "two markers have the same name")
+    return tuple(markers)
+
+
+def _library_markers(text: str, path: Path, notes: list[Note]) -> list[Marker]:
+    markers = []
+    for compound in msl.parse_compounds(text, path, notes):
+        if compound.rt_min is None or compound.ri is None:
+            raise InputError(path, "a marker needs both an RT and an RI", compound.name)
+        window = compound.rt_min - _MARKER_REACH_MIN, compound.rt_min + _MARKER_REACH_MIN
+        markers.append(Marker(compound.name, compound.ri, *window, spectrum=compound.spectrum))
+    return markers
+
+
+def _table_markers(grids: list[sheets.Grid], path: Path, notes: list[Note]) -> list[Marker]:
+    find = partial(sheets.find_sheet, grids, path, MARKER_HEADERS)
+    sheet = _needs_index(find("from") or find("rt"), path, "columns From and To, or RT")
+    if "from" in sheet.columns:
+        starts, ends, reach = sheet.minutes("from", notes), sheet.minutes("to", notes), 0.0
+    else:
+        starts = ends = sheet.minutes("rt", notes)
+        reach = _MARKER_REACH_MIN
+    if "mz" not in sheet.columns:
+        cause = (
+            "no m/z column, so markers are sought on m/z 87 (FAMEs); for alkanes add one with 71"
+        )
+        notes.append(Note(located(path, cause, "header")))
+    markers = []
+    for row, start, end in zip(sheet.rows(), starts, ends, strict=True):
+        if start is None or end is None or not 0 < end - start + 2 * reach < 10:
+            raise row.error("a marker needs a time, or a window of under 10 min; check the unit")
+        ri = _index_of(row)
+        mz = row.value("mz", partial(parse_within, low=1, high=MAX_MZ))
+        if mz is None and "mz" in sheet.columns:
+            raise row.error("the m/z is missing", "mz")
+        name = row.text("name") or f"RI {ri:g}"
+        markers.append(Marker(name, ri, start - reach, end + reach, mz or _FAME_MZ))
+    return markers
+
+
+def read_marker_times(path: Path, notes: list[Note]) -> tuple[MarkerTime, ...]:
+    """Corrections: run, marker and RT. An empty RT says that the marker is not in that run."""
+    headers = {"run": "run|file", "marker": "marker", "rt": sheets.RT_HEADER}
+    sheet = sheets.find_sheet(sheets.read_grids(path, notes), path, headers, "marker")
+    if sheet is None or len(sheet.columns) < len(headers):
+        raise InputError(path, "needs columns headed Run, Marker and RT", "header")
+    return tuple(
+        MarkerTime(unguarded(row.text("run")), unguarded(row.text("marker")), rt_min, manual=True)
+        for row, rt_min in zip(sheet.rows(), sheet.minutes("rt", notes), strict=True)
+    )

@@ -1,0 +1,66 @@
+"""Writing tables as CSV and xlsx, so that a user's text stays text in a spreadsheet."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from simat_gui.core.formats.files import write_bytes
+from simat_gui.core.formats.numbers import is_number
+
+Cell = str | int | float | bool | None
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+
+def cell_text(cell: Cell) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, str):
+        # The apostrophe stops a spreadsheet from running the name as a formula.
+        return f"'{cell}" if cell.startswith(_FORMULA_STARTS) and not is_number(cell) else cell
+    return f"{cell:.10g}"
+
+
+def unguarded(text: str) -> str:
+    """Undo the apostrophe of `cell_text`, so that our own tables read back the same."""
+    return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
+
+
+def delimited(rows: Iterable[Sequence[Cell]], delimiter: str = ",", line_end: str = "\r\n") -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter, lineterminator=line_end)
+    writer.writerows(map(cell_text, row) for row in rows)
+    return text.getvalue()
+
+
+def write_csv(path: Path, table: Table) -> None:
+    write_bytes(path, delimited([table.header, *table.rows]).encode())
+
+
+def write_xlsx(path: Path, tables: Mapping[str, Table]) -> None:
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(buffer, options) as book:
+        bold = book.add_format({"bold": True, "bottom": 1})
+        for name, table in tables.items():
+            sheet = book.add_worksheet(name)
+            for line, row in enumerate([table.header, *table.rows]):
+                for column, cell in enumerate(row):
+                    if isinstance(cell, str):  # `write` would run "{=...}" as a formula
+                        sheet.write_string(line, column, cell, None if line else bold)
+                    else:
+                        sheet.write(line, column, cell)
+            sheet.freeze_panes(1, 0)
+            sheet.autofit()
+    write_bytes(path, buffer.getvalue())

@@ -1,0 +1,97 @@
+"""Ion chromatograms out of a run's scans."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simat_gui.core.model.arrays import Floats, Ints
+from simat_gui.core.model.run import Run, Scans, Segment, Trace
+from simat_gui.core.model.spectrum import nominal_masses
+
+AGILENT_CEILING = 8_388_096.0
+_MOST_SKIPPED_SCANS = 3
+
+
+class IonTraces:
+    """Cuts traces out of one run, unpacking each SIM segment only once."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._unpacked: dict[int, tuple[int, Floats]] = {}
+
+    def trace(self, mz: Sequence[float], start_s: float, end_s: float) -> Trace:
+        """The ions between two times. Full scans stand in where SIM lacks the first ion."""
+        run = self._run
+        if run.sim is not None:
+            trace = self._from_sim(run.sim, mz, start_s, end_s)
+            middle = trace.signal[0, len(trace.time_s) // 2 :][:1]
+            if run.full_scan is None or np.isfinite(middle).any():
+                return trace
+        masses = nominal_masses(np.array(mz, dtype=float))
+        return full_scan_trace(run.signals[-1], masses, start_s, end_s)
+
+    def _from_sim(self, scans: Scans, mz: Sequence[float], start_s: float, end_s: float) -> Trace:
+        first, last = np.searchsorted(scans.time_s, [start_s, end_s]).tolist()
+        signal = np.full((len(mz), last - first), np.nan, dtype=np.float32)
+        for index, segment in enumerate(self._run.segments):
+            if segment.end_min * 60 < start_s or segment.start_min * 60 > end_s:
+                continue
+            if index not in self._unpacked:
+                self._unpacked[index] = _unpack(scans, segment)
+            offset, block = self._unpacked[index]
+            a, b = max(first, offset), min(last, offset + block.shape[1])
+            for row, wanted in enumerate(mz):
+                if a < b and (column := segment.column(wanted)) is not None:
+                    signal[row, a - first : b - first] = block[column, a - offset : b - offset]
+        return Trace(scans.time_s[first:last].copy(), signal)
+
+
+def _unpack(scans: Scans, segment: Segment) -> tuple[int, Floats]:
+    """A segment's first scan, and its signal as [ion, scan]."""
+    limits = [segment.start_min * 60 - 1e-6, segment.end_min * 60 + 1e-6]
+    first, last = np.searchsorted(scans.time_s, limits).tolist()
+    points = slice(scans.first_point[first], scans.first_point[last])
+    ions = np.array(segment.mz)
+    column = np.searchsorted((ions[1:] + ions[:-1]) / 2, scans.mz[points])
+    block = np.full((len(ions), last - first), np.nan, dtype=np.float32)
+    block[column, scans.scan_of_point[points] - first] = scans.intensity[points]
+    for row in np.flatnonzero(np.isnan(block).any(axis=1)):
+        block[row] = _fill_omitted(block[row])
+    return first, block
+
+
+def _fill_omitted(values: Floats) -> Floats:
+    """Bridge a few omitted scans; a longer silence is signal under the recording threshold."""
+    scans = np.arange(len(values))
+    known = np.flatnonzero(np.isfinite(values))
+    if not len(known):
+        return np.zeros_like(values)
+    fences = np.concatenate([[-1], known, [len(values)]])
+    after = np.searchsorted(fences, scans)
+    silent = np.isnan(values) & (fences[after] - fences[after - 1] > _MOST_SKIPPED_SCANS + 1)
+    return np.where(silent, 0.0, np.interp(scans, known, values[known]))
+
+
+def full_scan_trace(scans: Scans, masses: Ints, start_s: float, end_s: float) -> Trace:
+    """Nominal-mass traces. A mass outside the scanned range was not monitored."""
+    first, last = np.searchsorted(scans.time_s, [start_s, end_s]).tolist()
+    points = slice(scans.first_point[first], scans.first_point[last])
+    count = last - first
+    wanted, row_of_mass = np.unique(masses, return_inverse=True)
+    recorded = nominal_masses(scans.mz[points])
+    row = np.minimum(np.searchsorted(wanted, recorded), len(wanted) - 1)
+    hit = wanted[row] == recorded
+    cell = row[hit] * count + scans.scan_of_point[points][hit] - first
+    summed = np.bincount(cell, scans.intensity[points][hit], minlength=len(wanted) * count)
+    signal = summed.reshape(len(wanted), count).astype(np.float32)[row_of_mass]
+    low, high = scans.mass_range
+    signal[(masses < low) | (masses > high)] = np.nan
+    return Trace(scans.time_s[first:last].copy(), signal)
+
+
+def detector_ceiling(run: Run) -> float:
+    """The level at which the run's signal is clipped; infinite if it never is."""
+    intensity = run.signals[0].intensity
+    top = float(intensity.max())
+    repeated = top > 1e4 and np.count_nonzero(intensity == top) >= 3
+    return top if top == AGILENT_CEILING or repeated else np.inf

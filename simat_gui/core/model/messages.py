@@ -1,0 +1,46 @@
+"""How the core tells its caller about bad input, doubts and progress."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from os import PathLike
+from typing import TypeAlias
+
+
+def located(source: str | PathLike[str], cause: str, place: str = "") -> str:
+    return f"{source}, {place}: {cause}" if place else f"{source}: {cause}"
+
+
+class InputError(Exception):
+    """An input cannot be used. The message names the file, the place and the cause."""
+
+    def __init__(self, source: str | PathLike[str], cause: str, place: str = "") -> None:
+        super().__init__(source, cause, place)
+        self.source, self.cause, self.place = source, cause, place
+
+    def __str__(self) -> str:
+        return located(self.source, self.cause, self.place)
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something the user should know. `skipped` means that a run or target was left out."""
+
+    text: str
+    skipped: bool = False
+
+
+# Called with (done, total, what). It may raise to stop the work.
+Progress: TypeAlias = Callable[[int, int, str], None]
+
+
+def no_progress(done: int, total: int, what: str) -> None:
+    """The `Progress` of a caller that is not watching."""
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def listed(names: list[str], most: int = 6) -> str:
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"

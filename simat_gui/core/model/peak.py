@@ -1,0 +1,133 @@
+"""Measured peaks, and the results of a batch."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from simat_gui.core.model.retention import MarkerTime
+from simat_gui.core.model.run import Trace
+
+Status = Literal["found", "review", "absent", "not_monitored"]
+# How the area was parted from its surroundings.
+Integration = Literal["baseline", "drop", "skim", "fit"]
+RatioVerdict = Literal["", "ok", "high", "low", "unclear"]
+FlagCode = Literal[
+    "rt_off",
+    "rt_ri_conflict",
+    "ion_ratio",
+    "quantifier_interfered",
+    "poor_shape",
+    "low_signal",
+    "clipped",
+    "cut",
+    "few_points",
+    "second_candidate",
+    "shared_peak",
+    "unlike_batch",
+]
+
+
+@dataclass(frozen=True)
+class Flag:
+    code: FlagCode
+    text: str
+
+
+@dataclass(frozen=True)
+class Shape:
+    """An exponentially modified Gaussian. `tail` is tau over sigma; negative means fronting."""
+
+    width_s: float  # at half height
+    tail: float = 0.0
+
+
+@dataclass(frozen=True)
+class IonPeak:
+    """One ion of a peak. Its numbers are None where the run did not monitor it."""
+
+    mz: float
+    area: float | None = None
+    height: float | None = None
+    ratio: float | None = None
+    expected_ratio: float | None = None
+    ratio_tolerance: float | None = None  # either side of the expected ratio
+    shape_score: float | None = None
+    baseline: tuple[float, float] | None = None  # at the peak's start and end
+    verdict: RatioVerdict = ""
+
+
+@dataclass(frozen=True)
+class Scores:
+    """SIMAT's similarity scores, from 0 to 1."""
+
+    apex: float
+    area: float
+    combined: float
+    overall: float
+    r_package: float
+
+
+@dataclass(frozen=True)
+class Peak:
+    """One target in one run. Only `found` and `review` peaks have a time and an area."""
+
+    run: str
+    target: str
+    status: Status
+    expected_rt_min: float
+    ions: tuple[IonPeak, ...]
+    rt_min: float | None = None
+    ri: float | None = None
+    start_min: float | None = None
+    end_min: float | None = None
+    width_s: float | None = None  # at half height
+    signal_to_noise: float | None = None
+    integration: Integration | None = None
+    shape: Shape | None = None  # the shape whose area was taken, for a "fit"
+    scores: Scores | None = None
+    flags: tuple[Flag, ...] = ()
+    remark: str = ""  # why there is no peak
+    manual: bool = False
+    trace: Trace | None = None
+
+    @property
+    def area(self) -> float | None:
+        return self.ions[0].area
+
+    @property
+    def height(self) -> float | None:
+        return self.ions[0].height
+
+
+@dataclass(frozen=True)
+class TargetTime:
+    """Where a target was listed, and where the batch has it."""
+
+    target: str
+    listed_min: float
+    observed_min: float | None
+
+
+@dataclass(frozen=True)
+class Results:
+    peaks: tuple[Peak, ...]
+    times: tuple[TargetTime, ...] = ()
+    drift_s: tuple[tuple[str, float], ...] = ()  # each run's median, against the batch
+    method_shift_s: float = 0.0  # not zero if all times have moved together
+    markers: tuple[MarkerTime, ...] = ()
+    basis: str = ""  # fingerprint of the inputs, to tell when the results are out of date
+
+    @cached_property
+    def runs(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(peak.run for peak in self.peaks))
+
+    @cached_property
+    def targets(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(peak.target for peak in self.peaks))
+
+    @cached_property
+    def _by_cell(self) -> dict[tuple[str, str], Peak]:
+        return {(peak.run, peak.target): peak for peak in self.peaks}
+
+    def peak(self, run: str, target: str) -> Peak | None:
+        return self._by_cell.get((run, target))

@@ -1,0 +1,52 @@
+"""The project: one immutable value that holds everything the user has made."""
+
+from dataclasses import dataclass, field
+
+from simat_gui.core.model.library import Library
+from simat_gui.core.model.peak import Results
+from simat_gui.core.model.retention import Marker, MarkerTime, RiTable
+from simat_gui.core.model.run import Run, RunEntry, Segment
+from simat_gui.core.model.settings import Settings
+from simat_gui.core.model.target import Target
+
+
+@dataclass(frozen=True)
+class ImportedMethod:
+    """A method that is already on the instrument."""
+
+    source: str
+    segments: tuple[Segment, ...]
+    cycle_ms: tuple[float, ...] = ()  # as measured, when it was recovered from a run
+
+
+@dataclass(frozen=True)
+class Project:
+    library: Library = field(default_factory=Library)
+    targets: tuple[Target, ...] = ()
+    settings: Settings = field(default_factory=Settings)
+    ri_table: RiTable | None = None
+    backgrounds: tuple[Run, ...] = ()
+    borders_min: tuple[float, ...] | None = None  # set by hand; None lets the solver place them
+    imported_method: ImportedMethod | None = None
+    runs: tuple[RunEntry, ...] = ()
+    markers: tuple[Marker, ...] = ()
+    marker_corrections: tuple[MarkerTime, ...] = ()
+    results: Results | None = None
+
+    @property
+    def simulated(self) -> bool:
+        return (
+            self.library.simulated
+            or any(run.simulated for run in self.runs)
+            or any(run.simulated for run in self.backgrounds)
+        )
+
+    def target(self, name: str) -> Target | None:
+        return next((target for target in self.targets if target.name == name), None)
+
+
+@dataclass(frozen=True)
+class AuditEntry:
+    when: str  # ISO 8601, with the time zone
+    who: str
+    what: str

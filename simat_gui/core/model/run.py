@@ -1,0 +1,120 @@
+"""One injection: its scans, and the summary that a project keeps of it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from simat_gui.core.model.arrays import ArrayValue, Floats, Ints
+from simat_gui.core.model.spectrum import nominal
+
+RunMode = Literal["sim", "scan", "sim+scan"]
+SampleType = Literal["sample", "blank", "standard", "qc", "ladder"]
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A stretch of a run, or of a method, that monitors one set of ions."""
+
+    start_min: float
+    end_min: float
+    mz: tuple[float, ...]
+    dwell_ms: tuple[float, ...] = ()  # one per ion; empty where it is not known
+
+    def column(self, mz: float) -> int | None:
+        """Which of its ions stands for `mz`: the nearest one, if that is the same nominal mass."""
+        if not self.mz:
+            return None
+        _, index = min((abs(own - mz), index) for index, own in enumerate(self.mz))
+        found = self.mz[index]
+        return index if nominal(found) == nominal(mz) or abs(found - mz) <= 0.3 else None
+
+
+@dataclass(frozen=True, eq=False)
+class Scans(ArrayValue):
+    """Scans in time order. Scan `i` owns points `first_point[i]` up to `first_point[i + 1]`."""
+
+    time_s: Floats
+    first_point: Ints
+    mz: Floats
+    intensity: Floats
+
+    @cached_property
+    def scan_of_point(self) -> Ints:
+        return np.repeat(np.arange(len(self.time_s), dtype=np.int32), np.diff(self.first_point))
+
+    @cached_property
+    def mass_range(self) -> tuple[int, int]:
+        return nominal(float(self.mz.min())), nominal(float(self.mz.max()))
+
+    def tic(self) -> Floats:
+        summed = np.bincount(self.scan_of_point, self.intensity, minlength=len(self.time_s))
+        return summed.astype(np.float32)
+
+    def take(self, scans: Ints) -> "Scans":
+        points, first_point = gather_points(
+            self.first_point[scans], np.diff(self.first_point)[scans]
+        )
+        return Scans(self.time_s[scans], first_point, self.mz[points], self.intensity[points])
+
+
+def gather_points(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """The indices that lay scattered scans end to end, and the new `first_point`."""
+    first_point = np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
+    return np.arange(first_point[-1]) + np.repeat(starts - first_point[:-1], counts), first_point
+
+
+@dataclass(frozen=True)
+class Run:
+    """The SIM scans with their segments, the full scans, or both."""
+
+    name: str
+    sim: Scans | None = None
+    segments: tuple[Segment, ...] = ()
+    full_scan: Scans | None = None
+    simulated: bool = False
+    checksum: str = ""  # SHA-256 of the data file
+
+    @property
+    def mode(self) -> RunMode:
+        return "scan" if self.sim is None else "sim" if self.full_scan is None else "sim+scan"
+
+    @property
+    def signals(self) -> tuple[Scans, ...]:
+        """What was recorded, SIM first."""
+        return tuple(scans for scans in (self.sim, self.full_scan) if scans is not None)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """What the sample sheet says about a run."""
+
+    type: SampleType = "sample"
+    day: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Trace(ArrayValue):
+    """Ion chromatograms: `signal[ion, scan]`, NaN where the ion was not monitored."""
+
+    time_s: Floats
+    signal: Floats
+
+    def between(self, start_s: float, end_s: float) -> "Trace":
+        a, b = np.searchsorted(self.time_s, [start_s, end_s])
+        return Trace(self.time_s[a:b], self.signal[:, a:b])
+
+
+@dataclass(frozen=True)
+class RunEntry:
+    """A project's reference to a run, with enough of it to show without the file."""
+
+    name: str
+    path: str
+    checksum: str
+    mode: RunMode
+    segments: tuple[Segment, ...]
+    tic: Trace
+    simulated: bool = False
+    sample: Sample = field(default_factory=Sample)

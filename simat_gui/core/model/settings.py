@@ -1,0 +1,167 @@
+"""Settings. Each is described once, here; the flags and the window's forms are made from it."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, TypeVar
+
+from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.spectrum import MAX_MZ
+from simat_gui.core.model.target import ToleranceMode
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class About:
+    flag: str
+    label: str
+    help: str
+    unit: str = ""
+    low: float = 0
+    high: float = 1
+    choices: tuple[str, ...] = ()
+
+
+def setting(default: T, *about: Any, **more: Any) -> T:
+    return field(default=default, metadata={"about": About(*about, **more)})
+
+
+def described(settings: Any) -> list[tuple[str, About]]:
+    """The name and description of each setting of a settings class or value."""
+    return [(f.name, f.metadata["about"]) for f in fields(settings) if f.metadata]
+
+
+class Checked:
+    def __post_init__(self) -> None:
+        for name, about in described(self):
+            value, source = getattr(self, name), f"{about.label} ({about.flag})"
+            if about.choices:
+                if value not in about.choices:
+                    raise InputError(source, f"must be one of {', '.join(about.choices)}")
+                continue
+            for number in value if isinstance(value, tuple) else (value,):
+                if not (math.isfinite(number) and about.low <= number <= about.high):
+                    limits = f"{about.low:g} to {about.high:g} {about.unit}".strip()
+                    raise InputError(source, f"{number:g} is outside {limits}")
+
+
+# fmt: off
+@dataclass(frozen=True)
+class IonSettings(Checked):
+    """How ions are ranked and chosen."""
+
+    ion_count: int = setting(
+        4, "--ions", "Ions per target",
+        "Quantifier plus qualifiers, for targets that state neither ions nor a number.", "", 1, 20)
+    penalty: Literal["weighted", "published"] = setting(
+        "weighted", "--penalty", "Penalty",
+        "Weighted counts a neighbour by its intensity at the m/z; published is SIMAT's Eq. 1.",
+        choices=("weighted", "published"))
+    delta_ri: float = setting(
+        10.0, "--delta-ri", "Reach in RI",
+        "A neighbour this far away in RI counts 1/e. Raise it to heed distant neighbours.",
+        "", 0.1, 100_000)
+    delta_rt_s: float = setting(
+        4.0, "--delta-rt", "Reach in RT",
+        "The same in time, used where the target or the neighbour has no RI.", "s", 0.1, 600)
+    min_intensity_pct: float = setting(
+        5.0, "--min-intensity", "Weakest ion",
+        "Ions under this share of the base peak are chosen only when nothing else is left.",
+        "%", 0, 100)
+    avoid_mz: tuple[int, ...] = setting(
+        (73, 147, 207, 281, 355, 429), "--avoid", "Ions to avoid",
+        "Chosen only as a last resort: by default the TMS ions and column bleed.", "", 1, MAX_MZ)
+
+
+@dataclass(frozen=True)
+class MethodSettings(Checked):
+    """How segments and dwell times are laid out."""
+
+    margin_min: float = setting(
+        0.1, "--margin", "Margin",
+        "Each target's ions are monitored this long before and after its time.", "min", 0.01, 5)
+    peak_width_s: float = setting(
+        5.0, "--peak-width", "Peak width",
+        "Width at the base. It sets the cycle time, and how far borders keep from an apex.",
+        "s", 0.5, 120)
+    points_per_peak: int = setting(
+        12, "--points", "Points per peak",
+        "Cycles wanted across a peak. More points mean shorter dwell times.", "", 3, 100)
+    solvent_delay_min: float = setting(
+        0.0, "--solvent-delay", "Solvent delay",
+        "Nothing is monitored before this time.", "min", 0, 200)
+    favour_weak_ions: bool = setting(
+        False, "--favour-weak-ions", "Longer dwell for weak ions",
+        "Share each cycle so that weak ions are counted for longer.")
+
+
+@dataclass(frozen=True)
+class Instrument(Checked):
+    """What the mass spectrometer can do. Check these limits against the instrument."""
+
+    name: str = "Generic quadrupole"
+    max_segments: int = setting(
+        100, "--max-segments", "Most segments", "Time segments in one method.", "", 1, 1000)
+    max_ions: int = setting(
+        60, "--max-ions", "Most ions per segment", "Ions in one segment.", "", 1, 1000)
+    min_segment_min: float = setting(
+        0.05, "--min-segment", "Shortest segment", "No segment is shorter.", "min", 0.001, 10)
+    time_step_min: float = setting(
+        0.01, "--time-step", "Time step", "Segments start on multiples of this.", "min", 0.005, 0.1)
+    min_dwell_ms: float = setting(
+        5.0, "--min-dwell", "Shortest dwell", "No ion gets less.", "ms", 0.1, 1000)
+    max_dwell_ms: float = setting(
+        100.0, "--max-dwell", "Longest dwell", "No ion gets more.", "ms", 1, 10_000)
+    ion_overhead_ms: float = setting(
+        0.8, "--ion-overhead", "Overhead per ion", "Settling time before each ion.", "ms", 0, 100)
+    cycle_overhead_ms: float = setting(
+        22.0, "--cycle-overhead", "Overhead per cycle", "Time lost once a cycle.", "ms", 0, 1000)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.min_dwell_ms > self.max_dwell_ms:
+            raise InputError("Shortest dwell (--min-dwell)", "is longer than the longest dwell")
+
+
+@dataclass(frozen=True)
+class PeakSettings(Checked):
+    """How peaks are searched for and judged."""
+
+    window_s: float = setting(
+        15.0, "--window", "Search window",
+        "How far either side of its expected time a target is looked for.", "s", 1, 300)
+    rt_tolerance_s: float = setting(
+        6.0, "--rt-tolerance", "RT tolerance",
+        "A peak further than this from its expected time needs review.", "s", 0.1, 300)
+    max_shift_s: float = setting(
+        30.0, "--max-shift", "Largest shift",
+        "The largest drift of a run, or shift of the whole method, that is followed.", "s", 0, 300)
+    ratio_tolerance_pct: float = setting(
+        30.0, "--ratio-tolerance", "Ion ratio tolerance",
+        "How far a qualifier's ratio to the quantifier may be from the reference.", "%", 1, 500)
+    ratio_tolerance_mode: ToleranceMode = setting(
+        "relative", "--ratio-mode", "Tolerance is",
+        "Relative: per cent of the expected ratio. Absolute: per cent of the quantifier.",
+        choices=("relative", "absolute"))
+    ratio_reference: Literal["library", "standards"] = setting(
+        "library", "--ratio-reference", "Reference ratios",
+        "Take expected ratios from the library, or from the runs marked as standards.",
+        choices=("library", "standards"))
+    min_signal_to_noise: float = setting(
+        10.0, "--min-snr", "Lowest signal to noise",
+        "A peak below this needs review.", "", 0, 10_000)
+    apex_weight: float = setting(
+        0.5, "--apex-weight", "Apex weight",
+        "Share of the apex score in SIMAT's combined score; the area score has the rest.", "", 0, 1)
+    score_delta_ri: float = setting(
+        20.0, "--score-delta-ri", "RI score decay",
+        "SIMAT's RI score falls to 1/e this far from the library's RI.", "", 0.1, 100_000)
+# fmt: on
+
+
+@dataclass(frozen=True)
+class Settings:
+    ions: IonSettings = field(default_factory=IonSettings)
+    method: MethodSettings = field(default_factory=MethodSettings)
+    instrument: Instrument = field(default_factory=Instrument)
+    peaks: PeakSettings = field(default_factory=PeakSettings)

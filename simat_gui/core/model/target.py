@@ -1,0 +1,53 @@
+"""What the user wants to measure."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from simat_gui.core.model.library import Compound
+from simat_gui.core.model.spectrum import nominal
+
+# "given" ions come from the user's list, and give way only to forced optimisation.
+# "pinned" ions never give way. "auto" ions are the optimizer's.
+IonOrigin = Literal["given", "pinned", "auto"]
+ToleranceMode = Literal["relative", "absolute"]
+
+
+@dataclass(frozen=True)
+class Ion:
+    mz: float
+    origin: IonOrigin = "given"
+    # From an ion list or the batch, on one scale for all of a target's ions.
+    # Unless every ion has one, the compound's spectrum is the reference.
+    intensity: float | None = None
+
+
+@dataclass(frozen=True)
+class Target:
+    """A compound to find. Its name is unique in a project; its first ion is the quantifier."""
+
+    name: str
+    rt_min: float | None = None
+    ri: float | None = None
+    ions: tuple[Ion, ...] = ()
+    compound: Compound | None = None
+    ion_count: int | None = None
+    banned_mz: tuple[int, ...] = ()
+    window_s: float | None = None  # either side of its time: monitored, and searched
+    internal_standard: str = ""
+    ratio_tolerance_pct: float | None = None
+    ratio_tolerance_mode: ToleranceMode | None = None
+
+    @property
+    def mz(self) -> tuple[float, ...]:
+        return tuple(ion.mz for ion in self.ions)
+
+    @property
+    def masses(self) -> tuple[int, ...]:
+        return tuple(nominal(ion.mz) for ion in self.ions)
+
+    def reference_intensities(self) -> tuple[float | None, ...]:
+        """Each ion's share of the strongest known peak; None where it is not known."""
+        stated = [ion.intensity or 0.0 for ion in self.ions]
+        if self.compound is None or all(stated):
+            return tuple(value / max(stated) if value else None for value in stated)
+        return tuple(self.compound.spectrum.share(ion.mz) or None for ion in self.ions)

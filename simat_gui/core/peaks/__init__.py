@@ -1,0 +1,1 @@
+"""Finding, measuring and judging peaks, with the whole batch as evidence."""

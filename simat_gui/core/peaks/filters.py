@@ -1,0 +1,49 @@
+"""Smoothing, noise and baseline of ion traces. Widths are in seconds, since scan rates vary."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from simat_gui.core.model.arrays import Floats
+
+
+@lru_cache(maxsize=256)
+def _gaussian(sigma_scans: float) -> Floats:
+    reach = int(3 * sigma_scans + 1)
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma_scans) ** 2)
+    return np.asarray(kernel / kernel.sum())
+
+
+def smooth(signal: Floats, sigma_s: float, interval_s: float) -> Floats:
+    """Gaussian smoothing of `signal[scan]`. A larger sigma hides more noise, and more shoulders."""
+    kernel = _gaussian(max(round(sigma_s / interval_s, 1), 0.1))
+    reach = len(kernel) // 2
+    padded = np.concatenate([signal[:1].repeat(reach), signal, signal[-1:].repeat(reach)])
+    return np.convolve(padded, kernel, "valid")
+
+
+def noise_level(signal: Floats) -> Floats:
+    """The standard deviation of the scan-to-scan noise along the last axis; NaN is skipped.
+
+    It is read from the smaller second differences, which peaks hardly touch.
+    """
+    bends = np.sort(np.abs(np.diff(signal, 2, axis=-1)), axis=-1)
+    if not bends.shape[-1]:
+        return np.ones(signal.shape[:-1])
+    place = (np.isfinite(bends).sum(axis=-1, keepdims=True) * 0.35).astype(int)
+    low = np.take_along_axis(bends, place, axis=-1)[..., 0]
+    # 35 % of normal deviates lie within 0.454 sigma; a second difference has sqrt(6) sigma.
+    level = np.nan_to_num(low / (0.454 * np.sqrt(6)))
+    # Where most scans are under the recording threshold, the threshold is all that is known.
+    threshold = np.where(signal > 0, signal, np.inf).min(axis=-1)
+    hidden = np.where(np.isfinite(threshold), threshold / 3, 1.0)
+    top = np.nan_to_num(signal).max(axis=-1)
+    return np.maximum(np.where(level > 0, level, np.minimum(hidden, 0.1 * top + 1)), 1e-6 * top)
+
+
+def baseline(smoothed: Floats, width_s: float, interval_s: float) -> Floats:
+    """What is left when everything narrower than `width_s` is cut away (a moving-minimum opening)."""
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+    size = 2 * int(width_s / interval_s / 2) + 3
+    return np.asarray(maximum_filter1d(minimum_filter1d(smoothed, size), size))

@@ -1,0 +1,139 @@
+"""Pick a target's peak in each run, by fitting its template near the batch's time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simat_gui.core.model.arrays import Bools, Floats, Ints
+from simat_gui.core.peaks.evidence import Evidence, time_odds, weigh
+from simat_gui.core.peaks.fitting import fit_trials, fit_window, fit_with_neighbours
+from simat_gui.core.peaks.stack import Stack
+from simat_gui.core.peaks.template import Template, ion_trust
+
+_LEAST_CERTAINTY = 2.5
+_FINE_STEPS = np.linspace(-0.25, 0.25, 15)  # widths
+
+
+@dataclass(frozen=True)
+class Picks:
+    """One row a run."""
+
+    present: Bools
+    apex_s: Floats
+    due_s: Floats  # where the batch and the run's drift put the peak
+    leeway_s: Floats  # how far from that it usually is
+    height: Floats  # [run, ion]
+    error: Floats  # [run, ion]; infinite where the ion was not monitored
+    misfit: Floats  # [run, ion], of the shape alone
+    evidence: Evidence
+    second_s: Floats  # another place nearly as likely; NaN if there is none
+
+
+def pick_peaks(
+    stack: Stack,
+    centres_s: Floats,
+    doubt_s: Floats,
+    template: Template,
+    limits_s: tuple[float, float],
+) -> Picks:
+    """`limits_s` bound the search, as offsets from `centres_s[run]`."""
+    width_s = template.width_s
+    window = fit_window(width_s, template.tail, float(np.median(stack.interval_s)))
+    due_s = centres_s + template.offset_s
+    leeway_s = np.sqrt(doubt_s**2 + template.scatter_s**2 + (0.1 * width_s) ** 2)
+    leeway_s = np.hypot(leeway_s, 0.15 * stack.interval_s)
+    low, high = (limit - template.offset_s for limit in limits_s)
+    near = max(1.2 * width_s, 4 * float(np.median(leeway_s)))
+    search = _Search(stack, due_s, leeway_s, template, window)
+    everyone = np.arange(len(due_s))
+    apex_s, merit, second_s = search.best(
+        everyone, max(-near, min(low, 0)), min(near, max(high, 0))
+    )
+    # A run with nothing convincing where it is due may have its peak further off.
+    lost = np.flatnonzero(merit < 3)
+    if len(lost) and (low < -near or high > near):
+        far_s, far_merit, _ = search.best(lost, low, high, roaming=True)
+        moved = (far_merit > 5) & (np.abs(far_s - due_s[lost]) > 0.8 * near)
+        moved &= ~search.is_known_neighbour(lost, far_s, np.flatnonzero(merit >= 3))
+        apex_s[lost[moved]] = far_s[moved]
+    apex_s = search.refine(apex_s)
+    plain = fit_trials(stack, apex_s[:, None], width_s, template.tail, window)
+    final = fit_with_neighbours(stack, apex_s, width_s, template.tail, window)
+    seen = np.isfinite(plain.error[:, 0])
+    height, error = np.where(seen, final.height, 0), np.where(seen, final.error, np.inf)
+    evidence = weigh(height.T, error.T, template.reference)
+    on_time = np.abs(apex_s - due_s) < 2 * leeway_s + 0.15 * width_s
+    clear_quantifier = height[:, 0] > 4 * error[:, 0]
+    likely = evidence.log_odds + time_odds(apex_s - due_s, leeway_s, 2) > -1
+    present = (evidence.certainty > _LEAST_CERTAINTY) & (likely | (evidence.log_odds > 2))
+    present |= clear_quantifier & on_time
+    # Whatever its ratios, a peak as large as the batch's own is never passed over in silence.
+    if present.any():
+        present |= clear_quantifier & (height[:, 0] > 0.3 * np.median(height[present, 0]))
+    present &= seen[:, 0] & stack.allowed(apex_s[:, None], 0.5 * width_s)[:, 0]
+    return Picks(
+        present, apex_s, due_s, leeway_s, height, error, plain.misfit[:, 0], evidence, second_s
+    )
+
+
+@dataclass(frozen=True)
+class _Search:
+    stack: Stack
+    due_s: Floats
+    leeway_s: Floats
+    template: Template
+    window: tuple[float, float]
+
+    def _weigh_at(self, runs: Ints, apex_s: Floats) -> Evidence:
+        shape = self.template.width_s, self.template.tail
+        fit = fit_trials(self.stack.take(runs), apex_s, *shape, self.window)
+        height, error = np.moveaxis(fit.height, 2, 0), np.moveaxis(fit.error, 2, 0)
+        return weigh(height, error, self.template.reference)
+
+    def best(
+        self, runs: Ints, low_s: float, high_s: float, roaming: bool = False
+    ) -> tuple[Floats, Floats, Floats]:
+        """The best time in each run, its merit, and a close second if there is one."""
+        width_s = self.template.width_s
+        offsets = np.linspace(
+            low_s, high_s, int((high_s - low_s) / width_s * (4 if roaming else 8)) + 2
+        )
+        times = self.due_s[runs, None] + offsets
+        evidence = self._weigh_at(runs, times)
+        merit = evidence.log_odds + 1.5 * np.log1p(np.minimum(evidence.certainty, 20))
+        merit += 0.7 * np.log(evidence.level / (evidence.level.max(1, keepdims=True) + 1e-9) + 0.01)
+        merit += time_odds(offsets, 6.0 if roaming else self.leeway_s[runs, None], 2)
+        merit[~self.stack.take(runs).allowed(times, 0.5 * width_s)] = -np.inf
+        rows, top = np.arange(len(runs)), merit.argmax(axis=1)
+        elsewhere = (np.abs(offsets - offsets[top, None]) > 0.9 * width_s) & (
+            evidence.certainty > 5
+        )
+        other = np.where(elsewhere, merit, -np.inf)
+        close = other.max(axis=1) > merit[rows, top] - 1.5
+        second_s = np.where(close, times[rows, other.argmax(axis=1)], np.nan)
+        return times[rows, top], merit[rows, top], second_s
+
+    def is_known_neighbour(self, runs: Ints, apex_s: Floats, placed: Ints) -> Bools:
+        """Whether runs that do have the target show a like peak at these places as well."""
+        if not len(placed):
+            return np.zeros(len(runs), dtype=bool)
+        placed = placed[:: len(placed) // 12 + 1]
+        offsets = apex_s - self.due_s[runs]
+        own = self._weigh_at(runs, apex_s[:, None]).level[:, 0]
+        there = self._weigh_at(placed, self.due_s[placed, None] + offsets)
+        return np.asarray(own < 4 * (there.level * (there.certainty > 2)).max(axis=0))
+
+    def refine(self, apex_s: Floats) -> Floats:
+        """Settle each apex where the ions that belong to the target fit best."""
+        template = self.template
+        times = apex_s[:, None] + _FINE_STEPS * template.width_s
+        fit = fit_trials(self.stack, times, template.width_s, template.tail, self.window, apex_s)
+        middle = len(_FINE_STEPS) // 2
+        trust = ion_trust(fit.height[:, middle], fit.error[:, middle], template.reference)
+        cost = 4 * (trust[:, None] * np.log(fit.misfit)).sum(axis=2)
+        cost -= time_odds(times - self.due_s[:, None], self.leeway_s[:, None], 2)
+        best = cost.argmin(axis=1).clip(1, len(_FINE_STEPS) - 2)
+        rows = np.arange(len(best))
+        left, low, right = (cost[rows, best + k] for k in (-1, 0, 1))
+        fraction = (0.5 * (left - right) / np.maximum(left - 2 * low + right, 1e-9)).clip(-1, 1)
+        return np.asarray(times[rows, best] + fraction * (times[:, 1] - times[:, 0]))

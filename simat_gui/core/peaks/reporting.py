@@ -1,0 +1,160 @@
+"""Turn one target's measurements in all runs into judged peaks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from simat_gui.core.model.arrays import Floats
+from simat_gui.core.model.peak import Flag, IonPeak, Peak, Scores
+from simat_gui.core.model.run import Sample, Trace
+from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.target import Target
+from simat_gui.core.peaks import ratios
+from simat_gui.core.peaks.flags import Timing, signal_flags, timing_flags
+from simat_gui.core.peaks.integration import Measurement
+from simat_gui.core.peaks.scores import index_score, simat_scores
+from simat_gui.core.retention.calibration import RiCalibration
+
+
+@dataclass(frozen=True)
+class Observation:
+    """One target in one run, before it is judged."""
+
+    run: str
+    sample: Sample
+    trace: Trace
+    timing: Timing
+    calibration: RiCalibration | None
+    measurement: Measurement | None
+    rival: str = ""  # an isomer that could own the peak as well
+    remark: str = ""
+
+
+def library_shares(target: Target) -> Floats:
+    return np.array([share or np.nan for share in target.reference_intensities()])
+
+
+def judge(target: Target, observed: Sequence[Observation], settings: PeakSettings) -> list[Peak]:
+    measured = [(o.sample, o.measurement) for o in observed if o.measurement is not None]
+    ions = len(target.ions)
+    usual = ratios.batch_ratios([peak for _, peak in measured], ions, fewest=3)
+    shares = library_shares(target)
+    expected = shares / shares[0]
+    if settings.ratio_reference == "standards":
+        standards = [peak for sample, peak in measured if sample.type == "standard"]
+        own = ratios.batch_ratios(standards, ions, fewest=1).ratio
+        expected = np.where(np.isfinite(own), own, expected)
+    widths = [peak.width_s for _, peak in measured]
+    usual_width_s = float(np.median(widths)) if len(widths) >= 3 else None
+    judging = _Judging(target, settings, expected, usual, usual_width_s)
+    return [judging.peak(observation) for observation in observed]
+
+
+@dataclass(frozen=True)
+class _Judging:
+    target: Target
+    settings: PeakSettings
+    expected: Floats
+    usual: ratios.BatchRatios
+    usual_width_s: float | None
+
+    def peak(self, seen: Observation) -> Peak:
+        target, settings, peak = self.target, self.settings, seen.measurement
+        if peak is None:
+            return self._no_peak(seen)
+        allowed = ratios.tolerances(self.expected, target, settings)
+        verdicts = ratios.ratio_verdicts(peak, self.expected, allowed)
+        flags = [
+            *timing_flags(peak, seen.timing, settings),
+            *filter(
+                None, [ratios.ratio_flag(peak, target.mz, self.expected, verdicts, self.usual)]
+            ),
+            *signal_flags(peak, self.usual_width_s, settings),
+        ]
+        if seen.rival:
+            flags.append(Flag("shared_peak", f"This peak could as well be {seen.rival}."))
+        columns = (
+            peak.area,
+            peak.height,
+            peak.area / peak.area[0],
+            self.expected,
+            allowed,
+            peak.shape_score,
+        )
+        ions = tuple(
+            IonPeak(
+                mz,
+                *map(_number, numbers),
+                (low, high) if numbers[0] == numbers[0] else None,
+                verdict,
+            )
+            for mz, numbers, (low, high), verdict in zip(
+                target.mz,
+                np.array(columns).T.tolist(),
+                peak.baseline.tolist(),
+                verdicts,
+                strict=True,
+            )
+        )
+        ri = float(seen.calibration.ri(peak.apex_s / 60)) if seen.calibration else None
+        return Peak(
+            run=seen.run,
+            target=target.name,
+            status="review" if flags else "found",
+            expected_rt_min=seen.timing.expected_s / 60,
+            ions=ions,
+            rt_min=peak.apex_s / 60,
+            ri=ri,
+            start_min=peak.start_s / 60,
+            end_min=peak.end_s / 60,
+            width_s=peak.width_s,
+            signal_to_noise=peak.signal_to_noise,
+            integration=peak.how,
+            shape=peak.shape,
+            scores=self._scores(peak, ri),
+            flags=tuple(flags),
+            trace=seen.trace,
+        )
+
+    def _scores(self, peak: Measurement, ri: float | None) -> Scores | None:
+        """Against the reference, or against the batch where there is none."""
+        reference = self.expected if np.isfinite(self.expected[1:]).any() else self.usual.ratio
+        known = np.isfinite(reference * peak.area)
+        if known.sum() < 2:
+            return None
+        return simat_scores(
+            np.array(self.target.mz)[known].tolist(),
+            peak.height[known].clip(0).tolist(),
+            peak.area[known].clip(0).tolist(),
+            reference[known].tolist(),
+            self.settings.apex_weight,
+            index_score(ri, self.target.ri, self.settings.score_delta_ri),
+        )
+
+    def _no_peak(self, seen: Observation) -> Peak:
+        due_s = seen.timing.in_batch_s or seen.timing.expected_s
+        time_s = seen.trace.time_s
+        after = int(np.searchsorted(time_s, due_s))
+        monitored = (
+            0 < after < len(time_s)
+            and np.isfinite(seen.trace.signal[0, after - 1 : after + 1]).all()
+        )
+        remark = f"The run did not record m/z {mz_text(self.target.mz[0])} at {due_s / 60:.2f} min."
+        return Peak(
+            run=seen.run,
+            target=self.target.name,
+            status="absent" if monitored else "not_monitored",
+            expected_rt_min=seen.timing.expected_s / 60,
+            ions=tuple(
+                IonPeak(mz, expected_ratio=_number(ratio))
+                for mz, ratio in zip(self.target.mz, self.expected.tolist(), strict=True)
+            ),
+            remark=seen.remark if monitored else remark,
+            trace=seen.trace,
+        )
+
+
+def _number(value: float) -> float | None:
+    return value if value == value else None

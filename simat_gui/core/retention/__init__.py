@@ -1,0 +1,1 @@
+"""Retention indices, markers and drift."""

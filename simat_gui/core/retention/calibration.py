@@ -1,0 +1,51 @@
+"""Retention time to retention index, and back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+import numpy as np
+
+from simat_gui.core.model.retention import RiTable
+from simat_gui.core.model.target import Target
+
+
+class RiCalibration(Protocol):
+    def ri(self, rt_min: float, /) -> float: ...
+
+    def rt_min(self, ri: float, /) -> float: ...
+
+
+Calibrate: TypeAlias = Callable[[RiTable], RiCalibration]
+
+
+@dataclass(frozen=True)
+class PiecewiseLinear:
+    """Straight lines between the standards; the first and last are extended beyond them."""
+
+    table: RiTable
+
+    def ri(self, rt_min: float) -> float:
+        return _along(rt_min, self.table.rt_min, self.table.ri)
+
+    def rt_min(self, ri: float) -> float:
+        return _along(ri, self.table.ri, self.table.rt_min)
+
+
+def _along(x: float, known_x: tuple[float, ...], known_y: tuple[float, ...]) -> float:
+    right = min(max(int(np.searchsorted(known_x, x)), 1), len(known_x) - 1)
+    slope = (known_y[right] - known_y[right - 1]) / (known_x[right] - known_x[right - 1])
+    return known_y[right - 1] + slope * (x - known_x[right - 1])
+
+
+def time_from_index(ri: float | None, calibration: RiCalibration | None) -> float | None:
+    """None where there is no index, no calibration, or no plausible time on its scale."""
+    if ri is None or calibration is None:
+        return None
+    rt_min = float(calibration.rt_min(ri))
+    return rt_min if 0 < rt_min < 300 else None
+
+
+def listed_time(target: Target, calibration: RiCalibration | None) -> float | None:
+    """The target's own RT, or else the time of its RI."""
+    return target.rt_min or time_from_index(target.ri, calibration)
