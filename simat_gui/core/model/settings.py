@@ -148,7 +148,7 @@ class PeakSettings(Checked):
         "Take expected ratios from the library, or from the runs marked as standards.",
         choices=("library", "standards"))
     min_signal_to_noise: float = setting(
-        10.0, "--min-snr", "Lowest signal to noise",
+        5.0, "--min-snr", "Lowest signal to noise",
         "A peak below this needs review.", "", 0, 10_000)
     apex_weight: float = setting(
         0.5, "--apex-weight", "Apex weight",

@@ -16,9 +16,10 @@ from simat_gui.core.peaks import consensus
 from simat_gui.core.peaks.evidence import LIBRARY_SPREAD, Reference
 from simat_gui.core.peaks.extraction import RunTraces, reach_of, window_of
 from simat_gui.core.peaks.flags import Timing
-from simat_gui.core.peaks.integration import Measurement, measure
+from simat_gui.core.peaks.integration import Measurement, Readings, choose_areas, read_peak
 from simat_gui.core.peaks.picking import Picks, pick_peaks
 from simat_gui.core.peaks.reporting import Observation, judge, library_shares
+from simat_gui.core.peaks.shapes import unit_area
 from simat_gui.core.peaks.stack import PeakFinder, Stack
 from simat_gui.core.peaks.survey import Survey, peak_pattern, survey
 from simat_gui.core.peaks.template import Template, learn_template
@@ -100,11 +101,12 @@ class _Batch:
         times_s = np.array([lane.listed_s for lane in lanes])
         shifts = consensus.method_shift(surveys, times_s, self._settings.max_shift_s)
         lanes = [replace(lane, shift_s=float(s)) for lane, s in zip(lanes, shifts, strict=True)]
+        error_s = consensus.listing_error_s(surveys, shifts.tolist(), self._settings.window_s)
         peaks: list[Peak] = []
         times = []
         for group in consensus.isomer_groups(self._targets, times_s, 3 * self._settings.window_s):
             members = [lanes[k] for k in group]
-            for lane, found in self._solve(members, [surveys[k] for k in group], doubt_s):
+            for lane, found in self._solve(members, [surveys[k] for k in group], doubt_s, error_s):
                 peaks += found
                 times.append(_target_time(lane, found, self._listed_s[:, lane.index]))
         return Results(
@@ -135,12 +137,12 @@ class _Batch:
         return lanes, np.median(centres_s - listed_s, axis=1), drift.doubt_s
 
     def _solve(
-        self, lanes: list[_Lane], surveys: list[Survey], doubt_s: Floats
+        self, lanes: list[_Lane], surveys: list[Survey], doubt_s: Floats, error_s: float
     ) -> list[tuple[_Lane, list[Peak]]]:
         """One target, or a group of isomers."""
         options = [
             consensus.candidates(
-                found, lane.expected_offsets_s, window_of(lane.target, self._settings)
+                found, lane.expected_offsets_s, window_of(lane.target, self._settings), error_s
             )
             for lane, found in zip(lanes, surveys, strict=True)
         ]
@@ -187,14 +189,17 @@ class _Batch:
             min(max(expected) + window_s, template.offset_s + walls_s[1] / 2),
         )
         picks = pick_peaks(stack, lane.centres_s, doubt_s, template, limits_s)
+        readings: list[Readings | None] = [None] * len(self._runs)
+        for r in np.flatnonzero(picks.present).tolist():
+            run, walls = self._runs[r], (picks.apex_s[r] + walls_s[0], picks.apex_s[r] + walls_s[1])
+            trace = run.traces[lane.index]
+            readings[r] = read_peak(trace, picks, r, template, stack.noise[r], run.ceiling, walls)
         observed = []
-        for r, run in enumerate(self._runs):
-            peak = None
-            if picks.present[r]:
-                walls = picks.apex_s[r] + walls_s[0], picks.apex_s[r] + walls_s[1]
-                trace = run.traces[lane.index]
-                peak = measure(trace, picks, r, template, stack.noise[r], run.ceiling, walls)
-            observed.append(self._observe(lane, r, peak, rival=verdict.rival))
+        for r, peak in enumerate(choose_areas(readings)):
+            most = max(picks.height[r, 0], 0) + picks.error[r, 0] / 2
+            area = most * template.width_s * unit_area(template.tail) if most < np.inf else np.nan
+            seen = self._observe(lane, r, peak, rival=verdict.rival)
+            observed.append(replace(seen, quantifier_area=float(area)))
         return _with_batch_timing(observed, picks, lane, verdict)
 
     def _observe(

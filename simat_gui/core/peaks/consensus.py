@@ -12,7 +12,7 @@ from simat_gui.core.peaks.evidence import time_odds
 from simat_gui.core.peaks.survey import NOTHING, Survey
 
 CLOSE_SECOND = 1.5  # log odds
-_LEAST_SCORE = 0.0  # a place is worth a target only above this
+_LEAST_SCORE = -12.0  # of having no place at all
 _LEAST_SHIFT_S = 5.0
 _SHIFT_SCALE_S = 2.5
 _MOST_JOINT = 6  # rivals solved together; 4 candidates each makes 15,625 assignments
@@ -23,6 +23,7 @@ class Place:
     offset_s: float  # from the target's listed time
     width_s: float
     score: float
+    variation: float  # helps to choose between places, but never settles a doubt
 
 
 @dataclass(frozen=True)
@@ -54,21 +55,39 @@ def method_shift(surveys: Sequence[Survey], times_s: Floats, max_shift_s: float)
     return none + shifts[best]
 
 
-def candidates(found: Survey, centres_s: Sequence[float], window_s: float) -> list[Place]:
+def listing_error_s(
+    surveys: Sequence[Survey], centres_s: Sequence[float], window_s: float
+) -> float:
+    """How far the listed times tend to be from the peaks, judged by the unmistakable ones."""
+    misses = []
+    for found, centre_s in zip(surveys, centres_s, strict=True):
+        pooled = found.pooled(centre_s - window_s, centre_s + window_s)
+        if pooled.max() > 5:
+            misses.append(abs(found.offsets_s[pooled.argmax()] - centre_s))
+    return max(1.5 * float(np.median(misses)), 2.0) if len(misses) >= 10 else np.inf
+
+
+def candidates(
+    found: Survey, centres_s: Sequence[float], window_s: float, error_s: float
+) -> list[Place]:
     """Distinct places within the window of any expected time, likeliest first."""
-    scale_s = window_s / 3.75
-    prior = np.max([time_odds(found.offsets_s - centre, scale_s) for centre in centres_s], axis=0)
+    # An overloaded peak is wide, and its apex is late by about its width.
+    widths_s = np.take_along_axis(found.width_s, found.score.argmax(axis=0)[None], axis=0)[0]
+    scale_s = min(window_s / 4, error_s)
+    scales_s = np.hypot(scale_s, 0.6 * widths_s)
+    prior = np.mean([time_odds(found.offsets_s - centre, scales_s) for centre in centres_s], axis=0)
+    prior += np.log(scale_s / scales_s)
     limits = min(centres_s) - window_s, max(centres_s) + window_s
-    pooled, by_run = found.pooled(*limits), found.favouring_size(*limits)
+    pooled = found.pooled(*limits)
+    score = pooled + np.maximum(prior - prior.max(), _LEAST_SCORE + 3)
     inner = pooled[1:-1]
-    tops = np.flatnonzero((inner > NOTHING) & (inner >= pooled[:-2]) & (inner >= pooled[2:])) + 1
+    tops = np.flatnonzero((inner > -2) & (inner >= pooled[:-2]) & (inner >= pooled[2:])) + 1
     places: list[Place] = []
-    for top in sorted(tops, key=lambda top: -(pooled[top] + prior[top])):
-        width_s = float(found.width_s[by_run[:, top].argmax(), top])
-        place = Place(float(found.offsets_s[top]), width_s, float(pooled[top] + prior[top]))
-        if not any(_same_peak(place.offset_s - p.offset_s, place, p) for p in places):
+    for top in sorted(tops, key=lambda top: -(score + found.variation)[top]):
+        place = Place(*(float(a[top]) for a in (found.offsets_s, widths_s, score, found.variation)))
+        if not any(abs(place.offset_s - p.offset_s) < 0.8 * p.width_s for p in places):
             places.append(place)
-    return [place for place in places if place.score > _LEAST_SCORE][:4]
+    return places[:4]
 
 
 def _same_peak(apart_s: float, a: Place, b: Place) -> bool:
@@ -113,17 +132,17 @@ def assign(names: Sequence[str], times_s: Floats, options: Sequence[list[Place]]
     """The likeliest places for a group of isomers: no peak twice, and in the listed order."""
     ranked = []
     for choice in product(*([*places, None] for places in options)):
-        total = sum(place.score for place in choice if place)
+        total = sum(place.score - _LEAST_SCORE for place in choice if place)
         taken = [(times_s[k], times_s[k] + p.offset_s, p) for k, p in enumerate(choice) if p]
         for (listed_a, at_a, a), (listed_b, at_b, b) in combinations(taken, 2):
             if _same_peak(at_b - at_a, a, b):
                 total = -np.inf
             elif at_b < at_a and listed_b - listed_a > 0.5:
                 total -= 6
-        ranked.append((total, choice))
+        ranked.append((total + sum(place.variation for place in choice if place), total, choice))
     ranked.sort(key=lambda entry: -entry[0])
-    top, best = ranked[0]
-    close = [choice for total, choice in ranked[1:] if total > top - CLOSE_SECOND]
+    _, top, best = ranked[0]
+    close = [choice for _, total, choice in ranked[1:] if total > top - CLOSE_SECOND]
 
     def owner(choice: tuple[Place | None, ...], k: int, place: Place) -> str:
         at = times_s[k] + place.offset_s

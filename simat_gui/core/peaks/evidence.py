@@ -14,7 +14,8 @@ from simat_gui.core.model.arrays import Floats
 
 LIBRARY_SPREAD = 0.2  # of an ion's share, between a library and another instrument
 _SIZES = 5.0  # unrelated peaks span this many natural logs
-_EMPTY, _INTERFERED, _ASTRAY = 0.6, 0.15, 0.02
+_EMPTY, _ASTRAY = 0.6, 0.02
+_INTERFERED_QUANTIFIER, _INTERFERED_QUALIFIER = 0.05, 0.22  # quantifiers are chosen to be clean
 _ROOT_TWO_PI = 2.5066
 
 
@@ -71,8 +72,11 @@ def weigh(height: Floats, error: Floats, reference: Reference) -> Evidence:
     expected = level * per_level
     variance = 1 + (spread * expected) ** 2
     excess = z - expected
-    matching = (1 - _INTERFERED) * 0.39 / np.sqrt(variance) / (1 + excess**2 / (9 * variance)) ** 5
-    target = matching + _INTERFERED * (excess > 0) / (_SIZES * (np.abs(excess) + np.sqrt(variance)))
+    interfered = np.where(np.flatnonzero(known), _INTERFERED_QUALIFIER, _INTERFERED_QUANTIFIER)
+    interfered = interfered.reshape(column).astype(np.float32)
+    scatter = np.sqrt(variance)
+    matching = (1 - interfered) * 0.39 / scatter / (1 + excess**2 / (9 * variance)) ** 5
+    target = matching + interfered * (excess > 0) / (_SIZES * (np.abs(excess) + scatter))
     target += _ASTRAY * chance
     belongs = matching / target * seen
     freedom = 0.5 * np.log(1 + (expected**2 / variance * belongs).sum(axis=1))

@@ -12,6 +12,8 @@ from simat_gui.core.peaks.stack import Stack
 INDEPENDENT_POINTS = 5.0
 _NEIGHBOUR_PLACES = np.array([0.8, 1.0, 1.2, 1.4, 1.65, 1.9, 2.2, 2.6])  # widths from the apex
 _NEIGHBOUR_WIDTHS = (0.7, 1.0, 1.6)
+
+
 _NEIGHBOUR_MUST_LEAVE = 0.3  # of the squared residual
 
 
@@ -26,7 +28,7 @@ class Fit:
 
 def fit_window(width_s: float, tail: int, interval_s: float) -> tuple[float, float]:
     """Seconds before and after the apex that a fit looks at: the peak, and a little baseline."""
-    before, after = (min(side, 3.0) + 0.35 for side in shapes.extent(tail))
+    before, after = (min(side, 3.0) + 0.55 for side in shapes.extent(tail))
     return max(before * width_s, 3 * interval_s), max(after * width_s, 3 * interval_s)
 
 
@@ -96,9 +98,8 @@ def fit_with_neighbours(
     stack: Stack, apex_s: Floats, width_s: float, tail: int, window: tuple[float, float]
 ) -> FinalFit:
     """Fit at `apex_s[run]`, letting each ion have up to two neighbouring peaks if they explain it."""
-    time_s, signal = stack.crop(apex_s - window[0], apex_s + window[1])
+    time_s, signal, root = weighted_scans(stack, apex_s, window)
     from_apex = (time_s - apex_s[:, None]).clip(-1e3, 1e3)
-    root = np.sqrt(_taper(from_apex, window)[:, None] * _usable(stack, signal))  # [run, ion, scan]
     count = (root**2).sum(axis=2)
     places = np.concatenate([-_NEIGHBOUR_PLACES, _NEIGHBOUR_PLACES])
     apart = from_apex[:, None] / width_s - places[:, None]
@@ -107,40 +108,45 @@ def fit_with_neighbours(
     )
     # Rows: the signal, the shape, then every possible neighbour. All lose what is already fitted.
     curves = np.concatenate([shapes.profile(from_apex / width_s, tail)[:, None], others], axis=1)
-    rows = np.concatenate(
-        [np.nan_to_num(signal)[:, :, None], curves[:, None].repeat(signal.shape[1], 1)], 2
-    )
+    rows = np.concatenate([signal[:, :, None], curves[:, None].repeat(signal.shape[1], 1)], 2)
     rows = rows * root[:, :, None]
-    rows = _without(rows, root)
-    rows = _without(rows, _without((root * from_apex[:, None])[:, :, None], root)[:, :, 0])
+    rows = without(rows, root)
+    rows = without(rows, without((root * from_apex[:, None])[:, :, None], root)[:, :, 0])
     used = np.zeros(count.shape)
     for _ in range(2):
-        rest = _without(rows, rows[:, :, 1])
+        rest = without(rows, rows[:, :, 1])
         residual, neighbours = rest[:, :, 0], rest[:, :, 2:]
         overlap = (neighbours @ residual[..., None])[..., 0]
-        gain = np.maximum(overlap, 0) ** 2 / (_square(neighbours) + 1e-9)
-        left = _square(residual)
+        gain = np.maximum(overlap, 0) ** 2 / (square(neighbours) + 1e-9)
+        left = square(residual)
         helps = left - gain.max(axis=2) < _NEIGHBOUR_MUST_LEAVE * left
         helps &= (count > 9 + 3 * used) & (left > 4 * count * stack.noise**2)
         best = np.take_along_axis(rows, 2 + gain.argmax(axis=2)[..., None, None], axis=2)[:, :, 0]
-        rows = _without(rows, best * helps[..., None])
+        rows = without(rows, best * helps[..., None])
         used += helps
     y, curve = rows[:, :, 0], rows[:, :, 1]
-    kk = np.maximum(_square(curve), 1e-9)
+    kk = np.maximum(square(curve), 1e-9)
     height = (y * curve).sum(axis=2) / kk
     freedom = np.maximum(count - 3 - 3 * used, 1)
-    misfit = np.maximum(
-        np.sqrt(_square(y - height[..., None] * curve) / freedom), 0.7 * stack.noise
-    )
+    misfit = np.maximum(np.sqrt(square(y - height[..., None] * curve) / freedom), 0.7 * stack.noise)
     error = misfit * np.sqrt(np.maximum(freedom * (1 + used) / INDEPENDENT_POINTS, 1) / kk)
     return FinalFit(height, error, misfit)
 
 
-def _square(rows: Floats) -> Floats:
+def weighted_scans(
+    stack: Stack, apex_s: Floats, window: tuple[float, float]
+) -> tuple[Floats, Floats, Floats]:
+    """The times in each run's window; the signal; and the square root of its weight."""
+    time_s, signal = stack.crop(apex_s - window[0], apex_s + window[1])
+    weight = _taper(time_s - apex_s[:, None], window)[:, None] * _usable(stack, signal)
+    return time_s, np.nan_to_num(signal), np.sqrt(weight)
+
+
+def square(rows: Floats) -> Floats:
     return np.asarray(np.einsum("...n,...n->...", rows, rows))
 
 
-def _without(rows: Floats, direction: Floats) -> Floats:
+def without(rows: Floats, direction: Floats) -> Floats:
     """`rows[..., row, scan]` less their projection on `direction[..., scan]`."""
-    along = (rows @ direction[..., None]) / (_square(direction)[..., None, None] + 1e-12)
+    along = (rows @ direction[..., None]) / (square(direction)[..., None, None] + 1e-12)
     return np.asarray(rows - along * direction[..., None, :])

@@ -1,6 +1,7 @@
 """A picked peak's area: from the trace where the trace is all the target's, else from the fit."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from simat_gui.core.peaks import shapes
 from simat_gui.core.peaks.outline import REACH_WIDTHS, Outline, outline_peak
 from simat_gui.core.peaks.picking import Picks
 from simat_gui.core.peaks.template import Template
+
+_CLEAN = 0.006  # the doubt of a trace that has nothing under it or beside it
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,57 @@ def _stretch(trace: Trace, apex_s: float, reach_s: float) -> _Stretch:
     return _Stretch(time_s, signal, whole)
 
 
-def measure(
+@dataclass(frozen=True)
+class Readings:
+    """One peak measured both ways, and what the ions say about which to believe."""
+
+    fitted: Measurement
+    traced: Measurement | None = None
+    trace_doubt: float = np.inf
+    own_shape: bool = False  # a qualifier follows the quantifier's every bend
+    foreign: bool = False  # a qualifier keeps to the template, and the quantifier does not
+
+
+def choose_areas(readings: Sequence[Readings | None]) -> list[Measurement | None]:
+    """Take the trace wherever it is less in doubt than the template has proved to be."""
+    peaks = [peak for peak in readings if peak is not None]
+    largest = max((peak.fitted.height[0] for peak in peaks), default=0.0)
+    witnesses = [
+        (peak.traced.area[0] / peak.fitted.area[0], peak.trace_doubt)
+        for peak in peaks
+        if peak.traced and peak.traced.valley < 0.15 and peak.fitted.height[0] > 0.3 * largest
+        if peak.trace_doubt < 2.5 * _CLEAN and not (peak.foreign or peak.traced.clipped[0])
+    ]
+    proven = [max(abs(quotient - 1) - 2 * doubt, 0) for quotient, doubt in witnesses]
+    shortfall = float(np.sqrt(np.mean(np.square(proven)))) if proven else 0.0
+    usual = float(np.median([quotient for quotient, _ in witnesses])) if witnesses else 1.0
+    # Real tails outlast the template. Fitted areas make that up, so that both kinds compare.
+    factor = min(usual, 1.3) if usual > 1.05 and len(witnesses) > 1 and min(proven) > 0.03 else 1.0
+
+    def chosen(peak: Readings) -> Measurement:
+        fitted, traced = replace(peak.fitted, area=peak.fitted.area * factor), peak.traced
+        if traced is None or (
+            peak.foreign and shortfall < 0.05 and not (traced.clipped[0] or traced.split)
+        ):
+            return fitted
+        quotient = traced.area[0] / peak.fitted.area[0]
+        small = fitted.height[0] < 0.3 * largest
+        most_doubt = (_CLEAN / 2 if small else _CLEAN) + 0.5 * shortfall + 0.03 * peak.own_shape
+        clean = peak.trace_doubt < most_doubt and traced.valley < 0.05 + shortfall
+        # A tail is the same share of every peak. A surplus that only small peaks have is matrix.
+        matrix = small and quotient > usual + shortfall + 0.1 and peak.trace_doubt > _CLEAN / 3
+        if traced.clipped[0] or traced.split or (clean and (peak.own_shape or not matrix)):
+            return traced
+        # Where the two disagree and nothing says why, the area is in doubt by as much.
+        unexplained = (
+            0 if matrix else abs(quotient / factor - 1) - 2 * peak.trace_doubt - traced.valley
+        )
+        return replace(fitted, doubt=np.maximum(fitted.doubt, unexplained))
+
+    return [peak and chosen(peak) for peak in readings]
+
+
+def read_peak(
     trace: Trace,
     picks: Picks,
     run: int,
@@ -70,53 +123,56 @@ def measure(
     noise: Floats,
     ceiling: float,
     walls_s: tuple[float, float],
-) -> Measurement:
-    apex_s = float(picks.apex_s[run])
-    stretch = _stretch(trace, apex_s, (REACH_WIDTHS + 3) * template.width_s + 5)
+) -> Readings:
+    apex_s, width_s = float(picks.apex_s[run]), template.width_s
+    stretch = _stretch(trace, apex_s, (REACH_WIDTHS + 3) * width_s + 5)
     fitted = _from_fit(stretch, picks, run, template, noise, ceiling)
-    if len(stretch.time_s) < 5:
-        return fitted
+    misfit = picks.misfit[run] / np.maximum(picks.height[run], 1e-9)
+    # A peak is split only if its two tops defeat the template on every ion.
+    may_split = bool(misfit.min() > 0.04 and fitted.signal_to_noise > 50)
     outline = outline_peak(
-        stretch.time_s, stretch.signal, apex_s, template.width_s, noise[0], walls_s
+        stretch.time_s, stretch.signal, apex_s, width_s, noise[0], walls_s, may_split
     )
     if outline is None:
-        return fitted
-    time_s = stretch.time_s[outline.first : outline.last + 1]
-    net = outline.corrected(stretch.signal)
+        return Readings(fitted)
+    scans = slice(outline.first, outline.last + 1)
+    time_s, net = stretch.time_s[scans], outline.corrected(stretch.signal)
     area = np.trapezoid(net, time_s)
     if area[0] <= 0:
-        return fitted
-    clipped = (stretch.signal[:, outline.first : outline.last + 1] >= ceiling).any(axis=1)
-    doubt = (outline.unrest + noise[0] / 2) * (time_s[-1] - time_s[0]) / 2 / area[0]
+        return Readings(fitted)
+    clipped = (stretch.signal[:, scans] >= ceiling).any(axis=1)
+    doubt = float((outline.unrest + noise[0] / 2) * (time_s[-1] - time_s[0]) / 2 / area[0])
+    doubt += 0.5 * picks.beneath[run] / fitted.height[0]
     share, stray = _likeness(net, time_s)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        misfit = np.where(picks.height[run] > 0, picks.misfit[run] / picks.height[run], np.inf)
-        in_step = np.abs(share * fitted.area[0] / fitted.area - 1) < 0.3
-    # A qualifier that follows the quantifier's every bend shows that the bends are the target's.
-    own_shape = ((stray < 0.5 * misfit[0]) & in_step)[1:].any()
-    # One that keeps to the template while the quantifier does not shows the opposite.
-    foreign = (misfit < 0.5 * np.minimum(misfit[0], stray))[1:].any()
-    alone = outline.valley < 0.05 and doubt < 0.03 and not foreign
-    agrees = abs(area[0] / fitted.area[0] - 1) < 0.02
-    resolved = outline.valley < 0.1 or outline.split or misfit[0] > 4 * fitted.doubt[0]
-    if not (clipped[0] or alone or (own_shape and doubt < 0.1 and (resolved or agrees))):
-        return fitted
-    # A qualifier with a stranger between the bounds keeps its fitted ratio.
-    traced = (stray < 0.05) | clipped | (clipped[0] & (np.abs(area / fitted.area - 1) < 0.3))
-    traced &= stretch.whole[:, outline.first : outline.last + 1].all(axis=1)
-    traced[0] = True
     ratio = fitted.area / fitted.area[0]
+    in_step = np.abs(share / ratio - 1) < 0.3
+    own_shape = ((stray < 0.3 * misfit[0]) & in_step)[1:].any()
+    foreign = (
+        (misfit < 0.4 * np.minimum(misfit[0], stray))[1:].any()
+        and misfit[0] > 2.5 * template.misfit
+        and not own_shape
+    )
+    # So does a clear qualifier that has no such surplus over its own fit.
+    surplus = area / fitted.area
+    foreign |= (surplus[0] > 1.05) and (
+        (fitted.doubt < 0.1) & (surplus > 0.9) & (surplus - 1 < 0.4 * (surplus[0] - 1))
+    ).any()
+    # A qualifier with a stranger between the bounds keeps its fitted ratio.
+    own = (stray < 0.03) & (np.abs(area / area[0] - share) < 0.1 * share)
+    own |= clipped | (clipped[0] & (np.abs(area / fitted.area - 1) < 0.3))
+    own &= stretch.whole[:, scans].all(axis=1) & np.isfinite(ratio)
+    own[0], stray[0] = True, 0
     height = net.max(axis=1)
-    return Measurement(
+    traced = Measurement(
         outline.apex_s,
         float(time_s[0]),
         float(time_s[-1]),
         outline.width_s,
         outline.how,
         None,
-        np.where(traced, area, fitted.area if clipped[0] else ratio * area[0]),
-        np.where(traced, height, fitted.height if clipped[0] else ratio * height[0]),
-        np.where(traced, np.hypot(doubt, np.where(stray < 1, stray, 0.05)), fitted.doubt),
+        np.where(own, area, fitted.area if clipped[0] else ratio * area[0]),
+        np.where(own, height, fitted.height if clipped[0] else ratio * height[0]),
+        np.where(own, np.hypot(doubt, 1.5 * np.where(stray < 1, stray, 0.05)), fitted.doubt),
         outline.baseline[:, [outline.first, outline.last]],
         np.where(
             np.isnan(ratio), np.nan, gaussian_score(time_s, net, outline.apex_s, outline.width_s)
@@ -128,6 +184,7 @@ def measure(
         outline.split,
         outline.valley,
     )
+    return Readings(fitted, traced, doubt, bool(own_shape), bool(foreign))
 
 
 def _from_fit(
@@ -174,9 +231,13 @@ def _likeness(net: Floats, time_s: Floats) -> tuple[Floats, Floats]:
     level = net - net.mean(axis=1, keepdims=True)
     level -= np.outer(level @ x / (x @ x), x)
     share = level @ level[0] / (level[0] @ level[0] + 1e-12)
+    left = level - share[:, None] * level[0]
+    # A quadrupole reads its ions one after another, so each is a little late on the last.
+    slope = np.diff(net[0], prepend=net[0, 0]) + np.diff(net[0], append=net[0, -1])
+    skew = (left @ slope / (slope @ slope + 1e-12)).clip(-0.5 * np.abs(share), 0.5 * np.abs(share))
     # Judged where the peak is: a long quiet tail must not thin out a misfit at the top.
     weight = np.clip(20 * net[0] / net[0].max(), 0, 1)
-    left = np.sqrt((level - share[:, None] * level[0]) ** 2 @ weight / weight.sum())
+    left = np.sqrt((left - skew[:, None] * slope) ** 2 @ weight / weight.sum())
     stray = left / np.maximum(share * net[0].max(), 1e-9)
     return share, np.where((share > 0) & (len(time_s) > 5), stray, np.inf)
 

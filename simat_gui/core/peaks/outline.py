@@ -38,11 +38,14 @@ def outline_peak(
     width_s: float,
     noise: float,
     walls_s: tuple[float, float],
+    may_split: bool,
 ) -> Outline | None:
     """`signal[ion, scan]` has no gaps. The peak stays within `walls_s`, the apexes of its isomers.
 
     None if the quantifier has no maximum of its own near `apex_s`.
     """
+    if len(time_s) < 5:
+        return None
     interval_s = float(time_s[-1] - time_s[0]) / (len(time_s) - 1)
     sigma_s = 0.1 * width_s
     level = smooth(signal[0], sigma_s, interval_s)
@@ -66,7 +69,7 @@ def outline_peak(
             lower = min(level[top], level[beyond]) - floor[end]
             like_size = lower > 0.3 * (max(level[top], level[beyond]) - floor[end])
             joined = like_size and level[end] - floor[end] > _SPLIT_VALLEY * lower
-            if joined and _same_ratios(signal, top, beyond):
+            if may_split and joined and _same_ratios(signal, top, beyond):
                 tops.append(beyond)
                 split, (end, beyond) = True, _walk(level, beyond, step, reach, rise)
         if step * (time_s[end] - wall_s) > 0:  # an isomer with no valley before it: part halfway
@@ -83,10 +86,12 @@ def outline_peak(
     if last - first < 2:
         return None
     around = level - floor
-    beside = np.concatenate(
-        [around[max(first - reach // 2, 0) : first], around[last + 1 :][: reach // 2]]
+    # The quieter side, since a resolved neighbour on the other says nothing about the baseline.
+    sides = around[max(first - reach // 2, 0) : first], around[last + 1 :][: reach // 2]
+    unrest = min(
+        (np.sort(side)[len(side) * 3 // 5] for side in sides if len(side) > 3), default=noise
     )
-    unrest = float(np.sort(beside)[len(beside) // 2]) if len(beside) > 3 else noise
+    unrest = float(max(unrest, (around[first] + around[last]) / 2 - 2 * _END_SHARE * height))
     apex_s, width_s = _apex_and_width(time_s, net, first, last, top)
     return Outline(first, last, apex_s, width_s, line, how, valley, split, unrest)
 

@@ -1,16 +1,18 @@
 """Pick a target's peak in each run, by fitting its template near the batch's time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simat_gui.core.model.arrays import Bools, Floats, Ints
 from simat_gui.core.peaks.evidence import Evidence, time_odds, weigh
 from simat_gui.core.peaks.fitting import fit_trials, fit_window, fit_with_neighbours
+from simat_gui.core.peaks.matrix import without_matrix
 from simat_gui.core.peaks.stack import Stack
-from simat_gui.core.peaks.template import Template, ion_trust
+from simat_gui.core.peaks.template import Template, ion_trust, lowest_of_three
 
-_LEAST_CERTAINTY = 2.5
+_LEAST_CERTAINTY = 2.3
+_MOST_DONORS = 3
 _FINE_STEPS = np.linspace(-0.25, 0.25, 15)  # widths
 
 
@@ -25,7 +27,7 @@ class Picks:
     height: Floats  # [run, ion]
     error: Floats  # [run, ion]; infinite where the ion was not monitored
     misfit: Floats  # [run, ion], of the shape alone
-    evidence: Evidence
+    beneath: Floats  # the swing of the matrix that was fitted away from under the quantifier
     second_s: Floats  # another place nearly as likely; NaN if there is none
 
 
@@ -37,6 +39,40 @@ def pick_peaks(
     limits_s: tuple[float, float],
 ) -> Picks:
     """`limits_s` bound the search, as offsets from `centres_s[run]`."""
+    window = fit_window(template.width_s, template.tail, float(np.median(stack.interval_s)))
+    due_s = centres_s + template.offset_s
+    shape = template.width_s, template.tail
+    cleared = stack
+    if len(due_s) > _MOST_DONORS:
+        fit = fit_trials(stack, due_s[:, None], *shape, window)
+        height, error = fit.height[:, 0], fit.error[:, 0]
+        standing = np.where(np.isfinite(error[:, 0]), height[:, 0], np.inf)
+        lowest = np.sort(np.argsort(standing, kind="stable")[:_MOST_DONORS])
+        low = _pick(stack.take(lowest), centres_s[lowest], doubt_s[lowest], template, limits_s)
+        donors = lowest[~low.present & np.isfinite(low.error[:, 0])]
+        if len(donors):
+            cleared = without_matrix(stack, donors, due_s, *shape, window)
+    picks = _pick(cleared, centres_s, doubt_s, template, limits_s)
+    if cleared is stack:
+        return picks
+    raw = fit_trials(stack, picks.apex_s[:, None], *shape, window)
+    removed = [s.crop(picks.apex_s - window[0], picks.apex_s + window[1]) for s in (stack, cleared)]
+    # The donors may hide a trace of the target, as much as their matrix would conceal.
+    return replace(
+        picks,
+        error=np.hypot(picks.error, 0.2 * raw.error[:, 0]),
+        misfit=raw.misfit[:, 0],
+        beneath=np.ptp(np.nan_to_num(removed[0][1] - removed[1][1])[:, 0], axis=1),
+    )
+
+
+def _pick(
+    stack: Stack,
+    centres_s: Floats,
+    doubt_s: Floats,
+    template: Template,
+    limits_s: tuple[float, float],
+) -> Picks:
     width_s = template.width_s
     window = fit_window(width_s, template.tail, float(np.median(stack.interval_s)))
     due_s = centres_s + template.offset_s
@@ -60,7 +96,8 @@ def pick_peaks(
     plain = fit_trials(stack, apex_s[:, None], width_s, template.tail, window)
     final = fit_with_neighbours(stack, apex_s, width_s, template.tail, window)
     seen = np.isfinite(plain.error[:, 0])
-    height, error = np.where(seen, final.height, 0), np.where(seen, final.error, np.inf)
+    # A neighbour that was fitted away is never quite the shape that it was fitted with.
+    height, error = np.where(seen, final.height, 0), np.hypot(final.error, 0.25 * plain.error[:, 0])
     evidence = weigh(height.T, error.T, template.reference)
     on_time = np.abs(apex_s - due_s) < 2 * leeway_s + 0.15 * width_s
     clear_quantifier = height[:, 0] > 4 * error[:, 0]
@@ -72,7 +109,15 @@ def pick_peaks(
         present |= clear_quantifier & (height[:, 0] > 0.3 * np.median(height[present, 0]))
     present &= seen[:, 0] & stack.allowed(apex_s[:, None], 0.5 * width_s)[:, 0]
     return Picks(
-        present, apex_s, due_s, leeway_s, height, error, plain.misfit[:, 0], evidence, second_s
+        present,
+        apex_s,
+        due_s,
+        leeway_s,
+        height,
+        error,
+        plain.misfit[:, 0],
+        np.zeros(len(due_s)),
+        second_s,
     )
 
 
@@ -101,7 +146,7 @@ class _Search:
         times = self.due_s[runs, None] + offsets
         evidence = self._weigh_at(runs, times)
         merit = evidence.log_odds + 1.5 * np.log1p(np.minimum(evidence.certainty, 20))
-        merit += 0.7 * np.log(evidence.level / (evidence.level.max(1, keepdims=True) + 1e-9) + 0.01)
+        merit += 0.3 * np.log(evidence.level / (evidence.level.max(1, keepdims=True) + 1e-9) + 0.01)
         merit += time_odds(offsets, 6.0 if roaming else self.leeway_s[runs, None], 2)
         merit[~self.stack.take(runs).allowed(times, 0.5 * width_s)] = -np.inf
         rows, top = np.arange(len(runs)), merit.argmax(axis=1)
@@ -134,6 +179,5 @@ class _Search:
         cost -= time_odds(times - self.due_s[:, None], self.leeway_s[:, None], 2)
         best = cost.argmin(axis=1).clip(1, len(_FINE_STEPS) - 2)
         rows = np.arange(len(best))
-        left, low, right = (cost[rows, best + k] for k in (-1, 0, 1))
-        fraction = (0.5 * (left - right) / np.maximum(left - 2 * low + right, 1e-9)).clip(-1, 1)
+        fraction, _ = lowest_of_three(cost[rows[:, None], best[:, None] + [-1, 0, 1]])
         return np.asarray(times[rows, best] + fraction * (times[:, 1] - times[:, 0]))

@@ -63,7 +63,7 @@ def ratio_verdicts(peak: Measurement, expected: Floats, allowed: Floats) -> list
             verdicts.append("unclear")
         elif abs(off) <= allowed[ion]:
             verdicts.append("ok" if error < max(0.5 * expected[ion], allowed[ion]) else "unclear")
-        elif abs(off) <= allowed[ion] + error:
+        elif abs(off) <= allowed[ion] + (error if off > 0 else 2.5 * error):
             verdicts.append("unclear")
         else:
             verdicts.append("high" if off > 0 else "low")
@@ -76,8 +76,12 @@ def ratio_flag(
     expected: Floats,
     verdicts: list[RatioVerdict],
     usual: BatchRatios,
+    vouched: bool,
 ) -> Flag | None:
-    """Interference only adds signal: a high qualifier spoils itself, a low one the quantifier."""
+    """Interference only adds signal: a high qualifier spoils itself, a low one the quantifier.
+
+    A peak that the batch has `vouched` for needs no qualifier of its own, only none against it.
+    """
     if peak.clipped[0] or len(mz) == 1:
         return None
     ratio = peak.area / peak.area[0]
@@ -91,6 +95,8 @@ def ratio_flag(
 
     if low and len(low) >= len(ok) and len(mz) > 2:
         return _interfered(peak, mz, low, ratio / expected)
+    if vouched and not low:
+        return _against_batch(peak, mz, ratio, usual)
     if any(ratio[i] < 0.5 * expected[i] for i in low) or (not ok and (low or high)):
         return Flag("ion_ratio", f"Ion ratio off: {told(low + high)}.")
     if not ok and (np.isfinite(expected[1:]).any() or not (peak.doubt[1:] < 0.5).any()):
@@ -111,7 +117,7 @@ def _against_batch(
     steady = np.flatnonzero(np.isfinite(error) & (usual.scatter < 0.15) & (error < 0.25))[1:]
     if not len(steady):
         return None
-    low = [int(i) for i in steady if change[i] < min(1 / _INTERFERED, 1 - 1.5 * error[i])]
+    low = [int(i) for i in steady if change[i] < min(1 / _INTERFERED, 1 - 2.5 * error[i])]
     level = [int(i) for i in steady if abs(change[i] - 1) < max(0.12, error[i])]
     if low and len(low) >= len(level) and len(mz) > 2:
         return _interfered(peak, mz, low, change)

@@ -1,12 +1,12 @@
 """Turn one target's measurements in all runs into judged peaks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.peak import Flag, IonPeak, Peak, Scores
+from simat_gui.core.model.peak import Flag, IonPeak, Peak, RatioVerdict, Scores
 from simat_gui.core.model.run import Sample, Trace
 from simat_gui.core.model.settings import PeakSettings
 from simat_gui.core.model.spectrum import mz_text
@@ -16,6 +16,9 @@ from simat_gui.core.peaks.flags import Timing, signal_flags, timing_flags
 from simat_gui.core.peaks.integration import Measurement
 from simat_gui.core.peaks.scores import index_score, simat_scores
 from simat_gui.core.retention.calibration import RiCalibration
+
+
+_MOST_BACKGROUND = 0.2  # of a peak
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Observation:
     measurement: Measurement | None
     rival: str = ""  # an isomer that could own the peak as well
     remark: str = ""
+    quantifier_area: float = np.nan  # the most that a fit finds at the batch's time, target or not
 
 
 def library_shares(target: Target) -> Floats:
@@ -49,6 +53,7 @@ def judge(target: Target, observed: Sequence[Observation], settings: PeakSetting
     widths = [peak.width_s for _, peak in measured]
     usual_width_s = float(np.median(widths)) if len(widths) >= 3 else None
     judging = _Judging(target, settings, expected, usual, usual_width_s)
+    judging = judging.knowing_background(observed)
     return [judging.peak(observation) for observation in observed]
 
 
@@ -59,6 +64,46 @@ class _Judging:
     expected: Floats
     usual: ratios.BatchRatios
     usual_width_s: float | None
+    lowest_area: float = np.inf
+    stranger: bool = False
+
+    def knowing_background(self, observed: Sequence[Observation]) -> "_Judging":
+        """Add what the batch's lowest runs say of the quantifier's background."""
+        allowed = ratios.tolerances(self.expected, self.target, self.settings)
+        ranked = [seen for seen in observed if np.isfinite(seen.quantifier_area)]
+        ranked.sort(key=lambda seen: seen.quantifier_area)
+        confirming = [
+            ratios.ratio_verdicts(seen.measurement, self.expected, allowed).count("ok")
+            if seen.measurement
+            else 0
+            for seen in ranked
+        ]
+        if np.count_nonzero(confirming) < 2:
+            return self
+        few = max(len(ranked) // 10, 1)
+        lowest = float(np.median([seen.quantifier_area for seen in ranked[:few]]))
+        # If the lowest runs' ions disagree where the highest runs' agree, theirs is a stranger.
+        low, high = np.mean(confirming[:few]), np.mean(confirming[-few:])
+        stranger = (
+            low < min(high, (len(self.expected) - 1) / 2)
+            and ranked[-1].quantifier_area > 4 * lowest
+        )
+        seen_there = any(seen.measurement for seen in ranked[:few])
+        return replace(self, lowest_area=lowest, stranger=bool(stranger and seen_there))
+
+    def _ion_flag(self, peak: Measurement, verdicts: list[RatioVerdict]) -> Flag | None:
+        share = self.lowest_area / peak.area[0]
+        # Other runs confirm the peak, and the lowest show that nothing else this large is there.
+        vouched = bool(share < _MOST_BACKGROUND and peak.doubt[0] < 0.12)
+        mz = self.target.mz
+        flag = ratios.ratio_flag(peak, mz, self.expected, verdicts, self.usual, vouched)
+        if flag is None and self.stranger and share > _MOST_BACKGROUND:
+            text = (
+                f"The quantifier, m/z {mz_text(mz[0])}, may be interfered: the lowest runs have a peak"
+                f" here whose ions do not fit, and it is {min(share, 1):.0%} of this one."
+            )
+            return Flag("quantifier_interfered", text)
+        return flag
 
     def peak(self, seen: Observation) -> Peak:
         target, settings, peak = self.target, self.settings, seen.measurement
@@ -68,9 +113,7 @@ class _Judging:
         verdicts = ratios.ratio_verdicts(peak, self.expected, allowed)
         flags = [
             *timing_flags(peak, seen.timing, settings),
-            *filter(
-                None, [ratios.ratio_flag(peak, target.mz, self.expected, verdicts, self.usual)]
-            ),
+            *filter(None, [self._ion_flag(peak, verdicts)]),
             *signal_flags(peak, self.usual_width_s, settings),
         ]
         if seen.rival:

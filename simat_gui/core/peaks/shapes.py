@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy.special import log_ndtr
 
 from simat_gui.core.model.arrays import Floats, Ints
 from simat_gui.core.model.peak import Shape
@@ -26,8 +27,6 @@ class _Table:
 
 @cache
 def _table() -> _Table:
-    from scipy.special import log_ndtr
-
     fine = np.linspace(-8, 90, 20_001)
     position = np.linspace(-_REACH, _REACH, 2 * _REACH * _STEPS + 1)
     curves = []

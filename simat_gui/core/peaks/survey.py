@@ -3,6 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import (
+    correlate1d,
+    gaussian_filter1d,
+    grey_dilation,
+    maximum_filter1d,
+    uniform_filter1d,
+)
 
 from simat_gui.core.model.arrays import Floats, Ints
 from simat_gui.core.peaks.evidence import Reference, weigh
@@ -23,6 +30,8 @@ class Survey:
 
     offsets_s: Floats  # from each run's expected time
     scouts: Ints
+    variation: Floats  # [offset]: 0 for a peak that is alike in all runs, as background is
+    size_weight: float
     score: Floats  # [scout, offset]
     level: Floats
     width_s: Floats
@@ -31,14 +40,14 @@ class Survey:
         """The score between two offsets, where the larger of two like peaks is the likelier."""
         inside = (self.offsets_s >= start_s) & (self.offsets_s <= end_s) & (self.score > NOTHING)
         largest = np.max(self.level, where=inside, initial=1e-9)
-        return np.where(inside, self.score + 0.7 * np.log(self.level / largest + 0.01), NOTHING)
+        return np.where(
+            inside, self.score + self.size_weight * np.log(self.level / largest + 0.01), NOTHING
+        )
 
     def pooled(self, start_s: float, end_s: float) -> Floats:
         """The score of the best few runs: a compound need not be in all of them."""
-        from scipy.ndimage import maximum_filter1d
-
         score = self.favouring_size(start_s, end_s)
-        blurred = np.maximum(score, maximum_filter1d(score, 9, axis=1) - 0.5)
+        blurred = grey_dilation(score, structure=-(grid_offsets(1.5)[None] ** 2))
         ranked = np.sort(np.maximum(blurred, score.max(axis=0) - 6), axis=0)[::-1][:3]
         return np.where(score.max(axis=0) > NOTHING, ranked.mean(axis=0), NOTHING)
 
@@ -49,8 +58,6 @@ def grid_offsets(reach_s: float) -> Floats:
 
 
 def _bumps(grid: Floats, interval_s: float) -> Floats:
-    from scipy.ndimage import gaussian_filter1d
-
     sigma = max(0.7, 0.6 * interval_s) / STEP_S
     narrow, wide = (
         gaussian_filter1d(grid, s, mode="nearest", truncate=3) for s in (sigma, 3 * sigma)
@@ -73,48 +80,62 @@ def survey(stack: Stack, centres_s: Floats, reach_s: float, reference: Reference
     offsets = grid_offsets(reach_s)
     grid, covered = stack.on_grid(centres_s, offsets)
     interval_s = float(np.median(stack.interval_s))
-    scouts = _scouts(grid * covered, interval_s, reference)
+    standing = _standing(grid[:, 0], stack.noise[:, 0], interval_s)
+    scouts = _scouts(standing, offsets)
     grid, covered, noise = grid[scouts], covered[scouts], stack.noise[scouts]
     sigmas = [sigma for sigma in _SIGMAS_S if sigma >= 0.4 * interval_s] or [_SIGMAS_S[-1]]
     fits = [_slide(grid, noise, sigma, interval_s) for sigma in sigmas]
     height, error = (np.stack(arrays) for arrays in zip(*fits, strict=True))
     clarity = np.log1p((np.maximum(height, 0) / error) ** 2) * covered
-    # The quantifier counts double, so that a big stranger on a qualifier does not set the width.
-    best = (clarity.sum(axis=2) + clarity[:, :, 0]).argmax(axis=0)
-    height, error = (np.take_along_axis(a, best[None, :, None], axis=0)[0] for a in (height, error))
+    tops = maximum_filter1d(height[:, :, 0], 9)
+    allowed = stack.take(scouts).allowed(centres_s[scouts, None] + offsets, max(interval_s, 1.0))
+    # Two widths are tried: that of all the ions, and the quantifier's, should strangers sway those.
+    best = np.stack([clarity.sum(axis=2).argmax(axis=0), clarity[:, :, 0].argmax(axis=0)])
+    height, error = (np.take_along_axis(a, best[:, :, None], axis=0) for a in (height, error))
     error = np.where(covered, error, np.inf)
-    evidence = weigh(height.swapaxes(0, 1), error.swapaxes(0, 1), reference)
+    evidence = weigh(np.moveaxis(height, 2, 0), np.moveaxis(error, 2, 0), reference)
     score = evidence.log_odds + 1.5 * np.log1p(np.minimum(evidence.certainty, 20))
-    real = (evidence.certainty > _LEAST_CERTAINTY) & covered[:, 0] & (height[:, 0] > 0)
-    real &= stack.take(scouts).allowed(centres_s[scouts, None] + offsets, max(interval_s, 1.0))
-    width_s = np.array(sigmas)[best] * FWHM_PER_SIGMA
-    return Survey(offsets, scouts, np.where(real, score, NOTHING), evidence.level, width_s)
+    real = (evidence.certainty > _LEAST_CERTAINTY) & covered[:, 0] & (height[:, :, 0] > 0) & allowed
+    # Qualifiers may not draw the apex away from the quantifier's own.
+    top = np.maximum(np.take_along_axis(tops, best, axis=0), 1e-9)
+    score += 3 * np.log(np.clip(height[:, :, 0] / top, 0.2, 1))
+    score = np.where(real, score, NOTHING)
+    columns = score, evidence.level, np.array(sigmas)[best] * FWHM_PER_SIGMA
+    chosen = (np.where(score[0] >= score[1], *pair) for pair in columns)
+    variation = np.clip(standing.max(axis=0) - 1, 0, 3) * (len(standing) >= 4)
+    return Survey(offsets, scouts, variation, size_weight(reference), *chosen)
 
 
-def _scouts(grid: Floats, interval_s: float, reference: Reference) -> Ints:
+def size_weight(reference: Reference) -> float:
+    """How much the larger of two like peaks is favoured: more, when no ratio can decide."""
+    return 0.5 if np.isfinite(reference.usable.shares[1:]).any() else 0.7
+
+
+def _standing(grid: Floats, noise: Floats, interval_s: float) -> Floats:
+    """[run, offset]: the log of how far the quantifier's peak exceeds the batch's lowest there."""
+    bumps = _bumps(grid, interval_s)
+    # Runs never line up perfectly, so the lowest run is taken at its highest nearby.
+    low = np.quantile(maximum_filter1d(bumps, 5, axis=1), 0.1, axis=0)
+    return np.asarray(np.log1p(bumps / (low + 2 * np.median(noise))))
+
+
+def _scouts(standing: Floats, offsets_s: Floats) -> Ints:
     """Runs that between them show each peak of the stretch at its highest."""
-    if len(grid) <= _MOST_SCOUTS:
-        return np.arange(len(grid))
-    shares = reference.usable.shares
-    known = np.isfinite(shares)
-    bumps = _bumps(grid[:, known], interval_s) / shares[known, None]
-    level = np.where(grid[:, known].any(axis=0), bumps, np.inf).min(axis=1)
-    level[~np.isfinite(level)] = 0
-    standing = np.log1p(level / (np.median(level) + 0.02 * level.max() + 1e-9))
+    if len(standing) <= _MOST_SCOUTS:
+        return np.arange(len(standing))
     chosen: list[int] = []
-    unshown = np.ones(level.shape[1])
+    relative = (standing / (standing.max(axis=0) + 1e-9)) ** 8
+    unshown = standing.max(axis=0) ** 2 / (1 + (offsets_s / 20) ** 2)
     for _ in range(_MOST_SCOUTS):
-        merit = (standing**2 * unshown).sum(axis=1)
+        merit = (relative * unshown).max(axis=1)
         merit[chosen] = -1
         chosen.append(int(merit.argmax()))
-        unshown *= 1 - 0.4 * (standing[chosen[-1]] / (standing.max(axis=0) + 1e-9)) ** 2
+        unshown *= 1 - 0.35 * relative[chosen[-1]]
     return np.sort(chosen)
 
 
 def _slide(grid: Floats, noise: Floats, sigma_s: float, interval_s: float) -> tuple[Floats, Floats]:
     """The height and its error of a Gaussian on a straight baseline, at every offset."""
-    from scipy.ndimage import correlate1d, uniform_filter1d
-
     reach = int(max(2.8 * sigma_s, 2.5 * interval_s) / STEP_S + 0.5)
     x = np.arange(-reach, reach + 1) * STEP_S
     bell = np.exp(-0.5 * (x / sigma_s) ** 2)

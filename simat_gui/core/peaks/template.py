@@ -9,16 +9,17 @@ from simat_gui.core.model.arrays import Floats
 from simat_gui.core.peaks import shapes
 from simat_gui.core.peaks.consensus import Place
 from simat_gui.core.peaks.evidence import Reference, time_odds, weigh
-from simat_gui.core.peaks.fitting import fit_trials, fit_window
+from simat_gui.core.peaks.fitting import Fit, fit_trials, fit_window
 from simat_gui.core.peaks.stack import Stack
 from simat_gui.core.peaks.survey import NOTHING, Survey
 
 _MOST_TEACHERS = 6
 _LEAST_SPREAD = 0.05
-_TRIALS = np.array(list(product((-1, 0, 1), repeat=3)))
+_SHAPE_TRIALS = np.array(list(product((0, -1, 1), repeat=2)))  # in width and tail; none comes first
+_APEX_TRIALS = np.array([-1.0, 0.0, 1.0])
 # Steps in apex (widths), log width and tail index, from coarse to fine.
-_STEPS = ((0.15, 0.2, 6), (0.12, 0.15, 4), (0.08, 0.1, 3), (0.05, 0.06, 2), (0.03, 0.04, 1),
-          (0.02, 0.02, 1), (0.01, 0.012, 1))  # fmt: skip
+_STEPS = ((0.15, 0.2, 5), (0.08, 0.08, 3), (0.04, 0.03, 1), (0.02, 0.012, 1))
+_MOST_MOVES = 4  # at each size of step
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Template:
     width_s: float
     tail: int
     reference: Reference
-    teachers: int  # how many runs it was learned from
+    misfit: float  # of the shape on the cleanest ion of the strongest runs, over the height
 
 
 def learn_template(
@@ -45,37 +46,64 @@ def learn_template(
     runs = found.scouts[good]
     teachers = stack.take(runs)
     apex_s = centres_s[runs] + found.offsets_s[top[good]]
-    width_s = np.full(len(runs), np.median(found.width_s[good, top[good]]))
-    tail = np.full(len(runs), shapes.GAUSSIAN)
-    interval_s = float(np.median(teachers.interval_s))
-    rows = np.arange(len(runs))
-    for step_apex, step_width, step_tail in _STEPS:
-        window = fit_window(float(np.median(width_s)), int(np.median(tail)), interval_s)
-        apexes = apex_s[:, None] + step_apex * width_s[:, None] * _TRIALS[:, 0]
-        widths = np.maximum(width_s[:, None] * np.exp(step_width * _TRIALS[:, 1]), 0.8 * interval_s)
-        tails = (tail[:, None] + step_tail * _TRIALS[:, 2]).clip(0, len(shapes.TAILS) - 1)
-        fit = fit_trials(teachers, apexes, widths, tails, window, window_at_s=apex_s)
-        middle = len(_TRIALS) // 2
-        trust = ion_trust(fit.height[:, middle], fit.error[:, middle], library)
-        cost = (
-            trust[:, None] * np.log(fit.misfit + 0.002 * np.abs(fit.height[:, middle, None]))
-        ).sum(2)
-        # With few points on a peak, many tails fit equally well: keep to the plain ones.
-        cost += 0.02 * np.abs(shapes.TAILS[tails]) * (1 + 8 * (interval_s / widths) ** 2)
-        best = cost.argmin(axis=1)
-        apex_s, width_s, tail = apexes[rows, best], widths[rows, best], tails[rows, best]
-    height, error = fit.height[rows, best], fit.error[rows, best]
-    weight = np.minimum(weigh(height.T, error.T, library).certainty, 200) ** 2 + 1e-9
+    width_s = float(np.median(found.width_s[good, top[good]]))
+    apex_s, width_s, tail, fit = _fit_shape(teachers, apex_s, width_s, library)
+    height, error = fit.height[:, 0], fit.error[:, 0]
+    weight = np.minimum(weigh(height.T, error.T, library).certainty, 200) + 1e-9
     offsets = apex_s - centres_s[runs]
-    offset_s = weighted_median(offsets, np.sqrt(weight))
+    offset_s = weighted_median(offsets, weight)
+    misfit = np.where(height > 0, fit.misfit[:, 0] / np.maximum(height, 1e-9), np.inf)
     return Template(
         offset_s,
         float(np.sqrt(np.mean((offsets - offset_s) ** 2))) if len(runs) > 1 else 0.3 * reach_s,
-        float(np.exp(np.average(np.log(width_s), weights=weight))),
-        round(float(np.average(tail, weights=weight))),
+        width_s,
+        tail,
         _batch_reference(height, error, library),
-        len(runs),
+        float(np.median(misfit.min(axis=1)[:3])),
     )
+
+
+def _fit_shape(
+    teachers: Stack, apex_s: Floats, width_s: float, library: Reference
+) -> tuple[Floats, float, int, Fit]:
+    """One width and tail for all the runs, and each run's apex, by a pattern search."""
+    interval_s = float(np.median(teachers.interval_s))
+    tail, rows = shapes.GAUSSIAN, np.arange(len(apex_s))
+    for step_apex, step_width, step_tail in _STEPS:
+        window = fit_window(width_s, tail, interval_s)
+        now = fit_trials(teachers, apex_s[:, None], width_s, tail, window)
+        trust = ion_trust(now.height[:, 0], now.error[:, 0], library)[:, None]
+        for _ in range(_MOST_MOVES):
+            widths = np.maximum(
+                width_s * np.exp(step_width * _SHAPE_TRIALS[:, 0]), 0.6 * interval_s
+            )
+            tails = (tail + step_tail * _SHAPE_TRIALS[:, 1]).clip(0, len(shapes.TAILS) - 1)
+            # A longer tail moves the apex forward, even if the bulk of the peak stays.
+            apexes = apex_s[:, None] + width_s * (
+                np.tile(step_apex * _APEX_TRIALS, len(tails))
+                - 0.01 * (tails - tail).repeat(len(_APEX_TRIALS))
+            )
+            trial_shapes = widths.repeat(len(_APEX_TRIALS)), tails.repeat(len(_APEX_TRIALS))
+            fit = fit_trials(teachers, apexes, *trial_shapes, window, window_at_s=apex_s)
+            cost = (trust * np.log(fit.misfit + 0.002 * np.abs(now.height))).sum(axis=2)
+            place, cost = lowest_of_three(cost.reshape(len(rows), len(tails), 3))
+            # With few points on a peak, many tails fit equally well: keep to the plain ones.
+            plainness = 0.02 * np.abs(shapes.TAILS[tails]) * (1 + 8 * (interval_s / widths) ** 2)
+            best = int((cost.sum(axis=0) + plainness).argmin())
+            apex_s = apexes[rows, 3 * best + 1] + place[:, best] * step_apex * width_s
+            width_s, tail = float(widths[best]), int(tails[best])
+            if best == 0:
+                break
+    window = fit_window(width_s, tail, interval_s)
+    return apex_s, width_s, tail, fit_trials(teachers, apex_s[:, None], width_s, tail, window)
+
+
+def lowest_of_three(cost: Floats) -> tuple[Floats, Floats]:
+    """Where, from -1 to 1, a parabola through `cost[..., 3]` is lowest; and its value there."""
+    left, middle, right = np.moveaxis(cost, -1, 0)
+    slope, bend = (right - left) / 2, left - 2 * middle + right
+    place = (-slope / np.maximum(bend, 1e-9)).clip(-1, 1)
+    return place, middle + slope * place + bend * place**2 / 2
 
 
 def ion_trust(height: Floats, error: Floats, reference: Reference) -> Floats:
@@ -84,7 +112,9 @@ def ion_trust(height: Floats, error: Floats, reference: Reference) -> Floats:
     excess = np.nan_to_num(height / (expected + 1e-9), nan=1.0)
     # With no ratio to go by, a qualifier may be anyone's.
     trust = np.where(np.isnan(expected), 0.3, np.where(excess > 1.7, 0.05, 1.0))
-    return np.where(np.isfinite(error) & (height > 0), trust, 0)
+    clarity = np.maximum(height, 0) / error
+    trust[:, 0] = np.where(clarity[:, 0] >= clarity.max(axis=1), 1.0, trust[:, 0])
+    return np.asarray(trust * clarity / (clarity.max(axis=1, keepdims=True) + 1e-9))
 
 
 def weighted_median(values: Floats, weights: Floats) -> float:
