@@ -1,0 +1,45 @@
+"""The headless core. The Python API is exactly `__all__`.
+
+Names are imported on first use, so that a command loads only what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from simat_gui.core.api import *  # noqa: F403
+
+__all__ = [  # noqa: F405
+    "InputError",
+    "Instrument",
+    "IonSettings",
+    "MethodSettings",
+    "PeakSettings",
+    "Project",
+    "Report",
+    "Settings",
+    "add_backgrounds",
+    "add_libraries",
+    "add_runs",
+    "add_targets",
+    "apply_sample_sheet",
+    "build_method",
+    "export_method",
+    "export_results",
+    "load_project",
+    "optimise",
+    "quantify",
+    "read_run",
+    "result_frames",
+    "save_project",
+    "set_markers",
+    "set_ri_table",
+    "write_library",
+    "write_targets",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        return getattr(import_module("simat_gui.core.api"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -125,13 +125,6 @@ def _scans(variables: dict[str, _Variable], kind: str, path: Path) -> Scans:
     return Scans(time_s, first_point, mz[points], intensity[points])
 
 
-class _KeptOpen(io.BytesIO):
-    """scipy writes on closing, and then closes the buffer before it can be read."""
-
-    def close(self) -> None:
-        pass
-
-
 def write_andi(path: Path, scans: Scans, title: str) -> None:
     from scipy.io import netcdf_file
 
@@ -143,7 +136,7 @@ def write_andi(path: Path, scans: Scans, title: str) -> None:
         "mass_values": ("f", "point_number", scans.mz),
         "intensity_values": ("f", "point_number", scans.intensity),
     }
-    buffer = _KeptOpen()
+    buffer = io.BytesIO()
     file: Any = netcdf_file(buffer, "w")
     file.ms_template_revision = "1.0.1"
     file.experiment_type = "Centroided Mass Spectrum"
@@ -152,5 +145,7 @@ def write_andi(path: Path, scans: Scans, title: str) -> None:
     file.createDimension("point_number", len(scans.mz))
     for name, (kind, dimension, values) in columns.items():
         file.createVariable(name, kind, (dimension,))[:] = values
+    file.flush()
+    data = buffer.getvalue()
     file.close()
-    write_bytes(path, buffer.getvalue())
+    write_bytes(path, data)

@@ -1,7 +1,7 @@
 """How the core tells its caller about bad input, doubts and progress."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from typing import TypeAlias
 
@@ -35,6 +35,20 @@ Progress: TypeAlias = Callable[[int, int, str], None]
 
 def no_progress(done: int, total: int, what: str) -> None:
     """The `Progress` of a caller that is not watching."""
+
+
+@dataclass
+class Report:
+    """Handed to each step, which adds its notes and tells its progress."""
+
+    notes: list[Note] = field(default_factory=list)
+    progress: Progress = no_progress
+
+    def warn(self, text: str) -> None:
+        self.notes.append(Note(text))
+
+    def skip(self, text: str) -> None:
+        self.notes.append(Note(text, skipped=True))
 
 
 def counted(number: int, noun: str) -> str:

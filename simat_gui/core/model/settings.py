@@ -1,6 +1,5 @@
 """Settings. Each is described once, here; the flags and the window's forms are made from it."""
 
-import math
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeVar
 
@@ -21,6 +20,17 @@ class About:
     high: float = 1
     choices: tuple[str, ...] = ()
 
+    def check(self, value: Any) -> None:
+        source = f"{self.label} ({self.flag})"
+        if self.choices:
+            if value not in self.choices:
+                raise InputError(source, f"must be one of {', '.join(self.choices)}")
+            return
+        for number in value if isinstance(value, tuple) else (value,):
+            if not self.low <= number <= self.high:
+                limits = f"{self.low:g} to {self.high:g} {self.unit}".strip()
+                raise InputError(source, f"{number} is outside {limits}")
+
 
 def setting(default: T, *about: Any, **more: Any) -> T:
     return field(default=default, metadata={"about": About(*about, **more)})
@@ -31,18 +41,16 @@ def described(settings: Any) -> list[tuple[str, About]]:
     return [(f.name, f.metadata["about"]) for f in fields(settings) if f.metadata]
 
 
+def parse_masses(text: str) -> tuple[int, ...]:
+    return tuple(
+        dict.fromkeys(int(word) for word in text.replace(",", " ").replace(";", " ").split())
+    )
+
+
 class Checked:
     def __post_init__(self) -> None:
         for name, about in described(self):
-            value, source = getattr(self, name), f"{about.label} ({about.flag})"
-            if about.choices:
-                if value not in about.choices:
-                    raise InputError(source, f"must be one of {', '.join(about.choices)}")
-                continue
-            for number in value if isinstance(value, tuple) else (value,):
-                if not (math.isfinite(number) and about.low <= number <= about.high):
-                    limits = f"{about.low:g} to {about.high:g} {about.unit}".strip()
-                    raise InputError(source, f"{number:g} is outside {limits}")
+            about.check(getattr(self, name))
 
 
 # fmt: off
@@ -58,7 +66,7 @@ class IonSettings(Checked):
         "Weighted counts a neighbour by its intensity at the m/z; published is SIMAT's Eq. 1.",
         choices=("weighted", "published"))
     delta_ri: float = setting(
-        10.0, "--delta-ri", "Reach in RI",
+        7.0, "--delta-ri", "Reach in RI",
         "A neighbour this far away in RI counts 1/e. Raise it to heed distant neighbours.",
         "", 0.1, 100_000)
     delta_rt_s: float = setting(

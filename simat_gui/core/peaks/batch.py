@@ -198,7 +198,8 @@ class _Batch:
         for r, peak in enumerate(choose_areas(readings)):
             most = max(picks.height[r, 0], 0) + picks.error[r, 0] / 2
             area = most * template.width_s * unit_area(template.tail) if most < np.inf else np.nan
-            seen = self._observe(lane, r, peak, rival=verdict.rival)
+            hidden = f"A peak up to {2.5 * picks.error[r, 0]:,.0f} counts high would not show here."
+            seen = self._observe(lane, r, peak, verdict.rival, hidden if most < np.inf else "")
             observed.append(replace(seen, quantifier_area=float(area)))
         return _with_batch_timing(observed, picks, lane, verdict)
 

@@ -95,19 +95,19 @@ class FinalFit:
 
 
 def fit_with_neighbours(
-    stack: Stack, apex_s: Floats, width_s: float, tail: int, window: tuple[float, float]
+    stack: Stack, apex_s: Floats, width_s: Floats, tail: int, window: tuple[float, float]
 ) -> FinalFit:
     """Fit at `apex_s[run]`, letting each ion have up to two neighbouring peaks if they explain it."""
     time_s, signal, root = weighted_scans(stack, apex_s, window)
-    from_apex = (time_s - apex_s[:, None]).clip(-1e3, 1e3)
+    from_apex = ((time_s - apex_s[:, None]) / width_s[:, None]).clip(-1e3, 1e3)
     count = (root**2).sum(axis=2)
     places = np.concatenate([-_NEIGHBOUR_PLACES, _NEIGHBOUR_PLACES])
-    apart = from_apex[:, None] / width_s - places[:, None]
+    apart = from_apex[:, None] - places[:, None]
     others = np.concatenate(
         [shapes.profile(apart / w, shapes.GAUSSIAN) for w in _NEIGHBOUR_WIDTHS], 1
     )
     # Rows: the signal, the shape, then every possible neighbour. All lose what is already fitted.
-    curves = np.concatenate([shapes.profile(from_apex / width_s, tail)[:, None], others], axis=1)
+    curves = np.concatenate([shapes.profile(from_apex, tail)[:, None], others], axis=1)
     rows = np.concatenate([signal[:, :, None], curves[:, None].repeat(signal.shape[1], 1)], 2)
     rows = rows * root[:, :, None]
     rows = without(rows, root)

@@ -9,7 +9,7 @@ from simat_gui.core.peaks.integration import Measurement
 
 _MOST_DOUBT = 0.16
 _FEWEST_POINTS = 2.6
-_MOST_CUT = 0.05
+_MOST_CUT, _MOST_CUT_OF_FIT = 0.08, 0.25  # a fitted shape carries on past the border
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def signal_flags(
         yield Flag(
             "clipped", "Clipped: the quantifier overloaded the detector, so the area is too low."
         )
-    if peak.cut > _MOST_CUT:
+    if peak.cut > (_MOST_CUT_OF_FIT if peak.how == "fit" else _MOST_CUT):
         text = f"Cut by a segment border: monitoring stops at {min(peak.cut, 1):.0%} of the peak's height."
         yield Flag("cut", text)
     if peak.points < _FEWEST_POINTS:

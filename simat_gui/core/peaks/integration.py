@@ -190,7 +190,7 @@ def read_peak(
 def _from_fit(
     stretch: _Stretch, picks: Picks, run: int, template: Template, noise: Floats, ceiling: float
 ) -> Measurement:
-    apex_s, width_s, tail = float(picks.apex_s[run]), template.width_s, template.tail
+    apex_s, width_s, tail = float(picks.apex_s[run]), float(picks.width_s[run]), template.tail
     seen = np.isfinite(picks.error[run])
     # An ion that the fit cannot tell from zero is reported at a trace, with its doubt.
     height = np.where(seen, np.maximum(picks.height[run], 0.01 * picks.error[run]), np.nan)

@@ -6,13 +6,15 @@ import numpy as np
 
 from simat_gui.core.model.arrays import Bools, Floats, Ints
 from simat_gui.core.peaks.evidence import Evidence, time_odds, weigh
-from simat_gui.core.peaks.fitting import fit_trials, fit_window, fit_with_neighbours
+from simat_gui.core.peaks.fitting import fit_trials, fit_with_neighbours
 from simat_gui.core.peaks.matrix import without_matrix
 from simat_gui.core.peaks.stack import Stack
 from simat_gui.core.peaks.template import Template, ion_trust, lowest_of_three
 
 _LEAST_CERTAINTY = 2.3
 _MOST_DONORS = 3
+_WIDTH_GAIN = 0.2  # in log misfit
+_WIDTH_STEPS = np.exp([0, -0.24, -0.16, -0.08, 0.08, 0.16, 0.24, 0.32, 0.42, 0.55])
 _FINE_STEPS = np.linspace(-0.25, 0.25, 15)  # widths
 
 
@@ -22,6 +24,7 @@ class Picks:
 
     present: Bools
     apex_s: Floats
+    width_s: Floats
     due_s: Floats  # where the batch and the run's drift put the peak
     leeway_s: Floats  # how far from that it usually is
     height: Floats  # [run, ion]
@@ -39,7 +42,7 @@ def pick_peaks(
     limits_s: tuple[float, float],
 ) -> Picks:
     """`limits_s` bound the search, as offsets from `centres_s[run]`."""
-    window = fit_window(template.width_s, template.tail, float(np.median(stack.interval_s)))
+    window = template.window_s
     due_s = centres_s + template.offset_s
     shape = template.width_s, template.tail
     cleared = stack
@@ -74,13 +77,13 @@ def _pick(
     limits_s: tuple[float, float],
 ) -> Picks:
     width_s = template.width_s
-    window = fit_window(width_s, template.tail, float(np.median(stack.interval_s)))
+    window = template.window_s
     due_s = centres_s + template.offset_s
     leeway_s = np.sqrt(doubt_s**2 + template.scatter_s**2 + (0.1 * width_s) ** 2)
     leeway_s = np.hypot(leeway_s, 0.15 * stack.interval_s)
     low, high = (limit - template.offset_s for limit in limits_s)
     near = max(1.2 * width_s, 4 * float(np.median(leeway_s)))
-    search = _Search(stack, due_s, leeway_s, template, window)
+    search = _Search(stack, due_s, leeway_s, template)
     everyone = np.arange(len(due_s))
     apex_s, merit, second_s = search.best(
         everyone, max(-near, min(low, 0)), min(near, max(high, 0))
@@ -93,8 +96,9 @@ def _pick(
         moved &= ~search.is_known_neighbour(lost, far_s, np.flatnonzero(merit >= 3))
         apex_s[lost[moved]] = far_s[moved]
     apex_s = search.refine(apex_s)
-    plain = fit_trials(stack, apex_s[:, None], width_s, template.tail, window)
-    final = fit_with_neighbours(stack, apex_s, width_s, template.tail, window)
+    apex_s, widths_s = search.own_widths(apex_s)
+    plain = fit_trials(stack, apex_s[:, None], widths_s[:, None], template.tail, window)
+    final = fit_with_neighbours(stack, apex_s, widths_s, template.tail, window)
     seen = np.isfinite(plain.error[:, 0])
     # A neighbour that was fitted away is never quite the shape that it was fitted with.
     height, error = np.where(seen, final.height, 0), np.hypot(final.error, 0.25 * plain.error[:, 0])
@@ -111,6 +115,7 @@ def _pick(
     return Picks(
         present,
         apex_s,
+        widths_s,
         due_s,
         leeway_s,
         height,
@@ -127,11 +132,10 @@ class _Search:
     due_s: Floats
     leeway_s: Floats
     template: Template
-    window: tuple[float, float]
 
     def _weigh_at(self, runs: Ints, apex_s: Floats) -> Evidence:
         shape = self.template.width_s, self.template.tail
-        fit = fit_trials(self.stack.take(runs), apex_s, *shape, self.window)
+        fit = fit_trials(self.stack.take(runs), apex_s, *shape, self.template.window_s)
         height, error = np.moveaxis(fit.height, 2, 0), np.moveaxis(fit.error, 2, 0)
         return weigh(height, error, self.template.reference)
 
@@ -172,7 +176,9 @@ class _Search:
         """Settle each apex where the ions that belong to the target fit best."""
         template = self.template
         times = apex_s[:, None] + _FINE_STEPS * template.width_s
-        fit = fit_trials(self.stack, times, template.width_s, template.tail, self.window, apex_s)
+        fit = fit_trials(
+            self.stack, times, template.width_s, template.tail, self.template.window_s, apex_s
+        )
         middle = len(_FINE_STEPS) // 2
         trust = ion_trust(fit.height[:, middle], fit.error[:, middle], template.reference)
         cost = 4 * (trust[:, None] * np.log(fit.misfit)).sum(axis=2)
@@ -181,3 +187,20 @@ class _Search:
         rows = np.arange(len(best))
         fraction, _ = lowest_of_three(cost[rows[:, None], best[:, None] + [-1, 0, 1]])
         return np.asarray(times[rows, best] + fraction * (times[:, 1] - times[:, 0]))
+
+    def own_widths(self, apex_s: Floats) -> tuple[Floats, Floats]:
+        """Apex and width in each run. A width of its own must fit its ions plainly better."""
+        template = self.template
+        widths = template.width_s * _WIDTH_STEPS.repeat(3)
+        shifts = template.width_s * np.tile([0, -0.06, 0.06], len(_WIDTH_STEPS))
+        times = apex_s[:, None] + shifts
+        fit = fit_trials(self.stack, times, widths, template.tail, self.template.window_s, apex_s)
+        trust = ion_trust(fit.height[:, 0], fit.error[:, 0], template.reference)
+        misfit = np.log(fit.misfit + template.misfit * np.abs(fit.height[:, :1]))
+        cost = (trust[:, None] * misfit).sum(axis=2) / (trust.sum(axis=1, keepdims=True) + 1e-9)
+        best = cost.argmin(axis=1)
+        rows = np.arange(len(best))
+        better = (cost[rows, best] < cost[:, :3].min(axis=1) - _WIDTH_GAIN) & (best > 2)
+        # With few points on the peak, some width always fits.
+        best *= better & (template.width_s > 2.5 * self.stack.interval_s)
+        return times[rows, best], widths[best]

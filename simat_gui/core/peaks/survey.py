@@ -100,15 +100,17 @@ def survey(stack: Stack, centres_s: Floats, reach_s: float, reference: Reference
     top = np.maximum(np.take_along_axis(tops, best, axis=0), 1e-9)
     score += 3 * np.log(np.clip(height[:, :, 0] / top, 0.2, 1))
     score = np.where(real, score, NOTHING)
-    columns = score, evidence.level, np.array(sigmas)[best] * FWHM_PER_SIGMA
+    level = np.minimum(
+        evidence.level,
+        np.maximum(height[:, :, 0], 0) / np.nan_to_num(reference.usable.shares[0], nan=1e-9),
+    )
+    columns = score, level, np.array(sigmas)[best] * FWHM_PER_SIGMA
     chosen = (np.where(score[0] >= score[1], *pair) for pair in columns)
-    variation = np.clip(standing.max(axis=0) - 1, 0, 3) * (len(standing) >= 4)
-    return Survey(offsets, scouts, variation, size_weight(reference), *chosen)
-
-
-def size_weight(reference: Reference) -> float:
-    """How much the larger of two like peaks is favoured: more, when no ratio can decide."""
-    return 0.5 if np.isfinite(reference.usable.shares[1:]).any() else 0.7
+    is_batch = len(standing) >= 4
+    variation = np.clip(standing.max(axis=0) - 1, 0, 3) * is_batch
+    # The larger of two like peaks is favoured; less so where ratios and a batch can decide.
+    size_weight = 0.5 if is_batch and np.isfinite(reference.usable.shares[1:]).any() else 0.8
+    return Survey(offsets, scouts, variation, size_weight, *chosen)
 
 
 def _standing(grid: Floats, noise: Floats, interval_s: float) -> Floats:

@@ -19,6 +19,7 @@ _SHAPE_TRIALS = np.array(list(product((0, -1, 1), repeat=2)))  # in width and ta
 _APEX_TRIALS = np.array([-1.0, 0.0, 1.0])
 # Steps in apex (widths), log width and tail index, from coarse to fine.
 _STEPS = ((0.15, 0.2, 5), (0.08, 0.08, 3), (0.04, 0.03, 1), (0.02, 0.012, 1))
+_DRAWN_IN = 0.6
 _MOST_MOVES = 4  # at each size of step
 
 
@@ -28,6 +29,7 @@ class Template:
     scatter_s: float
     width_s: float
     tail: int
+    window_s: tuple[float, float]  # what a fit looks at, before and after the apex
     reference: Reference
     misfit: float  # of the shape on the cleanest ion of the strongest runs, over the height
 
@@ -47,7 +49,8 @@ def learn_template(
     teachers = stack.take(runs)
     apex_s = centres_s[runs] + found.offsets_s[top[good]]
     width_s = float(np.median(found.width_s[good, top[good]]))
-    apex_s, width_s, tail, fit = _fit_shape(teachers, apex_s, width_s, library)
+    apex_s, width_s, tail = _fit_shape(teachers, apex_s, width_s, library)
+    window, fit = _clearest_window(teachers, apex_s, width_s, tail)
     height, error = fit.height[:, 0], fit.error[:, 0]
     weight = np.minimum(weigh(height.T, error.T, library).certainty, 200) + 1e-9
     offsets = apex_s - centres_s[runs]
@@ -58,6 +61,7 @@ def learn_template(
         float(np.sqrt(np.mean((offsets - offset_s) ** 2))) if len(runs) > 1 else 0.3 * reach_s,
         width_s,
         tail,
+        window,
         _batch_reference(height, error, library),
         float(np.median(misfit.min(axis=1)[:3])),
     )
@@ -65,13 +69,12 @@ def learn_template(
 
 def _fit_shape(
     teachers: Stack, apex_s: Floats, width_s: float, library: Reference
-) -> tuple[Floats, float, int, Fit]:
+) -> tuple[Floats, float, int]:
     """One width and tail for all the runs, and each run's apex, by a pattern search."""
     interval_s = float(np.median(teachers.interval_s))
     tail, rows = shapes.GAUSSIAN, np.arange(len(apex_s))
     for step_apex, step_width, step_tail in _STEPS:
-        window = fit_window(width_s, tail, interval_s)
-        now = fit_trials(teachers, apex_s[:, None], width_s, tail, window)
+        window, now = _clearest_window(teachers, apex_s, width_s, tail)
         trust = ion_trust(now.height[:, 0], now.error[:, 0], library)[:, None]
         for _ in range(_MOST_MOVES):
             widths = np.maximum(
@@ -94,8 +97,23 @@ def _fit_shape(
             width_s, tail = float(widths[best]), int(tails[best])
             if best == 0:
                 break
-    window = fit_window(width_s, tail, interval_s)
-    return apex_s, width_s, tail, fit_trials(teachers, apex_s[:, None], width_s, tail, window)
+    return apex_s, width_s, tail
+
+
+def _clearest_window(
+    teachers: Stack, apex_s: Floats, width_s: float, tail: int
+) -> tuple[tuple[float, float], Fit]:
+    """The usual window, or one drawn in on a side where a large neighbour would swamp the fit."""
+    before, after = fit_window(width_s, tail, float(np.median(teachers.interval_s)))
+    trials = []
+    for left, right in product((1.0, _DRAWN_IN), repeat=2):
+        window = before * left, after * right
+        fit = fit_trials(teachers, apex_s[:, None], width_s, tail, window)
+        clarity = float(np.median(fit.height[:, 0, 0] / fit.error[:, 0, 0]))
+        trials.append((clarity * (left * right) ** 1.3, window, fit))
+        if clarity > 15 and len(trials) == 1:
+            break
+    return max(trials, key=lambda trial: trial[0])[1:]
 
 
 def lowest_of_three(cost: Floats) -> tuple[Floats, Floats]:

@@ -16,6 +16,7 @@ STEP_S = 0.25
 _FEWEST_ANCHORS = 3
 _LEAST_LIKENESS = 0.6
 _LOCAL_REACH_S = 6.0
+_AGREEMENT_S = 1.5
 _NEIGHBOURHOOD_S = 120.0
 
 
@@ -47,6 +48,10 @@ def estimate_drift(patterns: Sequence[Floats], times_s: Floats, max_shift_s: flo
                 continue
             weight = np.where(anchored, share * likeness[run] ** 4, 0)
             curve, doubt[run] = robust_curve(times_s, lag[run], weight)
+            # Chance matches, as in a solvent blank, do not agree with each other.
+            agreeing = share[anchored & (np.abs(lag[run] - curve) < _AGREEMENT_S)].sum()
+            if agreeing < max(_FEWEST_ANCHORS, share[anchored].sum() / 2):
+                curve = doubt[run] = np.nan
             offset[run] = np.clip(offset[run] + curve, -2 * max_shift_s, 2 * max_shift_s)
         placed = np.isfinite(doubt)
         if not placed.any():
@@ -71,11 +76,12 @@ def _whole_run_shifts(
 ) -> Floats:
     """One shift a run, taken only where enough anchors vouch for it."""
     votes: Floats = np.zeros(1)
+    possible: Floats = np.zeros(1)  # were every anchor to have its own way
     for spectrum, weight in zip(spectra, share, strict=True):
         lags, likeness = _correlation(spectrum * spectrum[reference].conj(), max_shift_s)
         votes = votes + weight * np.maximum(likeness, 0) ** 2
-    near = votes[:, np.abs(lags) <= _LOCAL_REACH_S / 2].max(axis=1)
-    sure = (votes.max(axis=1) > 0.5 * _FEWEST_ANCHORS) & (votes.max(axis=1) >= near)
+        possible = possible + weight * np.maximum(likeness, 0).max(axis=1) ** 2
+    sure = votes.max(axis=1) > np.maximum(0.5 * _FEWEST_ANCHORS, 0.45 * possible)
     return np.where(sure, lags[votes.argmax(axis=1)], 0.0)
 
 

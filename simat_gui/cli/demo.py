@@ -1,0 +1,25 @@
+"""`simat demo` without the window."""
+
+import argparse
+from pathlib import Path
+
+from simat_gui.cli.quantify import summary
+from simat_gui.core.demo.study import write_study
+from simat_gui.core.design.method import build_method
+from simat_gui.core.formats.project_file import read_project
+from simat_gui.core.model.messages import Report
+from simat_gui.core.session.design_exports import export_method
+from simat_gui.core.session.result_exports import export_results
+
+
+def run(args: argparse.Namespace, report: Report) -> None:
+    if args.out is not None:
+        print(f"Simulated study written: {write_study(args.out, report)}")
+        return
+    folder = Path("demo-results").absolute()
+    project = read_project(write_study(folder, report)).project
+    export_method(project, build_method(project), folder / "design")
+    export_results(project, folder / "results", report)
+    print("There is no display, so the simulated study was worked up without the window.")
+    print(f"SIM method: {folder / 'design'}")
+    print(f"Peaks ({summary(project)}): {folder / 'results'}")

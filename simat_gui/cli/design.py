@@ -1,0 +1,52 @@
+"""`simat design`"""
+
+import argparse
+from dataclasses import replace
+from functools import partial
+
+from simat_gui.cli.inputs import PROJECT_NAME, start_session
+from simat_gui.cli.parser import METHOD_FORMATS
+from simat_gui.core.design.method import build_method
+from simat_gui.core.model.messages import Note, Report, counted
+from simat_gui.core.retention.calibration import PiecewiseLinear
+from simat_gui.core.session import designing
+from simat_gui.core.session.design_exports import export_method
+from simat_gui.core.session.quantifying import measurable_targets
+
+
+def wanted_formats(args: argparse.Namespace) -> list[str]:
+    return list(METHOD_FORMATS if "all" in args.format else args.format)
+
+
+def run(args: argparse.Namespace, report: Report) -> None:
+    session = start_session(args, report)
+    if args.background:
+        session.run(
+            "Add background", lambda p, r: designing.add_backgrounds(p, args.background, r), report
+        )
+    session.run("Optimise ions", partial(designing.optimise, force=args.force_optimize), report)
+    if args.observed_rt or args.observed_mz:
+        adopt = partial(
+            designing.adopt_from_background, times=args.observed_rt, centroids=args.observed_mz
+        )
+        session.run("Take observed values", adopt, report)
+    if args.borders:
+        session.apply("Set borders", lambda p: replace(p, borders_min=tuple(args.borders)))
+    if args.method:
+        session.run(
+            "Import method", lambda p, r: designing.import_method(p, args.method, r), report
+        )
+    project = session.project
+    calibration = PiecewiseLinear(project.ri_table) if project.ri_table else None
+    usable = {target.name for target in measurable_targets(project, calibration, report)}
+    method = build_method(project)
+    export_method(project, method, args.out, wanted_formats(args))
+    session.save(args.out / PROJECT_NAME)
+    report.notes += [
+        Note(problem.text, skipped=problem.severity == "unmeasured")
+        for problem in method.problems
+        if not problem.target or problem.target in usable  # the others have been named
+    ]
+    print(
+        f"{counted(len(usable), 'target')} in {counted(len(method.segments), 'segment')}: {args.out}"
+    )

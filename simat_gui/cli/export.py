@@ -1,0 +1,28 @@
+"""`simat export`"""
+
+import argparse
+
+from simat_gui.cli.design import wanted_formats
+from simat_gui.core.design.method import build_method
+from simat_gui.core.formats.project_file import read_project
+from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.session.design_exports import export_method, require_possible
+from simat_gui.core.session.result_exports import export_results
+
+
+def run(args: argparse.Namespace, report: Report) -> None:
+    project = read_project(args.project).project
+    if not project.targets and project.results is None:
+        raise InputError(args.project, "has no targets and no results to export")
+    if project.results is not None:
+        export_results(project, args.out, report)
+    method = build_method(project)
+    try:
+        require_possible(method)
+    except InputError as error:
+        if project.results is None:
+            raise InputError(args.project, str(error)) from error
+        report.warn(f"No SIM table is written. {error}")
+    else:
+        export_method(project, method, args.out, wanted_formats(args))
+    print(f"Exported to {args.out}")

@@ -1,0 +1,61 @@
+"""Dispatch a command, and turn its outcome into messages and an exit status."""
+
+import io
+import os
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from pathlib import Path
+
+from simat_gui.cli.parser import COMMANDS, build_parser
+from simat_gui.cli.terminal import ProgressLine
+from simat_gui.core.model.messages import InputError, Report
+
+DONE, UNUSABLE_INPUT, SOME_SKIPPED, INTERRUPTED = 0, 1, 3, 130
+
+
+def has_display() -> bool:
+    wanted = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    return sys.platform in ("win32", "darwin") or any(map(os.environ.get, wanted))
+
+
+def run(arguments: Sequence[str], open_window: Callable[[Path | None, bool], int]) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a name must not crash a legacy console
+            stream.reconfigure(errors="backslashreplace")
+    parser, line = build_parser(), ProgressLine(sys.stderr)
+    report = Report(progress=line.show)
+    failure, status = "", DONE
+    try:
+        if not arguments or (len(arguments) == 1 and _is_project(arguments[0])):
+            return _window(Path(arguments[0]) if arguments else None, open_window)
+        args = parser.parse_args(arguments)
+        if args.command == "demo" and args.out is None and has_display():
+            return open_window(None, True)
+        import_module(f"simat_gui.cli.{args.command}").run(args, report)
+    except InputError as error:
+        failure, status = f"error: {error}", UNUSABLE_INPUT
+    except KeyboardInterrupt:
+        failure, status = "interrupted", INTERRUPTED
+    line.clear()
+    for note in report.notes:
+        print(f"simat: {'skipped' if note.skipped else 'warning'}: {note.text}", file=sys.stderr)
+    if failure:
+        print(f"simat: {failure}", file=sys.stderr)
+    return status or (SOME_SKIPPED if any(note.skipped for note in report.notes) else DONE)
+
+
+def _is_project(argument: str) -> bool:
+    if argument in COMMANDS or argument.startswith("-"):
+        return False
+    return argument.lower().endswith(".simat") or os.path.isfile(argument)  # noqa: PTH113
+
+
+def _window(project: Path | None, open_window: Callable[[Path | None, bool], int]) -> int:
+    if project is not None and not project.is_file():
+        raise InputError(project, "there is no such project")
+    if not has_display():
+        raise InputError(
+            "The window", "there is no display; `simat --help` lists what works without"
+        )
+    return open_window(project, False)

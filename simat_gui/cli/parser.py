@@ -1,0 +1,117 @@
+"""The commands and their arguments."""
+
+import argparse
+from pathlib import Path
+
+from simat_gui import __version__
+from simat_gui.cli.setting_flags import add_flags
+from simat_gui.core.model.settings import Instrument, IonSettings, MethodSettings, PeakSettings
+
+COMMANDS = {
+    "demo": "Open the window on a simulated study.",
+    "info": "Say what a run or a library holds.",
+    "design": "Choose ions and time segments, and write the SIM table.",
+    "quantify": "Find and measure the targets in runs.",
+    "export": "Write a saved project's tables.",
+}
+METHOD_FORMATS = ("xlsx", "agilent", "thermo", "shimadzu", "pdf")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="simat",
+        usage="simat [PROJECT]\n       simat COMMAND ...",
+        description="Design GC-MS SIM methods and measure their runs. With no command, opens the window.",
+        epilog="Exit status: 0 done, 1 unusable input, 2 wrong usage, 3 done with something skipped.",
+    )
+    parser.add_argument("--version", action="version", version=f"SIMAT GUI {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND", prog="simat")
+    # No abbreviations: a flag added later must not break a script.
+    sub = {
+        name: commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        for name, text in COMMANDS.items()
+    }
+    _path(sub["demo"], "--out", "DIR", "Only write the study's files and demo.simat here.")
+    sub["info"].add_argument("file", type=Path, metavar="FILE")
+    sub["info"].add_argument("--json", action="store_true", help="Print one JSON object.")
+    _design(sub["design"])
+    _quantify(sub["quantify"])
+    sub["export"].add_argument("project", type=Path, metavar="PROJECT")
+    _out(sub["export"])
+    _formats(sub["export"])
+    return parser
+
+
+def _path(
+    parser: argparse.ArgumentParser, flag: str, metavar: str, text: str, many: bool = False
+) -> None:
+    if many:
+        parser.add_argument(
+            flag, type=Path, metavar=metavar, help=text, action="append", default=[]
+        )
+    else:
+        parser.add_argument(flag, type=Path, metavar=metavar, help=text)
+
+
+def _out(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="Where to write.")
+
+
+def _formats(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--format", action="append", default=[], choices=(*METHOD_FORMATS, "all"),
+        help="Also write the method in this layout. May be repeated.",
+    )  # fmt: skip
+
+
+def _inputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--targets", type=Path, required=True, metavar="T", help="The target list.")
+    _path(parser, "--library", "L", "A library, or a folder of them. May be repeated.", many=True)
+    _path(parser, "--ri-table", "R", "A table of RT and RI of retention standards.")
+    _out(parser)
+
+
+def _design(parser: argparse.ArgumentParser) -> None:
+    _inputs(parser)
+    _path(
+        parser, "--background", "RUN", "A full-scan run of the matrix. May be repeated.", many=True
+    )
+    for flag, text in {
+        "--force-optimize": "Choose all ions afresh, even where the list gives them.",
+        "--observed-rt": "Take each target's time from the background run.",
+        "--observed-mz": "Take each ion's exact m/z from the background run.",
+    }.items():
+        parser.add_argument(flag, action="store_true", help=text)
+    _path(parser, "--method", "M", "Check the targets against this SIM run or acqmeth.txt instead.")
+    parser.add_argument(
+        "--borders", type=_minutes, nargs="+", metavar="MIN", help="Put the segment borders here."
+    )
+    _path(parser, "--instrument", "TOML", "An instrument profile; the flags below override it.")
+    _formats(parser)
+    add_flags(parser, "choice of ions", IonSettings())
+    add_flags(parser, "segments and dwell", MethodSettings())
+    add_flags(parser, "instrument (check these limits against yours)", Instrument())
+
+
+def _minutes(text: str) -> float:
+    if not 0 < float(text) < 1000:
+        raise argparse.ArgumentTypeError(f"{text} is not a time in minutes")
+    return float(text)
+
+
+def _quantify(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "runs", type=Path, nargs="+", metavar="RUN", help="A run, or a folder of runs."
+    )
+    _inputs(parser)
+    _path(
+        parser, "--markers", "M", "RI markers to find in the runs: spectra, or a table of windows."
+    )
+    _path(parser, "--marker-times", "TABLE", "Corrected marker times: run, marker, RT.")
+    _path(parser, "--samples", "S", "The sample sheet.")
+    parser.add_argument(
+        "--update-times", action="store_true",
+        help="Move the targets to their observed times, and write updated_targets.csv.",
+    )  # fmt: skip
+    add_flags(parser, "finding peaks", PeakSettings())
+    add_flags(parser, "choice of ions, for targets that give none", IonSettings())

@@ -1,0 +1,1 @@
+"""The simulated study. Nothing here is a measurement or a reference spectrum."""

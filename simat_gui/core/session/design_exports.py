@@ -1,0 +1,112 @@
+"""The files that method design writes."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from simat_gui.core.design.ranking import Ranker
+from simat_gui.core.formats import method_tables
+from simat_gui.core.formats.files import write_bytes
+from simat_gui.core.formats.table_writer import Cell, Table, write_csv, write_xlsx
+from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.method import Method
+from simat_gui.core.model.project import Project
+from simat_gui.core.retention.calibration import listed_time
+
+
+def ions_table(project: Project) -> Table:
+    """`relative_intensity` is in per cent of the base peak."""
+    ranker = Ranker(project)
+    rows: list[list[Cell]] = []
+    for target in project.targets:
+        rt_min = listed_time(target, ranker.calibration)
+        if rt_min is None or not target.ions:
+            continue
+        ranking = ranker.rank(target, project.settings.ions)
+        numbers = np.array([ranking.penalty, ranking.purity, ranking.measured_purity])
+        shares = target.reference_intensities()
+        for position, (ion, mass) in enumerate(zip(target.ions, target.masses, strict=True)):
+            known = numbers[:, ranking.index(mass)].tolist() if target.compound else [np.nan] * 3
+            penalty, purity, measured = (round(n, 5) if np.isfinite(n) else None for n in known)
+            share = shares[position]
+            role = "qualifier" if position else "quantifier"
+            rows.append([
+                target.name, role, ion.mz, share and round(100 * share, 2), penalty, purity,
+                round(rt_min, 4), target.ri, measured, ion.origin,
+            ])  # fmt: skip
+    header = "target role mz relative_intensity penalty purity rt_min ri measured_purity origin"
+    return Table(header.split(), rows)
+
+
+def _write_workbook(path: Path, method: Method, project: Project) -> None:
+    sheets = {
+        "SIM table": method_tables.sim_table(method),
+        "Groups": method_tables.agilent_groups(method),
+        "Ions": ions_table(project),
+        "Method check": Table(
+            ["severity", "problem"], [[p.severity, p.text] for p in method.problems]
+        ),
+    }
+    if project.simulated:
+        sheets["Simulated"] = Table([SIMULATED_NOTICE], [])
+    write_xlsx(path, sheets)
+
+
+def _write_sheet(path: Path, method: Method, project: Project) -> None:
+    from simat_gui.core.formats.method_sheet import write_method_sheet  # slow to import
+
+    write_method_sheet(path, method, project)
+
+
+def _as_csv(table: Callable[[Method], Table]) -> Callable[[Path, Method, Project], None]:
+    return lambda path, method, _: write_csv(path, table(method))
+
+
+@dataclass(frozen=True)
+class MethodFormat:
+    label: str
+    file_name: str
+    write: Callable[[Path, Method, Project], None]
+
+
+METHOD_FORMATS = {
+    "csv": MethodFormat("SIM table (CSV)", "sim_table.csv", _as_csv(method_tables.sim_table)),
+    "xlsx": MethodFormat("Excel workbook", "sim_table.xlsx", _write_workbook),
+    "agilent": MethodFormat(
+        "Agilent groups", "agilent_groups.csv", _as_csv(method_tables.agilent_groups)
+    ),
+    "thermo": MethodFormat(
+        "Thermo timed scans", "thermo_timed_scans.csv", _as_csv(method_tables.thermo_timed_scans)
+    ),
+    "shimadzu": MethodFormat(
+        "Shimadzu events", "shimadzu_events.csv", _as_csv(method_tables.shimadzu_events)
+    ),
+    "pdf": MethodFormat("Method sheet (PDF)", "method_sheet.pdf", _write_sheet),
+}
+SIMULATED_NOTICE = "SIMULATED DATA: not measurements, and not reference spectra."
+
+
+def require_possible(method: Method) -> None:
+    if reasons := [problem.text for problem in method.problems if problem.severity == "impossible"]:
+        raise InputError("SIM method", "the instrument cannot run it. " + " ".join(reasons[:5]))
+    if not method.segments:
+        raise InputError("SIM method", "no target has ions and a time after the solvent delay")
+
+
+def export_method(
+    project: Project, method: Method, folder: str | Path, formats: Iterable[str] = ()
+) -> None:
+    """Write ions.csv, sim_table.csv, and any of: xlsx, agilent, thermo, shimadzu, pdf."""
+    require_possible(method)
+    folder = Path(folder)
+    write_csv(folder / "ions.csv", ions_table(project))
+    for name in dict.fromkeys(["csv", *formats]):
+        METHOD_FORMATS[name].write(folder / METHOD_FORMATS[name].file_name, method, project)
+    mark_simulated(project, folder)
+
+
+def mark_simulated(project: Project, folder: Path) -> None:
+    if project.simulated:
+        write_bytes(folder / "SIMULATED.txt", f"{SIMULATED_NOTICE}\n".encode())

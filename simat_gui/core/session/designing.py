@@ -1,0 +1,136 @@
+"""The steps of method design."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from simat_gui.core.design.choice import choose_ions
+from simat_gui.core.design.dwell import dwell_of_cycle
+from simat_gui.core.design.penalty import Penalty
+from simat_gui.core.design.ranking import Ranker
+from simat_gui.core.formats.acqmeth import read_acqmeth
+from simat_gui.core.formats.runs import expand_runs, folder_contents, read_run
+from simat_gui.core.model.messages import InputError, Report, counted, listed
+from simat_gui.core.model.project import ImportedMethod, Project
+from simat_gui.core.model.run import Segment
+from simat_gui.core.model.target import Target
+from simat_gui.core.retention.calibration import Calibrate, PiecewiseLinear, listed_time
+
+
+def optimise(
+    project: Project,
+    report: Report,
+    *,
+    force: bool = False,
+    names: Collection[str] | None = None,
+    penalty: Penalty | None = None,
+    calibrate: Calibrate = PiecewiseLinear,
+    available: Callable[[Target, int], bool] = lambda target, mass: True,
+) -> Project:
+    """Choose the ions of all targets, or of those named.
+
+    Pinned ions stay, and so do given ones unless `force` is set. `penalty` replaces the one in
+    the settings, and `available` says whether a target may have an ion.
+    """
+    ranker, settings = Ranker(project, penalty, calibrate), project.settings.ions
+    targets = list(project.targets)
+    for index, target in enumerate(targets):
+        report.progress(index, len(targets), "Choosing ions")
+        if target.compound is not None and (names is None or target.name in names):
+            ranking = ranker.rank(target, settings)
+            targets[index] = choose_ions(ranking, settings, force, lambda m: available(target, m))  # noqa: B023
+    return (
+        project if tuple(targets) == project.targets else replace(project, targets=tuple(targets))
+    )
+
+
+def fill_ions(project: Project, report: Report) -> Project:
+    """Choose ions for the targets that have fewer than they should, and leave the others."""
+    names = {
+        target.name
+        for target in project.targets
+        if target.compound and len(target.ions) < (target.ion_count or 1)
+    }
+    return optimise(project, report, names=names) if names else project
+
+
+def add_backgrounds(project: Project, paths: Iterable[str | Path], report: Report) -> Project:
+    """Rank ions by the interference measured in these full-scan runs of the matrix."""
+    runs = {run.checksum: run for run in project.backgrounds}
+    for path in expand_runs(map(Path, paths)):
+        report.progress(0, 0, f"Reading {path.name}")
+        run = read_run(path)
+        if run.full_scan is None:
+            raise InputError(path, "is a SIM run; a background must be a full scan")
+        runs[run.checksum] = replace(run, sim=None, segments=())
+    return replace(project, backgrounds=tuple(runs.values()))
+
+
+def adopt_from_background(
+    project: Project, report: Report, *, times: bool = True, centroids: bool = True
+) -> Project:
+    """Take the RT and the exact m/z of each target that a background run holds."""
+    if not project.backgrounds:
+        raise InputError("Observed values", "they need a background run (--background)")
+    ranker = Ranker(project)
+    targets, unseen = list(project.targets), []
+    for index, target in enumerate(targets):
+        report.progress(index, len(targets), "Looking for the targets")
+        rt_min = listed_time(target, ranker.calibration)
+        seen = [
+            (sighting, run)
+            for run in ranker.backgrounds
+            if target.compound
+            and rt_min
+            and (sighting := run.sight(target.compound.spectrum, rt_min))
+        ]
+        if not seen:
+            unseen.append(target.name)
+            continue
+        sighting, run = max(seen, key=lambda pair: pair[0].match)
+        if times:
+            target = replace(target, rt_min=round(sighting.rt_s / 60, 3))
+        if centroids:
+            exact = (run.centroid(mass, sighting.rt_s) for mass in target.masses)
+            ions = (
+                replace(ion, mz=mz or ion.mz) for ion, mz in zip(target.ions, exact, strict=True)
+            )
+            target = replace(target, ions=tuple(ions))
+        targets[index] = target
+    if unseen:
+        count = counted(len(unseen), "target")
+        report.warn(f"{count} not seen in the background, and left as listed: {listed(unseen)}.")
+    return replace(project, targets=tuple(targets))
+
+
+def import_method(project: Project, path: str | Path, report: Report) -> Project:
+    """Check the targets against a method from a SIM run or an Agilent `acqmeth.txt`."""
+    path = Path(path)
+    inside = (
+        [p for p in folder_contents(path) if p.name.lower() == "acqmeth.txt"]
+        if path.is_dir()
+        else []
+    )
+    if inside or path.suffix.lower() == ".txt":
+        segments = read_acqmeth(inside[0] if inside else path, report.notes)
+        return replace(project, imported_method=ImportedMethod(path.name, segments))
+    run = read_run(path)
+    if run.sim is None:
+        raise InputError(path, "is a full-scan run, so it holds no SIM method")
+    time_min, recovered, cycles = run.sim.time_s / 60, [], []
+    ends = [*(segment.start_min for segment in run.segments[1:]), run.segments[-1].end_min]
+    for segment, end_min in zip(run.segments, ends, strict=True):
+        own = time_min[(time_min >= segment.start_min) & (time_min <= segment.end_min)]
+        span = np.diff(own if len(own) > 1 else time_min).mean()
+        cycles.append(round(60_000 * float(span), 1))
+        dwell = round(dwell_of_cycle(cycles[-1], len(segment.mz), project.settings.instrument))
+        # With full scans in between, the cycle says nothing of the dwell.
+        dwells = (float(dwell),) * len(segment.mz) if dwell > 0 and run.full_scan is None else ()
+        recovered.append(
+            Segment(round(segment.start_min, 3), round(end_min, 3), segment.mz, dwells)
+        )
+    return replace(
+        project, imported_method=ImportedMethod(path.name, tuple(recovered), tuple(cycles))
+    )

@@ -1,0 +1,59 @@
+"""Changes to the library. Targets follow the records that they were made from."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from simat_gui.core.design.matching import link_targets
+from simat_gui.core.formats.msl import read_compounds
+from simat_gui.core.model.library import Compound, Library
+from simat_gui.core.model.messages import Report, counted
+from simat_gui.core.model.project import Project
+from simat_gui.core.model.target import Target
+
+
+def add_libraries(project: Project, paths: Iterable[str | Path], report: Report) -> Project:
+    """Merge MSL or MSP libraries into the project's, and link the targets that they name."""
+    compounds = list(project.library.compounds)
+    for path in paths:
+        read = read_compounds(Path(path), report.notes, report.progress)
+        sources = {compound.source for compound in read}
+        loaded = {(c.name, c.rt_min, c.ri): c for c in compounds if c.source in sources}
+        new = [c for c in read if loaded.get((c.name, c.rt_min, c.ri)) != c]
+        if len(new) < len(read):
+            report.warn(f"{path}: {counted(len(read) - len(new), 'record')} already loaded.")
+        compounds += new
+    return _with_library(project, compounds, report)
+
+
+def add_compounds(project: Project, compounds: Sequence[Compound], report: Report) -> Project:
+    return _with_library(project, [*project.library.compounds, *compounds], report)
+
+
+def _with_library(project: Project, compounds: list[Compound], report: Report) -> Project:
+    if len(compounds) == len(project.library.compounds):
+        return project
+    library = Library(tuple(compounds))
+    return replace(
+        project, library=library, targets=link_targets(project.targets, library, report.notes)
+    )
+
+
+def replace_compound(project: Project, old: Compound, new: Compound) -> Project:
+    def followed(target: Target) -> Target:
+        if target.compound != old:
+            return target
+        rt_min = new.rt_min if target.rt_min == old.rt_min else target.rt_min
+        return replace(
+            target, compound=new, rt_min=rt_min, ri=new.ri if target.ri == old.ri else target.ri
+        )
+
+    library = Library(tuple(new if c is old else c for c in project.library.compounds))
+    return replace(project, library=library, targets=tuple(map(followed, project.targets)))
+
+
+def remove_compounds(project: Project, compounds: Collection[Compound]) -> Project:
+    """A target keeps its own copy of a deleted record."""
+    gone = set(map(id, compounds))
+    kept = tuple(compound for compound in project.library.compounds if id(compound) not in gone)
+    return replace(project, library=Library(kept))

@@ -1,0 +1,147 @@
+"""Changes to the runs, their samples and their retention standards."""
+
+import os
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from simat_gui.core.formats.retention_tables import read_marker_times, read_markers, read_ri_table
+from simat_gui.core.formats.runs import expand_runs, read_run
+from simat_gui.core.formats.sample_sheets import read_samples
+from simat_gui.core.model.messages import InputError, Report, listed
+from simat_gui.core.model.project import Project
+from simat_gui.core.model.retention import MarkerTime
+from simat_gui.core.model.run import Run, RunEntry, Sample, Trace
+from simat_gui.core.session.target_edits import unused_name
+
+MAX_RUNS = 10_000
+_TIC_POINTS = 4000
+
+
+def add_runs(project: Project, paths: Iterable[str | Path], report: Report) -> Project:
+    """Add runs, `.D` folders or folders of runs. One bad run does not stop the others."""
+    known = {run.path for run in project.runs}
+    files = list({_absolute(path): path for path in expand_runs(map(Path, paths))}.values())
+    if again := [path.name for path in files if _absolute(path) in known]:
+        report.warn(f"Already in the project: {listed(again)}.")
+    files = [path for path in files if _absolute(path) not in known]
+    if len(known) + len(files) > MAX_RUNS:
+        raise InputError("Runs", f"a project holds at most {MAX_RUNS:,}")
+    entries, failures = [], []
+    names = _unique_names(files, {run.name for run in project.runs})
+    for done, (path, name) in enumerate(zip(files, names, strict=True)):
+        report.progress(done, len(files), f"Reading {path.name}")
+        try:
+            entries.append(_entry(read_run(path), name, path))
+        except InputError as error:
+            failures.append(error)
+    refuse_or_skip(failures, bool(entries), report)
+    return replace(project, runs=(*project.runs, *entries)) if entries else project
+
+
+def refuse_or_skip(failures: list[InputError], any_left: bool, report: Report) -> None:
+    """Name each run that is left out; with none left, the last is the error."""
+    for error in failures if any_left else failures[:-1]:
+        report.skip(f"Run left out: {error}")
+    if failures and not any_left:
+        raise failures[-1]
+
+
+def _absolute(path: Path) -> str:
+    return os.path.normpath(path.absolute())
+
+
+def _unique_names(files: Sequence[Path], taken: set[str]) -> list[str]:
+    files = [Path(_absolute(path)) for path in files]
+    stems = Counter(path.stem for path in files) + Counter(taken)
+    names = []
+    for path in files:
+        name = path.stem if stems[path.stem] == 1 else f"{path.parent.name}/{path.stem}"
+        names.append(unused_name(name, taken))
+        taken.add(names[-1])
+    return names
+
+
+def _entry(run: Run, name: str, path: Path) -> RunEntry:
+    scans = run.signals[0]
+    time_s, tic = scans.time_s.astype(np.float32), scans.tic()
+    if (group := -(-len(tic) // _TIC_POINTS)) > 1:  # keep the highest scan of each group
+        padded = np.pad(tic, (0, -len(tic) % group), constant_values=-np.inf).reshape(-1, group)
+        kept = padded.argmax(axis=1) + group * np.arange(len(padded))
+        time_s, tic = time_s[kept], tic[kept]
+    trace = Trace(time_s, tic[None])
+    return RunEntry(
+        name, _absolute(path), run.checksum, run.mode, run.segments, trace, run.simulated
+    )
+
+
+def load_run(entry: RunEntry) -> Run:
+    """The run's data, provided that its file is still the one that was added."""
+    run = read_run(entry.path)
+    if run.checksum != entry.checksum:
+        raise InputError(entry.path, "has changed since it was added; remove it and add it again")
+    return replace(run, name=entry.name)
+
+
+def remove_runs(project: Project, names: Collection[str]) -> Project:
+    return replace(project, runs=tuple(run for run in project.runs if run.name not in names))
+
+
+def set_samples(project: Project, samples: dict[str, Sample]) -> Project:
+    runs = tuple(
+        replace(r, sample=samples[r.name]) if r.name in samples else r for r in project.runs
+    )
+    return replace(project, runs=runs)
+
+
+def apply_sample_sheet(project: Project, path: str | Path, report: Report) -> Project:
+    """Describe the project's runs by a sample sheet, and name what does not match."""
+    sheet = read_samples(Path(path), report.notes)
+    by_ending: dict[str, list[str]] = {}
+    for run in project.runs:
+        parts = Path(run.path).with_suffix("").as_posix().casefold().split("/")
+        for ending in {run.name.casefold(), parts[-1], "/".join(parts[-2:])}:
+            by_ending.setdefault(ending, []).append(run.name)
+    samples, strangers = {}, []
+    for file, sample in sheet.items():
+        parts = file.casefold().split("/")
+        names = by_ending.get("/".join(parts[-2:])) or by_ending.get(parts[-1], [])
+        if len(names) > 1:
+            raise InputError(path, f"'{file}' could be any of {listed(names)}; add its folder")
+        samples |= dict.fromkeys(names, sample)
+        strangers += [] if names else [file]
+    if not samples:
+        raise InputError(path, f"names none of the runs; it lists {listed(strangers) or 'nothing'}")
+    if strangers:
+        report.warn(f"{path}: listed, but not among the runs: {listed(strangers, 20)}.")
+    if unlisted := [run.name for run in project.runs if run.name not in samples]:
+        report.warn(f"{path}: runs that it does not list: {listed(unlisted, 20)}.")
+    return set_samples(project, samples)
+
+
+def set_ri_table(project: Project, path: str | Path, report: Report) -> Project:
+    """Use a table of RT and RI for every run that has no markers."""
+    return replace(project, ri_table=read_ri_table(Path(path), report.notes))
+
+
+def set_markers(project: Project, path: str | Path, report: Report) -> Project:
+    """Look for these RI markers in the runs."""
+    return replace(project, markers=read_markers(Path(path), report.notes))
+
+
+def correct_marker(project: Project, run: str, marker: str, time: MarkerTime | None) -> Project:
+    """Set a marker's time in one run by hand; None returns it to automatic."""
+    others = (c for c in project.marker_corrections if (c.run, c.marker) != (run, marker))
+    return replace(project, marker_corrections=(*others, *filter(None, [time])))
+
+
+def apply_marker_times(project: Project, path: Path, report: Report) -> Project:
+    runs, markers = {run.name for run in project.runs}, {m.name for m in project.markers}
+    for time in read_marker_times(path, report.notes):
+        if time.run not in runs or time.marker not in markers:
+            raise InputError(path, f"there is no marker '{time.marker}' in a run '{time.run}'")
+        project = correct_marker(project, time.run, time.marker, time)
+    return project

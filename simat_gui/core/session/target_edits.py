@@ -1,0 +1,98 @@
+"""Changes to the target list."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from simat_gui.core.design.matching import link_targets
+from simat_gui.core.formats.target_lists import (
+    MAX_TARGETS,
+    parse_pasted_targets,
+    read_targets,
+    target_of,
+)
+from simat_gui.core.model.library import Compound
+from simat_gui.core.model.messages import InputError, Report, listed
+from simat_gui.core.model.project import Project
+from simat_gui.core.model.target import Target
+
+
+def add_targets(project: Project, path: str | Path, report: Report) -> Project:
+    """Add a target list. Names that the library lacks are kept, to be matched later."""
+    return _extended(project, read_targets(Path(path), report.notes), report)
+
+
+def paste_targets(project: Project, text: str, report: Report) -> Project:
+    return _extended(project, parse_pasted_targets(text, report.notes), report)
+
+
+def add_from_library(project: Project, compounds: Sequence[Compound], report: Report) -> Project:
+    return _extended(project, [target_of(compound) for compound in compounds], report)
+
+
+def _extended(project: Project, new: Sequence[Target], report: Report) -> Project:
+    if len(project.targets) + len(new) > MAX_TARGETS:
+        raise InputError("Targets", f"a project holds at most {MAX_TARGETS:,}")
+    targets = {target.name: target for target in project.targets}
+    for target in link_targets(new, project.library, report.notes):
+        if (twin := targets.get(target.name)) is not None:
+            same_ions = not target.ions or target.mz == twin.mz
+            if same_ions and (target.rt_min, target.ri) == (twin.rt_min, twin.ri):
+                report.warn(f"Target '{target.name}' is listed twice; it is taken once.")
+                continue
+            name = unused_name(target.name, targets)
+            report.warn(f"Two different targets are named '{target.name}'; the second is '{name}'.")
+            target = replace(target, name=name)
+        targets[target.name] = target
+    if unknown := {t.internal_standard for t in new} - {"", *targets}:
+        report.warn(f"Internal standards that are not targets: {listed(sorted(unknown))}.")
+    if len(targets) == len(project.targets):
+        return project
+    return replace(project, targets=tuple(targets.values()))
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    number = 1
+    while (candidate := name if number == 1 else f"{name} ({number})") in taken:
+        number += 1
+    return candidate
+
+
+def replace_target(project: Project, name: str, new: Target) -> Project:
+    """Replace the target of that name. A new name carries its references along."""
+    if project.target(name) in (None, new):
+        return project
+    if new.name != name and (not new.name or project.target(new.name)):
+        raise InputError(f"Target '{name}'", "its name must be unique and not empty")
+
+    def followed(target: Target) -> Target:
+        target = new if target.name == name else target
+        renamed = target.internal_standard == name != new.name
+        return replace(target, internal_standard=new.name) if renamed else target
+
+    return replace(project, targets=tuple(map(followed, project.targets)))
+
+
+def remove_targets(project: Project, names: Collection[str]) -> Project:
+    kept = (
+        replace(target, internal_standard="") if target.internal_standard in names else target
+        for target in project.targets
+        if target.name not in names
+    )
+    return replace(project, targets=tuple(kept))
+
+
+def adopt_observed_times(project: Project) -> Project:
+    """Move each target to where the batch has it; the others move by the method's shift."""
+    results = project.results
+    if results is None:
+        return project
+    times = {
+        time.target: time.observed_min or time.listed_min + results.method_shift_s / 60
+        for time in results.times
+    }
+    targets = (
+        replace(target, rt_min=round(times[target.name], 3)) if target.name in times else target
+        for target in project.targets
+    )
+    return replace(project, targets=tuple(targets))
