@@ -1,21 +1,36 @@
 """`simat export`"""
 
 import argparse
+from dataclasses import replace
 
 from simat_gui.cli.design import wanted_formats
+from simat_gui.cli.setting_flags import with_flags
 from simat_gui.core.design.method import build_method
 from simat_gui.core.formats.project_file import read_project
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.session.design_exports import export_method, require_possible
-from simat_gui.core.session.result_exports import export_results
+from simat_gui.core.session.result_exports import (
+    chosen_names,
+    export_figures,
+    export_report,
+    export_results,
+)
 
 
 def run(args: argparse.Namespace, report: Report) -> None:
-    project = read_project(args.project).project
+    document = read_project(args.project)
+    settings = document.project.settings
+    settings = replace(settings, quantitation=with_flags(settings.quantitation, args))
+    project = replace(document.project, settings=settings)
     if not project.targets and project.results is None:
         raise InputError(args.project, "has no targets and no results to export")
     if project.results is not None:
+        if args.figures:
+            runs = chosen_names(args.figure_runs, project.results.runs, "--figure-runs")
+            targets = chosen_names(args.figure_targets, project.results.targets, "--figure-targets")
+            export_figures(project, args.out / "figures", runs, targets, args.figures, report)
         export_results(project, args.out, report)
+        export_report(project, args.out, report, document.audit)
     method = build_method(project)
     try:
         require_possible(method)

@@ -5,14 +5,20 @@ from pathlib import Path
 
 from simat_gui import __version__
 from simat_gui.cli.setting_flags import add_flags
-from simat_gui.core.model.settings import Instrument, IonSettings, MethodSettings, PeakSettings
+from simat_gui.core.model.settings import (
+    Instrument,
+    IonSettings,
+    MethodSettings,
+    PeakSettings,
+    QuantSettings,
+)
 
 COMMANDS = {
     "demo": "Open the window on a simulated study.",
     "info": "Say what a run or a library holds.",
     "design": "Choose ions and time segments, and write the SIM table.",
     "quantify": "Find and measure the targets in runs.",
-    "export": "Write a saved project's tables.",
+    "export": "Write a saved project's tables and report, manual edits included.",
 }
 METHOD_FORMATS = ("xlsx", "agilent", "thermo", "shimadzu", "pdf")
 
@@ -36,10 +42,21 @@ def build_parser() -> argparse.ArgumentParser:
     sub["info"].add_argument("--json", action="store_true", help="Print one JSON object.")
     _design(sub["design"])
     _quantify(sub["quantify"])
-    sub["export"].add_argument("project", type=Path, metavar="PROJECT")
-    _out(sub["export"])
-    _formats(sub["export"])
+    _export(sub["export"])
     return parser
+
+
+def _export(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("project", type=Path, metavar="PROJECT")
+    _out(parser)
+    _formats(parser)
+    parser.add_argument("--figures", choices=("png", "pdf"), help="Also draw the TICs and EICs.")
+    for kind in ("run", "target"):
+        parser.add_argument(
+            f"--figure-{kind}s", nargs="+", metavar="NAME",
+            help=f"Only these {kind}s: names, or positions such as 1-5.",
+        )  # fmt: skip
+    add_flags(parser, "concentrations and quality control (default: as saved)", QuantSettings())
 
 
 def _path(
@@ -113,5 +130,9 @@ def _quantify(parser: argparse.ArgumentParser) -> None:
         "--update-times", action="store_true",
         help="Move the targets to their observed times, and write updated_targets.csv.",
     )  # fmt: skip
+    parser.add_argument(
+        "--report", action="store_true", help="Also write results.xlsx and report.pdf."
+    )
     add_flags(parser, "finding peaks", PeakSettings())
+    add_flags(parser, "concentrations and quality control", QuantSettings())
     add_flags(parser, "choice of ions, for targets that give none", IonSettings())

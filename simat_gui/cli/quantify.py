@@ -6,10 +6,11 @@ from collections import Counter
 from simat_gui.cli.inputs import PROJECT_NAME, start_session
 from simat_gui.core.formats.target_lists import write_targets
 from simat_gui.core.model.messages import Report
+from simat_gui.core.model.palette import STATUS_WORDS
 from simat_gui.core.model.project import Project
 from simat_gui.core.session import run_edits
 from simat_gui.core.session.quantifying import quantify
-from simat_gui.core.session.result_exports import export_results
+from simat_gui.core.session.result_exports import export_report, export_results
 from simat_gui.core.session.target_edits import adopt_observed_times
 
 
@@ -41,6 +42,8 @@ def run(args: argparse.Namespace, report: Report) -> None:
         write_targets(args.out / "updated_targets.csv", session.project.targets)
     session.run("Find peaks", quantify, report)
     export_results(session.project, args.out, report)
+    if args.report:
+        export_report(session.project, args.out, report, session.audit)
     session.save(args.out / PROJECT_NAME)
     print(f"{summary(session.project)}: {args.out}")
 
@@ -49,10 +52,4 @@ def summary(project: Project) -> str:
     counts = (
         Counter(peak.status for peak in project.results.peaks) if project.results else Counter()
     )
-    words = {
-        "found": "found",
-        "review": "to review",
-        "absent": "absent",
-        "not_monitored": "not monitored",
-    }
-    return ", ".join(f"{count:,} {words[status]}" for status, count in counts.most_common())
+    return ", ".join(f"{count:,} {STATUS_WORDS[status]}" for status, count in counts.most_common())

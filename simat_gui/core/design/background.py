@@ -44,18 +44,23 @@ class Measured:
 class Background:
     """One full-scan run, and where the targets are in it."""
 
-    def __init__(self, run: Run, targets: Sequence[tuple[Spectrum, float]]) -> None:
-        """`targets` are the spectrum and time in minutes of every target."""
+    def __init__(
+        self, run: Run, targets: Sequence[tuple[Spectrum, float]], earlier: Sequence["Background"] = ()
+    ) -> None:
+        """`targets` are every target's spectrum and time in minutes. `earlier` lend their work."""
         self.name = run.name
         self._scans = run.signals[-1]
         self._targets = targets
-        self._sightings: dict[tuple[int, float], Sighting | None] = {}
+        # Each entry holds its spectrum, so that the id in its key stays that spectrum's.
+        self._sightings: dict[tuple[int, float], tuple[Spectrum, Sighting | None]] = next(
+            (other._sightings for other in earlier if other._scans is self._scans), {}
+        )
 
     def sight(self, spectrum: Spectrum, rt_min: float) -> Sighting | None:
         key = id(spectrum), rt_min
         if key not in self._sightings:
-            self._sightings[key] = self._search(spectrum, rt_min * 60)
-        return self._sightings[key]
+            self._sightings[key] = spectrum, self._search(spectrum, rt_min * 60)
+        return self._sightings[key][1]
 
     def _search(self, spectrum: Spectrum, expected_s: float) -> Sighting | None:
         masses, shares = spectrum.binned

@@ -33,6 +33,7 @@ class _Header:
 class Document:
     project: Project
     audit: tuple[AuditEntry, ...] = ()
+    original_path: str = ""  # in a recovery copy: where the project is normally saved
 
 
 class _ArrayPacker:

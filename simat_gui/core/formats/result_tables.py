@@ -1,17 +1,19 @@
 """A batch's results as tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, fields
 from statistics import fmean
+from typing import Literal
 
 from simat_gui.core.formats.table_writer import Cell, Table
 from simat_gui.core.model.peak import Peak, Results
-from simat_gui.core.model.project import Project
+from simat_gui.core.model.project import AuditEntry, Project
 from simat_gui.core.model.spectrum import mz_text
 
 _PEAK_COLUMNS = (
     "run target status rt_min expected_rt_min ri quantifier_mz area height start_min end_min score"
     " flags manual flag_codes integration width_s signal_to_noise apex_score area_score"
-    " combined_score r_package_score remark"
+    " combined_score r_package_score remark comment"
 )
 
 
@@ -36,7 +38,7 @@ def _peak_row(peak: Peak) -> list[Cell]:
         rounded(peak.start_min, 4), rounded(peak.end_min, 4), overall,
         " ".join(flag.text for flag in peak.flags), peak.manual,
         ";".join(flag.code for flag in peak.flags), peak.integration, rounded(peak.width_s, 2),
-        rounded(peak.signal_to_noise, 1), *others, peak.remark,
+        rounded(peak.signal_to_noise, 1), *others, peak.remark, peak.comment,
     ]  # fmt: skip
 
 
@@ -58,16 +60,32 @@ def ion_peaks_table(results: Results) -> Table:
     return Table(header.split(), rows)
 
 
-def peaks_of(results: Results, target: str) -> list[Peak]:
-    return [peak for run in results.runs if (peak := results.peak(run, target))]
-
-
 def areas_table(results: Results) -> Table:
     rows: list[list[Cell]] = [
-        [target, *(significant(peak.area) for peak in peaks_of(results, target))]
+        [target, *(significant(peak.area) for peak in results.of_target(target))]
         for target in results.targets
     ]
-    return Table(["target", *results.runs], rows)
+    marks: dict[tuple[int, int], Literal["manual", "review"]] = {
+        (row, column): "review" if peak.status == "review" else "manual"
+        for row, target in enumerate(results.targets)
+        for column, peak in enumerate(results.of_target(target), 1)
+        if peak.manual or peak.status == "review"
+    }
+    return Table(["target", *results.runs], rows, marks)
+
+
+def manual_table(results: Results) -> Table:
+    """Which cells of the tables that have a column a run were set by hand."""
+    rows = [
+        (peak.run, peak.target, peak.status, peak.integration, significant(peak.area), peak.comment)
+        for peak in results.peaks
+        if peak.manual
+    ]
+    return Table(("run", "target", "status", "integration", "area", "comment"), rows)
+
+
+def audit_table(audit: Sequence[AuditEntry]) -> Table:
+    return Table([field.name for field in fields(AuditEntry)], [astuple(entry) for entry in audit])
 
 
 def times_table(results: Results) -> Table:
@@ -93,7 +111,7 @@ def simat_table(results: Results, project: Project) -> Table:
     targets = {target.name: target for target in project.targets}
     rows = []
     for name in results.targets:
-        peaks, target = peaks_of(results, name), targets.get(name)
+        peaks, target = results.of_target(name), targets.get(name)
         mz = peaks[0].ions[0].mz
         shares = dict(zip(target.mz, target.reference_intensities(), strict=True)) if target else {}
         share = shares.get(mz)
@@ -115,5 +133,5 @@ def simat_table(results: Results, project: Project) -> Table:
                 if peak.scores
                 else [None] * 2
             )
-        rows.append(row)
-    return Table(header, rows)
+        rows.append([*row, "; ".join(peak.run for peak in peaks if peak.manual)])
+    return Table([*header, "Manual"], rows)

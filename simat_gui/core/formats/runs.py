@@ -45,13 +45,25 @@ def expand_runs(paths: Iterable[Path]) -> list[Path]:
     return runs
 
 
-def read_run(path: str | Path) -> Run:
-    """Read an ANDI netCDF file or an Agilent `.D` folder."""
-    path = Path(path)
+def _contents(path: Path) -> tuple[list[Path], list[bytes], str]:
     files = _agilent_signals(path) if path.is_dir() else [path]
     if not files:
         raise InputError(path, "holds no data.ms, so it is not an Agilent GC-MS run")
     contents = [read_bytes(file, MAX_RUN_BYTES) for file in files]
+    checksum = hashlib.sha256()
+    for content in contents:
+        checksum.update(content)
+    return files, contents, checksum.hexdigest()
+
+
+def run_checksum(path: Path) -> str:
+    return _contents(path)[2]
+
+
+def read_run(path: str | Path) -> Run:
+    """Read an ANDI netCDF file or an Agilent `.D` folder."""
+    path = Path(path)
+    files, contents, checksum = _contents(path)
     if path.is_dir() or contents[0].startswith(agilent_ms.SIGNATURE):
         signals = map(agilent_ms.parse_agilent_ms, contents, files)
         run = assemble_run(path, list(signals))
@@ -61,7 +73,4 @@ def read_run(path: str | Path) -> Run:
         raise InputError(path, "is a ZIP archive, not a run: unpack it first")
     else:
         raise InputError(path, "is not an ANDI netCDF or Agilent run; export it as netCDF (AIA)")
-    checksum = hashlib.sha256()
-    for content in contents:
-        checksum.update(content)
-    return replace(run, checksum=checksum.hexdigest())
+    return replace(run, checksum=checksum)

@@ -3,13 +3,15 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 from simat_gui.core.formats.files import write_bytes
 from simat_gui.core.formats.numbers import is_number
 
 Cell = str | int | float | bool | None
+_SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -17,6 +19,8 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    # For workbooks, by row and column: cells that were set by hand, or that need review.
+    marks: Mapping[tuple[int, int], Literal["manual", "review"]] = field(default_factory=dict)
 
 
 def cell_text(cell: Cell) -> str:
@@ -53,14 +57,21 @@ def write_xlsx(path: Path, tables: Mapping[str, Table]) -> None:
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(buffer, options) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
+        looks = {
+            "manual": book.add_format({"italic": True}),
+            "review": book.add_format({"bg_color": "#FFE7B3"}),
+        }
         for name, table in tables.items():
+            if len(table.rows) >= _SHEET_ROWS or len(table.header) > _SHEET_COLUMNS:
+                table = Table([f"Too large for a worksheet: see {name}.csv"], [])
             sheet = book.add_worksheet(name)
             for line, row in enumerate([table.header, *table.rows]):
                 for column, cell in enumerate(row):
-                    if isinstance(cell, str):  # `write` would run "{=...}" as a formula
-                        sheet.write_string(line, column, cell, None if line else bold)
-                    else:
-                        sheet.write(line, column, cell)
-            sheet.freeze_panes(1, 0)
-            sheet.autofit()
+                    look = looks.get(table.marks.get((line - 1, column), "")) if line else bold
+                    # `write` would run "{=...}" as a formula.
+                    (sheet.write_string if isinstance(cell, str) else sheet.write)(
+                        line, column, cell, look
+                    )
+            sheet.freeze_panes(1, 1)
+            sheet.autofit(320)
     write_bytes(path, buffer.getvalue())

@@ -1,15 +1,17 @@
 """Measured peaks, and the results of a batch."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.model.run import Trace
 
+Cell = tuple[str, str]  # run and target
 Status = Literal["found", "review", "absent", "not_monitored"]
 # How the area was parted from its surroundings.
-Integration = Literal["baseline", "drop", "skim", "fit"]
+Integration = Literal["baseline", "drop", "skim", "fit", "manual"]
 RatioVerdict = Literal["", "ok", "high", "low", "unclear"]
 FlagCode = Literal[
     "rt_off",
@@ -24,6 +26,7 @@ FlagCode = Literal[
     "second_candidate",
     "shared_peak",
     "unlike_batch",
+    "ions_changed",
 ]
 
 
@@ -88,7 +91,12 @@ class Peak:
     flags: tuple[Flag, ...] = ()
     remark: str = ""  # why there is no peak
     manual: bool = False
+    comment: str = ""
     trace: Trace | None = None
+
+    @property
+    def cell(self) -> "Cell":
+        return self.run, self.target
 
     @property
     def area(self) -> float | None:
@@ -126,8 +134,25 @@ class Results:
         return tuple(dict.fromkeys(peak.target for peak in self.peaks))
 
     @cached_property
-    def _by_cell(self) -> dict[tuple[str, str], Peak]:
-        return {(peak.run, peak.target): peak for peak in self.peaks}
+    def _position(self) -> dict[Cell, int]:
+        return {(peak.run, peak.target): position for position, peak in enumerate(self.peaks)}
 
     def peak(self, run: str, target: str) -> Peak | None:
-        return self._by_cell.get((run, target))
+        position = self._position.get((run, target))
+        return None if position is None else self.peaks[position]
+
+    def with_peaks(self, changed: Iterable[Peak]) -> "Results":
+        """Replace peaks cell by cell. The indices carry over, so an edit is quick in any batch."""
+        peaks = list(self.peaks)
+        for peak in changed:
+            if (position := self._position.get(peak.cell)) is not None:
+                peaks[position] = peak
+        results = replace(self, peaks=tuple(peaks))
+        vars(results).update(_position=self._position, runs=self.runs, targets=self.targets)
+        return results
+
+    def of_target(self, target: str) -> list[Peak]:
+        return [peak for run in self.runs if (peak := self.peak(run, target))]
+
+    def of_run(self, run: str) -> list[Peak]:
+        return [peak for target in self.targets if (peak := self.peak(run, target))]

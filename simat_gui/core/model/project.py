@@ -1,9 +1,10 @@
 """The project: one immutable value that holds everything the user has made."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from simat_gui.core.model.library import Library
-from simat_gui.core.model.peak import Results
+from simat_gui.core.model.peak import Cell, Peak, Results
 from simat_gui.core.model.retention import Marker, MarkerTime, RiTable
 from simat_gui.core.model.run import Run, RunEntry, Segment
 from simat_gui.core.model.settings import Settings
@@ -31,7 +32,21 @@ class Project:
     runs: tuple[RunEntry, ...] = ()
     markers: tuple[Marker, ...] = ()
     marker_corrections: tuple[MarkerTime, ...] = ()
-    results: Results | None = None
+    results: Results | None = None  # as found automatically
+    manual_peaks: tuple[Peak, ...] = ()  # each stands in for the automatic one
+    comments: tuple[tuple[Cell, str], ...] = ()
+    excluded_points: tuple[Cell, ...] = ()  # standards left out of a calibration curve
+
+    @cached_property
+    def curated(self) -> Results | None:
+        """The results with the manual edits and comments in place."""
+        if self.results is None or not (self.manual_peaks or self.comments):
+            return self.results
+        changed = {peak.cell: peak for peak in self.manual_peaks}
+        for cell, text in self.comments:
+            if peak := changed.get(cell) or self.results.peak(*cell):
+                changed[cell] = replace(peak, comment=text)
+        return self.results.with_peaks(changed.values())
 
     @property
     def simulated(self) -> bool:
@@ -50,3 +65,6 @@ class AuditEntry:
     when: str  # ISO 8601, with the time zone
     who: str
     what: str
+    before: str = ""
+    after: str = ""
+    comment: str = ""

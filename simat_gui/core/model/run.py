@@ -92,6 +92,16 @@ class Sample:
 
     type: SampleType = "sample"
     day: str = ""
+    group: str = ""
+    order: int | None = None  # of injection
+    concentration: float | None = None  # of every target, in a standard or QC
+    by_target: tuple[tuple[str, float], ...] = ()  # concentrations that differ from that
+    unit: str = ""
+    dilution: float = 1.0
+    amount: float | None = None  # of material; results are divided by it
+
+    def level(self, target: str) -> float | None:
+        return dict(self.by_target).get(target, self.concentration)
 
 
 @dataclass(frozen=True, eq=False)

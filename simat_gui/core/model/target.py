@@ -9,6 +9,8 @@ from simat_gui.core.model.spectrum import nominal
 # "given" ions come from the user's list, and give way only to forced optimisation.
 # "pinned" ions never give way. "auto" ions are the optimizer's.
 IonOrigin = Literal["given", "pinned", "auto"]
+CurveModel = Literal["linear", "through_zero", "quadratic", "response_factor"]
+Weighting = Literal["1", "1/x", "1/x2"]
 ToleranceMode = Literal["relative", "absolute"]
 
 
@@ -36,6 +38,8 @@ class Target:
     internal_standard: str = ""
     ratio_tolerance_pct: float | None = None
     ratio_tolerance_mode: ToleranceMode | None = None
+    curve_model: CurveModel | None = None  # None follows the settings
+    weighting: Weighting | None = None
 
     @property
     def mz(self) -> tuple[float, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.target import Target
 from simat_gui.core.peaks.evidence import time_odds
-from simat_gui.core.peaks.survey import NOTHING, Survey
+from simat_gui.core.peaks.survey import Survey
 
 CLOSE_SECOND = 1.5  # log odds
 _LEAST_SCORE = -12.0  # of having no place at all

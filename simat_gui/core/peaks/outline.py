@@ -92,7 +92,7 @@ def outline_peak(
         (np.sort(side)[len(side) * 3 // 5] for side in sides if len(side) > 3), default=noise
     )
     unrest = float(max(unrest, (around[first] + around[last]) / 2 - 2 * _END_SHARE * height))
-    apex_s, width_s = _apex_and_width(time_s, net, first, last, top)
+    apex_s, width_s = apex_and_width(time_s, net, first, last, top)
     return Outline(first, last, apex_s, width_s, line, how, valley, split, unrest)
 
 
@@ -148,7 +148,7 @@ def _baseline(
     return levels[0][:, None] + np.outer(levels[1] - levels[0], along), how, valley
 
 
-def _apex_and_width(
+def apex_and_width(
     time_s: Floats, net: Floats, first: int, last: int, top: int
 ) -> tuple[float, float]:
     flat = np.flatnonzero(net[first : last + 1] > 0.995 * net[top]) + first

@@ -17,7 +17,6 @@ from simat_gui.core.peaks.integration import Measurement
 from simat_gui.core.peaks.scores import index_score, simat_scores
 from simat_gui.core.retention.calibration import RiCalibration
 
-
 _MOST_BACKGROUND = 0.2  # of a peak
 
 
@@ -184,6 +183,7 @@ class _Judging:
             0 < after < len(time_s)
             and np.isfinite(seen.trace.signal[0, after - 1 : after + 1]).all()
         )
+        allowed = ratios.tolerances(self.expected, self.target, self.settings).tolist()
         remark = f"The run did not record m/z {mz_text(self.target.mz[0])} at {due_s / 60:.2f} min."
         return Peak(
             run=seen.run,
@@ -191,8 +191,10 @@ class _Judging:
             status="absent" if monitored else "not_monitored",
             expected_rt_min=seen.timing.expected_s / 60,
             ions=tuple(
-                IonPeak(mz, expected_ratio=_number(ratio))
-                for mz, ratio in zip(self.target.mz, self.expected.tolist(), strict=True)
+                IonPeak(mz, expected_ratio=_number(ratio), ratio_tolerance=_number(tolerance))
+                for mz, ratio, tolerance in zip(
+                    self.target.mz, self.expected.tolist(), allowed, strict=True
+                )
             ),
             remark=seen.remark if monitored else remark,
             trace=seen.trace,

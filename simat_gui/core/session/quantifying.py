@@ -42,6 +42,7 @@ def quantify(
     `peak_finder` replaces the search for candidate peaks, and `calibrate` the RI calibration.
     """
     from simat_gui.core.peaks.batch import find_peaks  # scipy is slow to import
+    from simat_gui.core.session.curation import carry_over_edits
 
     if not project.runs or not project.targets:
         raise InputError("Finding peaks", "it needs at least one run and one target")
@@ -59,9 +60,8 @@ def quantify(
     ]
     results = find_peaks(targets, runs, settings, peak_finder, report.progress)
     _comment_on(results, report)
-    return replace(
-        project, results=replace(results, markers=marker_times, basis=results_basis(project))
-    )
+    results = replace(results, markers=marker_times, basis=results_basis(project))
+    return carry_over_edits(replace(project, results=results))
 
 
 def measurable_targets(

@@ -1,27 +1,55 @@
 """The files that quantification writes."""
 
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from simat_gui.core.formats import result_tables
-from simat_gui.core.formats.table_writer import Table, write_csv
-from simat_gui.core.model.messages import InputError, Report
-from simat_gui.core.model.project import Project
-from simat_gui.core.session.design_exports import mark_simulated
+from simat_gui import __version__
+from simat_gui.core.formats import quantity_tables, result_tables
+from simat_gui.core.formats.table_writer import Table, write_csv, write_xlsx
+from simat_gui.core.model.messages import InputError, Report, listed
+from simat_gui.core.model.peak import Results
+from simat_gui.core.model.project import AuditEntry, Project
+from simat_gui.core.model.quantities import LIMITS_METHOD, Quantities
+from simat_gui.core.quantitation.concentrations import work_out
+from simat_gui.core.session.design_exports import SIMULATED_NOTICE, mark_simulated
 from simat_gui.core.session.freshness import results_are_stale
+from simat_gui.core.session.target_edits import unused_name
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_STALE = "The results are from before the last change to the targets, runs or settings."
 
-def _tables(project: Project) -> dict[str, Table]:
-    results = project.results
-    if results is None:
+
+def _results(project: Project) -> Results:
+    if project.curated is None:
         raise InputError("Results", "there are none yet; find the peaks first")
-    tables = {
+    return project.curated
+
+
+def _quantities(project: Project, report: Report) -> Quantities | None:
+    """None unless a sample sheet or an internal standard gives something to work out."""
+    described = any(run.sample != type(run.sample)() for run in project.runs)
+    if described or any(target.internal_standard for target in project.targets):
+        return work_out(project, report.progress)
+    return None
+
+
+def _tables(project: Project, quantities: Quantities | None) -> dict[str, Table]:
+    results = _results(project)
+    tables = {}
+    if quantities is not None:
+        tables["concentrations"] = quantity_tables.concentrations_table(quantities, project)
+        tables["calibration"] = quantity_tables.calibration_table(quantities, project)
+        tables["calibration_points"] = quantity_tables.points_table(quantities)
+        tables["quality_control"] = quantity_tables.checks_table(quantities)
+    tables |= {
+        "areas": result_tables.areas_table(results),
         "peaks": result_tables.peaks_table(results),
         "ion_peaks": result_tables.ion_peaks_table(results),
-        "areas": result_tables.areas_table(results),
+        "manual_edits": result_tables.manual_table(results),
         "times": result_tables.times_table(results),
         "simat_result": result_tables.simat_table(results, project),
     }
@@ -31,10 +59,14 @@ def _tables(project: Project) -> dict[str, Table]:
 
 
 def export_results(project: Project, folder: str | Path, report: Report) -> None:
-    """Write peaks.csv, ion_peaks.csv, areas.csv and the other result tables."""
-    tables = _tables(project)
+    """Write peaks.csv, areas.csv, concentrations.csv and the other result tables."""
+    quantities = _quantities(project, report)
+    tables = _tables(project, quantities)
     if results_are_stale(project):
-        report.warn("The results are from before the last change to targets, runs or settings.")
+        report.warn(_STALE)
+    calibrations = quantities.calibrations.values() if quantities else ()
+    if lacking := [f"{c.target} ({c.message})" for c in calibrations if c.points and not c.curve]:
+        report.warn(f"No calibration curve for: {listed(lacking, 4)}")
     for name, table in tables.items():
         write_csv(Path(folder) / f"{name}.csv", table)
     mark_simulated(project, Path(folder))
@@ -46,5 +78,93 @@ def result_frames(project: Project) -> dict[str, "pd.DataFrame"]:
 
     return {
         name: pd.DataFrame(list(table.rows), columns=list(table.header))
-        for name, table in _tables(project).items()
+        for name, table in _tables(project, _quantities(project, Report())).items()
     }
+
+
+def export_report(
+    project: Project, folder: str | Path, report: Report, audit: Sequence[AuditEntry] = ()
+) -> None:
+    """Write results.xlsx, report.pdf and audit_trail.csv."""
+    from simat_gui.core.formats.batch_report import write_report  # slow to import
+
+    folder, results, quantities = (
+        Path(folder),
+        _results(project),
+        work_out(project, report.progress),
+    )
+    warnings = [SIMULATED_NOTICE] * project.simulated + [_STALE] * results_are_stale(project)
+    about = [
+        *warnings,
+        "Areas in italics were set by hand; shaded ones need review.",
+        LIMITS_METHOD,
+    ]
+    sheets = {"about": Table([f"SIMAT GUI {__version__}"], [[line] for line in about])}
+    sheets |= _tables(project, quantities)
+    sheets |= {
+        "runs": quantity_tables.runs_table(project),
+        "settings": quantity_tables.settings_table(project),
+        "audit_trail": result_tables.audit_table(audit),
+    }
+    write_xlsx(folder / "results.xlsx", sheets)
+    write_csv(folder / "audit_trail.csv", sheets["audit_trail"])
+    write_report(
+        folder / "report.pdf", project, results, quantities, audit, warnings, report.progress
+    )
+
+
+def chosen_names(wanted: Sequence[str] | None, names: Sequence[str], source: str) -> list[str]:
+    """By name, by position from 1, or by a range such as 2-5. None means all."""
+    chosen: list[str] = []
+    for word in wanted or ():
+        span = re.fullmatch(r"(\d{1,6})(?:-(\d{1,6}))?", word)
+        if word in names:
+            chosen.append(word)
+        elif span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= len(names):
+            chosen += names[int(span[1]) - 1 : int(span[2] or span[1])]
+        else:
+            raise InputError(
+                source, f"'{word}' is neither a name nor a position from 1 to {len(names)}"
+            )
+    return list(dict.fromkeys(chosen or names))
+
+
+def safe_file_name(name: str) -> str:
+    return re.sub(r"[^\w,()+=-]+", "_", name).strip("_")[:50] or "_"
+
+
+def export_figures(
+    project: Project,
+    folder: Path,
+    runs: Sequence[str],
+    targets: Sequence[str],
+    kind: str,
+    report: Report,
+) -> None:
+    """Each run's TIC and each target's EIC in it: a PNG apiece, or the pages of two PDFs."""
+    from simat_gui.core.formats import figures
+    from simat_gui.core.peaks.shading import shading
+
+    results = _results(project)
+    entries = [run for run in project.runs if run.name in runs]
+    peaks = [peak for target in targets for run in runs if (peak := results.peak(run, target))]
+
+    def draw(index: int) -> figures.Figure:  # type: ignore[name-defined]
+        report.progress(index, len(entries) + len(peaks), "Drawing figures")
+        if index < len(entries):
+            return figures.tic_figure(entries[index])
+        peak = peaks[index - len(entries)]
+        return figures.eic_figure(peak, shading(peak), project.simulated)
+
+    names = [f"tic_{safe_file_name(run.name)}" for run in entries]
+    names += [f"eic_{safe_file_name(p.target)}_{safe_file_name(p.run)}" for p in peaks]
+    if kind == "pdf":
+        for name, pages in (("tic", range(len(entries))), ("eic", range(len(entries), len(names)))):
+            if pages:
+                figures.write_figures(folder / f"{name}.pdf", map(draw, pages))
+        return
+    taken: set[str] = set()
+    for index, name in enumerate(names):
+        unique = unused_name(name.lower(), taken)  # some file systems ignore case
+        taken.add(unique)
+        figures.write_figures(folder / f"{name}{unique[len(name.lower()) :]}.png", [draw(index)])

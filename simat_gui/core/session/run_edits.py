@@ -3,18 +3,20 @@
 import os
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from simat_gui.core.formats.retention_tables import read_marker_times, read_markers, read_ri_table
-from simat_gui.core.formats.runs import expand_runs, read_run
+from simat_gui.core.formats.runs import RUN_SUFFIXES, expand_runs, read_run, run_checksum
 from simat_gui.core.formats.sample_sheets import read_samples
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.model.run import Run, RunEntry, Sample, Trace
+from simat_gui.core.session.cells import move_cells
 from simat_gui.core.session.target_edits import unused_name
 
 MAX_RUNS = 10_000
@@ -87,7 +89,44 @@ def load_run(entry: RunEntry) -> Run:
 
 
 def remove_runs(project: Project, names: Collection[str]) -> Project:
+    project = move_cells(project, lambda cell: None if cell[0] in names else cell)
     return replace(project, runs=tuple(run for run in project.runs if run.name not in names))
+
+
+def check_runs(project: Project, report: Report) -> None:
+    """Name the runs whose files are gone or have changed."""
+    missing, changed = [], []
+    for done, entry in enumerate(project.runs):
+        report.progress(done, len(project.runs), "Checking the raw files")
+        try:
+            changed += [] if run_checksum(Path(entry.path)) == entry.checksum else [entry.name]
+        except InputError:
+            missing.append(entry.name)
+    if missing:
+        report.warn(
+            f"Raw files not found: {listed(missing)}. Peaks can be reviewed without them;"
+            " to find peaks again, relink them."
+        )
+    if changed:
+        report.warn(f"Raw files that have changed since they were added: {listed(changed)}.")
+
+
+def relink_runs(project: Project, folder: Path, report: Report) -> Project:
+    """Find moved runs under a folder by their content, whatever they are called now."""
+    wanted = {run.checksum for run in project.runs}
+    found: dict[str, str] = {}
+    for path in folder.rglob("*"):
+        report.progress(len(found), len(wanted), f"Looking in {path.parent.name}")
+        if path.suffix.lower() in RUN_SUFFIXES and len(found) < len(wanted):
+            with suppress(InputError):
+                if (checksum := run_checksum(path)) in wanted:
+                    found[checksum] = _absolute(path)
+    if not found:
+        raise InputError(folder, "holds none of the project's runs")
+    runs = tuple(replace(run, path=found.get(run.checksum, run.path)) for run in project.runs)
+    project = replace(project, runs=runs)
+    check_runs(project, report)
+    return project
 
 
 def set_samples(project: Project, samples: dict[str, Sample]) -> Project:
@@ -99,7 +138,7 @@ def set_samples(project: Project, samples: dict[str, Sample]) -> Project:
 
 def apply_sample_sheet(project: Project, path: str | Path, report: Report) -> Project:
     """Describe the project's runs by a sample sheet, and name what does not match."""
-    sheet = read_samples(Path(path), report.notes)
+    sheet = read_samples(Path(path), [target.name for target in project.targets], report.notes)
     by_ending: dict[str, list[str]] = {}
     for run in project.runs:
         parts = Path(run.path).with_suffix("").as_posix().casefold().split("/")

@@ -11,6 +11,7 @@ from typing import TypeAlias
 from simat_gui.core.formats.project_file import Document, read_project, write_project
 from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import AuditEntry, Project
+from simat_gui.core.session.audit import describe_change
 
 Edit: TypeAlias = Callable[[Project], Project]
 Step: TypeAlias = Callable[[Project, Report], Project]
@@ -41,7 +42,7 @@ class Session:
     def reset(self, document: Document, path: Path | None = None) -> None:
         with self._lock:
             self.project, self.audit, self.path = document.project, document.audit, path
-            self._saved = self.project
+            self._saved, self._stamp = self.project, path and _stamp(path)
             self._undo: list[_Past] = []
             self._redo: list[_Past] = []
 
@@ -57,14 +58,14 @@ class Session:
     def redo_label(self) -> str | None:
         return next((past.label for past in self._redo[-1:]), None)
 
-    def apply(self, label: str, edit: Edit) -> None:
+    def apply(self, label: str, edit: Edit, comment: str = "") -> None:
         """Make the new project, its undo step and its audit entry."""
         with self._lock:
             changed = edit(self.project)
             if changed is not self.project:
                 self._undo = [*self._undo[1 - _MOST_UNDO_STEPS :], _Past(label, self.project)]
                 self._redo = []
-                self._become(label, changed)
+                self._become(label, changed, comment)
 
     def run(self, label: str, step: Step, report: Report) -> None:
         """Apply a slow step. If the project changes meanwhile, the step is done again on that."""
@@ -94,17 +95,45 @@ class Session:
                 destination.append(_Past(past.label, self.project))
                 self._become(f"{verb}: {past.label}", past.project)
 
-    def _become(self, what: str, project: Project) -> None:
+    def _become(self, what: str, project: Project, comment: str = "") -> None:
         when = datetime.now().astimezone().isoformat(timespec="seconds")
-        self.audit = (*self.audit, AuditEntry(when, _user(), what))
+        before, after = describe_change(self.project, project)
+        self.audit = (*self.audit, AuditEntry(when, _user(), what, before, after, comment))
         self.project = project
 
-    def open(self, path: Path) -> None:
-        self.reset(read_project(path), path)
+    def open(self, path: Path, report: Report | None = None) -> None:
+        document = read_project(path)
+        if report is not None:
+            report.progress(1, 1, "Opening")  # a cancelled job must leave the open project alone
+        self.reset(document, path)
+
+    def changed_on_disk(self) -> bool:
+        """Whether someone else has written the project's file since it was opened or saved."""
+        return self.path is not None and _stamp(self.path) not in (self._stamp, None)
 
     def save(self, path: Path) -> None:
         with self._lock:
             document = Document(self.project, self.audit)
         write_project(path, document)
         with self._lock:
-            self.path, self._saved = path, document.project
+            self.path, self._saved, self._stamp = path, document.project, _stamp(path)
+
+    def save_recovery_copy(self, path: Path) -> None:
+        with self._lock:
+            document = Document(self.project, self.audit, str(self.path or ""))
+        write_project(path, document)
+
+    def recover(self, path: Path) -> None:
+        """Open a recovery copy as unsaved changes to the project that it came from."""
+        document = read_project(path)
+        with self._lock:
+            self.reset(document, Path(document.original_path) if document.original_path else None)
+            self._saved = Project()
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size

@@ -14,7 +14,9 @@ from simat_gui.core.formats.target_lists import (
 from simat_gui.core.model.library import Compound
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.run import RunEntry
 from simat_gui.core.model.target import Target
+from simat_gui.core.session.cells import move_cells
 
 
 def add_targets(project: Project, path: str | Path, report: Report) -> Project:
@@ -70,7 +72,17 @@ def replace_target(project: Project, name: str, new: Target) -> Project:
         renamed = target.internal_standard == name != new.name
         return replace(target, internal_standard=new.name) if renamed else target
 
+    if new.name != name:
+        project = move_cells(project, lambda cell: (cell[0], new.name) if cell[1] == name else cell)
+        project = replace(
+            project, runs=tuple(_renamed_level(run, name, new.name) for run in project.runs)
+        )
     return replace(project, targets=tuple(map(followed, project.targets)))
+
+
+def _renamed_level(run: RunEntry, old: str, new: str) -> RunEntry:
+    levels = tuple((new if name == old else name, level) for name, level in run.sample.by_target)
+    return replace(run, sample=replace(run.sample, by_target=levels))
 
 
 def remove_targets(project: Project, names: Collection[str]) -> Project:
@@ -79,7 +91,9 @@ def remove_targets(project: Project, names: Collection[str]) -> Project:
         for target in project.targets
         if target.name not in names
     )
-    return replace(project, targets=tuple(kept))
+    return replace(
+        move_cells(project, lambda cell: None if cell[1] in names else cell), targets=tuple(kept)
+    )
 
 
 def adopt_observed_times(project: Project) -> Project:

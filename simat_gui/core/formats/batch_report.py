@@ -1,0 +1,159 @@
+"""The PDF report of a batch."""
+
+import io
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from reportlab.platypus import Flowable, Image
+
+from simat_gui import __version__
+from simat_gui.core.formats import pdf
+from simat_gui.core.formats.figures import curves_figure, png_bytes
+from simat_gui.core.formats.quantity_tables import settings_table, unit_of
+from simat_gui.core.formats.table_writer import cell_text
+from simat_gui.core.model.messages import Progress, counted
+from simat_gui.core.model.palette import STATUS_WORDS
+from simat_gui.core.model.peak import Results
+from simat_gui.core.model.project import AuditEntry, Project
+from simat_gui.core.model.quantities import LIMITS_METHOD, Quantities
+from simat_gui.core.model.spectrum import mz_text
+
+_MOST_ROWS = 1500  # of one table; the workbook has them all
+
+
+def write_report(
+    path: Path,
+    project: Project,
+    results: Results,
+    quantities: Quantities,
+    audit: Sequence[AuditEntry],
+    warnings: Sequence[str],
+    progress: Progress,
+) -> None:
+    counts = Counter(peak.status for peak in results.peaks)
+    edited = [peak for peak in results.peaks if peak.manual or peak.comment]
+    story = [
+        pdf.title("Batch report"),
+        pdf.body(f"SIMAT GUI {__version__}, {datetime.now():%Y-%m-%d %H:%M}."),
+        pdf.body(
+            f"{counted(len(results.runs), 'run')} and {counted(len(results.targets), 'target')}: "
+            + ", ".join(f"{counts[status]:,} {words}" for status, words in STATUS_WORDS.items())  # type: ignore[index]
+            + f". Edited by hand: {sum(peak.manual for peak in edited):,}."
+        ),
+        *(pdf.body(f"Note: {warning}") for warning in warnings),
+        *_method(project),
+        *_calibration(project, quantities, progress),
+        *_concentrations(project, quantities),
+    ]
+    failed = [check for check in quantities.checks if not check.passed]
+    story += _section(
+        f"Quality control: {len(failed):,} of {counted(len(quantities.checks), 'check')} failed",
+        ("Check", "Target", "Where", "Value (%)", "Limit (%)"), (3, 5, 4, 2, 2),
+        [(c.kind, c.target, c.where, f"{c.value_pct:.1f}", f"{c.limit_pct:g}") for c in failed],
+    )  # fmt: skip
+    story += _section(
+        "Peaks still to review", ("Run", "Target", "Why"), (3, 4, 9),
+        [(p.run, p.target, " ".join(f.text for f in p.flags)) for p in results.peaks if p.status == "review"],
+    )  # fmt: skip
+    rows = []
+    for peak in edited:
+        automatic = project.results and project.results.peak(*peak.cell)
+        was, now = (f"{p.area:,.0f}" if p and p.area else "no peak" for p in (automatic, peak))
+        action = (
+            "integrated" if peak.integration == "manual" else "accepted" if peak.area else "absent"
+        )
+        rows.append(
+            (peak.run, peak.target, action if peak.manual else "comment", was, now, peak.comment)
+        )
+    header = "Run", "Target", "Edit", "Automatic area", "Reported area", "Comment"
+    story += _section("Manual edits", header, (3, 4, 2, 2.5, 2.5, 4), rows)
+    if audit:
+        people = ", ".join(sorted({entry.who for entry in audit}))
+        story.append(
+            pdf.body(f"The audit trail has {len(audit):,} entries, by {people}; see the workbook.")
+        )
+    settings = [
+        (str(row[0]), f"{cell_text(row[1])} {row[2]}") for row in settings_table(project).rows
+    ]
+    settings += [("", "")] * (len(settings) % 2)
+    half = len(settings) // 2
+    paired = [(*a, *b) for a, b in zip(settings[:half], settings[half:], strict=True)]
+    story += _section("Settings", ("Setting", "Value") * 2, (4, 3.5) * 2, paired)
+    runs = [(run.name, run.sample.type, run.checksum) for run in project.runs]
+    story += _section("Input files", ("Run", "Type", "SHA-256"), (4.2, 1.7, 11), runs)
+    progress(0, 0, "Writing the report")
+    pdf.write_pdf(path, "Batch report", story, project.simulated)
+
+
+def _section(
+    title: str, header: Sequence[str], shares: Sequence[float], rows: Sequence[Sequence[str]]
+) -> list[Flowable]:
+    if not rows:
+        return [pdf.heading(title), pdf.body("None.")]
+    more = [pdf.body(f"{len(rows) - _MOST_ROWS:,} more rows are in the workbook.")] * (
+        len(rows) > _MOST_ROWS
+    )
+    return [pdf.heading(title), pdf.table(header, rows[:_MOST_ROWS], shares), *more]
+
+
+def _method(project: Project) -> list[Flowable]:
+    rows = [
+        (t.name, f"{t.rt_min:.3f}" if t.rt_min else "", f"{t.ri:g}" if t.ri else "",
+         " ".join(map(mz_text, t.mz)), t.internal_standard)
+        for t in project.targets
+    ]  # fmt: skip
+    header = "Target", "RT (min)", "RI", "m/z, quantifier first", "Internal standard"
+    return _section("Method", header, (5.5, 1.8, 1.5, 4, 4.5), rows)
+
+
+def _calibration(project: Project, quantities: Quantities, progress: Progress) -> list[Flowable]:
+    calibrations = [c for c in quantities.calibrations.values() if c.points]
+    if not calibrations:
+        return [pdf.heading("Calibration"), pdf.body("No run is a standard with a concentration.")]
+    rows = []
+    for c in calibrations:
+        numbers = (
+            [f"{n:#.4g}" for n in (c.curve.slope, c.curve.intercept, c.curve.r2, c.curve.lod, c.curve.loq)
+            ]
+            if c.curve
+            else [""] * 5
+        )
+        model = c.model.replace("_", " ") + f", {c.weighting}" * (c.model != "response_factor")
+        rows.append((c.target, model, *numbers, str(c.levels_used), c.message))
+    header = "Target", "Model", "Slope", "Intercept", "r\u00b2", "LOD", "LOQ", "Levels", "Remark"
+    story = _section("Calibration", header, (4.6, 2.3, 2.3, 2.5, 1.8, 1.9, 1.9, 1.7, 3.4), rows)
+    settings = project.settings.quantitation
+    steps = ["the area"]
+    steps += ["over the internal standard's, where there is one"] * settings.internal_standards
+    steps += ["less the blanks' mean"] * settings.subtract_blanks
+    steps += ["scaled to the day's median"] * settings.normalise_days
+    story.append(
+        pdf.body(
+            f"The response is {', '.join(steps)}. {LIMITS_METHOD} Crosses are left out of the fit."
+        )
+    )
+    for first in range(0, len(calibrations), 6):
+        progress(first, len(calibrations), "Drawing the curves")
+        figure = curves_figure(calibrations[first : first + 6], quantities.unit)
+        height = pdf.WIDTH * figure.get_figheight() / figure.get_figwidth()
+        story.append(Image(io.BytesIO(png_bytes(figure)), pdf.WIDTH, height))
+    return story
+
+
+def _concentrations(project: Project, quantities: Quantities) -> list[Flowable]:
+    rows = [
+        (run.name, target, f"{a.concentration:.4g} {unit_of(quantities, run.sample)}" if a.concentration else "",
+         "; ".join(a.flags + ("manual",) * a.manual))
+        for run in project.runs
+        if run.sample.type == "sample"
+        for target, calibration in quantities.calibrations.items()
+        if calibration.curve and (a := quantities.amounts.get((run.name, target)))
+    ]  # fmt: skip
+    return _section(
+        "Concentrations in the samples",
+        ("Run", "Target", "Concentration", "Flags"),
+        (4, 5, 3, 5),
+        rows,
+    )

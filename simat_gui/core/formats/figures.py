@@ -1,0 +1,110 @@
+"""Figures for files and reports, drawn without a display."""
+
+import io
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+
+from simat_gui.core.formats.files import replacing
+from simat_gui.core.model.arrays import Floats
+from simat_gui.core.model.palette import COLOURS, STATUS_WORDS
+from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.quantities import Calibration
+from simat_gui.core.model.run import RunEntry
+from simat_gui.core.model.spectrum import mz_text
+
+FigureFormat = Literal["png", "pdf"]
+Shading = tuple[Floats, Floats, Floats]  # minutes, the lower edge and the upper edge
+
+
+def _chromatogram(title: str, simulated: bool) -> tuple[Figure, Axes]:
+    figure = Figure((7, 4), dpi=130)
+    axes = figure.add_axes((0.12, 0.13, 0.85, 0.73))
+    axes.set(xlabel="Time (min)", ylabel="Counts")
+    axes.set_title(title + " (simulated)" * simulated, parse_math=False, fontsize=10, pad=14)
+    axes.ticklabel_format(axis="x", useOffset=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def tic_figure(run: RunEntry) -> Figure:
+    figure, axes = _chromatogram(f"Total ion chromatogram: {run.name}", run.simulated)
+    for segment in run.segments[1:]:
+        axes.axvline(segment.start_min, color="0.85", linewidth=0.6)
+    axes.plot(run.tic.time_s / 60, run.tic.signal[0], color=COLOURS[0], linewidth=0.8)
+    return figure
+
+
+def eic_figure(peak: Peak, shading: Shading | None, simulated: bool) -> Figure:
+    state = STATUS_WORDS[peak.status] + ", manual" * peak.manual
+    area = f", area {peak.area:,.0f}" if peak.area is not None else ""
+    figure, axes = _chromatogram(f"{peak.target} in {peak.run}\n{state}{area}", simulated)
+    if peak.trace is not None:
+        for position, (ion, signal) in enumerate(zip(peak.ions, peak.trace.signal, strict=True)):
+            label = f"m/z {mz_text(ion.mz)}" + " (quantifier)" * (not position)
+            colour, width = COLOURS[position % len(COLOURS)], 0.9 if position else 1.6
+            axes.plot(peak.trace.time_s / 60, signal, color=colour, linewidth=width, label=label)
+    if shading is not None:
+        axes.fill_between(*shading, color=COLOURS[0], alpha=0.25, linewidth=0)
+    axes.axvline(peak.expected_rt_min, color="0.5", linestyle="--", linewidth=0.8, label="expected")
+    if peak.rt_min is not None:
+        axes.axvline(peak.rt_min, color="black", linestyle=":", linewidth=0.8, label="found")
+    axes.legend(fontsize=8, frameon=False)
+    return figure
+
+
+def curves_figure(calibrations: Sequence[Calibration], unit: str) -> Figure:
+    """Three across, 2 inches a row. A point that is left out is a cross."""
+    rows = -(-len(calibrations) // 3)
+    figure = Figure((7, 2 * rows), dpi=170)
+    figure.subplots_adjust(0.07, 0.2 / rows, 0.99, 1 - 0.13 / rows, 0.32, 0.55)
+    for position, calibration in enumerate(calibrations, 1):
+        axes = figure.add_subplot(rows, 3, position)
+        for left_out, marker, colour in ((False, "o", COLOURS[0]), (True, "x", COLOURS[3])):
+            points = [
+                p
+                for p in calibration.points
+                if p.response is not None and bool(p.left_out) == left_out
+            ]
+            axes.plot(
+                [p.level for p in points],
+                [p.response or 0 for p in points],
+                marker,
+                color=colour,
+                markersize=3.5,
+            )
+        if curve := calibration.curve:
+            levels = np.linspace(0, curve.highest, 40)
+            axes.plot(
+                levels, [curve.response(level) for level in levels], color="0.3", linewidth=0.8
+            )
+            axes.text(0.04, 0.88, f"r\u00b2 {curve.r2:.4f}", transform=axes.transAxes, fontsize=7)
+        axes.set_title(calibration.target[:34], fontsize=8, parse_math=False, loc="right")
+        axes.set_xlabel(unit or "level", fontsize=7, labelpad=1, parse_math=False)
+        axes.tick_params(labelsize=6)
+        axes.yaxis.get_offset_text().set_fontsize(6)
+    return figure
+
+
+def png_bytes(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # glyphs the font lacks
+        figure.savefig(buffer, format="png")
+    return buffer.getvalue()
+
+
+def write_figures(path: Path, figures: Iterable[Figure]) -> None:
+    """A PDF takes a page a figure; a PNG takes one."""
+    with replacing(path) as file, warnings.catch_warnings(action="ignore", category=UserWarning):
+        if path.suffix.lower() != ".pdf":
+            file.write(png_bytes(next(iter(figures))))
+            return
+        with PdfPages(file) as pages:
+            for figure in figures:
+                pages.savefig(figure)

@@ -1,0 +1,101 @@
+"""Concentrations, curves and quality checks as tables."""
+
+from dataclasses import astuple
+
+from simat_gui.core.formats.result_tables import rounded, significant
+from simat_gui.core.formats.table_writer import Cell, Table
+from simat_gui.core.model.project import Project
+from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.run import Sample
+from simat_gui.core.model.settings import described
+
+
+def unit_of(quantities: Quantities, sample: Sample) -> str:
+    per_amount = sample.amount is not None and sample.type != "standard"
+    return f"{quantities.unit} per amount".strip() if per_amount else quantities.unit
+
+
+def concentrations_table(quantities: Quantities, project: Project) -> Table:
+    rows = [
+        (
+            run.name, target, significant(amount.concentration, 6), unit_of(quantities, run.sample),
+            "; ".join(amount.flags), run.sample.type, significant(amount.response), amount.manual,
+        )
+        for run in project.runs
+        for target in quantities.calibrations
+        if (amount := quantities.amounts.get((run.name, target)))
+    ]  # fmt: skip
+    return Table("run target concentration unit flags type response manual".split(), rows)
+
+
+def calibration_table(quantities: Quantities, project: Project) -> Table:
+    header = (
+        "target model weighting slope intercept r2 lod loq levels_used curvature lowest highest unit"
+        " internal_standard blanks_subtracted day_normalised message"
+    )
+    settings = project.settings.quantitation
+    standards = {
+        t.name: t.internal_standard for t in project.targets if settings.internal_standards
+    }
+    rows: list[list[Cell]] = []
+    for name, calibration in quantities.calibrations.items():
+        numbers = map(significant, astuple(calibration.curve)) if calibration.curve else [None] * 8
+        intercept, slope, curvature, r2, lod, loq, lowest, highest = numbers
+        weighting = "" if calibration.model == "response_factor" else calibration.weighting
+        rows.append([
+            name, calibration.model, weighting, slope, intercept, r2, lod, loq, calibration.levels_used,
+            curvature, lowest, highest, quantities.unit, standards.get(name), settings.subtract_blanks,
+            settings.normalise_days, calibration.message,
+        ])  # fmt: skip
+    return Table(header.split(), rows)
+
+
+def points_table(quantities: Quantities) -> Table:
+    rows = [
+        (name, p.run, p.level, significant(p.response), rounded(p.accuracy_pct, 1), p.left_out)
+        for name, calibration in quantities.calibrations.items()
+        for p in calibration.points
+    ]
+    return Table("target run level response accuracy_pct left_out".split(), rows)
+
+
+def checks_table(quantities: Quantities) -> Table:
+    rows = [
+        (c.kind, c.target, c.where, round(c.value_pct, 2), c.limit_pct, c.passed)
+        for c in quantities.checks
+    ]
+    return Table("check target where value_pct limit_pct passed".split(), rows)
+
+
+def runs_table(project: Project) -> Table:
+    rows = [
+        (
+            run.name,
+            s.type,
+            s.group,
+            s.day,
+            s.order,
+            s.concentration,
+            s.dilution,
+            s.amount,
+            run.checksum,
+        )
+        for run in project.runs
+        for s in [run.sample]
+    ]
+    return Table("run type group day order concentration dilution amount sha256".split(), rows)
+
+
+def settings_table(project: Project) -> Table:
+    rows = [
+        (
+            about.label,
+            " ".join(map(str, value)) if isinstance(value, tuple) else value,
+            about.unit,
+            about.flag,
+        )
+        for group in vars(project.settings).values()
+        for name, about in described(group)
+        for value in [getattr(group, name)]
+    ]
+    return Table(("setting", "value", "unit", "flag"), rows)

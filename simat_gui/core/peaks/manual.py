@@ -1,0 +1,201 @@
+"""Peaks as a user sets them: given bounds, or another candidate."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from simat_gui.core.model.arrays import Floats
+from simat_gui.core.model.ion_traces import AGILENT_CEILING
+from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.peak import Flag, IonPeak, Peak, RatioVerdict
+from simat_gui.core.peaks.filters import noise_level, smooth
+from simat_gui.core.peaks.integration import gaussian_score
+from simat_gui.core.peaks.outline import apex_and_width, outline_peak
+from simat_gui.core.peaks.scores import cosine, simat_scores
+
+_USUAL_WIDTH_S = 2.5
+_MOST_CANDIDATES = 6
+
+
+@dataclass(frozen=True)
+class Bounds:
+    start_min: float
+    end_min: float
+    # The quantifier's baseline at each; None puts it on the trace.
+    start_level: float | None = None
+    end_level: float | None = None
+
+
+def bounds_of(peak: Peak) -> Bounds | None:
+    if peak.start_min is None or peak.end_min is None:
+        return None
+    return Bounds(peak.start_min, peak.end_min, *(peak.ions[0].baseline or ()))
+
+
+def accepted(peak: Peak) -> Peak:
+    """The same numbers, vouched for. Its flags stay, as a record of what was accepted."""
+    return replace(peak, status="found" if peak.area is not None else peak.status, manual=True)
+
+
+def absent(peak: Peak) -> Peak:
+    ions = tuple(
+        IonPeak(ion.mz, expected_ratio=ion.expected_ratio, ratio_tolerance=ion.ratio_tolerance)
+        for ion in peak.ions
+    )
+    status = peak.status if peak.status == "not_monitored" else "absent"
+    return Peak(
+        peak.run, peak.target, status, peak.expected_rt_min, ions, manual=True, trace=peak.trace
+    )
+
+
+def integrated(peak: Peak, bounds: Bounds, apex_weight: float) -> Peak:
+    """The trapezoid area of each ion between the bounds, above a straight baseline."""
+    if bounds == bounds_of(peak):
+        return accepted(peak)
+    time_s, signal = _between(peak, bounds)
+    levels = signal[:, [0, -1]]
+    for side, level in enumerate((bounds.start_level, bounds.end_level)):
+        levels[0, side] = levels[0, side] if level is None else level
+    along = (time_s - time_s[0]) / (time_s[-1] - time_s[0])
+    net = signal - levels[:, :1] - np.diff(levels) * along
+    area, height = np.trapezoid(net, time_s), net.max(axis=1)
+    if not area[0] > 0:
+        raise InputError(f"{peak.target} in {peak.run}", "nothing lies above the baseline there")
+    apex_s, width_s = apex_and_width(time_s, net[0], 0, len(time_s) - 1, int(net[0].argmax()))
+    shape = gaussian_score(time_s, np.nan_to_num(net), apex_s, width_s)
+    area = area.clip(0)
+    ions = tuple(
+        _ion(ion, position, area / area[0], area, height, shape, levels)
+        for position, ion in enumerate(peak.ions)
+    )
+    known = [
+        (i.mz, i.height or 0, i.area, i.expected_ratio) for i in ions if i.area and i.expected_ratio
+    ]
+    # The run's RI calibration is not at hand, so an index holds only while the apex stays.
+    same_apex = peak.rt_min is not None and abs(peak.rt_min * 60 - apex_s) < 0.25 * width_s
+    by_index = (
+        peak.scores.overall / (peak.scores.combined or 1) if peak.scores and same_apex else 1.0
+    )
+    clipped = Flag(
+        "clipped", "Clipped: the quantifier overloaded the detector, so the area is too low."
+    )
+    return replace(
+        absent(peak),
+        status="found",
+        ions=ions,
+        rt_min=apex_s / 60,
+        ri=peak.ri if same_apex else None,
+        start_min=bounds.start_min,
+        end_min=bounds.end_min,
+        width_s=width_s,
+        signal_to_noise=float(height[0] / noise_level(peak.trace.signal[0]))
+        if peak.trace
+        else None,
+        integration="manual",
+        scores=simat_scores(*zip(*known, strict=True), apex_weight, by_index)
+        if len(known) > 1
+        else None,  # type: ignore[call-arg, misc]
+        flags=(clipped,) * bool((signal[0] == AGILENT_CEILING).any()),
+    )
+
+
+def _between(peak: Peak, bounds: Bounds) -> tuple[Floats, Floats]:
+    """The scans inside the bounds, and the trace's value on each bound."""
+    start_s, end_s, trace = bounds.start_min * 60, bounds.end_min * 60, peak.trace
+    where = f"{peak.target} in {peak.run}"
+    if (
+        trace is None
+        or not len(trace.time_s)
+        or start_s < trace.time_s[0] - 1e-6
+        or end_s > trace.time_s[-1] + 1e-6
+    ):
+        raise InputError(where, "the bounds lie outside the trace; widen the target's window")
+    inside = trace.time_s[(trace.time_s > start_s + 1e-6) & (trace.time_s < end_s - 1e-6)]
+    if not len(inside):
+        raise InputError(where, "there is no scan between the bounds")
+    time_s = np.concatenate([[start_s], inside, [end_s]])
+    # Nudged inward, so that a bound on the last monitored scan does not touch the gap beyond.
+    nudged = time_s + np.concatenate([[1e-6], np.zeros(len(inside)), [-1e-6]])
+    signal = np.array([np.interp(nudged, trace.time_s, values) for values in trace.signal])
+    if np.isnan(signal[0]).any():
+        raise InputError(where, "the quantifier was not monitored over all of the bounds")
+    return time_s, signal
+
+
+def _ion(
+    ion: IonPeak,
+    at: int,
+    ratio: Floats,
+    area: Floats,
+    height: Floats,
+    shape: Floats,
+    levels: Floats,
+) -> IonPeak:
+    if np.isnan(area[at]):
+        return IonPeak(
+            ion.mz, expected_ratio=ion.expected_ratio, ratio_tolerance=ion.ratio_tolerance
+        )
+    verdict: RatioVerdict = ""
+    if at and ion.expected_ratio and ion.ratio_tolerance:
+        off = ratio[at] - ion.expected_ratio
+        verdict = "ok" if abs(off) <= ion.ratio_tolerance else "high" if off > 0 else "low"
+    return replace(
+        ion, area=float(area[at]), height=float(height[at]), ratio=float(ratio[at]),
+        shape_score=float(shape[at]), baseline=(float(levels[at, 0]), float(levels[at, 1])),
+        verdict=verdict,
+    )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Candidate:
+    rt_min: float
+    top: float  # the quantifier's signal there
+    bounds: Bounds
+
+    def is_within(self, peak: Peak) -> bool:
+        return peak.rt_min is not None and self.bounds.start_min < peak.rt_min < self.bounds.end_min
+
+
+def candidates_of(peak: Peak) -> list[Candidate]:
+    """The quantifier's clear maxima in the kept trace, likeliest first."""
+    if peak.trace is None or (known := np.isfinite(peak.trace.signal[0])).sum() < 7:
+        return []
+    time_s, signal = (
+        peak.trace.time_s[known],
+        np.nan_to_num(peak.trace.signal[:, known]).astype(float),
+    )
+    interval_s = float(np.median(np.diff(time_s)))
+    # Not the peak's own width: the candidates must stay the same while the user steps through them.
+    width_s, noise = max(_USUAL_WIDTH_S, 3 * interval_s), float(noise_level(signal[0]))
+    level = smooth(signal[0], 0.15 * width_s, interval_s)
+    tops = np.flatnonzero((level[1:-1] > level[:-2]) & (level[1:-1] >= level[2:])) + 1
+    expected = [ion.expected_ratio or 0.0 for ion in peak.ions]
+    rated: list[tuple[float, Candidate]] = []
+    for top in tops[np.argsort(-level[tops])][: 2 * _MOST_CANDIDATES]:
+        if any(c.bounds.start_min < time_s[top] / 60 < c.bounds.end_min for _, c in rated):
+            continue
+        found = outline_peak(time_s, signal, time_s[top], width_s, noise, (-np.inf, np.inf), False)
+        if found is None or (heights := (signal - found.baseline)[:, top].clip(0))[0] < 4 * noise:
+            continue
+        ends = [found.first, found.last]
+        if (np.diff(time_s[found.first : found.last + 1]) > 10 * interval_s).any():
+            continue  # it would span a gap in monitoring
+        bounds = Bounds(*(time_s[ends] / 60).tolist(), *found.baseline[0, ends].tolist())
+        likeness = (
+            cosine(np.sqrt(heights).tolist(), np.sqrt(expected).tolist())
+            if any(expected[1:])
+            else 1
+        )
+        late_s = abs(found.apex_s - 60 * peak.expected_rt_min)
+        merit = 20 * likeness + 0.5 * np.log(heights[0]) - 0.15 * late_s
+        rated.append((merit, Candidate(found.apex_s / 60, float(signal[0, top]), bounds)))
+    rated.sort(key=lambda entry: -entry[0])
+    return [candidate for _, candidate in rated[:_MOST_CANDIDATES]]
+
+
+def next_candidate(peak: Peak) -> Candidate | None:
+    """The one after the peak's own, going round."""
+    found = candidates_of(peak)
+    own = next((i for i, candidate in enumerate(found) if candidate.is_within(peak)), -1)
+    others = [c for c in found[own + 1 :] + found[: max(own, 0)] if not c.is_within(peak)]
+    return others[0] if others else None

@@ -1,0 +1,1 @@
+"""From areas to concentrations: responses, calibration curves and quality control."""

@@ -1,0 +1,52 @@
+"""Fit a calibration curve."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simat_gui.core.model.quantities import Curve
+from simat_gui.core.model.target import CurveModel, Weighting
+
+# The powers of the level that each model has. One more level than that leaves a residual.
+_POWERS = {"linear": (0, 1), "through_zero": (1,), "quadratic": (0, 1, 2), "response_factor": (1,)}
+_WEIGHT_POWERS = {"1": 0, "1/x": 1, "1/x2": 2}
+
+
+class NoCurveError(Exception):
+    """The message says why."""
+
+
+def fit_curve(
+    levels: Sequence[float], responses: Sequence[float], model: CurveModel, weighting: Weighting
+) -> Curve:
+    """Weighted least squares on positive levels. r squared is weighted, and about the mean."""
+    x, y, powers = np.array(levels, dtype=float), np.array(responses, dtype=float), _POWERS[model]
+    distinct = np.unique(x)
+    if len(distinct) <= len(powers):
+        kind = model.replace("_", " ")
+        raise NoCurveError(
+            f"A {kind} curve needs {len(powers) + 1} levels; {len(distinct)} can be used."
+        )
+    # The mean of response over level is the line through zero with weights 1/x squared.
+    weight = (x / x.max()) ** -(2 if model == "response_factor" else _WEIGHT_POWERS[weighting])
+    design = (x[:, None] / x.max()) ** powers
+    fitted = np.linalg.lstsq(design * np.sqrt(weight)[:, None], y * np.sqrt(weight), rcond=None)[0]
+    terms = dict(zip(powers, (fitted / x.max() ** np.array(powers)).tolist(), strict=True))
+    intercept, slope, curvature = (terms.get(power, 0.0) for power in range(3))
+    slopes = slope + 2 * curvature * distinct[[0, -1]]
+    if not (slopes > 1e-9 * np.abs(y).max() / x.max()).all():
+        raise NoCurveError("The response does not rise with the level over the whole range.")
+    residual = y - design @ fitted
+    r2 = 1 - weight @ residual**2 / (weight @ (y - np.average(y, weights=weight)) ** 2 or np.inf)
+    low = residual[x <= distinct[:3].max()]
+    noise = float(np.sqrt(low @ low / (len(low) - 1)) / slopes[0])
+    return Curve(
+        intercept,
+        slope,
+        curvature,
+        float(r2),
+        3.3 * noise,
+        10 * noise,
+        float(x.min()),
+        float(x.max()),
+    )

@@ -1,0 +1,72 @@
+"""A target's response in each run: its area, after the corrections that the settings ask for."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from statistics import fmean, median
+
+from simat_gui.core.model.peak import Peak, Results
+from simat_gui.core.model.quantities import Amount
+from simat_gui.core.model.run import Sample
+from simat_gui.core.model.settings import QuantSettings
+from simat_gui.core.model.target import Target
+
+
+def responses(
+    results: Results, target: Target, samples: Mapping[str, Sample], settings: QuantSettings
+) -> dict[str, Amount]:
+    """By run. In order: internal standard, blank, the day's median."""
+    standard = target.internal_standard if settings.internal_standards else ""
+    peaks = [peak for peak in results.of_target(target.name) if peak.run in samples]
+    amounts = {peak.run: _response(peak, standard, results) for peak in peaks}
+    if settings.subtract_blanks:
+        blanks = [
+            amounts[peak.run].response or 0.0
+            for peak in peaks
+            if samples[peak.run].type == "blank"
+            if peak.status == "absent" or amounts[peak.run].response is not None
+        ]
+        for run, amount in amounts.items():
+            if amount.response is not None and samples[run].type != "blank":
+                flags = amount.flags + ("no blank to subtract",) * (not blanks)
+                amounts[run] = replace(
+                    amount, response=amount.response - fmean(blanks or [0]), flags=flags
+                )
+    return _levelled_by_day(amounts, samples) if settings.normalise_days else amounts
+
+
+def _response(peak: Peak, standard_name: str, results: Results) -> Amount:
+    if peak.area is None:
+        return Amount(None, flags=(peak.status.replace("_", " "),), manual=peak.manual)
+    flags = ["peak needs review"] * (peak.status == "review")
+    flags += ["peak is clipped"] * any(flag.code == "clipped" for flag in peak.flags)
+    if not standard_name or standard_name == peak.target:
+        return Amount(peak.area, flags=tuple(flags), manual=peak.manual)
+    standard = results.peak(peak.run, standard_name)
+    if standard is None or not standard.area:
+        return Amount(None, flags=(*flags, "no internal standard peak"), manual=peak.manual)
+    flags += ["internal standard needs review"] * (standard.status == "review")
+    return Amount(
+        peak.area / standard.area, flags=tuple(flags), manual=peak.manual or standard.manual
+    )
+
+
+def _levelled_by_day(
+    amounts: dict[str, Amount], samples: Mapping[str, Sample]
+) -> dict[str, Amount]:
+    """As TargetSearch does, but scaled back to the overall median so that the unit stays."""
+    days = defaultdict(list)
+    for run, amount in amounts.items():
+        if samples[run].type in ("sample", "qc") and (amount.response or 0) > 0:
+            days[samples[run].day].append(amount.response or 0.0)
+    overall = median([response for day in days.values() for response in day] or [1.0])
+    factors = {day: overall / median(values) for day, values in days.items()}
+
+    def levelled(run: str, amount: Amount) -> Amount:
+        if amount.response is None:
+            return amount
+        if samples[run].day not in factors:
+            return replace(amount, flags=(*amount.flags, "its day has no samples to normalise by"))
+        return replace(amount, response=amount.response * factors[samples[run].day])
+
+    return {run: levelled(run, amount) for run, amount in amounts.items()}

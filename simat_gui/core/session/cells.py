@@ -1,0 +1,37 @@
+"""Keep results and manual edits in step when runs or targets are renamed or removed."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from simat_gui.core.model.peak import Cell, Peak
+from simat_gui.core.model.project import Project
+
+
+def move_cells(project: Project, moved: Callable[[Cell], Cell | None]) -> Project:
+    """`moved` gives each run and target its new names, or None to drop it."""
+
+    def peaks(old: Iterable[Peak]) -> tuple[Peak, ...]:
+        return tuple(
+            peak if cell == peak.cell else replace(peak, run=cell[0], target=cell[1])
+            for peak in old
+            if (cell := moved(peak.cell))
+        )
+
+    if (results := project.results) is not None:
+        results = replace(
+            results,
+            peaks=peaks(results.peaks),
+            times=tuple(
+                replace(t, target=c[1]) for t in results.times if (c := moved(("", t.target)))
+            ),
+            drift_s=tuple(entry for entry in results.drift_s if moved((entry[0], ""))),
+            markers=tuple(time for time in results.markers if moved((time.run, ""))),
+        )
+    return replace(
+        project,
+        results=results if results and results.peaks else None,
+        manual_peaks=peaks(project.manual_peaks),
+        comments=tuple((new, text) for cell, text in project.comments if (new := moved(cell))),
+        excluded_points=tuple(filter(None, map(moved, project.excluded_points))),
+        marker_corrections=tuple(c for c in project.marker_corrections if moved((c.run, ""))),
+    )

@@ -1,0 +1,127 @@
+"""Manual edits of peaks. Each is kept whole beside the automatic results, so nothing undoes it."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+
+from simat_gui.core.model.messages import InputError, Report, listed
+from simat_gui.core.model.peak import Cell, Flag, Peak, Results
+from simat_gui.core.model.project import Project
+from simat_gui.core.peaks import manual
+
+# How badly each flag can spoil a number.
+_SEVERITY = {
+    "shared_peak": 5, "second_candidate": 5, "ions_changed": 5, "quantifier_interfered": 4,
+    "rt_off": 4, "clipped": 4, "ion_ratio": 3, "cut": 3, "unlike_batch": 3, "poor_shape": 2,
+}  # fmt: skip
+
+
+def review_queue(results: Results) -> list[Peak]:
+    """The peaks that need review, worst first."""
+
+    def badness(peak: Peak) -> float:
+        mismatch = 1 - peak.scores.combined if peak.scores else 0.5
+        return sum(_SEVERITY.get(flag.code, 1) for flag in peak.flags) + mismatch
+
+    return sorted((p for p in results.peaks if p.status == "review"), key=badness, reverse=True)
+
+
+def _peaks(project: Project, cells: Iterable[Cell]) -> list[Peak]:
+    results = project.curated
+    return [peak for cell in cells if results and (peak := results.peak(*cell))]
+
+
+def _with_manual(project: Project, peaks: Iterable[Peak]) -> Project:
+    edits = {peak.cell: peak for peak in project.manual_peaks}
+    new = {peak.cell: replace(peak, comment="") for peak in peaks}
+    if all(edits.get(cell) == peak for cell, peak in new.items()):
+        return project
+    return replace(project, manual_peaks=tuple((edits | new).values()))
+
+
+def _each(project: Project, cells: Iterable[Cell], change: Callable[[Peak], Peak]) -> Project:
+    monitored = (peak for peak in _peaks(project, cells) if peak.status != "not_monitored")
+    return _with_manual(project, map(change, monitored))
+
+
+def accept(project: Project, cells: Iterable[Cell]) -> Project:
+    return _each(project, cells, manual.accepted)
+
+
+def mark_absent(project: Project, cells: Iterable[Cell]) -> Project:
+    return _each(project, cells, manual.absent)
+
+
+def reset(project: Project, cells: Collection[Cell]) -> Project:
+    wanted = set(cells)
+    kept = tuple(peak for peak in project.manual_peaks if peak.cell not in wanted)
+    return (
+        project if len(kept) == len(project.manual_peaks) else replace(project, manual_peaks=kept)
+    )
+
+
+def set_comment(project: Project, cells: Iterable[Cell], text: str) -> Project:
+    comments = dict(project.comments) | dict.fromkeys(cells, text.strip())
+    changed = tuple((cell, comment) for cell, comment in comments.items() if comment)
+    return project if changed == project.comments else replace(project, comments=changed)
+
+
+def set_bounds(
+    project: Project, cell: Cell, bounds: manual.Bounds, also_runs: Iterable[str], report: Report
+) -> Project:
+    """Integrate one peak between bounds, and the same target in other runs, moved by their drift."""
+    (source,) = _peaks(project, [cell])
+    weight = project.settings.peaks.apex_weight
+    edited, refused = [manual.integrated(source, bounds, weight)], []
+    for peak in _peaks(project, ((run, cell[1]) for run in also_runs if run != cell[0])):
+        drift_min = peak.expected_rt_min - source.expected_rt_min
+        moved = manual.Bounds(bounds.start_min + drift_min, bounds.end_min + drift_min)
+        try:
+            edited.append(manual.integrated(peak, moved, weight))
+        except InputError as error:
+            refused.append(f"{peak.run} ({error.cause})")
+    if refused:
+        report.warn(f"{cell[1]} is left as it was in: {listed(refused)}.")
+    return _with_manual(project, edited)
+
+
+def take_next_candidate(project: Project, cell: Cell) -> Project:
+    """It stays in the queue: stepping through candidates is looking, not yet accepting."""
+    (peak,) = _peaks(project, [cell])
+    if (candidate := manual.next_candidate(peak)) is None:
+        raise InputError(f"{peak.target} in {peak.run}", "there is no other candidate")
+    taken = manual.integrated(peak, candidate.bounds, project.settings.peaks.apex_weight)
+    flag = Flag(
+        "second_candidate", "Another candidate was taken by hand; accept it if it is right."
+    )
+    return _with_manual(project, [replace(taken, status="review", flags=(*taken.flags, flag))])
+
+
+def carry_over_edits(project: Project) -> Project:
+    """After finding peaks again: an edit whose target has other ions now keeps its bounds."""
+    renewed = []
+    for edit in project.manual_peaks:
+        fresh = project.results and project.results.peak(*edit.cell)
+        if fresh and [ion.mz for ion in fresh.ions] != [ion.mz for ion in edit.ions]:
+            renewed.append(_on_new_ions(edit, fresh, project.settings.peaks.apex_weight))
+    return _with_manual(project, renewed)
+
+
+def _on_new_ions(edit: Peak, fresh: Peak, apex_weight: float) -> Peak:
+    if edit.start_min is None or edit.end_min is None:
+        return manual.absent(fresh)
+    levels = edit.ions[0].baseline if edit.ions[0].mz == fresh.ions[0].mz else None
+    text = "The target's ions changed after this peak was edited by hand; its bounds were kept."
+    try:
+        bounds = manual.Bounds(edit.start_min, edit.end_min, *(levels or ()))
+        peak = manual.integrated(manual.absent(fresh), bounds, apex_weight)
+    except InputError as error:
+        peak, text = (
+            edit,
+            f"This edit is for the target's former ions: with the new, {error.cause}.",
+        )
+    if levels and peak is not edit:  # the quantifier is the same, so its numbers stand
+        own, scale = edit.ions[0], (peak.area or 1) / (edit.area or 1)
+        others = (replace(ion, ratio=ion.ratio and ion.ratio * scale) for ion in peak.ions[1:])
+        return replace(edit, ions=(own, *others), trace=peak.trace, scores=peak.scores)
+    flags = (*(f for f in peak.flags if f.code != "ions_changed"), Flag("ions_changed", text))
+    return replace(peak, status="review", flags=flags)

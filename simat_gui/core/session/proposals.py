@@ -1,0 +1,139 @@
+"""What the batch has to teach the method: better quantifiers, observed times and ratios."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from statistics import median
+from typing import Literal
+
+from simat_gui.core.design.choice import promote
+from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.project import Project
+from simat_gui.core.model.spectrum import mz_text, nominal
+from simat_gui.core.model.target import Target
+from simat_gui.core.quantitation.ion_response import better_quantifier, ion_responses
+from simat_gui.core.session.target_edits import replace_target
+
+_WORTH_MOVING_S = 1.0
+_WORTH_RESTATING = 0.1
+
+
+@dataclass(frozen=True)
+class Proposal:
+    target: str
+    kind: Literal["quantifier", "time", "ratios"]
+    now: str
+    proposed: str
+    reason: str
+    values: tuple[float, ...]  # the m/z; the time; or m/z and ratio by turns
+
+
+def proposals(project: Project) -> list[Proposal]:
+    results = project.curated
+    if results is None:
+        return []
+    listed = {time.target: time.listed_min for time in results.times}
+    found = []
+    for target in project.targets:
+        peaks = [
+            p for p in results.of_target(target.name) if tuple(i.mz for i in p.ions) == target.mz
+        ]
+        measured = [peak for peak in peaks if peak.area is not None]
+        if measured:
+            found += _quantifier(project, target, measured)
+            found += _time(target, target.rt_min or listed.get(target.name), measured)
+            found += _ratios(target, [peak for peak in measured if peak.status == "found"])
+    return found
+
+
+def _quantifier(project: Project, target: Target, peaks: list[Peak]) -> Iterator[Proposal]:
+    spoiled = [p for p in peaks if any(flag.code == "quantifier_interfered" for flag in p.flags)]
+    votes = Counter(
+        min(low, key=lambda ion: ion.ratio / ion.expected_ratio).mz  # type: ignore[operator]
+        for peak in spoiled
+        if (
+            low := [
+                ion
+                for ion in peak.ions
+                if ion.verdict == "low" and ion.ratio and ion.expected_ratio
+            ]
+        )
+    )
+    clipped = sum(any(flag.code == "clipped" for flag in peak.flags) for peak in peaks)
+    weaker = [
+        ion for ion in peaks[0].ions[1:] if ion.expected_ratio and 0.05 < ion.expected_ratio < 0.7
+    ]
+    if mz := better_quantifier(ion_responses(project, target.name)):
+        reason = "The quantifier flattens at low levels because of background; this ion does not."
+    elif votes and len(spoiled) >= 0.1 * len(peaks):
+        mz, reason = (
+            votes.most_common(1)[0][0],
+            f"Interfered in {len(spoiled)} of {len(peaks)} runs.",
+        )
+    elif weaker and clipped >= 0.1 * len(peaks):
+        mz, reason = weaker[0].mz, f"Clipped in {clipped} of {len(peaks)} runs; this ion is weaker."
+    else:
+        return
+    yield Proposal(
+        target.name,
+        "quantifier",
+        f"m/z {mz_text(target.mz[0])}",
+        f"m/z {mz_text(mz)}",
+        reason,
+        (mz,),
+    )
+
+
+def _time(target: Target, listed_min: float | None, peaks: list[Peak]) -> Iterator[Proposal]:
+    sure = [peak for peak in peaks if peak.status == "found"]
+    observed = round(median(peak.rt_min or 0.0 for peak in sure or peaks), 3)
+    if listed_min and abs(observed - listed_min) * 60 >= _WORTH_MOVING_S:
+        basis = (
+            f"Median of {len(sure)} found" if sure else f"Median of {len(peaks)} NOT YET REVIEWED"
+        )
+        reason = f"{basis}: {60 * (observed - listed_min):+.1f} s."
+        yield Proposal(
+            target.name, "time", f"{listed_min:.3f} min", f"{observed:.3f} min", reason, (observed,)
+        )
+
+
+def _ratios(target: Target, peaks: list[Peak]) -> Iterator[Proposal]:
+    """From the stronger half of the peaks, where interference matters least."""
+    strong = sorted(peaks, key=lambda peak: -(peak.area or 0))[: max(len(peaks) // 2, 3)]
+    columns = [[p.ions[i].ratio or 0.0 for p in strong] for i in range(len(target.ions))]
+    if len(strong) < 3 or len(columns) < 2 or not all(map(all, columns)):
+        return
+    seen = [median(column) for column in columns]
+    if any(
+        median(abs(r / mid - 1) for r in column) > 0.1
+        for column, mid in zip(columns, seen, strict=True)
+    ):
+        return
+    shares = target.reference_intensities()
+    listed = [share / shares[0] if share and shares[0] else None for share in shares]
+    if any(
+        not was or abs(now / was - 1) > _WORTH_RESTATING
+        for was, now in zip(listed[1:], seen[1:], strict=True)
+    ):
+        now, new = (", ".join(f"{r:.0%}" if r else "none" for r in rs[1:]) for rs in (listed, seen))
+        values = tuple(value for pair in zip(target.mz, seen, strict=True) for value in pair)
+        yield Proposal(
+            target.name, "ratios", now, new, f"Median of the {len(strong)} largest peaks.", values
+        )
+
+
+def accept_proposals(project: Project, accepted: Iterable[Proposal]) -> Project:
+    for proposal in accepted:
+        if (target := project.target(proposal.target)) is None:
+            continue
+        if proposal.kind == "quantifier":
+            target = promote(target, nominal(proposal.values[0]))
+        elif proposal.kind == "time":
+            target = replace(target, rt_min=proposal.values[0])
+        else:
+            ratios = dict(zip(proposal.values[::2], proposal.values[1::2], strict=True))
+            target = replace(
+                target, ions=tuple(replace(i, intensity=ratios.get(i.mz)) for i in target.ions)
+            )
+        project = replace_target(project, proposal.target, target)
+    return project
