@@ -45,7 +45,10 @@ class Background:
     """One full-scan run, and where the targets are in it."""
 
     def __init__(
-        self, run: Run, targets: Sequence[tuple[Spectrum, float]], earlier: Sequence["Background"] = ()
+        self,
+        run: Run,
+        targets: Sequence[tuple[Spectrum, float]],
+        earlier: Sequence["Background"] = (),
     ) -> None:
         """`targets` are every target's spectrum and time in minutes. `earlier` lend their work."""
         self.name = run.name

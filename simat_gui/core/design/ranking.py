@@ -64,7 +64,8 @@ class Ranker:
         self,
         project: Project,
         penalty: Penalty | None = None,
-        calibrate: Calibrate = PiecewiseLinear, earlier: "Ranker | None" = None,
+        calibrate: Calibrate = PiecewiseLinear,
+        earlier: "Ranker | None" = None,
     ) -> None:
         self.calibration = calibrate(project.ri_table) if project.ri_table else None
         self._penalty = penalty
@@ -74,7 +75,10 @@ class Ranker:
             for target in project.targets
             if target.compound and (rt_min := listed_time(target, self.calibration))
         ]
-        self.backgrounds: list[Background] = [Background(run, timed, earlier.backgrounds if earlier else ()) for run in project.backgrounds]
+        self.backgrounds: list[Background] = [
+            Background(run, timed, earlier.backgrounds if earlier else ())
+            for run in project.backgrounds
+        ]
 
     def rank(self, target: Target, settings: IonSettings) -> Ranking:
         spectrum = spectrum_of(target)

@@ -115,7 +115,9 @@ def _calibration(project: Project, quantities: Quantities, progress: Progress) -
     rows = []
     for c in calibrations:
         numbers = (
-            [f"{n:#.4g}" for n in (c.curve.slope, c.curve.intercept, c.curve.r2, c.curve.lod, c.curve.loq)
+            [
+                f"{n:#.4g}"
+                for n in (c.curve.slope, c.curve.intercept, c.curve.r2, c.curve.lod, c.curve.loq)
             ]
             if c.curve
             else [""] * 5

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from simat_gui.core.formats import msl, sheets
 from simat_gui.core.formats.files import MAX_TABLE_BYTES, decode_text, read_bytes, write_bytes
 from simat_gui.core.formats.numbers import (
@@ -19,7 +21,7 @@ from simat_gui.core.formats.numbers import (
 from simat_gui.core.formats.table_writer import Table, unguarded, write_csv, write_xlsx
 from simat_gui.core.model.library import Compound
 from simat_gui.core.model.messages import InputError, Note, listed, located
-from simat_gui.core.model.spectrum import mz_text, nominal
+from simat_gui.core.model.spectrum import Spectrum, mz_text, nominal
 from simat_gui.core.model.target import Ion, Target, ToleranceMode
 
 MAX_TARGETS = 5000
@@ -92,6 +94,16 @@ def target_of(compound: Compound) -> Target:
     listed_mz = [round(mz, 4) for mz in compound.spectrum.mz.tolist()]
     ions = {nominal(mz): Ion(mz) for mz in listed_mz}
     return replace(target, ions=tuple(ions.values()))
+
+
+def ion_list_of(target: Target) -> Compound:
+    """The record that `target_of` reads back as this target. Unknown intensities are written as 0."""
+    shares = [round(1000 * (share or 0), 1) for share in target.reference_intensities()]
+    spectrum = Spectrum(
+        np.array(target.mz), np.array(shares if any(shares) else [1000.0, *shares[1:]])
+    )
+    comment = target.compound.comment if target.compound else ""
+    return Compound(target.name, spectrum, target.rt_min, target.ri, comment=comment)
 
 
 def _from_simat_line(line: str, path: Path, number: int) -> Target:

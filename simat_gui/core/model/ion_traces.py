@@ -6,7 +6,7 @@ import numpy as np
 
 from simat_gui.core.model.arrays import Floats, Ints
 from simat_gui.core.model.run import Run, Scans, Segment, Trace
-from simat_gui.core.model.spectrum import nominal_masses
+from simat_gui.core.model.spectrum import Spectrum, nominal_masses
 
 AGILENT_CEILING = 8_388_096.0
 _MOST_SKIPPED_SCANS = 3
@@ -87,6 +87,14 @@ def full_scan_trace(scans: Scans, masses: Ints, start_s: float, end_s: float) ->
     low, high = scans.mass_range
     signal[(masses < low) | (masses > high)] = np.nan
     return Trace(scans.time_s[first:last].copy(), signal)
+
+
+def spectrum_at(run: Run, rt_min: float) -> tuple[float, Spectrum]:
+    """The nearest scan and its time; a full scan, if the run has both kinds."""
+    scans = run.signals[-1]
+    scan = int(np.abs(scans.time_s - 60 * rt_min).argmin())
+    points = slice(*scans.first_point[scan : scan + 2])
+    return float(scans.time_s[scan]) / 60, Spectrum(scans.mz[points], scans.intensity[points])
 
 
 def detector_ceiling(run: Run) -> float:

@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from simat_gui.core.model.arrays import Floats
 
@@ -44,5 +43,10 @@ def noise_level(signal: Floats) -> Floats:
 
 def baseline(smoothed: Floats, width_s: float, interval_s: float) -> Floats:
     """What is left when everything narrower than `width_s` is cut away (a moving-minimum opening)."""
+    from scipy.ndimage import (  # kept out of the window's start-up
+        maximum_filter1d,
+        minimum_filter1d,
+    )
+
     size = 2 * int(width_s / interval_s / 2) + 3
     return np.asarray(maximum_filter1d(minimum_filter1d(smoothed, size), size))

@@ -175,7 +175,9 @@ def read_peak(
         np.where(own, np.hypot(doubt, 1.5 * np.where(stray < 1, stray, 0.05)), fitted.doubt),
         outline.baseline[:, [outline.first, outline.last]],
         np.where(
-            np.isnan(ratio), np.nan, gaussian_score(time_s, net, outline.apex_s, outline.width_s)
+            np.isnan(ratio),
+            np.nan,
+            shapes.gaussian_score(time_s, net, outline.apex_s, outline.width_s),
         ),
         clipped,
         float(height[0] / noise[0]),
@@ -217,7 +219,7 @@ def _from_fit(
         height,
         picks.error[run] / height,
         baseline,
-        np.where(seen, gaussian_score(time_s, net, apex_s, width_s), np.nan),
+        np.where(seen, shapes.gaussian_score(time_s, net, apex_s, width_s), np.nan),
         (signal >= ceiling).any(axis=1),
         float(height[0] / noise[0]),
         _points(stretch.time_s, apex_s, width_s),
@@ -240,15 +242,6 @@ def _likeness(net: Floats, time_s: Floats) -> tuple[Floats, Floats]:
     left = np.sqrt((left - skew[:, None] * slope) ** 2 @ weight / weight.sum())
     stray = left / np.maximum(share * net[0].max(), 1e-9)
     return share, np.where((share > 0) & (len(time_s) > 5), stray, np.inf)
-
-
-def gaussian_score(time_s: Floats, net: Floats, apex_s: float, width_s: float) -> Floats:
-    """SIMAT's quality score: the R squared of a Gaussian through each `net[ion, scan]`, 0 to 1."""
-    bell = np.exp(-0.5 * ((time_s - apex_s) * shapes.FWHM_PER_SIGMA / max(width_s, 1e-3)) ** 2)
-    bell -= bell.mean()
-    level = net - net.mean(axis=1, keepdims=True)
-    spread = (level * level).sum(axis=1) * (bell @ bell)
-    return np.asarray(np.maximum(level @ bell, 0) ** 2 / (spread + 1e-12))
 
 
 def _points(time_s: Floats, apex_s: float, width_s: float) -> float:

@@ -9,9 +9,9 @@ from simat_gui.core.model.ion_traces import AGILENT_CEILING
 from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.peak import Flag, IonPeak, Peak, RatioVerdict
 from simat_gui.core.peaks.filters import noise_level, smooth
-from simat_gui.core.peaks.integration import gaussian_score
 from simat_gui.core.peaks.outline import apex_and_width, outline_peak
 from simat_gui.core.peaks.scores import cosine, simat_scores
+from simat_gui.core.peaks.shapes import gaussian_score
 
 _USUAL_WIDTH_S = 2.5
 _MOST_CANDIDATES = 6

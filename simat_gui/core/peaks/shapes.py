@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from simat_gui.core.model.arrays import Floats, Ints
 from simat_gui.core.model.peak import Shape
@@ -27,6 +26,8 @@ class _Table:
 
 @cache
 def _table() -> _Table:
+    from scipy.special import log_ndtr  # kept out of the window's start-up
+
     fine = np.linspace(-8, 90, 20_001)
     position = np.linspace(-_REACH, _REACH, 2 * _REACH * _STEPS + 1)
     curves = []
@@ -64,3 +65,12 @@ def extent(tail: int) -> tuple[float, float]:
 
 def shape_curve(shape: Shape, seconds_from_apex: Floats) -> Floats:
     return profile(seconds_from_apex / shape.width_s, int(np.abs(TAILS - shape.tail).argmin()))
+
+
+def gaussian_score(time_s: Floats, net: Floats, apex_s: float, width_s: float) -> Floats:
+    """SIMAT's quality score: the R squared of a Gaussian through each `net[ion, scan]`, 0 to 1."""
+    bell = np.exp(-0.5 * ((time_s - apex_s) * FWHM_PER_SIGMA / max(width_s, 1e-3)) ** 2)
+    bell -= bell.mean()
+    level = net - net.mean(axis=1, keepdims=True)
+    spread = (level * level).sum(axis=1) * (bell @ bell)
+    return np.asarray(np.maximum(level @ bell, 0) ** 2 / (spread + 1e-12))

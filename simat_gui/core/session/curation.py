@@ -4,25 +4,9 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
 from simat_gui.core.model.messages import InputError, Report, listed
-from simat_gui.core.model.peak import Cell, Flag, Peak, Results
+from simat_gui.core.model.peak import Cell, Flag, Peak
 from simat_gui.core.model.project import Project
 from simat_gui.core.peaks import manual
-
-# How badly each flag can spoil a number.
-_SEVERITY = {
-    "shared_peak": 5, "second_candidate": 5, "ions_changed": 5, "quantifier_interfered": 4,
-    "rt_off": 4, "clipped": 4, "ion_ratio": 3, "cut": 3, "unlike_batch": 3, "poor_shape": 2,
-}  # fmt: skip
-
-
-def review_queue(results: Results) -> list[Peak]:
-    """The peaks that need review, worst first."""
-
-    def badness(peak: Peak) -> float:
-        mismatch = 1 - peak.scores.combined if peak.scores else 0.5
-        return sum(_SEVERITY.get(flag.code, 1) for flag in peak.flags) + mismatch
-
-    return sorted((p for p in results.peaks if p.status == "review"), key=badness, reverse=True)
 
 
 def _peaks(project: Project, cells: Iterable[Cell]) -> list[Peak]:
@@ -63,6 +47,14 @@ def set_comment(project: Project, cells: Iterable[Cell], text: str) -> Project:
     comments = dict(project.comments) | dict.fromkeys(cells, text.strip())
     changed = tuple((cell, comment) for cell, comment in comments.items() if comment)
     return project if changed == project.comments else replace(project, comments=changed)
+
+
+def toggle_point(project: Project, cell: Cell) -> Project:
+    """Leave a standard out of a target's curve, or put it back."""
+    others = tuple(point for point in project.excluded_points if point != cell)
+    return replace(
+        project, excluded_points=others if cell in project.excluded_points else (*others, cell)
+    )
 
 
 def set_bounds(

@@ -17,6 +17,7 @@ from simat_gui.core.model.project import ImportedMethod, Project
 from simat_gui.core.model.run import Segment
 from simat_gui.core.model.target import Target
 from simat_gui.core.retention.calibration import Calibrate, PiecewiseLinear, listed_time
+from simat_gui.core.session.target_edits import replace_target
 
 
 def optimise(
@@ -134,3 +135,8 @@ def import_method(project: Project, path: str | Path, report: Report) -> Project
     return replace(
         project, imported_method=ImportedMethod(path.name, tuple(recovered), tuple(cycles))
     )
+
+
+def retune(project: Project, target: Target, report: Report) -> Project:
+    """Put a changed target in its namesake's place, and choose its automatic ions again."""
+    return optimise(replace_target(project, target.name, target), report, names={target.name})

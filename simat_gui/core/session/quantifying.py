@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from simat_gui.core.model.run import Run, RunEntry, Segment
 from simat_gui.core.model.spectrum import nominal
 from simat_gui.core.model.target import Target
 from simat_gui.core.peaks.extraction import extract
+from simat_gui.core.peaks.stack import PeakFinder
 from simat_gui.core.retention.calibration import (
     Calibrate,
     PiecewiseLinear,
@@ -22,19 +22,17 @@ from simat_gui.core.retention.calibration import (
     listed_time,
 )
 from simat_gui.core.retention.markers import find_markers, mark_outliers, marker_tables
+from simat_gui.core.session.curation import carry_over_edits
 from simat_gui.core.session.designing import optimise
 from simat_gui.core.session.freshness import results_basis
 from simat_gui.core.session.run_edits import load_run, refuse_or_skip
-
-if TYPE_CHECKING:
-    from simat_gui.core.peaks.stack import PeakFinder
 
 
 def quantify(
     project: Project,
     report: Report,
     *,
-    peak_finder: "PeakFinder | None" = None,
+    peak_finder: PeakFinder | None = None,
     calibrate: Calibrate = PiecewiseLinear,
 ) -> Project:
     """Find and measure every target in every run.
@@ -42,7 +40,6 @@ def quantify(
     `peak_finder` replaces the search for candidate peaks, and `calibrate` the RI calibration.
     """
     from simat_gui.core.peaks.batch import find_peaks  # scipy is slow to import
-    from simat_gui.core.session.curation import carry_over_edits
 
     if not project.runs or not project.targets:
         raise InputError("Finding peaks", "it needs at least one run and one target")

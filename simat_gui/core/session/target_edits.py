@@ -1,10 +1,10 @@
 """Changes to the target list."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from simat_gui.core.design.matching import link_targets
+from simat_gui.core.design.matching import link_targets, with_compound
 from simat_gui.core.formats.target_lists import (
     MAX_TARGETS,
     parse_pasted_targets,
@@ -83,6 +83,14 @@ def replace_target(project: Project, name: str, new: Target) -> Project:
 def _renamed_level(run: RunEntry, old: str, new: str) -> RunEntry:
     levels = tuple((new if name == old else name, level) for name, level in run.sample.by_target)
     return replace(run, sample=replace(run.sample, by_target=levels))
+
+
+def link_records(project: Project, records: Mapping[str, Compound]) -> Project:
+    """Give targets the library records that the user picked for them."""
+    targets = (
+        with_compound(t, records[t.name]) if t.name in records else t for t in project.targets
+    )
+    return replace(project, targets=tuple(targets)) if records else project
 
 
 def remove_targets(project: Project, names: Collection[str]) -> Project:

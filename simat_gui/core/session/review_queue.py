@@ -1,0 +1,19 @@
+"""The order in which doubtful peaks are shown."""
+
+from simat_gui.core.model.peak import Peak, Results
+
+# How badly each flag can spoil a number.
+_SEVERITY = {
+    "shared_peak": 5, "second_candidate": 5, "ions_changed": 5, "quantifier_interfered": 4,
+    "rt_off": 4, "clipped": 4, "ion_ratio": 3, "cut": 3, "unlike_batch": 3, "poor_shape": 2,
+}  # fmt: skip
+
+
+def review_queue(results: Results) -> list[Peak]:
+    """The peaks that need review, worst first."""
+
+    def badness(peak: Peak) -> float:
+        mismatch = 1 - peak.scores.combined if peak.scores else 0.5
+        return sum(_SEVERITY.get(flag.code, 1) for flag in peak.flags) + mismatch
+
+    return sorted((p for p in results.peaks if p.status == "review"), key=badness, reverse=True)

@@ -1,0 +1,1 @@
+"""The window. Panels show the controller's project, and change it only through the controller."""

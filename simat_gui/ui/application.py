@@ -1,0 +1,71 @@
+"""Start the window."""
+
+import gc
+import logging
+import sys
+from contextlib import suppress
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from simat_gui.ui.main_window import LOG_NAME, MainWindow
+from simat_gui.ui.project_files import data_folder
+
+
+def report_errors_in(window: MainWindow) -> None:
+    """An error in a slot shows a dialog and goes to the log, and the window lives on."""
+    with suppress(OSError):  # with nowhere to log, the dialog still has the details
+        data_folder().mkdir(parents=True, exist_ok=True)
+        handler = RotatingFileHandler(
+            data_folder() / LOG_NAME, maxBytes=1 << 20, backupCount=1, encoding="utf-8", delay=True
+        )
+        handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+        logging.getLogger("simat_gui").addHandler(handler)
+    told: set[str] = set()
+
+    def hook(kind: type[BaseException], error: BaseException, trace: object) -> None:
+        if issubclass(kind, KeyboardInterrupt):
+            window.close()
+        elif repr(error) not in told:  # an error in painting would otherwise never stop
+            told.add(repr(error))
+            window.show_error(error)
+
+    sys.excepthook = hook
+
+
+def _collect_garbage_here(application: QApplication) -> None:
+    """Left alone, Python may collect on the job thread, and destroy Qt objects there."""
+
+    def collect() -> None:
+        young, middle, old = gc.get_count()
+        if young > 2000:
+            gc.collect(2 if old > 100 else 1 if middle > 5 else 0)
+
+    gc.disable()
+    timer = QTimer(application, interval=250)
+    timer.timeout.connect(collect)
+    timer.start()
+
+
+def run(project: Path | None, demo: bool) -> int:
+    application = QApplication(sys.argv[:1])
+    application.setApplicationName("SIMAT GUI")
+    if sys.platform != "darwin":
+        application.setStyle("Fusion")  # follows the light or dark scheme everywhere
+    _collect_garbage_here(application)
+    window = MainWindow()
+    report_errors_in(window)
+    window.show()
+
+    def start() -> None:
+        files = window.commands.files
+        if not files.offer_recovery():
+            if demo:
+                files.demo()
+            elif project is not None:
+                files.open(project)
+
+    QTimer.singleShot(0, start)
+    return application.exec()

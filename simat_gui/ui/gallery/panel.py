@@ -1,0 +1,133 @@
+"""Many peaks at a glance: as small plots, or overlaid."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QItemSelectionModel
+from PySide6.QtWidgets import QCheckBox, QListView, QStackedWidget
+
+from simat_gui.core.model.palette import STATUS_WORDS
+from simat_gui.core.model.peak import Peak
+from simat_gui.ui.commands import Commands
+from simat_gui.ui.gallery.tiles import TileDelegate, TileModel, tile_top
+from simat_gui.ui.shared.panel import ResultsPanel, choice, label, row
+from simat_gui.ui.shared.plots import DASHED, STATUS_COLOURS, Plot, faded, ink
+
+
+class GalleryPanel(ResultsPanel):
+    title = "Gallery"
+
+    def __init__(self, commands: Commands) -> None:
+        super().__init__(commands)
+        self.model = TileModel()
+        self.model.setParent(self)
+        self.tiles = QListView(
+            flow=QListView.Flow.LeftToRight, isWrapping=True, resizeMode=QListView.ResizeMode.Adjust,
+            uniformItemSizes=True, selectionMode=QListView.SelectionMode.ExtendedSelection,
+        )  # fmt: skip
+        self.tiles.setModel(self.model)
+        self.tiles.setItemDelegate(TileDelegate(self.model))
+        self.overlay = Plot("Time (min)", "Quantifier", legend=True)
+        self.heading = label(bold=True)
+        modes = {
+            "This target in every run": "runs",
+            "This run's targets": "targets",
+            "All runs overlaid": "overlay",
+        }
+        self.mode = choice(modes, "What to show", self.invalidate)
+        self.shared = QCheckBox("Shared scale", toolTip="Draw all on one intensity scale")
+        self.aligned = QCheckBox(
+            "Correct drift", checked=True, toolTip="Move each run by its drift"
+        )
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.tiles)
+        self._pages.addWidget(self.overlay)
+        review = commands.review
+        self.body.addWidget(
+            row(self.mode, self.shared, self.aligned, None, review.accept, review.absent)
+        )
+        self.body.addWidget(self.heading)
+        self.body.addWidget(self._pages)
+        self.addActions(review.all)
+        self.setFocusProxy(self.tiles)
+        self._following = False
+        self.shared.toggled.connect(self.invalidate)
+        self.aligned.toggled.connect(self.invalidate)
+        self.tiles.selectionModel().selectionChanged.connect(self._share_selection)
+        self.tiles.doubleClicked.connect(lambda: self.controller.wanted.emit("Peak"))
+
+    def refresh(self) -> None:
+        controller, mode = self.controller, self.mode.currentData()
+        if (results := controller.project.curated) is None:
+            return
+        subject = controller.run if mode == "targets" else controller.target
+        current = controller.run if mode == "overlay" else ""
+        self._following = True
+        if self.differs(
+            "peaks",
+            results,
+            mode,
+            subject,
+            current,
+            self.shared.isChecked(),
+            self.aligned.isChecked(),
+        ):
+            peaks = results.of_run(subject) if mode == "targets" else results.of_target(subject)
+            self.heading.setText(subject)
+            self.aligned.setVisible(mode == "overlay")
+            self._pages.setCurrentIndex(mode == "overlay")
+            self.model.by_run = mode != "targets"
+            self.model.shared_top = (
+                max(map(tile_top, peaks), default=1) if self.shared.isChecked() else None
+            )
+            self.model.set_peaks(peaks)
+            self.tiles.viewport().update()
+            if mode == "overlay":
+                self._draw_overlay(peaks)
+        cells = [peak.cell for peak in self.model.peaks]
+        if (
+            cell := (controller.run, controller.target)
+        ) in cells and self.tiles.currentIndex().row() != cells.index(cell):
+            index = self.model.index(cells.index(cell))
+            self.tiles.selectionModel().setCurrentIndex(
+                index, QItemSelectionModel.SelectionFlag.ClearAndSelect
+            )
+        self._following = False
+
+    def _draw_overlay(self, peaks: Sequence[Peak]) -> None:
+        self.overlay.wipe()
+        usual = float(np.median([peak.expected_rt_min for peak in peaks])) if peaks else 0.0
+        groups: dict[str, list[np.ndarray]] = {}
+        for peak in peaks:
+            if peak.trace is not None:
+                x = (
+                    peak.trace.time_s / 60
+                    - (peak.expected_rt_min - usual) * self.aligned.isChecked()
+                )
+                y = peak.trace.signal[0] / (
+                    1 if self.shared.isChecked() or not peak.area else tile_top(peak)
+                )
+                # Scaled to itself, the noise of a run without a peak would hide the others.
+                if peak.area or self.shared.isChecked():
+                    group = "current" if peak.run == self.controller.run else peak.status
+                    groups.setdefault(group, []).append(np.column_stack([[x, y], [np.nan, np.nan]]))
+        for group, curves in groups.items():
+            x, y = np.concatenate(curves, axis=1)
+            if group == "current":
+                self.overlay.line(x, y, ink(), 2, self.controller.run).setZValue(1)
+            else:
+                style = DASHED if group == "review" else None
+                self.overlay.line(
+                    x, y, faded(STATUS_COLOURS[group], 190), 1, STATUS_WORDS[group], style
+                )
+        self.overlay.show_all()
+        if not self.shared.isChecked():
+            self.overlay.view.setYRange(0, 1.3)
+
+    def _share_selection(self) -> None:
+        chosen = [
+            self.model.peaks[index.row()] for index in self.tiles.selectionModel().selectedIndexes()
+        ]
+        if chosen and not self._following:
+            current = self.model.peaks[max(self.tiles.currentIndex().row(), 0)]
+            self.controller.select(current.target, current.run, [peak.cell for peak in chosen])

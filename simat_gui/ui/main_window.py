@@ -1,0 +1,156 @@
+"""The main window: it hosts the workspaces, and nothing else."""
+
+import logging
+import traceback
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QMainWindow, QTabWidget, QVBoxLayout, QWidget
+
+from simat_gui.core.model.messages import InputError
+from simat_gui.resource_files import resource
+from simat_gui.ui import dialogs
+from simat_gui.ui.calibration.panel import CalibrationPanel
+from simat_gui.ui.commands import Commands
+from simat_gui.ui.controller import Controller
+from simat_gui.ui.gallery.panel import GalleryPanel
+from simat_gui.ui.library.panel import LibraryPanel
+from simat_gui.ui.menus import build_menus
+from simat_gui.ui.method.panel import MethodPanel
+from simat_gui.ui.notices import Banners, Messages, StatusBar
+from simat_gui.ui.optimizer.panel import OptimizerPanel
+from simat_gui.ui.peak.panel import PeakPanel
+from simat_gui.ui.project_files import data_folder
+from simat_gui.ui.proposals.panel import ProposalsPanel
+from simat_gui.ui.quality.panel import QualityPanel
+from simat_gui.ui.queue.panel import QueuePanel
+from simat_gui.ui.results.panel import ResultsGridPanel
+from simat_gui.ui.retention.panel import RetentionPanel
+from simat_gui.ui.runs.panel import RunsPanel
+from simat_gui.ui.scores.panel import ScoresPanel
+from simat_gui.ui.shared.panel import Panel, action, row
+from simat_gui.ui.targets.panel import TargetsPanel
+from simat_gui.ui.tic.panel import TicPanel
+from simat_gui.ui.workspace import Workspace
+
+LOG_NAME = "simat-gui.log"
+_WORKSPACES: dict[str, tuple[list[type[Panel]], list[type[Panel]]]] = {
+    "Design": ([TargetsPanel, LibraryPanel], [OptimizerPanel, MethodPanel]),
+    "Review": (
+        [ResultsGridPanel, QueuePanel, RunsPanel, RetentionPanel, QualityPanel, ProposalsPanel],
+        [PeakPanel, GalleryPanel, TicPanel, CalibrationPanel, ScoresPanel],
+    ),
+}
+_COMPANIONS = {"Runs": "TIC", "Results": "Peak"}
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.controller = Controller()
+        self.commands = commands = Commands(self, self.controller)
+        self._may_close = False
+        self.setAcceptDrops(True)
+        self.setWindowIcon(QIcon(str(resource("icon.svg"))))
+        self.tabs = QTabWidget(documentMode=True)
+        self.workspaces = [
+            Workspace(title, *([kind(commands) for kind in side] for side in sides))
+            for title, sides in _WORKSPACES.items()
+        ]
+        self.panels = {title: p for space in self.workspaces for title, p in space.panels.items()}
+        for number, space in enumerate(self.workspaces, 1):
+            self.tabs.addTab(space, f"  {number}  {space.title}  ")
+        steps = (
+            commands.add_library,
+            commands.add_targets,
+            commands.optimise,
+            commands.export_sim_table,
+        )
+        self.steps = row(
+            *steps, "   ", commands.add_runs, commands.find_peaks, commands.export_results, " "
+        )
+        self.tabs.setCornerWidget(self.steps, Qt.Corner.TopRightCorner)
+        self.banners, self.messages, self.status = (
+            Banners(commands),
+            Messages(self.controller),
+            StatusBar(self.controller),
+        )
+        centre = QWidget()
+        layout = QVBoxLayout(centre)
+        layout.setContentsMargins(0, 2, 0, 0)
+        layout.setSpacing(2)
+        for widget in (self.tabs, self.banners, self.messages):
+            layout.addWidget(widget, widget is self.tabs)
+        self.setCentralWidget(centre)
+        self.setStatusBar(self.status)
+        self.reset_layout = action(self, "Reset layout", "Put every panel back", self._reset_layout)
+        views = [
+            action(self, title, "Show this panel", lambda t=title: self.show_panel(t))
+            for title in self.panels
+        ]  # type: ignore[misc]
+        build_menus(self, commands, [*views, None, self.reset_layout])
+        self.controller.changed.connect(self._retitle)
+        self.controller.wanted.connect(self.show_panel)
+        self.controller.failed.connect(self.show_error)
+        self._retitle()
+        self.resize(1360, 720)
+        if isinstance(geometry := dialogs.preferences().value("geometry"), QByteArray):
+            self.restoreGeometry(geometry)
+
+    def show_panel(self, title: str) -> None:
+        for space in self.workspaces:
+            for name in (_COMPANIONS.get(title), title):
+                if name in space.docks:
+                    self.tabs.setCurrentWidget(space)
+                    space.docks[name].show()
+                    space.docks[name].raise_()
+                    space.panels[name].setFocus()
+
+    def show_error(self, error: BaseException) -> None:
+        if isinstance(error, InputError):
+            dialogs.tell(self, str(error))
+            return
+        logging.getLogger("simat_gui").error("Unexpected error", exc_info=error)
+        text = (
+            f"Something unexpected went wrong: {error!r}\n\nYour work is still here, and can be saved."
+            f" The details are in {data_folder() / LOG_NAME}"
+        )
+        dialogs.tell(self, text, "".join(traceback.format_exception(error)))
+
+    def _reset_layout(self) -> None:
+        for space in self.workspaces:
+            space.reset_layout()
+
+    def _retitle(self) -> None:
+        session = self.controller.session
+        name = session.path.stem if session.path else "Untitled"
+        self.setWindowTitle(
+            f"{name}[*]{' (simulated)' * session.project.simulated} \u2013 SIMAT GUI"
+        )
+        self.setWindowModified(session.modified)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.commands.drop(
+            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        )
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._may_close:
+            self.commands.files.leaving(self._allow_closing)
+        if not self._may_close:
+            event.ignore()
+            return
+        dialogs.preferences().setValue("geometry", self.saveGeometry())
+        for space in self.workspaces:
+            space.remember_layout()
+        self.controller.close()
+        self.commands.files.close()
+
+    def _allow_closing(self) -> None:
+        self._may_close = True
+        self.close()  # does nothing if the window is closing already

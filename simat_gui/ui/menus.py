@@ -1,0 +1,58 @@
+"""The menu bar."""
+
+from collections.abc import Sequence
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
+
+from simat_gui import __version__
+from simat_gui.ui import dialogs
+from simat_gui.ui.audit_dialog import AuditDialog
+from simat_gui.ui.commands import Commands
+from simat_gui.ui.shared.panel import action
+
+_ABOUT = (
+    f"SIMAT GUI {__version__}\n\nDesigns GC-MS SIM methods, and finds, reviews and measures their peaks."
+    " MIT licence.\n\nIt builds on the method of SIMAT: Nezami Ranjbar, Di Poto, Wang and Ressom,"
+    " BMC Bioinformatics, 2015."
+)
+
+
+def _fill(menu: QMenu, items: Sequence[QAction | QMenu | None]) -> QMenu:
+    for item in items:
+        if item is None:
+            menu.addSeparator()
+        elif isinstance(item, QMenu):
+            menu.addMenu(item)
+        else:
+            menu.addAction(item)
+    return menu
+
+
+def build_menus(window: QMainWindow, c: Commands, view_items: Sequence[QAction | None]) -> None:
+    files = c.files
+    close = action(window, "&Quit", "Close the window", window.close, QKeySequence.StandardKey.Quit)
+    audit = action(
+        window, "Audit trail\u2026", "See who changed what, and when", lambda: AuditDialog(c).show()
+    )
+    about = action(
+        window,
+        "&About SIMAT GUI",
+        "Version and licence",
+        lambda: dialogs.tell(window, _ABOUT, icon=QMessageBox.Icon.Information),
+    )
+    exports = _fill(QMenu("Export method", window), list(c.export_method.values()))
+    menus: dict[str, Sequence[QAction | QMenu | None]] = {
+        "&File": [files.new, files.open_project, files.recent, files.open_demo, None, files.save_project,
+                  files.save_as, None, c.export_results, c.export_figures, exports, None, close],
+        "&Edit": [c.undo, c.redo, None, audit, c.settings],
+        "&Design": [c.add_library, c.add_targets, c.paste_targets, c.add_ri_table, None, c.optimise,
+                    c.force_optimise, None, c.add_background, c.add_background_folder, c.observed_times,
+                    c.observed_masses, c.remove_backgrounds, None, c.import_method, c.export_sim_table],
+        "&Review": [c.add_runs, c.add_run_folder, c.add_samples, c.add_markers, c.relink, None,
+                    c.find_peaks, c.update_times, None, *c.review.all],
+        "&View": view_items,
+        "&Help": [about],
+    }  # fmt: skip
+    for title, items in menus.items():
+        _fill(window.menuBar().addMenu(title), items)

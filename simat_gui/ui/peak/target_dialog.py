@@ -1,0 +1,72 @@
+"""Change a target's quantifier, time or window from its peak."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QWidget,
+)
+
+from simat_gui.core.design.choice import promote
+from simat_gui.core.formats.numbers import MAX_RT_MIN
+from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.target import Target
+from simat_gui.ui.shared.panel import action, label, row
+
+
+class TargetDialog(QDialog):
+    def __init__(
+        self, parent: QWidget, target: Target, peak: Peak, default_window_s: float
+    ) -> None:
+        super().__init__(parent, windowTitle="Change the target")
+        self._target = target
+        self.quantifier = QComboBox()
+        self.quantifier.addItems([mz_text(mz) for mz in target.mz])
+        self.time = QDoubleSpinBox(
+            decimals=3, minimum=0.001, maximum=MAX_RT_MIN, singleStep=0.01, suffix=" min"
+        )
+        self.time.setValue(target.rt_min or peak.expected_rt_min)
+        self.reach = QDoubleSpinBox(
+            decimals=1, minimum=1, maximum=300, prefix="\u00b1 ", suffix=" s"
+        )
+        self.reach.setValue(target.window_s or default_window_s)
+        self._start = self.time.value(), self.reach.value()
+        self.use_peak = action(
+            self,
+            "Use this peak's",
+            "Take the time of the peak on screen",
+            lambda: self.time.setValue(peak.rt_min or 0),
+        )
+        self.use_peak.setEnabled(peak.rt_min is not None)
+        buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        )
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        form = QFormLayout(self)
+        form.addRow(
+            label(
+                f"{target.name} will be found again in every run. Manual edits keep their bounds."
+            )
+        )
+        form.addRow("Quantifier", self.quantifier)
+        form.addRow("RT", row(self.time, self.use_peak))
+        form.addRow("Window", self.reach)
+        form.addRow(buttons)
+
+    def changed_target(self) -> Target:
+        target = self._target
+        if self.quantifier.currentIndex() > 0:
+            target = promote(target, target.masses[self.quantifier.currentIndex()])
+        if self.time.value() != self._start[0]:
+            target = replace(target, rt_min=self.time.value())
+        return (
+            target
+            if self.reach.value() == self._start[1]
+            else replace(target, window_s=self.reach.value())
+        )

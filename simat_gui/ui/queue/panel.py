@@ -1,0 +1,53 @@
+"""The peaks that need review, worst first."""
+
+from simat_gui.core.model.messages import counted
+from simat_gui.core.model.peak import Peak
+from simat_gui.ui.commands import Commands
+from simat_gui.ui.shared.panel import Advice, ResultsPanel, label
+from simat_gui.ui.shared.tables import Column, Table
+
+
+class QueuePanel(ResultsPanel):
+    title = "Queue"
+
+    def __init__(self, commands: Commands) -> None:
+        super().__init__(commands)
+        self.heading = label(bold=True)
+        self.table: Table[Peak] = Table([
+            Column("Target", lambda peak: peak.target, 16), Column("Run", lambda peak: peak.run, 14),
+            Column("Why", lambda peak: " ".join(flag.text for flag in peak.flags)),
+        ], key=lambda peak: peak.cell)  # fmt: skip
+        keys = ", ".join(
+            f"{item.shortcut().toString()} {item.text().rstrip(chr(0x2026)).lower()}"
+            for item in commands.review.all
+        )
+        self.body.addWidget(self.heading)
+        self.body.addWidget(self.table)
+        self.body.addWidget(label(f"Keys: {keys}. Select several rows to decide on them together."))
+        self.addActions(commands.review.all)
+        self.setFocusProxy(self.table)
+        self._following = False
+        self.table.picked.connect(self._share_selection)
+        self.table.selectionModel().selectionChanged.connect(self._share_selection)
+
+    def advice(self) -> Advice | None:
+        if self.controller.project.results is not None and not self.commands.review.queue:
+            return "Nothing is left to review.", [self.commands.export_results]
+        return super().advice()
+
+    def refresh(self) -> None:
+        queue = self.commands.review.queue
+        self._following = True
+        if self.differs("rows", queue):
+            self.table.set_rows(queue)
+            self.heading.setText(f"{counted(len(queue), 'peak')} left to review, worst first")
+            longest = max(self.fontMetrics().horizontalAdvance(peak.run) for peak in queue[:200])
+            self.table.setColumnWidth(1, min(longest + 16, 230))
+        self.table.show_key((self.controller.run, self.controller.target))
+        self._following = False
+
+    def _share_selection(self, *_: object) -> None:
+        if not self._following and (peak := self.table.current) is not None:
+            self.controller.select(
+                peak.target, peak.run, [chosen.cell for chosen in self.table.selected]
+            )

@@ -1,0 +1,103 @@
+"""The runs, as an editable sample sheet."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, get_args
+
+from simat_gui.core.formats.sample_sheets import (
+    parse_concentration,
+    parse_factor,
+    parse_order,
+    parse_sample_type,
+)
+from simat_gui.core.model.messages import counted
+from simat_gui.core.model.run import RunEntry, SampleType
+from simat_gui.core.session import run_edits
+from simat_gui.ui.commands import Commands
+from simat_gui.ui.shared.panel import Advice, Panel, action, label, row
+from simat_gui.ui.shared.tables import Column, Table
+
+
+def no_runs_advice(commands: Commands) -> Advice | None:
+    if commands.controller.project.runs:
+        return None
+    return "Add the runs that came back from the instrument, or drop them here.", [
+        commands.add_runs,
+        commands.add_run_folder,
+    ]
+
+
+class RunsPanel(Panel):
+    title = "Runs"
+
+    def __init__(self, commands: Commands) -> None:
+        super().__init__(commands)
+
+        def field(
+            title: str,
+            name: str,
+            width: int,
+            parse: Callable[[str], Any],
+            tip: str = "",
+            **more: Any,
+        ) -> Column[RunEntry]:
+            def edit(run: RunEntry, text: str) -> None:
+                self._set(run, title, name, parse(text))
+
+            return Column(
+                title, lambda run: getattr(run.sample, name), width, tip=tip, edit=edit, **more
+            )
+
+        self.table: Table[RunEntry] = Table([
+            Column("Run", lambda run: run.name, 14),
+            field("Type", "type", 8, parse_sample_type, choices=lambda: get_args(SampleType)),
+            field("Group", "group", 6, str), field("Day", "day", 3, str), field("Order", "order", 3, parse_order, "Of injection"),
+            field("Level", "concentration", 4, parse_concentration, "The concentration in a standard or QC"),
+            field("Unit", "unit", 4, str),
+            field("Dilution", "dilution", 3, lambda text: parse_factor(text) or 1.0, "Results are multiplied by this"),
+            field("Amount", "amount", 3, parse_factor, "Of material; results are divided by this"),
+            Column("Own levels", lambda run: "; ".join(f"{n}: {v:g}" for n, v in run.sample.by_target), 10, tip="Levels of single targets, from the sample sheet"),
+            Column("Mode", lambda run: run.mode, 7), Column("File", lambda run: run.path, 40),
+        ], key=lambda run: run.name)  # fmt: skip
+        self.remove = action(
+            self, "Remove", "Take the selected runs out of the project", self._remove
+        )
+        self.body.addWidget(
+            row(commands.add_runs, commands.add_run_folder, commands.add_samples, self.remove, None)
+        )
+        self.body.addWidget(self.table)
+        self.body.addWidget(
+            label("Select several runs to overlay their TICs, or to edit them together with F2.")
+        )
+        self.table.picked.connect(lambda run: self.controller.select(run=run.name))
+        self.table.selectionModel().selectionChanged.connect(self._share_selection)
+
+    def advice(self) -> Advice | None:
+        return no_runs_advice(self.commands)
+
+    def refresh(self) -> None:
+        if self.differs("rows", self.controller.project.runs):
+            self.table.set_rows(self.controller.project.runs)
+            longest = max(self.fontMetrics().horizontalAdvance(run.name) for run in self.table.rows)
+            self.table.setColumnWidth(0, min(longest + 20, 260))
+        self.table.show_key(self.controller.run)
+
+    def _share_selection(self) -> None:
+        if self.table.hasFocus():
+            self.controller.select(
+                cells=[(run.name, self.controller.target) for run in self.table.selected]
+            )
+
+    def _set(self, run: RunEntry, title: str, name: str, value: Any) -> None:
+        selected = self.table.selected
+        runs = selected if any(other.name == run.name for other in selected) else [run]
+        samples = {entry.name: replace(entry.sample, **{name: value}) for entry in runs}
+        self.controller.apply(
+            f"Set {title.lower()}", lambda project: run_edits.set_samples(project, samples)
+        )
+
+    def _remove(self) -> None:
+        if names := {run.name for run in self.table.selected}:
+            self.controller.apply(
+                f"Remove {counted(len(names), 'run')}", lambda p: run_edits.remove_runs(p, names)
+            )

@@ -1,0 +1,229 @@
+"""Plots that follow the system's light or dark scheme."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from simat_gui.core.model.arrays import Floats
+from simat_gui.core.model.palette import COLOURS
+from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.spectrum import Spectrum
+
+GREY = "#8a8f98"
+DASHED, DOTTED = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
+SYMBOLS = ("o", "s", "t1", "d", "t", "star", "p", "h")
+STATUS_COLOURS = {"found": COLOURS[2], "review": COLOURS[1], "absent": GREY, "not_monitored": GREY}
+STATUS_SIGNS = {
+    "found": "\u2713",
+    "review": "\u25b2",
+    "absent": "\u25cb",
+    "not_monitored": "\u2013",
+}
+MANUAL_SIGN = "\u270e"
+
+
+def sign_of(peak: Peak) -> str:
+    return STATUS_SIGNS[peak.status] + MANUAL_SIGN * peak.manual
+
+
+def colour(position: int) -> str:
+    return COLOURS[position % len(COLOURS)]
+
+
+def ink() -> QColor:
+    return QApplication.palette().color(QPalette.ColorRole.Text)
+
+
+def faded(name: str | QColor, alpha: int) -> QColor:
+    made = QColor(name)
+    made.setAlpha(alpha)
+    return made
+
+
+def short(value: float) -> str:
+    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if abs(value) >= size * 0.9995:
+            return f"{value / size:.3g} {suffix}"
+    return f"{value:.3g}"
+
+
+class _CompactAxis(pg.AxisItem):  # type: ignore[misc]
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.logMode:
+            return [short(10**v) if abs(v - round(v)) < 1e-6 else "" for v in values]
+        if self.orientation == "bottom" or spacing < 100:
+            return [f"{round(value, 9):.7g}" for value in values]
+        return [short(value) if spacing > abs(value) / 100 else f"{value:.7g}" for value in values]
+
+
+class Plot(pg.PlotWidget):  # type: ignore[misc]
+    """Drag to pan, scroll to zoom in x; the small A in the corner shows everything."""
+
+    clicked_at = Signal(float, float, bool)  # x, y, and whether it was a double click
+
+    def __init__(
+        self, x_label: str = "", y_label: str = "", view: Any = None, legend: bool = False
+    ) -> None:
+        axes = {side: _CompactAxis(side) for side in ("left", "bottom")}
+        super().__init__(viewBox=view, axisItems=axes, enableMenu=False)
+        self.view = self.getPlotItem().getViewBox()
+        self.view.setMouseEnabled(x=True, y=False)
+        self.view.setAutoVisible(y=True)
+        self.setMinimumSize(120, 80)
+        self.setAntialiasing(True)
+        for side, text in (("bottom", x_label), ("left", y_label)):
+            axes[side].enableAutoSIPrefix(False)
+            axes[side].setStyle(maxTickLevel=1, maxTextLevel=1)
+            self.name_axis(side, text)
+        self.key = (
+            self.getPlotItem().addLegend(offset=(-4, 2), verSpacing=-7, labelTextSize="8pt")
+            if legend
+            else None
+        )
+        self.scene().sigMouseClicked.connect(self._on_click)
+        self._follow_scheme()
+
+    def name_axis(self, side: str, text: str) -> None:
+        self.getPlotItem().getAxis(side).setLabel(escape(text) or None)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and "key" in vars(self):
+            self._follow_scheme()
+
+    def _follow_scheme(self) -> None:
+        paper = QApplication.palette().color(QPalette.ColorRole.Base)
+        self.setBackground(paper)
+        for side in ("left", "bottom"):
+            axis = self.getPlotItem().getAxis(side)
+            axis.setPen(GREY)
+            axis.setTextPen(ink())
+        if self.key is not None:
+            self.key.setLabelTextColor(ink())
+            self.key.setBrush(faded(paper, 200))
+
+    def _on_click(self, event: Any) -> None:
+        inside = self.view.sceneBoundingRect().contains(event.scenePos())
+        if inside and event.button() == Qt.MouseButton.LeftButton and not event.isAccepted():
+            point = self.view.mapSceneToView(event.scenePos())
+            self.clicked_at.emit(point.x(), point.y(), event.double())
+
+    def wipe(self) -> None:
+        self.getPlotItem().clear()
+
+    def show_all(self) -> None:
+        self.view.enableAutoRange()
+
+    def add(self, item: Any, name: str = "", bounded: bool = True) -> Any:
+        self.getPlotItem().addItem(item, ignoreBounds=not bounded)
+        if name and self.key is not None:
+            self.key.addItem(item, escape(name))
+        return item
+
+    def line(
+        self,
+        x: Any,
+        y: Any,
+        hue: Any,
+        width: float = 1,
+        name: str = "",
+        style: Any = None,
+        **more: Any,
+    ) -> Any:
+        pen = pg.mkPen(hue, width=width, style=style or Qt.PenStyle.SolidLine)
+        more.setdefault("connect", "finite")
+        curve = pg.PlotCurveItem(
+            np.asarray(x, float), np.asarray(y, float), pen=pen, antialias=len(x) < 3000, **more
+        )
+        return self.add(curve, name)
+
+    def dots(
+        self,
+        x: Any,
+        y: Any,
+        hue: Any,
+        symbol: str = "o",
+        name: str = "",
+        size: int = 8,
+        **more: Any,
+    ) -> Any:
+        more.setdefault("tip", None)
+        item = pg.ScatterPlotItem(
+            x=list(x),
+            y=list(y),
+            pen=pg.mkPen(hue),
+            brush=faded(hue, 170),
+            symbol=symbol,
+            size=size,
+            **more,
+        )
+        return self.add(item, name)
+
+    def marker(
+        self,
+        at: float,
+        hue: Any,
+        style: Any = DASHED,
+        text: str = "",
+        place: float = 0.95,
+        angle: int = 90,
+    ) -> Any:
+        options = {"position": place, "color": hue, "anchors": [(0, 0.5), (0, 0.5)]}
+        plain = text.replace("{", "{{").replace("}", "}}") or None
+        line = pg.InfiniteLine(
+            at, angle, pg.mkPen(hue, style=style), label=plain, labelOpts=options
+        )
+        return self.add(line, bounded=False)
+
+    def verticals(self, at: Sequence[float], hue: Any = GREY) -> None:
+        for x in at:
+            self.marker(x, faded(hue, 110), DOTTED)
+
+    def text(
+        self,
+        x: float,
+        y: float,
+        words: str,
+        hue: Any = None,
+        anchor: tuple[float, float] = (0.5, 1),
+    ) -> Any:
+        item = pg.TextItem(words, hue or ink(), anchor=anchor)
+        font = QApplication.font()
+        font.setPointSizeF(font.pointSizeF() * 0.85)
+        item.setFont(font)
+        item.setPos(x, y)
+        return self.add(item, bounded=False)
+
+    def sticks(self, mz: Any, heights: Any, hue: Any, width: float = 1, name: str = "") -> Any:
+        y = np.column_stack([np.zeros(len(mz)), heights]).ravel()
+        return self.line(np.repeat(mz, 2), y, hue, width, name, connect="pairs")
+
+
+class SpectrumPlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("m/z", "%", legend=True)
+
+    def draw(
+        self, spectrum: Spectrum, hue: Any, name: str = "", mirrored: bool = False, labels: int = 7
+    ) -> None:
+        masses, shares = spectrum.binned
+        heights: Floats = (-100 if mirrored else 100) * shares
+        self.sticks(masses, heights, hue, 1.3, name)
+        labelled: list[int] = []
+        for peak in np.argsort(-shares):
+            if len(labelled) < labels and all(abs(masses[peak] - other) > 11 for other in labelled):
+                labelled.append(masses[peak])
+                self.text(
+                    masses[peak],
+                    heights[peak],
+                    str(masses[peak]),
+                    anchor=(0.5, 0 if mirrored else 1),
+                )
+        self.view.enableAutoRange(x=True)
+        self.view.setYRange(-125 if mirrored else 0, 125, padding=0)

@@ -1,0 +1,247 @@
+"""A table of any rows, described column by column."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
+
+from simat_gui.core.formats.table_writer import Cell, delimited
+from simat_gui.ui import dialogs
+
+R = TypeVar("R")
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+ROOT = QModelIndex()
+
+
+def tooltip(text: str) -> str:
+    """Qt reads tooltips as HTML, which also makes them wrap."""
+    return f"<p>{escape(text)}</p>".replace("\n", "<br>") if text else ""
+
+
+def copy_rows(rows: Sequence[Sequence[Cell]]) -> None:
+    QGuiApplication.clipboard().setText(delimited(rows, "\t", "\n"))
+
+
+@dataclass(frozen=True)
+class Column(Generic[R]):
+    title: str
+    value: Callable[[R], Cell]
+    width: int = 0  # in characters; 0 takes the room that is left
+    form: str = "g"
+    tip: str = ""
+    edit: Callable[[R, str], object] | None = None  # raises ValueError to refuse the text
+    choices: Callable[[], Sequence[str]] | None = None
+
+    def text(self, row: R) -> str:
+        value = self.value(row)
+        if value is None or value != value:
+            return ""
+        return value if isinstance(value, str) else format(value, self.form)
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, view: "Table[Any]") -> None:
+        super().__init__(view)
+        self._view = view
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self._view.rows)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(self._view.columns)
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
+    ) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return None
+        column = self._view.columns[section]
+        return {Role.DisplayRole: column.title, Role.ToolTipRole: tooltip(column.tip)}.get(
+            Role(role)
+        )
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        column, row = self._view.columns[index.column()], self._view.rows[index.row()]
+        if role == Role.DisplayRole:
+            return column.text(row)
+        if role == Role.EditRole:
+            value = column.value(row)
+            return f"{value:.10g}" if isinstance(value, float) else column.text(row)
+        if role == Role.ToolTipRole:
+            return tooltip(column.text(row)) if isinstance(column.value(row), str) else None
+        if role == Role.TextAlignmentRole and not isinstance(column.value(row), str):
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        return None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        return (
+            flags | Qt.ItemFlag.ItemIsEditable if self._view.columns[index.column()].edit else flags
+        )
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        column = self._view.columns[index.column()]
+        if column.edit is None or value == self.data(index, Role.EditRole):
+            return False
+        try:
+            column.edit(self._view.rows[index.row()], str(value).strip())
+        except ValueError as error:
+            dialogs.tell(self._view, f"{column.title}: {error}. Nothing was changed.")
+        return True
+
+
+class _Editors(QStyledItemDelegate):
+    def __init__(self, view: "Table[Any]") -> None:
+        super().__init__(view)
+        self._view = view
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        if (choices := self._view.columns[index.column()].choices) is None:
+            return super().createEditor(parent, option, index)
+        box = QComboBox(parent)
+        box.addItems(choices())
+        box.activated.connect(lambda: self.commitData.emit(box))
+        return box
+
+
+class Grid(QTableView):
+    """The look that all tables share."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.horizontalHeader().setHighlightSections(False)
+
+    def characters(self, count: int) -> int:
+        return self.fontMetrics().horizontalAdvance("0") * count + 10
+
+    def copy(self) -> None:
+        raise NotImplementedError
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)
+
+
+class Table(Grid, Generic[R]):
+    picked = Signal(object)  # by the user, never by a refresh
+
+    def __init__(self, columns: Sequence[Column[R]], key: Callable[[R], Hashable] = id) -> None:
+        super().__init__()
+        self.columns, self._key = columns, key
+        self.rows: Sequence[R] = ()
+        self._given: Sequence[R] = ()
+        self._quiet = False
+        self._model = _Model(self)
+        self.setModel(self._model)
+        self.setItemDelegate(_Editors(self))
+        self.setAlternatingRowColors(True)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.verticalHeader().hide()
+        header = self.horizontalHeader()
+        header.setSectionsClickable(True)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorShown(True)
+        header.setSortIndicatorClearable(True)
+        header.sortIndicatorChanged.connect(lambda: self.set_rows(self._given))
+        for position, column in enumerate(columns):
+            if column.width:
+                title = self.fontMetrics().horizontalAdvance(column.title) + 18
+                self.setColumnWidth(position, max(self.characters(column.width), title))
+            else:
+                header.setSectionResizeMode(position, QHeaderView.ResizeMode.Stretch)
+        self.selectionModel().currentRowChanged.connect(self._on_current)
+
+    def set_rows(self, rows: Sequence[R]) -> None:
+        """The selection and any open editor survive if the rows are the same ones."""
+        self._given, rows = rows, self._sorted(rows)
+        current = self.current
+        if len(rows) == len(self.rows) and list(map(self._key, rows)) == list(
+            map(self._key, self.rows)
+        ):
+            self.rows = rows
+            self.viewport().update()
+            return
+        self._quiet, scrolled = True, self.verticalScrollBar().value()
+        self._model.beginResetModel()
+        self.rows = rows
+        self._model.endResetModel()
+        self.updateGeometries()
+        self.verticalScrollBar().setValue(scrolled)
+        self._quiet = False
+        if current is not None:
+            self.show_key(self._key(current))
+
+    def _sorted(self, rows: Sequence[R]) -> Sequence[R]:
+        header = self.horizontalHeader()
+        if not 0 <= header.sortIndicatorSection() < len(self.columns):
+            return rows
+        value = self.columns[header.sortIndicatorSection()].value
+        pairs = [(value(row), row) for row in rows]
+        known = [
+            (v.casefold() if isinstance(v, str) else v, r)
+            for v, r in pairs
+            if v is not None and v == v
+        ]
+        known.sort(
+            key=lambda pair: pair[0],
+            reverse=header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder,
+        )
+        return [row for _, row in known] + [row for v, row in pairs if v is None or v != v]
+
+    @property
+    def current(self) -> R | None:
+        index = self.currentIndex()
+        return self.rows[index.row()] if index.isValid() else None
+
+    @property
+    def selected(self) -> list[R]:
+        spans = self.selectionModel().selection()
+        lines = {line for span in spans for line in range(span.top(), span.bottom() + 1)}  # type: ignore[attr-defined]
+        return [self.rows[line] for line in sorted(lines)]
+
+    def show_key(self, key: Hashable) -> None:
+        """Make a row current without reporting it as picked."""
+        if (current := self.current) is not None and self._key(current) == key:
+            return
+        line = next((n for n, row in enumerate(self.rows) if self._key(row) == key), -1)
+        self._quiet = True
+        flags = self.selectionModel().SelectionFlag
+        index = self._model.index(line, max(self.currentIndex().column(), 0))
+        self.selectionModel().setCurrentIndex(index, flags.ClearAndSelect | flags.Rows)
+        self._quiet = False
+
+    def _on_current(self, index: QModelIndex) -> None:
+        # Taking the focus makes the first row current, which is no choice of the user's.
+        if not self._quiet and index.isValid():
+            self.picked.emit(self.rows[index.row()])
+
+    def focusInEvent(self, event: Any) -> None:
+        had_current, self._quiet = self.currentIndex().isValid(), True
+        super().focusInEvent(event)
+        if not had_current:
+            self.selectionModel().clearCurrentIndex()
+        self._quiet = False
+
+    def copy(self) -> None:
+        rows = [
+            [None if (v := c.value(row)) != v else v for c in self.columns] for row in self.selected
+        ]
+        copy_rows([[column.title for column in self.columns], *rows])

@@ -1,0 +1,273 @@
+"""The target list, editable in place."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
+
+from simat_gui.core.design.matching import NameMatcher, what_is_missing
+from simat_gui.core.formats.msl import write_library
+from simat_gui.core.formats.numbers import (
+    MAX_RT_MIN,
+    distinct_ions,
+    parse_ion_count,
+    parse_ions,
+    parse_retention,
+    parse_within,
+)
+from simat_gui.core.formats.target_lists import ion_list_of, parse_tolerance_mode, write_targets
+from simat_gui.core.model.library import Compound
+from simat_gui.core.model.messages import counted
+from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.target import Ion, Target
+from simat_gui.core.retention.calibration import PiecewiseLinear, listed_time
+from simat_gui.core.session import designing, target_edits
+from simat_gui.ui import dialogs
+from simat_gui.ui.commands import Commands, then_fill_ions
+from simat_gui.ui.shared.panel import Advice, Panel, action, label, row
+from simat_gui.ui.shared.plots import STATUS_SIGNS
+from simat_gui.ui.shared.tables import Column, Table
+from simat_gui.ui.targets.matcher import MatchDialog
+
+
+def _time(text: str) -> float | None:
+    return parse_within(text, 0.001, MAX_RT_MIN)
+
+
+class TargetsPanel(Panel):
+    title = "Targets"
+
+    def __init__(self, commands: Commands) -> None:
+        super().__init__(commands)
+        self.table: Table[Target] = Table(self._columns(), key=lambda target: target.name)
+        self.new = action(self, "New", "Add an empty target to type into", self._new)
+        self.remove = action(
+            self,
+            "Remove",
+            "Remove the selected targets",
+            self._remove,
+            QKeySequence.StandardKey.Delete,
+        )
+        self.match = action(
+            self, "Match names\u2026", "Pick library records for unmatched names", self._match
+        )
+        self.export = action(self, "Export\u2026", "Write the target list", self._export)
+        self.browse = action(
+            self,
+            "Pick from the library",
+            "Show the library",
+            lambda: self.controller.wanted.emit("Library"),
+        )
+        paste = action(
+            self,
+            "Paste",
+            "Add rows copied from a spreadsheet",
+            commands.paste_targets.trigger,
+            QKeySequence.StandardKey.Paste,
+        )
+        for item in (self.remove, paste):
+            item.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+            self.addAction(item)
+        self.summary = label()
+        self.body.addWidget(
+            row(self.new, paste, self.remove, self.match, self.export, None, commands.add_ri_table)
+        )
+        self.body.addWidget(self.table)
+        self.body.addWidget(self.summary)
+        self.table.picked.connect(lambda target: self.controller.select(target.name))
+
+    def _columns(self) -> list[Column[Target]]:
+        def field(name: str, parse: Callable[[str], Any]) -> Callable[[Target, str], None]:
+            return lambda target, text: self._change(target, replace(target, **{name: parse(text)}))
+
+        def standards() -> list[str]:
+            return [
+                "",
+                *(t.name for t in self.controller.project.targets if t is not self.table.current),
+            ]
+
+        return [
+            Column(
+                "",
+                lambda t: STATUS_SIGNS["review"] * bool(self._problem(t)),
+                1,
+                tip="Marks a target that cannot be measured yet",
+            ),
+            Column("Name", lambda t: t.name, 20, edit=field("name", str)),
+            Column(
+                "RT (min)",
+                self._time_of,
+                6,
+                ".3f",
+                "From the RI table, for a target with no RT of its own",
+                field("rt_min", _time),
+            ),
+            Column(
+                "RI",
+                lambda t: t.ri,
+                6,
+                ".1f",
+                edit=field("ri", partial(parse_retention, is_index=True)),
+            ),
+            Column(
+                "Ions",
+                lambda t: " ".join(map(mz_text, t.mz)),
+                14,
+                tip="m/z values, the quantifier first",
+                edit=self._set_ions,
+            ),
+            Column(
+                "No.",
+                lambda t: t.ion_count,
+                3,
+                "d",
+                "How many ions to choose; empty follows the settings",
+                self._set_count,
+            ),
+            Column(
+                "\u00b1 s",
+                lambda t: t.window_s,
+                3,
+                "g",
+                "Window: monitored and searched either side of its time",
+                field("window_s", partial(parse_within, low=1, high=300)),
+            ),
+            Column(
+                "Internal standard",
+                lambda t: t.internal_standard,
+                15,
+                edit=field("internal_standard", str),
+                choices=standards,
+            ),
+            Column(
+                "Ratio \u00b1 %",
+                lambda t: t.ratio_tolerance_pct,
+                5,
+                "g",
+                "Its own ion ratio tolerance",
+                field("ratio_tolerance_pct", partial(parse_within, low=1, high=500)),
+            ),
+            Column(
+                "Tolerance is",
+                lambda t: t.ratio_tolerance_mode or "",
+                8,
+                edit=field("ratio_tolerance_mode", parse_tolerance_mode),
+                choices=lambda: ["", "relative", "absolute"],
+            ),
+            Column("Library record", lambda t: t.compound.name if t.compound else "", 20),
+        ]
+
+    def advice(self) -> Advice | None:
+        project, commands = self.controller.project, self.commands
+        if project.targets:
+            return None
+        if project.library.compounds:
+            return "Now say which compounds to measure.", [
+                commands.add_targets,
+                self.browse,
+                commands.paste_targets,
+            ]
+        text = (
+            "Start with a spectral library and a list of targets. Files can be dropped anywhere in"
+            " this window. A list with times and ions needs no library."
+        )
+        return text, [
+            commands.add_library,
+            commands.add_targets,
+            commands.paste_targets,
+            commands.open_demo,
+        ]
+
+    def _time_of(self, target: Target) -> float | None:
+        table = self.controller.project.ri_table
+        return listed_time(target, PiecewiseLinear(table) if table else None)
+
+    def _problem(self, target: Target) -> str:
+        return what_is_missing(target, self._time_of(target))
+
+    def refresh(self) -> None:
+        project = self.controller.project
+        self.table.set_rows(project.targets)
+        self.table.show_key(self.controller.target)
+        wanting = [target for target in project.targets if self._problem(target)]
+        text = f"{counted(len(project.targets), 'target')}. Double-click a cell to edit it."
+        if wanting:
+            first = next((t for t in wanting if t.name == self.controller.target), wanting[0])
+            text = f"{STATUS_SIGNS['review']} {len(wanting)} cannot be measured yet: {first.name} {self._problem(first)}."
+        self.summary.setText(text)
+        self.match.setEnabled(
+            bool(project.library.compounds) and any(t.compound is None for t in project.targets)
+        )
+
+    def _change(self, old: Target, new: Target) -> None:
+        if self.controller.apply(
+            f"Edit {old.name}", lambda p: target_edits.replace_target(p, old.name, new)
+        ):
+            self.controller.select(new.name)
+
+    def _set_ions(self, target: Target, text: str) -> None:
+        known = {ion.mz: ion for ion in target.ions}
+        ions = (known.get(mz, Ion(mz)) for mz in distinct_ions(parse_ions(text)))
+        typed = tuple(
+            ion if ion.origin == "pinned" else replace(ion, origin="given") for ion in ions
+        )
+        self._change(target, replace(target, ions=typed, ion_count=None))
+
+    def _set_count(self, target: Target, text: str) -> None:
+        count = parse_ion_count(text)
+        new = replace(target, ion_count=count, ions=target.ions[:count])
+        self.controller.step(f"Edit {target.name}", lambda p, r: designing.retune(p, new, r))
+
+    def _new(self) -> None:
+        name = target_edits.unused_name(
+            "New target", {t.name for t in self.controller.project.targets}
+        )
+        self.controller.apply(
+            "New target", lambda p: replace(p, targets=(*p.targets, Target(name)))
+        )
+        self.controller.select(name)
+
+    def _remove(self) -> None:
+        if names := {target.name for target in self.table.selected}:
+            self.controller.apply(
+                f"Remove {counted(len(names), 'target')}",
+                lambda p: target_edits.remove_targets(p, names),
+            )
+
+    def _match(self) -> None:
+        project = self.controller.project
+        matcher = NameMatcher(project.library)
+
+        def offer(nearest: dict[str, list[Compound]]) -> None:
+            dialog = MatchDialog(self, nearest)
+            dialog.accepted.connect(lambda: self._link(dialog.matches()))
+            dialog.open()
+
+        names = [target.name for target in project.targets if target.compound is None]
+        self.controller.job(
+            "Looking for similar names", lambda _: {n: matcher.nearest(n, 10) for n in names}, offer
+        )
+
+    def _link(self, matches: dict[str, Compound]) -> None:
+        self.controller.step(
+            "Match names", then_fill_ions(lambda p, _: target_edits.link_records(p, matches))
+        )
+
+    def _export(self) -> None:
+        kinds = "CSV (*.csv);;Excel (*.xlsx);;SIMAT target table (*.txt);;Ion lists (*.msl)"
+        path = dialogs.save_file(self, "Export targets", "targets.csv", kinds)
+        if path and path.suffix.lower() == ".msl":
+            self.commands.export(
+                "Export targets",
+                path,
+                lambda p, place, _: write_library(
+                    place, [ion_list_of(t) for t in p.targets if t.ions]
+                ),
+            )
+        else:
+            self.commands.export(
+                "Export targets", path, lambda p, place, _: write_targets(place, p.targets)
+            )
