@@ -14,7 +14,8 @@ from simat_gui.ui.shared.tables import Column, Table
 
 class AuditDialog(QDialog):
     def __init__(self, commands: Commands) -> None:
-        super().__init__(commands.window, windowTitle="Audit trail")
+        super().__init__(commands.window)
+        self.setWindowTitle("Audit trail")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._commands, self._audit = commands, commands.controller.session.audit
         self.table: Table[AuditEntry] = Table([

@@ -305,10 +305,9 @@ class Commands:
             export_report(project, folder, report, self.controller.session.audit)
 
         folder = dialogs.folder(self.window, "Folder for the results")
-        if folder is not None and (folder / "peaks.csv").exists():
-            if dialogs.ask(self.window, f"{folder} already holds results.", "Replace them") is None:
-                return
-        self.export("Export results", folder, write)
+        is_free = folder is None or not (folder / "peaks.csv").exists()
+        if is_free or dialogs.ask(self.window, f"{folder} already holds results.", "Replace them"):
+            self.export("Export results", folder, write)
 
     def _export_figures(self) -> None:
         if (results := self.controller.project.results) is not None:

@@ -16,7 +16,8 @@ from simat_gui.ui.shared.panel import label, row, split
 
 
 def _chooser(names: Sequence[str], chosen: Collection[str]) -> QListWidget:
-    made = QListWidget(selectionMode=QListWidget.SelectionMode.ExtendedSelection)
+    made = QListWidget()
+    made.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
     made.addItems(names)
     for line, name in enumerate(names):
         made.item(line).setSelected(name in chosen)
@@ -25,7 +26,8 @@ def _chooser(names: Sequence[str], chosen: Collection[str]) -> QListWidget:
 
 class FigureDialog(QDialog):
     def __init__(self, parent: QWidget, results: Results, cells: Sequence[Cell]) -> None:
-        super().__init__(parent, windowTitle="Export figures")
+        super().__init__(parent)
+        self.setWindowTitle("Export figures")
         self.runs = _chooser(results.runs, {run for run, _ in cells})
         self.targets = _chooser(results.targets, {target for _, target in cells})
         self.kind = QComboBox()

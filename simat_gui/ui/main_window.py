@@ -2,6 +2,7 @@
 
 import logging
 import traceback
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt
@@ -86,9 +87,9 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.reset_layout = action(self, "Reset layout", "Put every panel back", self._reset_layout)
         views = [
-            action(self, title, "Show this panel", lambda t=title: self.show_panel(t))
+            action(self, title, "Show this panel", partial(self.show_panel, title))
             for title in self.panels
-        ]  # type: ignore[misc]
+        ]
         build_menus(self, commands, [*views, None, self.reset_layout])
         self.controller.changed.connect(self._retitle)
         self.controller.wanted.connect(self.show_panel)

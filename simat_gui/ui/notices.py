@@ -80,8 +80,8 @@ class StatusBar(QStatusBar):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
-        self._what, self._bar = label(wrap=False), QProgressBar(maximumWidth=180, textVisible=False)
-        self._bar.setMaximumHeight(14)
+        self._what, self._bar = label(wrap=False), QProgressBar(textVisible=False)
+        self._bar.setMaximumSize(180, 14)
         self.cancel = button(
             action(self, "Cancel", "Stop the job; the project stays as it was", controller.cancel)
         )

@@ -69,7 +69,10 @@ class ProjectFiles:
         )
         if answer is not None:
             self._controller.cancel()
-            self.save(then=proceed) if answer == "Save" else proceed()
+            if answer == "Save":
+                self.save(then=proceed)
+            else:
+                proceed()
 
     def _replace(
         self, label: str, work: Callable[[Report], None], then: Callable[[], None] = lambda: None
@@ -155,7 +158,8 @@ class ProjectFiles:
             self._copied = project
             with suppress(OSError):  # writing the copy will say what is wrong
                 self._copy.parent.mkdir(parents=True, exist_ok=True)
-            self._lock.tryLock(0) if not self._lock.isLocked() else None
+            if not self._lock.isLocked():
+                self._lock.tryLock(0)
             self._controller.derived(
                 "autosave", (project,), lambda _: self._session.save_recovery_copy(self._copy)
             )
@@ -179,10 +183,13 @@ class ProjectFiles:
                 copy.unlink()
             elif answer == "Recover":
                 self._replace(
-                    "Recovering", lambda _: self._session.recover(copy), partial(self._adopt, copy)
-                )  # noqa: B023
+                    "Recovering", partial(self._recover, copy), partial(self._adopt, copy)
+                )
                 return True
         return False
+
+    def _recover(self, copy: Path, _: Report) -> None:
+        self._session.recover(copy)
 
     def _adopt(self, copy: Path) -> None:
         """The recovered copy is this window's own now, until the project is saved."""

@@ -27,7 +27,8 @@ class Workspace(QMainWindow):
         self._sized = isinstance(saved, QByteArray) and self.restoreState(saved, _LAYOUT_VERSION)
 
     def _dock(self, panel: Panel) -> QDockWidget:
-        dock = QDockWidget(panel.title, self, objectName=panel.title)
+        dock = QDockWidget(panel.title, self)
+        dock.setObjectName(panel.title)
         dock.setWidget(panel)
         dock.visibilityChanged.connect(panel.invalidate)
         return dock

@@ -16,6 +16,7 @@ _VIEW_S = 20.0
 _PEAK_SIGMA_S = 1.0
 _LEAST_MATCH = 0.94
 _RATIO_SLACK = 1.3  # a library's ratios are off by this much without any interference
+_OWN_TAIL = 0.02  # of its height, a peak trails this much that its weaker ions do not show
 _STEADY_WEIGHT = 0.2  # a level baseline only adds noise, where a peak adds area
 
 
@@ -125,7 +126,8 @@ class Background:
             height = sighting.height
             strength = np.clip(foreign[:, apex] / (height * shares + 1e-9), 0.01, 1)
             profile = _one_peak(_own_level(foreign[scanned], shares[scanned]), apex)
-            foreign = np.maximum(foreign - _RATIO_SLACK * np.outer(shares, profile), 0)
+            own = np.outer(shares, _RATIO_SLACK * profile + _OWN_TAIL * height)
+            foreign = np.maximum(foreign - own, 0)
         nearby = (foreign * np.exp(-distance_s / reach_s)).max(axis=1) + _STEADY_WEIGHT * steady
         under = foreign[:, distance_s <= distance_s[apex] + _PEAK_SIGMA_S].mean(axis=1) + steady
         own = height * shares * strength

@@ -107,7 +107,7 @@ def _slot_problems(slot: Slot, method: Method, project: Project) -> Iterator[Pro
             index
             and (away := abs(segment.start_min - slot.rt_min)) < clearance_min(settings) - 1e-6
         ):
-            text = f"The border at {segment.start_min:.2f} min is on {name}, {60 * away:.1f} s from its apex."  # noqa: E501
+            text = f"The border at {segment.start_min:.2f} min is on {name}, {60 * away:.1f} s from its apex."
             yield Problem(text, target=name, segment=index)
 
 

@@ -36,7 +36,7 @@ class NameMatcher:
         if exact := [record for record in found if record.name.casefold() == name.casefold()]:
             return exact
         found = found or (self._by_alias.get(key, []) if key else [])
-        return found if all(_same_place(found[0], other) for other in found) else []
+        return found if all(same_place(found[0], other) for other in found) else []
 
     def nearest(self, name: str, count: int = 3) -> list[Compound]:
         from rapidfuzz import fuzz, process, utils
@@ -51,7 +51,7 @@ class NameMatcher:
         return list({compounds[hit[2]].name: compounds[hit[2]] for hit in hits}.values())[:count]
 
 
-def _same_place(a: Compound, b: Compound) -> bool:
+def same_place(a: Compound, b: Compound) -> bool:
     if a.rt_min and b.rt_min:
         return abs(a.rt_min - b.rt_min) <= _SAME_TIME_MIN
     if a.ri and b.ri:
@@ -80,7 +80,7 @@ def link_targets(
         records = matcher.records(target.name) if needs_record else []
         if records:
             record = min(records, key=lambda record: _distance(target, record))
-            elsewhere = any(not _same_place(record, other) for other in records)
+            elsewhere = any(not same_place(record, other) for other in records)
             if elsewhere and not (target.rt_min or target.ri):
                 place = f"{record.rt_min:g} min" if record.rt_min else f"RI {record.ri}"
                 notes.append(Note(

@@ -31,7 +31,7 @@ def build_method(project: Project, calibrate: Calibrate = PiecewiseLinear) -> Me
     settings = project.settings
     calibration = calibrate(project.ri_table) if project.ri_table else None
     slots = _slots(project, calibration)
-    measured: tuple[float, ...] = ()
+    measured: tuple[float | None, ...] = ()
     if imported := project.imported_method:
         segments, measured = imported.segments, imported.cycle_ms
     else:

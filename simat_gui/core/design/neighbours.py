@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simat_gui.core.design.matching import same_place
 from simat_gui.core.model.arrays import Bools, Floats, Ints
 from simat_gui.core.model.library import Compound, Library, name_key
 from simat_gui.core.model.settings import IonSettings
@@ -111,8 +112,11 @@ def _is_same(own: Compound, own_keys: set[str], other: Compound) -> bool:
     """The target itself, or a second record of it, is no interference."""
     if other.name == own.name:
         return True
-    named_alike = name_key(other.name) in own_keys or (bool(own.cas) and own.cas == other.cas)
-    return named_alike and own.spectrum.cosine(other.spectrum) > 0.9
+    # Syn and anti forms share a CAS number and a spectrum, but are two peaks.
+    same_substance = bool(own.cas) and own.cas == other.cas and same_place(own, other)
+    return (name_key(other.name) in own_keys or same_substance) and own.spectrum.cosine(
+        other.spectrum
+    ) > 0.9
 
 
 def _intensities(entries: list[Compound], masses: Ints) -> Floats:
@@ -137,4 +141,4 @@ def _library_shift(targets: Sequence[Target], library_min: Floats) -> Floats:
         return np.zeros_like(library_min)
     at, shift = np.array(pairs).T
     steady = [np.median(shift[max(0, i - 3) : i + 4]) for i in range(len(shift))]
-    return np.interp(library_min, at, steady)
+    return np.asarray(np.interp(library_min, at, steady))

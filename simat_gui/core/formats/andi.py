@@ -50,7 +50,7 @@ class _Variable:
         with np.errstate(all="ignore"):  # what overflows is refused as invalid later
             if scale == 1 and offset == 0:
                 return self.stored.astype(dtype)
-            return (self.stored.astype(float) * scale + offset).astype(dtype)
+            return np.asarray(self.stored.astype(float) * scale + offset, dtype)
 
 
 def _text(value: Any) -> str:

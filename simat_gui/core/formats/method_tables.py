@@ -47,7 +47,7 @@ def thermo_timed_scans(method: Method) -> Table:
             0,
             0,
             mz,
-        )  # noqa: E501
+        )
         for slot in method.slots
         for mz in slot.mz
     ]

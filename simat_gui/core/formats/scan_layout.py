@@ -119,9 +119,8 @@ def _merge_last(merged: list[_Stretch], time_s: Floats) -> bool:
         return False
     before, last = merged[-2:]
     joined = 0
-    if (last.brief and last.ions <= before.ions) or (before.brief and before.ions <= last.ions):
-        joined = 2
-    elif before.ions == last.ions:
+    omits = (last.brief and last.ions < before.ions) or (before.brief and before.ions < last.ions)
+    if omits or before.ions == last.ions:
         joined = 2
     elif len(merged) > 2 and before.ions < last.ions == merged[-3].ions:
         # An ion that was dropped from the method would have changed the cycle time.

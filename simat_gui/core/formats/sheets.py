@@ -19,7 +19,8 @@ Grid = list[tuple[int, list[str]]]  # each row's line number and cells
 # A column's meaning, and a pattern for its header in lower case without punctuation or unit.
 Headers = Mapping[str, str]
 
-NAME_HEADER = r"(compound|target|analyte|metabolite|component|substance)?name|compound|target|analyte|metabolite|component|substance"  # noqa: E501
+_NAMED = "compound|target|analyte|metabolite|component|substance"
+NAME_HEADER = f"({_NAMED})?name|{_NAMED}"
 RT_HEADER = r"(expected|exp|lib|library)?(rt|tr|retentiontime|rettime|time)"
 RI_HEADER = r"(lib|library)?(ri|lri|ki|retentionindex|retindex|kovats|kovatsindex|ristandard)"
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

@@ -29,8 +29,9 @@ HEADERS = {
     "name": sheets.NAME_HEADER,
     "rt": sheets.RT_HEADER,
     "ri": sheets.RI_HEADER,
-    "quantifier": r"(quantifier|quant|quantitation|quantification|qf)(ion|mass|mz)*|target(ion|mass|mz)",  # noqa: E501
-    "qualifiers": r"(qualifiers?|qual|qualifying|ql|q|confirming|ref|reference)\d*(ions?|mass(es)?|mz)*\d*|(ions?|mass(es)?|mz)\d*",  # noqa: E501
+    "quantifier": r"(quantifier|quant|quantitation|quantification|qf)(ion|mass|mz)*|target(ion|mass|mz)",
+    "qualifiers": r"(qualifiers?|qual|qualifying|ql|q|confirming|ref|reference)\d*"
+    r"(ions?|mass(es)?|mz)*\d*|(ions?|mass(es)?|mz)\d*",
     "intensities": r"(reference|relative)?intensities",
     "ion_count": r"numberofions|numions|nions|noofions|numfrag|ioncount",
     "window": r"(rt)?window",

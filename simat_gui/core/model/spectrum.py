@@ -19,7 +19,7 @@ def nominal(mz: float) -> int:
 
 
 def nominal_masses(mz: Floats) -> Ints:
-    return np.floor(mz + _ROUNDING).astype(np.int32)
+    return np.asarray(np.floor(mz + _ROUNDING), dtype=np.int32)
 
 
 def mz_text(mz: float) -> str:

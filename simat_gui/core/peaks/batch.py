@@ -149,10 +149,11 @@ class _Batch:
         times_s = np.array([lane.listed_s for lane in lanes])
         verdicts = consensus.assign([lane.target.name for lane in lanes], times_s, options)
         templates = [
-            verdict.place
-            and learn_template(
+            learn_template(
                 self._stacks[lane.index], lane.centres_s, found, verdict.place, lane.library
             )
+            if verdict.place
+            else None
             for lane, found, verdict in zip(lanes, surveys, verdicts, strict=True)
         ]
         taken_s = [at + t.offset_s for at, t in zip(times_s, templates, strict=True) if t]

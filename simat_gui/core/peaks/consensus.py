@@ -52,7 +52,7 @@ def method_shift(surveys: Sequence[Survey], times_s: Floats, max_shift_s: float)
     voters = share[support.any(axis=1)].sum()
     if abs(shifts[best]) < _LEAST_SHIFT_S or votes[best] < max(2.4, 0.4 * voters, 1.4 * unmoved):
         return none
-    return none + shifts[best]
+    return np.full(len(surveys), shifts[best])
 
 
 def listing_error_s(
@@ -102,8 +102,6 @@ def are_isomers(a: Target, b: Target, apart_s: float) -> bool:
     same_quantifier = a.masses[0] == b.masses[0]
     if not same_quantifier and abs(apart_s) < 1.5:
         return False
-    if a.compound and b.compound and not (a.compound.is_ion_list or b.compound.is_ion_list):
-        return a.compound.spectrum.cosine(b.compound.spectrum) > 0.9
     common = set(a.masses) & set(b.masses)
     if a.compound and b.compound:
         return a.compound.spectrum.cosine(b.compound.spectrum) > 0.9
@@ -116,13 +114,12 @@ def isomer_groups(targets: Sequence[Target], times_s: Floats, reach_s: float) ->
     for index in np.argsort(times_s, kind="stable").tolist():
         for group in reversed(groups):
             apart_s = times_s[index] - times_s[group[-1]]
-            if len(group) < _MOST_JOINT and apart_s < reach_s:
-                if all(
-                    are_isomers(targets[index], targets[k], times_s[index] - times_s[k])
-                    for k in group
-                ):
-                    group.append(index)
-                    break
+            alike = (
+                are_isomers(targets[index], targets[k], times_s[index] - times_s[k]) for k in group
+            )
+            if len(group) < _MOST_JOINT and apart_s < reach_s and all(alike):
+                group.append(index)
+                break
         else:
             groups.append([index])
     return groups

@@ -85,7 +85,7 @@ def weigh(height: Floats, error: Floats, reference: Reference) -> Evidence:
     best = odds.argmax(axis=0)[None]
 
     def chosen(values: Floats) -> Floats:
-        return np.take_along_axis(values, best, axis=0)[0].astype(float)
+        return np.asarray(np.take_along_axis(values, best, axis=0)[0], dtype=float)
 
     certainty = np.sqrt((np.minimum(expected, np.maximum(z, 0)) ** 2 * belongs).sum(axis=1))
     level = np.where(seen, level[:, 0], 0)

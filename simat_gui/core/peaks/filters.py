@@ -38,7 +38,8 @@ def noise_level(signal: Floats) -> Floats:
     threshold = np.where(signal > 0, signal, np.inf).min(axis=-1)
     hidden = np.where(np.isfinite(threshold), threshold / 3, 1.0)
     top = np.nan_to_num(signal).max(axis=-1)
-    return np.maximum(np.where(level > 0, level, np.minimum(hidden, 0.1 * top + 1)), 1e-6 * top)
+    level = np.where(level > 0, level, np.minimum(hidden, 0.1 * top + 1))
+    return np.asarray(np.maximum(level, 1e-6 * top))
 
 
 def baseline(smoothed: Floats, width_s: float, interval_s: float) -> Floats:

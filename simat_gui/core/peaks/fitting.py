@@ -12,6 +12,7 @@ from simat_gui.core.peaks.stack import Stack
 INDEPENDENT_POINTS = 5.0
 _NEIGHBOUR_PLACES = np.array([0.8, 1.0, 1.2, 1.4, 1.65, 1.9, 2.2, 2.6])  # widths from the apex
 _NEIGHBOUR_WIDTHS = (0.7, 1.0, 1.6)
+_FLANK_RATES = np.array([-1.5, -0.4, 0.4, 1.5])  # per width
 
 
 _NEIGHBOUR_MUST_LEAVE = 0.3  # of the squared residual
@@ -103,26 +104,41 @@ def fit_with_neighbours(
     count = (root**2).sum(axis=2)
     places = np.concatenate([-_NEIGHBOUR_PLACES, _NEIGHBOUR_PLACES])
     apart = from_apex[:, None] - places[:, None]
-    others = np.concatenate(
-        [shapes.profile(apart / w, shapes.GAUSSIAN) for w in _NEIGHBOUR_WIDTHS], 1
-    )
+    others = [shapes.profile(apart / width, shapes.GAUSSIAN) for width in _NEIGHBOUR_WIDTHS]
+    # The flank of a large peak further off.
+    others.append(np.exp((from_apex[:, None] * _FLANK_RATES[:, None]).clip(-8, 8)))
+    neighbours = np.concatenate(others, axis=1)
     # Rows: the signal, the shape, then every possible neighbour. All lose what is already fitted.
-    curves = np.concatenate([shapes.profile(from_apex, tail)[:, None], others], axis=1)
-    rows = np.concatenate([signal[:, :, None], curves[:, None].repeat(signal.shape[1], 1)], 2)
+    curves = np.concatenate([shapes.profile(from_apex, tail)[:, None], neighbours], axis=1)
+    rows = np.concatenate([signal[:, :, None], curves[:, None].repeat(signal.shape[1], 1)], axis=2)
     rows = rows * root[:, :, None]
-    rows = without(rows, root)
-    rows = without(rows, without((root * from_apex[:, None])[:, :, None], root)[:, :, 0])
+    fitted: list[Floats] = []
+
+    def fit_away(direction: Floats) -> Floats:
+        for earlier in fitted:
+            direction = without(direction[:, :, None], earlier)[:, :, 0]
+        fitted.append(direction)
+        return without(rows, direction)
+
+    rows = fit_away(root)
+    rows = fit_away(root * from_apex[:, None])
     used = np.zeros(count.shape)
     for _ in range(2):
         rest = without(rows, rows[:, :, 1])
-        residual, neighbours = rest[:, :, 0], rest[:, :, 2:]
-        overlap = (neighbours @ residual[..., None])[..., 0]
-        gain = np.maximum(overlap, 0) ** 2 / (square(neighbours) + 1e-9)
+        residual, open_ones = rest[:, :, 0], rest[:, :, 2:]
+        overlap = (open_ones @ residual[..., None])[..., 0]
+        gain = np.maximum(overlap, 0) ** 2 / (square(open_ones) + 1e-9)
         left = square(residual)
         helps = left - gain.max(axis=2) < _NEIGHBOUR_MUST_LEAVE * left
         helps &= (count > 9 + 3 * used) & (left > 4 * count * stack.noise**2)
-        best = np.take_along_axis(rows, 2 + gain.argmax(axis=2)[..., None, None], axis=2)[:, :, 0]
-        rows = without(rows, best * helps[..., None])
+        if not helps.any():
+            break
+        best = np.take_along_axis(neighbours, gain.argmax(axis=2)[..., None], axis=1)
+        rows = fit_away(best * root * helps[..., None])
+        # Its slope too, since it will lie between the places that were tried; but only for a
+        # neighbour so large that this matters.
+        large = helps & (np.sqrt(left / count.clip(1)) > 30 * stack.noise)
+        rows = fit_away(np.gradient(best, axis=2) * root * large[..., None])
         used += helps
     y, curve = rows[:, :, 0], rows[:, :, 1]
     kk = np.maximum(square(curve), 1e-9)

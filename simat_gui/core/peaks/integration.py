@@ -112,7 +112,7 @@ def choose_areas(readings: Sequence[Readings | None]) -> list[Measurement | None
         )
         return replace(fitted, doubt=np.maximum(fitted.doubt, unexplained))
 
-    return [peak and chosen(peak) for peak in readings]
+    return [chosen(peak) if peak else None for peak in readings]
 
 
 def read_peak(
@@ -129,7 +129,8 @@ def read_peak(
     fitted = _from_fit(stretch, picks, run, template, noise, ceiling)
     misfit = picks.misfit[run] / np.maximum(picks.height[run], 1e-9)
     # A peak is split only if its two tops defeat the template on every ion.
-    may_split = bool(misfit.min() > 0.04 and fitted.signal_to_noise > 50)
+    defeated = misfit.min() > 0.04 or template.window_s != template.full_window_s
+    may_split = bool(defeated and fitted.signal_to_noise > 50)
     outline = outline_peak(
         stretch.time_s, stretch.signal, apex_s, width_s, noise[0], walls_s, may_split
     )
@@ -137,10 +138,10 @@ def read_peak(
         return Readings(fitted)
     scans = slice(outline.first, outline.last + 1)
     time_s, net = stretch.time_s[scans], outline.corrected(stretch.signal)
-    area = np.trapezoid(net, time_s)
+    area = np.asarray(np.trapezoid(net, time_s))
     if area[0] <= 0:
         return Readings(fitted)
-    clipped = (stretch.signal[:, scans] >= ceiling).any(axis=1)
+    clipped = stretch.signal[:, scans].max(axis=1) >= ceiling
     doubt = float((outline.unrest + noise[0] / 2) * (time_s[-1] - time_s[0]) / 2 / area[0])
     doubt += 0.5 * picks.beneath[run] / fitted.height[0]
     share, stray = _likeness(net, time_s)
@@ -220,7 +221,7 @@ def _from_fit(
         picks.error[run] / height,
         baseline,
         np.where(seen, shapes.gaussian_score(time_s, net, apex_s, width_s), np.nan),
-        (signal >= ceiling).any(axis=1),
+        signal.max(axis=1) >= ceiling,
         float(height[0] / noise[0]),
         _points(stretch.time_s, apex_s, width_s),
         float(edges.max()),

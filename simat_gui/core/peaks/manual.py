@@ -71,6 +71,7 @@ def integrated(peak: Peak, bounds: Bounds, apex_weight: float) -> Peak:
     known = [
         (i.mz, i.height or 0, i.area, i.expected_ratio) for i in ions if i.area and i.expected_ratio
     ]
+    mz, heights, areas, shares = np.array(known).reshape(-1, 4).T.tolist()
     # The run's RI calibration is not at hand, so an index holds only while the apex stays.
     same_apex = peak.rt_min is not None and abs(peak.rt_min * 60 - apex_s) < 0.25 * width_s
     by_index = (
@@ -92,9 +93,9 @@ def integrated(peak: Peak, bounds: Bounds, apex_weight: float) -> Peak:
         if peak.trace
         else None,
         integration="manual",
-        scores=simat_scores(*zip(*known, strict=True), apex_weight, by_index)
-        if len(known) > 1
-        else None,  # type: ignore[call-arg, misc]
+        scores=simat_scores(mz, heights, areas, shares, apex_weight, by_index)
+        if len(mz) > 1
+        else None,
         flags=(clipped,) * bool((signal[0] == AGILENT_CEILING).any()),
     )
 

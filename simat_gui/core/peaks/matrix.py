@@ -30,7 +30,7 @@ def without_matrix(
     offsets = np.arange(-reach_s, reach_s, _STEP_S)
     grid, covered = stack.take(donors).on_grid(due_s[donors], offsets)
     pattern = (grid - np.median(grid, axis=2, keepdims=True)).mean(axis=0)
-    pattern *= covered.any(axis=2).all(axis=0)[:, None]
+    pattern *= covered.any(axis=2).all(axis=0).reshape(-1, 1)
 
     def spread_over(time_s: Floats) -> Floats:
         from_due = time_s - due_s[:, None]

@@ -112,7 +112,7 @@ def _same_ratios(signal: Floats, top: int, other: int) -> bool:
     """Whether at least half of the qualifiers stand to the quantifier alike at both tops."""
     net = signal[:, [top, other]] - signal.min(axis=1, keepdims=True) + 1e-9
     change = net[1:, 0] / net[1:, 1] * (net[0, 1] / net[0, 0])
-    return len(change) > 0 and 2 * np.count_nonzero(np.abs(np.log(change)) < 0.12) >= len(change)
+    return bool(0 < len(change) <= 2 * np.count_nonzero(np.abs(np.log(change)) < 0.12))
 
 
 def _baseline(

@@ -99,6 +99,14 @@ def _pick(
     apex_s, widths_s = search.own_widths(apex_s)
     plain = fit_trials(stack, apex_s[:, None], widths_s[:, None], template.tail, window)
     final = fit_with_neighbours(stack, apex_s, widths_s, template.tail, window)
+    if window != template.full_window_s:  # with the neighbour fitted, the whole may tell more
+        full = fit_with_neighbours(stack, apex_s, widths_s, template.tail, template.full_window_s)
+        better = full.error < 1.5 * final.error
+        final = replace(
+            full,
+            height=np.where(better, full.height, final.height),
+            error=np.minimum(full.error, final.error),
+        )
     seen = np.isfinite(plain.error[:, 0])
     # A neighbour that was fitted away is never quite the shape that it was fitted with.
     height, error = np.where(seen, final.height, 0), np.hypot(final.error, 0.25 * plain.error[:, 0])

@@ -82,7 +82,7 @@ class _Judging:
         few = max(len(ranked) // 10, 1)
         lowest = float(np.median([seen.quantifier_area for seen in ranked[:few]]))
         # If the lowest runs' ions disagree where the highest runs' agree, theirs is a stranger.
-        low, high = np.mean(confirming[:few]), np.mean(confirming[-few:])
+        low, high = sum(confirming[:few]) / few, sum(confirming[-few:]) / few
         stranger = (
             low < min(high, (len(self.expected) - 1) / 2)
             and ranked[-1].quantifier_area > 4 * lowest
@@ -125,28 +125,31 @@ class _Judging:
             allowed,
             peak.shape_score,
         )
-        ions = tuple(
-            IonPeak(
-                mz,
-                *map(_number, numbers),
-                (low, high) if numbers[0] == numbers[0] else None,
-                verdict,
+        ions = []
+        for at, numbers in enumerate(np.array(columns).T.tolist()):
+            area, height, ratio, expected, tolerance, shape = map(_number, numbers)
+            low, high = peak.baseline[at].tolist()
+            baseline = None if area is None else (low, high)
+            ions.append(
+                IonPeak(
+                    target.mz[at],
+                    area,
+                    height,
+                    ratio,
+                    expected,
+                    tolerance,
+                    shape,
+                    baseline,
+                    verdicts[at],
+                )
             )
-            for mz, numbers, (low, high), verdict in zip(
-                target.mz,
-                np.array(columns).T.tolist(),
-                peak.baseline.tolist(),
-                verdicts,
-                strict=True,
-            )
-        )
         ri = float(seen.calibration.ri(peak.apex_s / 60)) if seen.calibration else None
         return Peak(
             run=seen.run,
             target=target.name,
             status="review" if flags else "found",
             expected_rt_min=seen.timing.expected_s / 60,
-            ions=ions,
+            ions=tuple(ions),
             rt_min=peak.apex_s / 60,
             ri=ri,
             start_min=peak.start_s / 60,

@@ -51,14 +51,20 @@ class Stack:
         return cls(time_s, signal, noise_level(signal), interval, ceilings, apexes)
 
     def take(self, runs: Ints) -> "Stack":
-        apexes = self.apexes_s and tuple(self.apexes_s[run] for run in runs)
-        parts = self.time_s, self.signal, self.noise, self.interval_s, self.ceiling
-        return Stack(*(part[runs] for part in parts), apexes)  # type: ignore[call-arg, misc]
+        apexes = None if self.apexes_s is None else tuple(self.apexes_s[run] for run in runs)
+        return Stack(
+            self.time_s[runs],
+            self.signal[runs],
+            self.noise[runs],
+            self.interval_s[runs],
+            self.ceiling[runs],
+            apexes,
+        )
 
     def crop(self, start_s: Floats, end_s: Floats) -> tuple[Floats, Floats]:
         """Times and signal between each run's own limits, or a little further."""
         first = (self.time_s < start_s[:, None]).sum(axis=1)
-        count = max(int(((self.time_s <= end_s[:, None]).sum(axis=1) - first).max()), 1)
+        count = max(int(((self.time_s <= end_s[:, None]).sum(axis=1) - first).max()), 2)
         first = np.minimum(first, self.time_s.shape[1] - count)
         scans = first[:, None] + np.arange(count)
         return (

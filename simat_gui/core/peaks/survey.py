@@ -47,7 +47,7 @@ class Survey:
     def pooled(self, start_s: float, end_s: float) -> Floats:
         """The score of the best few runs: a compound need not be in all of them."""
         score = self.favouring_size(start_s, end_s)
-        blurred = grey_dilation(score, structure=-(grid_offsets(1.5)[None] ** 2))
+        blurred = grey_dilation(score, structure=(-(grid_offsets(1.5)[None] ** 2)).tolist())
         ranked = np.sort(np.maximum(blurred, score.max(axis=0) - 6), axis=0)[::-1][:3]
         return np.where(score.max(axis=0) > NOTHING, ranked.mean(axis=0), NOTHING)
 
@@ -105,12 +105,12 @@ def survey(stack: Stack, centres_s: Floats, reach_s: float, reference: Reference
         np.maximum(height[:, :, 0], 0) / np.nan_to_num(reference.usable.shares[0], nan=1e-9),
     )
     columns = score, level, np.array(sigmas)[best] * FWHM_PER_SIGMA
-    chosen = (np.where(score[0] >= score[1], *pair) for pair in columns)
+    score, level, width_s = (np.where(score[0] >= score[1], a[0], a[1]) for a in columns)
     is_batch = len(standing) >= 4
     variation = np.clip(standing.max(axis=0) - 1, 0, 3) * is_batch
     # The larger of two like peaks is favoured; less so where ratios and a batch can decide.
     size_weight = 0.5 if is_batch and np.isfinite(reference.usable.shares[1:]).any() else 0.8
-    return Survey(offsets, scouts, variation, size_weight, *chosen)
+    return Survey(offsets, scouts, variation, size_weight, score, level, width_s)
 
 
 def _standing(grid: Floats, noise: Floats, interval_s: float) -> Floats:

@@ -9,7 +9,7 @@ from simat_gui.core.model.arrays import Floats
 from simat_gui.core.peaks import shapes
 from simat_gui.core.peaks.consensus import Place
 from simat_gui.core.peaks.evidence import Reference, time_odds, weigh
-from simat_gui.core.peaks.fitting import Fit, fit_trials, fit_window
+from simat_gui.core.peaks.fitting import Fit, fit_trials, fit_window, fit_with_neighbours
 from simat_gui.core.peaks.stack import Stack
 from simat_gui.core.peaks.survey import NOTHING, Survey
 
@@ -30,6 +30,7 @@ class Template:
     width_s: float
     tail: int
     window_s: tuple[float, float]  # what a fit looks at, before and after the apex
+    full_window_s: tuple[float, float]  # the same, unless a neighbour made it draw in
     reference: Reference
     misfit: float  # of the shape on the cleanest ion of the strongest runs, over the height
 
@@ -50,6 +51,7 @@ def learn_template(
     apex_s = centres_s[runs] + found.offsets_s[top[good]]
     width_s = float(np.median(found.width_s[good, top[good]]))
     apex_s, width_s, tail = _fit_shape(teachers, apex_s, width_s, library)
+    apex_s, width_s, tail = _allow_for_neighbours(teachers, apex_s, width_s, tail, library)
     window, fit = _clearest_window(teachers, apex_s, width_s, tail)
     height, error = fit.height[:, 0], fit.error[:, 0]
     weight = np.minimum(weigh(height.T, error.T, library).certainty, 200) + 1e-9
@@ -62,6 +64,7 @@ def learn_template(
         width_s,
         tail,
         window,
+        fit_window(width_s, tail, float(np.median(teachers.interval_s))),
         _batch_reference(height, error, library),
         float(np.median(misfit.min(axis=1)[:3])),
     )
@@ -97,6 +100,42 @@ def _fit_shape(
             width_s, tail = float(widths[best]), int(tails[best])
             if best == 0:
                 break
+    return apex_s, width_s, tail
+
+
+def _allow_for_neighbours(
+    teachers: Stack, apex_s: Floats, width_s: float, tail: int, library: Reference
+) -> tuple[Floats, float, int]:
+    """A neighbour on every ion bends the learned shape; if there is one, fit the two together."""
+    window = fit_window(1.1 * width_s, tail, float(np.median(teachers.interval_s)))
+    plain = fit_trials(teachers, apex_s[:, None], width_s, tail, window)
+    joint = fit_with_neighbours(teachers, apex_s, np.full(len(apex_s), width_s), tail, window)
+    trust = ion_trust(joint.height, joint.error, library)
+    if (trust * np.log(plain.misfit[:, 0] / joint.misfit)).sum() < np.log(2) * trust.sum():
+        return apex_s, width_s, tail
+    runs = np.arange(min(len(apex_s), 2)).repeat(len(_SHAPE_TRIALS))
+    stack, floor = teachers.take(runs), 0.001 * np.abs(joint.height[runs])
+    moves = np.tile(_SHAPE_TRIALS, (runs[-1] + 1, 1))
+    for step in (0.08, 0.08, 0.04, 0.04, 0.02):
+        costs = {}
+        for trial in {tail, tail - int(np.sign(tail - shapes.GAUSSIAN)), shapes.GAUSSIAN}:
+            apexes, widths = (
+                apex_s[runs] + 0.5 * step * width_s * moves[:, 1],
+                width_s * np.exp(step * moves[:, 0]),
+            )
+            misfit = fit_with_neighbours(stack, apexes, widths, trial, window).misfit
+            costs[trial] = (
+                (trust[runs] * np.log(misfit + floor))
+                .sum(axis=1)
+                .reshape(-1, len(_SHAPE_TRIALS))
+                .sum(axis=0)
+            )
+        tail = min(costs, key=lambda trial: costs[trial].min())
+        wider, later = _SHAPE_TRIALS[costs[tail].argmin()]
+        apex_s, width_s = (
+            apex_s + 0.5 * step * width_s * later,
+            float(width_s * np.exp(step * wider)),
+        )
     return apex_s, width_s, tail
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from simat_gui.core.model.messages import InputError, Progress, counted, listed, no_progress
-from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.peak import Cell, Peak
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.quantities import Amount, Calibration, Check, Point, Quantities
 from simat_gui.core.model.run import Sample
@@ -26,7 +26,8 @@ def work_out(project: Project, progress: Progress = no_progress) -> Quantities:
     units = sorted({s.unit for s in samples.values() if s.unit and s.type in ("standard", "qc")})
     standards = {target.internal_standard for target in project.targets}
     targets = [target for target in project.targets if target.name in results.targets]
-    calibrations, amounts = {}, {}
+    calibrations = {}
+    amounts: dict[Cell, Amount] = {}
     checks: list[Check] = []
     for done, target in enumerate(targets):
         progress(done, len(targets), "Calibrating")
@@ -46,12 +47,15 @@ def work_out(project: Project, progress: Progress = no_progress) -> Quantities:
         check = quality.standard_checks if target.name in standards else quality.target_checks
         checks += check(target.name, own, peaks, samples, settings)
     for failed in (c for c in checks if c.kind == "internal standard" and not c.passed):
-        for target in targets:
-            if settings.internal_standards and target.internal_standard == failed.target:
-                if amount := amounts.get(cell := (failed.where, target.name)):
-                    amounts[cell] = replace(
-                        amount, flags=(*amount.flags, "internal standard out of limits")
-                    )
+        users = [
+            t.name
+            for t in targets
+            if settings.internal_standards and t.internal_standard == failed.target
+        ]
+        for cell in {(failed.where, name) for name in users} & amounts.keys():
+            amounts[cell] = replace(
+                amounts[cell], flags=(*amounts[cell].flags, "internal standard out of limits")
+            )
     analytes = [target.name for target in targets if target.name not in standards]
     components = quality.principal_components(amounts, analytes, samples)
     return Quantities(

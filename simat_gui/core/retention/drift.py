@@ -51,7 +51,7 @@ def estimate_drift(patterns: Sequence[Floats], times_s: Floats, max_shift_s: flo
             # Chance matches, as in a solvent blank, do not agree with each other.
             agreeing = share[anchored & (np.abs(lag[run] - curve) < _AGREEMENT_S)].sum()
             if agreeing < max(_FEWEST_ANCHORS, share[anchored].sum() / 2):
-                curve = doubt[run] = np.nan
+                curve[:], doubt[run] = np.nan, np.nan
             offset[run] = np.clip(offset[run] + curve, -2 * max_shift_s, 2 * max_shift_s)
         placed = np.isfinite(doubt)
         if not placed.any():

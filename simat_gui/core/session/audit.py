@@ -7,7 +7,8 @@ from typing import Any
 from simat_gui.core.model.messages import counted
 from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.spectrum import Spectrum, mz_text
+from simat_gui.core.model.target import Ion
 
 _MOST_ITEMS = 200
 _Change = tuple[str, str, str]  # what, before, after
@@ -28,7 +29,7 @@ def _changes(old: Project, new: Project) -> Iterator[_Change]:
         before, after = ({peak.cell: peak for peak in p.manual_peaks} for p in (old, new))
         for cell in sorted(before.keys() | after.keys()):
             if before.get(cell) is not after.get(cell):
-                a, b = (p.curated and p.curated.peak(*cell) for p in (old, new))
+                a, b = (p.curated.peak(*cell) if p.curated else None for p in (old, new))
                 yield f"{cell[1]} in {cell[0]}", _peak(a), _peak(b)
     if old.targets is not new.targets:
         yield from _named("targets", *({t.name: t for t in p.targets} for p in (old, new)))
@@ -75,9 +76,9 @@ def _text(value: Any) -> str:
     if isinstance(value, tuple | set):
         items = map(_text, value)
         return " ".join(sorted(items) if isinstance(value, set) else items) or "none"
-    if hasattr(value, "origin"):
+    if isinstance(value, Ion):
         return mz_text(value.mz) + " (pinned)" * (value.origin == "pinned")
-    if hasattr(value, "binned"):
+    if isinstance(value, Spectrum):
         return counted(len(value.mz), "peak")
     return "none" if value in (None, "") else str(getattr(value, "name", value))
 

@@ -33,7 +33,7 @@ def proposals(project: Project) -> list[Proposal]:
     if results is None:
         return []
     listed = {time.target: time.listed_min for time in results.times}
-    found = []
+    found: list[Proposal] = []
     for target in project.targets:
         peaks = [
             p for p in results.of_target(target.name) if tuple(i.mz for i in p.ions) == target.mz

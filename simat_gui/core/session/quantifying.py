@@ -51,7 +51,14 @@ def quantify(
     _check_reference(project, report)
     settings = project.settings.peaks
     runs = [
-        extract(run, entry.sample, targets, settings, table and calibrate(table), batch_calibration)
+        extract(
+            run,
+            entry.sample,
+            targets,
+            settings,
+            calibrate(table) if table else None,
+            batch_calibration,
+        )
         for entry, run in _loaded(project, "Reading runs", report)
         for table in [tables.get(entry.name)]
     ]

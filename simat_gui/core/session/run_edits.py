@@ -144,7 +144,8 @@ def apply_sample_sheet(project: Project, path: str | Path, report: Report) -> Pr
         parts = Path(run.path).with_suffix("").as_posix().casefold().split("/")
         for ending in {run.name.casefold(), parts[-1], "/".join(parts[-2:])}:
             by_ending.setdefault(ending, []).append(run.name)
-    samples, strangers = {}, []
+    samples: dict[str, Sample] = {}
+    strangers: list[str] = []
     for file, sample in sheet.items():
         parts = file.casefold().split("/")
         names = by_ending.get("/".join(parts[-2:])) or by_ending.get(parts[-1], [])

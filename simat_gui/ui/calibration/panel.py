@@ -151,9 +151,8 @@ class CalibrationPanel(ResultsPanel):
                 and 0 < (x := curve.level(a.response) or 0) < 1.5 * curve.highest
             ]
             if seen:
-                self.curve.dots(
-                    *(scale(values) for values in zip(*seen, strict=True)), GREY, "d", "samples", 6
-                )  # type: ignore[call-arg, arg-type]
+                across, up = scale(seen).T
+                self.curve.dots(across, up, GREY, "d", "samples", 6)
         for left_out, symbol, hue, name in (
             (False, "o", colour(0), "standards"),
             (True, "x", colour(3), "left out"),

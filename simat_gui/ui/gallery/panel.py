@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import QItemSelectionModel
-from PySide6.QtWidgets import QCheckBox, QListView, QStackedWidget
+from PySide6.QtWidgets import QListView, QStackedWidget
 
 from simat_gui.core.model.palette import STATUS_WORDS
 from simat_gui.core.model.peak import Peak
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.gallery.tiles import TileDelegate, TileModel, tile_top
-from simat_gui.ui.shared.panel import ResultsPanel, choice, label, row
+from simat_gui.ui.shared.panel import ResultsPanel, choice, label, row, tick
 from simat_gui.ui.shared.plots import DASHED, STATUS_COLOURS, Plot, faded, ink
 
 
@@ -22,9 +22,12 @@ class GalleryPanel(ResultsPanel):
         self.model = TileModel()
         self.model.setParent(self)
         self.tiles = QListView(
-            flow=QListView.Flow.LeftToRight, isWrapping=True, resizeMode=QListView.ResizeMode.Adjust,
-            uniformItemSizes=True, selectionMode=QListView.SelectionMode.ExtendedSelection,
-        )  # fmt: skip
+            flow=QListView.Flow.LeftToRight,
+            isWrapping=True,
+            resizeMode=QListView.ResizeMode.Adjust,
+            uniformItemSizes=True,
+        )
+        self.tiles.setSelectionMode(QListView.SelectionMode.ExtendedSelection)
         self.tiles.setModel(self.model)
         self.tiles.setItemDelegate(TileDelegate(self.model))
         self.overlay = Plot("Time (min)", "Quantifier", legend=True)
@@ -35,10 +38,8 @@ class GalleryPanel(ResultsPanel):
             "All runs overlaid": "overlay",
         }
         self.mode = choice(modes, "What to show", self.invalidate)
-        self.shared = QCheckBox("Shared scale", toolTip="Draw all on one intensity scale")
-        self.aligned = QCheckBox(
-            "Correct drift", checked=True, toolTip="Move each run by its drift"
-        )
+        self.shared = tick("Shared scale", "Draw all on one intensity scale")
+        self.aligned = tick("Correct drift", "Move each run by its drift", checked=True)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.tiles)
         self._pages.addWidget(self.overlay)
@@ -109,7 +110,7 @@ class GalleryPanel(ResultsPanel):
                 )
                 # Scaled to itself, the noise of a run without a peak would hide the others.
                 if peak.area or self.shared.isChecked():
-                    group = "current" if peak.run == self.controller.run else peak.status
+                    group: str = "current" if peak.run == self.controller.run else peak.status
                     groups.setdefault(group, []).append(np.column_stack([[x, y], [np.nan, np.nan]]))
         for group, curves in groups.items():
             x, y = np.concatenate(curves, axis=1)

@@ -25,7 +25,8 @@ class CompoundEditor(QDialog):
     """After it is accepted, `compound` is the new record."""
 
     def __init__(self, parent: QWidget, compound: Compound | None) -> None:
-        super().__init__(parent, windowTitle="Edit compound" if compound else "New compound")
+        super().__init__(parent)
+        self.setWindowTitle("Edit compound" if compound else "New compound")
         self.compound = c = compound or _BLANK
         texts = {
             "Name": c.name, "RT (min)": c.rt_min, "RI": c.ri, "CAS": c.cas, "Formula": c.formula,

@@ -1,6 +1,6 @@
 """Search, compare and edit the library."""
 
-from PySide6.QtWidgets import QCheckBox, QLineEdit
+from PySide6.QtWidgets import QLineEdit
 
 from simat_gui.core.design.library_search import LibraryIndex
 from simat_gui.core.formats.msl import write_library
@@ -10,7 +10,7 @@ from simat_gui.core.session import library_edits, target_edits
 from simat_gui.ui import dialogs
 from simat_gui.ui.commands import Commands, then_fill_ions
 from simat_gui.ui.library.editor import CompoundEditor
-from simat_gui.ui.shared.panel import Advice, Panel, action, label, row, split
+from simat_gui.ui.shared.panel import Advice, Panel, action, label, row, split, tick
 from simat_gui.ui.shared.plots import SpectrumPlot, colour
 from simat_gui.ui.shared.tables import Column, Table
 
@@ -24,16 +24,18 @@ class LibraryPanel(Panel):
             clearButtonEnabled=True,
             placeholderText="Name, synonym, CAS, or a range: 1200-1300, RT 9-10",
         )
-        self.duplicates = QCheckBox(
-            "Duplicates only", toolTip="Show only names that have several records"
-        )
+        self.duplicates = tick("Duplicates only", "Show only names that have several records")
         self.count_label = label(wrap=False)
-        self.table: Table[Compound] = Table([
-            Column("Name", lambda c: c.name), Column("RT (min)", lambda c: c.rt_min, 6, ".3f"),
-            Column("RI", lambda c: c.ri, 6, ".1f"), Column("CAS", lambda c: c.cas, 9),
-            Column("Copies", self._copies, 3, "d", "How many records have this name"),
-            Column("Source", lambda c: c.source, 12),
-        ])  # fmt: skip
+        self.table: Table[Compound] = Table(
+            [
+                Column("Name", lambda c: c.name),
+                Column("RT (min)", lambda c: c.rt_min, 6, ".3f"),
+                Column("RI", lambda c: c.ri, 6, ".1f"),
+                Column("CAS", lambda c: c.cas, 9),
+                Column("Copies", self._copies, 3, "d", "How many records have this name"),
+                Column("Source", lambda c: c.source, 12),
+            ]
+        )
         self.plot = SpectrumPlot()
         self.to_targets = action(
             self, "Add to targets", "Make the selected compounds targets", self._to_targets

@@ -29,20 +29,29 @@ class MethodPanel(Panel):
         self.method = Method()
         self.heading, self.hint = label(bold=True), label()
         self.timeline = Timeline()
-        self.table: Table[int] = Table([
-            Column("No.", lambda n: n + 1, 2, "d"),
-            Column("Start", lambda n: self.method.segments[n].start_min, 5, ".2f", "In minutes"),
-            Column("End", lambda n: self.method.segments[n].end_min, 5, ".2f", "In minutes"),
-            Column("m/z", lambda n: " ".join(map(mz_text, self.method.segments[n].mz))),
-            Column("Dwell", self._dwell, 5, tip="In milliseconds"),
-            Column("Cycle", lambda n: self.method.cycle_ms[n], 4, ".0f", "In milliseconds"),
-            Column("Points", self._points, 4, ".1f", "Cycles across one peak"),
-            Column("Targets", lambda n: "; ".join(self.method.targets_in(self.method.segments[n]))),
-        ], key=int)  # fmt: skip
-        self.problems: Table[Problem] = Table([
-            Column("Check", lambda problem: _SEVERITY[problem.severity], 11),
-            Column("Click an item to go to its place", lambda problem: problem.text),
-        ])  # fmt: skip
+        self.table: Table[int] = Table(
+            [
+                Column("No.", lambda n: n + 1, 2, "d"),
+                Column(
+                    "Start", lambda n: self.method.segments[n].start_min, 5, ".2f", "In minutes"
+                ),
+                Column("End", lambda n: self.method.segments[n].end_min, 5, ".2f", "In minutes"),
+                Column("m/z", lambda n: " ".join(map(mz_text, self.method.segments[n].mz))),
+                Column("Dwell", self._dwell, 5, tip="In milliseconds"),
+                Column("Cycle", lambda n: self.method.cycle_ms[n], 4, ".0f", "In milliseconds"),
+                Column("Points", self._points, 4, ".1f", "Cycles across one peak"),
+                Column(
+                    "Targets", lambda n: "; ".join(self.method.targets_in(self.method.segments[n]))
+                ),
+            ],
+            key=int,
+        )
+        self.problems: Table[Problem] = Table(
+            [
+                Column("Check", lambda problem: _SEVERITY[problem.severity], 11),
+                Column("Click an item to go to its place", lambda problem: problem.text),
+            ]
+        )
         self.form = SettingsForm(
             self.controller, "method", ("margin_min", "peak_width_s", "points_per_peak")
         )

@@ -49,32 +49,92 @@ class OptimizerPanel(Panel):
         self._ranker: tuple[tuple[object, ...], Ranker] | None = None
         self.ranking: Ranking | None = None
         self.heading, self.hint = label(bold=True), label()
-        self.table: Table[_Ion] = Table([
-            Column("m/z", lambda ion: ion.mass, 4, "d"),
-            Column("Intensity %", lambda ion: 100 * ion.intensity, 5, ".1f", "Share of the base peak"),
-            Column("Penalty", lambda ion: ion.penalty, 7, ".3f", "Interference over intensity; lower is better"),
-            Column("Purity %", lambda ion: 100 * ion.purity, 4, ".0f", "The target's share of the ion at its apex, were all library compounds equally abundant"),
-            Column("In run %", lambda ion: 100 * ion.measured, 4, ".0f", "The same share, as measured in the background run"),
-            Column("Quant.", lambda ion: _ON if ion.position == 0 else _OFF, 2, tip="Click to make it the quantifier"),
-            Column("Pin", lambda ion: _ON if ion.pinned else _OFF, 2, tip="Click to keep it whatever the optimizer says"),
-            Column("Ban", lambda ion: _ON if ion.banned else _OFF, 2, tip="Click to rule it out"),
-            Column("Role", lambda ion: ion.note),
-        ], key=lambda ion: ion.mass)  # fmt: skip
-        self.interferers: Table[tuple[str, float, float, float]] = Table([
-            Column("Interferes", lambda n: n[0]), Column("Away (s)", lambda n: n[1], 5, "+.1f"),
-            Column("Its %", lambda n: 100 * n[2], 4, ".1f", "The ion's share of that compound's base peak"),
-            Column("Adds %", lambda n: 100 * n[3], 4, ".0f", "What it adds at the target's apex, were both equally abundant"),
-        ])  # fmt: skip
+        self.table: Table[_Ion] = Table(
+            [
+                Column("m/z", lambda ion: ion.mass, 4, "d"),
+                Column(
+                    "Intensity %",
+                    lambda ion: 100 * ion.intensity,
+                    5,
+                    ".1f",
+                    "Share of the base peak",
+                ),
+                Column(
+                    "Penalty",
+                    lambda ion: ion.penalty,
+                    7,
+                    ".3f",
+                    "Interference over intensity; lower is better",
+                ),
+                Column(
+                    "Purity %",
+                    lambda ion: 100 * ion.purity,
+                    4,
+                    ".0f",
+                    "The target's share of the ion at its apex, were all library compounds equally abundant",
+                ),
+                Column(
+                    "In run %",
+                    lambda ion: 100 * ion.measured,
+                    4,
+                    ".0f",
+                    "The same share, as measured in the background run",
+                ),
+                Column(
+                    "Quant.",
+                    lambda ion: _ON if ion.position == 0 else _OFF,
+                    2,
+                    tip="Click to make it the quantifier",
+                ),
+                Column(
+                    "Pin",
+                    lambda ion: _ON if ion.pinned else _OFF,
+                    2,
+                    tip="Click to keep it whatever the optimizer says",
+                ),
+                Column(
+                    "Ban", lambda ion: _ON if ion.banned else _OFF, 2, tip="Click to rule it out"
+                ),
+                Column("Role", lambda ion: ion.note),
+            ],
+            key=lambda ion: ion.mass,
+        )
+        self.interferers: Table[tuple[str, float, float, float]] = Table(
+            [
+                Column("Interferes", lambda n: n[0]),
+                Column("Away (s)", lambda n: n[1], 5, "+.1f"),
+                Column(
+                    "Its %",
+                    lambda n: 100 * n[2],
+                    4,
+                    ".1f",
+                    "The ion's share of that compound's base peak",
+                ),
+                Column(
+                    "Adds %",
+                    lambda n: 100 * n[3],
+                    4,
+                    ".0f",
+                    "What it adds at the target's apex, were both equally abundant",
+                ),
+            ]
+        )
         self.spectrum, self.predicted, self.measured = (
             SpectrumPlot(),
             Plot(y_label="%", legend=True),
             Plot(y_label="Counts", legend=True),
         )
         self.form = SettingsForm(self.controller, "ions", ("penalty", "delta_ri", "ion_count"))
-        background = menu_button("Background", [
-            commands.add_background, commands.add_background_folder, commands.observed_times,
-            commands.observed_masses, commands.remove_backgrounds,
-        ])  # fmt: skip
+        background = menu_button(
+            "Background",
+            [
+                commands.add_background,
+                commands.add_background_folder,
+                commands.observed_times,
+                commands.observed_masses,
+                commands.remove_backgrounds,
+            ],
+        )
         self.adopt = action(
             self,
             "Use them",
@@ -87,11 +147,13 @@ class OptimizerPanel(Panel):
         self.body.addWidget(row(self.form, None))
         self._hint_row = row(self.hint, self.adopt)
         self.body.addWidget(self._hint_row)
-        self.body.addWidget(split(
-            (self.table, 7),
-            (split((self.spectrum, 1), (self.interferers, 1), across=True), 5),
-            (split((self.predicted, 1), (self.measured, 1), across=True), 5),
-        ))  # fmt: skip
+        self.body.addWidget(
+            split(
+                (self.table, 7),
+                (split((self.spectrum, 1), (self.interferers, 1), across=True), 5),
+                (split((self.predicted, 1), (self.measured, 1), across=True), 5),
+            )
+        )
         self.table.picked.connect(self.invalidate)
         self.table.clicked.connect(self._switch)
         self.spectrum.clicked_at.connect(self._pick_mass)
@@ -144,7 +206,8 @@ class OptimizerPanel(Panel):
         target, settings = ranking.target, project.settings.ions
         self.heading.setText(target.name)
         origins = {nominal(ion.mz): ion.origin for ion in target.ions}
-        rows = []
+        columns = ranking.intensity, ranking.penalty, ranking.purity, ranking.measured_purity
+        numbers, rows = np.column_stack(columns).tolist(), []
         for index, mass in enumerate(ranking.masses.tolist()):
             position = target.masses.index(mass) if mass in origins else None
             notes = [] if position is None else ["qualifier" if position else "quantifier"]
@@ -157,25 +220,20 @@ class OptimizerPanel(Panel):
                 for m in target.masses
                 if m < mass and choice.is_isotope(ranking, index, m)
             ][:1]
-            numbers = (
-                float(a[index])
-                for a in (
-                    ranking.intensity,
-                    ranking.penalty,
-                    ranking.purity,
-                    ranking.measured_purity,
-                )
-            )
+            intensity, penalty, purity, measured = numbers[index]
             rows.append(
                 _Ion(
                     mass,
-                    *numbers,
+                    intensity,
+                    penalty,
+                    purity,
+                    measured,
                     position,
                     origins.get(mass) == "pinned",
                     mass in target.banned_mz,
                     ", ".join(notes),
                 )
-            )  # type: ignore[call-arg, arg-type]
+            )
         rows.sort(
             key=lambda ion: (
                 ion.position is None,

@@ -2,7 +2,6 @@
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox
 
 from simat_gui.core.model.messages import Report
 from simat_gui.core.model.palette import STATUS_WORDS
@@ -15,14 +14,17 @@ from simat_gui.core.session.target_edits import replace_target
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.peak.plot import PeakPlot
 from simat_gui.ui.peak.target_dialog import TargetDialog
-from simat_gui.ui.shared.panel import Advice, ResultsPanel, action, choice, label, row, split
+from simat_gui.ui.shared.panel import Advice, ResultsPanel, action, choice, label, row, split, tick
 from simat_gui.ui.shared.plots import Plot, colour, sign_of
 from simat_gui.ui.shared.tables import Column, Table
 
 _HOW = {
-    "baseline": "from the trace", "drop": "from the trace, dropped at a valley", "skim": "skimmed off a neighbour",
-    "fit": "from the fitted shape", "manual": "set by hand",
-}  # fmt: skip
+    "baseline": "from the trace",
+    "drop": "from the trace, dropped at a valley",
+    "skim": "skimmed off a neighbour",
+    "fit": "from the fitted shape",
+    "manual": "set by hand",
+}
 _VERDICTS = {
     "": "",
     "ok": "\u2713 within",
@@ -52,17 +54,35 @@ class PeakPanel(ResultsPanel):
         self.reference.getAxis("bottom").setTicks([[]])
         self.reference.view.setMouseEnabled(False, False)
         self.reference.hideButtons()
-        self.ions: Table[tuple[int, IonPeak]] = Table([
-            Column("m/z", lambda entry: mz_text(entry[1].mz), 5), Column("Area", lambda entry: entry[1].area, 10, ",.0f"),
-            Column("Ratio %", lambda entry: entry[1].ratio and 100 * entry[1].ratio, 5, ".1f", "Of the quantifier"),
-            Column("Expected %", lambda entry: _allowed(entry[1]) if entry[0] else "", 10),
-            Column("Check", lambda entry: _VERDICTS[entry[1].verdict] if entry[0] else "quantifier"),
-            Column("Shape", lambda entry: entry[1].shape_score, 4, ".2f", "How Gaussian the ion's peak is, from 0 to 1"),
-        ], key=lambda entry: entry[0])  # fmt: skip
+        self.ions: Table[tuple[int, IonPeak]] = Table(
+            [
+                Column("m/z", lambda entry: mz_text(entry[1].mz), 5),
+                Column("Area", lambda entry: entry[1].area, 10, ",.0f"),
+                Column(
+                    "Ratio %",
+                    lambda entry: entry[1].ratio and 100 * entry[1].ratio,
+                    5,
+                    ".1f",
+                    "Of the quantifier",
+                ),
+                Column("Expected %", lambda entry: _allowed(entry[1]) if entry[0] else "", 10),
+                Column(
+                    "Check", lambda entry: _VERDICTS[entry[1].verdict] if entry[0] else "quantifier"
+                ),
+                Column(
+                    "Shape",
+                    lambda entry: entry[1].shape_score,
+                    4,
+                    ".2f",
+                    "How Gaussian the ion's peak is, from 0 to 1",
+                ),
+            ],
+            key=lambda entry: entry[0],
+        )
         self.ions.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.scaled = QCheckBox(
+        self.scaled = tick(
             "Scale by ratio",
-            toolTip="Divide each qualifier by its expected ratio: they should all coincide",
+            "Divide each qualifier by its expected ratio: they should all coincide",
         )
         self.scope = choice(
             {"this run": "run", "selected runs": "selected", "all runs": "all"},

@@ -23,7 +23,8 @@ class TargetDialog(QDialog):
     def __init__(
         self, parent: QWidget, target: Target, peak: Peak, default_window_s: float
     ) -> None:
-        super().__init__(parent, windowTitle="Change the target")
+        super().__init__(parent)
+        self.setWindowTitle("Change the target")
         self._target = target
         self.quantifier = QComboBox()
         self.quantifier.addItems([mz_text(mz) for mz in target.mz])

@@ -15,10 +15,16 @@ class ProposalsPanel(ResultsPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.heading, self.reason = label(bold=True), label()
-        self.table: Table[Proposal] = Table([
-            Column("Target", lambda p: p.target, 16), Column("Change", lambda p: p.kind, 8),
-            Column("Now", lambda p: p.now, 12), Column("Proposed", lambda p: p.proposed, 12), Column("Why", lambda p: p.reason),
-        ], key=lambda p: (p.target, p.kind))  # fmt: skip
+        self.table: Table[Proposal] = Table(
+            [
+                Column("Target", lambda p: p.target, 16),
+                Column("Change", lambda p: p.kind, 8),
+                Column("Now", lambda p: p.now, 12),
+                Column("Proposed", lambda p: p.proposed, 12),
+                Column("Why", lambda p: p.reason),
+            ],
+            key=lambda p: (p.target, p.kind),
+        )
         self.accept_selected = action(
             self,
             "Accept selected",

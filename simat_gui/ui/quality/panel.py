@@ -17,11 +17,17 @@ class QualityPanel(ResultsPanel):
         super().__init__(commands)
         self.heading = label(bold=True)
         self.failed_only = QCheckBox("Failed only")
-        self.table: Table[Check] = Table([
-            Column("Result", lambda c: "\u2713 passed" if c.passed else "\u25b2 failed", 8),
-            Column("Check", lambda c: c.kind, 14), Column("Target", lambda c: c.target), Column("Where", lambda c: c.where, 10),
-            Column("Value %", lambda c: c.value_pct, 6, ".1f"), Column("Limit %", lambda c: c.limit_pct, 4),
-        ], key=lambda c: (c.kind, c.target, c.where))  # fmt: skip
+        self.table: Table[Check] = Table(
+            [
+                Column("Result", lambda c: "\u2713 passed" if c.passed else "\u25b2 failed", 8),
+                Column("Check", lambda c: c.kind, 14),
+                Column("Target", lambda c: c.target),
+                Column("Where", lambda c: c.where, 10),
+                Column("Value %", lambda c: c.value_pct, 6, ".1f"),
+                Column("Limit %", lambda c: c.limit_pct, 4),
+            ],
+            key=lambda c: (c.kind, c.target, c.where),
+        )
         self.standards = Plot("Injection", "Internal standard (% off median)", legend=True)
         self.components = Plot("PC 1", "PC 2", legend=True)
         self.body.addWidget(

@@ -13,10 +13,14 @@ class QueuePanel(ResultsPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.heading = label(bold=True)
-        self.table: Table[Peak] = Table([
-            Column("Target", lambda peak: peak.target, 16), Column("Run", lambda peak: peak.run, 14),
-            Column("Why", lambda peak: " ".join(flag.text for flag in peak.flags)),
-        ], key=lambda peak: peak.cell)  # fmt: skip
+        self.table: Table[Peak] = Table(
+            [
+                Column("Target", lambda peak: peak.target, 16),
+                Column("Run", lambda peak: peak.run, 14),
+                Column("Why", lambda peak: " ".join(flag.text for flag in peak.flags)),
+            ],
+            key=lambda peak: peak.cell,
+        )
         keys = ", ".join(
             f"{item.shortcut().toString()} {item.text().rstrip(chr(0x2026)).lower()}"
             for item in commands.review.all

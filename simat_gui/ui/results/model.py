@@ -28,7 +28,7 @@ VALUES: dict[str, tuple[Callable[[Peak], float | None], Callable[[float], str]]]
     "Area": (lambda peak: peak.area, short),
     "Height": (lambda peak: peak.height, short),
     CONCENTRATION: (lambda peak: None, "{:.3g}".format),
-    "Score": (lambda peak: peak.scores and peak.scores.overall, "{:.2f}".format),
+    "Score": (lambda peak: peak.scores.overall if peak.scores else None, "{:.2f}".format),
     "RT deviation (s)": (
         lambda peak: peak.rt_min and 60 * (peak.rt_min - peak.expected_rt_min),
         "{:+.1f}".format,
@@ -72,7 +72,7 @@ class GridModel(QAbstractTableModel):
             amount = self.quantities and self.quantities.amounts.get(cell)
             return amount.concentration if amount else None
         peak = self.results.peak(*cell)
-        return peak and VALUES[self.shown][0](peak)
+        return VALUES[self.shown][0](peak) if peak else None
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole

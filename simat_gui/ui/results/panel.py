@@ -141,10 +141,10 @@ class ResultsGridPanel(ResultsPanel):
                 )
                 self.view.setColumnWidth(0, self.view.characters(11))
             self.view.viewport().update()
-            counts = Counter(peak.status for peak in results.peaks)
+            counts = Counter[str](peak.status for peak in results.peaks)
             parts = [
                 f"{STATUS_SIGNS[s]} {counts[s]:,} {words}" for s, words in STATUS_WORDS.items()
-            ]  # type: ignore[index]
+            ]
             unit = f"   {quantities.unit}; * has a flag" if quantities else ""
             self.legend.setText("   ".join(parts) + f"   {MANUAL_SIGN} manual{unit}")
         self._follow_selection(moved)

@@ -29,11 +29,27 @@ class RetentionPanel(ResultsPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.plot = Plot("Injection", "Later than the median (s)", legend=True)
-        self.table: Table[MarkerTime] = Table([
-            Column("Run", lambda time: time.run), Column("Marker", lambda time: time.marker),
-            Column("RT (min)", lambda time: time.rt_min, 7, ".3f", "Double-click to correct it; empty means not there", self._correct),
-            Column("State", _state, 16, tip="An outlier is over 3 sigma from the same day's other runs"),
-        ], key=lambda time: (time.run, time.marker))  # fmt: skip
+        self.table: Table[MarkerTime] = Table(
+            [
+                Column("Run", lambda time: time.run),
+                Column("Marker", lambda time: time.marker),
+                Column(
+                    "RT (min)",
+                    lambda time: time.rt_min,
+                    7,
+                    ".3f",
+                    "Double-click to correct it; empty means not there",
+                    self._correct,
+                ),
+                Column(
+                    "State",
+                    _state,
+                    16,
+                    tip="An outlier is over 3 sigma from the same day's other runs",
+                ),
+            ],
+            key=lambda time: (time.run, time.marker),
+        )
         self.hint = label()
         self.automatic = action(
             self, "Automatic", "Take back the selected marker's correction", self._make_automatic
@@ -102,9 +118,8 @@ class RetentionPanel(ResultsPanel):
             if shown := [
                 (place[t.run], 60 * (rt_min - usual)) for t, rt_min in times if t.outlier == outlier
             ]:
-                self.plot.dots(
-                    *zip(*shown, strict=True), colour(3) if outlier else ink(), symbol, name, 11
-                )  # type: ignore[call-arg, arg-type]
+                x, y = zip(*shown, strict=True)
+                self.plot.dots(x, y, colour(3) if outlier else ink(), symbol, name, 11)
         if self.controller.run in place:
             self.plot.marker(
                 place[self.controller.run], GREY, text=self.controller.run[-24:], place=0.05

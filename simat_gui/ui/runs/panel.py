@@ -48,17 +48,42 @@ class RunsPanel(Panel):
                 title, lambda run: getattr(run.sample, name), width, tip=tip, edit=edit, **more
             )
 
-        self.table: Table[RunEntry] = Table([
-            Column("Run", lambda run: run.name, 14),
-            field("Type", "type", 8, parse_sample_type, choices=lambda: get_args(SampleType)),
-            field("Group", "group", 6, str), field("Day", "day", 3, str), field("Order", "order", 3, parse_order, "Of injection"),
-            field("Level", "concentration", 4, parse_concentration, "The concentration in a standard or QC"),
-            field("Unit", "unit", 4, str),
-            field("Dilution", "dilution", 3, lambda text: parse_factor(text) or 1.0, "Results are multiplied by this"),
-            field("Amount", "amount", 3, parse_factor, "Of material; results are divided by this"),
-            Column("Own levels", lambda run: "; ".join(f"{n}: {v:g}" for n, v in run.sample.by_target), 10, tip="Levels of single targets, from the sample sheet"),
-            Column("Mode", lambda run: run.mode, 7), Column("File", lambda run: run.path, 40),
-        ], key=lambda run: run.name)  # fmt: skip
+        self.table: Table[RunEntry] = Table(
+            [
+                Column("Run", lambda run: run.name, 14),
+                field("Type", "type", 8, parse_sample_type, choices=lambda: get_args(SampleType)),
+                field("Group", "group", 6, str),
+                field("Day", "day", 3, str),
+                field("Order", "order", 3, parse_order, "Of injection"),
+                field(
+                    "Level",
+                    "concentration",
+                    4,
+                    parse_concentration,
+                    "The concentration in a standard or QC",
+                ),
+                field("Unit", "unit", 4, str),
+                field(
+                    "Dilution",
+                    "dilution",
+                    3,
+                    lambda text: parse_factor(text) or 1.0,
+                    "Results are multiplied by this",
+                ),
+                field(
+                    "Amount", "amount", 3, parse_factor, "Of material; results are divided by this"
+                ),
+                Column(
+                    "Own levels",
+                    lambda run: "; ".join(f"{n}: {v:g}" for n, v in run.sample.by_target),
+                    10,
+                    tip="Levels of single targets, from the sample sheet",
+                ),
+                Column("Mode", lambda run: run.mode, 7),
+                Column("File", lambda run: run.path, 40),
+            ],
+            key=lambda run: run.name,
+        )
         self.remove = action(
             self, "Remove", "Take the selected runs out of the project", self._remove
         )

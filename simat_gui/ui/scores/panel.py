@@ -8,9 +8,12 @@ from simat_gui.ui.shared.panel import ResultsPanel, choice, label, row
 from simat_gui.ui.shared.plots import Plot, colour, faded
 
 _SCORES = {
-    "Overall (combined \u00d7 RI)": "overall", "Combined": "combined", "Apex": "apex", "Area": "area",
+    "Overall (combined \u00d7 RI)": "overall",
+    "Combined": "combined",
+    "Apex": "apex",
+    "Area": "area",
     "As the R package reports it": "r_package",
-}  # fmt: skip
+}
 
 
 class ScoresPanel(ResultsPanel):

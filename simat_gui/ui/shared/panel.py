@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QHBoxLayout,
     QLabel,
@@ -147,15 +148,24 @@ def button(source: QAction) -> QToolButton:
 
 
 def menu_button(text: str, actions: Sequence[QAction]) -> QToolButton:
-    made = QToolButton(text=f"{text}  ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    made = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    made.setText(f"{text}  ")
     menu = QMenu(made, toolTipsVisible=True)
     menu.addActions(actions)
     made.setMenu(menu)
     return made
 
 
+def tick(text: str, tip: str, checked: bool = False) -> QCheckBox:
+    box = QCheckBox(text)
+    box.setToolTip(tip)
+    box.setChecked(checked)
+    return box
+
+
 def choice(options: dict[str, Any], tip: str, slot: Callable[[], object]) -> QComboBox:
-    box = QComboBox(toolTip=tip)
+    box = QComboBox()
+    box.setToolTip(tip)
     for text, value in options.items():
         box.addItem(text, value)
     box.currentIndexChanged.connect(lambda: slot())

@@ -18,7 +18,12 @@ from simat_gui.core.model.spectrum import Spectrum
 GREY = "#8a8f98"
 DASHED, DOTTED = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
 SYMBOLS = ("o", "s", "t1", "d", "t", "star", "p", "h")
-STATUS_COLOURS = {"found": COLOURS[2], "review": COLOURS[1], "absent": GREY, "not_monitored": GREY}
+STATUS_COLOURS: dict[str, str] = {
+    "found": COLOURS[2],
+    "review": COLOURS[1],
+    "absent": GREY,
+    "not_monitored": GREY,
+}
 STATUS_SIGNS = {
     "found": "\u2713",
     "review": "\u25b2",
@@ -81,7 +86,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             axes[side].enableAutoSIPrefix(False)
             axes[side].setStyle(maxTickLevel=1, maxTextLevel=1)
             self.name_axis(side, text)
-        self.key = (
+        self.key: Any = (
             self.getPlotItem().addLegend(offset=(-4, 2), verSpacing=-7, labelTextSize="8pt")
             if legend
             else None

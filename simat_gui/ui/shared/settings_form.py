@@ -88,7 +88,8 @@ class SettingsForm(QWidget):
             line = QLineEdit()
             line.editingFinished.connect(lambda: self._store(name, about, line.text()))
             return line
-        number = _Number(decimals=0 if isinstance(default, int) else 3, keyboardTracking=False)
+        number = _Number(decimals=0 if isinstance(default, int) else 3)
+        number.setKeyboardTracking(False)
         number.setRange(about.low, about.high)
         number.setSingleStep(
             1 if default >= 2 or isinstance(default, int) else 0.01 if default < 0.2 else 0.1
@@ -141,7 +142,8 @@ class SettingsDialog(QDialog):
     """Not modal: the panels behind it follow each change."""
 
     def __init__(self, parent: QWidget, controller: Controller) -> None:
-        super().__init__(parent, windowTitle="Settings")
+        super().__init__(parent)
+        self.setWindowTitle("Settings")
         self._controller = controller
         self.tabs = QTabWidget()
         self.forms = {group: SettingsForm(controller, group) for group in GROUPS}

@@ -19,7 +19,8 @@ from simat_gui.ui.shared.panel import label
 
 class MatchDialog(QDialog):
     def __init__(self, parent: QWidget, nearest: Mapping[str, Sequence[Compound]]) -> None:
-        super().__init__(parent, windowTitle="Match targets to the library")
+        super().__init__(parent)
+        self.setWindowTitle("Match targets to the library")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._nearest = nearest
         self.boxes = {name: QComboBox() for name in nearest}

@@ -196,7 +196,8 @@ class TargetsPanel(Panel):
         text = f"{counted(len(project.targets), 'target')}. Double-click a cell to edit it."
         if wanting:
             first = next((t for t in wanting if t.name == self.controller.target), wanting[0])
-            text = f"{STATUS_SIGNS['review']} {len(wanting)} cannot be measured yet: {first.name} {self._problem(first)}."
+            reason = f"{first.name} {self._problem(first)}"
+            text = f"{STATUS_SIGNS['review']} {len(wanting)} cannot be measured yet: {reason}."
         self.summary.setText(text)
         self.match.setEnabled(
             bool(project.library.compounds) and any(t.compound is None for t in project.targets)

@@ -1,7 +1,7 @@
 """Total ion chromatograms; the spectrum at a click; and the trace of any m/z."""
 
 import numpy as np
-from PySide6.QtWidgets import QCheckBox, QLineEdit
+from PySide6.QtWidgets import QLineEdit
 
 from simat_gui.core.formats.numbers import parse_ions
 from simat_gui.core.model.ion_traces import IonTraces, spectrum_at
@@ -11,7 +11,7 @@ from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.session.run_edits import load_run
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.runs.panel import no_runs_advice
-from simat_gui.ui.shared.panel import Advice, Panel, label, row, split
+from simat_gui.ui.shared.panel import Advice, Panel, label, row, split, tick
 from simat_gui.ui.shared.plots import DASHED, GREY, Plot, SpectrumPlot, colour, faded, ink
 
 _MOST_OVERLAID, _MOST_NAMED = 50, 8
@@ -23,9 +23,7 @@ class TicPanel(Panel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.plot, self.spectrum = Plot("Time (min)", "Counts", legend=True), SpectrumPlot()
-        self.everything = QCheckBox(
-            "All runs", toolTip=f"Overlay the runs, at most {_MOST_OVERLAID}"
-        )
+        self.everything = tick("All runs", f"Overlay the runs, at most {_MOST_OVERLAID}")
         self.ions = QLineEdit(
             clearButtonEnabled=True, placeholderText="m/z to trace instead, such as 73 147"
         )

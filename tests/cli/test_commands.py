@@ -1,0 +1,239 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from simat_gui.cli import main
+from simat_gui.cli.parser import METHOD_FORMATS, build_parser
+from simat_gui.cli.setting_flags import with_flags
+from simat_gui.core import load_project
+from simat_gui.core.model.settings import Settings, described
+from simat_gui.core.session import design_exports
+from tests.builders import Eluting, rows_of, write_run, written
+
+
+@pytest.fixture
+def simat(capsys):
+    def run(*arguments):
+        try:
+            status = main.run(
+                [str(argument) for argument in arguments],
+                lambda *call: run.windows.append(call) or 0,
+            )
+        except SystemExit as stop:
+            status = stop.code
+        run.out, run.err = capsys.readouterr()
+        return status
+
+    run.windows = []
+    return run
+
+
+@pytest.fixture
+def study(demo_path):
+    return demo_path.parent
+
+
+def test_design_writes_the_promised_tables_and_a_project(simat, study, tmp_path):
+    options = (
+        "--background",
+        study / "simulated_full_scan.cdf",
+        "--observed-rt",
+        "--observed-mz",
+        "--format",
+        "all",
+    )
+    assert (
+        simat(
+            "design",
+            "--targets",
+            study / "targets.csv",
+            "--library",
+            study / "simulated_library.msl",
+            "--ions",
+            3,
+            *options,
+            "--out",
+            tmp_path,
+        )
+        == 0
+    )
+    ions = rows_of(tmp_path / "ions.csv")
+    assert list(ions[0])[:8] == "target role mz relative_intensity penalty purity rt_min ri".split()
+    assert [row["role"] for row in ions] == ["quantifier", "qualifier", "qualifier"] * 25
+    assert any("." in row["mz"] for row in ions)
+    assert (
+        list(rows_of(tmp_path / "sim_table.csv")[0])[:6]
+        == "segment start_min end_min mz dwell_ms targets".split()
+    )
+    assert load_project(tmp_path / "project.simat").settings.ions.ion_count == 3
+    assert all(
+        (tmp_path / kind.file_name).exists() for kind in design_exports.METHOD_FORMATS.values()
+    )
+    assert {"csv", *METHOD_FORMATS} == set(design_exports.METHOD_FORMATS)
+
+
+def test_an_unknown_name_is_reported_with_the_nearest_and_the_others_go_on(simat, study, tmp_path):
+    targets = written(tmp_path / "t.txt", 'Name "valin 2TMS"\nName "UREA-2TMS" Mass 99 189')
+    arguments = (
+        "design",
+        "--targets",
+        targets,
+        "--library",
+        study / "simulated_library.msl",
+        "--out",
+        tmp_path,
+    )
+    assert simat(*arguments) == 3
+    assert simat.err.count("valin 2TMS") == 1
+    assert "Nearest names: Valine 2TMS" in simat.err
+    assert [(row["target"], row["mz"]) for row in rows_of(tmp_path / "ions.csv")] == [
+        ("UREA-2TMS", "99"),
+        ("UREA-2TMS", "189"),
+    ]
+    simat(*arguments, "--force-optimize")
+    assert rows_of(tmp_path / "ions.csv")[0]["mz"] != "99"
+
+
+def test_quantify_then_export(simat, study, tmp_path):
+    inputs = (
+        "--targets",
+        study / "targets.csv",
+        "--library",
+        study / "simulated_library.msl",
+        "--samples",
+        study / "samples.csv",
+    )
+    assert (
+        simat(
+            "quantify",
+            study / "simulated_runs",
+            *inputs,
+            "--weighting",
+            "1/x2",
+            "--out",
+            tmp_path / "q",
+        )
+        == 0
+    )
+    peaks = rows_of(tmp_path / "q" / "peaks.csv")
+    promised = "run target status rt_min expected_rt_min ri quantifier_mz area height start_min"
+    promised += " end_min score flags manual"
+    assert list(peaks[0])[:14] == promised.split()
+    assert {row["area"] for row in peaks if row["status"] == "absent"} == {""}
+    assert (
+        list(rows_of(tmp_path / "q" / "concentrations.csv")[0])[:5]
+        == "run target concentration unit flags".split()
+    )
+    calibration = rows_of(tmp_path / "q" / "calibration.csv")[0]
+    assert (
+        list(calibration)[:9]
+        == "target model weighting slope intercept r2 lod loq levels_used".split()
+    )
+    assert (calibration["weighting"], calibration["levels_used"]) == ("1/x2", "6")
+    figures = "--figures", "png", "--figure-runs", "2-3", "--figure-targets", "Urea 2TMS"
+    assert simat("export", tmp_path / "q" / "project.simat", *figures, "--out", tmp_path / "e") == 0
+    assert rows_of(tmp_path / "e" / "peaks.csv") == peaks
+    assert len(list((tmp_path / "e" / "figures").iterdir())) == 4
+    assert (tmp_path / "e" / "report.pdf").stat().st_size > 10_000
+
+
+def test_exit_statuses(simat, tmp_path):
+    targets, good = (
+        written(tmp_path / "t.csv", "Name,RT,Ions\nT,5,100 150"),
+        write_run(tmp_path / "good.cdf", [Eluting()]),
+    )
+    bad, rest = (
+        written(tmp_path / "bad.cdf", "x"),
+        ("--targets", targets, "--out", tmp_path / "out"),
+    )
+    assert simat("quantify", bad, *rest) == 1
+    assert simat.err.count("\n") == 1
+    assert "bad.cdf" in simat.err
+    assert not (tmp_path / "out").exists()
+    assert (
+        simat("quantify", good, *rest, "--window", "-3")
+        == simat("quantify", good)
+        == simat("quantfy")
+        == 2
+    )
+    assert simat("quantify", good, bad, *rest) == 3
+    assert simat("quantify", good, *rest, "--update-times") == 0
+    assert simat("quantify", good, "--targets", targets, "--out", targets) == 1
+    assert simat("export", targets, "--out", tmp_path) == simat("info", tmp_path / "none.cdf") == 1
+
+
+def test_info(simat, study):
+    assert simat("info", study / "simulated_runs/qc_1.cdf", "--json") == 0
+    facts = json.loads(simat.out)
+    assert (facts["kind"], facts["mode"], len(facts["segments"][0]["mz"])) == ("run", "sim", 4)
+    assert simat("info", study / "simulated_markers.msl", "--json") == 0
+    assert json.loads(simat.out)["compounds"][0] == {
+        "name": "FAME C8",
+        "rt_min": 7.8,
+        "ri": 800,
+        "peaks": 27,
+    }
+    assert simat("info", study / "simulated_full_scan.cdf") == 0
+    assert "simulated full-scan run" in simat.out
+
+
+def test_the_window_opens_with_no_command(simat, demo_path):
+    assert (simat(), simat(demo_path), simat("demo"), simat("missing.simat")) == (0, 0, 0, 1)
+    assert simat.windows == [(None, False), (demo_path, False), (None, True)]
+
+
+def test_without_a_display_the_demo_is_worked_up(simat, tmp_path, monkeypatch):
+    monkeypatch.setattr(main, "has_display", lambda: False)
+    monkeypatch.chdir(tmp_path)
+    assert simat("demo") == 0
+    assert str(Path("demo-results", "results")) in simat.out
+    assert len(rows_of(tmp_path / "demo-results/results/peaks.csv")) == 19 * 25
+
+
+def test_every_setting_has_a_flag():
+    parser, common = build_parser(), ["--targets", "t", "--out", "o"]
+    for group in vars(Settings()).values():
+        for name, about in described(group):
+            value = getattr(group, name)
+            new = (
+                (7,)
+                if isinstance(value, tuple)
+                else not value
+                if isinstance(value, bool)
+                else about.choices[-1]
+                if about.choices
+                else about.high
+                if name != "min_dwell_ms"
+                else 7
+            )
+            flag = (
+                [about.flag if new else about.flag.replace("--", "--no-")]
+                if isinstance(value, bool)
+                else [about.flag, "7" if new == (7,) else str(new)]
+            )
+            found = [
+                parser.parse_known_args([*command, *common, *flag])[0]
+                for command in (["design"], ["quantify", "r"])
+            ]
+            assert new in [getattr(with_flags(group, args), name) for args in found], name
+
+
+def test_commands_import_no_qt(tmp_path):
+    targets, run = (
+        written(tmp_path / "t.csv", "Name,RT,Ions\nT,5,100 150"),
+        write_run(tmp_path / "r.cdf", [Eluting()]),
+    )
+    code = (
+        "import sys; from simat_gui.__main__ import main; status = main();"
+        "sys.exit(status or any(name.startswith(('PySide', 'pyqtgraph')) for name in sys.modules))"
+    )
+    arguments = "quantify", run, "--targets", targets, "--report", "--out", tmp_path
+    assert (
+        subprocess.run(
+            [sys.executable, "-c", code, *arguments], capture_output=True, check=False
+        ).returncode
+        == 0
+    )

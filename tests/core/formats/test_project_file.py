@@ -1,0 +1,124 @@
+import errno
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from simat_gui.core.formats.project_file import Document, read_project, write_project
+from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.project import Project
+from simat_gui.core.quantitation.concentrations import work_out
+from simat_gui.core.session.freshness import results_are_stale
+
+VERSION_1 = Path(__file__).parents[2] / "data" / "simulated_format_1.simat"
+
+
+def test_a_project_survives_saving_whole(demo_path, tmp_path):
+    document = read_project(demo_path)
+    write_project(tmp_path / "copy.simat", document)
+    assert read_project(tmp_path / "copy.simat") == document
+    assert not results_are_stale(document.project)
+
+
+def test_format_version_1_opens_whole():
+    """The file is never written again: every later version must read it as it is."""
+    document = read_project(VERSION_1)
+    project = document.project
+    alpha, beta = project.targets
+    assert [c.name for c in project.library.compounds] == ["alpha", "beta", "neighbour"]
+    assert (alpha.mz, alpha.ions[1].origin, alpha.banned_mz, alpha.internal_standard) == (
+        (100, 150, 200),
+        "pinned",
+        (73,),
+        "beta",
+    )
+    assert beta.compound.spectrum.share(170) == 0.5
+    assert (project.settings.peaks.window_s, project.borders_min, project.ri_table.ri) == (
+        12,
+        (5.4,),
+        (900, 1100),
+    )
+    assert [(run.name, run.sample.concentration) for run in project.runs] == [
+        ("s1", 1),
+        ("s2", 2),
+        ("s3", 4),
+        ("s4", 8),
+    ]
+    assert project.results.peak("s2", "alpha").area == pytest.approx(2e5, rel=0.02)
+    edited = project.curated.peak("s3", "alpha")
+    assert (edited.manual, edited.start_min, edited.comment) == (True, 4.93, "checked")
+    assert edited.trace.signal.shape[0] == 3
+    assert project.excluded_points == (("s4", "alpha"),)
+    assert work_out(project).calibrations["alpha"].curve.slope == pytest.approx(0.2, rel=0.03)
+    assert (len(project.markers), len(project.backgrounds), document.audit[-1].comment) == (
+        2,
+        1,
+        "checked",
+    )
+    assert not results_are_stale(project)
+
+
+def test_runs_are_referred_to_relative_to_the_project(demo_path, tmp_path):
+    shutil.copy(demo_path, tmp_path)
+    first = read_project(tmp_path / demo_path.name).project.runs[0]
+    assert Path(first.path) == tmp_path / "simulated_runs" / "blank_1.cdf"
+
+
+def test_a_newer_format_is_refused_clearly(tmp_path):
+    with zipfile.ZipFile(tmp_path / "new.simat", "w") as archive:
+        archive.writestr(
+            "format.json", '{"format": "simat-project", "version": 99, "written_by": "7.0"}'
+        )
+    with pytest.raises(InputError, match=r"new\.simat.*newer SIMAT GUI 7\.0"):
+        read_project(tmp_path / "new.simat")
+
+
+@given(st.floats(0, 0.999), st.integers(1, 255), st.booleans())
+def test_a_damaged_project_is_refused_or_read_right(tmp_path, share, change, cut):
+    data = bytearray(VERSION_1.read_bytes())
+    (tmp_path / "a.simat").write_bytes(data)
+    whole = read_project(tmp_path / "a.simat")
+    data[int(share * len(data))] ^= change
+    (tmp_path / "a.simat").write_bytes(data[: int(share * len(data))] if cut else data)
+    try:
+        assert read_project(tmp_path / "a.simat") == whole
+    except InputError as error:
+        assert "a.simat" in str(error)
+
+
+def test_a_kill_during_a_save_leaves_the_old_file(tmp_path):
+    path = Path(shutil.copy(VERSION_1, tmp_path))
+    code = (
+        "import os, sys, zipfile; from simat_gui.core import Project, save_project;"
+        "zipfile.ZipFile.close = lambda self: (self.fp.flush(), os._exit(9)); save_project(Project(), sys.argv[1])"
+    )
+    assert subprocess.run([sys.executable, "-c", code, path], check=False).returncode == 9
+    assert path.read_bytes() == VERSION_1.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("owner", "function", "code"),
+    [(os, "fsync", errno.ENOSPC), (Path, "open", errno.EROFS)],
+    ids=["full disk", "read-only folder"],
+)
+def test_a_failed_save_says_why_and_leaves_the_old_file(
+    tmp_path, monkeypatch, owner, function, code
+):
+    path = Path(shutil.copy(VERSION_1, tmp_path))
+
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    with monkeypatch.context() as patch, pytest.raises(InputError, match=os.strerror(code)):
+        patch.setattr(
+            owner, function, refuse
+        )  # the tests may run as root, whom no permission stops
+        write_project(path, Document(Project()))
+    assert list(tmp_path.iterdir()) == [path]
+    assert path.read_bytes() == VERSION_1.read_bytes()
