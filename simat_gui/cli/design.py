@@ -20,10 +20,6 @@ def wanted_formats(args: argparse.Namespace) -> list[str]:
 
 def run(args: argparse.Namespace, report: Report) -> None:
     session = start_session(args, report)
-    if args.background:
-        session.run(
-            "Add background", lambda p, r: designing.add_backgrounds(p, args.background, r), report
-        )
     session.run("Optimise ions", partial(designing.optimise, force=args.force_optimize), report)
     if args.observed_rt or args.observed_mz:
         adopt = partial(
@@ -46,6 +42,7 @@ def run(args: argparse.Namespace, report: Report) -> None:
         Note(problem.text, skipped=problem.severity == "unmeasured")
         for problem in method.problems
         if not problem.target or problem.target in usable  # the others have been named
+        if Note(problem.text) not in report.notes
     ]
     print(
         f"{counted(len(usable), 'target')} in {counted(len(method.segments), 'segment')}: {args.out}"

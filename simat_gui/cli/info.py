@@ -5,7 +5,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from simat_gui.core.formats.msl import read_compounds
+from simat_gui.core.formats.hints import Hints
+from simat_gui.core.formats.libraries import read_compounds
 from simat_gui.core.formats.runs import read_run
 from simat_gui.core.model.messages import InputError, Report, counted
 from simat_gui.core.model.spectrum import mz_text
@@ -13,15 +14,15 @@ from simat_gui.core.session.opening import holds_library, kind_of
 
 
 def run(args: argparse.Namespace, report: Report) -> None:
-    facts = _facts(args.file, report)
+    facts = _facts(args.file, report, args.library_map)
     print(json.dumps(facts) if args.json else "\n".join(_in_words(args.file, facts)))
 
 
-def _facts(path: Path, report: Report) -> dict[str, Any]:
+def _facts(path: Path, report: Report, hints: Hints) -> dict[str, Any]:
     if holds_library(path):
         compounds = [
             {"name": c.name, "rt_min": c.rt_min, "ri": c.ri, "peaks": len(c.spectrum.mz)}
-            for c in read_compounds(path, report.notes, report.progress)
+            for c in read_compounds(path, report, hints)
         ]
         return {"kind": "library", "compounds": compounds}
     if kind_of(path) != "run":

@@ -1,20 +1,22 @@
 """The inputs that several commands share."""
 
 import argparse
+from collections.abc import Callable
 from dataclasses import replace
 
 from simat_gui.cli.setting_flags import with_flags
 from simat_gui.core.formats.instrument_profiles import read_instrument
 from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.model.project import Project
 from simat_gui.core.model.settings import Settings
-from simat_gui.core.session import library_edits, run_edits, target_edits
-from simat_gui.core.session.session import Session
+from simat_gui.core.session import designing, library_edits, run_edits, target_edits
+from simat_gui.core.session.session import Session, Step
 
 PROJECT_NAME = "project.simat"
 
 
 def start_session(args: argparse.Namespace, report: Report) -> Session:
-    """A new project with the settings, libraries, RI table and targets of the command line."""
+    """A new project with the settings and input files of the command line."""
     if args.out.exists() and not args.out.is_dir():
         raise InputError(args.out, "is a file; --out needs a folder")
     defaults = Settings()
@@ -23,12 +25,23 @@ def start_session(args: argparse.Namespace, report: Report) -> Session:
     settings = Settings(**{name: with_flags(group, args) for name, group in vars(defaults).items()})
     session = Session()
     session.apply("Set the settings", lambda project: replace(project, settings=settings))
-    session.run(
-        "Add libraries", lambda p, r: library_edits.add_libraries(p, args.library, r), report
+    # Runs come first: their time range tells whether a table is in seconds or minutes.
+    steps = (
+        ("Add runs", run_edits.add_runs, "runs"),
+        ("Add background", designing.add_backgrounds, "background"),
+        ("Add libraries", library_edits.add_libraries, "library"),
+        ("Add RI table", run_edits.set_ri_table, "ri_table"),
+        ("Add RI markers", run_edits.set_markers, "markers"),
+        ("Add targets", target_edits.add_targets, "targets"),
+        ("Apply sample sheet", run_edits.apply_sample_sheet, "samples"),
+        ("Correct markers", run_edits.apply_marker_times, "marker_times"),
     )
-    if args.ri_table:
-        session.run(
-            "Add RI table", lambda p, r: run_edits.set_ri_table(p, args.ri_table, r), report
-        )
-    session.run("Add targets", lambda p, r: target_edits.add_targets(p, args.targets, r), report)
+    for label, step, flag in steps:
+        if given := getattr(args, flag, None):
+            hints = [getattr(args, f"{flag}_map")] if hasattr(args, f"{flag}_map") else []
+            session.run(label, _reading(step, given, *hints), report)
     return session
+
+
+def _reading(step: Callable[..., Project], source: object, *hints: object) -> Step:
+    return lambda project, report: step(project, source, report, *hints)

@@ -7,8 +7,10 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 
+from simat_gui.cli.map_flags import advice_on
 from simat_gui.cli.parser import COMMANDS, build_parser
 from simat_gui.cli.terminal import ProgressLine
+from simat_gui.core.formats.hints import UnclearError
 from simat_gui.core.model.messages import InputError, Report
 
 DONE, UNUSABLE_INPUT, SOME_SKIPPED, INTERRUPTED = 0, 1, 3, 130
@@ -34,7 +36,8 @@ def run(arguments: Sequence[str], open_window: Callable[[Path | None, bool], int
             return open_window(None, True)
         import_module(f"simat_gui.cli.{args.command}").run(args, report)
     except InputError as error:
-        failure, status = f"error: {error}", UNUSABLE_INPUT
+        advice = f"; {advice_on(error)}" if isinstance(error, UnclearError) else ""
+        failure, status = f"error: {error}{advice}", UNUSABLE_INPUT
     except KeyboardInterrupt:
         failure, status = "interrupted", INTERRUPTED
     line.clear()

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from simat_gui import __version__
+from simat_gui.cli.map_flags import add_map_flags
 from simat_gui.cli.setting_flags import add_flags
 from simat_gui.core.model.settings import (
     Instrument,
@@ -40,6 +41,7 @@ def build_parser() -> argparse.ArgumentParser:
     _path(sub["demo"], "--out", "DIR", "Only write the study's files and demo.simat here.")
     sub["info"].add_argument("file", type=Path, metavar="FILE")
     sub["info"].add_argument("--json", action="store_true", help="Print one JSON object.")
+    add_map_flags(sub["info"], "library")
     _design(sub["design"])
     _quantify(sub["quantify"])
     _export(sub["export"])
@@ -105,6 +107,7 @@ def _design(parser: argparse.ArgumentParser) -> None:
     )
     _path(parser, "--instrument", "TOML", "An instrument profile; the flags below override it.")
     _formats(parser)
+    add_map_flags(parser, "targets", "library", "ri-table")
     add_flags(parser, "choice of ions", IonSettings())
     add_flags(parser, "segments and dwell", MethodSettings())
     add_flags(parser, "instrument (check these limits against yours)", Instrument())
@@ -133,6 +136,7 @@ def _quantify(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--report", action="store_true", help="Also write results.xlsx and report.pdf."
     )
+    add_map_flags(parser, "targets", "library", "ri-table", "markers", "marker-times", "samples")
     add_flags(parser, "finding peaks", PeakSettings())
     add_flags(parser, "concentrations and quality control", QuantSettings())
     add_flags(parser, "choice of ions, for targets that give none", IonSettings())

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from simat_gui.core.design.method import build_method
+from simat_gui.core.formats.hints import NO_HINTS, Hints, UnclearError
 from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.session import designing, library_edits, opening, run_edits, target_edits
@@ -19,12 +20,22 @@ from simat_gui.core.session.session import Step
 from simat_gui.ui import dialogs
 from simat_gui.ui.controller import Controller
 from simat_gui.ui.figure_dialog import FigureDialog
+from simat_gui.ui.mapping_dialog import MappingDialog
 from simat_gui.ui.project_files import ProjectFiles
 from simat_gui.ui.review_commands import ReviewCommands
 from simat_gui.ui.shared.panel import action
 from simat_gui.ui.shared.settings_form import SettingsDialog
 
 Keys = QKeySequence.StandardKey
+_MAPPED_STEPS: dict[str, Callable[[Project, Path, Report, Hints], Project]] = {
+    "library": lambda project, path, report, hints: library_edits.add_libraries(
+        project, [path], report, hints
+    ),
+    "targets": target_edits.add_targets,
+    "ri-table": run_edits.set_ri_table,
+    "markers": run_edits.set_markers,
+    "samples": run_edits.apply_sample_sheet,
+}
 
 
 def then_fill_ions(step: Step) -> Step:
@@ -36,6 +47,7 @@ class Commands:
         self.window, self.controller = window, controller
         self.files = ProjectFiles(window, controller)
         self.review = ReviewCommands(window, controller)
+        self._hints: dict[Path, Hints] = {}
         self.open_demo = self.files.open_demo
         make = partial(action, window)
         self.undo = make("&Undo", "Take back the last change", controller.undo, Keys.Undo)
@@ -48,7 +60,9 @@ class Commands:
 
     def _make_input_actions(self, make: Callable[..., QAction]) -> None:
         self.add_library = make(
-            "Add library\u2026", "Read spectra from MSL or MSP files", self._add_library
+            "Add library\u2026",
+            "Read spectra: MSL, MSP, MassBank, JCAMP-DX or TargetSearch",
+            self._add_library,
         )
         self.add_targets = self._file_action(
             "Add targets", "Read a target list", target_edits.add_targets, "Targets"
@@ -257,20 +271,34 @@ class Commands:
                 "Relink raw files", lambda p, r: run_edits.relink_runs(p, folder, r)
             )
 
+    def ask_how_to_read(self, error: UnclearError) -> bool:
+        """Offer a preview, and read the file again as mapped. False if it is no file of ours to map."""
+        path, step = Path(error.source), _MAPPED_STEPS.get(error.kind)
+        if step is None or not path.exists():
+            return False
+        dialog = MappingDialog(self.window, error, self._hints.get(path, NO_HINTS))
+
+        def read_again() -> None:
+            hints = self._hints[path] = dialog.hints()
+            self._add(
+                f"Read {path.name}", lambda project, report: step(project, path, report, hints)
+            )
+
+        dialog.accepted.connect(read_again)
+        dialog.open()
+        return True
+
     def drop(self, paths: Sequence[Path]) -> None:
         if projects := [path for path in paths if path.suffix.lower() == ".simat"]:
             self.files.open(projects[0])
             return
-        runs_before = self.controller.project.runs
 
-        def show() -> None:
-            self.controller.wanted.emit(
-                "Targets" if self.controller.project.runs is runs_before else "Runs"
-            )
+        def load(steps: list[tuple[str, Step]]) -> None:
+            panel = "Runs" if steps and steps[0][0] == "Add runs" else "Targets"
+            for label, step in steps:  # one by one, so that a bad file costs none of the others
+                self.controller.step(label, step, partial(self.controller.wanted.emit, panel))
 
-        self.controller.step(
-            "Add dropped files", lambda p, r: opening.load_files(p, paths, r), show
-        )
+        self.controller.job("Looking at the files", lambda _: opening.in_loading_order(paths), load)
 
     def export(
         self, label: str, place: Path | None, write: Callable[[Project, Path, Report], object]

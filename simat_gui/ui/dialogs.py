@@ -5,11 +5,9 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-LIBRARIES = "Libraries (*.msl *.msp *.MSL *.MSP);;All files (*)"
-TABLES = (
-    "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.msl *.msp *.CSV *.TXT *.MSL *.MSP);;All files (*)"
-)
-RUNS = "Runs (*.cdf *.CDF *.nc);;All files (*)"
+LIBRARIES = "Libraries (*.msl *.msp *.jdx *.dx *.txt *.MSL *.MSP *.JDX);;All files (*)"
+TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.cal *.msl *.msp *.CSV *.TXT *.MSL *.MSP);;All files (*)"
+RUNS = "Runs (*.cdf *.CDF *.nc *.mzML *.mzXML *.mzml *.mzxml *.gz);;All files (*)"
 PROJECTS = "SIMAT projects (*.simat)"
 
 

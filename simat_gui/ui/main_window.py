@@ -9,6 +9,7 @@ from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
+from simat_gui.core.formats.hints import UnclearError
 from simat_gui.core.model.messages import InputError
 from simat_gui.resource_files import resource
 from simat_gui.ui import dialogs
@@ -109,6 +110,8 @@ class MainWindow(QMainWindow):
                     space.panels[name].setFocus()
 
     def show_error(self, error: BaseException) -> None:
+        if isinstance(error, UnclearError) and self.commands.ask_how_to_read(error):
+            return
         if isinstance(error, InputError):
             dialogs.tell(self, str(error))
             return

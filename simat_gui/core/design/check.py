@@ -11,6 +11,7 @@ from simat_gui.core.model.settings import MethodSettings, Settings
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.model.target import Target
 from simat_gui.core.retention.calibration import RiCalibration, listed_time, time_from_index
+from simat_gui.core.retention.scales import scale_mismatch
 
 _SHARED = 0.2  # a neighbour with this share of the target's intensity spoils the ion
 
@@ -39,6 +40,11 @@ def check_method(
 
 
 def _target_problems(project: Project, calibration: RiCalibration | None) -> Iterator[Problem]:
+    if calibration is not None and (mismatch := scale_mismatch(project.targets, calibration)):
+        yield Problem(mismatch)
+        calibration = (
+            calibration if any(target.rt_min is None for target in project.targets) else None
+        )
     for target in project.targets:
         name = target.name
         if cause := what_is_missing(target, listed_time(target, calibration)):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from simat_gui.core.formats.files import write_bytes
+from simat_gui.core.formats.files import MAX_POINTS, write_bytes
 from simat_gui.core.formats.scan_layout import assemble_run
 from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.messages import InputError
@@ -17,7 +17,6 @@ from simat_gui.core.model.run import Run, Scans, gather_points
 
 _CLASSIC = (b"CDF\x01", b"CDF\x02")
 SIGNATURES = (*_CLASSIC, b"\x89HDF")
-MAX_POINTS = 500_000_000
 _VARIABLES = (
     "scan_acquisition_time",
     "scan_index",

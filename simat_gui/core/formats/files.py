@@ -2,7 +2,9 @@
 
 import codecs
 import os
+import re
 import secrets
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +12,8 @@ from typing import BinaryIO
 
 from simat_gui.core.model.messages import InputError, Note, located
 
+GZIP_SIGNATURE = b"\x1f\x8b"
+MAX_POINTS = 500_000_000
 MAX_RUN_BYTES = 4 << 30
 MAX_LIBRARY_BYTES = 1 << 30
 MAX_TABLE_BYTES = 20 << 20
@@ -38,6 +42,28 @@ def read_start(path: Path, size: int = 8192) -> bytes:
         raise InputError(path, f"cannot be read: {error.strerror}") from error
 
 
+def start_text(path: Path) -> str:
+    return as_text(read_start(path))
+
+
+def as_text(start: bytes) -> str:
+    """The first bytes of a file as text, unpacked if need be; good enough to tell its kind."""
+    if start.startswith(GZIP_SIGNATURE):
+        try:
+            start = zlib.decompressobj(wbits=31).decompress(start[:8192], 8192)
+        except zlib.error:
+            return ""
+    text = start[:8192].decode(marked_encoding(start) or "utf-8-sig", errors="ignore")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def folder_contents(folder: Path) -> list[Path]:
+    try:
+        return sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    except OSError as error:
+        raise InputError(folder, f"cannot be read: {error.strerror}") from error
+
+
 def marked_encoding(data: bytes) -> str | None:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
@@ -50,9 +76,9 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def decode_text(data: bytes, path: Path, notes: list[Note]) -> str:
+def decode_text(data: bytes, path: Path, notes: list[Note], encoding: str | None = None) -> str:
     """Text with plain line ends. An encoding that has to be assumed is noted."""
-    encoding = marked_encoding(data)
+    encoding = encoding or marked_encoding(data)
     if encoding is None and b"\0" in data.rstrip(b"\0"):
         raise InputError(path, "is not a text file")
     try:
@@ -60,12 +86,26 @@ def decode_text(data: bytes, path: Path, notes: list[Note]) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(path, f"is damaged {encoding} text", f"byte {error.start}") from error
-        text = data.decode("cp1252", errors="replace")
+        page, words = _code_page(data)
+        text = data.decode(page, errors="replace")
         line = data.count(b"\n", 0, error.start) + 1
-        cause = "not UTF-8, so read as Western European (Windows-1252); check accented names"
+        cause = f"not UTF-8, so read as {words}; check names with special letters"
         notes.append(Note(located(path, cause, f"line {line}")))
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\u00a0", " ").replace("\ufeff", "").rstrip("\x1a\0")
+
+
+def _code_page(data: bytes) -> tuple[str, str]:
+    """Western text has its accents one at a time; whole words of high bytes are another script."""
+    if re.search(rb"[\x80-\xff]{4}", data):
+        from charset_normalizer import from_bytes
+
+        lines = b"\n".join(re.findall(rb".*[\x80-\xff].*", data[: 1 << 20])[:500])
+        if best := from_bytes(
+            lines, cp_isolation=["cp1251", "gbk", "cp932", "cp949", "cp1253"]
+        ).best():
+            return best.encoding, f"code page {best.encoding}"
+    return "cp1252", "Western European (Windows-1252)"
 
 
 @contextmanager

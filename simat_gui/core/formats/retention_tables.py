@@ -1,14 +1,17 @@
 """RI tables, marker lists and corrected marker times."""
 
+import re
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
-from simat_gui.core.formats import msl, sheets
-from simat_gui.core.formats.files import MAX_TABLE_BYTES, decode_text, read_bytes
+from simat_gui.core.formats import sheets
+from simat_gui.core.formats.hints import NO_HINTS, Hints
+from simat_gui.core.formats.libraries import holds_records, parse_compounds
 from simat_gui.core.formats.numbers import parse_retention, parse_within
 from simat_gui.core.formats.table_writer import unguarded
-from simat_gui.core.model.messages import InputError, Note, located
+from simat_gui.core.model.library import Compound
+from simat_gui.core.model.messages import InputError, Note, Report, located
 from simat_gui.core.model.retention import Marker, MarkerTime, RiTable
 from simat_gui.core.model.spectrum import MAX_MZ
 
@@ -22,21 +25,22 @@ MARKER_HEADERS = {
 }
 _MARKER_REACH_MIN = 0.4  # either side of a marker that is listed with one time
 _FAME_MZ = 87.0
+_NEEDS_INDEX = {"ri|carbons": "RI or Carbon number"}
+_AMDIS_LINE = re.compile(r"\s*([\d.,]+)\s+([\d.,]+)\s+\d+\s+\d+(\s.*)?")
 
 
 def _index_of(row: sheets.Row) -> float:
     meaning = "ri" if "ri" in row.sheet.columns else "carbons"
-    value = row.value(meaning, partial(parse_retention, is_index=True))
+    value = row.value(
+        meaning,
+        lambda text: parse_retention(
+            text.lstrip("nNcC-") if meaning == "carbons" and any(map(str.isdigit, text)) else text,
+            is_index=True,
+        ),
+    )
     if value is None:
         raise row.error("the retention index is missing", meaning)
     return value if meaning == "ri" else 100 * value
-
-
-def _needs_index(sheet: sheets.Sheet | None, path: Path, time_columns: str) -> sheets.Sheet:
-    if sheet is None or not {"ri", "carbons"} & sheet.columns.keys():
-        cause = f"needs {time_columns}, and a column headed RI or Carbon number"
-        raise InputError(path, cause, "header")
-    return sheet
 
 
 def _check_ascending(path: Path, points: list[tuple[float, float, str]]) -> None:
@@ -52,9 +56,23 @@ def _check_ascending(path: Path, points: list[tuple[float, float, str]]) -> None
             raise InputError(path, cause, place)
 
 
-def read_ri_table(path: Path, notes: list[Note]) -> RiTable:
-    found = sheets.find_sheet(sheets.read_grids(path, notes), path, RI_HEADERS, "rt")
-    sheet = _needs_index(found, path, "a column headed RT")
+def amdis_grid(text: str) -> sheets.Grid | None:
+    """AMDIS's .cal has no header: RT in minutes, RI, two match factors and a name."""
+    lines = [
+        (n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip() and line[0] != "#"
+    ]
+    rows = [
+        (n, [found[1], found[2]]) for n, line in lines if (found := _AMDIS_LINE.fullmatch(line))
+    ]
+    return [(0, ["RT (min)", "RI"]), *rows] if rows and len(rows) == len(lines) else None
+
+
+def read_ri_table(path: Path, notes: list[Note], hints: Hints = NO_HINTS) -> RiTable:
+    grids, text = sheets.read_grids(path, notes, hints)
+    grids = [grid] if (grid := amdis_grid(text)) else grids
+    sheet = sheets.find_sheet(
+        grids, path, RI_HEADERS, hints.about("ri-table"), {"rt": "RT", **_NEEDS_INDEX}
+    )
     points = []
     for row, rt_min in zip(sheet.rows(), sheet.minutes("rt", notes), strict=True):
         if rt_min is None:
@@ -66,15 +84,15 @@ def read_ri_table(path: Path, notes: list[Note]) -> RiTable:
     return RiTable(tuple(point[1] for point in points), tuple(point[0] for point in points))
 
 
-def read_markers(path: Path, notes: list[Note]) -> tuple[Marker, ...]:
+def read_markers(path: Path, notes: list[Note], hints: Hints = NO_HINTS) -> tuple[Marker, ...]:
     """A library of marker spectra, or a table of time windows such as TargetSearch's."""
-    data = read_bytes(path, MAX_TABLE_BYTES)
-    if data.startswith(sheets.WORKBOOK_SIGNATURES):
-        markers = _table_markers(sheets.workbook_grids(data, path), path, notes)
-    elif msl.holds_records(text := decode_text(data, path, notes)):
-        markers = _library_markers(text, path, notes)
+    grids, text = sheets.read_grids(path, notes, hints)
+    if holds_records(text):
+        markers = _library_markers(parse_compounds(text, path, Report(notes), hints), path)
     else:
-        markers = _table_markers(sheets.text_grids(text, path), path, notes)
+        markers = _table_markers(
+            [grid] if (grid := amdis_grid(text)) else grids, path, notes, hints.about("markers")
+        )
     markers.sort(key=lambda marker: marker.ri)
     _check_ascending(path, [(m.ri, (m.from_min + m.to_min) / 2, m.name) for m in markers])
     if len({marker.name for marker in markers}) < len(markers):
@@ -82,9 +100,9 @@ def read_markers(path: Path, notes: list[Note]) -> tuple[Marker, ...]:
     return tuple(markers)
 
 
-def _library_markers(text: str, path: Path, notes: list[Note]) -> list[Marker]:
+def _library_markers(compounds: list[Compound], path: Path) -> list[Marker]:
     markers = []
-    for compound in msl.parse_compounds(text, path, notes):
+    for compound in compounds:
         if compound.rt_min is None or compound.ri is None:
             raise InputError(path, "a marker needs both an RT and an RI", compound.name)
         window = compound.rt_min - _MARKER_REACH_MIN, compound.rt_min + _MARKER_REACH_MIN
@@ -92,9 +110,12 @@ def _library_markers(text: str, path: Path, notes: list[Note]) -> list[Marker]:
     return markers
 
 
-def _table_markers(grids: list[sheets.Grid], path: Path, notes: list[Note]) -> list[Marker]:
-    find = partial(sheets.find_sheet, grids, path, MARKER_HEADERS)
-    sheet = _needs_index(find("from") or find("rt"), path, "columns From and To, or RT")
+def _table_markers(
+    grids: list[sheets.Grid], path: Path, notes: list[Note], hints: Hints
+) -> list[Marker]:
+    sheet = sheets.find_sheet(
+        grids, path, MARKER_HEADERS, hints, {"from|rt": "From or RT", **_NEEDS_INDEX}
+    )
     if "from" in sheet.columns:
         starts, ends, reach = sheet.minutes("from", notes), sheet.minutes("to", notes), 0.0
     else:
@@ -118,12 +139,15 @@ def _table_markers(grids: list[sheets.Grid], path: Path, notes: list[Note]) -> l
     return markers
 
 
-def read_marker_times(path: Path, notes: list[Note]) -> tuple[MarkerTime, ...]:
+def read_marker_times(
+    path: Path, notes: list[Note], hints: Hints = NO_HINTS
+) -> tuple[MarkerTime, ...]:
     """Corrections: run, marker and RT. An empty RT says that the marker is not in that run."""
     headers = {"run": "run|file", "marker": "marker", "rt": sheets.RT_HEADER}
-    sheet = sheets.find_sheet(sheets.read_grids(path, notes), path, headers, "marker")
-    if sheet is None or len(sheet.columns) < len(headers):
-        raise InputError(path, "needs columns headed Run, Marker and RT", "header")
+    needs = {"marker": "Marker", "run": "Run", "rt": "RT"}
+    sheet = sheets.find_sheet(
+        sheets.read_grids(path, notes, hints)[0], path, headers, hints.about("marker-times"), needs
+    )
     return tuple(
         MarkerTime(unguarded(row.text("run")), unguarded(row.text("marker")), rt_min, manual=True)
         for row, rt_min in zip(sheet.rows(), sheet.minutes("rt", notes), strict=True)

@@ -1,26 +1,52 @@
 """Find runs, and open them by their content."""
 
 import hashlib
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from simat_gui.core.formats import agilent_ms, andi
-from simat_gui.core.formats.files import MAX_RUN_BYTES, read_bytes
+from simat_gui.core.formats import agilent_ms, andi, apex_list
+from simat_gui.core.formats.files import (
+    MAX_RUN_BYTES,
+    as_text,
+    folder_contents,
+    read_bytes,
+    read_start,
+)
+from simat_gui.core.formats.libraries import holds_records
 from simat_gui.core.formats.scan_layout import assemble_run
 from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.run import Run
 
-SIGNATURES = (*andi.SIGNATURES, agilent_ms.SIGNATURE)
-# mzML and mzXML are listed so that a folder's files are refused by name, not passed over.
-RUN_SUFFIXES = (".cdf", ".nc", ".netcdf", ".d", ".mzml", ".mzxml")
+RUN_SUFFIXES = (".cdf", ".nc", ".netcdf", ".d", ".mzml", ".mzxml", ".gz")
 
 
-def folder_contents(folder: Path) -> list[Path]:
-    try:
-        return sorted(path for path in folder.iterdir() if not path.name.startswith("."))
-    except OSError as error:
-        raise InputError(folder, f"cannot be read: {error.strerror}") from error
+def run_name(file_name: str) -> str:
+    """Without its extension, or both of them if it is gzipped."""
+    return (
+        re.sub(r"(?i)(\.(cdf|nc|netcdf|d|mzml|mzxml|txt|xml))?(\.gz)?$", "", file_name) or file_name
+    )
+
+
+def _parser(start: bytes) -> Callable[[bytes, Path], Run] | None:
+    if start.startswith(andi.SIGNATURES):
+        return andi.parse_andi
+    if start.startswith(agilent_ms.SIGNATURE):
+        return lambda data, path: assemble_run(path, [agilent_ms.parse_agilent_ms(data, path)])
+    text = as_text(start)
+    if found := re.search(r"<(?:\w+:)?(?:indexed)?(mzML|mzXML)\b|<!DOCTYPE", text):
+        from simat_gui.core.formats import mzml, mzxml
+
+        return mzxml.parse_mzxml if found[1] == "mzXML" else mzml.parse_mzml
+    return apex_list.parse_apex_list if apex_list.is_apex_list(text) else None
+
+
+def is_run(path: Path) -> bool:
+    """By its name or its content. What is merely named as a run is refused later, by name."""
+    if path.is_dir():
+        return is_run_folder(path)
+    return path.suffix.lower() in RUN_SUFFIXES or _parser(read_start(path)) is not None
 
 
 def _agilent_signals(folder: Path) -> list[Path]:
@@ -36,9 +62,9 @@ def expand_runs(paths: Iterable[Path]) -> list[Path]:
     runs = []
     for path in paths:
         if path.is_dir() and not is_run_folder(path):
-            inside = [p for p in folder_contents(path) if p.suffix.lower() in RUN_SUFFIXES]
+            inside = [p for p in folder_contents(path) if is_run(p)]
             if not inside:
-                raise InputError(path, "holds no runs (.cdf files or Agilent .D folders)")
+                raise InputError(path, "holds no runs")
             runs += inside
         else:
             runs.append(path)
@@ -61,16 +87,17 @@ def run_checksum(path: Path) -> str:
 
 
 def read_run(path: str | Path) -> Run:
-    """Read an ANDI netCDF file or an Agilent `.D` folder."""
+    """Read ANDI netCDF, an Agilent `.D` folder, mzML, mzXML or a TargetSearch apex list."""
     path = Path(path)
     files, contents, checksum = _contents(path)
-    if path.is_dir() or contents[0].startswith(agilent_ms.SIGNATURE):
-        signals = map(agilent_ms.parse_agilent_ms, contents, files)
-        run = assemble_run(path, list(signals))
-    elif contents[0].startswith(andi.SIGNATURES):
-        run = andi.parse_andi(contents[0], path)
+    if path.is_dir():
+        run = assemble_run(path, list(map(agilent_ms.parse_agilent_ms, contents, files)))
+    elif parse := _parser(contents[0][:8192]):
+        run = parse(contents[0], path)
     elif contents[0].startswith(b"PK\x03\x04"):
         raise InputError(path, "is a ZIP archive, not a run: unpack it first")
+    elif holds_records(as_text(contents[0])):
+        raise InputError(path, "is a spectral library, not a run")
     else:
-        raise InputError(path, "is not an ANDI netCDF or Agilent run; export it as netCDF (AIA)")
-    return replace(run, checksum=checksum)
+        raise InputError(path, "is not a run in netCDF, Agilent, mzML or mzXML format")
+    return replace(run, name=run_name(path.name), checksum=checksum)

@@ -6,11 +6,12 @@ from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 from simat_gui.core.formats import sheets
+from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.numbers import parse_number
-from simat_gui.core.formats.runs import RUN_SUFFIXES
+from simat_gui.core.formats.runs import run_name
 from simat_gui.core.formats.table_writer import unguarded
 from simat_gui.core.model.library import name_key
-from simat_gui.core.model.messages import InputError, Note, listed, located
+from simat_gui.core.model.messages import Note, listed, located
 from simat_gui.core.model.run import Sample, SampleType
 
 HEADERS = {
@@ -60,14 +61,15 @@ def parse_order(text: str) -> int | None:
     return None if value is None else int(value)
 
 
-def read_samples(path: Path, targets: Sequence[str], notes: list[Note]) -> dict[str, Sample]:
+def read_samples(
+    path: Path, targets: Sequence[str], notes: list[Note], hints: Hints = NO_HINTS
+) -> dict[str, Sample]:
     """Each run's sample, by the file as listed but without its extension.
 
     A column headed with a target's name holds that target's concentrations.
     """
-    sheet = sheets.find_sheet(sheets.read_grids(path, notes), path, HEADERS, "file")
-    if sheet is None:
-        raise InputError(path, "no column is headed File or Run", "header")
+    grids, _ = sheets.read_grids(path, notes, hints)
+    sheet = sheets.find_sheet(grids, path, HEADERS, hints.about("samples"), {"file": "File or Run"})
     by_key = {name_key(name): name for name in targets}
     own_columns = {
         f"target {name}": [column]
@@ -83,7 +85,7 @@ def read_samples(path: Path, targets: Sequence[str], notes: list[Note]) -> dict[
         file = PureWindowsPath(unguarded(row.text("file")))  # understands both kinds of slash
         if not file.name:
             raise row.error("the file is missing", "file")
-        name = (file.with_suffix("") if file.suffix.lower() in RUN_SUFFIXES else file).as_posix()
+        name = (file.parent / run_name(file.name)).as_posix()
         if name in samples:
             raise row.error(f"'{name}' is listed twice", "file")
         samples[name] = _sample(row, list(own_columns))

@@ -15,18 +15,20 @@ _MOST_SIM_IONS = 100
 _FEWEST_SCANS = 4  # a set of ions that lasts for fewer is a scan that omits some
 
 
-def assemble_run(path: Path, signals: list[Scans], simulated: bool = False) -> Run:
+def assemble_run(
+    path: Path, signals: list[Scans], simulated: bool = False, is_sim: bool = False
+) -> Run:
     """Check the scans, put them in time order, and tell SIM from full scan."""
     sim = full_scan = None
-    for scans in (part for signal in signals for part in _separate(_checked(path, signal))):
-        if _is_sim(scans) and sim is None:
+    for scans in (part for signal in signals for part in _separate(checked_scans(path, signal))):
+        if (is_sim or _is_sim(scans)) and sim is None:
             sim = scans
         else:
             full_scan = scans
     return Run(path.stem, sim, _segments(sim) if sim else (), full_scan, simulated)
 
 
-def _checked(path: Path, scans: Scans) -> Scans:
+def checked_scans(path: Path, scans: Scans) -> Scans:
     if not len(scans.mz):
         raise InputError(path, "holds no mass spectra")
     if (

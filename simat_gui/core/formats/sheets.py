@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import TypeVar
 
 from simat_gui.core.formats.files import MAX_TABLE_BYTES, decode_text, read_bytes
+from simat_gui.core.formats.hints import NO_HINTS, Hints, UnclearError
 from simat_gui.core.formats.numbers import MAX_RT_MIN, parse_retention
 from simat_gui.core.model.library import name_key
-from simat_gui.core.model.messages import InputError, Note, located
+from simat_gui.core.model.messages import InputError, Note
 
 T = TypeVar("T")
 Grid = list[tuple[int, list[str]]]  # each row's line number and cells
@@ -34,7 +35,7 @@ _UNITS = {
     "seconds": "s",
 }
 _MOST_TITLE_ROWS = 30
-_LONGEST_RUN_MIN = 200  # a larger time with no unit is taken for seconds
+_PREVIEW_ROWS = 12
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ class Sheet:
     columns: dict[str, list[int]]
     units: dict[str, str]
     body: Grid
+    hints: Hints
 
     def rows(self) -> Iterator[Row]:
         for line, cells in self.body:
@@ -86,14 +88,14 @@ class Sheet:
         """A column of times, in minutes."""
         rows = list(self.rows())
         times = [row.value(meaning, parse_retention) for row in rows]
-        unit = self.units.get(meaning, "")
-        if not unit and max(filter(None, times), default=0) > _LONGEST_RUN_MIN:
-            unit = "s"
-            header = self.header[self.columns[meaning][0]]
-            cause = (
-                f"times over {_LONGEST_RUN_MIN}, so read as seconds; else write '{header} (min)'"
+        unit = self.hints.time_unit or self.units.get(meaning, "")
+        if not unit and meaning in self.columns:
+            place = f"column '{self.header[self.columns[meaning][0]]}'"
+            unit = (
+                "s"
+                if self.hints.are_seconds(list(filter(None, times)), self.source, place, notes)
+                else "min"
             )
-            notes.append(Note(located(self.source, cause, f"column '{header}'")))
         minutes = [time / 60 if time and unit == "s" else time for time in times]
         for row, time in zip(rows, minutes, strict=True):
             if time and time > MAX_RT_MIN:
@@ -105,16 +107,19 @@ class Sheet:
         return [name for column, name in enumerate(self.header) if name and column not in used]
 
 
-def read_grids(path: Path, notes: list[Note]) -> list[Grid]:
+def read_grids(path: Path, notes: list[Note], hints: Hints = NO_HINTS) -> tuple[list[Grid], str]:
+    """Every way of reading the file as a table; and its text, unless it is a workbook."""
     data = read_bytes(path, MAX_TABLE_BYTES)
     if data.startswith(WORKBOOK_SIGNATURES):
-        return workbook_grids(data, path)
-    return text_grids(decode_text(data, path, notes), path)
+        return workbook_grids(data, path), ""
+    text = decode_text(data, path, notes, hints.encoding)
+    return text_grids(text, path), text
 
 
 def text_grids(text: str, source: Path) -> list[Grid]:
     """The text as each usual delimiter would split it; the header decides which is right."""
     grids, failure = [], ""
+    text = re.sub(r"\Asep=.\n", "\n", text)  # Excel's own mark of the delimiter
     for delimiter in "\t;,|":
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
@@ -151,26 +156,87 @@ def workbook_grids(data: bytes, path: Path) -> list[Grid]:
     ]
 
 
-def find_sheet(
-    grids: list[Grid], source: Path, headers: Headers, required: str, several: str = ""
+def best_sheet(
+    grids: list[Grid], source: Path, headers: Headers, required: str, hints: Hints = NO_HINTS
 ) -> Sheet | None:
-    """The reading whose header row has the `required` column and the most known ones.
-
-    Only the meaning `several` may have more than one column.
-    """
+    """The reading whose header row has a `required` column ("a|b") and the most known ones."""
     best: Sheet | None = None
     for grid in grids:
         for position, (_, cells) in enumerate(grid[:_MOST_TITLE_ROWS]):
             columns, units = _meanings(cells, headers)
-            if required in columns and (best is None or len(columns) > len(best.columns)):
-                best = Sheet(source, cells, columns, units, grid[position + 1 :])
-    if best is None:
-        return None
-    for meaning, found in best.columns.items():
-        if len(found) > 1 and meaning != several:
-            names = " and ".join(f"'{best.header[column]}'" for column in found)
-            raise InputError(source, f"{names} mean the same; rename or remove one", "header")
+            if columns.keys() & set(required.split("|")) and (
+                best is None or len(columns) > len(best.columns)
+            ):
+                best = Sheet(source, cells, columns, units, grid[position + 1 :], hints)
     return best
+
+
+def find_sheet(
+    grids: list[Grid],
+    source: Path,
+    headers: Headers,
+    hints: Hints,
+    needs: Mapping[str, str],
+    several: str = "",
+) -> Sheet:
+    """The table, by its headers and the user's mapping.
+
+    `needs` maps the meanings that it must have ("a|b" for either) to words for them. Only the
+    meaning `several` may have more than one column.
+    """
+    widest = max(grids, key=lambda grid: sum(len(cells) > 1 for _, cells in grid[:200]), default=[])
+
+    def unclear(cause: str) -> UnclearError:
+        preview = [cells for _, cells in widest[:_PREVIEW_ROWS]]
+        return UnclearError(source, cause, "header", hints.kind, preview, list(headers))
+
+    sheet = best_sheet(grids, source, headers, next(iter(needs)), hints)
+    if hints.columns or hints.header_row is not None:
+        sheet = _mapped(sheet, widest, source, headers, hints)
+    for meanings, words in needs.items():
+        if sheet is None or not sheet.columns.keys() & set(meanings.split("|")):
+            raise unclear(f"no column is headed {words}")
+    assert sheet is not None  # `needs` is never empty
+    for meaning, found in sheet.columns.items():
+        if len(found) > 1 and meaning != several:
+            raise unclear(
+                " and ".join(f"'{sheet.header[column]}'" for column in found)
+                + " could mean the same"
+            )
+    return sheet
+
+
+def _mapped(found: Sheet | None, grid: Grid, source: Path, headers: Headers, hints: Hints) -> Sheet:
+    width = max((len(cells) for _, cells in grid), default=0)
+    if found is not None and hints.header_row is None:
+        header, body = found.header, found.body
+    elif (row := 1 if hints.header_row is None else hints.header_row) and row <= len(grid):
+        header, body = grid[row - 1][1], grid[row:]
+    else:
+        header, body = [str(number) for number in range(1, width + 1)], grid
+    columns, units = _meanings(header, headers)
+    keys = list(map(name_key, header))
+    for meaning, names in hints.columns.items():
+        if meaning not in (*headers, "ignore"):
+            raise InputError(
+                source, f"'{meaning}' cannot be mapped; these can: {', '.join(headers)}"
+            )
+        chosen = []
+        for name in names:
+            if name.isdecimal() and 1 <= int(name[:6]) <= len(header):
+                chosen.append(int(name) - 1)
+            elif name_key(name) in keys:
+                chosen.append(keys.index(name_key(name)))
+            else:
+                raise InputError(source, f"there is no column '{name}'", "header")
+        columns = {
+            m: kept for m, own in columns.items() if (kept := [c for c in own if c not in chosen])
+        }
+        if meaning != "ignore" and chosen:
+            columns[meaning] = chosen
+            unit = re.search(r"(?i)[(\[ _](min|s)\w*[)\]]?$", header[chosen[0]])
+            units[meaning] = _UNITS.get(name_key(unit[0]), "") if unit else ""
+    return Sheet(source, header, columns, units, body, hints)
 
 
 def _meanings(cells: list[str], headers: Headers) -> tuple[dict[str, list[int]], dict[str, str]]:

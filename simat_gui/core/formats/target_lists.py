@@ -8,8 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from simat_gui.core.formats import msl, sheets
-from simat_gui.core.formats.files import MAX_TABLE_BYTES, decode_text, read_bytes, write_bytes
+from simat_gui.core.formats import sheets
+from simat_gui.core.formats.files import write_bytes
+from simat_gui.core.formats.hints import NO_HINTS, Hints
+from simat_gui.core.formats.libraries import holds_records, parse_compounds
 from simat_gui.core.formats.numbers import (
     distinct_ions,
     is_number,
@@ -20,7 +22,7 @@ from simat_gui.core.formats.numbers import (
 )
 from simat_gui.core.formats.table_writer import Table, unguarded, write_csv, write_xlsx
 from simat_gui.core.model.library import Compound
-from simat_gui.core.model.messages import InputError, Note, listed, located
+from simat_gui.core.model.messages import InputError, Note, Report, listed, located
 from simat_gui.core.model.spectrum import Spectrum, mz_text, nominal
 from simat_gui.core.model.target import Ion, Target, ToleranceMode
 
@@ -45,13 +47,19 @@ _SIMAT_LINE = re.compile(
 )
 
 
-def read_targets(path: Path, notes: list[Note]) -> list[Target]:
+def read_targets(path: Path, notes: list[Note], hints: Hints = NO_HINTS) -> list[Target]:
     """The targets as the file states them; a library has yet to fill in the rest."""
-    data = read_bytes(path, MAX_TABLE_BYTES)
-    if data.startswith(sheets.WORKBOOK_SIGNATURES):
-        targets = _from_grids(sheets.workbook_grids(data, path), path, notes)
+    grids, text = sheets.read_grids(path, notes, hints)
+    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+    lines = [(number, line) for number, line in lines if not line.startswith("#")]
+    if holds_records(text):
+        targets = [
+            target_of(compound) for compound in parse_compounds(text, path, Report(notes), hints)
+        ]
+    elif sum(bool(re.match(r"(?i)name\s+[^\s,;]", line)) for _, line in lines) > len(lines) / 2:
+        targets = [_from_simat_line(line, path, number) for number, line in lines]
     else:
-        targets = _from_text(decode_text(data, path, notes), path, notes)
+        targets = _from_grids(grids, path, notes, hints)
     return _counted(targets, path)
 
 
@@ -60,12 +68,12 @@ def parse_pasted_targets(text: str, notes: list[Note]) -> list[Target]:
     source = Path("Pasted rows")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     grid = sheets.text_grids(text, source)[0]
-    if sheets.find_sheet([grid], source, HEADERS, "name", "qualifiers") is None:
+    if sheets.best_sheet([grid], source, HEADERS, "name") is None:
         width = max((len(cells) for _, cells in grid), default=0)
         grid.insert(0, (0, ["Name", "RT", "Quantifier", *["Qualifier"] * width][:width]))
         if width > 1:
             notes.append(Note(f"{source} have no header, so were read as name, RT, then ions."))
-    return _counted(_from_grids([grid], source, notes), source)
+    return _counted(_from_grids([grid], source, notes, NO_HINTS), source)
 
 
 def _counted(targets: list[Target], source: Path) -> list[Target]:
@@ -74,17 +82,6 @@ def _counted(targets: list[Target], source: Path) -> list[Target]:
     if len(targets) > MAX_TARGETS:
         raise InputError(source, f"lists {len(targets):,} targets; the limit is {MAX_TARGETS:,}")
     return targets
-
-
-def _from_text(text: str, path: Path, notes: list[Note]) -> list[Target]:
-    if msl.holds_records(text):
-        return [target_of(compound) for compound in msl.parse_compounds(text, path, notes)]
-    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
-    lines = [(number, line) for number, line in lines if not line.startswith("#")]
-    keyworded = sum(bool(re.match(r"(?i)name\s+[^\s,;]", line)) for _, line in lines)
-    if keyworded > len(lines) / 2:
-        return [_from_simat_line(line, path, number) for number, line in lines]
-    return _from_grids(sheets.text_grids(text, path), path, notes)
 
 
 def target_of(compound: Compound) -> Target:
@@ -124,10 +121,12 @@ def _from_simat_line(line: str, path: Path, number: int) -> Target:
         raise InputError(path, str(error), f"line {number}") from error
 
 
-def _from_grids(grids: list[sheets.Grid], source: Path, notes: list[Note]) -> list[Target]:
-    sheet = sheets.find_sheet(grids, source, HEADERS, "name", several="qualifiers")
-    if sheet is None:
-        raise InputError(source, "no column is headed Name, Compound or Target", "header")
+def _from_grids(
+    grids: list[sheets.Grid], source: Path, notes: list[Note], hints: Hints
+) -> list[Target]:
+    sheet = sheets.find_sheet(
+        grids, source, HEADERS, hints, {"name": "Name, Compound or Target"}, "qualifiers"
+    )
     if unused := sheet.unused_headers():
         notes.append(Note(located(source, f"columns not used: {listed(unused)}", "header")))
     if "window" in sheet.columns and not sheet.units["window"]:

@@ -33,6 +33,9 @@ class Compound:
     quantifier_mz: float | None = None
     comment: str = ""
     source: str = ""  # the name of the file it came from
+    accession: str = ""
+    selective_mz: tuple[float, ...] = ()  # ions that the library says tell it from its neighbours
+    ri_window: float | None = None  # how far from its RI the library says to search
 
     @property
     def is_ion_list(self) -> bool:

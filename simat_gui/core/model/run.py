@@ -9,7 +9,7 @@ import numpy as np
 from simat_gui.core.model.arrays import ArrayValue, Floats, Ints
 from simat_gui.core.model.spectrum import nominal
 
-RunMode = Literal["sim", "scan", "sim+scan"]
+RunMode = Literal["sim", "scan", "sim+scan", "apexes"]
 SampleType = Literal["sample", "blank", "standard", "qc", "ladder"]
 
 
@@ -75,9 +75,13 @@ class Run:
     full_scan: Scans | None = None
     simulated: bool = False
     checksum: str = ""  # SHA-256 of the data file
+    # Only an apex list has this: the RI of each entry. Its scans hold just the ions that peak then.
+    apex_ri: "Trace | None" = None
 
     @property
     def mode(self) -> RunMode:
+        if self.apex_ri is not None:
+            return "apexes"
         return "scan" if self.sim is None else "sim" if self.full_scan is None else "sim+scan"
 
     @property

@@ -9,6 +9,8 @@ import numpy as np
 from simat_gui.core.model.retention import RiTable
 from simat_gui.core.model.target import Target
 
+SIX_DIGITS = 50_000
+
 
 class RiCalibration(Protocol):
     def ri(self, rt_min: float, /) -> float: ...
@@ -38,9 +40,14 @@ def _along(x: float, known_x: tuple[float, ...], known_y: tuple[float, ...]) -> 
     return known_y[right - 1] + slope * (x - known_x[right - 1])
 
 
+def is_six_digit(calibration: RiCalibration) -> bool:
+    """Fiehn's index rises by some 30,000 a minute; alkane and FAME indices by about 100."""
+    return calibration.ri(11.0) - calibration.ri(10.0) > 3000
+
+
 def time_from_index(ri: float | None, calibration: RiCalibration | None) -> float | None:
     """None where there is no index, no calibration, or no plausible time on its scale."""
-    if ri is None or calibration is None:
+    if ri is None or calibration is None or (ri >= SIX_DIGITS) != is_six_digit(calibration):
         return None
     rt_min = float(calibration.rt_min(ri))
     return rt_min if 0 < rt_min < 300 else None

@@ -11,7 +11,8 @@ from simat_gui.core.design.dwell import dwell_of_cycle
 from simat_gui.core.design.penalty import Penalty
 from simat_gui.core.design.ranking import Ranker
 from simat_gui.core.formats.acqmeth import read_acqmeth
-from simat_gui.core.formats.runs import expand_runs, folder_contents, read_run
+from simat_gui.core.formats.files import folder_contents
+from simat_gui.core.formats.runs import expand_runs, read_run
 from simat_gui.core.model.messages import InputError, Report, counted, listed
 from simat_gui.core.model.project import ImportedMethod, Project
 from simat_gui.core.model.run import Segment
@@ -63,8 +64,8 @@ def add_backgrounds(project: Project, paths: Iterable[str | Path], report: Repor
     for path in expand_runs(map(Path, paths)):
         report.progress(0, 0, f"Reading {path.name}")
         run = read_run(path)
-        if run.full_scan is None:
-            raise InputError(path, "is a SIM run; a background must be a full scan")
+        if run.mode in ("sim", "apexes"):
+            raise InputError(path, "is not a full-scan run, which a background must be")
         runs[run.checksum] = replace(run, sim=None, segments=())
     return replace(project, backgrounds=tuple(runs.values()))
 

@@ -5,18 +5,22 @@ from dataclasses import replace
 from pathlib import Path
 
 from simat_gui.core.design.matching import link_targets
-from simat_gui.core.formats.msl import read_compounds
+from simat_gui.core.formats.hints import NO_HINTS, Hints
+from simat_gui.core.formats.libraries import read_compounds
 from simat_gui.core.model.library import Compound, Library
 from simat_gui.core.model.messages import Report, counted
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.target import Target
+from simat_gui.core.session.reading import with_run_times
 
 
-def add_libraries(project: Project, paths: Iterable[str | Path], report: Report) -> Project:
-    """Merge MSL or MSP libraries into the project's, and link the targets that they name."""
+def add_libraries(
+    project: Project, paths: Iterable[str | Path], report: Report, hints: Hints = NO_HINTS
+) -> Project:
+    """Merge libraries into the project's, and link the targets that they name."""
     compounds = list(project.library.compounds)
     for path in paths:
-        read = read_compounds(Path(path), report.notes, report.progress)
+        read = read_compounds(Path(path), report, with_run_times(hints, project))
         sources = {compound.source for compound in read}
         loaded = {(c.name, c.rt_min, c.ri): c for c in compounds if c.source in sources}
         new = [c for c in read if loaded.get((c.name, c.rt_min, c.ri)) != c]

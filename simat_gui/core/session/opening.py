@@ -1,73 +1,83 @@
 """Work out what dropped files are, and load each as what it is."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Literal
 
-from simat_gui.core.formats import msl, retention_tables, runs, sample_sheets, sheets, target_lists
-from simat_gui.core.formats.files import marked_encoding, read_start
+from simat_gui.core.formats import (
+    libraries,
+    retention_tables,
+    runs,
+    sample_sheets,
+    sheets,
+    target_lists,
+)
+from simat_gui.core.formats.files import folder_contents, start_text
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.session import designing, library_edits, run_edits, target_edits
+from simat_gui.core.session.session import Step
 
 Kind = Literal["library", "ri_table", "markers", "targets", "run", "samples", "method"]
-
-
-def _start_text(path: Path) -> str:
-    start = read_start(path)
-    if start.startswith(runs.SIGNATURES) or path.suffix.lower() in runs.RUN_SUFFIXES:
-        return ""
-    return start.decode(marked_encoding(start) or "utf-8-sig", errors="ignore").replace("\r", "\n")
+_READERS: dict[Kind, Callable[[Project, Path, Report], Project]] = {
+    "library": lambda project, path, report: library_edits.add_libraries(project, [path], report),
+    "ri_table": run_edits.set_ri_table,
+    "markers": run_edits.set_markers,
+    "targets": target_edits.add_targets,
+    "method": designing.import_method,
+    "samples": run_edits.apply_sample_sheet,
+}
 
 
 def holds_library(path: Path) -> bool:
     if not path.is_dir():
-        return path.suffix.lower() in msl.LIBRARY_SUFFIXES or msl.holds_records(_start_text(path))
-    inside = {file.suffix.lower() for file in runs.folder_contents(path)}
-    has_runs = inside & set(runs.RUN_SUFFIXES) or runs.is_run_folder(path)
-    return bool(inside & set(msl.LIBRARY_SUFFIXES)) and not has_runs
+        named = path.suffix.lower() in libraries.LIBRARY_SUFFIXES
+        return named or (not runs.is_run(path) and libraries.holds_records(start_text(path)))
+    has_runs = runs.is_run_folder(path) or any(map(runs.is_run, folder_contents(path)))
+    return not has_runs and bool(libraries.library_files(path))
 
 
 def kind_of(path: Path) -> Kind:
     if holds_library(path):
         try:
-            first = [] if path.is_dir() else msl.parse_compounds(_start_text(path), path, [])[:3]
+            first = (
+                []
+                if path.is_dir()
+                else libraries.parse_compounds(start_text(path), path, Report())[:3]
+            )
         except InputError:  # reading it whole will say what is wrong
             first = []
         return "targets" if first and all(c.is_ion_list for c in first) else "library"
-    if path.is_dir() or not _start_text(path):
+    if path.is_dir() or runs.is_run(path):
         return "run"
     if path.name.lower() == "acqmeth.txt":
         return "method"
-    grids = sheets.read_grids(path, [])
-    if sheets.find_sheet(grids, path, sample_sheets.HEADERS, "file"):
+    grids, text = sheets.read_grids(path, [])
+    if sheets.best_sheet(grids, path, sample_sheets.HEADERS, "file"):
         return "samples"
-    if sheets.find_sheet(grids, path, retention_tables.MARKER_HEADERS, "from", several="mz"):
+    if sheets.best_sheet(grids, path, retention_tables.MARKER_HEADERS, "from"):
         return "markers"
-    standards = sheets.find_sheet(grids, path, retention_tables.RI_HEADERS, "rt")
-    named = sheets.find_sheet(grids, path, target_lists.HEADERS, "name", several="qualifiers")
-    if standards and ("carbons" in standards.columns or (not named and "ri" in standards.columns)):
-        return "ri_table"
-    return "targets"
+    standards = sheets.best_sheet(grids, path, retention_tables.RI_HEADERS, "rt")
+    named = sheets.best_sheet(grids, path, target_lists.HEADERS, "name")
+    has_index = standards and (
+        "carbons" in standards.columns or (not named and "ri" in standards.columns)
+    )
+    return "ri_table" if has_index or retention_tables.amdis_grid(text) else "targets"
 
 
-def load_files(project: Project, paths: Sequence[Path], report: Report) -> Project:
-    """In the order in which they depend on each other, whatever order they came in."""
+def in_loading_order(paths: Sequence[Path]) -> list[tuple[str, Step]]:
+    """A step a file, or one for all the runs, in the order in which they depend on each other."""
     kinds = {path: kind_of(path) for path in paths}
+    runs_given = [path for path in paths if kinds[path] == "run"]
+    steps: list[tuple[str, Step]] = [
+        ("Add runs", lambda p, r: run_edits.add_runs(p, runs_given, r))
+    ] * bool(runs_given)
+    for kind, read in _READERS.items():
+        steps += [
+            (f"Add {path.name}", _reading(read, path)) for path in paths if kinds[path] == kind
+        ]
+    return steps
 
-    def of(kind: Kind) -> list[Path]:
-        return [path for path in paths if kinds[path] == kind]
 
-    project = library_edits.add_libraries(project, of("library"), report)
-    for path in of("ri_table"):
-        project = run_edits.set_ri_table(project, path, report)
-    for path in of("markers"):
-        project = run_edits.set_markers(project, path, report)
-    for path in of("targets"):
-        project = target_edits.add_targets(project, path, report)
-    for path in of("method"):
-        project = designing.import_method(project, path, report)
-    project = run_edits.add_runs(project, of("run"), report)
-    for path in of("samples"):
-        project = run_edits.apply_sample_sheet(project, path, report)
-    return designing.fill_ions(project, report)
+def _reading(read: Callable[[Project, Path, Report], Project], path: Path) -> Step:
+    return lambda project, report: designing.fill_ions(read(project, path, report), report)

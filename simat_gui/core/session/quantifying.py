@@ -22,6 +22,7 @@ from simat_gui.core.retention.calibration import (
     listed_time,
 )
 from simat_gui.core.retention.markers import find_markers, mark_outliers, marker_tables
+from simat_gui.core.retention.scales import scale_mismatch
 from simat_gui.core.session.curation import carry_over_edits
 from simat_gui.core.session.designing import optimise
 from simat_gui.core.session.freshness import results_basis
@@ -72,6 +73,8 @@ def measurable_targets(
     project: Project, calibration: RiCalibration | None, report: Report
 ) -> list[Target]:
     """The targets that have ions and a time. Each of the others is named."""
+    if calibration is not None and (mismatch := scale_mismatch(project.targets, calibration)):
+        report.warn(mismatch)
     matcher, usable, notes = NameMatcher(project.library), [], []
     for target in project.targets:
         if cause := what_is_missing(target, listed_time(target, calibration)):
@@ -90,6 +93,8 @@ def _loaded(project: Project, what: str, report: Report) -> Iterator[tuple[RunEn
     for done, entry in enumerate(project.runs):
         report.progress(done, len(project.runs), what)
         try:
+            if entry.mode == "apexes":
+                raise InputError(entry.path, "is an apex list, which has no traces to integrate")
             run = load_run(entry)
         except InputError as error:
             failures.append(error)

@@ -9,14 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
+from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.retention_tables import read_marker_times, read_markers, read_ri_table
-from simat_gui.core.formats.runs import RUN_SUFFIXES, expand_runs, read_run, run_checksum
+from simat_gui.core.formats.runs import expand_runs, is_run, read_run, run_checksum, run_name
 from simat_gui.core.formats.sample_sheets import read_samples
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.model.run import Run, RunEntry, Sample, Trace
 from simat_gui.core.session.cells import move_cells
+from simat_gui.core.session.reading import with_run_times
 from simat_gui.core.session.target_edits import unused_name
 
 MAX_RUNS = 10_000
@@ -58,10 +60,11 @@ def _absolute(path: Path) -> str:
 
 def _unique_names(files: Sequence[Path], taken: set[str]) -> list[str]:
     files = [Path(_absolute(path)) for path in files]
-    stems = Counter(path.stem for path in files) + Counter(taken)
+    stems = Counter(run_name(path.name) for path in files) + Counter(taken)
     names = []
     for path in files:
-        name = path.stem if stems[path.stem] == 1 else f"{path.parent.name}/{path.stem}"
+        stem = run_name(path.name)
+        name = stem if stems[stem] == 1 else f"{path.parent.name}/{stem}"
         names.append(unused_name(name, taken))
         taken.add(names[-1])
     return names
@@ -117,9 +120,9 @@ def relink_runs(project: Project, folder: Path, report: Report) -> Project:
     found: dict[str, str] = {}
     for path in folder.rglob("*"):
         report.progress(len(found), len(wanted), f"Looking in {path.parent.name}")
-        if path.suffix.lower() in RUN_SUFFIXES and len(found) < len(wanted):
+        if len(found) < len(wanted):
             with suppress(InputError):
-                if (checksum := run_checksum(path)) in wanted:
+                if is_run(path) and (checksum := run_checksum(path)) in wanted:
                     found[checksum] = _absolute(path)
     if not found:
         raise InputError(folder, "holds none of the project's runs")
@@ -136,13 +139,19 @@ def set_samples(project: Project, samples: dict[str, Sample]) -> Project:
     return replace(project, runs=runs)
 
 
-def apply_sample_sheet(project: Project, path: str | Path, report: Report) -> Project:
+def apply_sample_sheet(
+    project: Project, path: str | Path, report: Report, hints: Hints = NO_HINTS
+) -> Project:
     """Describe the project's runs by a sample sheet, and name what does not match."""
-    sheet = read_samples(Path(path), [target.name for target in project.targets], report.notes)
+    sheet = read_samples(
+        Path(path), [target.name for target in project.targets], report.notes, hints
+    )
     by_ending: dict[str, list[str]] = {}
     for run in project.runs:
-        parts = Path(run.path).with_suffix("").as_posix().casefold().split("/")
-        for ending in {run.name.casefold(), parts[-1], "/".join(parts[-2:])}:
+        parts = run_name(Path(run.path).as_posix()).casefold().split("/")
+        # TargetSearch names the apex list of x.cdf RI_x.txt.
+        raw_name = parts[-1].removeprefix("ri_") if run.mode == "apexes" else parts[-1]
+        for ending in {run.name.casefold(), parts[-1], raw_name, "/".join(parts[-2:])}:
             by_ending.setdefault(ending, []).append(run.name)
     samples: dict[str, Sample] = {}
     strangers: list[str] = []
@@ -162,14 +171,22 @@ def apply_sample_sheet(project: Project, path: str | Path, report: Report) -> Pr
     return set_samples(project, samples)
 
 
-def set_ri_table(project: Project, path: str | Path, report: Report) -> Project:
+def set_ri_table(
+    project: Project, path: str | Path, report: Report, hints: Hints = NO_HINTS
+) -> Project:
     """Use a table of RT and RI for every run that has no markers."""
-    return replace(project, ri_table=read_ri_table(Path(path), report.notes))
+    return replace(
+        project, ri_table=read_ri_table(Path(path), report.notes, with_run_times(hints, project))
+    )
 
 
-def set_markers(project: Project, path: str | Path, report: Report) -> Project:
+def set_markers(
+    project: Project, path: str | Path, report: Report, hints: Hints = NO_HINTS
+) -> Project:
     """Look for these RI markers in the runs."""
-    return replace(project, markers=read_markers(Path(path), report.notes))
+    return replace(
+        project, markers=read_markers(Path(path), report.notes, with_run_times(hints, project))
+    )
 
 
 def correct_marker(project: Project, run: str, marker: str, time: MarkerTime | None) -> Project:
@@ -178,9 +195,11 @@ def correct_marker(project: Project, run: str, marker: str, time: MarkerTime | N
     return replace(project, marker_corrections=(*others, *filter(None, [time])))
 
 
-def apply_marker_times(project: Project, path: Path, report: Report) -> Project:
+def apply_marker_times(
+    project: Project, path: Path, report: Report, hints: Hints = NO_HINTS
+) -> Project:
     runs, markers = {run.name for run in project.runs}, {m.name for m in project.markers}
-    for time in read_marker_times(path, report.notes):
+    for time in read_marker_times(path, report.notes, with_run_times(hints, project)):
         if time.run not in runs or time.marker not in markers:
             raise InputError(path, f"there is no marker '{time.marker}' in a run '{time.run}'")
         project = correct_marker(project, time.run, time.marker, time)

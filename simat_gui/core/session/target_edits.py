@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from simat_gui.core.design.matching import link_targets, with_compound
+from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.target_lists import (
     MAX_TARGETS,
     parse_pasted_targets,
@@ -17,11 +18,16 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.model.run import RunEntry
 from simat_gui.core.model.target import Target
 from simat_gui.core.session.cells import move_cells
+from simat_gui.core.session.reading import with_run_times
 
 
-def add_targets(project: Project, path: str | Path, report: Report) -> Project:
+def add_targets(
+    project: Project, path: str | Path, report: Report, hints: Hints = NO_HINTS
+) -> Project:
     """Add a target list. Names that the library lacks are kept, to be matched later."""
-    return _extended(project, read_targets(Path(path), report.notes), report)
+    return _extended(
+        project, read_targets(Path(path), report.notes, with_run_times(hints, project)), report
+    )
 
 
 def paste_targets(project: Project, text: str, report: Report) -> Project:

@@ -2,9 +2,14 @@ from dataclasses import replace
 
 import pytest
 
-from simat_gui.core.formats.msl import read_compounds, write_library
-from simat_gui.core.model.messages import InputError
+from simat_gui.core.formats import libraries
+from simat_gui.core.formats.msl import write_library
+from simat_gui.core.model.messages import InputError, Report
 from tests.builders import compound, written
+
+
+def read_compounds(path, notes):
+    return libraries.read_compounds(path, Report(notes))
 
 
 @pytest.mark.parametrize("suffix", [".msl", ".msp"])

@@ -10,7 +10,7 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.session import library_edits, run_edits, target_edits
 from simat_gui.core.session.freshness import results_are_stale
 from simat_gui.core.session.jobs import CancelledError, Job, JobQueue
-from simat_gui.core.session.opening import load_files
+from simat_gui.core.session.opening import in_loading_order
 from simat_gui.core.session.quantifying import quantify
 from simat_gui.core.session.session import Session
 from tests.builders import Eluting, compound, project_of, target, with_settings, write_run, written
@@ -166,7 +166,9 @@ def test_renaming_a_target_carries_its_results_and_references(demo):
 
 def test_dropped_files_are_told_apart_in_any_order(demo, demo_path):
     names = "samples.csv", "simulated_runs", "targets.csv", "ri_table.csv", "simulated_library.msl"
-    project = load_files(Project(), [Path(demo_path.parent / name) for name in names], Report())
+    project = Project()
+    for _, step in in_loading_order([Path(demo_path.parent / name) for name in names]):
+        project = step(project, Report())
     assert (project.library, project.ri_table) == (demo.library, demo.ri_table)
     assert {run.name: run.sample for run in project.runs} == {
         run.name: run.sample for run in demo.runs

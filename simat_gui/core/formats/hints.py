@@ -1,0 +1,73 @@
+"""What a file does not say of itself: the user's mapping, and what the runs suggest."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from statistics import median
+from typing import Literal
+
+from simat_gui.core.model.messages import InputError, Note, located
+
+FileKind = Literal["library", "targets", "ri-table", "markers", "samples", "marker-times"]
+_LONG_RUN_MIN, _LONGEST_RUN_MIN = 120, 200
+
+
+class UnclearError(InputError):
+    """Columns or units could be read in more than one way, and `Hints` would settle it."""
+
+    def __init__(
+        self,
+        source: Path,
+        cause: str,
+        place: str,
+        kind: FileKind,
+        preview: Sequence[Sequence[str]] = (),
+        meanings: Sequence[str] = (),
+    ) -> None:
+        super().__init__(source, cause, place)
+        self.kind, self.preview, self.meanings = kind, preview, meanings
+
+
+@dataclass(frozen=True)
+class Hints:
+    # By meaning: headers, or positions from 1.
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    header_row: int | None = None  # among the rows that are not empty, from 1; 0 if there is none
+    time_unit: Literal["", "min", "s"] = ""
+    encoding: str = ""
+    runs_min: tuple[float, float] | None = None  # the first and last scan of the project's runs
+    kind: FileKind = "targets"
+
+    def about(self, kind: FileKind) -> "Hints":
+        return replace(self, kind=kind)
+
+    def are_seconds(
+        self, times: Sequence[float], source: Path, place: str, notes: list[Note]
+    ) -> bool:
+        """For times without a unit. Minutes are the convention; any other reading is noted."""
+        if self.time_unit or not times:
+            return self.time_unit == "s"
+        middle, reason = median(times), ""
+        if self.runs_min is not None:
+            first, last = self.runs_min
+            if middle > 1.5 * last and 0.8 * first <= middle / 60 <= last:
+                reason = f"as minutes they would lie after the runs, which end at {last:.1f} min"
+            elif max(times) <= 1.5 * last:
+                return False
+        if not reason and middle > _LONGEST_RUN_MIN:
+            reason = f"most are over {_LONGEST_RUN_MIN}"
+        if reason:
+            notes.append(
+                Note(
+                    located(
+                        source, f"the times have no unit and were read as seconds: {reason}", place
+                    )
+                )
+            )
+        elif max(times) > _LONG_RUN_MIN:
+            cause = f"times from {min(times):g} to {max(times):g} could be minutes or seconds"
+            raise UnclearError(source, cause, place, self.kind)
+        return bool(reason)
+
+
+NO_HINTS = Hints()

@@ -1,0 +1,40 @@
+"""MassBank records, one or several to a file."""
+
+import re
+
+from simat_gui.core.formats.records import Record, field_key, numbered, parse_spectrum
+
+_START = re.compile(r"\nACCESSION:")
+_SUBTAGGED = ("AC$CHROMATOGRAPHY", "CH$LINK")
+_KEYS = {"CH$FORMULA": "formula", "PK$NUM_PEAK": "numpeaks", "COMMENT": "comment"}
+
+
+def split_records(text: str) -> list[tuple[int, str]]:
+    preamble, *records = _START.split("\n" + text)
+    return list(numbered(records, preamble.count("\n") + 1))
+
+
+def parse_record(text: str) -> Record:
+    head, found, peaks = text.partition("\nPK$PEAK:")
+    peaks, closed, _ = peaks.partition("\n//")
+    if not found or not closed:
+        raise ValueError("it has no PK$PEAK list ending in //, and may be cut short")
+    accession, *lines = head.split("\n")
+    fields, names, title = {"accession": accession.strip()}, [], ""
+    for line in lines:
+        tag, _, value = (part.strip() for part in line.partition(":"))
+        if tag == "CH$NAME":
+            names.append(value)
+        elif tag == "RECORD_TITLE":
+            title = value.partition(";")[0].strip()
+        elif tag in _SUBTAGGED:
+            subtag, _, value = value.partition(" ")
+            fields.setdefault(field_key(subtag).replace("kovatsrti", "kovats"), value.strip())
+        elif tag in _KEYS:
+            fields.setdefault(_KEYS[tag], value)
+    rows = [line.split() for line in peaks.split("\n")[1:] if line.strip()]
+    if any(len(row) < 2 for row in rows):
+        raise ValueError("a peak has no intensity")
+    name = title or next(iter(names), "")
+    spectrum = parse_spectrum(" ".join(word for row in rows for word in row[:2]))
+    return Record(name, fields, spectrum, [other for other in names if other != name])

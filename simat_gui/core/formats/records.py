@@ -1,0 +1,213 @@
+"""What the library formats share: from a record's fields and peaks to a compound."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from simat_gui.core.formats.hints import Hints
+from simat_gui.core.formats.numbers import MAX_RT_MIN, parse_ions, parse_retention
+from simat_gui.core.model.library import Compound
+from simat_gui.core.model.messages import InputError, Note, Report, located
+from simat_gui.core.model.spectrum import MAX_MZ, Spectrum
+
+MAX_RECORDS = 1_000_000
+_MOST_NOTES = 20  # of one kind, for one file
+_ANNOTATION = re.compile(r'"[^"\n]*"')
+# MS-DIAL and MoNA put a bare word after a pair, one pair a line.
+_BARE_ANNOTATION = re.compile(r"(?m)^([ \t]*[\d.]+[ \t]+[\d.eE+]+)[ \t]+[A-Za-z?\[].*$")
+_DECIMAL_COMMA = re.compile(r"(?m)^[ \t]*\d+(,\d+)?[ \t]+\d+(,\d+)?[ \t]*$")
+_SEPARATORS = str.maketrans("();:,[]{}", " " * 9)
+_NOT_IN_KEYS = str.maketrans("", "", " \t_#-$()[]")
+_CAS = re.compile(r"\d{2,7}-\d\d-\d|\d{5,10}")
+_SECONDS_KEYS = "rtinseconds", "rts", "rtsec", "retentiontimes", "retentiontimesec"
+_MINUTES_KEYS = "rtmin", "retentiontimemin"
+
+
+@dataclass
+class Record:
+    """Keys are as `field_key` makes them."""
+
+    name: str
+    fields: dict[str, str]
+    spectrum: Spectrum
+    synonyms: list[str] = field(default_factory=list)
+
+    def first(self, *keys: str) -> str:
+        for key in keys:
+            if value := self.fields.get(key):
+                return value
+        return ""
+
+
+def field_key(text: str) -> str:
+    return text.lower().translate(_NOT_IN_KEYS)
+
+
+def parse_spectrum(text: str) -> Spectrum:
+    """Pairs of m/z and intensity, however they are bracketed, parted or annotated."""
+    if '"' in text:
+        text = _ANNOTATION.sub("", text)
+    if "," in text and all(
+        _DECIMAL_COMMA.fullmatch(line) for line in text.split("\n") if line.strip()
+    ):
+        # "41,57 43,100" is two pairs in JCAMP-DX, so a comma is a decimal only beside a tab.
+        text = text.replace(",", ".") if "\t" in text else text
+    try:
+        values = np.array(text.translate(_SEPARATORS).split(), dtype=np.float64)
+    except ValueError as error:
+        if (bare := _BARE_ANNOTATION.sub(r"\1", text)) != text:
+            return parse_spectrum(bare)
+        raise ValueError(
+            f"{str(error).rpartition(': ')[2][:40]} in the peak list is not a number"
+        ) from error
+    if not len(values) or len(values) % 2:
+        raise ValueError("the peak list must be pairs of m/z and intensity")
+    return checked_spectrum(values[::2], values[1::2])
+
+
+def checked_spectrum(mz: np.ndarray, intensity: np.ndarray) -> Spectrum:
+    if not (
+        0 < mz.min() <= mz.max() <= MAX_MZ and intensity.min() >= 0 and 0 < intensity.max() < 1e30
+    ):
+        raise ValueError(f"m/z must be 1 to {MAX_MZ}, and intensities positive")
+    return Spectrum(mz.astype(np.float32), intensity.astype(np.float32))
+
+
+def numbered(texts: Sequence[str], first_line: int) -> Iterable[tuple[int, str]]:
+    """Each text's line, where one line end was taken out between each and the next."""
+    for text in texts:
+        yield first_line, text
+        first_line += text.count("\n") + 1
+
+
+def compounds_of(
+    texts: Sequence[tuple[int, str]],
+    parse: Callable[[str], Record],
+    path: Path,
+    report: Report,
+    hints: Hints,
+) -> list[Compound]:
+    """`texts` are each record's line and text. A bad record is noted, and the rest load."""
+    if len(texts) > MAX_RECORDS:
+        raise InputError(path, f"has {len(texts):,} records; the limit is {MAX_RECORDS:,}")
+    source = path.name
+    compounds: list[Compound] = []
+    unitless: list[int] = []
+    refused: list[tuple[str, str]] = []
+    miscounted: list[tuple[str, str]] = []
+    for number, (line, text) in enumerate(texts):
+        if number % 500 == 0:
+            report.progress(number, len(texts), f"Reading {source}")
+        try:
+            compound, has_unit = _compound(record := parse(text), source)
+        except ValueError as error:
+            name = text.partition("\n")[0].partition("\t")[0].strip()[:80]
+            refused.append((f"record '{name}' is left out: {error}", f"line {line}"))
+            continue
+        stated, count = record.first("numpeaks", "npoints"), len(compound.spectrum.mz)
+        if stated.isdecimal() and stated.lstrip("0") != str(count):
+            cut = " The file may be cut short." * (
+                number == len(texts) - 1 and len(stated) < 9 and count < int(stated)
+            )
+            miscounted.append(
+                (
+                    f"'{compound.name}' states {stated} peaks, and lists {count}.{cut}",
+                    f"line {line}",
+                )
+            )
+        unitless += [len(compounds)] * (compound.rt_min is not None and not has_unit)
+        compounds.append(compound)
+    if not compounds:
+        raise InputError(path, *(refused[0] if refused else ["holds no records"]))
+    for remarks, skipped in ((refused, True), (miscounted, False)):
+        more = [(f"and {len(remarks) - _MOST_NOTES:,} more like these", "")] * (
+            len(remarks) > _MOST_NOTES
+        )
+        report.notes += [
+            Note(located(path, *remark), skipped) for remark in remarks[:_MOST_NOTES] + more
+        ]
+    if hints.are_seconds([compounds[n].rt_min or 0.0 for n in unitless], path, "RT", report.notes):
+        for n in unitless:
+            compounds[n] = replace(compounds[n], rt_min=(compounds[n].rt_min or 0.0) / 60)
+    if late := next((c for c in compounds if (c.rt_min or 0) > MAX_RT_MIN), None):
+        raise InputError(
+            path,
+            f"its RT is later than {MAX_RT_MIN} min, which is the limit",
+            f"record '{late.name}'",
+        )
+    return compounds
+
+
+def _compound(record: Record, source: str) -> tuple[Compound, bool]:
+    """The compound, and whether its time came with a unit."""
+    if not record.name:
+        raise ValueError("it has no name")
+    # MoNA keeps its fields in the comment, as "retention index=1234".
+    comment = record.first("comment", "comments")
+    for key, value in (
+        re.findall(r'"(retention (?:time|index))=([^"]*)"', comment) if '"' in comment else ()
+    ):
+        record.fields.setdefault(field_key(key), value)
+    rt, unit = _number_and_unit(
+        record.first("rt", "retentiontime", *_MINUTES_KEYS, *_SECONDS_KEYS), "RT"
+    )
+    if not record.first("rt", "retentiontime"):
+        unit = "s" if record.first(*_SECONDS_KEYS) else "m"
+    cas = _CAS.fullmatch(record.first("casno", "cas", "casregistryno").partition(";")[0].strip())
+    selective = _masses(record.first("selmass", "mstselmass"))
+    quantifier = _masses(record.first("quantifier", "quantmass", "quantion"))
+    compound = Compound(
+        name=record.name,
+        spectrum=record.spectrum,
+        rt_min=rt / 60 if rt and unit == "s" else rt,
+        ri=_index(record.first("ri", "retentionindex", "kovats")),
+        cas=cas[0] if cas else "",
+        formula=record.first("form", "formula", "molform"),
+        synonyms=tuple(record.synonyms),
+        quantifier_mz=quantifier[0] if quantifier else None,
+        comment=comment,
+        source=source,
+        accession=record.first("accession"),
+        selective_mz=selective,
+        ri_window=_index(record.first("win1")),
+    )
+    return compound, bool(unit)
+
+
+def _number_and_unit(text: str, what: str) -> tuple[float | None, str]:
+    """Words alone are a placeholder. The unit is "m", "s" or none."""
+    if not any(map(str.isdigit, text)):
+        return None, ""
+    number = text.lower().rstrip("abcdefghijklmnopqrstuvwxyz. ")
+    unit = text[len(number) :].lower().strip(". ")
+    known = unit in (
+        "",
+        "s",
+        "sec",
+        "secs",
+        "second",
+        "seconds",
+        "m",
+        "min",
+        "mins",
+        "minute",
+        "minutes",
+    )
+    try:
+        return parse_retention(number if known else text, is_index=what == "RI"), unit[:1]
+    except ValueError as error:
+        raise ValueError(f"{what}: {error}") from error
+
+
+def _index(text: str) -> float | None:
+    if "=" in text:  # NIST lists its columns as SemiStdNP=index/deviation/count
+        found = re.search(r"(?i)semistdnp=([\d.]+)", text) or re.search(r"(?i)stdnp=([\d.]+)", text)
+        text = found[1] if found else ""
+    return _number_and_unit(text, "RI")[0]
+
+
+def _masses(text: str) -> tuple[float, ...]:
+    return tuple(parse_ions(text)) if text[:1].isdigit() and text.strip("0.") else ()

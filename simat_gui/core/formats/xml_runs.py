@@ -1,0 +1,114 @@
+"""What mzML and mzXML share: safe streaming, and base64 arrays with a limit on their size.
+
+pyteomics and pymzml unpack arrays of any size, and neither reads SIM stored as chromatograms
+as a run, so the few elements needed are read here.
+"""
+
+import base64
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+from xml.etree.ElementTree import Element, ParseError
+
+import numpy as np
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import iterparse
+
+from simat_gui.core.formats.files import GZIP_SIGNATURE, MAX_POINTS, MAX_RUN_BYTES
+from simat_gui.core.model.arrays import Floats
+from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.run import Scans
+
+MAX_ARRAY_LENGTH = 10_000_000
+MAX_PACKING = 200  # XML of numbers packs about 5 to 1; far more is not a run
+
+
+class _Limited(io.RawIOBase):
+    def __init__(self, stream: gzip.GzipFile, limit: int, path: Path) -> None:
+        self._stream, self._limit, self._path = stream, limit, path
+
+    def readinto(self, buffer: Any) -> int:
+        if self._stream.tell() > self._limit:
+            raise InputError(
+                self._path,
+                f"unpacks to over {self._limit >> 20:,} MB, which is the limit for its size",
+            )
+        return self._stream.readinto(buffer)
+
+
+def elements(data: bytes, path: Path, tags: set[str]) -> Iterator[Element]:
+    """Each element with one of these tags, without namespaces; it is emptied afterwards."""
+    stream: BinaryIO | _Limited = io.BytesIO(data)
+    if data.startswith(GZIP_SIGNATURE):
+        limit = min(MAX_RUN_BYTES, max(MAX_PACKING * len(data), 16 << 20))
+        stream = _Limited(gzip.GzipFile(fileobj=io.BytesIO(data)), limit, path)
+    try:
+        for _, element in iterparse(stream):
+            element.tag = element.tag.rpartition("}")[2]
+            if element.tag in tags:
+                yield element
+                element.clear()
+    except DefusedXmlException as error:
+        raise InputError(
+            path, "declares XML entities, which no run needs; they are not expanded"
+        ) from error
+    except ParseError as error:
+        raise InputError(
+            path, "is damaged or only partly copied", f"line {error.position[0]}"
+        ) from error
+    except (EOFError, OSError, zlib.error, LookupError, ValueError) as error:
+        raise InputError(path, f"is damaged or only partly copied ({error})") from error
+
+
+@contextmanager
+def reading(path: Path, place: str) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, zlib.error) as error:
+        raise InputError(path, str(error), place) from error
+
+
+def decode_array(text: str | None, dtype: str, packed: bool, length: int) -> Floats:
+    if not 0 <= length <= MAX_ARRAY_LENGTH:
+        raise ValueError(f"it states {length:,} values; the limit is {MAX_ARRAY_LENGTH:,}")
+    data, size = (
+        base64.b64decode("".join((text or "").split()), validate=True),
+        length * np.dtype(dtype).itemsize,
+    )
+    if packed and data:
+        unpacker = zlib.decompressobj()
+        data = unpacker.decompress(data, size + 1)
+        if len(data) == size and not unpacker.eof:
+            raise ValueError("its packed array is cut short")
+    if len(data) != size:
+        raise ValueError(f"its array does not hold the {length:,} values that it states")
+    with np.errstate(invalid="ignore"):
+        return np.frombuffer(data, dtype).astype(float)
+
+
+class ScanCollector:
+    def __init__(self) -> None:
+        self.times_s: list[float] = []
+        self._mz: list[Floats] = []
+        self._intensity: list[Floats] = []
+        self._points = 0
+
+    def add(self, time_s: float, mz: Floats, intensity: Floats) -> None:
+        self._points += len(mz)
+        if len(mz) != len(intensity):
+            raise ValueError("its m/z and intensity arrays differ in length")
+        if self._points > MAX_POINTS:
+            raise ValueError(f"the run has over {MAX_POINTS:,} points, which is the limit")
+        self.times_s.append(time_s)
+        with np.errstate(over="ignore"):  # what overflows is refused as invalid later
+            self._mz.append(mz.astype(np.float32))
+            self._intensity.append(intensity.astype(np.float32))
+
+    def scans(self) -> Scans:
+        nothing = np.zeros(0, np.float32)
+        mz, intensity = (np.concatenate([nothing, *parts]) for parts in (self._mz, self._intensity))
+        return Scans(np.array(self.times_s), np.cumsum([0, *map(len, self._mz)]), mz, intensity)
