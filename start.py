@@ -3,6 +3,7 @@
 
     python3 start.py             open the demo
     python3 start.py test        run the tests; further arguments go to pytest
+    python3 start.py bench       run the benchmarks; further arguments name some of them
     python3 start.py lint        run ruff, mypy and import-linter
     python3 start.py ARGS...     run `simat ARGS...`
 
@@ -150,6 +151,9 @@ def main(arguments: list[str]) -> int:
         return module(
             "-m", "pytest", *(arguments[1:] or ["-n", "auto", "--maxprocesses", "4"]), folder=ROOT
         )
+    if command == "bench":
+        ensure_qt(on_screen=False)
+        return module("-m", "tests.benchmarks", *arguments[1:], folder=ROOT)
     if command == "lint":
         imports = "import sys; from importlinter.cli import lint_imports; sys.exit(lint_imports())"
         checks = (

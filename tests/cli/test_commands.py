@@ -237,3 +237,20 @@ def test_commands_import_no_qt(tmp_path):
         ).returncode
         == 0
     )
+
+
+def test_an_unclear_table_names_the_flag_that_settles_it(simat, tmp_path):
+    arguments = (
+        "design",
+        "--targets",
+        written(tmp_path / "t.csv", "Stoff,RT,Ions\nT,150,100 150"),
+        "--out",
+        tmp_path,
+    )
+    assert simat(*arguments) == 1
+    assert "--targets-map MEANING=COLUMN" in simat.err
+    assert simat(*arguments, "--targets-map", "name=Stoff") == 1
+    assert "--targets-map time-unit=s" in simat.err
+    assert simat(*arguments, "--targets-map", "name=Stoff", "--targets-map", "time-unit=s") == 0
+    assert rows_of(tmp_path / "ions.csv")[0]["rt_min"] == "2.5"
+    assert simat(*arguments, "--targets-map", "encoding=rot13") == 2

@@ -22,7 +22,9 @@ def scale_mismatch(targets: Sequence[Target], calibration: RiCalibration) -> str
     if not apart or is_six_digit(calibration) or abs(offset := median(apart)) < 100:
         return ""
     way = "above" if offset > 0 else "below"
-    text = f"The targets' RIs are about {abs(offset):.0f} {way} what the RI table gives at their RTs"
+    text = (
+        f"The targets' RIs are about {abs(offset):.0f} {way} what the RI table gives at their RTs"
+    )
     if _ALKANE_OVER_FAME[0] <= abs(offset) <= _ALKANE_OVER_FAME[1]:
         own, other = (_ALKANE, _FAME) if offset > 0 else (_FAME, _ALKANE)
         return f"{text}: they look to be on {own}, and the table on {other}."

@@ -1,0 +1,44 @@
+import gc
+
+import pytest
+from PySide6.QtCore import QEvent, QSettings
+from PySide6.QtWidgets import QApplication
+
+from tests.ui.driver import Driver
+
+
+@pytest.fixture
+def open_window(qtbot, tmp_path, monkeypatch):
+    """Opens windows whose preferences and data stay in the test's folder."""
+    QSettings.setPath(
+        QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "config")
+    )
+    monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "data")
+    gc.disable()  # as in the application: the job thread must not collect Qt objects
+    drivers = []
+
+    def make():
+        drivers.append(Driver(monkeypatch, tmp_path))
+        return drivers[-1]
+
+    yield make
+    errors = [error for driver in drivers for error in driver.errors]
+    for driver in drivers:
+        driver.shut()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    drivers.clear()
+    gc.collect()
+    gc.enable()
+    assert not errors
+    assert not [widget for widget in QApplication.topLevelWidgets() if widget.isVisible()]
+
+
+@pytest.fixture
+def app(open_window):
+    return open_window()
+
+
+@pytest.fixture
+def demo_app(app, demo):
+    app.load(demo)
+    return app

@@ -1,0 +1,194 @@
+"""Works the real window with real mouse and key events."""
+
+import time
+
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QMessageBox, QTabBar
+
+from simat_gui.core.formats.project_file import Document, read_project
+from simat_gui.ui.main_window import MainWindow
+
+LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+PLAIN, SHIFT, CONTROL = (
+    getattr(Qt.KeyboardModifier, f"{name}Modifier") for name in ("No", "Shift", "Control")
+)
+
+
+def press(widget, text):
+    """Click the visible button that says this."""
+    buttons = [
+        b
+        for b in widget.findChildren(QAbstractButton)
+        if b.text().replace("&", "").strip(" \u2026") == text
+    ]
+    button = next(b for b in buttons if b.isVisible() and not b.visibleRegion().isEmpty())
+    assert button.isEnabled(), text
+    QTest.mouseClick(button, LEFT, pos=QPoint(8, button.height() // 2))
+
+
+class Driver:
+    def __init__(self, monkeypatch, folder):
+        self._monkeypatch, self.folder = monkeypatch, folder
+        self.window = MainWindow()
+        self.controller, self.panels, self.errors = self.window.controller, self.window.panels, []
+        self.controller.failed.connect(self.errors.append)
+        self.window.resize(1366, 740)
+        self.window.show()
+        self.settle()
+
+    @property
+    def project(self):
+        return self.controller.project
+
+    def settle(self):
+        deadline, calm = time.monotonic() + 120, 0
+        while calm < 3:
+            assert time.monotonic() < deadline
+            QApplication.processEvents()
+            calm = (calm + 1) * (
+                self.controller.idle and all(panel.settled for panel in self.panels.values())
+            )
+            time.sleep(0.001)
+
+    def shut(self):
+        for dialog in QApplication.topLevelWidgets():
+            if dialog.parent() is not None:
+                dialog.close()
+        self.controller.cancel()
+        self.controller.session.reset(Document(self.project))
+        self.window.close()
+        self.window.deleteLater()
+
+    def load(self, project):
+        self.controller.session.reset(Document(project))
+        self.controller.apply("", lambda unchanged: unchanged)
+        self.settle()
+
+    def will_choose(self, *paths):
+        names = list(map(str, paths))
+        answers = {
+            "getOpenFileName": (names[0], ""),
+            "getOpenFileNames": (names, ""),
+            "getSaveFileName": (names[0], ""),
+            "getExistingDirectory": names[0],
+        }
+        for function, answer in answers.items():
+            self._monkeypatch.setattr(QFileDialog, function, lambda *_, answer=answer: answer)
+
+    def will_answer(self, work):
+        """Call `work` with the next modal dialog, or press the button of that name in it."""
+
+        def look():
+            if (dialog := QApplication.activeModalWidget()) is None:
+                QTimer.singleShot(10, self.window, look)
+            else:
+                press(dialog, work) if isinstance(work, str) else work(dialog)
+
+        QTimer.singleShot(10, self.window, look)
+
+    def dismiss(self):
+        """The text of the message box on screen."""
+        box = QApplication.activeModalWidget()
+        assert isinstance(box, QMessageBox)
+        text = box.text()
+        press(box, "OK")
+        self.errors.clear()
+        self.settle()
+        return text
+
+    def click(self, text, *paths, within=None):
+        if paths:
+            self.will_choose(*paths)
+        press(within or self.window, text)
+        self.settle()
+
+    def show(self, title):
+        """Click the tabs that lead to a panel."""
+        space = next(space for space in self.window.workspaces if title in space.panels)
+        for name in (space.title, title):
+            for bar in self.window.findChildren(QTabBar):
+                for index in range(bar.count() * bar.isVisible()):
+                    if bar.tabText(index).strip(" 123") == name:
+                        QTest.mouseClick(bar, LEFT, pos=bar.tabRect(index).center())
+            self.settle()
+        assert not self.panels[title].visibleRegion().isEmpty()
+        return self.panels[title]
+
+    def keys(self, sequence, widget=None):
+        self.window.activateWindow()
+        QTest.qWaitForWindowActive(self.window)
+        if widget is not None:
+            widget.setFocus()
+        QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(sequence))
+        self.settle()
+
+    def click_cell(self, view, row, column=0, modifier=PLAIN):
+        if isinstance(column, str):
+            column = [c.title for c in view.columns].index(column)
+        model = view.model()
+        index = model.index(row, column)
+        view.scrollTo(index)
+        QTest.mouseClick(view.viewport(), LEFT, modifier, view.visualRect(index).center())
+        self.settle()
+
+    def type_into(self, field, text):
+        QTest.keyClick(field, Qt.Key.Key_A, CONTROL)
+        QTest.keyClick(field, Qt.Key.Key_Delete)
+        QTest.keyClicks(field, text)
+        QTest.keyClick(field, Qt.Key.Key_Return)
+        self.settle()
+
+    def edit_cell(self, table, row, column, text, modifier=PLAIN):
+        self.click_cell(table, row, column, modifier)
+        QTest.keyClick(table, Qt.Key.Key_F2)
+        editor = table.indexWidget(table.currentIndex())
+        if hasattr(editor, "findText"):
+            self.pick(editor, text)
+            QTest.keyClick(editor, Qt.Key.Key_Return)
+            self.settle()
+        else:
+            self.type_into(editor, text)
+
+    def pick(self, box, text):
+        wanted = box.findText(text)
+        assert wanted >= 0
+        while box.currentIndex() != wanted:
+            QTest.keyClick(box, Qt.Key.Key_Down if box.currentIndex() < wanted else Qt.Key.Key_Up)
+        self.settle()
+
+    def _hover(self, plot, x, y):
+        point = plot.mapFromScene(plot.view.mapViewToScene(QPointF(x, y)))
+        for nudge in (1, 0):
+            QTest.qWait(15)  # pyqtgraph drops moves that come too quickly
+            QTest.mouseMove(plot.viewport(), point + QPoint(0, nudge))
+        return point
+
+    def click_plot(self, plot, x, y, button=LEFT, double=False):
+        point = self._hover(plot, x, y)
+        if double:
+            QTest.mouseDClick(plot.viewport(), button, pos=point)
+            QTest.mouseRelease(plot.viewport(), button, pos=point)
+        else:
+            QTest.mouseClick(plot.viewport(), button, pos=point)
+        self.settle()
+
+    def drag(self, plot, start, end, modifier=PLAIN):
+        QTest.mousePress(plot.viewport(), LEFT, modifier, self._hover(plot, *start))
+        self._hover(plot, (start[0] + end[0]) / 2, (start[1] + end[1]) / 2)
+        QTest.mouseRelease(plot.viewport(), LEFT, modifier, self._hover(plot, *end))
+        self.settle()
+
+    def survives_saving_and_undoes(self, start):
+        """The project as it is now comes back from its file, and undo leads to `start`."""
+        end, path = self.project, self.folder / "check.simat"
+        self.will_choose(path)
+        self.keys(QKeySequence.StandardKey.Save)
+        assert read_project(path).project == end
+        while self.controller.session.undo_label:
+            self.keys(QKeySequence.StandardKey.Undo)
+        assert self.project is start
+        self.will_answer("Discard")
+        self.keys(QKeySequence.StandardKey.Open)
+        assert self.project.curated == end.curated
