@@ -42,7 +42,13 @@ class ReviewCommands:
             "Comment\u2026", "M", "Write a note on the selected peaks", self._comment
         )
         self.reset = make("Reset", "R", "Return the selected peaks to automatic", self._reset)
-        self.all = [
+        self.accept_target = make(
+            "Accept target",
+            "T",
+            "Accept all of this target's peaks that need review",
+            self._accept_target,
+        )
+        self.for_one = [
             self.previous,
             self.next,
             self.accept,
@@ -51,6 +57,7 @@ class ReviewCommands:
             self.comment,
             self.reset,
         ]
+        self.all = [*self.for_one, self.accept_target]
         controller.changed.connect(self._enable)
         self._enable()
 
@@ -93,6 +100,15 @@ class ReviewCommands:
 
     def _accept(self) -> None:
         self._decide("Accept", curation.accept)
+
+    def _accept_target(self) -> None:
+        name = self._controller.target
+        if cells := [peak.cell for peak in self.queue if peak.target == name]:
+            self._controller.apply(
+                f"Accept {counted(len(cells), 'peak')} of {name}",
+                lambda p: curation.accept(p, cells),
+            )
+        self._move(1)
 
     def _mark_absent(self) -> None:
         self._decide("Mark absent", curation.mark_absent)

@@ -80,7 +80,9 @@ def library(folder):
     tell("loading 100,000 spectra", taken, f"splitting the text into words: {1000 * floor:.0f} ms")
     index = LibraryIndex(loaded[0].library)
     tell(
-        "searching them", seconds(lambda: index.search("simulated 77 900-2000"), 5), "mark: 100 ms"
+        "searching them",
+        seconds(lambda: index.search("simulated 77 900-2000"), 5),
+        "between two keys: 100 ms",
     )
     targets = tuple(
         Target(c.name, c.rt_min, c.ri, compound=c) for c in loaded[0].library.compounds[:500]
@@ -130,7 +132,7 @@ def window(folder):
             while not (controller.idle and all(p.settled for p in main.panels.values())):
                 application.processEvents()
                 time.sleep(0.0002)
-            main.panels[panel].repaint()
+            application.processEvents()  # paints what the last refresh changed
 
         main.show_panel(panel)
         work()
@@ -160,16 +162,15 @@ def window(folder):
     )
     tell("a gallery of 100 runs", on_screen(next_target, "Gallery"), "mark: 200 ms")
     load(enlarged(demo, 1000, 200))
+    review.next.trigger()
     bar = main.panels["Results"].view.horizontalScrollBar()
     tell(
         "scrolling the grid a page, 1,000 runs by 200 targets",
         on_screen(lambda: bar.setValue(bar.value() + 600), "Results"),
-        "mark: 50 ms",
+        "a frame at 30 a second: 33 ms",
     )
     tell(
-        "accepting a peak there, and showing the next",
-        on_screen(review.accept.trigger, "Peak"),
-        "mark: 200 ms",
+        "accepting a peak there, and showing the next", on_screen(review.accept.trigger, "Peak"), ""
     )
     load(Project())
     main.close()

@@ -62,10 +62,7 @@ def test_the_library_is_searched_compared_edited_and_exported(app, demo):
     app.settle()
     app.click_cell(panel.table, 0)
     app.click_cell(panel.table, 1, modifier=CONTROL)
-    assert [label.text[:16] for _, label in panel.plot.key.items] == [
-        "Leucine 2TMS",
-        "Isoleucine 2TMS ",
-    ]
+    assert [name[:23] for name in panel.plot.key] == ["Leucine 2TMS", "Isoleucine 2TMS (match "]
     app.click("Add to targets")
 
     def fill(values, peaks=""):

@@ -11,8 +11,10 @@ from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.retention import Marker
 from simat_gui.core.session.quantifying import quantify
+from simat_gui.core.session.review_queue import review_queue
 from simat_gui.core.session.run_edits import add_runs
 from simat_gui.ui.audit_dialog import AuditDialog
+from simat_gui.ui.shared.run_names import short_names
 from tests.builders import Eluting, rows_of, target, write_run
 from tests.ui.driver import CONTROL, LEFT, RIGHT, SHIFT, press
 
@@ -189,12 +191,12 @@ def test_the_gallery_selects_several_and_overlays_with_or_without_drift(app, pan
         "absent",
     ]
     app.keys(QKeySequence.StandardKey.Undo)
-    app.pick(gallery.mode, "This run's targets")
+    app.pick(gallery.mode, "Every target")
     assert [peak.target for peak in gallery.model.peaks] == list("TUVWX")
-    app.pick(gallery.mode, "All runs overlaid")
+    app.pick(gallery.mode, "Overlaid")
 
     def apex_s():
-        x, y = gallery.overlay.key.items[-1][0].item.getData()
+        x, y = gallery.overlay.key["r2"].getData()
         return 60 * x[np.nanargmax(y * (x < 4.2))]
 
     assert apex_s() == pytest.approx(240, abs=0.3)
@@ -222,15 +224,15 @@ def test_the_sample_sheet_is_edited_and_letters_there_are_no_verdicts(app, panel
 def test_the_tic_overlays_runs_and_shows_a_spectrum_or_any_ion(app, panel):
     tic = app.show("TIC")
     app.click("All runs")
-    assert [label.text for _, label in tic.plot.key.items] == ["r0", "r1", "r2"]
+    assert list(tic.plot.key) == ["r0", "r1", "r2"]
     app.click_plot(tic.plot, 4, 1e5)
-    mz, heights = tic.spectrum.key.items[0][0].item.getData()
+    mz, heights = next(iter(tic.spectrum.key.values())).getData()
     assert (mz[1::2].tolist(), heights[1::2]) == (
         [100, 150, 200],
         pytest.approx([100, 60, 30], abs=1),
     )
     app.type_into(tic.ions, "150")
-    assert tic.plot.key.items[0][0].item.getData()[1].max() == pytest.approx(
+    assert tic.plot.key["m/z 150"].getData()[1].max() == pytest.approx(
         0.6e6 / 0.9 / 2.5066, rel=0.02
     )
 
@@ -288,7 +290,7 @@ def test_quality_limits_are_editable_and_a_check_leads_to_its_peak(demo_app):
         worst.where,
         worst.target,
     )
-    assert {label.text for _, label in panel.components.key.items} == {"QC", "treated", "control"}
+    assert set(panel.components.key) == {"QC", "treated", "control"}
 
 
 def test_proposals_are_accepted_one_by_one_or_all_at_once(demo_app):
@@ -312,3 +314,25 @@ def test_figures_are_exported_for_the_selection(app, panel):
         "tic_r0.png",
         "eic_T_r0.png",
     }
+
+
+def test_one_key_accepts_a_target_in_every_run(demo_app):
+    demo_app.controller.select("Malic acid 3TMS", "sample_2")
+    demo_app.keys("T", demo_app.show("Gallery"))
+    assert [peak.run for peak in demo_app.project.manual_peaks] == [
+        peak.run
+        for peak in review_queue(demo_app.project.results)
+        if peak.target == "Malic acid 3TMS"
+    ]
+    assert demo_app.controller.peak.status == "review"
+
+
+def test_long_run_names_lose_what_they_share():
+    assert list(short_names(("cells_24h_cold_SIM_01", "cells_6h_cold_SIM_02")).values()) == [
+        "24h 01",
+        "6h 02",
+    ]
+    assert list(short_names(("a_long_name_x_1", "a_long_name_1_x")).values()) == [
+        "a_long_name_x_1",
+        "a_long_name_1_x",
+    ]

@@ -97,13 +97,14 @@ def decode_text(data: bytes, path: Path, notes: list[Note], encoding: str | None
 
 def _code_page(data: bytes) -> tuple[str, str]:
     """Western text has its accents one at a time; whole words of high bytes are another script."""
+    sample = data[: 1 << 20].decode("utf-8", errors="replace")
+    if len(re.findall("[\u00a0-\u024f]", sample)) > 2 * sample.count("\ufffd"):
+        return "utf-8", "UTF-8 with its bad bytes marked"
     if re.search(rb"[\x80-\xff]{4}", data):
         from charset_normalizer import from_bytes
 
         lines = b"\n".join(re.findall(rb".*[\x80-\xff].*", data[: 1 << 20])[:500])
-        if best := from_bytes(
-            lines, cp_isolation=["cp1251", "gbk", "cp932", "cp949", "cp1253"]
-        ).best():
+        if best := from_bytes(lines, cp_isolation=["cp1251", "gbk", "cp932"]).best():
             return best.encoding, f"code page {best.encoding}"
     return "cp1252", "Western European (Windows-1252)"
 

@@ -7,6 +7,10 @@ from simat_gui.core.model.spectrum import MAX_MZ, nominal
 MAX_RT_MIN = 1000
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2},\d{3}")
+# Thousands that cannot be decimals: marked by a space, or followed by the other mark.
+_PLAINLY_GROUPED = re.compile(
+    r"[1-9]\d{0,2}(?=(?P<mark>[ .,']))(?:(?:[ ']\d{3})+(?:[.,]\d+)?|(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+)"
+)
 _NO_VALUE = {"", "-", "--", "na", "n/a", "nan", "none", "null", "#n/a", "?"}
 
 
@@ -19,6 +23,8 @@ def parse_number(text: str, *, may_be_thousands: bool = False) -> float | None:
     text = text.strip()
     if text.lower() in _NO_VALUE:
         return None
+    if grouped := _PLAINLY_GROUPED.fullmatch(text):
+        text = text.replace(grouped["mark"], "")
     if not _NUMBER.fullmatch(text) or len(text) > 40:
         raise ValueError(f"'{text[:40]}' is not a number")
     if may_be_thousands and _GROUPED.fullmatch(text):
@@ -31,6 +37,10 @@ def parse_retention(text: str, *, is_index: bool = False) -> float | None:
     value = parse_number(text, may_be_thousands=is_index)
     if value is not None and value < 0 and value != -1:
         raise ValueError(f"'{text.strip()}' is negative")
+    if is_index and value is not None and re.fullmatch(r"[1-9]\.\d{3}", text.strip()):
+        raise ValueError(
+            f"'{text.strip()}' is too small for an index; if the point marks thousands, remove it"
+        )
     return value if value is not None and value > 0 else None
 
 

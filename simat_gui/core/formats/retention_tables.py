@@ -40,6 +40,12 @@ def _index_of(row: sheets.Row) -> float:
     )
     if value is None:
         raise row.error("the retention index is missing", meaning)
+    # Standards have whole indices, so a point before three digits marks thousands.
+    if re.fullmatch(r"\d{1,3}\.(?!000)\d{3}", row.text(meaning)):
+        raise row.error(
+            f"the point in '{row.text(meaning)}' could mark thousands or decimals; remove it",
+            meaning,
+        )
     return value if meaning == "ri" else 100 * value
 
 

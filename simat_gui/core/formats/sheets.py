@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
@@ -36,6 +37,7 @@ _UNITS = {
 }
 _MOST_TITLE_ROWS = 30
 _PREVIEW_ROWS = 12
+_POINT_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 @dataclass(frozen=True)
@@ -52,8 +54,14 @@ class Row:
         return " ".join(self.texts(meaning)).strip()
 
     def value(self, meaning: str, parse: Callable[[str], T]) -> T:
+        text = self.text(meaning)
         try:
-            return parse(self.text(meaning))
+            is_time = meaning in ("rt", "from", "to")
+            if not is_time and _POINT_GROUPED.fullmatch(text) and self.sheet.has_decimal_commas:
+                raise ValueError(
+                    f"this file has decimal commas, so '{text}' is unclear; remove the point"
+                )
+            return parse(text)
         except ValueError as error:
             raise self.error(str(error), meaning) from error
 
@@ -72,6 +80,17 @@ class Sheet:
     units: dict[str, str]
     body: Grid
     hints: Hints
+
+    @cached_property
+    def has_decimal_commas(self) -> bool:
+        return any(
+            re.fullmatch(r"[\d.]+,\d+", cell)
+            for _, cells in self.body
+            for cell in cells
+            if "," in cell
+        ) and not any(
+            re.fullmatch(r"\d+\.(\d{1,2}|\d{4,})", cell) for _, cells in self.body for cell in cells
+        )
 
     def rows(self) -> Iterator[Row]:
         for line, cells in self.body:

@@ -113,7 +113,7 @@ class TargetTime:
 
     target: str
     listed_min: float
-    observed_min: float | None
+    observed_min: float | None  # from its found peaks
 
 
 @dataclass(frozen=True)

@@ -243,6 +243,8 @@ def _with_batch_timing(
             second_s = float(lane.centres_s[r]) + verdict.second.offset_s
         peak = seen.measurement
         apart = peak is not None and abs(second_s - peak.apex_s) > 0.8 * peak.width_s
+        if peak is not None and peak.how != "fit":  # its own tail is no second candidate
+            apart &= not peak.start_s < second_s < peak.end_s
         timing = replace(
             seen.timing,
             in_batch_s=float(picks.due_s[r]) + centre if len(observed) > 1 else None,
@@ -254,8 +256,7 @@ def _with_batch_timing(
 
 
 def _target_time(lane: _Lane, peaks: list[Peak], listed_s: Floats) -> TargetTime:
-    sure = [peak.rt_min for peak in peaks if peak.rt_min and peak.status == "found"]
-    times = sure or [peak.rt_min for peak in peaks if peak.rt_min]
+    times = [peak.rt_min for peak in peaks if peak.rt_min and peak.status == "found"]
     observed_min = float(np.median(times)) if times else None
     return TargetTime(lane.target.name, float(np.median(listed_s)) / 60, observed_min)
 

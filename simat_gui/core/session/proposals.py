@@ -85,13 +85,13 @@ def _quantifier(project: Project, target: Target, peaks: list[Peak]) -> Iterator
 
 
 def _time(target: Target, listed_min: float | None, peaks: list[Peak]) -> Iterator[Proposal]:
-    sure = [peak for peak in peaks if peak.status == "found"]
-    observed = round(median(peak.rt_min or 0.0 for peak in sure or peaks), 3)
+    """From found peaks only: a doubtful one must not become what the method expects."""
+    sure = [peak.rt_min or 0.0 for peak in peaks if peak.status == "found"]
+    if 2 * len(sure) < len(peaks):
+        return
+    observed = round(median(sure), 3)
     if listed_min and abs(observed - listed_min) * 60 >= _WORTH_MOVING_S:
-        basis = (
-            f"Median of {len(sure)} found" if sure else f"Median of {len(peaks)} NOT YET REVIEWED"
-        )
-        reason = f"{basis}: {60 * (observed - listed_min):+.1f} s."
+        reason = f"Median of {len(sure)} found: {60 * (observed - listed_min):+.1f} s."
         yield Proposal(
             target.name, "time", f"{listed_min:.3f} min", f"{observed:.3f} min", reason, (observed,)
         )

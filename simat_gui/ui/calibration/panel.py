@@ -35,12 +35,12 @@ class CalibrationPanel(ResultsPanel):
         self.heading, self.numbers, self.offer = label(bold=True), label(), label()
         self.numbers.setToolTip(tooltip(LIMITS_METHOD))
         self.curve, self.residuals = (
-            Plot(y_label="Response", legend=True),
+            Plot(y_label="Response"),
             Plot(y_label="Off by (%)"),
         )
-        self.responses = Plot(y_label="Area of each ion", legend=True)
+        self.responses = Plot(y_label="Area of each ion")
         for plot in (self.curve, self.responses):
-            plot.key.anchor((0, 0), (0, 0), (8, 2))
+            plot.key_on_left = True
         for side in ("left", "bottom"):
             self.responses.getAxis(side).setLogMode(True)
         self.model = choice(

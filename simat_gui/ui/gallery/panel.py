@@ -12,6 +12,7 @@ from simat_gui.ui.commands import Commands
 from simat_gui.ui.gallery.tiles import TileDelegate, TileModel, tile_top
 from simat_gui.ui.shared.panel import ResultsPanel, choice, label, row, tick
 from simat_gui.ui.shared.plots import DASHED, STATUS_COLOURS, Plot, faded, ink
+from simat_gui.ui.shared.run_names import short_names
 
 
 class GalleryPanel(ResultsPanel):
@@ -30,14 +31,18 @@ class GalleryPanel(ResultsPanel):
         self.tiles.setSelectionMode(QListView.SelectionMode.ExtendedSelection)
         self.tiles.setModel(self.model)
         self.tiles.setItemDelegate(TileDelegate(self.model))
-        self.overlay = Plot("Time (min)", "Quantifier", legend=True)
+        self.overlay = Plot("Time (min)", "Quantifier")
         self.heading = label(bold=True)
         modes = {
-            "This target in every run": "runs",
-            "This run's targets": "targets",
-            "All runs overlaid": "overlay",
+            "Every run": "runs",
+            "Every target": "targets",
+            "Overlaid": "overlay",
         }
-        self.mode = choice(modes, "What to show", self.invalidate)
+        self.mode = choice(
+            modes,
+            "This target in every run, this run's targets, or all runs overlaid",
+            self.invalidate,
+        )
         self.shared = tick("Shared scale", "Draw all on one intensity scale")
         self.aligned = tick("Correct drift", "Move each run by its drift", checked=True)
         self._pages = QStackedWidget()
@@ -45,7 +50,15 @@ class GalleryPanel(ResultsPanel):
         self._pages.addWidget(self.overlay)
         review = commands.review
         self.body.addWidget(
-            row(self.mode, self.shared, self.aligned, None, review.accept, review.absent)
+            row(
+                self.mode,
+                self.shared,
+                self.aligned,
+                None,
+                review.accept,
+                review.accept_target,
+                review.absent,
+            )
         )
         self.body.addWidget(self.heading)
         self.body.addWidget(self._pages)
@@ -77,7 +90,7 @@ class GalleryPanel(ResultsPanel):
             self.heading.setText(subject)
             self.aligned.setVisible(mode == "overlay")
             self._pages.setCurrentIndex(mode == "overlay")
-            self.model.by_run = mode != "targets"
+            self.model.by_run, self.model.labels = mode != "targets", short_names(results.runs)
             self.model.shared_top = (
                 max(map(tile_top, peaks), default=1) if self.shared.isChecked() else None
             )

@@ -34,6 +34,7 @@ class TileModel(QAbstractListModel):
         super().__init__()
         self.peaks: Sequence[Peak] = ()
         self.by_run = True
+        self.labels: dict[str, str] = {}
         self.shared_top: float | None = None
 
     def set_peaks(self, peaks: Sequence[Peak]) -> None:
@@ -53,7 +54,11 @@ class TileModel(QAbstractListModel):
             return tooltip(
                 "\n".join([f"{peak.target} in {peak.run}", *(flag.text for flag in peak.flags)])
             )
-        return (peak.run if self.by_run else peak.target) if role == Role.DisplayRole else None
+        return (
+            (self.labels.get(peak.run) if self.by_run else peak.target)
+            if role == Role.DisplayRole
+            else None
+        )
 
 
 class TileDelegate(QStyledItemDelegate):

@@ -95,7 +95,7 @@ class LibraryPanel(Panel):
             for position, compound in enumerate(shown):
                 match = f" (match {shown[0].spectrum.cosine(compound.spectrum):.2f})" * position
                 self.plot.draw(
-                    compound.spectrum, colour(position), compound.name[:40] + match, bool(position)
+                    compound.spectrum, colour(position), compound.name + match, bool(position)
                 )
 
     def _copies(self, compound: Compound) -> int | None:

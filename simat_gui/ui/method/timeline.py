@@ -111,7 +111,7 @@ class Timeline(QWidget):
 
     def _label_what_is_in_view(self, *_: object) -> None:
         for plot, item in self._labels:
-            plot.removeItem(item)
+            plot.remove(item)
         start, end = self.targets.view.viewRange()[0]
         method = self._method
         slots = [

@@ -121,8 +121,8 @@ class OptimizerPanel(Panel):
         )
         self.spectrum, self.predicted, self.measured = (
             SpectrumPlot(),
-            Plot(y_label="%", legend=True),
-            Plot(y_label="Counts", legend=True),
+            Plot(y_label="%"),
+            Plot(y_label="Counts"),
         )
         self.form = SettingsForm(self.controller, "ions", ("penalty", "delta_ri", "ion_count"))
         background = menu_button(

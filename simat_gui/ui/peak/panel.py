@@ -1,5 +1,7 @@
 """The selected peak: its ions, its ratios, what is doubtful, and the tools to mend it."""
 
+from importlib import import_module
+
 import numpy as np
 from PySide6.QtCore import Qt
 
@@ -99,7 +101,7 @@ class PeakPanel(ResultsPanel):
         self.change_target = action(
             self, "Target\u2026", "Change the quantifier, the RT or the window", self._change_target
         )
-        self.body.addWidget(row(*commands.review.all, None))
+        self.body.addWidget(row(*commands.review.for_one, None))
         for widget in (self.heading, self.numbers, self.reasons):
             self.body.addWidget(widget)
         self.body.addWidget(
@@ -140,9 +142,12 @@ class PeakPanel(ResultsPanel):
             self._describe(peak)
             if self.differs("reference", repr([ion.expected_ratio for ion in peak.ions])):
                 self._draw_reference(peak)
-        self.plot.offer(
-            self.controller.derived("candidates", (peak,), lambda _: candidates_of(peak)) or ()
-        )
+        # Candidates take 3 ms, less than painting twice; but their first use imports scipy.
+        if (
+            self.controller.derived("scipy", (self,), lambda _: import_module("scipy.ndimage"))
+            and self.plot.candidates is None
+        ):
+            self.plot.offer(candidates_of(peak))
 
     def _describe(self, peak: Peak) -> None:
         self.heading.setText(

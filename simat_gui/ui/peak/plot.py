@@ -39,7 +39,7 @@ class PeakPlot(Plot):
     bounds_set = Signal(object)
 
     def __init__(self) -> None:
-        super().__init__("Time (min)", "Counts", _DrawingView(enableMenu=False), legend=True)
+        super().__init__("Time (min)", "Counts", _DrawingView(enableMenu=False))
         self.edges: list[Any] = []
         self.handles: list[Any] = []
         self.candidates: Any = None
@@ -49,6 +49,7 @@ class PeakPlot(Plot):
         )
 
     def draw(self, peak: Peak, scaled: bool, borders_min: Sequence[float], keep_view: bool) -> None:
+        self.view.disableAutoRange()  # or each item would rescale the view
         self.wipe()
         self._peak, self.edges, self.handles, self.candidates = peak, [], [], None
         if peak.trace is None or not len(peak.trace.time_s):
@@ -67,7 +68,7 @@ class PeakPlot(Plot):
                 ) / ratio + np.nanmin(signal[0])
             name = mz_text(ion.mz) + " quantifier" * (not position)
             self.line(
-                minutes, signal[position], colour(position), 1.2 if position else 2, name
+                minutes, signal[position], colour(position), 1 if position else 2, name
             ).setZValue(-position)
         self.verticals([border for border in borders_min if minutes[0] < border < minutes[-1]])
         self.marker(peak.expected_rt_min, GREY, DASHED, "expected", 0.97)
@@ -98,6 +99,8 @@ class PeakPlot(Plot):
             min(start, peak.expected_rt_min) - reach,
             max(end, peak.expected_rt_min) + reach,
         )
+        if any(flag.code == "second_candidate" for flag in peak.flags):
+            left, right = -np.inf, np.inf
         self.view.setXRange(max(left, minutes[0]), min(right, minutes[-1]), padding=0.01)
         own = np.nan_to_num(signal[:, (minutes >= start) & (minutes <= end)]).max(axis=1, initial=1)
         self.view.setYRange(-0.03 * (top := min(own.max(), 8 * own[0])), 1.25 * top, padding=0)

@@ -28,8 +28,8 @@ class QualityPanel(ResultsPanel):
             ],
             key=lambda c: (c.kind, c.target, c.where),
         )
-        self.standards = Plot("Injection", "Internal standard (% off median)", legend=True)
-        self.components = Plot("PC 1", "PC 2", legend=True)
+        self.standards = Plot("Injection", "Internal standard (% off median)")
+        self.components = Plot("PC 1", "PC 2")
         self.body.addWidget(
             row(
                 self.heading,

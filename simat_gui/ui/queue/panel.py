@@ -4,6 +4,7 @@ from simat_gui.core.model.messages import counted
 from simat_gui.core.model.peak import Peak
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.shared.panel import Advice, ResultsPanel, label
+from simat_gui.ui.shared.run_names import short_names
 from simat_gui.ui.shared.tables import Column, Table
 
 
@@ -12,11 +13,12 @@ class QueuePanel(ResultsPanel):
 
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
+        self._labels: dict[str, str] = {}
         self.heading = label(bold=True)
         self.table: Table[Peak] = Table(
             [
                 Column("Target", lambda peak: peak.target, 16),
-                Column("Run", lambda peak: peak.run, 14),
+                Column("Run", lambda peak: self._labels.get(peak.run), 14),
                 Column("Why", lambda peak: " ".join(flag.text for flag in peak.flags)),
             ],
             key=lambda peak: peak.cell,
@@ -43,10 +45,10 @@ class QueuePanel(ResultsPanel):
         queue = self.commands.review.queue
         self._following = True
         if self.differs("rows", queue):
+            results = self.controller.project.results
+            self._labels = short_names(results.runs if results else ())
             self.table.set_rows(queue)
             self.heading.setText(f"{counted(len(queue), 'peak')} left to review, worst first")
-            longest = max(self.fontMetrics().horizontalAdvance(peak.run) for peak in queue[:200])
-            self.table.setColumnWidth(1, min(longest + 16, 230))
         self.table.show_key((self.controller.run, self.controller.target))
         self._following = False
 

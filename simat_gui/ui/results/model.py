@@ -46,6 +46,7 @@ class GridModel(QAbstractTableModel):
         self.results = Results(())
         self.targets: Sequence[str] = ()
         self.runs: Sequence[str] = ()
+        self.labels: dict[str, str] = {}
         self.shown = "Area"
         self.quantities: Quantities | None = None
         self.matches: Callable[[Peak], bool] = lambda peak: True
@@ -83,7 +84,9 @@ class GridModel(QAbstractTableModel):
             name = self.targets[section]
         else:
             name = self.runs[section - 1] if section else "Summary"
-        return name if role == Role.DisplayRole else tooltip(name)
+        if role == Role.ToolTipRole:
+            return tooltip(name)
+        return self.labels.get(name, name) if orientation == Qt.Orientation.Horizontal else name
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         target = self.targets[index.row()]

@@ -14,6 +14,7 @@ from simat_gui.ui.commands import Commands
 from simat_gui.ui.results.model import CONCENTRATION, VALUES, GridModel
 from simat_gui.ui.shared.panel import ResultsPanel, choice, label, row
 from simat_gui.ui.shared.plots import MANUAL_SIGN, STATUS_SIGNS
+from simat_gui.ui.shared.run_names import short_names
 from simat_gui.ui.shared.tables import Grid, copy_rows
 
 
@@ -134,8 +135,11 @@ class ResultsGridPanel(ResultsPanel):
                 options[0],
                 _matcher(options[1]),
             )
+            grid.labels = short_names(results.runs)
             if moved := grid.set_axes(*self._axes(results)):
-                longest = max(map(self.fontMetrics().horizontalAdvance, grid.runs), default=0)
+                longest = max(
+                    map(self.fontMetrics().horizontalAdvance, grid.labels.values()), default=0
+                )
                 header.setDefaultSectionSize(
                     min(max(longest + 16, self.view.characters(9)), self.view.characters(26))
                 )

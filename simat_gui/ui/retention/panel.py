@@ -28,7 +28,7 @@ class RetentionPanel(ResultsPanel):
 
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
-        self.plot = Plot("Injection", "Later than the median (s)", legend=True)
+        self.plot = Plot("Injection", "Later than the median (s)")
         self.table: Table[MarkerTime] = Table(
             [
                 Column("Run", lambda time: time.run),

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QColor, QPalette
+from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
+from PySide6.QtCore import QEvent, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QPalette
 from PySide6.QtWidgets import QApplication
 
 from simat_gui.core.model.arrays import Floats
@@ -72,9 +73,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 
     clicked_at = Signal(float, float, bool)  # x, y, and whether it was a double click
 
-    def __init__(
-        self, x_label: str = "", y_label: str = "", view: Any = None, legend: bool = False
-    ) -> None:
+    def __init__(self, x_label: str = "", y_label: str = "", view: Any = None) -> None:
         axes = {side: _CompactAxis(side) for side in ("left", "bottom")}
         super().__init__(viewBox=view, axisItems=axes, enableMenu=False)
         self.view = self.getPlotItem().getViewBox()
@@ -82,15 +81,14 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.view.setAutoVisible(y=True)
         self.setMinimumSize(120, 80)
         self.setAntialiasing(True)
+        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         for side, text in (("bottom", x_label), ("left", y_label)):
             axes[side].enableAutoSIPrefix(False)
             axes[side].setStyle(maxTickLevel=1, maxTextLevel=1)
             self.name_axis(side, text)
-        self.key: Any = (
-            self.getPlotItem().addLegend(offset=(-4, 2), verSpacing=-7, labelTextSize="8pt")
-            if legend
-            else None
-        )
+        self._drawn: list[Any] = []
+        self.key: dict[str, Any] = {}  # the named items, for the legend
+        self.key_on_left = False
         self.scene().sigMouseClicked.connect(self._on_click)
         self._follow_scheme()
 
@@ -109,9 +107,39 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             axis = self.getPlotItem().getAxis(side)
             axis.setPen(GREY)
             axis.setTextPen(ink())
-        if self.key is not None:
-            self.key.setLabelTextColor(ink())
-            self.key.setBrush(faded(paper, 200))
+
+    def drawForeground(self, painter: QPainter, _: QRectF) -> None:
+        """The legend. pyqtgraph's own lays out HTML labels anew for each entry, which is slow."""
+        if not self.key:
+            return
+        metrics, area = self.fontMetrics(), self.view.sceneBoundingRect()
+        names = [
+            metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, int(area.width() * 0.6))
+            for name in self.key
+        ]
+        step, width = metrics.height(), 28 + max(map(metrics.horizontalAdvance, names))
+        box = QRectF(
+            area.left() + 8 if self.key_on_left else area.right() - width - 4,
+            area.top() + 2,
+            width,
+            step * len(names),
+        )
+        painter.save()
+        painter.setFont(self.font())
+        painter.fillRect(box, faded(QApplication.palette().color(QPalette.ColorRole.Base), 190))
+        for line, (name, item) in enumerate(zip(names, self.key.values(), strict=True)):
+            middle = box.top() + step * (line + 0.5)
+            painter.setPen(ink())
+            painter.drawText(box.adjusted(24, step * line, 0, 0), name)
+            painter.save()
+            painter.translate(box.left() + 11, middle)
+            if isinstance(item, pg.ScatterPlotItem):
+                drawSymbol(painter, item.opts["symbol"], 8, item.opts["pen"], item.opts["brush"])
+            else:
+                painter.setPen(item.opts["pen"])
+                painter.drawLine(-9, 0, 9, 0)
+            painter.restore()
+        painter.restore()
 
     def _on_click(self, event: Any) -> None:
         inside = self.view.sceneBoundingRect().contains(event.scenePos())
@@ -120,15 +148,24 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             self.clicked_at.emit(point.x(), point.y(), event.double())
 
     def wipe(self) -> None:
-        self.getPlotItem().clear()
+        for item in self._drawn:
+            self.view.removeItem(item)
+        self._drawn, self.key = [], {}
+        self.viewport().update()
+
+    def remove(self, item: Any) -> None:
+        self._drawn.remove(item)
+        self.view.removeItem(item)
 
     def show_all(self) -> None:
         self.view.enableAutoRange()
 
     def add(self, item: Any, name: str = "", bounded: bool = True) -> Any:
-        self.getPlotItem().addItem(item, ignoreBounds=not bounded)
-        if name and self.key is not None:
-            self.key.addItem(item, escape(name))
+        self.view.addItem(item, ignoreBounds=not bounded)
+        self._drawn.append(item)
+        if name:
+            self.key[name] = item
+            self.viewport().update()
         return item
 
     def line(
@@ -212,7 +249,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 
 class SpectrumPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("m/z", "%", legend=True)
+        super().__init__("m/z", "%")
 
     def draw(
         self, spectrum: Spectrum, hue: Any, name: str = "", mirrored: bool = False, labels: int = 7

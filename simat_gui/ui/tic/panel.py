@@ -22,7 +22,7 @@ class TicPanel(Panel):
 
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
-        self.plot, self.spectrum = Plot("Time (min)", "Counts", legend=True), SpectrumPlot()
+        self.plot, self.spectrum = Plot("Time (min)", "Counts"), SpectrumPlot()
         self.everything = tick("All runs", f"Overlay the runs, at most {_MOST_OVERLAID}")
         self.ions = QLineEdit(
             clearButtonEnabled=True, placeholderText="m/z to trace instead, such as 73 147"

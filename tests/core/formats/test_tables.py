@@ -160,3 +160,19 @@ def test_a_file_that_is_open_in_excel_gives_a_clear_message_and_stays_whole(tmp_
     with pytest.raises(InputError, match=r"peaks\.csv.*open in another program"):
         write_csv(path, Table(["new"], []))
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("peaks.csv", "old")]
+
+
+@pytest.mark.parametrize("number", ["1,240.5", "1.240,5", "1 240,5", "1'240.5"])
+def test_thousands_that_cannot_be_decimals_are_read(tmp_path, number):
+    assert (
+        read_targets(written(tmp_path / "t.txt", f"Compound\tRI\na\t{number}"), [])[0].ri == 1240.5
+    )
+
+
+def test_a_point_that_may_mark_thousands_is_never_read_as_a_decimal(tmp_path):
+    with pytest.raises(InputError, match=r"line 3.*decimal commas"):
+        read_samples(written(tmp_path / "s.csv", "file;concentration\na;2,5\nb;1.250"), [], [])
+    with pytest.raises(InputError, match="too small for an index"):
+        read_targets(written(tmp_path / "t.csv", "Name;RI\na;1.300"), [])
+    with pytest.raises(InputError, match="thousands or decimals"):
+        read_markers(written(tmp_path / "m.csv", "From;To;RI\n4;5;262.320\n6;7;323.120"), [])
