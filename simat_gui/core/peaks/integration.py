@@ -104,8 +104,12 @@ def choose_areas(readings: Sequence[Readings | None]) -> list[Measurement | None
         clean = peak.trace_doubt < most_doubt and traced.valley < 0.05 + shortfall
         # A tail is the same share of every peak. A surplus that only small peaks have is matrix.
         matrix = small and quotient > usual + shortfall + 0.1 and peak.trace_doubt > _CLEAN / 3
-        if traced.clipped[0] or traced.split or (clean and (peak.own_shape or not matrix)):
+        if traced.clipped[0] or traced.split or (clean and peak.own_shape):
             return traced
+        if clean and not matrix:
+            # A wider peak has more area; beyond that, and a long tail, it may be a shoulder.
+            shoulder = quotient / max(traced.width_s / fitted.width_s, 1) - 1.1
+            return replace(traced, doubt=np.maximum(traced.doubt, shoulder))
         # Where the two disagree and nothing says why, the area is in doubt by as much.
         unexplained = (
             0 if matrix else abs(quotient / factor - 1) - 2 * peak.trace_doubt - traced.valley
@@ -158,6 +162,7 @@ def read_peak(
     foreign |= (surplus[0] > 1.05) and (
         (fitted.doubt < 0.1) & (surplus > 0.9) & (surplus - 1 < 0.4 * (surplus[0] - 1))
     ).any()
+    foreign &= surplus[0] > 0.92  # a stranger adds signal; a trace under the fit has none
     # A qualifier with a stranger between the bounds keeps its fitted ratio.
     own = (stray < 0.03) & (np.abs(area / area[0] - share) < 0.1 * share)
     own |= clipped | (clipped[0] & (np.abs(area / fitted.area - 1) < 0.3))
