@@ -22,7 +22,17 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-HEADLESS_COMMANDS = {"info", "design", "quantify", "export", "--help", "-h", "--version"}
+HEADLESS_COMMANDS = {
+    "info",
+    "design",
+    "quantify",
+    "profile",
+    "annotate",
+    "export",
+    "--help",
+    "-h",
+    "--version",
+}
 # By package manager: its install command, what Qt always needs, and what it needs on X11.
 SYSTEM_PACKAGES = {
     "apt-get": (

@@ -9,8 +9,9 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
 from simat_gui.core.demo.study import write_study
-from simat_gui.core.formats.project_file import read_project
+from simat_gui.core.formats.project_file import Document, read_project
 from simat_gui.core.model.messages import Report
+from simat_gui.core.session.profiling import profile
 from simat_gui.ui.main_window import MainWindow
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
@@ -18,6 +19,7 @@ SHOTS = {
     "review": ("Results", "Peak"),
     "design": ("Targets", "Fragment optimizer"),
     "calibration": ("Quality", "Calibration"),
+    "discover": ("Hits", "Spectrum"),
 }
 
 
@@ -30,7 +32,9 @@ def main() -> None:
         window = MainWindow()
         window.resize(1366, 740)
         window.show()
-        window.controller.session.reset(read_project(write_study(Path(folder), Report())))
+        demo = read_project(write_study(Path(folder), Report())).project
+        window.controller.session.reset(Document(profile(demo, Report())))
+        window.discover.shared.controller.select("Malic acid 3TMS")
         window.controller.select("Malic acid 3TMS", "sample_2")
         for name, panels in SHOTS.items():
             for panel in panels:

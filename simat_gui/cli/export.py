@@ -9,6 +9,7 @@ from simat_gui.core.design.method import build_method
 from simat_gui.core.formats.project_file import read_project
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.session.design_exports import export_method, require_possible
+from simat_gui.core.session.discovery import export_profile
 from simat_gui.core.session.result_exports import (
     chosen_names,
     export_figures,
@@ -22,6 +23,11 @@ def run(args: argparse.Namespace, report: Report) -> None:
     settings = document.project.settings
     settings = replace(settings, quantitation=with_flags(settings.quantitation, args))
     project = replace(document.project, settings=settings)
+    if project.profile is not None:
+        export_profile(project, args.out)
+        if not project.targets:
+            print(f"Exported to {args.out}")
+            return
     if not project.targets and project.results is None:
         raise InputError(args.project, "has no targets and no results to export")
     if project.results is not None:

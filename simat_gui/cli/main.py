@@ -36,7 +36,11 @@ def run(arguments: Sequence[str], open_window: Callable[[Path | None, bool], int
             return open_window(None, True)
         import_module(f"simat_gui.cli.{args.command}").run(args, report)
     except InputError as error:
-        advice = f"; {advice_on(error)}" if isinstance(error, UnclearError) else ""
+        advice = (
+            f"; {advice_on(error)}"
+            if isinstance(error, UnclearError) and error.kind != "classes"
+            else ""
+        )
         failure, status = f"error: {error}{advice}", UNUSABLE_INPUT
     except KeyboardInterrupt:
         failure, status = "interrupted", INTERRUPTED

@@ -11,6 +11,7 @@ from simat_gui.core.model.settings import (
     IonSettings,
     MethodSettings,
     PeakSettings,
+    ProfileSettings,
     QuantSettings,
 )
 
@@ -19,6 +20,8 @@ COMMANDS = {
     "info": "Say what a run or a library holds.",
     "design": "Choose ions and time segments, and write the SIM table.",
     "quantify": "Find and measure the targets in runs.",
+    "profile": "Search full-scan runs for a whole library.",
+    "annotate": "Give each spectrum a chemical class by SIMCA.",
     "export": "Write a saved project's tables and report, manual edits included.",
 }
 METHOD_FORMATS = ("xlsx", "agilent", "thermo", "shimadzu", "pdf")
@@ -44,8 +47,40 @@ def build_parser() -> argparse.ArgumentParser:
     add_map_flags(sub["info"], "library")
     _design(sub["design"])
     _quantify(sub["quantify"])
+    _profile(sub["profile"])
+    _annotate(sub["annotate"])
     _export(sub["export"])
     return parser
+
+
+def _profile(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--library",
+        type=Path,
+        metavar="L",
+        action="extend",
+        nargs="+",
+        required=True,
+        help="A library. May be repeated.",
+    )
+    _path(parser, "--ri-table", "R", "A table of RT and RI, or a run of alkanes.")
+    _runs(parser)
+    _out(parser)
+    add_map_flags(parser, "library", "ri-table", "markers", "marker-times", "samples")
+    add_flags(parser, "profiling", ProfileSettings())
+
+
+def _annotate(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "spectra", type=Path, metavar="SPECTRA", help="A library of the spectra to classify."
+    )
+    parser.add_argument(
+        "--train", type=Path, metavar="L", required=True, help="The library to train on."
+    )
+    _path(
+        parser, "--classes", "TABLE", "Id or name, and class. Default: the SIMCA paper's Table 1."
+    )
+    _out(parser)
 
 
 def _export(parser: argparse.ArgumentParser) -> None:
@@ -119,16 +154,20 @@ def _minutes(text: str) -> float:
     return float(text)
 
 
-def _quantify(parser: argparse.ArgumentParser) -> None:
+def _runs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "runs", type=Path, nargs="+", metavar="RUN", help="A run, or a folder of runs."
     )
-    _inputs(parser)
     _path(
         parser, "--markers", "M", "RI markers to find in the runs: spectra, or a table of windows."
     )
     _path(parser, "--marker-times", "TABLE", "Corrected marker times: run, marker, RT.")
     _path(parser, "--samples", "S", "The sample sheet.")
+
+
+def _quantify(parser: argparse.ArgumentParser) -> None:
+    _runs(parser)
+    _inputs(parser)
     parser.add_argument(
         "--update-times", action="store_true",
         help="Move the targets to their observed times, and write updated_targets.csv.",

@@ -14,12 +14,15 @@ from simat_gui.core.model.settings import Instrument as Instrument
 from simat_gui.core.model.settings import IonSettings as IonSettings
 from simat_gui.core.model.settings import MethodSettings as MethodSettings
 from simat_gui.core.model.settings import PeakSettings as PeakSettings
+from simat_gui.core.model.settings import ProfileSettings as ProfileSettings
 from simat_gui.core.model.settings import QuantSettings as QuantSettings
 from simat_gui.core.model.settings import Settings as Settings
 from simat_gui.core.session.design_exports import export_method as export_method
 from simat_gui.core.session.designing import add_backgrounds as add_backgrounds
 from simat_gui.core.session.designing import optimise as optimise
+from simat_gui.core.session.discovery import export_profile as export_profile
 from simat_gui.core.session.library_edits import add_libraries as add_libraries
+from simat_gui.core.session.profiling import profile as profile
 from simat_gui.core.session.quantifying import quantify as quantify
 from simat_gui.core.session.result_exports import export_report as export_report
 from simat_gui.core.session.result_exports import export_results as export_results

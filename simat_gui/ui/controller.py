@@ -161,10 +161,12 @@ class Controller(QObject):
         if notes:
             self.noted.emit(notes)
 
+    def _names(self) -> tuple[Sequence[str], Sequence[str]]:
+        return [t.name for t in self.project.targets], [run.name for run in self.project.runs]
+
     def _settle(self) -> None:
         """Keep the selection on something that exists."""
-        project = self.project
-        targets, runs = [t.name for t in project.targets], [run.name for run in project.runs]
+        targets, runs = self._names()
         self.select(
             self.target if self.target in targets else next(iter(targets), ""),
             self.run if self.run in runs else next(iter(runs), ""),

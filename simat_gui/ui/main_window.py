@@ -16,6 +16,11 @@ from simat_gui.ui import dialogs
 from simat_gui.ui.calibration.panel import CalibrationPanel
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.controller import Controller
+from simat_gui.ui.discover.classes import ClassesPanel
+from simat_gui.ui.discover.commands import DiscoverCommands
+from simat_gui.ui.discover.evidence import EvidencePanel
+from simat_gui.ui.discover.hits import HitsPanel
+from simat_gui.ui.discover.peaks import ProfileGridPanel, ProfilePeakPanel
 from simat_gui.ui.gallery.panel import GalleryPanel
 from simat_gui.ui.library.panel import LibraryPanel
 from simat_gui.ui.menus import build_menus
@@ -60,6 +65,14 @@ class MainWindow(QMainWindow):
             Workspace(title, *([kind(commands) for kind in side] for side in sides))
             for title, sides in _WORKSPACES.items()
         ]
+        self.discover = discover = DiscoverCommands(commands)
+        self.workspaces.append(
+            Workspace(
+                "Discover",
+                [HitsPanel(discover), ProfileGridPanel(discover)],
+                [EvidencePanel(discover), ProfilePeakPanel(discover), ClassesPanel(discover)],
+            )
+        )
         self.panels = {title: p for space in self.workspaces for title, p in space.panels.items()}
         for number, space in enumerate(self.workspaces, 1):
             self.tabs.addTab(space, f"  {number}  {space.title}  ")
@@ -91,9 +104,9 @@ class MainWindow(QMainWindow):
             action(self, title, "Show this panel", partial(self.show_panel, title))
             for title in self.panels
         ]
-        build_menus(self, commands, [*views, None, self.reset_layout])
+        build_menus(self, commands, discover.all, [*views, None, self.reset_layout])
         self.controller.changed.connect(self._retitle)
-        self.controller.wanted.connect(self.show_panel)
+        self.controller.wanted.connect(self._follow_step)
         self.controller.failed.connect(self.show_error)
         self._retitle()
         self.resize(1360, 720)
@@ -108,6 +121,11 @@ class MainWindow(QMainWindow):
                     space.docks[name].show()
                     space.docks[name].raise_()
                     space.panels[name].setFocus()
+
+    def _follow_step(self, title: str) -> None:
+        # Runs that are added in Discover are there to be profiled.
+        if title != "Runs" or self.tabs.currentWidget() is not self.workspaces[-1]:
+            self.show_panel(title)
 
     def show_error(self, error: BaseException) -> None:
         if isinstance(error, UnclearError) and self.commands.ask_how_to_read(error):

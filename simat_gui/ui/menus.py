@@ -29,7 +29,12 @@ def _fill(menu: QMenu, items: Sequence[QAction | QMenu | None]) -> QMenu:
     return menu
 
 
-def build_menus(window: QMainWindow, c: Commands, view_items: Sequence[QAction | None]) -> None:
+def build_menus(
+    window: QMainWindow,
+    c: Commands,
+    discover_items: Sequence[QAction],
+    view_items: Sequence[QAction | None],
+) -> None:
     files = c.files
     close = action(window, "&Quit", "Close the window", window.close, QKeySequence.StandardKey.Quit)
     audit = action(
@@ -51,6 +56,7 @@ def build_menus(window: QMainWindow, c: Commands, view_items: Sequence[QAction |
                     c.observed_masses, c.remove_backgrounds, None, c.import_method, c.export_sim_table],
         "&Review": [c.add_runs, c.add_run_folder, c.add_samples, c.add_markers, c.relink, None,
                     c.find_peaks, c.update_times, None, *c.review.all],
+        "Di&scover": discover_items,
         "&View": view_items,
         "&Help": [about],
     }  # fmt: skip

@@ -216,7 +216,7 @@ def test_every_setting_has_a_flag():
             )
             found = [
                 parser.parse_known_args([*command, *common, *flag])[0]
-                for command in (["design"], ["quantify", "r"])
+                for command in (["design"], ["quantify", "r"], ["profile", "r", "--library", "l"])
             ]
             assert new in [getattr(with_flags(group, args), name) for args in found], name
 

@@ -69,7 +69,9 @@ class Ranker:
     ) -> None:
         self.calibration = calibrate(project.ri_table) if project.ri_table else None
         self._penalty = penalty
-        self._neighbourhood = Neighbourhood(project.library, project.targets, self.calibration)
+        self._neighbourhood = Neighbourhood(
+            project.background_library or project.library, project.targets, self.calibration
+        )
         timed = [
             (target.compound.spectrum, rt_min)
             for target in project.targets

@@ -8,7 +8,9 @@ from typing import Literal
 
 from simat_gui.core.model.messages import InputError, Note, located
 
-FileKind = Literal["library", "targets", "ri-table", "markers", "samples", "marker-times"]
+FileKind = Literal[
+    "library", "targets", "ri-table", "markers", "samples", "marker-times", "classes"
+]
 _LONG_RUN_MIN, _LONGEST_RUN_MIN = 120, 200
 
 

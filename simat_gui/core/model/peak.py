@@ -27,6 +27,7 @@ FlagCode = Literal[
     "shared_peak",
     "unlike_batch",
     "ions_changed",
+    "weak_match",
 ]
 
 
@@ -69,6 +70,11 @@ class Scores:
     overall: float
     r_package: float
 
+    @classmethod
+    def of_match(cls, match: float) -> "Scores":
+        """A full-scan search has only its match with the library's spectrum."""
+        return cls(match, match, match, match, match)
+
 
 @dataclass(frozen=True)
 class Peak:
@@ -93,6 +99,7 @@ class Peak:
     manual: bool = False
     comment: str = ""
     trace: Trace | None = None
+    profile: Trace | None = None  # a deconvolved shape whose area was taken, of unit height
 
     @property
     def cell(self) -> "Cell":

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from simat_gui.core.model.library import Library
 from simat_gui.core.model.peak import Cell, Peak, Results
+from simat_gui.core.model.profile import Profile
 from simat_gui.core.model.retention import Marker, MarkerTime, RiTable
 from simat_gui.core.model.run import Run, RunEntry, Segment
 from simat_gui.core.model.settings import Settings
@@ -37,6 +38,9 @@ class Project:
     comments: tuple[tuple[Cell, str], ...] = ()
     excluded_points: tuple[Cell, ...] = ()  # standards left out of a calibration curve
 
+    profile: Profile | None = None
+    background_library: Library | None = None  # if set, ions are ranked against it, not the library
+
     @cached_property
     def curated(self) -> Results | None:
         """The results with the manual edits and comments in place."""
@@ -54,6 +58,20 @@ class Project:
             self.library.simulated
             or any(run.simulated for run in self.runs)
             or any(run.simulated for run in self.backgrounds)
+        )
+
+    @cached_property
+    def profile_batch(self) -> "Project":
+        """The project with its profile in the place of its results, so that the same edits apply."""
+        found = self.profile
+        if found is None or not found.results.peaks:
+            return replace(self, results=None, targets=())
+        return replace(
+            self,
+            targets=(),
+            results=found.results,
+            manual_peaks=found.manual_peaks,
+            comments=found.comments,
         )
 
     def target(self, name: str) -> Target | None:

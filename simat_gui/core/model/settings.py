@@ -200,6 +200,42 @@ class QuantSettings(Checked):
     carry_over_pct: float = setting(
         1.0, "--carry-over-limit", "Carry-over limit",
         "A blank's area over that of the run just before it.", "%", 0.001, 100)
+
+
+@dataclass(frozen=True)
+class ProfileSettings(Checked):
+    """How full-scan runs are searched for a library."""
+
+    strategy: Literal["deconvolve", "apex", "correlate"] = setting(
+        "deconvolve", "--strategy", "Strategy",
+        "Deconvolve follows Baitmet, apex TargetSearch, and correlate Tsugawa.",
+        choices=("deconvolve", "apex", "correlate"))
+    search_s: float = setting(
+        20.0, "--search", "Elution window",
+        "How far either side of its expected time a compound is looked for.", "s", 1, 300)
+    time_tolerance_s: float = setting(
+        4.0, "--time-tolerance", "Time tolerance",
+        "A peak further than this from its corrected time needs review.", "s", 0.1, 300)
+    width_s: float = setting(
+        2.0, "--min-width", "Narrowest peak", "Width at half height.", "s", 0.1, 30)
+    match: Literal["dot_product", "stein_scott"] = setting(
+        "dot_product", "--match", "Match", "How a deconvolved spectrum is compared with the library's.",
+        choices=("dot_product", "stein_scott"))
+    least_match: float = setting(
+        0.8, "--least-match", "Least match", "Under this, a peak is not the compound.", "", 0, 1)
+    sure_match: float = setting(
+        0.92, "--sure-match", "Sure match", "Under this, a peak needs review.", "", 0, 1)
+    quantity: Literal["profile", "ion"] = setting(
+        "profile", "--quantity", "Areas from",
+        "The deconvolved profile, or the trace of the compound's best ion.", choices=("profile", "ion"))
+    second_window: float = setting(
+        1000.0, "--second-window", "Second RI window",
+        "Apex strategy. In Fiehn's units; 300 of them are one alkane or FAME unit.", "", 1, 100_000)
+    third_window: float = setting(
+        200.0, "--third-window", "Third RI window", "Apex strategy, in the same units.", "", 1, 100_000)
+    correlation: float = setting(
+        0.95, "--correlation", "Correlation threshold",
+        "Apex strategy: masses that correlate above this belong together.", "", 0, 1)
 # fmt: on
 
 
@@ -210,3 +246,4 @@ class Settings:
     instrument: Instrument = field(default_factory=Instrument)
     peaks: PeakSettings = field(default_factory=PeakSettings)
     quantitation: QuantSettings = field(default_factory=QuantSettings)
+    profile: ProfileSettings = field(default_factory=ProfileSettings)

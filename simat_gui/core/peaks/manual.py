@@ -34,7 +34,7 @@ def bounds_of(peak: Peak) -> Bounds | None:
 
 def accepted(peak: Peak) -> Peak:
     """The same numbers, vouched for. Its flags stay, as a record of what was accepted."""
-    return replace(peak, status="found" if peak.area is not None else peak.status, manual=True)
+    return replace(peak, status="found" if peak.rt_min is not None else peak.status, manual=True)
 
 
 def absent(peak: Peak) -> Peak:

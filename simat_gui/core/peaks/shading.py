@@ -13,6 +13,10 @@ def shading(peak: Peak) -> tuple[Floats, Floats, Floats] | None:
     if trace is None or levels is None or peak.start_min is None or peak.end_min is None:
         return None
     ends, scans = (peak.start_min, peak.end_min), trace.time_s / 60
+    if peak.profile is not None:
+        minutes = peak.profile.time_s / 60
+        lower = np.interp(minutes, ends, levels)
+        return minutes, lower, lower + (peak.height or 0) * peak.profile.signal[0]
     if peak.shape is not None and peak.rt_min is not None:
         minutes = np.linspace(*ends, 80)
         lower = np.interp(minutes, ends, levels)

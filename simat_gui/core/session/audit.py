@@ -1,7 +1,7 @@
 """Put a change to the project into words, for the audit trail."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from simat_gui.core.model.messages import counted
@@ -31,6 +31,15 @@ def _changes(old: Project, new: Project) -> Iterator[_Change]:
             if before.get(cell) is not after.get(cell):
                 a, b = (p.curated.peak(*cell) if p.curated else None for p in (old, new))
                 yield f"{cell[1]} in {cell[0]}", _peak(a), _peak(b)
+    if old.profile is not new.profile:
+        if old.profile and new.profile and old.profile.hits is new.profile.hits:
+            yield from _changes(*(replace(p.profile_batch, profile=None) for p in (old, new)))
+        else:
+            a_hits, b_hits = (
+                counted(len(p.profile.results.targets) if p.profile else 0, "hit")
+                for p in (old, new)
+            )
+            yield "profile", a_hits, b_hits
     if old.targets is not new.targets:
         yield from _named("targets", *({t.name: t for t in p.targets} for p in (old, new)))
     if old.runs is not new.runs:

@@ -44,7 +44,7 @@ def quantify(
 
     if not project.runs or not project.targets:
         raise InputError("Finding peaks", "it needs at least one run and one target")
-    marker_times, tables = _retention(project, report)
+    marker_times, tables = run_tables(project, report)
     common = _median_table(list(tables.values()))
     batch_calibration = calibrate(common) if common else None
     project = _with_monitored_ions(project, common, batch_calibration, calibrate, report)
@@ -103,7 +103,7 @@ def _loaded(project: Project, what: str, report: Report) -> Iterator[tuple[RunEn
     refuse_or_skip(failures, len(failures) < len(project.runs), report)
 
 
-def _retention(
+def run_tables(
     project: Project, report: Report
 ) -> tuple[tuple[MarkerTime, ...], dict[str, RiTable]]:
     """The markers' times, and the RI table of each run that has one."""

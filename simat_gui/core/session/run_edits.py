@@ -16,7 +16,8 @@ from simat_gui.core.formats.sample_sheets import read_samples
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.retention import MarkerTime
-from simat_gui.core.model.run import Run, RunEntry, Sample, Trace
+from simat_gui.core.model.run import Run, RunEntry, Sample, Scans, Trace
+from simat_gui.core.retention.ladder import alkane_ladder
 from simat_gui.core.session.cells import move_cells
 from simat_gui.core.session.reading import with_run_times
 from simat_gui.core.session.target_edits import unused_name
@@ -70,14 +71,17 @@ def _unique_names(files: Sequence[Path], taken: set[str]) -> list[str]:
     return names
 
 
-def _entry(run: Run, name: str, path: Path) -> RunEntry:
-    scans = run.signals[0]
+def thinned_tic(scans: Scans) -> Trace:
     time_s, tic = scans.time_s.astype(np.float32), scans.tic()
     if (group := -(-len(tic) // _TIC_POINTS)) > 1:  # keep the highest scan of each group
         padded = np.pad(tic, (0, -len(tic) % group), constant_values=-np.inf).reshape(-1, group)
         kept = padded.argmax(axis=1) + group * np.arange(len(padded))
         time_s, tic = time_s[kept], tic[kept]
-    trace = Trace(time_s, tic[None])
+    return Trace(time_s, tic[None])
+
+
+def _entry(run: Run, name: str, path: Path) -> RunEntry:
+    trace = thinned_tic(run.signals[0])
     return RunEntry(
         name, _absolute(path), run.checksum, run.mode, run.segments, trace, run.simulated
     )
@@ -174,7 +178,11 @@ def apply_sample_sheet(
 def set_ri_table(
     project: Project, path: str | Path, report: Report, hints: Hints = NO_HINTS
 ) -> Project:
-    """Use a table of RT and RI for every run that has no markers."""
+    """Use a table of RT and RI, or a run of alkanes, for every run that has no markers."""
+    if Path(path).exists() and is_run(Path(path)):
+        if (ladder := alkane_ladder(read_run(path))) is None:
+            raise InputError(path, "holds no series of five alkanes that molecular ions can number")
+        return replace(project, ri_table=ladder)
     return replace(
         project, ri_table=read_ri_table(Path(path), report.notes, with_run_times(hints, project))
     )
@@ -183,7 +191,9 @@ def set_ri_table(
 def set_markers(
     project: Project, path: str | Path, report: Report, hints: Hints = NO_HINTS
 ) -> Project:
-    """Look for these RI markers in the runs."""
+    """Look for these RI markers in the runs. A run of alkanes serves as an RI table."""
+    if Path(path).exists() and is_run(Path(path)):
+        return set_ri_table(project, path, report)
     return replace(
         project, markers=read_markers(Path(path), report.notes, with_run_times(hints, project))
     )

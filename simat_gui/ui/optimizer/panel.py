@@ -173,7 +173,12 @@ class OptimizerPanel(Panel):
 
     def _rank(self, project: Project, target: Target) -> Ranking:
         """Runs on the job thread. A change of settings keeps the ranker."""
-        inputs = project.library, project.targets, project.backgrounds, project.ri_table
+        inputs = (
+            project.background_library or project.library,
+            project.targets,
+            project.backgrounds,
+            project.ri_table,
+        )
         known = self._ranker
         if known is None or any(a is not b for a, b in zip(known[0], inputs, strict=True)):
             known = self._ranker = inputs, Ranker(project, earlier=known and known[1])

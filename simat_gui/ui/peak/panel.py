@@ -161,6 +161,8 @@ class PeakPanel(ResultsPanel):
             numbers += f", S/N {peak.signal_to_noise or 0:,.0f}" + (
                 f", score {peak.scores.overall:.2f}" if peak.scores else ""
             )
+        elif peak.rt_min:
+            numbers = f"{peak.rt_min:.3f} min, apex height {peak.height or 0:,.0f}. An apex search keeps no traces."
         self.numbers.setText(numbers)
         lines = [f"\u25b2 {flag.text}" for flag in peak.flags] + [
             f"Comment: {peak.comment}"

@@ -79,7 +79,7 @@ class PeakPlot(Plot):
                 *outline,
                 ink(),
                 1,
-                style=DASHED if peak.shape else None,
+                style=DASHED if peak.shape or peak.profile else None,
                 fillLevel="enclosed",
                 brush=faded(colour(0), 70),
             ).setZValue(-20)

@@ -35,6 +35,7 @@ GROUPS = {
     "instrument": "Instrument",
     "peaks": "Peaks",
     "quantitation": "Concentrations",
+    "profile": "Profiling",
 }
 
 

@@ -1,0 +1,37 @@
+"""`simat annotate`"""
+
+import argparse
+
+from simat_gui.core.formats.libraries import read_compounds
+from simat_gui.core.formats.table_writer import Table, write_csv
+from simat_gui.core.model.messages import Report, counted
+from simat_gui.core.profiling.simca import NO_CLASS
+from simat_gui.core.session.discovery import train_classes
+
+
+def run(args: argparse.Namespace, report: Report) -> None:
+    records = read_compounds(args.spectra, report)
+    model = train_classes(read_compounds(args.train, report), args.classes, report)
+    verdicts = model.classify([record.spectrum for record in records])
+    rows = [
+        (r.accession or r.name, r.name, name, float(f"{p:.4g}"))
+        for r, (name, p) in zip(records, verdicts, strict=True)
+    ]
+    summary = zip(model.classes, model.cross_validation(), model.important_masses(), strict=True)
+    tables = {
+        "classes": Table(("id", "name", "class", "p_value"), rows),
+        "cross_validation": Table(
+            ["class", *model.classes, NO_CLASS, "important_mz"],
+            [[name, *counts, " ".join(map(str, masses))] for name, counts, masses in summary],
+        ),
+        "class_distances": Table(
+            ("class", "other", "distance"), [(a, b, round(d, 3)) for a, b, d in model.distances()]
+        ),
+    }
+    for name, table in tables.items():
+        write_csv(args.out / f"{name}.csv", table)
+    classified = sum(name != NO_CLASS for name, _ in verdicts)
+    print(
+        f"{classified:,} of {counted(len(records), 'record')} classified (intensity^{model.power:g},"
+        f" {counted(model.components, 'component')}, p at least {model.limit:.3g}): {args.out}"
+    )

@@ -1,0 +1,23 @@
+"""`simat profile`"""
+
+import argparse
+from collections import Counter
+
+from simat_gui.cli.inputs import PROJECT_NAME, start_session
+from simat_gui.core.model.messages import Report, counted
+from simat_gui.core.session.discovery import curated_hits, export_profile
+from simat_gui.core.session.profiling import profile
+
+
+def run(args: argparse.Namespace, report: Report) -> None:
+    session = start_session(args, report)
+    session.run("Profile", profile, report)
+    export_profile(session.project, args.out)
+    session.save(args.out / PROJECT_NAME)
+    counts = Counter(
+        hit.status if hit.compound else "unknown" for hit in curated_hits(session.project)
+    )
+    print(
+        f"{counts['found']:,} found, {counts['review']:,} to review,"
+        f" {counted(counts['unknown'], 'unknown')}: {args.out}"
+    )

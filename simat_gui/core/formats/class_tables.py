@@ -1,0 +1,29 @@
+"""Class tables: which library record belongs to which chemical class."""
+
+from pathlib import Path
+
+from simat_gui.core.formats import sheets
+from simat_gui.core.formats.hints import NO_HINTS
+from simat_gui.core.model.messages import Note
+
+_HEADERS = {
+    "class": "(chemical)?class|group",
+    "id": "id|accession",
+    "name": sheets.NAME_HEADER,
+    "cas": "cas(no)?",
+}
+
+
+def read_classes(path: Path, notes: list[Note]) -> list[tuple[list[str], str]]:
+    """Each row's labels, the surest first, and its class."""
+    needs = {"class": "Class", "id|name|cas": "Id, Name or CAS"}
+    sheet = sheets.find_sheet(
+        sheets.read_grids(path, notes)[0], path, _HEADERS, NO_HINTS.about("classes"), needs
+    )
+    rows = []
+    for row in sheet.rows():
+        labels = [text for meaning in ("id", "name", "cas") if (text := row.text(meaning))]
+        if not labels or not row.text("class"):
+            raise row.error("needs a record and its class")
+        rows += [(labels, row.text("class"))] * (row.text("class").lower() != "none")
+    return rows

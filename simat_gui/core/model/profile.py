@@ -1,0 +1,38 @@
+"""What a search of full-scan runs has found."""
+
+from dataclasses import dataclass
+
+from simat_gui.core.model.library import Compound
+from simat_gui.core.model.peak import Cell, Peak, Results, Status
+from simat_gui.core.model.run import Trace
+from simat_gui.core.model.spectrum import Spectrum
+
+
+@dataclass(frozen=True)
+class Hit:
+    """A library compound across the runs; or, with no compound, an unknown."""
+
+    name: str
+    compound: Compound | None
+    status: Status
+    rt_min: float | None = None
+    ri: float | None = None
+    score: float | None = None  # from 0 to 1
+    runs_found: int = 0
+    ambiguous_with: tuple[str, ...] = ()
+    spectrum: Spectrum | None = None  # as measured, averaged over the runs
+    masses: tuple[int, ...] = ()  # that it was quantified on, or that correlate
+    # One a run, in the profile's order; `filled` says which were read where no peak was detected.
+    quantities: tuple[float | None, ...] = ()
+    filled: tuple[bool, ...] = ()
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Profile:
+    strategy: str
+    runs: tuple[tuple[str, Trace], ...]  # each with its TIC
+    hits: tuple[Hit, ...]
+    results: Results  # the peaks of the hits that are present
+    manual_peaks: tuple[Peak, ...] = ()
+    comments: tuple[tuple[Cell, str], ...] = ()

@@ -1,0 +1,1 @@
+"""Full scan: library projection, apex search, unknowns and SIMCA."""

@@ -1,0 +1,231 @@
+"""From each run's identified and unknown peaks to one table across the runs."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from statistics import median
+
+import numpy as np
+
+from simat_gui.core.model.arrays import Floats
+from simat_gui.core.model.library import Compound
+from simat_gui.core.model.peak import Flag, IonPeak, Peak, Scores
+from simat_gui.core.model.profile import Hit
+from simat_gui.core.model.run import Trace
+from simat_gui.core.model.settings import ProfileSettings
+from simat_gui.core.model.spectrum import Spectrum
+from simat_gui.core.profiling.deconvolution import Component
+from simat_gui.core.profiling.identification import Match
+from simat_gui.core.profiling.similarity import dot_product
+from simat_gui.core.retention.calibration import RiCalibration
+
+_CLEAR = 8  # signal to noise of the third strongest ion
+_ALIKE = 0.8
+_LEEWAY_S = 3.0
+
+
+@dataclass(frozen=True)
+class RunFindings:
+    name: str
+    matches: list[Match]
+    unknowns: list[Component]
+    correction: tuple[Floats, Floats]
+    calibration: RiCalibration | None
+
+    def late_s(self, time_s: float) -> float:
+        return float(np.interp(time_s, *self.correction))
+
+
+@dataclass
+class Feature:
+    """One compound, known or not, with its peak in each run that has one."""
+
+    name: str
+    compound: Compound | None
+    components: dict[int, Component] = field(default_factory=dict)
+    matches: dict[int, Match] = field(default_factory=dict)
+
+    def time_s(self, runs: Sequence[RunFindings]) -> float:
+        """On the library's clock."""
+        return median(c.rt_s - runs[r].late_s(c.rt_s) for r, c in self.components.items())
+
+    @property
+    def strongest(self) -> Component:
+        return max(self.components.values(), key=lambda component: component.signal_to_noise)
+
+
+def _padded(spectrum: Floats, length: int) -> Floats:
+    return np.pad(spectrum, (0, length - len(spectrum)))
+
+
+def gather(
+    runs: Sequence[RunFindings], compounds: Sequence[Compound], names: Sequence[str]
+) -> list[Feature]:
+    """Library compounds that some run holds, then the unknowns, aligned by time and spectrum."""
+    known: dict[int, Feature] = {}
+    for r, run in enumerate(runs):
+        for match in run.matches:
+            feature = known.setdefault(
+                match.entry, Feature(names[match.entry], compounds[match.entry])
+            )
+            feature.components[r], feature.matches[r] = match.component, match
+    placed = [(feature.time_s(runs), feature) for feature in known.values()]
+    loose = [(c, r) for r, run in enumerate(runs) for c in run.unknowns]
+    for component, r in sorted(loose, key=lambda pair: (-pair[0].signal_to_noise, pair[0].rt_s)):
+        at_s = component.rt_s - runs[r].late_s(component.rt_s)
+        near = [f for t, f in placed if abs(t - at_s) < _LEEWAY_S and r not in f.components]
+        length = max(len(c.spectrum) for c in (component, *(f.strongest for f in near)))
+        alike = [
+            dot_product(_padded(component.spectrum, length), _padded(f.strongest.spectrum, length))
+            for f in near
+        ]
+        if max(alike, default=0) >= _ALIKE:
+            near[int(np.argmax(alike))].components[r] = component
+        elif component.signal_to_noise >= _CLEAR:
+            placed.append((at_s, Feature("", None, {r: component})))
+    features = [feature for _, feature in sorted(placed, key=lambda pair: pair[0])]
+    for number, feature in enumerate((f for f in features if f.compound is None), 1):
+        feature.name = f"Unknown {number:03d} ({feature.time_s(runs) / 60:.2f} min)"
+    return features
+
+
+def _flags(match: Match | None, names: Sequence[str], settings: ProfileSettings) -> list[Flag]:
+    if match is None:
+        return [Flag("weak_match", "Not identified here, but like the peak that other runs have.")]
+    flags = []
+    if match.score < settings.sure_match:
+        flags.append(
+            Flag("weak_match", f"Weak match: {match.score:.2f}, under {settings.sure_match:g}.")
+        )
+    if abs(match.error_s) > settings.time_tolerance_s:
+        flags.append(
+            Flag("rt_off", f"RT off: the peak is {match.error_s:+.1f} s from where it is expected.")
+        )
+    if match.component.signal_to_noise < _CLEAR:
+        flags.append(Flag("low_signal", "Low signal to noise: fewer than three ions are clear."))
+    if match.contested:
+        flags.append(Flag("shared_peak", f"This peak could as well be {names[match.rivals[0]]}."))
+    return flags
+
+
+def peak_of(
+    feature: Feature,
+    r: int,
+    runs: Sequence[RunFindings],
+    traces: Callable[[Feature, float], Trace],
+    names: Sequence[str],
+    settings: ProfileSettings,
+) -> tuple[Peak, float | None]:
+    """The feature's peak in one run; and, where it has none, the signal at its place."""
+    run, model = runs[r], feature.strongest
+    at_s = feature.time_s(runs)
+    at_s += run.late_s(at_s)
+    component, match = feature.components.get(r), feature.matches.get(r)
+    trace = traces(feature, component.rt_s if component else at_s)
+    reference = (
+        feature.compound.spectrum.at(model.masses)
+        if feature.compound
+        else model.spectrum[model.masses]
+    )
+    expected = (reference / (reference[0] or np.nan)).tolist()
+    ions = [
+        IonPeak(float(m), expected_ratio=e if e > 0 else None)
+        for m, e in zip(model.masses, expected, strict=True)
+    ]
+    if component is None:
+        there = trace.between(at_s - model.width_s, at_s + model.width_s)
+        if not len(there.time_s) or np.isnan(there.signal[0]).any():
+            return Peak(
+                run.name, feature.name, "not_monitored", at_s / 60, tuple(ions), trace=trace
+            ), None
+        filled = float(np.trapezoid(there.signal[0] - there.signal[0].min(), there.time_s))
+        remark = f"The signal at its place is {filled:,.0f}."
+        return Peak(
+            run.name, feature.name, "absent", at_s / 60, tuple(ions), remark=remark, trace=trace
+        ), filled
+    time_s, shape = component.profile.time_s, component.profile.signal[0]
+    ends = np.array([np.interp(time_s[[0, -1]], trace.time_s, signal) for signal in trace.signal])
+    heights = _padded(component.spectrum, max(len(component.spectrum), model.masses.max() + 1))[
+        model.masses
+    ].astype(float)
+    from_profile = settings.quantity == "profile" and heights[0] > 0
+    if from_profile:
+        areas, levels = (
+            heights * np.trapezoid(shape, time_s),
+            (ends - np.outer(heights, shape[[0, -1]])).clip(0),
+        )
+    else:
+        net = trace.between(time_s[0], time_s[-1] + 1e-6).signal - ends.min(axis=1, keepdims=True)
+        areas, heights, levels = (
+            np.trapezoid(net.clip(0), time_s),
+            net.max(axis=1),
+            ends.min(axis=1).repeat(2).reshape(-1, 2),
+        )
+    ions = [
+        replace(
+            ion,
+            area=area,
+            height=height,
+            ratio=area / areas[0] if areas[0] else None,
+            baseline=(low, high),
+        )
+        if area == area
+        else ion
+        for ion, area, height, (low, high) in zip(
+            ions, areas.tolist(), heights.tolist(), levels.tolist(), strict=True
+        )
+    ]
+    flags = _flags(match, names, settings) if feature.compound else []
+    peak = Peak(
+        run.name,
+        feature.name,
+        "review" if flags else "found",
+        (match.expected_s if match else at_s) / 60,
+        tuple(ions),
+        rt_min=component.rt_s / 60,
+        ri=float(run.calibration.ri((component.rt_s - run.late_s(component.rt_s)) / 60))
+        if run.calibration
+        else None,
+        start_min=float(time_s[0]) / 60,
+        end_min=float(time_s[-1]) / 60,
+        width_s=component.width_s,
+        signal_to_noise=component.signal_to_noise,
+        integration="fit" if from_profile else "drop",
+        scores=Scores.of_match(match.score) if match else None,
+        flags=tuple(flags),
+        trace=trace,
+        profile=component.profile if from_profile else None,
+    )
+    return peak, None
+
+
+def hit_of(
+    feature: Feature, peaks: Sequence[tuple[Peak, float | None]], names: Sequence[str]
+) -> Hit:
+    present = [peak for peak, _ in peaks if peak.rt_min]
+    length = max(len(component.spectrum) for component in feature.components.values())
+    summed = sum(_padded(component.spectrum, length) for component in feature.components.values())
+    masses = np.flatnonzero(summed >= 0.001 * np.max(summed))
+    sure = 2 * sum(peak.status == "found" for peak in present) >= len(present)
+    indices = [peak.ri for peak in present if peak.ri]
+    return Hit(
+        feature.name,
+        feature.compound,
+        "found" if sure else "review",
+        median(peak.rt_min or 0.0 for peak in present),
+        median(indices) if indices else None,
+        median(match.score for match in feature.matches.values()) if feature.matches else None,
+        len(present),
+        tuple(
+            dict.fromkeys(
+                names[entry] for match in feature.matches.values() for entry in match.rivals
+            )
+        ),
+        Spectrum(
+            masses.astype(np.float32),
+            np.rint(999 * np.take(summed, masses) / np.max(summed)).astype(np.float32),
+        ),
+        tuple(feature.strongest.masses.tolist()),
+        tuple(peak.area if filled is None else filled for peak, filled in peaks),
+        tuple(filled is not None for _, filled in peaks),
+        " ".join(dict.fromkeys(flag.text for peak in present[:1] for flag in peak.flags)),
+    )

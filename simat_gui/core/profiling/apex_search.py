@@ -1,0 +1,211 @@
+"""TargetSearch's search of apex lists, in three ever narrower retention index windows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from simat_gui.core.model.arrays import Floats, Ints
+from simat_gui.core.model.library import Compound
+from simat_gui.core.model.peak import Flag, IonPeak, Peak, Scores
+from simat_gui.core.model.profile import Hit
+from simat_gui.core.model.settings import ProfileSettings
+from simat_gui.core.model.spectrum import Spectrum, nominal
+from simat_gui.core.profiling.similarity import targetsearch_score
+
+_TOP_MASSES = 15
+_FEWEST_PAIRS = 5  # runs needed for a correlation
+_FEWEST_MASSES, _SURE_MASSES = 3, 5
+_SURE_SCORE, _LEAST_SCORE = 0.7, 0.45
+_REDUNDANT_GAP = 500.0
+
+
+@dataclass(frozen=True)
+class ApexRun:
+    """Apexes in order of `place`: an index on Fiehn's scale, or one that rises as fast."""
+
+    name: str
+    day: str
+    place: Floats
+    time_s: Floats
+    ri: Floats  # NaN if there is no calibration
+    mass: Ints
+    height: Floats
+
+    def highest(self, masses: Ints, centre: float, reach: float) -> Ints:
+        """For each mass, its highest apex in the window; -1 if there is none."""
+        first, last = np.searchsorted(self.place, [centre - reach, centre + reach])
+        heights = np.where(self.mass[first:last] == masses[:, None], self.height[first:last], 0)
+        if not heights.size:
+            return np.full(len(masses), -1)
+        return np.asarray(np.where(heights.max(axis=1) > 0, first + heights.argmax(axis=1), -1))
+
+
+def _look(
+    runs: Sequence[ApexRun], masses: Ints, centres: Floats, reach: float, *columns: str
+) -> list[Floats]:
+    """Each column as [mass, run], NaN where there is no apex."""
+    found = [run.highest(masses, centre, reach) for run, centre in zip(runs, centres, strict=True)]
+    return [
+        np.column_stack(
+            [
+                np.append(getattr(run, column), np.nan)[at]
+                for run, at in zip(runs, found, strict=True)
+            ]
+        )
+        for column in columns
+    ]
+
+
+def _median(values: Floats, axis: int | None = None) -> Floats:
+    """Of the values that are known; NaN if none is."""
+    rows = np.sort(values.ravel() if axis is None else np.moveaxis(values, axis, -1), axis=-1)
+    known = np.isfinite(rows).sum(axis=-1, keepdims=True)
+    low, high = (
+        np.take_along_axis(rows, at.clip(0), axis=-1)[..., 0]
+        for at in ((known - 1) // 2, known // 2)
+    )
+    return np.asarray((low + high) / 2)
+
+
+def day_normalised(heights: Floats, days: Sequence[str]) -> Floats:
+    """Each mass over its median of the day."""
+    scaled = heights.astype(float)
+    for day in set(days):
+        own = np.array(days) == day
+        scaled[:, own] /= _median(heights[:, own], axis=1)[:, None]
+    return scaled
+
+
+def _correlation(a: Floats, b: Floats) -> float:
+    both = np.isfinite(a + b)
+    if both.sum() < _FEWEST_PAIRS or not (np.ptp(a[both]) and np.ptp(b[both])):
+        return 0.0
+    return float(np.corrcoef(a[both], b[both])[0, 1])
+
+
+def correlating(normalised: Floats, threshold: float) -> Ints:
+    """The rows that go with the row that most others go with. With few runs: all that are present."""
+    if normalised.shape[1] < _FEWEST_PAIRS:
+        return np.flatnonzero(np.isfinite(normalised).mean(axis=1) >= 0.5)
+    logs = np.log2(normalised)
+    linked = np.diag(np.isfinite(logs).any(axis=1))
+    for i, j in combinations(range(len(logs)), 2):
+        linked[i, j] = linked[j, i] = _correlation(logs[i], logs[j]) > threshold
+    return np.flatnonzero(linked[linked.sum(axis=1).argmax()])
+
+
+def search_compound(
+    name: str,
+    compound: Compound,
+    place: float,
+    first_window: float,
+    runs: Sequence[ApexRun],
+    settings: ProfileSettings,
+) -> tuple[Hit, list[Peak], float]:
+    """The hit, its peaks, and its place."""
+    all_masses, shares = compound.spectrum.binned
+    top = all_masses[np.argsort(-shares, kind="stable")][:_TOP_MASSES]
+    selective = np.array([nominal(mz) for mz in compound.selective_mz] or top[:5])
+    days, missing = [run.day for run in runs], (Hit(name, compound, "absent"), list[Peak](), np.nan)
+    (places,) = _look(runs, selective, np.full(len(runs), place), first_window, "place")
+    if np.isnan(centre := float(_median(places))):
+        return missing
+    places, heights = _look(
+        runs, selective, np.full(len(runs), centre), settings.second_window, "place", "height"
+    )
+    if not len(markers := correlating(day_normalised(heights, days), settings.correlation)):
+        return missing
+    centres = np.nan_to_num(_median(places[markers], axis=0), nan=centre)
+    masses = np.union1d(selective, top)
+    places, heights, times, indices = _look(
+        runs, masses, centres, settings.third_window, "place", "height", "time_s", "ri"
+    )
+    normalised = day_normalised(heights, days)
+    own = correlating(normalised, settings.correlation)
+    usual = np.nan_to_num(_median(heights, axis=1))
+    reference = compound.spectrum.at(masses)
+    sure = len(own) >= _FEWEST_MASSES and len(runs) >= _FEWEST_PAIRS
+    score = (
+        targetsearch_score(usual[own], reference[own])
+        if sure
+        else targetsearch_score(usual, reference)
+    )
+    if not len(own) or (not sure and score < _LEAST_SCORE):
+        return missing
+    own = own[np.argsort(-usual[own], kind="stable")]
+    flags = []
+    if len(runs) < _FEWEST_PAIRS:
+        flags.append(
+            Flag("weak_match", f"Masses can be correlated only over {_FEWEST_PAIRS} runs or more.")
+        )
+    elif len(own) < _SURE_MASSES:
+        flags.append(Flag("weak_match", f"Only {len(own)} of its masses correlate."))
+    if score < _SURE_SCORE:
+        flags.append(Flag("weak_match", f"Weak match: {score:.2f}, under {_SURE_SCORE}."))
+    rt_s, ri, quantities = (_median(values[own], axis=0) for values in (times, indices, normalised))
+    usual_min, usual_ri = float(_median(rt_s)) / 60, float(_median(ri))
+    peaks = []
+    for r, run in enumerate(runs):
+        ions = tuple(IonPeak(float(masses[i]), height=_number(heights[i, r])) for i in own[:4])
+        peak = Peak(run.name, name, "absent", usual_min, ions)
+        if np.isfinite(rt_s[r]):
+            peak = replace(
+                peak,
+                status="review" if flags else "found",
+                rt_min=rt_s[r] / 60,
+                ri=_number(ri[r]),
+                scores=Scores.of_match(score),
+                flags=tuple(flags),
+            )
+        peaks.append(peak)
+    spectrum = Spectrum(
+        masses[usual > 0].astype(np.float32),
+        np.rint(999 * usual[usual > 0] / usual.max()).astype(np.float32),
+    )
+    hit = Hit(
+        name,
+        compound,
+        "review" if flags else "found",
+        usual_min,
+        _number(usual_ri),
+        score,
+        int(np.isfinite(rt_s).sum()),
+        spectrum=spectrum,
+        masses=tuple(masses[own].tolist()),
+        quantities=tuple(map(_number, quantities)),
+        filled=(False,) * len(runs),
+        remark=" ".join(flag.text for flag in flags),
+    )
+    return hit, peaks, float(_median(places[own]))
+
+
+def _number(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+def without_redundancy(hits: Sequence[Hit], places: Sequence[float], threshold: float) -> list[Hit]:
+    """Of hits at one place whose intensities go together, the one with most correlating masses stays."""
+    hits, kept = list(hits), list[int]()
+    present = [n for n, hit in enumerate(hits) if hit.status != "absent"]
+    for n in sorted(present, key=lambda n: (-len(hits[n].masses) * (hits[n].score or 0), n)):
+        logs = np.log2(np.array(hits[n].quantities, dtype=float))
+        same = (
+            k
+            for k in kept
+            if abs(places[k] - places[n]) < _REDUNDANT_GAP
+            if np.isfinite(logs).sum() < _FEWEST_PAIRS
+            or len(set(hits[k].masses) & set(hits[n].masses)) > len(hits[n].masses) / 2
+            or _correlation(logs, np.log2(np.array(hits[k].quantities, dtype=float))) > threshold
+        )
+        if (owner := next(same, None)) is None:
+            kept.append(n)
+        else:
+            hits[owner] = replace(
+                hits[owner], ambiguous_with=(*hits[owner].ambiguous_with, hits[n].name)
+            )
+            hits[n] = Hit(
+                hits[n].name, hits[n].compound, "absent", ambiguous_with=(hits[owner].name,)
+            )
+    return hits

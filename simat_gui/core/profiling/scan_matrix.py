@@ -1,0 +1,75 @@
+"""A full-scan run as a matrix, cleaned as Baitmet does it, and its ions' apexes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.ndimage import correlate1d, maximum_filter1d, minimum_filter1d, uniform_filter1d
+
+from simat_gui.core.model.arrays import Floats, Ints
+from simat_gui.core.model.run import Scans
+from simat_gui.core.model.spectrum import nominal_masses
+
+_BASELINE_S = 25.0
+_BLOCK_POINTS = 2_000_000
+_LEAST_SIGNAL_TO_NOISE = 4
+
+
+@dataclass(frozen=True)
+class Apexes:
+    """Every ion's peaks, in time order."""
+
+    time_s: Floats
+    mass: Ints
+    height: Floats
+
+
+class ScanMatrix:
+    """`raw` and `clean` are [mass, scan], with a row for every mass from 0."""
+
+    def __init__(self, scans: Scans, width_s: float) -> None:
+        self.time_s, self.width_s = scans.time_s, width_s
+        self.interval_s = max(float(np.median(np.diff(scans.time_s))), 1e-3)
+        self.low, self.high = scans.mass_range
+        self.raw = np.zeros((self.high + 1, len(self.time_s)), np.float32)
+        for start in range(0, len(scans.mz), _BLOCK_POINTS):
+            points = np.arange(start, min(start + _BLOCK_POINTS, len(scans.mz)))
+            scan = np.searchsorted(scans.first_point, points, side="right") - 1
+            np.add.at(self.raw, (nominal_masses(scans.mz[points]), scan), scans.intensity[points])
+        smoothed = correlate1d(
+            self.raw, _savitzky_golay(self.scans_in(width_s / 2)), mode="nearest"
+        )
+        # A parabola swings under a steep flank, which would drag the baseline far below zero.
+        smoothed = np.maximum(smoothed, minimum_filter1d(self.raw, 3))
+        span = 2 * self.scans_in(_BASELINE_S / 2) + 1
+        floor = uniform_filter1d(minimum_filter1d(smoothed, span), span)
+        self.clean = np.maximum(smoothed - floor, 0)
+        # Where most scans are under the recording threshold, that threshold is the noise.
+        threshold = float(np.quantile(scans.intensity[:: max(len(scans.mz) // 50_000, 1)], 0.02))
+        self.noise = np.sqrt(max(threshold, 1) ** 2 / 4 + 9 * floor.clip(0) + (0.02 * floor) ** 2)
+
+    def scans_in(self, seconds: float) -> int:
+        return max(round(seconds / self.interval_s), 1)
+
+    @cached_property
+    def bumps(self) -> Floats:
+        """Height above the valleys on either side, so that a peak on a flank counts for itself."""
+        span = 2 * self.scans_in(1.5 * self.width_s) + 1
+        return np.asarray(self.clean - maximum_filter1d(minimum_filter1d(self.clean, span), span))
+
+    def apexes(self) -> Apexes:
+        top = self.clean == maximum_filter1d(self.clean, 2 * self.scans_in(self.width_s / 2) + 1)
+        top &= (self.bumps > _LEAST_SIGNAL_TO_NOISE * self.noise) & (self.bumps > 0.05 * self.clean)
+        top[:, [0, -1]] = False
+        scan, mass = np.nonzero(top.T)
+        left, height, right = (self.clean[mass, scan + step].astype(float) for step in (-1, 0, 1))
+        fraction = 0.5 * (left - right) / np.minimum(left - 2 * height + right, -1e-9)
+        time_s = self.time_s[scan] + fraction * self.interval_s
+        order = np.argsort(time_s, kind="stable")
+        return Apexes(time_s[order], mass[order], height[order])
+
+
+def _savitzky_golay(reach: int) -> Floats:
+    """The weights that take a parabola's middle value from 2 * reach + 1 points."""
+    x = np.arange(-max(reach, 2), max(reach, 2) + 1)
+    return np.asarray(np.linalg.pinv(np.vander(x, 3, increasing=True))[0])

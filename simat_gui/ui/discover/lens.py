@@ -1,0 +1,57 @@
+"""Lets the review panels work on a profile, as if its hits were a batch's targets."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject
+
+from simat_gui.core.model.messages import Report
+from simat_gui.core.model.project import Project
+from simat_gui.core.session.discovery import edit_profile
+from simat_gui.core.session.session import Edit, Step
+from simat_gui.ui.controller import Controller
+
+T = TypeVar("T")
+
+
+class ProfileLens(Controller):
+    """It has its own selection; edits and jobs go to the window's controller."""
+
+    def __init__(self, whole: Controller) -> None:
+        QObject.__init__(self, whole)
+        self.whole, self.session = whole, whole.session
+        self.target, self.run, self.cells = "", "", ()
+        whole.changed.connect(self._settle)
+        self.said.connect(whole.said)
+        self.noted.connect(whole.noted)
+
+    @property
+    def project(self) -> Project:
+        return self.whole.project.profile_batch
+
+    def apply(self, label: str, edit: Edit, comment: str = "") -> bool:
+        return self.whole.apply(label, partial(edit_profile, edit=edit), comment)
+
+    def step(self, label: str, step: Step, then: Callable[[], object] | None = None) -> None:
+        self.whole.step(
+            label,
+            lambda project, report: edit_profile(project, lambda batch: step(batch, report)),
+            then,
+        )
+
+    def job(
+        self, label: str, work: Callable[[Report], T], then: Callable[[T], Any] | None = None
+    ) -> None:
+        self.whole.job(label, work, then)
+
+    def derived(self, key: str, inputs: Sequence[object], work: Callable[[Report], T]) -> T | None:
+        return self.whole.derived(f"profile {key}", inputs, work)
+
+    def _names(self) -> tuple[Sequence[str], Sequence[str]]:
+        found = self.whole.project.profile
+        if found is None:
+            return (), ()
+        return [*found.results.targets, *(hit.name for hit in found.hits)], [
+            name for name, _ in found.runs
+        ]

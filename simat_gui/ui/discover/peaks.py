@@ -1,0 +1,40 @@
+"""The review panels, on a profile."""
+
+from simat_gui.ui.discover.commands import DiscoverCommands
+from simat_gui.ui.peak.panel import PeakPanel
+from simat_gui.ui.results.model import CONCENTRATION
+from simat_gui.ui.results.panel import ResultsGridPanel
+from simat_gui.ui.shared.panel import Advice
+
+
+class ProfileGridPanel(ResultsGridPanel):
+    title = "Profile grid"
+
+    def __init__(self, discover: DiscoverCommands) -> None:
+        super().__init__(discover.shared)
+        self._discover = discover
+        self.shown.removeItem(self.shown.findText(CONCENTRATION))
+
+    def advice(self) -> Advice | None:
+        if self.controller.project.results is not None:
+            return None
+        return self._discover.advice() or (
+            "Nothing was found in these runs.",
+            [self._discover.settings],
+        )
+
+
+class ProfilePeakPanel(PeakPanel):
+    title = "Traces"
+
+    def __init__(self, discover: DiscoverCommands) -> None:
+        super().__init__(discover.shared)
+        self._discover = discover
+        self.change_target.setEnabled(False)
+        for widget in self.change_target.associatedObjects():
+            widget.setProperty("visible", False)
+
+    def advice(self) -> Advice | None:
+        if self.controller.peak is not None:
+            return None
+        return self._discover.advice() or ("Choose a hit that is present in the runs.", [])

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from simat_gui.cli.main import run
+from simat_gui.core import InputError, write_library
+from simat_gui.core.profiling.simca import train
+from tests.builders import compound, rows_of, spectrum, written
+
+MARKERS = {"amine": (86, 100, 174), "fatty acid": (117, 129, 132), "sugar": (103, 205, 217)}
+
+
+def member(masses, rng):
+    own = dict.fromkeys(rng.integers(250, 500, 2).tolist(), 100)
+    return own | {mass: 999 * rng.uniform(0.6, 1) for mass in masses}
+
+
+@pytest.fixture
+def training():
+    rng = np.random.default_rng(1)
+    return [(name, member(masses, rng)) for name, masses in MARKERS.items() for _ in range(8)]
+
+
+def test_members_are_taken_in_and_strangers_are_not(training):
+    model = train([spectrum(peaks) for _, peaks in training], [name for name, _ in training])
+    asked = [dict.fromkeys(masses, 800) for masses in (*MARKERS.values(), (91, 150, 230), (50, 60))]
+    assert [name for name, _ in model.classify(list(map(spectrum, asked)))] == [
+        *MARKERS,
+        "none",
+        "none",
+    ]
+    assert [set(masses) for masses in model.important_masses(3)] == list(map(set, MARKERS.values()))
+    assert np.trace(model.cross_validation()) >= 22
+    assert min(distance for _, _, distance in model.distances()) > 1
+
+
+def test_a_class_of_three_is_refused(training):
+    with pytest.raises(InputError, match="fatty acid 3"):
+        train([spectrum(peaks) for _, peaks in training[:11]], [name for name, _ in training[:11]])
+
+
+def test_annotate_writes_a_class_for_each_record(training, tmp_path):
+    write_library(
+        tmp_path / "l.msp", [compound(f"c{n}", peaks) for n, (_, peaks) in enumerate(training)]
+    )
+    table = written(
+        tmp_path / "c.csv",
+        "Name;Class\n" + "\n".join(f"c{n};{name}" for n, (name, _) in enumerate(training)),
+    )
+    arguments = (
+        "annotate",
+        tmp_path / "l.msp",
+        "--train",
+        tmp_path / "l.msp",
+        "--classes",
+        table,
+        "--out",
+        tmp_path,
+    )
+    assert run(list(map(str, arguments)), None) == 0
+    assert [row["class"] for row in rows_of(tmp_path / "classes.csv")] == [
+        name for name, _ in training
+    ]
