@@ -118,7 +118,11 @@ class Driver:
 
     def keys(self, sequence, widget=None):
         self.window.activateWindow()
-        QTest.qWaitForWindowActive(self.window)
+        # qWaitForWindowActive is content with a dialog of the window that has just closed.
+        deadline = time.monotonic() + 10
+        while QApplication.activeWindow() is not self.window:
+            assert time.monotonic() < deadline
+            QTest.qWait(1)
         if widget is not None:
             widget.setFocus()
         QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(sequence))
