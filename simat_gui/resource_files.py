@@ -1,10 +1,13 @@
-"""Where the shipped data files are."""
+"""Where the shipped files are."""
 
 from pathlib import Path
 
 
-def resource(name: str) -> Path:
-    """A shipped file: inside the package when installed, beside it in a checkout."""
+def shipped(name: str) -> Path:
+    """Inside the package when installed, beside it in a checkout."""
     package = Path(__file__).parent
-    installed = package / "resources"
-    return (installed if installed.is_dir() else package.parent / "resources") / name
+    return (package if (package / "resources").is_dir() else package.parent) / name
+
+
+def resource(name: str) -> Path:
+    return shipped("resources") / name

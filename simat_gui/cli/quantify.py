@@ -8,9 +8,9 @@ from simat_gui.core.formats.target_lists import write_targets
 from simat_gui.core.model.messages import Report
 from simat_gui.core.model.palette import STATUS_WORDS
 from simat_gui.core.model.project import Project
-from simat_gui.core.session.quantifying import quantify
 from simat_gui.core.session.result_exports import export_report, export_results
 from simat_gui.core.session.target_edits import adopt_observed_times
+from simat_gui.core.session.workers import quantify_on_all_cores
 
 
 def run(args: argparse.Namespace, report: Report) -> None:
@@ -18,11 +18,13 @@ def run(args: argparse.Namespace, report: Report) -> None:
     if args.update_times:
         session.run(
             "Update the times",
-            lambda p, r: adopt_observed_times(quantify(p, Report(progress=r.progress))),
+            lambda p, r: adopt_observed_times(
+                quantify_on_all_cores(p, Report(progress=r.progress))
+            ),
             report,
         )
         write_targets(args.out / "updated_targets.csv", session.project.targets)
-    session.run("Find peaks", quantify, report)
+    session.run("Find peaks", quantify_on_all_cores, report)
     export_results(session.project, args.out, report)
     if args.report:
         export_report(session.project, args.out, report, session.audit)

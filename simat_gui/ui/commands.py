@@ -14,9 +14,9 @@ from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.session import designing, library_edits, opening, run_edits, target_edits
 from simat_gui.core.session.design_exports import METHOD_FORMATS, MethodFormat, require_possible
-from simat_gui.core.session.quantifying import quantify
 from simat_gui.core.session.result_exports import export_figures, export_report, export_results
 from simat_gui.core.session.session import Step
+from simat_gui.core.session.workers import quantify_on_all_cores
 from simat_gui.ui import dialogs
 from simat_gui.ui.controller import Controller
 from simat_gui.ui.figure_dialog import FigureDialog
@@ -138,11 +138,15 @@ class Commands:
             partial(adopt, times=False),
         )
         self.find_peaks = stepping(
-            "Find peaks", "Find and measure every target in every run", quantify, "Results", "F5"
+            "Find peaks",
+            "Find and measure every target in every run",
+            quantify_on_all_cores,
+            "Results",
+            "F5",
         )
         self.update_times = stepping(
             "Update the times", "Move every target to where this batch has it",
-            lambda project, report: quantify(target_edits.adopt_observed_times(project), report),
+            lambda project, report: quantify_on_all_cores(target_edits.adopt_observed_times(project), report),
         )  # fmt: skip
         self.export_method = {
             name: make(

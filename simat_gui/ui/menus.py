@@ -9,6 +9,7 @@ from simat_gui import __version__
 from simat_gui.ui import dialogs
 from simat_gui.ui.audit_dialog import AuditDialog
 from simat_gui.ui.commands import Commands
+from simat_gui.ui.manual import ManualDialog
 from simat_gui.ui.shared.panel import action
 
 _ABOUT = (
@@ -46,6 +47,13 @@ def build_menus(
         "Version and licence",
         lambda: dialogs.tell(window, _ABOUT, icon=QMessageBox.Icon.Information),
     )
+    manual = action(
+        window,
+        "&Manual",
+        "Read the manual",
+        lambda: ManualDialog(window).show(),
+        QKeySequence.StandardKey.HelpContents,
+    )
     exports = _fill(QMenu("Export method", window), list(c.export_method.values()))
     menus: dict[str, Sequence[QAction | QMenu | None]] = {
         "&File": [files.new, files.open_project, files.recent, files.open_demo, None, files.save_project,
@@ -58,7 +66,7 @@ def build_menus(
                     c.find_peaks, c.update_times, None, *c.review.all],
         "Di&scover": discover_items,
         "&View": view_items,
-        "&Help": [about],
+        "&Help": [manual, about],
     }  # fmt: skip
     for title, items in menus.items():
         _fill(window.menuBar().addMenu(title), items)

@@ -1,6 +1,7 @@
 """Timings on simulated data, each beside its mark or its floor. Run: python3 start.py bench [NAME...]"""
 
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from pathlib import Path
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import netCDF4
 import numpy as np
 
 from simat_gui.core import Project, Report, add_libraries, build_method, load_project, optimise
@@ -176,7 +178,34 @@ def window(folder):
     main.close()
 
 
-BENCHMARKS = {work.__name__: work for work in (design, library, window)}
+def batch(folder):
+    study = write_study(folder / "demo", Report()).parent
+    (folder / "runs").mkdir()
+    sources = sorted((study / "simulated_runs").iterdir())
+    for n in range(240):
+        shutil.copy(sources[n % len(sources)], folder / "runs" / f"{n}.cdf")
+
+    def read_all():
+        for path in (folder / "runs").iterdir():
+            with netCDF4.Dataset(path) as run:
+                run.set_auto_mask(False)
+                for variable in run.variables.values():
+                    variable[:]
+
+    inputs = "--targets", study / "targets.csv", "--library", study / "simulated_library.msl"
+    taken = seconds(
+        lambda: python(
+            "-m", "simat_gui", "quantify", folder / "runs", *inputs, "--out", folder / "q"
+        )
+    )
+    tell(
+        "simat quantify, 240 runs of the demo",
+        taken,
+        f"reading them: {1000 * seconds(read_all, 3):.0f} ms",
+    )
+
+
+BENCHMARKS = {work.__name__: work for work in (design, library, batch, window)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or BENCHMARKS:

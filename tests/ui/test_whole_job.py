@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLabel, QToolButton
+from PySide6.QtWidgets import QApplication, QLabel, QTextBrowser, QToolButton
 
 from simat_gui.core import load_project, save_project
 from simat_gui.ui import application
@@ -63,6 +63,17 @@ def test_the_demo_opens_says_that_it_is_simulated_and_every_panel_fits(app):
     for title in app.panels:
         assert app.show(title).currentIndex() == (title == "Classes"), title  # yet to be trained
         assert app.window.size().toTuple() == (1366, 740), title
+
+
+def test_help_opens_the_manual_and_its_links_lead_on(app):
+    app.keys(QKeySequence(Keys.HelpContents).toString())
+    pages = app.window.findChild(QTextBrowser)
+    assert "selected ion monitoring" in pages.toPlainText()
+    cursor = pages.document().find("Tutorial")
+    cursor.setPosition(cursor.position() - 3)
+    pages.setTextCursor(cursor)
+    QTest.mouseClick(pages.viewport(), LEFT, pos=pages.cursorRect().center())
+    assert "Open the demo" in pages.toPlainText()
 
 
 def test_files_can_be_dropped_and_a_bad_one_costs_no_others(app, demo_path):

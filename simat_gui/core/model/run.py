@@ -1,7 +1,7 @@
 """One injection: its scans, and the summary that a project keeps of it."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -24,11 +24,15 @@ class Segment:
 
     def column(self, mz: float) -> int | None:
         """Which of its ions stands for `mz`: the nearest one, if that is the same nominal mass."""
-        if not self.mz:
-            return None
-        _, index = min((abs(own - mz), index) for index, own in enumerate(self.mz))
-        found = self.mz[index]
-        return index if nominal(found) == nominal(mz) or abs(found - mz) <= 0.3 else None
+        return _column(self.mz, mz)
+
+
+@lru_cache(maxsize=20_000)  # every run of a batch asks the same
+def _column(ions: tuple[float, ...], mz: float) -> int | None:
+    if not ions:
+        return None
+    _, index = min((abs(own - mz), index) for index, own in enumerate(ions))
+    return index if nominal(ions[index]) == nominal(mz) or abs(ions[index] - mz) <= 0.3 else None
 
 
 @dataclass(frozen=True, eq=False)

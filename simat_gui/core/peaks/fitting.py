@@ -15,6 +15,7 @@ _NEIGHBOUR_WIDTHS = (0.7, 1.0, 1.6)
 _FLANK_RATES = np.array([-1.5, -0.4, 0.4, 1.5])  # per width
 
 
+_RUNS_AT_ONCE = 24  # more would not fit the processor's cache
 _NEIGHBOUR_MUST_LEAVE = 0.3  # of the squared residual
 
 
@@ -99,6 +100,14 @@ def fit_with_neighbours(
     stack: Stack, apex_s: Floats, width_s: Floats, tail: int, window: tuple[float, float]
 ) -> FinalFit:
     """Fit at `apex_s[run]`, letting each ion have up to two neighbouring peaks if they explain it."""
+    if len(apex_s) > _RUNS_AT_ONCE:
+        blocks = np.array_split(np.arange(len(apex_s)), -(-len(apex_s) // _RUNS_AT_ONCE))
+        fits = [
+            fit_with_neighbours(stack.take(b), apex_s[b], width_s[b], tail, window) for b in blocks
+        ]
+        return FinalFit(
+            *map(np.concatenate, zip(*((f.height, f.error, f.misfit) for f in fits), strict=True))
+        )
     time_s, signal, root = weighted_scans(stack, apex_s, window)
     from_apex = ((time_s - apex_s[:, None]) / width_s[:, None]).clip(-1e3, 1e3)
     count = (root**2).sum(axis=2)

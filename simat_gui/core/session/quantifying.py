@@ -1,6 +1,7 @@
 """The step that finds and measures the targets in a project's runs."""
 
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from dataclasses import replace
 
 import numpy as np
@@ -35,10 +36,12 @@ def quantify(
     *,
     peak_finder: PeakFinder | None = None,
     calibrate: Calibrate = PiecewiseLinear,
+    executor: Executor | None = None,
 ) -> Project:
     """Find and measure every target in every run.
 
     `peak_finder` replaces the search for candidate peaks, and `calibrate` the RI calibration.
+    With an `executor`, the targets are measured on it; the results are the same.
     """
     from simat_gui.core.peaks.batch import find_peaks  # scipy is slow to import
 
@@ -63,7 +66,7 @@ def quantify(
         for entry, run in _loaded(project, "Reading runs", report)
         for table in [tables.get(entry.name)]
     ]
-    results = find_peaks(targets, runs, settings, peak_finder, report.progress)
+    results = find_peaks(targets, runs, settings, peak_finder, report.progress, executor)
     _comment_on(results, report)
     results = replace(results, markers=marker_times, basis=results_basis(project))
     return carry_over_edits(replace(project, results=results))

@@ -11,8 +11,8 @@ from simat_gui.core.model.peak import IonPeak, Peak
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.peaks.manual import Bounds, candidates_of
 from simat_gui.core.session import curation
-from simat_gui.core.session.quantifying import quantify
 from simat_gui.core.session.target_edits import replace_target
+from simat_gui.core.session.workers import quantify_on_all_cores
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.peak.plot import PeakPlot
 from simat_gui.ui.peak.target_dialog import TargetDialog
@@ -220,5 +220,5 @@ class PeakPanel(ResultsPanel):
             self.controller.apply(
                 f"Edit {target.name}", lambda p: replace_target(p, target.name, new)
             )
-            self.controller.step("Find peaks", quantify)
+            self.controller.step("Find peaks", quantify_on_all_cores)
         dialog.deleteLater()
