@@ -52,6 +52,10 @@ class Neighbourhood:
         records = [c for c in library.compounds if c.name not in names or _identity(c) not in taken]
         self._target_count = len(targets)
         self._entries = [self._as_entry(target) for target in targets] + records
+        self._keys = np.array(
+            [hash(name_key(entry.name)) for entry in self._entries], dtype=np.int64
+        )
+        self._cas = np.array([hash(entry.cas) for entry in self._entries], dtype=np.int64)
         self._ri = np.array([entry.ri or np.nan for entry in self._entries], dtype=float)
         self._rt_min = np.array([entry.rt_min or np.nan for entry in self._entries], dtype=float)
         self._rt_min[len(targets) :] += _library_shift(targets, self._rt_min[len(targets) :])
@@ -80,10 +84,14 @@ class Neighbourhood:
         closeness = np.where(np.isnan(by_index), by_time, by_index)
         near = (closeness > _LEAST_CLOSENESS) | (np.abs(offset_s) < 4 * OVERLAP_SIGMA_S)
         keys = {name_key(name) for name in (own.name, *own.synonyms)}
-        rows = np.array(
-            [r for r in np.flatnonzero(near) if not _is_same(own, keys, self._entries[r])], int
+        # Hashes only shortlist the records that may be the target itself.
+        alike = np.isin(self._keys, [hash(key) for key in keys]) | (
+            (self._cas == hash(own.cas)) & bool(own.cas)
         )
-        entries = [self._entries[row] for row in rows]
+        for row in np.flatnonzero(near & alike):
+            near[row] = not _is_same(own, keys, self._entries[row])
+        rows = np.flatnonzero(near)
+        entries = [self._entries[row] for row in rows.tolist()]
         # Times compare within one library; between libraries only the index does.
         foreign = np.array([entry.source != own.source for entry in entries], dtype=bool)
         foreign &= rows >= self._target_count
@@ -125,8 +133,9 @@ def _intensities(entries: list[Compound], masses: Ints) -> Floats:
         column = np.full(MAX_MZ + 1, len(masses))
         column[masses] = np.arange(len(masses))
         their_masses, shares = zip(*(entry.spectrum.binned for entry in entries), strict=True)
-        row = np.repeat(np.arange(len(entries)), list(map(len, shares)))
-        table[row, column[np.concatenate(their_masses)]] = np.concatenate(shares)
+        place = np.repeat(np.arange(0, table.size, table.shape[1]), list(map(len, shares)))
+        place += column.take(np.concatenate(their_masses))
+        table.ravel()[place] = np.concatenate(shares)
     return table[:, :-1]
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from simat_gui.core.formats import sheets
 from simat_gui.core.formats.hints import NO_HINTS
+from simat_gui.core.model.library import name_key
 from simat_gui.core.model.messages import Note
 
 _HEADERS = {
@@ -20,10 +21,11 @@ def read_classes(path: Path, notes: list[Note]) -> list[tuple[list[str], str]]:
     sheet = sheets.find_sheet(
         sheets.read_grids(path, notes)[0], path, _HEADERS, NO_HINTS.about("classes"), needs
     )
-    rows = []
+    rows, spellings = [], dict[str, str]()
     for row in sheet.rows():
         labels = [text for meaning in ("id", "name", "cas") if (text := row.text(meaning))]
         if not labels or not row.text("class"):
             raise row.error("needs a record and its class")
-        rows += [(labels, row.text("class"))] * (row.text("class").lower() != "none")
+        if (key := name_key(row.text("class"))) != "none":
+            rows.append((labels, spellings.setdefault(key, row.text("class"))))
     return rows

@@ -146,7 +146,7 @@ class SettingsDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Settings")
         self._controller = controller
-        self.tabs = QTabWidget()
+        self.tabs = QTabWidget(usesScrollButtons=False)
         self.forms = {group: SettingsForm(controller, group) for group in GROUPS}
         for group, form in self.forms.items():
             self.tabs.addTab(form, GROUPS[group])

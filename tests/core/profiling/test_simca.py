@@ -3,6 +3,7 @@ import pytest
 
 from simat_gui.cli.main import run
 from simat_gui.core import InputError, write_library
+from simat_gui.core.formats.class_tables import read_classes
 from simat_gui.core.profiling.simca import train
 from tests.builders import compound, rows_of, spectrum, written
 
@@ -60,3 +61,8 @@ def test_annotate_writes_a_class_for_each_record(training, tmp_path):
     assert [row["class"] for row in rows_of(tmp_path / "classes.csv")] == [
         name for name, _ in training
     ]
+
+
+def test_spellings_of_a_class_are_one_class(tmp_path):
+    table = written(tmp_path / "c.csv", "Name,Class\na,Fatty acid\nb,fatty-acid.\nc,None")
+    assert read_classes(table, []) == [(["a"], "Fatty acid"), (["b"], "Fatty acid")]
