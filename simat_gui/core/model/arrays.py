@@ -1,4 +1,4 @@
-"""Array types, and value equality for the dataclasses that hold arrays."""
+"""Array types, and what several packages need of arrays."""
 
 from dataclasses import fields
 from typing import Any, TypeAlias
@@ -9,6 +9,11 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
+
+
+def vertex_offset(left: Floats, top: Floats, right: Floats) -> Floats:
+    """Where the parabola through three even steps peaks, in steps from the middle one."""
+    return np.asarray(0.5 * (left - right) / np.minimum(left - 2 * top + right, -1e-12))
 
 
 class ArrayValue:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import correlate1d, maximum_filter1d, minimum_filter1d, uniform_filter1d
 
-from simat_gui.core.model.arrays import Floats, Ints
+from simat_gui.core.model.arrays import Floats, Ints, vertex_offset
 from simat_gui.core.model.run import Scans
 from simat_gui.core.model.spectrum import nominal_masses
 
@@ -63,8 +63,7 @@ class ScanMatrix:
         top[:, [0, -1]] = False
         scan, mass = np.nonzero(top.T)
         left, height, right = (self.clean[mass, scan + step].astype(float) for step in (-1, 0, 1))
-        fraction = 0.5 * (left - right) / np.minimum(left - 2 * height + right, -1e-9)
-        time_s = self.time_s[scan] + fraction * self.interval_s
+        time_s = self.time_s[scan] + vertex_offset(left, height, right) * self.interval_s
         order = np.argsort(time_s, kind="stable")
         return Apexes(time_s[order], mass[order], height[order])
 

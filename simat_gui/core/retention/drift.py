@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats
+from simat_gui.core.model.arrays import Floats, vertex_offset
 
 STEP_S = 0.25
 _FEWEST_ANCHORS = 3
@@ -95,7 +95,7 @@ def _local_lags(spectrum: np.ndarray, offset_s: Floats) -> tuple[Floats, Floats]
     best = likeness.argmax(axis=1)
     inner = np.clip(best, 1, len(lags) - 2)
     left, top, right = (likeness[np.arange(len(best)), inner + k] for k in (-1, 0, 1))
-    fraction = np.clip(0.5 * (left - right) / np.minimum(left - 2 * top + right, -1e-12), -1, 1)
+    fraction = np.clip(vertex_offset(left, top, right), -1, 1)
     return lags[inner] + fraction * STEP_S, np.where(best == inner, top, 0.0)
 
 

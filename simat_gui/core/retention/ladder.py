@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from simat_gui.core.model.arrays import vertex_offset
 from simat_gui.core.model.ion_traces import full_scan_trace
 from simat_gui.core.model.retention import RiTable
 from simat_gui.core.model.run import Run
@@ -60,7 +61,7 @@ def alkane_ladder(run: Run) -> RiTable | None:
     if len(tops) < _FEWEST_ALKANES or best < max(3, 2 * runner_up):
         return None
     left, middle, right = (level[tops + step].astype(float) for step in (-1, 0, 1))
-    apex = tops + 0.5 * (left - right) / (left - 2 * middle + right)
+    apex = tops + vertex_offset(left, middle, right)
     times = np.interp(apex, np.arange(len(level)), scans.time_s) / 60
     return RiTable(
         tuple(times.round(4).tolist()),

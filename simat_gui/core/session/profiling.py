@@ -14,6 +14,7 @@ from simat_gui.core.model.profile import Hit, Profile
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.retention import RiTable
 from simat_gui.core.model.run import Run, Trace
+from simat_gui.core.model.spectrum import nominal_masses
 from simat_gui.core.model.target import Target
 from simat_gui.core.profiling import alignment, apex_search, identification
 from simat_gui.core.profiling.components import detect_components, is_same_peak
@@ -218,8 +219,9 @@ def _apex_run(
         apexes = ScanMatrix(scans, project.settings.profile.width_s).apexes()
         ri = np.full(len(apexes.time_s), np.nan)
     else:
-        masses = np.floor(scans.mz + 0.3).astype(int)
-        apexes = Apexes(scans.time_s[scans.scan_of_point], masses, scans.intensity)
+        apexes = Apexes(
+            scans.time_s[scans.scan_of_point], nominal_masses(scans.mz), scans.intensity
+        )
         ri = run.apex_ri.signal[0, scans.scan_of_point]
     if table is not None:
         calibration = PiecewiseLinear(table)
