@@ -14,8 +14,10 @@ from simat_gui.core.model.run import Sample, Scans
 from simat_gui.core.model.settings import PeakSettings
 from simat_gui.core.model.spectrum import Spectrum
 from simat_gui.core.model.target import Ion, Target
-from simat_gui.core.peaks.batch import find_peaks
-from simat_gui.core.peaks.extraction import extract
+from simat_gui.core.model.work import Workforce
+from simat_gui.core.peaks.batch import Batch, find_peaks
+from simat_gui.core.peaks.extraction import extract, listed_times_s, plan_run
+from simat_gui.core.peaks.sharing import flag_shared
 
 RATIOS = {100: 1.0, 150: 0.6, 200: 0.3}
 
@@ -108,18 +110,18 @@ def write_run(path, peaks=(), **more):
 def measure(runs, targets=None, settings=None, samples=None, finder=None, **more):
     """Find peaks in runs, each given as its list of eluting peaks. They are named r0, r1 and so on."""
     targets, settings = targets or [target()], settings or PeakSettings()
-    extracted = [
-        extract(
-            run_of(sim_scans(peaks, seed=n, **more), f"r{n}"),
-            samples[n] if samples else Sample(),
-            targets,
-            settings,
-            None,
-            None,
-        )
-        for n, peaks in enumerate(runs)
+    plans = [
+        plan_run(f"r{n}", samples[n] if samples else Sample(), targets, settings, None, None)
+        for n in range(len(runs))
     ]
-    return find_peaks(targets, extracted, settings, finder)
+    made = (
+        (run_of(sim_scans(peaks, seed=n, **more)), plans[n].spans_s) for n, peaks in enumerate(runs)
+    )
+    extracts = [extract(made, [t.mz for t in targets])]
+    batch = Batch(targets, listed_times_s(targets, None), plans, extracts, settings)
+    found = find_peaks(batch, Workforce(), finder)
+    by_run = (flag_shared(found.peak(plan.name, t.name) for t in targets) for plan in plans)
+    return replace(found, peaks=tuple(peak for peaks in by_run for peak in peaks))
 
 
 def codes(peak):

@@ -11,11 +11,12 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.model.settings import Settings
 from simat_gui.core.session import designing, library_edits, run_edits, target_edits
 from simat_gui.core.session.session import Session, Step
+from simat_gui.core.session.workers import Cores
 
 PROJECT_NAME = "project.simat"
 
 
-def start_session(args: argparse.Namespace, report: Report) -> Session:
+def start_session(args: argparse.Namespace, report: Report, cores: Cores | None = None) -> Session:
     """A new project with the settings and input files of the command line."""
     if args.out.exists() and not args.out.is_dir():
         raise InputError(args.out, "is a file; --out needs a folder")
@@ -27,7 +28,7 @@ def start_session(args: argparse.Namespace, report: Report) -> Session:
     session.apply("Set the settings", lambda project: replace(project, settings=settings))
     # Runs come first: their time range tells whether a table is in seconds or minutes.
     steps = (
-        ("Add runs", run_edits.add_runs, "runs"),
+        ("Add runs", cores.add_runs if cores else run_edits.add_runs, "runs"),
         ("Add background", designing.add_backgrounds, "background"),
         ("Add libraries", library_edits.add_libraries, "library"),
         ("Add RI table", run_edits.set_ri_table, "ri_table"),

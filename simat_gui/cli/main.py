@@ -4,12 +4,14 @@ import io
 import os
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 
 from simat_gui.cli.map_flags import advice_on
 from simat_gui.cli.parser import COMMANDS, build_parser
 from simat_gui.cli.terminal import ProgressLine
+from simat_gui.core.formats.files import all_or_nothing
 from simat_gui.core.formats.hints import UnclearError
 from simat_gui.core.model.messages import InputError, Report
 
@@ -34,7 +36,9 @@ def run(arguments: Sequence[str], open_window: Callable[[Path | None, bool], int
         args = parser.parse_args(arguments)
         if args.command == "demo" and args.out is None and has_display():
             return open_window(None, True)
-        import_module(f"simat_gui.cli.{args.command}").run(args, report)
+        # The demo reads back what it writes.
+        with nullcontext() if args.command == "demo" else all_or_nothing():
+            import_module(f"simat_gui.cli.{args.command}").run(args, report)
     except InputError as error:
         advice = (
             f"; {advice_on(error)}"

@@ -6,12 +6,13 @@ from collections import Counter
 from simat_gui.cli.inputs import PROJECT_NAME, start_session
 from simat_gui.core.model.messages import Report, counted
 from simat_gui.core.session.discovery import curated_hits, export_profile
-from simat_gui.core.session.profiling import profile
+from simat_gui.core.session.workers import Cores
 
 
 def run(args: argparse.Namespace, report: Report) -> None:
-    session = start_session(args, report)
-    session.run("Profile", profile, report)
+    with Cores() as cores:
+        session = start_session(args, report, cores)
+        session.run("Profile", cores.profile, report)
     export_profile(session.project, args.out)
     session.save(args.out / PROJECT_NAME)
     counts = Counter(

@@ -2,6 +2,8 @@
 
 import argparse
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 
 from simat_gui.cli.inputs import PROJECT_NAME, start_session
 from simat_gui.core.formats.target_lists import write_targets
@@ -10,25 +12,27 @@ from simat_gui.core.model.palette import STATUS_WORDS
 from simat_gui.core.model.project import Project
 from simat_gui.core.session.result_exports import export_report, export_results
 from simat_gui.core.session.target_edits import adopt_observed_times
-from simat_gui.core.session.workers import quantify_on_all_cores
+from simat_gui.core.session.workers import Cores
 
 
 def run(args: argparse.Namespace, report: Report) -> None:
-    session = start_session(args, report)
-    if args.update_times:
-        session.run(
-            "Update the times",
-            lambda p, r: adopt_observed_times(
-                quantify_on_all_cores(p, Report(progress=r.progress))
-            ),
-            report,
-        )
-        write_targets(args.out / "updated_targets.csv", session.project.targets)
-    session.run("Find peaks", quantify_on_all_cores, report)
-    export_results(session.project, args.out, report)
-    if args.report:
-        export_report(session.project, args.out, report, session.audit)
-    session.save(args.out / PROJECT_NAME)
+    with Cores() as cores:
+        session = start_session(args, report, cores)
+        if args.update_times:
+            session.run(
+                "Update the times",
+                lambda p, r: adopt_observed_times(cores.quantify(p, Report(progress=r.progress))),
+                report,
+            )
+        session.run("Find peaks", cores.quantify, report)
+    with ThreadPoolExecutor(1) as aside:  # packing and writing leave the interpreter free
+        saving = aside.submit(copy_context().run, session.save, args.out / PROJECT_NAME)
+        if args.update_times:
+            write_targets(args.out / "updated_targets.csv", session.project.targets)
+        export_results(session.project, args.out, report)
+        if args.report:
+            export_report(session.project, args.out, report, session.audit)
+        saving.result()
     print(f"{summary(session.project)}: {args.out}")
 
 

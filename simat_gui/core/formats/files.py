@@ -7,6 +7,7 @@ import secrets
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
@@ -109,23 +110,53 @@ def _code_page(data: bytes) -> tuple[str, str]:
     return "cp1252", "Western European (Windows-1252)"
 
 
+_waiting: ContextVar[list[tuple[Path, Path]] | None] = ContextVar("waiting", default=None)
+
+
+@contextmanager
+def all_or_nothing() -> Iterator[list[tuple[Path, Path]]]:
+    """Files written inside take their places only at the end, so old and new are never mixed."""
+    if (drafts := _waiting.get()) is not None:
+        yield drafts
+        return
+    drafts = []
+    token = _waiting.set(drafts)
+    try:
+        yield drafts
+        for _, path in drafts:
+            with _writing(path), suppress(FileNotFoundError):
+                if os.name == "nt" or path.is_dir():  # what would refuse to be replaced
+                    path.open("r+b").close()
+        for draft, path in drafts:
+            with _writing(path):
+                draft.replace(path)
+    finally:
+        _waiting.reset(token)
+        for draft, _ in drafts:
+            with suppress(OSError):
+                draft.unlink()
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        hint = " (is it open in another program?)" if isinstance(error, PermissionError) else ""
+        raise InputError(path, f"cannot be written: {error.strerror}{hint}") from error
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """Write a file completely or not at all: what was there stays until the new one is whole."""
     draft = path.with_name(f".{secrets.token_hex(6)}.part")
-    try:
+    with all_or_nothing() as drafts, _writing(path):
+        drafts.append((draft, path))
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        hint = " (is it open in another program?)" if isinstance(error, PermissionError) else ""
-        raise InputError(path, f"cannot be written: {error.strerror}{hint}") from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def write_bytes(path: Path, data: bytes) -> None:

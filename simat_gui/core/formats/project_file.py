@@ -4,7 +4,8 @@ import math
 import os
 import zipfile
 import zlib
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +14,17 @@ import numpy as np
 
 from simat_gui import __version__
 from simat_gui.core.formats.files import replacing
+from simat_gui.core.model.library import Library
 from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.peak import Results
 from simat_gui.core.model.project import AuditEntry, Project
+from simat_gui.core.model.work import in_portions
 
 FORMAT_VERSION = 1
 MAX_UNPACKED_BYTES = 8 << 30
 _HEADER, _DOCUMENT, _ARRAYS = "format.json", "project.json", "arrays.bin"
 _DTYPES = ("<f4", "<f8", "<i4", "<i8")
+_DTYPE_NAMES = {np.dtype(name): name for name in _DTYPES}
 
 
 @dataclass(frozen=True)
@@ -44,28 +49,47 @@ class _ArrayPacker:
         self._size = 0
 
     def __call__(self, value: Any) -> Any:
+        if isinstance(value, np.ndarray) and (name := _DTYPE_NAMES.get(value.dtype)):
+            self.arrays.append(value)
+            self._size += value.nbytes
+            return name, value.shape, self._size - value.nbytes
         if isinstance(value, np.generic):
             return value.item()
-        if not isinstance(value, np.ndarray) or value.dtype.str not in _DTYPES:
-            raise NotImplementedError(f"cannot save {type(value)}")
-        self.arrays.append(value)
-        self._size += value.nbytes
-        return value.dtype.str, value.shape, self._size - value.nbytes
+        raise NotImplementedError(f"cannot save {type(value)}")
 
 
 def write_project(path: Path, document: Document) -> None:
     folder = path.absolute().parent
     runs = tuple(replace(run, path=_relative(run.path, folder)) for run in document.project.runs)
     packer = _ArrayPacker()
-    portable = replace(document, project=replace(document.project, runs=runs))
-    text = msgspec.json.encode(portable, enc_hook=packer)
-    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+    project = replace(document.project, runs=runs)
+    with (
+        replacing(path) as file,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, True, 1) as archive,
+    ):
         header = _Header("simat-project", FORMAT_VERSION, __version__)
-        archive.writestr(_HEADER, msgspec.json.encode(header))
-        archive.writestr(_DOCUMENT, text, zipfile.ZIP_DEFLATED, compresslevel=1)
-        with archive.open(_ARRAYS, "w", force_zip64=True) as arrays:
-            for start in range(0, len(packer.arrays), 512):
-                arrays.write(b"".join(a.tobytes() for a in packer.arrays[start : start + 512]))
+        archive.writestr(_HEADER, msgspec.json.encode(header), zipfile.ZIP_STORED)
+        with archive.open(_DOCUMENT, "w", force_zip64=True) as text:
+            for piece in _pieces(replace(document, project=project), packer):
+                text.write(piece)
+        with archive.open(zipfile.ZipInfo(_ARRAYS), "w", force_zip64=True) as arrays:
+            for portion in in_portions(packer.arrays, 512):
+                arrays.write(b"".join([array.tobytes() for array in portion]))
+
+
+def _pieces(value: Any, packer: _ArrayPacker) -> Iterator[bytes]:
+    """The JSON a little at a time: a large batch's would take as much memory as its peaks."""
+    if isinstance(value, Document | Project | Results | Library):
+        for position, field in enumerate(fields(value)):
+            yield f'{"," if position else "{"}"{field.name}":'.encode()
+            yield from _pieces(getattr(value, field.name), packer)
+        yield b"}"
+    elif isinstance(value, tuple) and value:
+        for position, portion in enumerate(in_portions(value, 500)):
+            yield (b"," if position else b"[") + msgspec.json.encode(portion, enc_hook=packer)[1:-1]
+        yield b"]"
+    else:
+        yield msgspec.json.encode(value, enc_hook=packer)
 
 
 def _relative(path: str, folder: Path) -> str:

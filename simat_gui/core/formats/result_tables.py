@@ -1,11 +1,11 @@
 """A batch's results as tables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, fields
 from statistics import fmean
 from typing import Literal
 
-from simat_gui.core.formats.table_writer import Cell, Table
+from simat_gui.core.formats.table_writer import Cell, LazyRows, Table
 from simat_gui.core.model.peak import Peak, Results
 from simat_gui.core.model.project import AuditEntry, Project
 from simat_gui.core.model.spectrum import mz_text
@@ -18,7 +18,9 @@ _PEAK_COLUMNS = (
 
 
 def rounded(value: float | None, places: int) -> float | None:
-    return None if value is None else round(value, places)
+    # Rounding to a whole number is several times quicker than rounding to places.
+    scale: int = 10**places
+    return None if value is None else round(value * scale) / scale
 
 
 def significant(value: float | None, digits: int = 7) -> float | None:
@@ -28,12 +30,12 @@ def significant(value: float | None, digits: int = 7) -> float | None:
 def _peak_row(peak: Peak) -> list[Cell]:
     s = peak.scores
     overall, *others = (
-        [round(score, 4) for score in (s.overall, s.apex, s.area, s.combined, s.r_package)]
+        [rounded(score, 4) for score in (s.overall, s.apex, s.area, s.combined, s.r_package)]
         if s
         else [None] * 5
     )
     return [
-        peak.run, peak.target, peak.status, rounded(peak.rt_min, 4), round(peak.expected_rt_min, 4),
+        peak.run, peak.target, peak.status, rounded(peak.rt_min, 4), rounded(peak.expected_rt_min, 4),
         rounded(peak.ri, 2), peak.ions[0].mz, significant(peak.area), significant(peak.height),
         rounded(peak.start_min, 4), rounded(peak.end_min, 4), overall,
         " ".join(flag.text for flag in peak.flags), peak.manual,
@@ -43,21 +45,25 @@ def _peak_row(peak: Peak) -> list[Cell]:
 
 
 def peaks_table(results: Results) -> Table:
-    return Table(_PEAK_COLUMNS.split(), [_peak_row(peak) for peak in results.peaks])
+    return Table(
+        _PEAK_COLUMNS.split(), LazyRows(len(results.peaks), lambda: map(_peak_row, results.peaks))
+    )
 
 
 def ion_peaks_table(results: Results) -> Table:
     header = "run target mz role area height ratio expected_ratio shape_score ratio_check manual"
-    rows = [
-        (
-            peak.run, peak.target, ion.mz, "qualifier" if position else "quantifier",
-            significant(ion.area), significant(ion.height), rounded(ion.ratio, 5),
-            rounded(ion.expected_ratio, 5), rounded(ion.shape_score, 3), ion.verdict, peak.manual,
-        )
-        for peak in results.peaks
-        for position, ion in enumerate(peak.ions)
-    ]  # fmt: skip
-    return Table(header.split(), rows)
+    count = sum(len(peak.ions) for peak in results.peaks)
+    return Table(header.split(), LazyRows(count, lambda: _ion_rows(results)))
+
+
+def _ion_rows(results: Results) -> Iterator[Sequence[Cell]]:
+    for peak in results.peaks:
+        for position, ion in enumerate(peak.ions):
+            yield (
+                peak.run, peak.target, ion.mz, "qualifier" if position else "quantifier",
+                significant(ion.area), significant(ion.height), rounded(ion.ratio, 5),
+                rounded(ion.expected_ratio, 5), rounded(ion.shape_score, 3), ion.verdict, peak.manual,
+            )  # fmt: skip
 
 
 def areas_table(results: Results) -> Table:

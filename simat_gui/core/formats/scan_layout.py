@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats, Ints
+from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.run import Run, Scans, Segment
 from simat_gui.core.model.spectrum import MAX_MZ
@@ -36,11 +36,13 @@ def checked_scans(path: Path, scans: Scans) -> Scans:
         or not 0 <= scans.time_s.min() <= scans.time_s.max() < 1e6
     ):
         raise InputError(path, "its scans have no valid times, so it is not a chromatographic run")
-    bad = ~(np.isfinite(scans.intensity) & (scans.mz >= 0) & (scans.mz <= MAX_MZ))
-    bad |= scans.intensity > 1e30  # netCDF's filler for values that were never written
-    if bad.any():
-        place = f"scan {scans.scan_of_point[bad.argmax()] + 1}"
-        raise InputError(path, f"has an invalid intensity, or an m/z outside 0 to {MAX_MZ}", place)
+    # netCDF fills values that were never written with 1e36. NaN fails every comparison.
+    for values, low, high in ((scans.mz, 0, MAX_MZ), (scans.intensity, -1e30, 1e30)):
+        if not low <= values.min() <= values.max() <= high:
+            point = ((values >= low) & (values <= high)).argmin()
+            place = f"scan {np.searchsorted(scans.first_point, point, 'right')}"
+            cause = f"has an invalid intensity, or an m/z outside 0 to {MAX_MZ}"
+            raise InputError(path, cause, place)
     if (np.diff(scans.time_s) < 0).any():
         return scans.take(np.argsort(scans.time_s, kind="stable"))
     return scans
@@ -66,11 +68,10 @@ def _is_sim(scans: Scans) -> bool:
         return False
     length = min(10, len(counts))
     filled = []
-    for first in np.linspace(0, len(counts) - length, 25).astype(int):
-        mz = scans.mz[scans.first_point[first] : scans.first_point[first + length]]
-        if len(mz):
-            ions = np.unique(mz)
-            unbroken_range = len(ions) > 60 and ions[-1] - ions[0] < len(ions) + 1
+    for first in np.linspace(0, len(counts) - length, 25).astype(int).tolist():
+        if mz := scans.mz[scans.first_point[first] : scans.first_point[first + length]].tolist():
+            ions = set(mz)
+            unbroken_range = len(ions) > 60 and max(ions) - min(ions) < len(ions) + 1
             filled.append(0.0 if unbroken_range else len(mz) / len(ions) / length)
     return bool(filled) and float(np.median(filled)) > 0.7
 
@@ -102,17 +103,21 @@ def _segments(scans: Scans) -> tuple[Segment, ...]:
 
 def _stretches(scans: Scans) -> list[_Stretch]:
     """Consecutive scans that hold exactly the same ions."""
-    count = len(scans.time_s)
-    mz = scans.mz.astype(float)
-    sums = [np.bincount(scans.scan_of_point, w, minlength=count) for w in (mz, mz * mz)]
-    changed = np.diff(scans.first_point, 2) != 0
-    for summed in sums:
-        changed |= np.abs(np.diff(summed)) > 1e-4
-    starts: Ints = np.concatenate([[0], np.flatnonzero(changed) + 1, [count]])
-    return [
-        _Stretch(a, b, frozenset(mz[slice(*scans.first_point[a : a + 2])].round(3).tolist()))
-        for a, b in pairwise(starts.tolist())
-    ]
+    mz, first_point, count = scans.mz, scans.first_point, len(scans.time_s)
+    starts = [0, *(np.flatnonzero(np.diff(first_point, 2)) + 1).tolist(), count]
+    for a, b in pairwise(starts.copy()):
+        # Scans of one length: each point is compared with the same point of the scan before.
+        first, second, stop = first_point[[a, a + 1, b]].tolist()
+        moved = np.abs(mz[second:stop] - mz[first : stop - (second - first)]) > 1e-4
+        if moved.any():
+            starts += (a + 1 + np.unique(np.flatnonzero(moved) // (second - first))).tolist()
+
+    def ions(scan: int) -> frozenset[float]:
+        return frozenset(
+            mz[first_point[scan] : first_point[scan + 1]].astype(float).round(3).tolist()
+        )
+
+    return [_Stretch(a, b, ions(a)) for a, b in pairwise(sorted(starts))]
 
 
 def _merge_last(merged: list[_Stretch], time_s: Floats) -> bool:

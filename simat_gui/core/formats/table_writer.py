@@ -1,13 +1,13 @@
 """Writing tables as CSV and xlsx, so that a user's text stays text in a spreadsheet."""
 
-import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, islice
 from pathlib import Path
 from typing import Literal
 
-from simat_gui.core.formats.files import write_bytes
+from simat_gui.core.formats.files import replacing, write_bytes
 from simat_gui.core.formats.numbers import is_number
 
 Cell = str | int | float | bool | None
@@ -16,9 +16,23 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @dataclass(frozen=True)
+class LazyRows:
+    """Rows that are made as they are read, for a table too long to hold."""
+
+    count: int
+    make: Callable[[], Iterator[Sequence[Cell]]]
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __iter__(self) -> Iterator[Sequence[Cell]]:
+        return self.make()
+
+
+@dataclass(frozen=True)
 class Table:
     header: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
+    rows: Sequence[Sequence[Cell]] | LazyRows
     # For workbooks, by row and column: cells that were set by hand, or that need review.
     marks: Mapping[tuple[int, int], Literal["manual", "review"]] = field(default_factory=dict)
 
@@ -39,15 +53,37 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
 
 
+class _Fields(dict[Cell, str]):
+    """The text of cells other than numbers, quoted where need be. They repeat a great deal."""
+
+    def __init__(self, delimiter: str) -> None:
+        self._special = frozenset(f'{delimiter}"\r\n')
+
+    def __missing__(self, cell: Cell) -> str:
+        text = cell_text(cell)
+        if not self._special.isdisjoint(text):
+            text = '"' + text.replace('"', '""') + '"'
+        if cell is None or isinstance(cell, str):  # as keys, True and 1 are the same
+            self[cell] = text
+        return text
+
+
+def _lines(rows: Iterable[Sequence[Cell]], delimiter: str, line_end: str) -> Iterator[str]:
+    fields = _Fields(delimiter)
+    for row in rows:
+        texts = [f"{c:.10g}" if type(c) is float else fields[c] for c in row]
+        yield (delimiter.join(texts) or '""' * len(texts)) + line_end
+
+
 def delimited(rows: Iterable[Sequence[Cell]], delimiter: str = ",", line_end: str = "\r\n") -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=delimiter, lineterminator=line_end)
-    writer.writerows(map(cell_text, row) for row in rows)
-    return text.getvalue()
+    return "".join(_lines(rows, delimiter, line_end))
 
 
 def write_csv(path: Path, table: Table) -> None:
-    write_bytes(path, delimited([table.header, *table.rows]).encode())
+    lines = _lines(chain([table.header], table.rows), ",", "\r\n")
+    with replacing(path) as file:
+        while text := "".join(islice(lines, 1000)):
+            file.write(text.encode())
 
 
 def write_xlsx(path: Path, tables: Mapping[str, Table]) -> None:

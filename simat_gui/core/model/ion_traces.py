@@ -1,5 +1,6 @@
 """Ion chromatograms out of a run's scans."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,6 +18,7 @@ class IonTraces:
 
     def __init__(self, run: Run) -> None:
         self._run = run
+        self._ends_s = [60 * segment.end_min for segment in run.segments]
         self._unpacked: dict[int, tuple[int, Floats]] = {}
 
     def trace(self, mz: Sequence[float], start_s: float, end_s: float) -> Trace:
@@ -31,18 +33,17 @@ class IonTraces:
         return full_scan_trace(run.signals[-1], masses, start_s, end_s)
 
     def _from_sim(self, scans: Scans, mz: Sequence[float], start_s: float, end_s: float) -> Trace:
-        first, last = np.searchsorted(scans.time_s, [start_s, end_s]).tolist()
+        first, last = scans.time_s.searchsorted((start_s, end_s)).tolist()
         signal = np.full((len(mz), last - first), np.nan, dtype=np.float32)
-        for index, segment in enumerate(self._run.segments):
-            if segment.end_min * 60 < start_s or segment.start_min * 60 > end_s:
-                continue
+        for index in range(bisect_left(self._ends_s, start_s), len(self._ends_s)):
+            if (segment := self._run.segments[index]).start_min * 60 > end_s:
+                break
             if index not in self._unpacked:
                 self._unpacked[index] = _unpack(scans, segment)
             offset, block = self._unpacked[index]
             a, b = max(first, offset), min(last, offset + block.shape[1])
-            for row, wanted in enumerate(mz):
-                if a < b and (column := segment.column(wanted)) is not None:
-                    signal[row, a - first : b - first] = block[column, a - offset : b - offset]
+            for row, column in segment.columns(tuple(mz)) if a < b else ():
+                signal[row, a - first : b - first] = block[column, a - offset : b - offset]
         return Trace(scans.time_s[first:last].copy(), signal)
 
 
@@ -52,7 +53,12 @@ def _unpack(scans: Scans, segment: Segment) -> tuple[int, Floats]:
     first, last = np.searchsorted(scans.time_s, limits).tolist()
     points = slice(scans.first_point[first], scans.first_point[last])
     ions = np.array(segment.mz)
-    column = np.searchsorted((ions[1:] + ions[:-1]) / 2, scans.mz[points])
+    mz = scans.mz[points]
+    if len(mz) == len(ions) * (last - first) and (mz[len(ions) :] == mz[: -len(ions)]).all():
+        regular = np.abs(mz[: len(ions)] - ions).max() < 1e-3
+        if regular and (np.diff(scans.first_point[first : last + 1]) == len(ions)).all():
+            return first, scans.intensity[points].reshape(-1, len(ions)).T
+    column = np.searchsorted((ions[1:] + ions[:-1]) / 2, mz)
     block = np.full((len(ions), last - first), np.nan, dtype=np.float32)
     block[column, scans.scan_of_point[points] - first] = scans.intensity[points]
     for row in np.flatnonzero(np.isnan(block).any(axis=1)):

@@ -5,6 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+from msgspec import Struct
+
+from simat_gui.core.model.arrays import ArrayValue, Floats
 from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.model.run import Trace
 
@@ -31,22 +35,26 @@ FlagCode = Literal[
 ]
 
 
-@dataclass(frozen=True)
-class Flag:
+class _Numerous(Struct, frozen=True, gc=False):
+    """A batch has a million of these: they are small, quick to make, and no work to the collector.
+
+    `msgspec.structs.replace` makes a changed copy.
+    """
+
+
+class Flag(_Numerous, frozen=True):
     code: FlagCode
     text: str
 
 
-@dataclass(frozen=True)
-class Shape:
+class Shape(_Numerous, frozen=True):
     """An exponentially modified Gaussian. `tail` is tau over sigma; negative means fronting."""
 
     width_s: float  # at half height
     tail: float = 0.0
 
 
-@dataclass(frozen=True)
-class IonPeak:
+class IonPeak(_Numerous, frozen=True):
     """One ion of a peak. Its numbers are None where the run did not monitor it."""
 
     mz: float
@@ -60,8 +68,7 @@ class IonPeak:
     verdict: RatioVerdict = ""
 
 
-@dataclass(frozen=True)
-class Scores:
+class Scores(_Numerous, frozen=True):
     """SIMAT's similarity scores, from 0 to 1."""
 
     apex: float
@@ -76,8 +83,7 @@ class Scores:
         return cls(match, match, match, match, match)
 
 
-@dataclass(frozen=True)
-class Peak:
+class Peak(_Numerous, frozen=True):
     """One target in one run. Only `found` and `review` peaks have a time and an area."""
 
     run: str
@@ -121,6 +127,25 @@ class TargetTime:
     target: str
     listed_min: float
     observed_min: float | None  # from its found peaks
+    basis: str = ""  # fingerprint of the target and its isomers, as they were measured
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment(ArrayValue):
+    """What the targets showed together. It is kept, so that one can be measured again alone."""
+
+    anchors_s: Floats
+    offset_s: Floats  # [run, anchor]: the drift that markers do not explain; runs in order of name
+    doubt_s: Floats  # [run]
+    shift_s: float  # of the whole method
+    listing_error_s: float  # how far the listed times tend to be from the peaks
+    basis: str = ""  # fingerprint of the runs and settings
+
+    def offsets_at(self, times_s: Floats) -> Floats:
+        order = np.argsort(self.anchors_s)
+        return np.array(
+            [np.interp(times_s, self.anchors_s[order], r[order]) for r in self.offset_s]
+        )
 
 
 @dataclass(frozen=True)
@@ -131,6 +156,7 @@ class Results:
     method_shift_s: float = 0.0  # not zero if all times have moved together
     markers: tuple[MarkerTime, ...] = ()
     basis: str = ""  # fingerprint of the inputs, to tell when the results are out of date
+    alignment: Alignment | None = None
 
     @cached_property
     def runs(self) -> tuple[str, ...]:

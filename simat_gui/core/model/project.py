@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from msgspec import structs
+
 from simat_gui.core.model.library import Library
 from simat_gui.core.model.peak import Cell, Peak, Results
 from simat_gui.core.model.profile import Profile
@@ -49,7 +51,7 @@ class Project:
         changed = {peak.cell: peak for peak in self.manual_peaks}
         for cell, text in self.comments:
             if peak := changed.get(cell) or self.results.peak(*cell):
-                changed[cell] = replace(peak, comment=text)
+                changed[cell] = structs.replace(peak, comment=text)
         return self.results.with_peaks(changed.values())
 
     @property

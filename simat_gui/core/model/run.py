@@ -26,8 +26,16 @@ class Segment:
         """Which of its ions stands for `mz`: the nearest one, if that is the same nominal mass."""
         return _column(self.mz, mz)
 
+    def columns(self, mz: tuple[float, ...]) -> list[tuple[int, int]]:
+        """The position and the `column` of each of several ions that it has."""
+        return _columns(self.mz, mz)
+
 
 @lru_cache(maxsize=20_000)  # every run of a batch asks the same
+def _columns(ions: tuple[float, ...], mz: tuple[float, ...]) -> list[tuple[int, int]]:
+    return [(at, own) for at, one in enumerate(mz) if (own := _column(ions, one)) is not None]
+
+
 def _column(ions: tuple[float, ...], mz: float) -> int | None:
     if not ions:
         return None
@@ -53,8 +61,13 @@ class Scans(ArrayValue):
         return nominal(float(self.mz.min())), nominal(float(self.mz.max()))
 
     def tic(self) -> Floats:
-        summed = np.bincount(self.scan_of_point, self.intensity, minlength=len(self.time_s))
-        return summed.astype(np.float32)
+        return self.per_scan(np.add, self.intensity).astype(np.float32)
+
+    def per_scan(self, combine: np.ufunc, values: Floats) -> Floats:
+        """Combine one value a point into one a scan; an empty scan gives zero."""
+        combined, filled = np.zeros(len(self.time_s)), np.diff(self.first_point) > 0
+        combined[filled] = combine.reduceat(values, self.first_point[:-1][filled], dtype=float)
+        return combined
 
     def take(self, scans: Ints) -> "Scans":
         points, first_point = gather_points(

@@ -1,168 +1,113 @@
 """Find and measure every target in every run of a batch."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Executor
-from dataclasses import replace
-from itertools import combinations, repeat
-from typing import TypeVar
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import repeat
 
 import numpy as np
 
 from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.messages import Progress, no_progress
-from simat_gui.core.model.peak import Flag, Peak, Results, TargetTime
+from simat_gui.core.model.peak import Alignment, Peak, Results, TargetTime
 from simat_gui.core.model.settings import PeakSettings
 from simat_gui.core.model.target import Target
+from simat_gui.core.model.work import Workforce
 from simat_gui.core.peaks import consensus
-from simat_gui.core.peaks.extraction import RunTraces, reach_of
-from simat_gui.core.peaks.lanes import Lane, Solver
-from simat_gui.core.peaks.stack import PeakFinder, Stack
-from simat_gui.core.peaks.survey import peak_pattern, survey
+from simat_gui.core.peaks.extraction import MOST_CONFLICT_S, Extract, RunPlan, reach_of
+from simat_gui.core.peaks.lanes import Lane
+from simat_gui.core.peaks.reporting import peaks_of
+from simat_gui.core.peaks.solver import Solver
+from simat_gui.core.peaks.stack import PeakFinder, user_apexes
+from simat_gui.core.peaks.trace_blocks import joined
 from simat_gui.core.retention.drift import estimate_drift
 
-T = TypeVar("T")
+
+@dataclass(frozen=True)
+class Batch:
+    """`extracts` hold the traces of `targets`, in the runs of `plans` and in their order."""
+
+    targets: Sequence[Target]
+    listed_s: Floats
+    plans: Sequence[RunPlan]
+    extracts: Sequence[Extract]
+    settings: PeakSettings
 
 
 def find_peaks(
-    targets: Sequence[Target],
-    runs: Sequence[RunTraces],
-    settings: PeakSettings,
+    batch: Batch,
+    workforce: Workforce,
     finder: PeakFinder | None = None,
-    progress: Progress = no_progress,
-    executor: Executor | None = None,
+    alignment: Alignment | None = None,
 ) -> Results:
-    """`runs[r].traces[k]` belongs to `targets[k]`. The order of the runs does not matter."""
-    batch = _Batch(
-        targets, sorted(runs, key=lambda run: run.name), settings, finder, progress, executor
-    )
-    results = batch.results()
-    ordered = (results.peak(run.name, target.name) for run in runs for target in targets)
-    return replace(results, peaks=tuple(filter(None, ordered)))
-
-
-class _Batch:
-    def __init__(
-        self,
-        targets: Sequence[Target],
-        runs: list[RunTraces],
-        settings: PeakSettings,
-        finder: PeakFinder | None,
-        progress: Progress,
-        executor: Executor | None,
-    ) -> None:
-        self._executor = executor
-        self._targets, self._runs, self._settings = targets, runs, settings
-        self._progress, self._done = progress, 0
-        self._listed_s = np.array([run.listed_s for run in runs])
-        ceilings = np.array([run.ceiling for run in runs])
-        self._stacks = []
-        for k in range(len(targets)):
-            self._step("Preparing traces", 1)
-            traces = [run.traces[k] for run in runs]
-            self._stacks.append(Stack.of(traces, self._listed_s[:, k], ceilings, finder))
-
-    def _step(self, what: str, work: int) -> None:
-        self._progress(self._done, 10 * len(self._targets), what)
-        self._done += work
-
-    def _each(
-        self, what: str, work: int, task: Callable[..., T], *arguments: Iterable[object]
-    ) -> list[T]:
-        done = []
-        for result in (self._executor.map if self._executor else map)(task, *arguments):
-            self._step(what, work)
-            done.append(result)
-        return done
-
-    def results(self) -> Results:
-        lanes, drift_s, doubt_s = self._align()
-        surveys = self._each(
-            "Looking for candidates",
-            2,
-            survey,
-            self._stacks,
-            [lane.centres_s for lane in lanes],
-            [
-                reach_of(lane.target, self._settings) + abs(lane.index_offset_s or 0)
-                for lane in lanes
-            ],
-            [lane.library for lane in lanes],
-        )
-        times_s = np.array([lane.listed_s for lane in lanes])
-        shifts = consensus.method_shift(surveys, times_s, self._settings.max_shift_s)
-        lanes = [replace(lane, shift_s=float(s)) for lane, s in zip(lanes, shifts, strict=True)]
-        error_s = consensus.listing_error_s(surveys, shifts.tolist(), self._settings.window_s)
-        peaks: list[Peak] = []
-        times = []
-        groups = consensus.isomer_groups(self._targets, times_s, 3 * self._settings.window_s)
-        solver = Solver(
-            [replace(run, traces=()) for run in self._runs], self._settings, doubt_s, error_s
-        )
-        work = (([lanes[k] for k in group], [surveys[k] for k in group]) for group in groups)
-        solutions = self._each("Measuring peaks", 6, solver.solve, work)
-        for group, solved in zip(groups, solutions, strict=True):
-            for k, found in zip(group, solved, strict=True):
-                peaks += found
-                times.append(_target_time(lanes[k], found, self._listed_s[:, k]))
-        return Results(
-            _flag_shared(peaks),
-            tuple(sorted(times, key=lambda time: time.listed_min)),
-            tuple((run.name, float(d)) for run, d in zip(self._runs, drift_s, strict=True)),
-            float(np.median(shifts)),
-        )
-
-    def _align(self) -> tuple[list[Lane], Floats, Floats]:
-        """Markers account for part of each run's drift, and the traces for the rest."""
-        by_index_s = np.array([run.by_index_s for run in self._runs])
-        by_markers_s = np.array([run.marker_clock_s for run in self._runs])
-        listed_s = np.median(self._listed_s, axis=0)
-        centres_s = listed_s + np.nan_to_num(by_markers_s - np.median(by_markers_s, axis=0))
-        reach_s = self._settings.max_shift_s + 15
-        patterns = self._each(
-            "Aligning the runs", 1, peak_pattern, self._stacks, centres_s.T, repeat(reach_s)
-        )
-        drift = estimate_drift(patterns, listed_s, self._settings.max_shift_s)
-        centres_s = centres_s + drift.offset_s
-        lanes = []
-        for k, target in enumerate(self._targets):
-            apart_s = float(np.median(by_index_s[:, k])) - listed_s[k]
-            usable = target.rt_min is not None and abs(apart_s) <= self._runs[0].MOST_CONFLICT_S
-            traces = tuple(run.traces[k] for run in self._runs)
-            lanes.append(
-                Lane(
-                    target,
-                    self._stacks[k],
-                    traces,
-                    by_index_s[:, k],
-                    centres_s[:, k],
-                    float(apart_s) if usable else None,
-                )
+    """The peaks, target by target. A known `alignment` of these runs is taken as it is."""
+    settings, listed_s = batch.settings, batch.listed_s
+    lanes = _lanes(batch, finder)
+    if alignment is None:
+        reach_s = repeat(settings.max_shift_s + 15)
+        patterns = workforce.each("Aligning the runs", Lane.pattern, lanes, reach_s)
+        drift = estimate_drift(list(patterns), listed_s, settings.max_shift_s)
+        offset_s, doubt_s = drift.offset_s, drift.doubt_s
+    else:
+        offset_s, doubt_s = alignment.offsets_at(listed_s), alignment.doubt_s
+    lanes = [
+        replace(lane, centres_s=lane.centres_s + offset_s[:, k]) for k, lane in enumerate(lanes)
+    ]
+    reaches_s = [reach_of(target, settings) for target in batch.targets]
+    surveys = list(workforce.each("Looking for candidates", Lane.survey, lanes, reaches_s))
+    if alignment is None:
+        shift_s = consensus.method_shift(surveys, listed_s, settings.max_shift_s)
+        error_s = consensus.listing_error_s(surveys, shift_s, settings.window_s)
+        alignment = Alignment(listed_s, offset_s, doubt_s, shift_s, error_s)
+    lanes = [replace(lane, shift_s=alignment.shift_s) for lane in lanes]
+    is_standard = np.array([plan.sample.type == "standard" for plan in batch.plans])
+    solver = Solver(settings, is_standard, doubt_s, alignment.listing_error_s)
+    groups = consensus.isomer_groups(batch.targets, listed_s, settings)
+    work = ([[part[k] for k in group] for group in groups] for part in (lanes, surveys))
+    peaks: list[Peak] = []
+    times = []
+    for group, solved in zip(
+        groups, workforce.each("Measuring peaks", solver.solve, *work), strict=True
+    ):
+        for k, findings in zip(group, solved, strict=True):
+            found = peaks_of(batch.targets[k], findings, batch.plans, settings)
+            peaks += found
+            times.append(
+                TargetTime(batch.targets[k].name, float(listed_s[k]) / 60, _usual_time(found))
             )
-        return lanes, np.median(centres_s - listed_s, axis=1), drift.doubt_s
+    drift_s = np.median([lane.centres_s - listed_s[k] for k, lane in enumerate(lanes)], axis=0)
+    return Results(
+        tuple(peaks),
+        tuple(times),
+        tuple(zip((plan.name for plan in batch.plans), drift_s.tolist(), strict=True)),
+        alignment.shift_s,
+        alignment=alignment,
+    )
 
 
-def _target_time(lane: Lane, peaks: list[Peak], listed_s: Floats) -> TargetTime:
+def _lanes(batch: Batch, finder: PeakFinder | None) -> list[Lane]:
+    """Markers account for part of each run's drift; the traces will give the rest."""
+    by_index_s = np.array([plan.by_index_s for plan in batch.plans])
+    by_markers_s = np.array([plan.marker_clock_s for plan in batch.plans])
+    centres_s = batch.listed_s + np.nan_to_num(by_markers_s - np.median(by_markers_s, axis=0))
+    ceilings = np.concatenate([extract.ceilings for extract in batch.extracts])
+    lanes = []
+    for k, target in enumerate(batch.targets):
+        blocks = [extract.blocks[k] for extract in batch.extracts]
+        apart_s = float(np.median(by_index_s[:, k]) - batch.listed_s[k])
+        lanes.append(
+            Lane(
+                target,
+                blocks,
+                np.concatenate([extract.noise[k] for extract in batch.extracts]),
+                ceilings,
+                tuple(user_apexes(finder, t) for t in joined(blocks).traces()) if finder else None,
+                by_index_s[:, k],
+                centres_s[:, k],
+                apart_s if target.rt_min is not None and abs(apart_s) <= MOST_CONFLICT_S else None,
+            )
+        )
+    return lanes
+
+
+def _usual_time(peaks: list[Peak]) -> float | None:
     times = [peak.rt_min for peak in peaks if peak.rt_min and peak.status == "found"]
-    observed_min = float(np.median(times)) if times else None
-    return TargetTime(lane.target.name, float(np.median(listed_s)) / 60, observed_min)
-
-
-def _flag_shared(peaks: list[Peak]) -> tuple[Peak, ...]:
-    """Two different compounds that were measured on one quantifier peak cannot both be trusted."""
-    by_ion = defaultdict(list)
-    for position, peak in enumerate(peaks):
-        if peak.rt_min is not None:
-            by_ion[peak.run, round(peak.ions[0].mz)].append(position)
-    for positions in by_ion.values():
-        for pair in combinations(positions, 2):
-            a, b = (peaks[position] for position in pair)
-            if 60 * abs((a.rt_min or 0) - (b.rt_min or 0)) < 0.6 * max(
-                a.width_s or 0, b.width_s or 0
-            ):
-                for position, own, other in zip(pair, (a, b), (b, a), strict=True):
-                    flag = Flag(
-                        "shared_peak", f"{other.target} was measured on the same quantifier peak."
-                    )
-                    peaks[position] = replace(own, status="review", flags=(*own.flags, flag))
-    return tuple(peaks)
+    return float(np.median(times)) if times else None

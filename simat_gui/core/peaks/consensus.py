@@ -7,6 +7,7 @@ from itertools import combinations, product
 import numpy as np
 
 from simat_gui.core.model.arrays import Floats
+from simat_gui.core.model.settings import PeakSettings
 from simat_gui.core.model.target import Target
 from simat_gui.core.peaks.evidence import time_odds
 from simat_gui.core.peaks.survey import Survey
@@ -15,6 +16,7 @@ CLOSE_SECOND = 1.5  # log odds
 _LEAST_SCORE = -12.0  # of having no place at all
 _LEAST_SHIFT_S = 5.0
 _SHIFT_SCALE_S = 2.5
+_UNKNOWN_ERROR_S = 1000.0  # beyond any window
 _MOST_JOINT = 6  # rivals solved together; 4 candidates each makes 15,625 assignments
 
 
@@ -33,12 +35,11 @@ class Verdict:
     rival: str = ""  # an isomer that could own the peak nearly as well, or that took it
 
 
-def method_shift(surveys: Sequence[Survey], times_s: Floats, max_shift_s: float) -> Floats:
-    """Each target's shift if the whole method has moved, as after a column trim; else zeros."""
-    none = np.zeros(len(surveys))
+def method_shift(surveys: Sequence[Survey], times_s: Floats, max_shift_s: float) -> float:
+    """How far the whole method has moved, as after a column trim; zero if it has not."""
     share = 1 / (np.abs(times_s[:, None] - times_s) < 3).sum(axis=1)
     if share.sum() < 3 or max_shift_s < _LEAST_SHIFT_S:
-        return none
+        return 0.0
     shifts = np.arange(-int(max_shift_s), int(max_shift_s) + 1.0)
     support = np.zeros((len(surveys), len(shifts)))
     for row, found in zip(support, surveys, strict=True):
@@ -51,20 +52,18 @@ def method_shift(surveys: Sequence[Survey], times_s: Floats, max_shift_s: float)
     best, unmoved = int(votes.argmax()), votes[np.abs(shifts) <= 2].max()
     voters = share[support.any(axis=1)].sum()
     if abs(shifts[best]) < _LEAST_SHIFT_S or votes[best] < max(2.4, 0.4 * voters, 1.4 * unmoved):
-        return none
-    return np.full(len(surveys), shifts[best])
+        return 0.0
+    return float(shifts[best])
 
 
-def listing_error_s(
-    surveys: Sequence[Survey], centres_s: Sequence[float], window_s: float
-) -> float:
+def listing_error_s(surveys: Sequence[Survey], centre_s: float, window_s: float) -> float:
     """How far the listed times tend to be from the peaks, judged by the unmistakable ones."""
     misses = []
-    for found, centre_s in zip(surveys, centres_s, strict=True):
+    for found in surveys:
         pooled = found.pooled(centre_s - window_s, centre_s + window_s)
         if pooled.max() > 5:
             misses.append(abs(found.offsets_s[pooled.argmax()] - centre_s))
-    return max(1.5 * float(np.median(misses)), 2.0) if len(misses) >= 10 else np.inf
+    return max(1.5 * float(np.median(misses)), 2.0) if len(misses) >= 10 else _UNKNOWN_ERROR_S
 
 
 def candidates(
@@ -108,7 +107,9 @@ def are_isomers(a: Target, b: Target, apart_s: float) -> bool:
     return len(common) > 0.5 * min(len(a.ions), len(b.ions))
 
 
-def isomer_groups(targets: Sequence[Target], times_s: Floats, reach_s: float) -> list[list[int]]:
+def isomer_groups(
+    targets: Sequence[Target], times_s: Floats, settings: PeakSettings
+) -> list[list[int]]:
     """Every target in exactly one group, each in order of time."""
     groups: list[list[int]] = []
     for index in np.argsort(times_s, kind="stable").tolist():
@@ -117,7 +118,7 @@ def isomer_groups(targets: Sequence[Target], times_s: Floats, reach_s: float) ->
             alike = (
                 are_isomers(targets[index], targets[k], times_s[index] - times_s[k]) for k in group
             )
-            if len(group) < _MOST_JOINT and apart_s < reach_s and all(alike):
+            if len(group) < _MOST_JOINT and apart_s < 3 * settings.window_s and all(alike):
                 group.append(index)
                 break
         else:

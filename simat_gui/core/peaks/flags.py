@@ -2,11 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeAlias
 
+import numpy as np
+
+from simat_gui.core.model.arrays import Bools, Floats
 from simat_gui.core.model.peak import Flag
 from simat_gui.core.model.settings import PeakSettings
-from simat_gui.core.peaks.integration import Measurement
+from simat_gui.core.peaks.integration import Measurements
 
+Flags: TypeAlias = Iterator[tuple[int, Flag]]  # each with the row of its peak
+
+CLIPPED = Flag(
+    "clipped", "Clipped: the quantifier overloaded the detector, so the area is too low."
+)
 _MOST_DOUBT = 0.16
 _FEWEST_POINTS = 2.6
 _MOST_CUT, _MOST_CUT_OF_FIT = 0.08, 0.25  # a fitted shape carries on past the border
@@ -14,72 +23,72 @@ _MOST_CUT, _MOST_CUT_OF_FIT = 0.08, 0.25  # a fitted shape carries on past the b
 
 @dataclass(frozen=True)
 class Timing:
-    """Where a peak should be in one run, in seconds."""
+    """Where the peak should be in each run, in seconds; NaN where there is no such time."""
 
-    by_time_s: float | None  # from the listed RT, moved by the run's drift
-    by_index_s: float | None  # from the RI
-    in_batch_s: float | None = None  # from the other runs, if there are enough
-    leeway_s: float = 0.0
-    second_s: float | None = None
-
-    @property
-    def expected_s(self) -> float:
-        return self.by_time_s or self.by_index_s or 0.0
+    expected_s: Floats  # the listed time, moved by the run's drift
+    by_index_s: Floats  # from the RI, if the target has an RT as well
+    in_batch_s: Floats  # from the other runs
+    leeway_s: Floats
+    second_s: Floats  # of a close second candidate
 
 
-def timing_flags(peak: Measurement, timing: Timing, settings: PeakSettings) -> Iterator[Flag]:
-    tolerance_s = settings.rt_tolerance_s
-    expected = [time for time in (timing.by_time_s, timing.by_index_s) if time is not None]
-    off_s = min((peak.apex_s - time for time in expected), key=abs)
-    if abs(off_s) > tolerance_s:
-        yield Flag("rt_off", f"RT off: the peak is {_against(off_s)} expected.")
-    if len(expected) == 2 and abs(expected[0] - expected[1]) > tolerance_s:
-        yield Flag(
-            "rt_ri_conflict",
-            f"RT and RI conflict: the listed RT gives {expected[0] / 60:.3f} min and the RI"
-            f" {expected[1] / 60:.3f} min. The peak is at {peak.apex_s / 60:.3f} min.",
+def rows_of(mask: Bools) -> list[int]:
+    found: list[int] = np.flatnonzero(mask).tolist()
+    return found
+
+
+def timing_flags(peaks: Measurements, timing: Timing, settings: PeakSettings) -> Flags:
+    apex_s, by_time_s, by_index_s = peaks.apex_s, timing.expected_s, timing.by_index_s
+    nearer_index = np.abs(apex_s - by_index_s) < np.abs(apex_s - by_time_s)
+    off_s = apex_s - np.where(nearer_index, by_index_s, by_time_s)
+    for r in rows_of(np.abs(off_s) > settings.rt_tolerance_s):
+        yield r, Flag("rt_off", f"RT off: the peak is {_against(off_s[r])} expected.")
+    for r in rows_of(np.abs(by_time_s - by_index_s) > settings.rt_tolerance_s):
+        text = (
+            f"RT and RI conflict: the listed RT gives {by_time_s[r] / 60:.3f} min and the RI"
+            f" {by_index_s[r] / 60:.3f} min. The peak is at {apex_s[r] / 60:.3f} min."
         )
-    if timing.in_batch_s is not None:
-        off_s = peak.apex_s - timing.in_batch_s
-        if abs(off_s) > 3 * timing.leeway_s + 0.1 * peak.width_s:
-            text = f"Unlike the rest of the batch: {_against(off_s)} the other runs put it."
-            yield Flag("unlike_batch", text)
-    if timing.second_s is not None:
-        text = f"Close second candidate: the peak at {timing.second_s / 60:.3f} min fits nearly as well."
-        yield Flag("second_candidate", text)
+        yield r, Flag("rt_ri_conflict", text)
+    off_s = apex_s - timing.in_batch_s
+    for r in rows_of(np.abs(off_s) > 3 * timing.leeway_s + 0.1 * peaks.width_s):
+        text = f"Unlike the rest of the batch: {_against(off_s[r])} the other runs put it."
+        yield r, Flag("unlike_batch", text)
+    for r in rows_of(np.isfinite(timing.second_s)):
+        text = f"the peak at {timing.second_s[r] / 60:.3f} min fits nearly as well."
+        yield r, Flag("second_candidate", f"Close second candidate: {text}")
 
 
 def _against(off_s: float) -> str:
     return f"{abs(off_s):.1f} s {'later' if off_s > 0 else 'earlier'} than"
 
 
-def signal_flags(
-    peak: Measurement, usual_width_s: float | None, settings: PeakSettings
-) -> Iterator[Flag]:
-    if peak.clipped[0]:
-        yield Flag(
-            "clipped", "Clipped: the quantifier overloaded the detector, so the area is too low."
-        )
-    if peak.cut > (_MOST_CUT_OF_FIT if peak.how == "fit" else _MOST_CUT):
-        text = f"Cut by a segment border: monitoring stops at {min(peak.cut, 1):.0%} of the peak's height."
-        yield Flag("cut", text)
-    if peak.points < _FEWEST_POINTS:
-        yield Flag("few_points", f"Too few points: about {peak.points:.0f} scans cross the peak.")
-    weak = peak.signal_to_noise < settings.min_signal_to_noise
-    if weak:
-        text = f"Low signal to noise: {peak.signal_to_noise:.1f}, under {settings.min_signal_to_noise:g}."
-        yield Flag("low_signal", text)
-    if peak.split:
-        yield Flag("poor_shape", "Poor shape: the peak is split, and both tops were taken as one.")
-    elif peak.valley > 0.3:
-        text = f"Poor shape: it joins a neighbour at {min(peak.valley, 1):.0%} of its height."
-        yield Flag("poor_shape", text)
-    elif peak.doubt[0] > _MOST_DOUBT and not weak:
-        text = (
-            "Poor shape: the peak hardly stands out from what lies under it, so its area may be"
-            f" {min(peak.doubt[0], 1):.0%} off."
-        )
-        yield Flag("poor_shape", text)
-    if usual_width_s and not peak.clipped[0] and not 0.55 < peak.width_s / usual_width_s < 1.8:
-        text = f"Unlike the rest of the batch: {peak.width_s:.1f} s wide, and {usual_width_s:.1f} s elsewhere."
-        yield Flag("unlike_batch", text)
+def signal_flags(peaks: Measurements, settings: PeakSettings) -> Flags:
+    for r in rows_of(peaks.clipped[:, 0]):
+        yield r, CLIPPED
+    for r in rows_of(peaks.cut > np.where(peaks.how == "fit", _MOST_CUT_OF_FIT, _MOST_CUT)):
+        text = f"monitoring stops at {min(peaks.cut[r], 1):.0%} of the peak's height."
+        yield r, Flag("cut", f"Cut by a segment border: {text}")
+    for r in rows_of(peaks.points < _FEWEST_POINTS):
+        text = f"Too few points: about {peaks.points[r]:.0f} scans cross the peak."
+        yield r, Flag("few_points", text)
+    least = settings.min_signal_to_noise
+    for r in rows_of(weak := peaks.signal_to_noise < least):
+        text = f"Low signal to noise: {peaks.signal_to_noise[r]:.1f}, under {least:g}."
+        yield r, Flag("low_signal", text)
+    joined, doubt = peaks.valley > 0.3, peaks.doubt[:, 0]
+    for r in rows_of(peaks.split | joined | ((doubt > _MOST_DOUBT) & ~weak)):
+        if peaks.split[r]:
+            text = "the peak is split, and both tops were taken as one"
+        elif joined[r]:
+            text = f"it joins a neighbour at {min(peaks.valley[r], 1):.0%} of its height"
+        else:
+            text = (
+                "the peak hardly stands out from what lies under it, so its area may be"
+                f" {min(doubt[r], 1):.0%} off"
+            )
+        yield r, Flag("poor_shape", f"Poor shape: {text}.")
+    if len(width_s := peaks.width_s) >= 3 and (usual_s := np.median(width_s)):
+        usual = (width_s > 0.55 * usual_s) & (width_s < 1.8 * usual_s)
+        for r in rows_of(~usual & ~peaks.clipped[:, 0]):
+            text = f"{width_s[r]:.1f} s wide, and {usual_s:.1f} s elsewhere."
+            yield r, Flag("unlike_batch", f"Unlike the rest of the batch: {text}")

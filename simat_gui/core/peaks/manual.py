@@ -1,20 +1,19 @@
-"""Peaks as a user sets them: given bounds, or another candidate."""
+"""Peaks as a user sets them: between given bounds, accepted, or absent."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+from msgspec.structs import replace
 
 from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.ion_traces import AGILENT_CEILING
 from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.peak import Flag, IonPeak, Peak, RatioVerdict
-from simat_gui.core.peaks.filters import noise_level, smooth
-from simat_gui.core.peaks.outline import apex_and_width, outline_peak
-from simat_gui.core.peaks.scores import cosine, simat_scores
+from simat_gui.core.model.peak import IonPeak, Peak, RatioVerdict, Scores
+from simat_gui.core.peaks.filters import noise_level
+from simat_gui.core.peaks.flags import CLIPPED
+from simat_gui.core.peaks.outline import apex_and_width
+from simat_gui.core.peaks.scores import simat_scores
 from simat_gui.core.peaks.shapes import gaussian_score
-
-_USUAL_WIDTH_S = 2.5
-_MOST_CANDIDATES = 6
 
 
 @dataclass(frozen=True)
@@ -61,24 +60,26 @@ def integrated(peak: Peak, bounds: Bounds, apex_weight: float) -> Peak:
     area, height = np.trapezoid(net, time_s), net.max(axis=1)
     if not area[0] > 0:
         raise InputError(f"{peak.target} in {peak.run}", "nothing lies above the baseline there")
-    apex_s, width_s = apex_and_width(time_s, net[0], 0, len(time_s) - 1, int(net[0].argmax()))
-    shape = gaussian_score(time_s, np.nan_to_num(net), apex_s, width_s)
+    first, last, top = np.array([[0], [len(time_s) - 1], [net[0].argmax()]])
+    apexes_s, widths_s = apex_and_width(time_s[None], net[:1], first, last, top)
+    inside = np.ones((1, len(time_s)), dtype=bool)
+    shape = gaussian_score(time_s[None], np.nan_to_num(net)[None], apexes_s, widths_s, inside)[0]
+    apex_s, width_s = apexes_s.item(), widths_s.item()
     area = area.clip(0)
     ions = tuple(
         _ion(ion, position, area / area[0], area, height, shape, levels)
         for position, ion in enumerate(peak.ions)
     )
     known = [
-        (i.mz, i.height or 0, i.area, i.expected_ratio) for i in ions if i.area and i.expected_ratio
+        (i.mz, max(i.height or 0, 0), i.area, i.expected_ratio)
+        for i in ions
+        if i.area and i.expected_ratio
     ]
     mz, heights, areas, shares = np.array(known).reshape(-1, 4).T.tolist()
     # The run's RI calibration is not at hand, so an index holds only while the apex stays.
     same_apex = peak.rt_min is not None and abs(peak.rt_min * 60 - apex_s) < 0.25 * width_s
     by_index = (
         peak.scores.overall / (peak.scores.combined or 1) if peak.scores and same_apex else 1.0
-    )
-    clipped = Flag(
-        "clipped", "Clipped: the quantifier overloaded the detector, so the area is too low."
     )
     return replace(
         absent(peak),
@@ -93,10 +94,10 @@ def integrated(peak: Peak, bounds: Bounds, apex_weight: float) -> Peak:
         if peak.trace
         else None,
         integration="manual",
-        scores=simat_scores(mz, heights, areas, shares, apex_weight, by_index)
+        scores=Scores(*simat_scores(mz, heights, areas, shares, apex_weight, by_index).tolist())
         if len(mz) > 1
         else None,
-        flags=(clipped,) * bool((signal[0] == AGILENT_CEILING).any()),
+        flags=(CLIPPED,) * bool((signal[0] == AGILENT_CEILING).any()),
     )
 
 
@@ -104,20 +105,18 @@ def _between(peak: Peak, bounds: Bounds) -> tuple[Floats, Floats]:
     """The scans inside the bounds, and the trace's value on each bound."""
     start_s, end_s, trace = bounds.start_min * 60, bounds.end_min * 60, peak.trace
     where = f"{peak.target} in {peak.run}"
-    if (
-        trace is None
-        or not len(trace.time_s)
-        or start_s < trace.time_s[0] - 1e-6
-        or end_s > trace.time_s[-1] + 1e-6
+    scans_s = trace.time_s.astype(float) if trace else np.zeros(0)
+    if not (
+        trace and len(scans_s) and scans_s[0] - 1e-6 <= start_s and end_s <= scans_s[-1] + 1e-6
     ):
         raise InputError(where, "the bounds lie outside the trace; widen the target's window")
-    inside = trace.time_s[(trace.time_s > start_s + 1e-6) & (trace.time_s < end_s - 1e-6)]
+    inside = scans_s[(scans_s > start_s + 1e-6) & (scans_s < end_s - 1e-6)]
     if not len(inside):
         raise InputError(where, "there is no scan between the bounds")
     time_s = np.concatenate([[start_s], inside, [end_s]])
     # Nudged inward, so that a bound on the last monitored scan does not touch the gap beyond.
     nudged = time_s + np.concatenate([[1e-6], np.zeros(len(inside)), [-1e-6]])
-    signal = np.array([np.interp(nudged, trace.time_s, values) for values in trace.signal])
+    signal = np.array([np.interp(nudged, scans_s, values) for values in trace.signal])
     if np.isnan(signal[0]).any():
         raise InputError(where, "the quantifier was not monitored over all of the bounds")
     return time_s, signal
@@ -145,58 +144,3 @@ def _ion(
         shape_score=float(shape[at]), baseline=(float(levels[at, 0]), float(levels[at, 1])),
         verdict=verdict,
     )  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Candidate:
-    rt_min: float
-    top: float  # the quantifier's signal there
-    bounds: Bounds
-
-    def is_within(self, peak: Peak) -> bool:
-        return peak.rt_min is not None and self.bounds.start_min < peak.rt_min < self.bounds.end_min
-
-
-def candidates_of(peak: Peak) -> list[Candidate]:
-    """The quantifier's clear maxima in the kept trace, likeliest first."""
-    if peak.trace is None or (known := np.isfinite(peak.trace.signal[0])).sum() < 7:
-        return []
-    time_s, signal = (
-        peak.trace.time_s[known],
-        np.nan_to_num(peak.trace.signal[:, known]).astype(float),
-    )
-    interval_s = float(np.median(np.diff(time_s)))
-    # Not the peak's own width: the candidates must stay the same while the user steps through them.
-    width_s, noise = max(_USUAL_WIDTH_S, 3 * interval_s), float(noise_level(signal[0]))
-    level = smooth(signal[0], 0.15 * width_s, interval_s)
-    tops = np.flatnonzero((level[1:-1] > level[:-2]) & (level[1:-1] >= level[2:])) + 1
-    expected = [ion.expected_ratio or 0.0 for ion in peak.ions]
-    rated: list[tuple[float, Candidate]] = []
-    for top in tops[np.argsort(-level[tops])][: 2 * _MOST_CANDIDATES]:
-        if any(c.bounds.start_min < time_s[top] / 60 < c.bounds.end_min for _, c in rated):
-            continue
-        found = outline_peak(time_s, signal, time_s[top], width_s, noise, (-np.inf, np.inf), False)
-        if found is None or (heights := (signal - found.baseline)[:, top].clip(0))[0] < 4 * noise:
-            continue
-        ends = [found.first, found.last]
-        if (np.diff(time_s[found.first : found.last + 1]) > 10 * interval_s).any():
-            continue  # it would span a gap in monitoring
-        bounds = Bounds(*(time_s[ends] / 60).tolist(), *found.baseline[0, ends].tolist())
-        likeness = (
-            cosine(np.sqrt(heights).tolist(), np.sqrt(expected).tolist())
-            if any(expected[1:])
-            else 1
-        )
-        late_s = abs(found.apex_s - 60 * peak.expected_rt_min)
-        merit = 20 * likeness + 0.5 * np.log(heights[0]) - 0.15 * late_s
-        rated.append((merit, Candidate(found.apex_s / 60, float(signal[0, top]), bounds)))
-    rated.sort(key=lambda entry: -entry[0])
-    return [candidate for _, candidate in rated[:_MOST_CANDIDATES]]
-
-
-def next_candidate(peak: Peak) -> Candidate | None:
-    """The one after the peak's own, going round."""
-    found = candidates_of(peak)
-    own = next((i for i, candidate in enumerate(found) if candidate.is_within(peak)), -1)
-    others = [c for c in found[own + 1 :] + found[: max(own, 0)] if not c.is_within(peak)]
-    return others[0] if others else None

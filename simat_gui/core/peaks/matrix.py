@@ -28,20 +28,18 @@ def without_matrix(
     """
     reach_s = 2.5 * max(window)
     offsets = np.arange(-reach_s, reach_s, _STEP_S)
-    grid, covered = stack.take(donors).on_grid(due_s[donors], offsets)
-    pattern = (grid - np.median(grid, axis=2, keepdims=True)).mean(axis=0)
+    lacking = stack.take(donors)
+    grid, covered = lacking.on_grid(due_s[donors], offsets), lacking.covers(due_s[donors], offsets)
+    pattern = (grid - np.median(grid, axis=2, keepdims=True)).mean(axis=0, dtype=float)
     pattern *= covered.any(axis=2).all(axis=0).reshape(-1, 1)
-
-    def spread_over(time_s: Floats) -> Floats:
-        from_due = time_s - due_s[:, None]
-        return np.stack([np.interp(from_due, offsets, ion) for ion in pattern], axis=1)
 
     wider = 1.5 * window[0], 1.5 * window[1]
     time_s, signal, root = weighted_scans(stack, due_s, wider)
     widths = ((time_s - due_s[:, None]) / width_s).clip(-1e3, 1e3)[:, None]
     # The target may be a little early or late, which adds its slope to the things fitted.
     slope = shapes.profile(widths + 0.1, tail) - shapes.profile(widths - 0.1, tail)
-    curves = signal, spread_over(time_s), np.ones(1), widths, shapes.profile(widths, tail), slope
+    under = np.stack([np.interp(time_s - due_s[:, None], offsets, ion) for ion in pattern], axis=1)
+    curves = signal, under, np.ones(1), widths, shapes.profile(widths, tail), slope
     rows = np.stack([curve * root for curve in curves], axis=2)
     while rows.shape[2] > 2:
         rows = without(rows[:, :, :-1], rows[:, :, -1])
@@ -50,6 +48,8 @@ def without_matrix(
     explains = square(left - amount[..., None] * own) < _MUST_LEAVE * square(left)
     explains &= (amount > 0) & ((root**2).sum(axis=2) > 7)
     explains[donors] = False
-    removed = (amount * explains)[..., None] * spread_over(stack.time_s)
-    clipped = stack.signal >= stack.ceiling[:, None, None]
-    return replace(stack, signal=np.where(clipped, stack.signal, stack.signal - removed))
+    signal, from_due = stack.signal.copy(), stack.time_s - due_s[:, None]
+    for ion, runs in enumerate(explains.T):
+        removed = amount[runs, ion, None] * np.interp(from_due[runs], offsets, pattern[ion])
+        signal[runs, ion] -= removed * (signal[runs, ion] < stack.ceiling[runs, None])
+    return replace(stack, signal=signal)

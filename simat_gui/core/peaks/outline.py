@@ -1,169 +1,222 @@
-"""A peak's bounds and baseline, read from the quantifier's trace alone."""
+"""Each run's peak bounds and baseline, read from the quantifier's trace alone."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.peak import Integration
-from simat_gui.core.peaks.filters import baseline, smooth
+from simat_gui.core.model.arrays import Bools, Floats, Ints, vertex_offset
+from simat_gui.core.peaks.filters import level_and_floor
+from simat_gui.core.peaks.rows import at, before, first_true, gather, last_true
 
 REACH_WIDTHS = 9  # a tail is followed this far
 _END_SHARE = 0.004  # of the height: the peak ends here
 _VALLEY_RISE = 0.015  # a rise of this much is another peak
 _RAISED = 0.02  # a valley this far above the baseline is not the baseline
 _SPLIT_VALLEY = 0.6  # two tops with a valley this high, and the same ratios, are one split peak
+_NO_SCAN = -1
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Scans without gaps. Each run's row repeats its last scan, to the length of the longest."""
+
+    time_s: Floats  # [run, scan]
+    signal: Floats  # [run, ion, scan]
+    last: Ints
 
 
 @dataclass(frozen=True)
 class Outline:
-    first: int  # scans
-    last: int
-    apex_s: float
-    width_s: float
-    baseline: Floats  # [ion, scan]
-    how: Integration
-    valley: float  # the higher valley, as a share of the height
-    split: bool
-    unrest: float  # how much the baseline wanders nearby, in counts
+    """One row a run. A row means nothing unless the quantifier has a maximum there: `found`."""
 
-    def corrected(self, signal: Floats) -> Floats:
-        return (signal - self.baseline)[:, self.first : self.last + 1]
+    found: Bools
+    first: Ints  # scans
+    last: Ints
+    apex_s: Floats
+    width_s: Floats
+    baseline: Floats  # [run, ion, 2]: at the first and the last scan
+    how: NDArray[np.str_]
+    valley: Floats  # the higher valley, as a share of the height
+    split: Bools
+    unrest: Floats  # how much the baseline wanders nearby, in counts
 
 
-def outline_peak(
-    time_s: Floats,
-    signal: Floats,
-    apex_s: float,
+@dataclass(frozen=True)
+class _Relief:
+    """The smoothed quantifier, and the floor under it."""
+
+    stretch: Stretch
+    level: Floats
+    floor: Floats
+
+    def above(self, scan: Ints) -> Floats:
+        return at(self.level, scan) - at(self.floor, scan)
+
+    def time_s(self, scan: Ints) -> Floats:
+        return at(self.stretch.time_s, scan)
+
+
+def outline_peaks(
+    stretch: Stretch,
+    apex_s: Floats,
     width_s: float,
-    noise: float,
-    walls_s: tuple[float, float],
-    may_split: bool,
-) -> Outline | None:
-    """`signal[ion, scan]` has no gaps. The peak stays within `walls_s`, the apexes of its isomers.
-
-    None if the quantifier has no maximum of its own near `apex_s`.
-    """
-    if len(time_s) < 5:
-        return None
-    interval_s = float(time_s[-1] - time_s[0]) / (len(time_s) - 1)
-    sigma_s = 0.1 * width_s
-    level = smooth(signal[0], sigma_s, interval_s)
-    noise /= max(1.0, (3.5 * sigma_s / interval_s) ** 0.5)
-    floor = baseline(level, 2 * REACH_WIDTHS * width_s, interval_s)
-    a, b = np.searchsorted(time_s, [apex_s - 0.4 * width_s, apex_s + 0.4 * width_s]).tolist()
-    a, b = max(a - 1, 0), min(b + 1, len(level))
-    top = a + int(level[a:b].argmax())
-    for step in (-1, 1):
-        while 0 <= top + step < len(level) and level[top + step] > level[top]:
-            top += step
-    height = float(level[top] - floor[top])
-    if abs(time_s[top] - apex_s) > width_s + interval_s or height <= 2 * noise:
-        return None
-    rise = max(5 * noise, _VALLEY_RISE * height)
-    reach = int(REACH_WIDTHS * width_s / interval_s) + 3
-    ends, tops, split = [], [top], False
-    for step, wall_s in zip((-1, 1), walls_s, strict=True):
-        end, beyond = _walk(level, top, step, reach, rise)
-        if beyond is not None and step * (wall_s - time_s[beyond]) > 0.6 * width_s:
-            lower = min(level[top], level[beyond]) - floor[end]
-            like_size = lower > 0.3 * (max(level[top], level[beyond]) - floor[end])
-            joined = like_size and level[end] - floor[end] > _SPLIT_VALLEY * lower
-            if may_split and joined and _same_ratios(signal, top, beyond):
-                tops.append(beyond)
-                split, (end, beyond) = True, _walk(level, beyond, step, reach, rise)
-        if step * (time_s[end] - wall_s) > 0:  # an isomer with no valley before it: part halfway
-            end = beyond = int(np.abs(time_s - (time_s[top] + wall_s) / 2).argmin())
+    noise: Floats,
+    walls_s: tuple[float, float] = (-np.inf, np.inf),
+    may_split: Bools | bool = False,
+) -> Outline:
+    """The peak near `apex_s[run]`. It stays within `walls_s`: its isomers' offsets from there."""
+    time_s, scan = stretch.time_s, np.arange(stretch.time_s.shape[1])
+    interval_s = np.maximum((time_s[:, -1] - time_s[:, 0]) / stretch.last.clip(1), 1e-3)
+    sigma_s, floor_s = 0.1 * width_s, 2 * REACH_WIDTHS * width_s
+    level, floor = level_and_floor(stretch.signal[:, 0], stretch.last, sigma_s, floor_s, interval_s)
+    relief = _Relief(stretch, level, floor)
+    noise = noise / np.sqrt(np.maximum(3.5 * sigma_s / interval_s, 1))
+    top = _nearest_top(relief, apex_s, width_s)
+    height = relief.above(top)
+    found = (stretch.last >= 4) & (np.abs(relief.time_s(top) - apex_s) <= width_s + interval_s)
+    found &= height > 2 * noise
+    rise = np.maximum(5 * noise, _VALLEY_RISE * height)
+    reach = (REACH_WIDTHS * width_s / interval_s).astype(int) + 3
+    ends, tops = [], []
+    for step, wall_s in zip((-1, 1), (apex_s + wall for wall in walls_s), strict=True):
+        end, beyond = _walk(relief, top, step, reach, rise)
+        split = may_split & (step * (wall_s - relief.time_s(beyond)) > 0.6 * width_s)
+        split &= (beyond != _NO_SCAN) & _is_one_peak(relief, top, end, beyond)
+        tops.append(np.where(split, beyond, top))
+        if split.any():
+            end, beyond = _walk(relief, tops[-1], step, reach, rise)
+        # An isomer with no valley before it: part halfway.
+        if (crossed := step * (relief.time_s(end) - wall_s) > 0).any():
+            halfway = np.abs(time_s - (relief.time_s(top) + wall_s)[:, None] / 2).argmin(axis=1)
+            end, beyond = np.where(crossed, halfway, end), np.where(crossed, halfway, beyond)
         ends.append((end, beyond))
-    top = max(tops, key=lambda scan: level[scan])
-    line, how, valley = _baseline(time_s, signal, level, floor, top, ends)
-    net = level - line[0]
-    if net[top] <= 0:
-        return None
-    low = np.flatnonzero(net < _END_SHARE * net[top])
-    first = int(low[low < min(tops)].max(initial=ends[0][0]))
-    last = int(low[low > max(tops)].min(initial=ends[1][0]))
-    if last - first < 2:
-        return None
-    around = level - floor
-    # The quieter side, since a resolved neighbour on the other says nothing about the baseline.
-    sides = around[max(first - reach // 2, 0) : first], around[last + 1 :][: reach // 2]
-    unrest = min(
-        (np.sort(side)[len(side) * 3 // 5] for side in sides if len(side) > 3), default=noise
+    for other in tops:
+        top = np.where(at(level, other) > at(level, top), other, top)
+    levels, how, valley = _baseline(relief, top, ends)
+    ends_s = np.column_stack([relief.time_s(end) for end, _ in ends])
+    net = level - line_through(ends_s, levels[:, :1], time_s)[:, 0]
+    low = net < _END_SHARE * at(net, top)[:, None]
+    first = np.maximum(last_true(low & (scan < tops[0][:, None]), 0), ends[0][0])
+    last = np.minimum(first_true(low & (scan > tops[1][:, None]), len(scan)), ends[1][0])
+    found &= (at(net, top) > 0) & (last - first >= 2)
+    last = np.maximum(first, last)
+    at_bounds = (relief.above(first) + relief.above(last)) / 2 - 2 * _END_SHARE * height
+    return Outline(
+        found,
+        first,
+        last,
+        *apex_and_width(time_s, net, first, last, top),
+        line_through(ends_s, levels, gather(time_s, np.column_stack([first, last]))),
+        how,
+        valley,
+        tops[0] != tops[1],
+        np.maximum(_unrest(relief, first, last, reach // 2, noise), at_bounds),
     )
-    unrest = float(max(unrest, (around[first] + around[last]) / 2 - 2 * _END_SHARE * height))
-    apex_s, width_s = apex_and_width(time_s, net, first, last, top)
-    return Outline(first, last, apex_s, width_s, line, how, valley, split, unrest)
 
 
-def _walk(level: Floats, top: int, step: int, reach: int, rise: float) -> tuple[int, int | None]:
-    """The lowest scan before the trace rises again, and the top that it then rises to."""
-    side = level[top::step][:reach]
-    risen = np.flatnonzero(side - np.minimum.accumulate(side) > rise)
-    if not len(risen):
-        return top + step * int(side.argmin()), None
-    onward = level[top + step * risen[0] :: step]
-    fallen = np.flatnonzero(np.maximum.accumulate(onward) - onward > rise)
-    beyond = int(risen[0] + onward[: fallen[0] if len(fallen) else None].argmax())
-    return top + step * int(side[: risen[0]].argmin()), top + step * beyond
+def line_through(ends_s: Floats, levels: Floats, time_s: Floats) -> Floats:
+    """[run, ion, scan]: straight lines that have `levels[run, ion, 2]` at `ends_s[run, 2]`."""
+    along = (time_s - ends_s[:, :1]) / np.maximum(np.diff(ends_s), 1e-9)
+    return np.asarray(levels[..., :1] + np.diff(levels) * along[:, None])
 
 
-def _same_ratios(signal: Floats, top: int, other: int) -> bool:
-    """Whether at least half of the qualifiers stand to the quantifier alike at both tops."""
-    net = signal[:, [top, other]] - signal.min(axis=1, keepdims=True) + 1e-9
-    change = net[1:, 0] / net[1:, 1] * (net[0, 1] / net[0, 0])
-    return bool(0 < len(change) <= 2 * np.count_nonzero(np.abs(np.log(change)) < 0.12))
+def _nearest_top(relief: _Relief, apex_s: Floats, width_s: float) -> Ints:
+    """The highest scan near the apex, and from there uphill."""
+    time_s, level = relief.stretch.time_s, relief.level
+    scan = np.arange(level.shape[1])
+    start, stop = (before(time_s, apex_s + side * 0.4 * width_s)[:, None] for side in (-1, 1))
+    top = np.where((scan >= start - 1) & (scan <= stop), level, -np.inf).argmax(axis=1)
+    top = np.minimum(top, relief.stretch.last)
+    climb = np.diff(level, prepend=level[:, :1], append=level[:, -1:])
+    top = last_true((climb[:, :-1] >= 0) & (scan <= top[:, None]), 0)
+    return first_true((climb[:, 1:] <= 0) & (scan >= top[:, None]), relief.stretch.last)
+
+
+def _walk(relief: _Relief, top: Ints, step: int, reach: Ints, rise: Floats) -> tuple[Ints, Ints]:
+    """The lowest scan before the trace rises again, and the top that it then rises to, if any."""
+    last = relief.stretch.last
+    away = np.arange((top if step < 0 else last - top).max() + 1)
+    side = gather(relief.level, (top[:, None] + step * away).clip(0, last[:, None]))
+    risen = first_true(side - np.minimum.accumulate(side, axis=1) > rise[:, None], reach)
+    onward = away >= np.minimum(risen, reach)[:, None]
+    lowest = np.where(onward, np.inf, side).argmin(axis=1)
+    side = np.where(onward, side, at(side, lowest)[:, None])
+    fallen = first_true(np.maximum.accumulate(side, axis=1) - side > rise[:, None], len(away))
+    highest = np.where(away < fallen[:, None], side, -np.inf).argmax(axis=1)
+    return top + step * lowest, np.where(risen < reach, top + step * highest, _NO_SCAN)
+
+
+def _is_one_peak(relief: _Relief, top: Ints, valley: Ints, other: Ints) -> Bools:
+    """Two tops of like size, well joined, at which at least half of the qualifiers stand alike."""
+    floor = at(relief.floor, valley)
+    lower, higher = np.sort([at(relief.level, top), at(relief.level, other)], axis=0) - floor
+    joined = (lower > 0.3 * higher) & (relief.above(valley) > _SPLIT_VALLEY * lower)
+    signal = relief.stretch.signal[joined]
+    here, there = (at(signal, scan[joined]) - signal.min(axis=2) + 1e-9 for scan in (top, other))
+    change = np.log(here / there)
+    alike = np.count_nonzero(np.abs(change[:, 1:] - change[:, :1]) < 0.12, axis=1)
+    joined[joined] = 2 * alike >= max(signal.shape[1] - 1, 1)
+    return np.asarray(joined)
 
 
 def _baseline(
-    time_s: Floats,
-    signal: Floats,
-    level: Floats,
-    floor: Floats,
-    top: int,
-    ends: list[tuple[int, int | None]],
-) -> tuple[Floats, Integration, float]:
-    """A straight line for each ion: through the ends, or under a valley for a drop."""
-    height = level[top] - floor[top]
-    how: Integration = "baseline"
-    levels, valley = [], 0.0
+    relief: _Relief, top: Ints, ends: list[tuple[Ints, Ints]]
+) -> tuple[Floats, NDArray[np.str_], Floats]:
+    """Each ion's level at either end: on the trace, or under a valley for a drop."""
+    signal, height = relief.stretch.signal, np.maximum(relief.above(top), 1e-9)
+    lowest = signal.min(axis=2)
+    levels, valley = [], np.zeros(len(top))
+    skim = drop = np.zeros(len(top), dtype=bool)
     for end, beyond in ends:
-        raised = float((level[end] - floor[end]) / height)
-        at_end = signal[:, max(end - 1, 0) : end + 2].mean(axis=1)
-        at_end[0] = level[end]
-        at_end = np.minimum(at_end, signal[:, end] if raised > _RAISED else at_end)
-        if raised > _RAISED:
-            valley = max(valley, raised)
-            # A small peak on a large one's flank rides on it; like peaks share the baseline.
-            rider = beyond is not None and level[beyond] - floor[beyond] > 8 * height
-            if rider:
-                how = "skim"
-            else:
-                at_end = signal.min(axis=1)
-                at_end[0] = floor[end]
-                how = "drop" if how == "baseline" and beyond is not None else how
-        levels.append(at_end)
-    start_s, end_s = time_s[ends[0][0]], time_s[ends[1][0]]
-    along = (time_s - start_s) / max(end_s - start_s, 1e-9)
-    return levels[0][:, None] + np.outer(levels[1] - levels[0], along), how, valley
+        share = relief.above(end) / height
+        raised, neighbour = share > _RAISED, beyond != _NO_SCAN
+        # A small peak on a large one's flank rides on it; like peaks share the baseline.
+        rider = raised & neighbour & (relief.above(beyond) > 8 * height)
+        scans = end[:, None] + np.arange(-1, 2)
+        real = ((scans >= 0) & (scans <= relief.stretch.last[:, None]))[:, None]
+        level = gather(signal, scans.clip(0, signal.shape[2] - 1)).mean(axis=2, where=real)
+        level[:, 0] = at(relief.level, end)
+        level[rider] = np.minimum(level, at(signal, end))[rider]
+        lowest[:, 0] = at(relief.floor, end)
+        levels.append(np.where((raised & ~rider)[:, None], lowest, level))
+        valley = np.maximum(valley, share * raised)
+        skim, drop = skim | rider, drop | (raised & neighbour)
+    how = np.where(skim, "skim", np.where(drop, "drop", "baseline"))
+    return np.stack(levels, axis=2), how, valley
+
+
+def _unrest(relief: _Relief, first: Ints, last: Ints, reach: Ints, noise: Floats) -> Floats:
+    """Of the quieter side: a resolved neighbour on the other says nothing about the baseline."""
+    around, away = relief.level - relief.floor, np.arange(1, reach.max() + 1)
+    quietest = np.full(len(first), np.inf)
+    for step, bound, room in ((-1, first, first), (1, last, relief.stretch.last - last)):
+        count = np.minimum(room, reach)
+        side = gather(around, (bound[:, None] + step * away).clip(0, around.shape[1] - 1))
+        side = np.sort(np.where(away <= count[:, None], side, np.inf))
+        quietest = np.minimum(quietest, np.where(count > 3, at(side, count * 3 // 5), np.inf))
+    return np.where(quietest < np.inf, quietest, noise)
 
 
 def apex_and_width(
-    time_s: Floats, net: Floats, first: int, last: int, top: int
-) -> tuple[float, float]:
-    flat = np.flatnonzero(net[first : last + 1] > 0.995 * net[top]) + first
-    apex_s = float(time_s[flat].mean())
-    if len(flat) < 3 and first < top < last:
-        left, peak, right = net[top - 1 : top + 2].tolist()
-        fraction = 0.5 * (left - right) / min(left - 2 * peak + right, -1e-9)
-        step_s = (time_s[top + 1] - time_s[top - 1]) / 2
-        apex_s = float(time_s[top] + min(max(fraction, -1), 1) * step_s)
-    high = np.flatnonzero(net[first : last + 1] >= net[top] / 2) + first
+    time_s: Floats, net: Floats, first: Ints, last: Ints, top: Ints
+) -> tuple[Floats, Floats]:
+    """Of the peak in `net[run, scan]`; the width is at half height."""
+    scan, height = np.arange(net.shape[1]), at(net, top)
+    inside = (scan >= first[:, None]) & (scan <= last[:, None])
+    flat = inside & (net > 0.995 * height[:, None])
+    count = np.count_nonzero(flat, axis=1)
+    sides = np.maximum(top - 1, 0), np.minimum(top + 1, len(scan) - 1)
+    fraction = vertex_offset(at(net, sides[0]), height, at(net, sides[1])).clip(-1, 1)
+    apex_s = np.where(
+        (count < 3) & (first < top) & (top < last),
+        at(time_s, top) + fraction * (at(time_s, sides[1]) - at(time_s, sides[0])) / 2,
+        time_s.sum(axis=1, where=flat) / count.clip(1),
+    )
+    high = inside & (net >= height[:, None] / 2)
     edges = []
-    for inside, outside in (
-        (high[0], max(high[0] - 1, first)),
-        (high[-1], min(high[-1] + 1, last)),
-    ):
-        part = (net[inside] - net[top] / 2) / max(net[inside] - net[outside], 1e-9)
-        edges.append(time_s[inside] + min(part, 1) * (time_s[outside] - time_s[inside]))
-    return apex_s, float(edges[1] - edges[0])
+    for step, inner in ((-1, first_true(high, top)), (1, last_true(high, top))):
+        outer = (inner + step).clip(first, last)
+        part = (at(net, inner) - height / 2) / np.maximum(at(net, inner) - at(net, outer), 1e-9)
+        edges.append(at(time_s, inner) + part.clip(max=1) * (at(time_s, outer) - at(time_s, inner)))
+    return apex_s, edges[1] - edges[0]

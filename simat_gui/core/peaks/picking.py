@@ -45,6 +45,9 @@ def pick_peaks(
     window = template.window_s
     due_s = centres_s + template.offset_s
     shape = template.width_s, template.tail
+    margin_s = 2.5 * max(template.full_window_s) + 5  # no fit looks further
+    low_s, high_s = min(limits_s[0], template.offset_s), max(limits_s[1], template.offset_s)
+    stack = stack.within(centres_s + low_s - margin_s, centres_s + high_s + margin_s)
     cleared = stack
     if len(due_s) > _MOST_DONORS:
         fit = fit_trials(stack, due_s[:, None], *shape, window)

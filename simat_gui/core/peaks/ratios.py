@@ -2,17 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.peak import Flag, RatioVerdict
+from simat_gui.core.model.arrays import Bools, Floats
+from simat_gui.core.model.peak import Flag
 from simat_gui.core.model.settings import PeakSettings
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.model.target import Target
-from simat_gui.core.peaks.integration import Measurement
+from simat_gui.core.peaks.flags import Flags, rows_of
+from simat_gui.core.peaks.integration import Measurements
 from simat_gui.core.peaks.template import weighted_median
 
+Verdicts: TypeAlias = NDArray[np.str_]  # each a RatioVerdict
+
+_UNMONITORED = Flag("ion_ratio", "No qualifier was monitored here, so nothing confirms the peak.")
+_UNCONFIRMED = Flag("ion_ratio", "No qualifier is clear enough to confirm the peak.")
 _PRECISE = 0.08
 _INTERFERED = 1.2  # the quantifier over what the qualifiers allow
 
@@ -25,22 +32,15 @@ class BatchRatios:
     scatter: Floats
 
 
-def batch_ratios(peaks: Sequence[Measurement], ions: int, fewest: int) -> BatchRatios:
-    ratio, scatter = np.full(ions, np.nan), np.full(ions, np.nan)
-    if peaks:
-        area, doubt = np.array([p.area for p in peaks]), np.array([p.doubt for p in peaks])
-        clipped = np.array([p.clipped for p in peaks])
-        both = np.hypot(doubt, doubt[:, :1])
-        precise = (both < _PRECISE) & ~clipped & ~clipped[:, :1] & (area > 0)
-        for ion in np.flatnonzero(precise.sum(axis=0) >= fewest):
-            rows = precise[:, ion]
-            logs, weight = (
-                np.log(area[rows, ion] / area[rows, 0]),
-                1 / (both[rows, ion] + 0.01) ** 2,
-            )
-            centre = weighted_median(logs, weight)
-            # The upper quartile, so that a batch that is half labelled counts as scattered.
-            ratio[ion], scatter[ion] = np.exp(centre), np.quantile(np.abs(logs - centre), 0.75)
+def batch_ratios(peaks: Measurements, fewest: int) -> BatchRatios:
+    ratio, scatter = np.full((2, peaks.area.shape[1]), np.nan)
+    both = np.hypot(peaks.doubt, peaks.doubt[:, :1])
+    precise = (both < _PRECISE) & ~peaks.clipped & ~peaks.clipped[:, :1] & (peaks.area > 0)
+    for ion in np.flatnonzero(precise.sum(axis=0) >= fewest):
+        logs = np.log(peaks.ratio[precise[:, ion], ion])
+        centre = weighted_median(logs, 1 / (both[precise[:, ion], ion] + 0.01) ** 2)
+        # The upper quartile, so that a batch that is half labelled counts as scattered.
+        ratio[ion], scatter[ion] = np.exp(centre), np.quantile(np.abs(logs - centre), 0.75)
     return BatchRatios(ratio, scatter)
 
 
@@ -51,89 +51,89 @@ def tolerances(expected: Floats, target: Target, settings: PeakSettings) -> Floa
     return share * expected if relative else np.full(len(expected), share)
 
 
-def ratio_verdicts(peak: Measurement, expected: Floats, allowed: Floats) -> list[RatioVerdict]:
-    """A ratio is out only if it is out by more than its own error."""
-    verdicts: list[RatioVerdict] = [""]
-    for ion in range(1, len(expected)):
-        ratio = peak.area[ion] / peak.area[0]
-        off, error = ratio - expected[ion], ratio * peak.doubt[ion]
-        if np.isnan(off):
-            verdicts.append("")
-        elif peak.clipped[0] or peak.clipped[ion]:
-            verdicts.append("unclear")
-        elif abs(off) <= allowed[ion]:
-            verdicts.append("ok" if error < max(0.5 * expected[ion], allowed[ion]) else "unclear")
-        elif abs(off) <= allowed[ion] + (error if off > 0 else 2.5 * error):
-            verdicts.append("unclear")
-        else:
-            verdicts.append("high" if off > 0 else "low")
+def ratio_verdicts(peaks: Measurements, expected: Floats, allowed: Floats) -> Verdicts:
+    """[peak, ion]. A ratio is out only if it is out by more than its own error."""
+    off, error = peaks.ratio - expected, peaks.ratio * peaks.doubt
+    within = np.abs(off) <= allowed
+    unclear = peaks.clipped | peaks.clipped[:, :1]
+    unclear |= within & (error >= np.maximum(0.5 * expected, allowed))
+    unclear |= ~within & (np.abs(off) <= allowed + np.where(off > 0, error, 2.5 * error))
+    verdicts = np.select(
+        [np.isnan(off), unclear, within, off > 0], ["", "unclear", "ok", "high"], "low"
+    )
+    verdicts[:, 0] = ""
     return verdicts
 
 
-def ratio_flag(
-    peak: Measurement,
+def ratio_flags(
+    peaks: Measurements,
     mz: Sequence[float],
     expected: Floats,
-    verdicts: list[RatioVerdict],
+    verdicts: Verdicts,
     usual: BatchRatios,
-    vouched: bool,
-) -> Flag | None:
+    vouched: Bools,
+) -> Flags:
     """Interference only adds signal: a high qualifier spoils itself, a low one the quantifier.
 
     A peak that the batch has `vouched` for needs no qualifier of its own, only none against it.
+    Each peak gets at most one flag.
     """
-    if peak.clipped[0] or len(mz) == 1:
-        return None
-    ratio = peak.area / peak.area[0]
-    ok, low, high = ([i for i, v in enumerate(verdicts) if v == w] for w in ("ok", "low", "high"))
-
-    def told(ions: list[int]) -> str:
-        return "; ".join(
-            f"m/z {mz_text(mz[i])} is {ratio[i]:.0%} of the quantifier, not {expected[i]:.0%}"
-            for i in ions
+    if len(mz) == 1:
+        return
+    ratio, judged = peaks.ratio, ~peaks.clipped[:, 0]
+    ok, low, high = (verdicts == verdict for verdict in ("ok", "low", "high"))
+    confirmed = ok.any(axis=1)
+    interfered = judged & _outvoted(low, ok)
+    for r in rows_of(interfered):
+        yield r, _interfered(peaks.doubt[r], mz, low[r], ratio[r] / expected)
+    judged &= ~interfered
+    on_its_own = judged & (~vouched | low.any(axis=1))
+    off = (low & (ratio < 0.5 * expected)).any(axis=1) | (~confirmed & (low | high).any(axis=1))
+    for r in rows_of(on_its_own & off):
+        told = "; ".join(
+            f"m/z {mz_text(mz[i])} is {ratio[r, i]:.0%} of the quantifier, not {expected[i]:.0%}"
+            for i in rows_of(low[r]) + rows_of(high[r])
         )
+        yield r, Flag("ion_ratio", f"Ion ratio off: {told}.")
+    # With no ratio to expect, any qualifier that is clear at all confirms the peak.
+    confirmed |= np.isnan(expected[1:]).all() & (peaks.doubt[:, 1:] < 0.5).any(axis=1)
+    monitored = np.isfinite(peaks.area[:, 1:])
+    for r in rows_of(on_its_own & ~off & ~confirmed):
+        yield r, _UNCONFIRMED if monitored[r].any() else _UNMONITORED
+    yield from _against_batch(peaks, mz, usual, judged & ~(on_its_own & (off | ~confirmed)))
 
-    if low and len(low) >= len(ok) and len(mz) > 2:
-        return _interfered(peak, mz, low, ratio / expected)
-    if vouched and not low:
-        return _against_batch(peak, mz, ratio, usual)
-    if any(ratio[i] < 0.5 * expected[i] for i in low) or (not ok and (low or high)):
-        return Flag("ion_ratio", f"Ion ratio off: {told(low + high)}.")
-    if not ok and (np.isfinite(expected[1:]).any() or not (peak.doubt[1:] < 0.5).any()):
-        if np.isnan(peak.area[1:]).all():
-            return Flag(
-                "ion_ratio", "No qualifier was monitored here, so nothing confirms the peak."
-            )
-        return Flag("ion_ratio", "No qualifier is clear enough to confirm the peak.")
-    return _against_batch(peak, mz, ratio, usual)
+
+def _outvoted(low: Bools, level: Bools) -> Bools:
+    """Whether the low qualifiers, of at least two, are as many as those that agree."""
+    return np.asarray((low.sum(axis=1) >= level.sum(axis=1).clip(1)) & (low.shape[1] > 2))
 
 
 def _against_batch(
-    peak: Measurement, mz: Sequence[float], ratio: Floats, usual: BatchRatios
-) -> Flag | None:
+    peaks: Measurements, mz: Sequence[float], usual: BatchRatios, judged: Bools
+) -> Flags:
     """The batch's own ratios are tighter than a library's, and show smaller interferences."""
+    ratio = peaks.ratio
     change = ratio / usual.ratio
-    error = np.hypot(np.hypot(change * peak.doubt, usual.scatter), 0.02)
-    steady = np.flatnonzero(np.isfinite(error) & (usual.scatter < 0.15) & (error < 0.25))[1:]
-    if not len(steady):
-        return None
-    low = [int(i) for i in steady if change[i] < min(1 / _INTERFERED, 1 - 2.5 * error[i])]
-    level = [int(i) for i in steady if abs(change[i] - 1) < max(0.12, error[i])]
-    if low and len(low) >= len(level) and len(mz) > 2:
-        return _interfered(peak, mz, low, change)
-    if not level and (np.abs(change[steady] - 1) > np.maximum(0.3, 3 * error[steady])).all():
-        ion = steady[0]
-        return Flag(
-            "unlike_batch",
-            f"Unlike the rest of the batch: m/z {mz_text(mz[ion])} is {ratio[ion]:.0%} of the"
-            f" quantifier here, and {usual.ratio[ion]:.0%} elsewhere.",
+    error = np.hypot(np.hypot(change * peaks.doubt, usual.scatter), 0.02)
+    steady = (usual.scatter < 0.15) & (error < 0.25) & judged[:, None]
+    steady[:, 0] = False
+    low = steady & (change < np.minimum(1 / _INTERFERED, 1 - 2.5 * error))
+    level = steady & (np.abs(change - 1) < np.maximum(0.12, error))
+    for r in rows_of(interfered := _outvoted(low, level)):
+        yield r, _interfered(peaks.doubt[r], mz, low[r], change[r])
+    far = np.abs(change - 1) > np.maximum(0.3, 3 * error)
+    for r in rows_of(steady.any(axis=1) & (far | ~steady).all(axis=1) & ~interfered):
+        ion = int(steady[r].argmax())
+        text = (
+            f"Unlike the rest of the batch: m/z {mz_text(mz[ion])} is {ratio[r, ion]:.0%} of the"
+            f" quantifier here, and {usual.ratio[ion]:.0%} elsewhere."
         )
-    return None
+        yield r, Flag("unlike_batch", text)
 
 
-def _interfered(peak: Measurement, mz: Sequence[float], low: list[int], change: Floats) -> Flag:
-    cleaner = min(low, key=lambda ion: peak.doubt[ion])
-    if peak.doubt[cleaner] > 0.5:
+def _interfered(doubt: Floats, mz: Sequence[float], low: Bools, change: Floats) -> Flag:
+    cleaner = int(np.where(low, doubt, np.inf).argmin())
+    if doubt[cleaner] > 0.5:
         return Flag(
             "ion_ratio", f"Ion ratio off: m/z {mz_text(mz[cleaner])} is missing from the peak."
         )
@@ -142,3 +142,12 @@ def _interfered(peak: Measurement, mz: Sequence[float], low: list[int], change: 
         f"The quantifier, m/z {mz_text(mz[0])}, looks interfered: it is {1 / change[cleaner]:.1f}"
         f" times what m/z {mz_text(mz[cleaner])} allows, which is the cleaner ion here.",
     )
+
+
+def library_shares(target: Target) -> Floats:
+    return np.array([share or np.nan for share in target.reference_intensities()])
+
+
+def library_ratios(target: Target) -> Floats:
+    shares = library_shares(target)
+    return np.asarray(shares / shares[0])

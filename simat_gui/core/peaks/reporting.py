@@ -1,208 +1,148 @@
-"""Turn one target's measurements in all runs into judged peaks."""
+"""Turn what was found of one target into the model's peaks."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.peak import Flag, IonPeak, Peak, RatioVerdict, Scores
-from simat_gui.core.model.run import Sample, Trace
+from simat_gui.core.model.arrays import Floats, Ints
+from simat_gui.core.model.peak import IonPeak, Peak, Scores, Shape
+from simat_gui.core.model.run import Trace
 from simat_gui.core.model.settings import PeakSettings
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.model.target import Target
 from simat_gui.core.peaks import ratios
-from simat_gui.core.peaks.flags import Timing, signal_flags, timing_flags
-from simat_gui.core.peaks.integration import Measurement
+from simat_gui.core.peaks.extraction import RunPlan
+from simat_gui.core.peaks.flags import Timing
+from simat_gui.core.peaks.judging import Judged
 from simat_gui.core.peaks.scores import index_score, simat_scores
-from simat_gui.core.retention.calibration import RiCalibration
-
-_MOST_BACKGROUND = 0.2  # of a peak
+from simat_gui.core.peaks.trace_blocks import AnyBlock
 
 
 @dataclass(frozen=True)
-class Observation:
-    """One target in one run, before it is judged."""
+class Findings:
+    """One target in every run, as arrays: they pass between processes much faster than peaks."""
 
-    run: str
-    sample: Sample
-    trace: Trace
     timing: Timing
-    calibration: RiCalibration | None
-    measurement: Measurement | None
-    rival: str = ""  # an isomer that could own the peak as well
-    remark: str = ""
-    quantifier_area: float = np.nan  # the most that a fit finds at the batch's time, target or not
+    judged: Judged | None  # None if no run has a peak
+    remarks: Sequence[str]  # why a run has none
+    kept: AnyBlock  # each run's trace for review, end to end
+    kept_scans: Ints
 
 
-def library_shares(target: Target) -> Floats:
-    return np.array([share or np.nan for share in target.reference_intensities()])
+def peaks_of(
+    target: Target, found: Findings, plans: Sequence[RunPlan], settings: PeakSettings
+) -> list[Peak]:
+    """One a run, in the order of `plans`."""
+    kept, judged, timing = found.kept.load(), found.judged, found.timing
+    traces = [
+        Trace(kept.time_s[0, a:b], kept.signal[0, :, a:b])
+        for a, b in pairwise([0, *np.cumsum(found.kept_scans).tolist()])
+    ]
+    expected = judged.expected if judged else ratios.library_ratios(target)
+    allowed = ratios.tolerances(expected, target, settings)
+    blank = tuple(
+        IonPeak(mz, expected_ratio=ratio, ratio_tolerance=tolerance)
+        for mz, ratio, tolerance in zip(target.mz, _cells(expected), _cells(allowed), strict=True)
+    )
+    expected_min = (timing.expected_s / 60).tolist()
+    due_s = np.where(np.isnan(timing.in_batch_s), timing.expected_s, timing.in_batch_s).tolist()
+    measured = dict(_measured(target, judged, blank, plans, settings)) if judged else {}
 
-
-def judge(target: Target, observed: Sequence[Observation], settings: PeakSettings) -> list[Peak]:
-    measured = [(o.sample, o.measurement) for o in observed if o.measurement is not None]
-    ions = len(target.ions)
-    usual = ratios.batch_ratios([peak for _, peak in measured], ions, fewest=3)
-    shares = library_shares(target)
-    expected = shares / shares[0]
-    if settings.ratio_reference == "standards":
-        standards = [peak for sample, peak in measured if sample.type == "standard"]
-        own = ratios.batch_ratios(standards, ions, fewest=1).ratio
-        expected = np.where(np.isfinite(own), own, expected)
-    widths = [peak.width_s for _, peak in measured]
-    usual_width_s = float(np.median(widths)) if len(widths) >= 3 else None
-    judging = _Judging(target, settings, expected, usual, usual_width_s)
-    judging = judging.knowing_background(observed)
-    return [judging.peak(observation) for observation in observed]
-
-
-@dataclass(frozen=True)
-class _Judging:
-    target: Target
-    settings: PeakSettings
-    expected: Floats
-    usual: ratios.BatchRatios
-    usual_width_s: float | None
-    lowest_area: float = np.inf
-    stranger: bool = False
-
-    def knowing_background(self, observed: Sequence[Observation]) -> "_Judging":
-        """Add what the batch's lowest runs say of the quantifier's background."""
-        allowed = ratios.tolerances(self.expected, self.target, self.settings)
-        ranked = [seen for seen in observed if np.isfinite(seen.quantifier_area)]
-        ranked.sort(key=lambda seen: seen.quantifier_area)
-        confirming = [
-            ratios.ratio_verdicts(seen.measurement, self.expected, allowed).count("ok")
-            if seen.measurement
-            else 0
-            for seen in ranked
-        ]
-        if np.count_nonzero(confirming) < 2:
-            return self
-        few = max(len(ranked) // 10, 1)
-        lowest = float(np.median([seen.quantifier_area for seen in ranked[:few]]))
-        # If the lowest runs' ions disagree where the highest runs' agree, theirs is a stranger.
-        low, high = sum(confirming[:few]) / few, sum(confirming[-few:]) / few
-        stranger = (
-            low < min(high, (len(self.expected) - 1) / 2)
-            and ranked[-1].quantifier_area > 4 * lowest
-        )
-        seen_there = any(seen.measurement for seen in ranked[:few])
-        return replace(self, lowest_area=lowest, stranger=bool(stranger and seen_there))
-
-    def _ion_flag(self, peak: Measurement, verdicts: list[RatioVerdict]) -> Flag | None:
-        share = self.lowest_area / peak.area[0]
-        # Other runs confirm the peak, and the lowest show that nothing else this large is there.
-        vouched = bool(share < _MOST_BACKGROUND and peak.doubt[0] < 0.12)
-        mz = self.target.mz
-        flag = ratios.ratio_flag(peak, mz, self.expected, verdicts, self.usual, vouched)
-        if flag is None and self.stranger and share > _MOST_BACKGROUND:
-            text = (
-                f"The quantifier, m/z {mz_text(mz[0])}, may be interfered: the lowest runs have a peak"
-                f" here whose ions do not fit, and it is {min(share, 1):.0%} of this one."
-            )
-            return Flag("quantifier_interfered", text)
-        return flag
-
-    def peak(self, seen: Observation) -> Peak:
-        target, settings, peak = self.target, self.settings, seen.measurement
-        if peak is None:
-            return self._no_peak(seen)
-        allowed = ratios.tolerances(self.expected, target, settings)
-        verdicts = ratios.ratio_verdicts(peak, self.expected, allowed)
-        flags = [
-            *timing_flags(peak, seen.timing, settings),
-            *filter(None, [self._ion_flag(peak, verdicts)]),
-            *signal_flags(peak, self.usual_width_s, settings),
-        ]
-        if seen.rival:
-            flags.append(Flag("shared_peak", f"This peak could as well be {seen.rival}."))
-        columns = (
-            peak.area,
-            peak.height,
-            peak.area / peak.area[0],
-            self.expected,
-            allowed,
-            peak.shape_score,
-        )
-        ions = []
-        for at, numbers in enumerate(np.array(columns).T.tolist()):
-            area, height, ratio, expected, tolerance, shape = map(_number, numbers)
-            low, high = peak.baseline[at].tolist()
-            baseline = None if area is None else (low, high)
-            ions.append(
-                IonPeak(
-                    target.mz[at],
-                    area,
-                    height,
-                    ratio,
-                    expected,
-                    tolerance,
-                    shape,
-                    baseline,
-                    verdicts[at],
-                )
-            )
-        ri = float(seen.calibration.ri(peak.apex_s / 60)) if seen.calibration else None
+    def peak(r: int) -> Peak:
+        values = measured.get(r) or _no_peak(blank, traces[r], due_s[r], found.remarks[r])
         return Peak(
-            run=seen.run,
-            target=target.name,
-            status="review" if flags else "found",
-            expected_rt_min=seen.timing.expected_s / 60,
-            ions=tuple(ions),
-            rt_min=peak.apex_s / 60,
-            ri=ri,
-            start_min=peak.start_s / 60,
-            end_min=peak.end_s / 60,
-            width_s=peak.width_s,
-            signal_to_noise=peak.signal_to_noise,
-            integration=peak.how,
-            shape=peak.shape,
-            scores=self._scores(peak, ri),
-            flags=tuple(flags),
-            trace=seen.trace,
+            plans[r].name, target.name, expected_rt_min=expected_min[r], trace=traces[r], **values
         )
 
-    def _scores(self, peak: Measurement, ri: float | None) -> Scores | None:
-        """Against the reference, or against the batch where there is none."""
-        reference = self.expected if np.isfinite(self.expected[1:]).any() else self.usual.ratio
-        known = np.isfinite(reference * peak.area)
-        if known.sum() < 2:
-            return None
-        return simat_scores(
-            np.array(self.target.mz)[known].tolist(),
-            peak.height[known].clip(0).tolist(),
-            peak.area[known].clip(0).tolist(),
-            reference[known].tolist(),
-            self.settings.apex_weight,
-            index_score(ri, self.target.ri, self.settings.score_delta_ri),
-        )
-
-    def _no_peak(self, seen: Observation) -> Peak:
-        due_s = seen.timing.in_batch_s or seen.timing.expected_s
-        time_s = seen.trace.time_s
-        after = int(np.searchsorted(time_s, due_s))
-        monitored = (
-            0 < after < len(time_s)
-            and np.isfinite(seen.trace.signal[0, after - 1 : after + 1]).all()
-        )
-        allowed = ratios.tolerances(self.expected, self.target, self.settings).tolist()
-        remark = f"The run did not record m/z {mz_text(self.target.mz[0])} at {due_s / 60:.2f} min."
-        return Peak(
-            run=seen.run,
-            target=self.target.name,
-            status="absent" if monitored else "not_monitored",
-            expected_rt_min=seen.timing.expected_s / 60,
-            ions=tuple(
-                IonPeak(mz, expected_ratio=_number(ratio), ratio_tolerance=_number(tolerance))
-                for mz, ratio, tolerance in zip(
-                    self.target.mz, self.expected.tolist(), allowed, strict=True
-                )
-            ),
-            remark=seen.remark if monitored else remark,
-            trace=seen.trace,
-        )
+    return list(map(peak, range(len(plans))))
 
 
-def _number(value: float) -> float | None:
-    return value if value == value else None
+def _cells(values: Floats) -> Any:
+    """Nested lists, with None for NaN."""
+    return np.where(np.isnan(values), np.array(None), values).tolist()
+
+
+def _words(values: NDArray[np.str_]) -> list[Any]:
+    """One string a word, not one a peak."""
+    return list(map(sys.intern, values.tolist()))
+
+
+def _measured(
+    target: Target,
+    judged: Judged,
+    blank: tuple[IonPeak, ...],
+    plans: Sequence[RunPlan],
+    settings: PeakSettings,
+) -> Iterator[tuple[int, dict[str, Any]]]:
+    peaks, runs, rt_min = judged.peaks, judged.runs.tolist(), (judged.peaks.apex_s / 60).tolist()
+    indices = [
+        float(calibration.ri(time)) if (calibration := plans[r].calibration) else None
+        for r, time in zip(runs, rt_min, strict=True)
+    ]
+    how, width_s = _words(peaks.how), peaks.width_s.tolist()
+    columns = {
+        "status": ["review" if flags else "found" for flags in judged.flags],
+        "ions": zip(*(_ion_peaks(judged, *ion) for ion in enumerate(blank)), strict=True),
+        "rt_min": rt_min,
+        "ri": indices,
+        "start_min": (peaks.start_s / 60).tolist(),
+        "end_min": (peaks.end_s / 60).tolist(),
+        "width_s": width_s,
+        "signal_to_noise": peaks.signal_to_noise.tolist(),
+        "integration": how,
+        "shape": (
+            Shape(width, judged.tail) if word == "fit" else None
+            for word, width in zip(how, width_s, strict=True)
+        ),
+        "scores": _scores(target, judged, indices, settings),
+        "flags": judged.flags,
+    }
+    for run, *values in zip(runs, *columns.values(), strict=True):
+        yield run, dict(zip(columns, values, strict=True))
+
+
+def _ion_peaks(judged: Judged, ion: int, blank: IonPeak) -> list[IonPeak]:
+    peaks, expected, allowed = judged.peaks, blank.expected_ratio, blank.ratio_tolerance
+    numbers = (
+        _cells(a[:, ion]) for a in (peaks.area, peaks.height, peaks.ratio, peaks.shape_score)
+    )
+    levels, verdicts = peaks.baseline[:, ion].tolist(), _words(judged.verdicts[:, ion])
+    return [
+        blank
+        if area is None
+        else IonPeak(blank.mz, area, height, ratio, expected, allowed, shape, (start, end), verdict)
+        for area, height, ratio, shape, (start, end), verdict in zip(
+            *numbers, levels, verdicts, strict=True
+        )
+    ]
+
+
+def _scores(
+    target: Target, judged: Judged, indices: list[float | None], settings: PeakSettings
+) -> list[Scores | None]:
+    """Against the reference, or against the batch where there is none."""
+    reference = judged.expected if np.isfinite(judged.expected[1:]).any() else judged.usual
+    known = np.isfinite(reference * judged.peaks.area)
+    heights, areas, reference = (
+        np.where(known, values, 0).clip(0)
+        for values in (judged.peaks.height, judged.peaks.area, reference)
+    )
+    by_index = [index_score(ri, target.ri, settings.score_delta_ri) for ri in indices]
+    scores = simat_scores(target.mz, heights, areas, reference, settings.apex_weight, by_index)
+    return [
+        Scores(*row) if count > 1 else None
+        for row, count in zip(scores.tolist(), known.sum(axis=1).tolist(), strict=True)
+    ]
+
+
+def _no_peak(ions: tuple[IonPeak, ...], trace: Trace, due_s: float, remark: str) -> dict[str, Any]:
+    after = int(trace.time_s.searchsorted(due_s))
+    if 0 < after < len(trace.time_s) and np.isfinite(trace.signal[0, after - 1 : after + 1]).all():
+        return {"status": "absent", "ions": ions, "remark": remark}
+    remark = f"The run did not record m/z {mz_text(ions[0].mz)} at {due_s / 60:.2f} min."
+    return {"status": "not_monitored", "ions": ions, "remark": remark}

@@ -1,43 +1,46 @@
-"""SIMAT's similarity scores (Eq. 2 to 10), and the blend that its R package reports."""
+"""SIMAT's similarity scores (Eq. 2 to 10), and the blend that its R package reports.
+
+Spectra lie along the last axis. An ion that is zero in both spectra has no effect.
+"""
 
 import math
-from collections.abc import Sequence
-from itertools import combinations
 
-from simat_gui.core.model.peak import Scores
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simat_gui.core.model.arrays import Floats
 
 _MASS_POWER, _INTENSITY_POWER = 3.0, 0.6  # Stein and Scott's weights
 
 
-def cosine(a: Sequence[float], b: Sequence[float]) -> float:
-    norm = math.hypot(*a) * math.hypot(*b)
-    return sum(x * y for x, y in zip(a, b, strict=True)) / norm if norm else 0.0
+def _quotient(above: ArrayLike, below: ArrayLike) -> Floats:
+    """Zero where there is nothing to divide by."""
+    return np.asarray(np.divide(above, np.where(below, below, np.inf)))
 
 
-def weighted_cosine(mz: Sequence[float], a: Sequence[float], b: Sequence[float]) -> float:
+def cosine(a: ArrayLike, b: ArrayLike) -> Floats:
+    return _quotient(np.vecdot(a, b), np.sqrt(np.vecdot(a, a) * np.vecdot(b, b)))
+
+
+def weighted_cosine(mz: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """Eq. 3."""
-
-    def weighted(heights: Sequence[float]) -> list[float]:
-        return [m**_MASS_POWER * h**_INTENSITY_POWER for m, h in zip(mz, heights, strict=True)]
-
-    return cosine(weighted(a), weighted(b))
+    weight = np.power(mz, _MASS_POWER)
+    return cosine(weight * np.power(a, _INTENSITY_POWER), weight * np.power(b, _INTENSITY_POWER))
 
 
-def pairwise_ratio_score(a: Sequence[float], b: Sequence[float]) -> float:
+def pairwise_ratio_score(a: ArrayLike, b: ArrayLike) -> Floats:
     """Eq. 6: over all pairs of shared ions, their ratio in one spectrum against the other."""
-    quotients = [x / y for x, y in zip(a, b, strict=True) if x > 0 and y > 0]
-    pairs = [min(p / q, q / p) for p, q in combinations(quotients, 2)]
-    return sum(pairs) / len(pairs) if pairs else 0.0
+    quotients = _quotient(a, b)
+    p, q = (quotients[..., ion] for ion in np.triu_indices(quotients.shape[-1], 1))
+    pairs = _quotient(np.minimum(p, q), np.maximum(p, q))
+    return _quotient(pairs.sum(axis=-1), np.count_nonzero(pairs, axis=-1))
 
 
-def spectral_score(mz: Sequence[float], seen: Sequence[float], reference: Sequence[float]) -> float:
+def spectral_score(mz: ArrayLike, seen: ArrayLike, reference: ArrayLike) -> Floats:
     """Eq. 2: the two scores above, weighted by the ions seen and the ions shared."""
-    present = sum(height > 0 for height in seen)
-    shared = sum(x > 0 and y > 0 for x, y in zip(seen, reference, strict=True))
-    if not present:
-        return 0.0
+    present, shared = (np.count_nonzero(s, axis=-1) for s in (seen, np.multiply(seen, reference)))
     dot, ratios = weighted_cosine(mz, seen, reference), pairwise_ratio_score(seen, reference)
-    return (present * dot + shared * ratios) / (present + shared)
+    return _quotient(present * dot + shared * ratios, present + shared)
 
 
 def index_score(ri: float | None, reference_ri: float | None, delta_ri: float) -> float:
@@ -45,23 +48,22 @@ def index_score(ri: float | None, reference_ri: float | None, delta_ri: float) -
     return math.exp(-abs(ri - reference_ri) / delta_ri) if ri and reference_ri else 1.0
 
 
-def r_package_score(
-    seen: Sequence[float], reference: Sequence[float], by_index: float = 1.0
-) -> float:
-    blend = 0.2 * math.sqrt(cosine(seen, reference)) + 0.8 * pairwise_ratio_score(seen, reference)
-    return float((by_index * blend**2) ** (1 / 3))
+def r_package_score(seen: ArrayLike, reference: ArrayLike, by_index: ArrayLike = 1.0) -> Floats:
+    blend = 0.2 * np.sqrt(cosine(seen, reference)) + 0.8 * pairwise_ratio_score(seen, reference)
+    return np.asarray(np.cbrt(np.multiply(by_index, blend**2)))
 
 
 def simat_scores(
-    mz: Sequence[float],
-    heights: Sequence[float],
-    areas: Sequence[float],
-    reference: Sequence[float],
+    mz: ArrayLike,
+    heights: ArrayLike,
+    areas: ArrayLike,
+    reference: ArrayLike,
     apex_weight: float,
-    by_index: float,
-) -> Scores:
+    by_index: ArrayLike,
+) -> Floats:
+    """The fields of `Scores`, along the last axis."""
     apex, area = spectral_score(mz, heights, reference), spectral_score(mz, areas, reference)
     combined = apex_weight * apex + (1 - apex_weight) * area  # Eq. 9
     in_r = [r_package_score(seen, reference, by_index) for seen in (heights, areas)]
     blend = apex_weight * in_r[0] + (1 - apex_weight) * in_r[1]
-    return Scores(apex, area, combined, combined * by_index, blend)
+    return np.stack([apex, area, combined, np.multiply(combined, by_index), blend], axis=-1)

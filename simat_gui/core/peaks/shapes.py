@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats, Ints
+from simat_gui.core.model.arrays import Bools, Floats, Ints
 from simat_gui.core.model.peak import Shape
 
 _TAILING = (0.35, 0.5, 0.62, 0.74, 0.86, 1.0, 1.15, 1.35, 1.6, 1.9, 2.3, 2.8, 3.5, 4.5)
@@ -47,11 +47,17 @@ def _table() -> _Table:
     return _Table(table, table.sum(axis=1) / _STEPS, before, after)
 
 
-def profile(widths_from_apex: Floats, tail: Ints | int) -> Floats:
+def profile(from_apex: Floats, tail: Ints | int, width: Floats | float = 1.0) -> Floats:
     """Height at each position; `tail` indexes TAILS, and broadcasts against the positions."""
+    place = from_apex * (_STEPS / width)
+    place += _REACH * _STEPS + 0.5
+    entry = place.astype(np.intp)
+    if isinstance(tail, int):
+        return np.asarray(_table().curves[tail].take(entry, mode="clip"))
     last = 2 * _REACH * _STEPS
-    entry = (widths_from_apex * _STEPS + (_REACH * _STEPS + 0.5)).clip(0, last).astype(np.intp)
-    return _table().curves.ravel().take(entry + tail * (last + 1))
+    entry.clip(0, last, out=entry)
+    entry += tail * (last + 1)
+    return np.asarray(_table().curves.ravel().take(entry))
 
 
 def unit_area(tail: int) -> float:
@@ -67,10 +73,16 @@ def shape_curve(shape: Shape, seconds_from_apex: Floats) -> Floats:
     return profile(seconds_from_apex / shape.width_s, int(np.abs(TAILS - shape.tail).argmin()))
 
 
-def gaussian_score(time_s: Floats, net: Floats, apex_s: float, width_s: float) -> Floats:
-    """SIMAT's quality score: the R squared of a Gaussian through each `net[ion, scan]`, 0 to 1."""
-    bell = np.exp(-0.5 * ((time_s - apex_s) * FWHM_PER_SIGMA / max(width_s, 1e-3)) ** 2)
-    bell -= bell.mean()
-    level = net - net.mean(axis=1, keepdims=True)
-    spread = (level * level).sum(axis=1) * (bell @ bell)
-    return np.asarray(np.maximum(level @ bell, 0) ** 2 / (spread + 1e-12))
+def gaussian_score(
+    time_s: Floats, net: Floats, apex_s: Floats, width_s: Floats, inside: Bools
+) -> Floats:
+    """SIMAT's quality score: the R squared of a Gaussian through `net[run, ion, scan]`, 0 to 1.
+
+    Only the scans `inside[run, scan]` count.
+    """
+    sigmas = (time_s - apex_s[:, None]) * FWHM_PER_SIGMA / np.maximum(width_s, 1e-3)[:, None]
+    curves = np.concatenate([np.exp(-0.5 * sigmas**2)[:, None], net], axis=1) * inside[:, None]
+    curves -= curves.sum(axis=2, keepdims=True) * (inside / inside.sum(axis=1)[:, None])[:, None]
+    spread = np.einsum("rin,rin->ri", curves, curves)
+    shared = (curves[:, 1:] @ curves[:, 0, :, None])[..., 0]
+    return np.asarray(np.maximum(shared, 0) ** 2 / (spread[:, 1:] * spread[:, :1] + 1e-12))

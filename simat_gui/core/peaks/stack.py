@@ -1,20 +1,22 @@
 """One target's traces from every run, as arrays that can be worked on together."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from simat_gui.core.model.arrays import Bools, Floats, Ints
 from simat_gui.core.model.run import Trace
+from simat_gui.core.peaks import rows
 from simat_gui.core.peaks.filters import baseline, noise_level, smooth
+from simat_gui.core.peaks.trace_blocks import TraceBlock
 
 # From scan times in seconds and the smoothed, baseline-corrected quantifier, to apex times.
 PeakFinder: TypeAlias = Callable[[Floats, Floats], Sequence[float] | Floats]
 
 _FINEST_INTERVAL_S = 0.2  # faster scans are averaged for searching; areas use every scan
-_FAR_S = 1e5
 
 
 @dataclass(frozen=True)
@@ -29,26 +31,18 @@ class Stack:
     @classmethod
     def of(
         cls,
-        traces: Sequence[Trace],
+        block: TraceBlock,
+        noise: Floats,
         centres_s: Floats,
         ceilings: Floats,
-        finder: PeakFinder | None = None,
+        apexes_s: tuple[Floats, ...] | None = None,
     ) -> "Stack":
-        thinned = [_thinned(trace) for trace in traces]
-        length = max(3, *(len(trace.time_s) for trace in thinned))
-        time_s = np.full((len(traces), length), _FAR_S)
-        signal = np.full((len(traces), len(traces[0].signal), length), np.nan, dtype=np.float32)
-        for run, trace in enumerate(thinned):
-            time_s[run, : len(trace.time_s)] = trace.time_s
-            signal[run, :, : len(trace.time_s)] = trace.signal
-        middle = np.abs(time_s - centres_s[:, None]).argmin(axis=1)
-        around = (middle[:, None] + np.arange(-3, 4)).clip(0, length - 1)
-        gaps = np.diff(np.take_along_axis(time_s, around, axis=1), axis=1)
-        interval = np.median(gaps, axis=1).clip(0.02, 5)
-        apexes = None
-        if finder is not None:
-            apexes = tuple(map(_user_apexes, [finder] * len(traces), traces))
-        return cls(time_s, signal, noise_level(signal), interval, ceilings, apexes)
+        block = _for_searching(block)
+        time_s = block.time_s.astype(float)
+        middle = np.abs(block.time_s - centres_s.astype(np.float32)[:, None]).argmin(axis=1)
+        around = (middle[:, None] + np.arange(-3, 4)).clip(0, time_s.shape[1] - 1)
+        interval = np.median(np.diff(rows.gather(time_s, around)), axis=1).clip(0.02, 5)
+        return cls(time_s, block.signal, noise, interval, ceilings, apexes_s)
 
     def take(self, runs: Ints) -> "Stack":
         apexes = None if self.apexes_s is None else tuple(self.apexes_s[run] for run in runs)
@@ -63,26 +57,29 @@ class Stack:
 
     def crop(self, start_s: Floats, end_s: Floats) -> tuple[Floats, Floats]:
         """Times and signal between each run's own limits, or a little further."""
-        first = (self.time_s < start_s[:, None]).sum(axis=1)
-        count = max(int(((self.time_s <= end_s[:, None]).sum(axis=1) - first).max()), 2)
-        first = np.minimum(first, self.time_s.shape[1] - count)
-        scans = first[:, None] + np.arange(count)
+        first = rows.before(self.time_s, start_s)
+        count = max(int((rows.before(self.time_s, end_s) - first).max()), 2)
+        first, runs = np.minimum(first, self.time_s.shape[1] - count), np.arange(len(first))
         return (
-            np.take_along_axis(self.time_s, scans, axis=1),
-            np.take_along_axis(self.signal, scans[:, None], axis=2),
+            sliding_window_view(self.time_s, count, axis=1)[runs, first],
+            sliding_window_view(self.signal, count, axis=2)[runs, :, first],
         )
 
-    def on_grid(self, centres_s: Floats, offsets_s: Floats) -> tuple[Floats, Bools]:
-        """[run, ion, offset] at even steps, level across gaps; and where it was monitored."""
-        grid = np.zeros((*self.signal.shape[:2], len(offsets_s)))
-        covered = np.zeros(grid.shape, dtype=bool)
-        finite = np.isfinite(self.signal)
-        for run, ion in zip(*np.nonzero(finite.sum(axis=2) > 2), strict=True):
-            times, known = centres_s[run] + offsets_s, finite[run, ion]
-            grid[run, ion] = np.interp(times, self.time_s[run, known], self.signal[run, ion, known])
-            last = len(known) - int(known[::-1].argmax())
-            covered[run, ion] = np.interp(times, self.time_s[run, :last], known[:last], 0, 0) > 0.99
-        return grid, covered
+    def within(self, start_s: Floats, end_s: Floats) -> "Stack":
+        time_s, signal = self.crop(start_s, end_s)
+        return replace(self, time_s=time_s, signal=signal)
+
+    def on_grid(self, centres_s: Floats, offsets_s: Floats, ions: slice = slice(None)) -> Floats:
+        """[run, ion, offset] at even steps, level across gaps."""
+        return rows.interpolate(self.time_s, self.signal[:, ions], centres_s[:, None] + offsets_s)
+
+    def covers(self, centres_s: Floats, offsets_s: Floats) -> Bools:
+        """[run, ion, offset]: where an ion was monitored."""
+        known, times_s = np.isfinite(self.signal), centres_s[:, None] + offsets_s
+        last_s = np.where(known, self.time_s[:, None], -np.inf).max(axis=2, keepdims=True)
+        inside = (times_s >= self.time_s[:, :1])[:, None] & (times_s[:, None] <= last_s)
+        inside &= known.sum(axis=2, keepdims=True) > 2
+        return np.asarray(inside & (rows.interpolate(self.time_s, known * 1.0, times_s) > 0.99))
 
     def allowed(self, times_s: Floats, within_s: float) -> Bools:
         """Which of `times_s[run, place]` are near an apex that the user's peak finder gave."""
@@ -94,12 +91,24 @@ class Stack:
         ])  # fmt: skip
 
 
-def _thinned(trace: Trace) -> Trace:
+def search_noise(block: TraceBlock) -> Floats:
+    """[run, ion]: the noise of the traces as they are searched."""
+    return noise_level(_for_searching(block).signal)
+
+
+def _for_searching(block: TraceBlock) -> TraceBlock:
+    count = block.counts
+    span_s = np.maximum(rows.at(block.time_s, count - 1) - block.time_s[:, 0], 1e-3)
+    group = (_FINEST_INTERVAL_S * (count - 1) / span_s).astype(int)
+    group[(count < 10) | (group > count // 3)] = 1
+    if group.max() < 2:
+        return block
+    return TraceBlock.of(list(map(_averaged, block.traces(), group.clip(1))))
+
+
+def _averaged(trace: Trace, group: int) -> Trace:
     count = len(trace.time_s)
-    if count < 10:
-        return trace
-    group = int(_FINEST_INTERVAL_S * (count - 1) / max(trace.time_s[-1] - trace.time_s[0], 1e-3))
-    if not 2 <= group <= count // 3:
+    if group == 1:
         return trace
     whole = count - count % group
     return Trace(
@@ -108,11 +117,11 @@ def _thinned(trace: Trace) -> Trace:
     )
 
 
-def _user_apexes(finder: PeakFinder, trace: Trace) -> Floats:
+def user_apexes(finder: PeakFinder, trace: Trace) -> Floats:
     known = np.isfinite(trace.signal[0])
     if known.sum() < 3:
         return np.zeros(0)
     time_s = trace.time_s[known]
     interval_s = float(np.median(np.diff(time_s)))
-    smoothed = smooth(trace.signal[0, known], 0.3, interval_s)
+    smoothed = smooth(trace.signal[0, known].astype(float), 0.3, interval_s)
     return np.asarray(finder(time_s, smoothed - baseline(smoothed, 45, interval_s)), dtype=float)

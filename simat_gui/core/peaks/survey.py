@@ -1,17 +1,12 @@
 """Candidate peaks: a first look at a target's traces, before its time or shape is known."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from scipy.ndimage import (
-    correlate1d,
-    gaussian_filter1d,
-    grey_dilation,
-    maximum_filter1d,
-    uniform_filter1d,
-)
 
 from simat_gui.core.model.arrays import Floats, Ints
+from simat_gui.core.model.work import in_portions
 from simat_gui.core.peaks.evidence import Reference, weigh
 from simat_gui.core.peaks.fitting import INDEPENDENT_POINTS
 from simat_gui.core.peaks.shapes import FWHM_PER_SIGMA
@@ -21,6 +16,7 @@ from simat_gui.core.retention.drift import STEP_S
 NOTHING = -20.0  # the score of a place with no peak
 _SIGMAS_S = (0.45, 0.68, 1.0, 1.5, 2.3, 3.4, 5.0, 7.0)
 _MOST_SCOUTS = 12
+_RUNS_AT_ONCE, _PIECE = 48, 32
 _LEAST_CERTAINTY = 2.0
 
 
@@ -47,7 +43,7 @@ class Survey:
     def pooled(self, start_s: float, end_s: float) -> Floats:
         """The score of the best few runs: a compound need not be in all of them."""
         score = self.favouring_size(start_s, end_s)
-        blurred = grey_dilation(score, structure=(-(grid_offsets(1.5)[None] ** 2)).tolist())
+        blurred = _highest_nearby(score, -(grid_offsets(1.5) ** 2))
         ranked = np.sort(np.maximum(blurred, score.max(axis=0) - 6), axis=0)[::-1][:3]
         return np.where(score.max(axis=0) > NOTHING, ranked.mean(axis=0), NOTHING)
 
@@ -57,38 +53,70 @@ def grid_offsets(reach_s: float) -> Floats:
     return np.arange(-steps, steps + 1) * STEP_S
 
 
+def _highest_nearby(values: Floats, bonus: Floats) -> Floats:
+    """The greatest of each place's neighbours along the last axis, with a `bonus` for each."""
+    reach = len(bonus) // 2
+    padded = np.concatenate([values[..., :1]] * reach + [values] + [values[..., -1:]] * reach, -1)
+    highest = values + bonus[reach].item()
+    for start, extra in enumerate(bonus.tolist()):
+        np.maximum(highest, padded[..., start : start + values.shape[-1]] + extra, out=highest)
+    return np.asarray(highest)
+
+
+@lru_cache(maxsize=64)
+def _bump_filter(sigma_steps: float) -> Floats:
+    """A narrow Gaussian less a wide one, for a piece of _PIECE steps and its margins.
+
+    Multiplying by a matrix is several times quicker than filtering.
+    """
+    from scipy.ndimage import gaussian_filter1d
+
+    margin = int(9 * sigma_steps + 0.5)
+    impulses = np.eye(_PIECE + 2 * margin)
+    narrow, wide = (gaussian_filter1d(impulses, k * sigma_steps, truncate=3) for k in (1, 3))
+    return (narrow - wide)[:, margin:-margin].astype(np.float32)
+
+
 def _bumps(grid: Floats, interval_s: float) -> Floats:
-    sigma = max(0.7, 0.6 * interval_s) / STEP_S
-    narrow, wide = (
-        gaussian_filter1d(grid, s, mode="nearest", truncate=3) for s in (sigma, 3 * sigma)
-    )
-    return np.asarray(np.maximum(narrow - wide, 0))
+    matrix = _bump_filter(round(max(0.7, 0.6 * interval_s) / STEP_S, 1))
+    length, margin = grid.shape[-1], (len(matrix) - _PIECE) // 2
+    level = (grid - grid[..., :1]).reshape(-1, length)
+    level = np.pad(level, ((0, 0), (margin, margin + _PIECE)), "edge")
+    pieces = [level[:, start : start + len(matrix)] @ matrix for start in range(0, length, _PIECE)]
+    return np.asarray(np.maximum(np.hstack(pieces)[:, :length], 0).reshape(grid.shape))
 
 
 def peak_pattern(stack: Stack, centres_s: Floats, reach_s: float) -> Floats:
     """[run, offset]: where each run has peaks on any of the ions, with their sizes evened out."""
-    grid, _ = stack.on_grid(centres_s, grid_offsets(reach_s))
-    clear = np.maximum(
-        _bumps(grid, float(np.median(stack.interval_s))) / stack.noise[..., None] - 2, 0
-    )
-    top = clear.max(axis=2, keepdims=True)
-    return np.asarray((np.sqrt(clear / (top + 1)) * np.log1p(top)).sum(axis=1), dtype=np.float32)
+    offsets, interval_s = grid_offsets(reach_s), float(np.median(stack.interval_s))
+    patterns = []
+    for runs in in_portions(range(len(centres_s)), _RUNS_AT_ONCE):
+        some = stack.take(np.array(runs))
+        clear = _bumps(some.on_grid(centres_s[runs], offsets), interval_s)
+        clear = np.maximum(clear / some.noise[..., None].astype(np.float32) - 2, 0)
+        top = clear.max(axis=2, keepdims=True)
+        patterns.append((np.sqrt(clear / (top + 1)) * np.log1p(top)).sum(axis=1))
+    return np.concatenate(patterns)
 
 
 def survey(stack: Stack, centres_s: Floats, reach_s: float, reference: Reference) -> Survey:
     """Fit a Gaussian of each width at each time, and weigh the best width's ion heights."""
     offsets = grid_offsets(reach_s)
-    grid, covered = stack.on_grid(centres_s, offsets)
     interval_s = float(np.median(stack.interval_s))
-    standing = _standing(grid[:, 0], stack.noise[:, 0], interval_s)
+    quantifier = stack.on_grid(centres_s, offsets, ions=slice(1))[:, 0]
+    standing = _standing(quantifier, stack.noise[:, 0], interval_s)
     scouts = _scouts(standing, offsets)
-    grid, covered, noise = grid[scouts], covered[scouts], stack.noise[scouts]
+    stack, centres_s = stack.take(scouts), centres_s[scouts]
+    grid, covered = (
+        stack.on_grid(centres_s, offsets).astype(float),
+        stack.covers(centres_s, offsets),
+    )
     sigmas = [sigma for sigma in _SIGMAS_S if sigma >= 0.4 * interval_s] or [_SIGMAS_S[-1]]
-    fits = [_slide(grid, noise, sigma, interval_s) for sigma in sigmas]
+    fits = [_slide(grid, stack.noise, sigma, interval_s) for sigma in sigmas]
     height, error = (np.stack(arrays) for arrays in zip(*fits, strict=True))
     clarity = np.log1p((np.maximum(height, 0) / error) ** 2) * covered
-    tops = maximum_filter1d(height[:, :, 0], 9)
-    allowed = stack.take(scouts).allowed(centres_s[scouts, None] + offsets, max(interval_s, 1.0))
+    tops = _highest_nearby(height[:, :, 0], np.zeros(9))
+    allowed = stack.allowed(centres_s[:, None] + offsets, max(interval_s, 1.0))
     # Two widths are tried: that of all the ions, and the quantifier's, should strangers sway those.
     best = np.stack([clarity.sum(axis=2).argmax(axis=0), clarity[:, :, 0].argmax(axis=0)])
     height, error = (np.take_along_axis(a, best[:, :, None], axis=0) for a in (height, error))
@@ -117,7 +145,7 @@ def _standing(grid: Floats, noise: Floats, interval_s: float) -> Floats:
     """[run, offset]: the log of how far the quantifier's peak exceeds the batch's lowest there."""
     bumps = _bumps(grid, interval_s)
     # Runs never line up perfectly, so the lowest run is taken at its highest nearby.
-    low = np.quantile(maximum_filter1d(bumps, 5, axis=1), 0.1, axis=0)
+    low = np.quantile(_highest_nearby(bumps, np.zeros(5)), 0.1, axis=0)
     return np.asarray(np.log1p(bumps / (low + 2 * np.median(noise))))
 
 
@@ -138,6 +166,8 @@ def _scouts(standing: Floats, offsets_s: Floats) -> Ints:
 
 def _slide(grid: Floats, noise: Floats, sigma_s: float, interval_s: float) -> tuple[Floats, Floats]:
     """The height and its error of a Gaussian on a straight baseline, at every offset."""
+    from scipy.ndimage import correlate1d, uniform_filter1d
+
     reach = int(max(2.8 * sigma_s, 2.5 * interval_s) / STEP_S + 0.5)
     x = np.arange(-reach, reach + 1) * STEP_S
     bell = np.exp(-0.5 * (x / sigma_s) ** 2)

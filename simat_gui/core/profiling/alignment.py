@@ -1,10 +1,11 @@
 """From each run's identified and unknown peaks to one table across the runs."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from statistics import median
 
 import numpy as np
+from msgspec import structs
 
 from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.library import Compound
@@ -161,7 +162,7 @@ def peak_of(
             ends.min(axis=1).repeat(2).reshape(-1, 2),
         )
     ions = [
-        replace(
+        structs.replace(
             ion,
             area=area,
             height=height,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
+from msgspec import structs
 
 from simat_gui.core.model.arrays import Floats, Ints
 from simat_gui.core.model.library import Compound
@@ -151,7 +152,7 @@ def search_compound(
         ions = tuple(IonPeak(float(masses[i]), height=_number(heights[i, r])) for i in own[:4])
         peak = Peak(run.name, name, "absent", usual_min, ions)
         if np.isfinite(rt_s[r]):
-            peak = replace(
+            peak = structs.replace(
                 peak,
                 status="review" if flags else "found",
                 rt_min=rt_s[r] / 60,

@@ -1,10 +1,9 @@
 """Retention time to retention index, and back."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias
-
-import numpy as np
 
 from simat_gui.core.model.retention import RiTable
 from simat_gui.core.model.target import Target
@@ -35,7 +34,7 @@ class PiecewiseLinear:
 
 
 def _along(x: float, known_x: tuple[float, ...], known_y: tuple[float, ...]) -> float:
-    right = min(max(int(np.searchsorted(known_x, x)), 1), len(known_x) - 1)
+    right = min(max(bisect_left(known_x, x), 1), len(known_x) - 1)
     slope = (known_y[right] - known_y[right - 1]) / (known_x[right] - known_x[right - 1])
     return known_y[right - 1] + slope * (x - known_x[right - 1])
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from msgspec import structs
+
 from simat_gui.core.model.peak import Cell, Peak
 from simat_gui.core.model.project import Project
 
@@ -12,7 +14,7 @@ def move_cells(project: Project, moved: Callable[[Cell], Cell | None]) -> Projec
 
     def peaks(old: Iterable[Peak]) -> tuple[Peak, ...]:
         return tuple(
-            peak if cell == peak.cell else replace(peak, run=cell[0], target=cell[1])
+            peak if cell == peak.cell else structs.replace(peak, run=cell[0], target=cell[1])
             for peak in old
             if (cell := moved(peak.cell))
         )

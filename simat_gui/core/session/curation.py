@@ -3,10 +3,13 @@
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
+from msgspec import structs
+
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.peak import Cell, Flag, Peak
 from simat_gui.core.model.project import Project
 from simat_gui.core.peaks import manual
+from simat_gui.core.peaks.candidates import next_candidate
 
 
 def _peaks(project: Project, cells: Iterable[Cell]) -> list[Peak]:
@@ -16,7 +19,7 @@ def _peaks(project: Project, cells: Iterable[Cell]) -> list[Peak]:
 
 def _with_manual(project: Project, peaks: Iterable[Peak]) -> Project:
     edits = {peak.cell: peak for peak in project.manual_peaks}
-    new = {peak.cell: replace(peak, comment="") for peak in peaks}
+    new = {peak.cell: structs.replace(peak, comment="") for peak in peaks}
     if all(edits.get(cell) == peak for cell, peak in new.items()):
         return project
     return replace(project, manual_peaks=tuple((edits | new).values()))
@@ -79,13 +82,15 @@ def set_bounds(
 def take_next_candidate(project: Project, cell: Cell) -> Project:
     """It stays in the queue: stepping through candidates is looking, not yet accepting."""
     (peak,) = _peaks(project, [cell])
-    if (candidate := manual.next_candidate(peak)) is None:
+    if (candidate := next_candidate(peak)) is None:
         raise InputError(f"{peak.target} in {peak.run}", "there is no other candidate")
     taken = manual.integrated(peak, candidate.bounds, project.settings.peaks.apex_weight)
     flag = Flag(
         "second_candidate", "Another candidate was taken by hand; accept it if it is right."
     )
-    return _with_manual(project, [replace(taken, status="review", flags=(*taken.flags, flag))])
+    return _with_manual(
+        project, [structs.replace(taken, status="review", flags=(*taken.flags, flag))]
+    )
 
 
 def carry_over_edits(project: Project) -> Project:
@@ -113,7 +118,9 @@ def _on_new_ions(edit: Peak, fresh: Peak, apex_weight: float) -> Peak:
         )
     if levels and peak is not edit:  # the quantifier is the same, so its numbers stand
         own, scale = edit.ions[0], (peak.area or 1) / (edit.area or 1)
-        others = (replace(ion, ratio=ion.ratio and ion.ratio * scale) for ion in peak.ions[1:])
-        return replace(edit, ions=(own, *others), trace=peak.trace, scores=peak.scores)
+        others = (
+            structs.replace(ion, ratio=ion.ratio and ion.ratio * scale) for ion in peak.ions[1:]
+        )
+        return structs.replace(edit, ions=(own, *others), trace=peak.trace, scores=peak.scores)
     flags = (*(f for f in peak.flags if f.code != "ions_changed"), Flag("ions_changed", text))
-    return replace(peak, status="review", flags=flags)
+    return structs.replace(peak, status="review", flags=flags)

@@ -1,29 +1,43 @@
 """Whether a project's results still follow from its inputs."""
 
 import hashlib
+from collections.abc import Iterable
 
 import msgspec
 
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.target import Target
 
 
 def results_basis(project: Project) -> str:
     """A fingerprint of everything that peak finding reads."""
-    targets = [
+    return _fingerprint([_of_targets(project.targets), *_of_batch(project)])
+
+
+def batch_basis(project: Project) -> str:
+    """The same, without the targets."""
+    return _fingerprint(_of_batch(project))
+
+
+def targets_basis(targets: Iterable[Target]) -> str:
+    return _fingerprint(_of_targets(targets))
+
+
+def _of_targets(targets: Iterable[Target]) -> list[object]:
+    return [
         (t.name, t.rt_min, t.ri, t.mz, t.window_s, t.ratio_tolerance_pct, t.ratio_tolerance_mode,
          t.reference_intensities())
-        for t in project.targets
+        for t in targets
     ]  # fmt: skip
+
+
+def _of_batch(project: Project) -> list[object]:
     runs = [(run.name, run.checksum, run.sample.type, run.sample.day) for run in project.runs]
     markers = [(m.name, m.ri, m.from_min, m.to_min, m.mz) for m in project.markers]
-    parts = (
-        targets,
-        runs,
-        markers,
-        project.marker_corrections,
-        project.ri_table,
-        project.settings.peaks,
-    )
+    return [runs, markers, project.marker_corrections, project.ri_table, project.settings.peaks]
+
+
+def _fingerprint(parts: list[object]) -> str:
     # JSON writes 5 and 5.0 differently, and saving turns one into the other.
     text = (
         msgspec.json.encode(parts).replace(b".0,", b",").replace(b".0]", b"]").replace(b".0}", b"}")

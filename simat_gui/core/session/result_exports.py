@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from simat_gui import __version__
 from simat_gui.core.formats import quantity_tables, result_tables
+from simat_gui.core.formats.files import all_or_nothing
 from simat_gui.core.formats.table_writer import Table, write_csv, write_xlsx
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.peak import Results
@@ -58,6 +59,7 @@ def _tables(project: Project, quantities: Quantities | None) -> dict[str, Table]
     return tables
 
 
+@all_or_nothing()
 def export_results(project: Project, folder: str | Path, report: Report) -> None:
     """Write peaks.csv, areas.csv, concentrations.csv and the other result tables."""
     quantities = _quantities(project, report)
@@ -82,6 +84,7 @@ def result_frames(project: Project) -> dict[str, "pd.DataFrame"]:
     }
 
 
+@all_or_nothing()
 def export_report(
     project: Project, folder: str | Path, report: Report, audit: Sequence[AuditEntry] = ()
 ) -> None:

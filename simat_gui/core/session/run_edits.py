@@ -3,9 +3,11 @@
 import os
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,16 +19,25 @@ from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.model.run import Run, RunEntry, Sample, Scans, Trace
+from simat_gui.core.model.work import Workforce
 from simat_gui.core.retention.ladder import alkane_ladder
 from simat_gui.core.session.cells import move_cells
 from simat_gui.core.session.reading import with_run_times
 from simat_gui.core.session.target_edits import unused_name
 
+T = TypeVar("T")
+
 MAX_RUNS = 10_000
 _TIC_POINTS = 4000
 
 
-def add_runs(project: Project, paths: Iterable[str | Path], report: Report) -> Project:
+def add_runs(
+    project: Project,
+    paths: Iterable[str | Path],
+    report: Report,
+    *,
+    executor: Executor | None = None,
+) -> Project:
     """Add runs, `.D` folders or folders of runs. One bad run does not stop the others."""
     known = {run.path for run in project.runs}
     files = list({_absolute(path): path for path in expand_runs(map(Path, paths))}.values())
@@ -35,24 +46,22 @@ def add_runs(project: Project, paths: Iterable[str | Path], report: Report) -> P
     files = [path for path in files if _absolute(path) not in known]
     if len(known) + len(files) > MAX_RUNS:
         raise InputError("Runs", f"a project holds at most {MAX_RUNS:,}")
-    entries, failures = [], []
     names = _unique_names(files, {run.name for run in project.runs})
-    for done, (path, name) in enumerate(zip(files, names, strict=True)):
-        report.progress(done, len(files), f"Reading {path.name}")
-        try:
-            entries.append(_entry(read_run(path), name, path))
-        except InputError as error:
-            failures.append(error)
-    refuse_or_skip(failures, bool(entries), report)
+    read = Workforce(executor, report.progress).each("Reading runs", _entry, files, names)
+    entries = without_failures(read, report)
     return replace(project, runs=(*project.runs, *entries)) if entries else project
 
 
-def refuse_or_skip(failures: list[InputError], any_left: bool, report: Report) -> None:
+def without_failures(outcomes: Iterable[T | InputError], report: Report) -> list[T]:
     """Name each run that is left out; with none left, the last is the error."""
-    for error in failures if any_left else failures[:-1]:
+    outcomes = list(outcomes)
+    failures = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
+    good = [outcome for outcome in outcomes if not isinstance(outcome, InputError)]
+    for error in failures if good else failures[:-1]:
         report.skip(f"Run left out: {error}")
-    if failures and not any_left:
+    if failures and not good:
         raise failures[-1]
+    return good
 
 
 def _absolute(path: Path) -> str:
@@ -80,7 +89,11 @@ def thinned_tic(scans: Scans) -> Trace:
     return Trace(time_s, tic[None])
 
 
-def _entry(run: Run, name: str, path: Path) -> RunEntry:
+def _entry(path: Path, name: str) -> RunEntry | InputError:
+    try:
+        run = read_run(path)
+    except InputError as error:
+        return error
     trace = thinned_tic(run.signals[0])
     return RunEntry(
         name, _absolute(path), run.checksum, run.mode, run.segments, trace, run.simulated

@@ -1,31 +1,85 @@
-"""Finding peaks on all cores, for the command line and the window."""
+"""The long steps on all cores, for the command line and the window."""
 
 import os
 import signal
+from collections.abc import Iterable
+from concurrent.futures import BrokenExecutor, Executor
+from pathlib import Path
+from types import TracebackType
 
-from simat_gui.core.model.messages import Report
+from simat_gui.core.formats.runs import expand_runs
+from simat_gui.core.memory import keep_freed_memory
+from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
-from simat_gui.core.session.quantifying import quantify
+from simat_gui.core.session import run_edits
 
-_PEAKS_A_WORKER = 1500  # fewer are measured before a process has started
-_MOST_WORKERS = 8  # each takes about 100 MB
+# Less work than this is done before a process has started.
+_RUNS_A_WORKER, _PEAKS_A_WORKER, _PROFILES_A_WORKER = 24, 1500, 2
+_MOST_WORKERS = 8  # each takes about 150 MB
+
+
+class Cores:
+    """Starts worker processes for the first step that is worth it, and keeps them for the rest."""
+
+    def __init__(self) -> None:
+        self._pool: Executor | None = None
+
+    def __enter__(self) -> "Cores":
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(wait=error is not None, cancel_futures=True)
+        if isinstance(error, BrokenExecutor):
+            raise InputError("A worker process", "was stopped; is memory running out?") from error
+
+    def add_runs(self, project: Project, paths: Iterable[Path], report: Report) -> Project:
+        files = expand_runs(paths)
+        pool = self._worth(len(files) // _RUNS_A_WORKER)
+        return run_edits.add_runs(project, files, report, executor=pool)
+
+    def quantify(self, project: Project, report: Report) -> Project:
+        from simat_gui.core.session.quantifying import quantify
+
+        runs = len(project.runs)
+        worth = max(runs // _RUNS_A_WORKER, runs * len(project.targets) // _PEAKS_A_WORKER)
+        return quantify(project, report, executor=self._worth(worth))
+
+    def profile(self, project: Project, report: Report) -> Project:
+        from simat_gui.core.session.profiling import profile
+
+        full_scans = sum("scan" in run.mode for run in project.runs)
+        return profile(project, report, executor=self._worth(full_scans // _PROFILES_A_WORKER))
+
+    def _worth(self, workers: int) -> Executor | None:
+        if self._pool is None and (count := min(workers, _cores(), _MOST_WORKERS)) > 1:
+            from concurrent.futures import ProcessPoolExecutor
+            from multiprocessing import get_context
+
+            self._pool = ProcessPoolExecutor(count, get_context("spawn"), _start_worker)
+        return self._pool
+
+
+def add_runs_on_all_cores(project: Project, paths: Iterable[Path], report: Report) -> Project:
+    with Cores() as cores:
+        return cores.add_runs(project, paths, report)
 
 
 def quantify_on_all_cores(project: Project, report: Report) -> Project:
-    worth = len(project.runs) * len(project.targets) // _PEAKS_A_WORKER
-    if (count := min(worth, _cores(), _MOST_WORKERS)) < 2:
-        return quantify(project, report)
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context
+    with Cores() as cores:
+        return cores.quantify(project, report)
 
-    # Ctrl-C is for the parent, which cancels the rest.
-    pool = ProcessPoolExecutor(
-        count, get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
-    )
-    try:
-        return quantify(project, report, executor=pool)
-    finally:
-        pool.shutdown(cancel_futures=True)
+
+def profile_on_all_cores(project: Project, report: Report) -> Project:
+    with Cores() as cores:
+        return cores.profile(project, report)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which cancels the rest
+    keep_freed_memory()
 
 
 def _cores() -> int:

@@ -9,7 +9,8 @@ from simat_gui.core.model.messages import Report
 from simat_gui.core.model.palette import STATUS_WORDS
 from simat_gui.core.model.peak import IonPeak, Peak
 from simat_gui.core.model.spectrum import mz_text
-from simat_gui.core.peaks.manual import Bounds, candidates_of
+from simat_gui.core.peaks.candidates import candidates_of
+from simat_gui.core.peaks.manual import Bounds
 from simat_gui.core.session import curation
 from simat_gui.core.session.target_edits import replace_target
 from simat_gui.core.session.workers import quantify_on_all_cores

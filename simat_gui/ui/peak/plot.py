@@ -10,7 +10,8 @@ from PySide6.QtCore import Qt, Signal
 
 from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.spectrum import mz_text
-from simat_gui.core.peaks.manual import Bounds, Candidate, bounds_of
+from simat_gui.core.peaks.candidates import Candidate
+from simat_gui.core.peaks.manual import Bounds, bounds_of
 from simat_gui.core.peaks.shading import shading
 from simat_gui.ui.shared.plots import DASHED, GREY, Plot, colour, faded, ink
 

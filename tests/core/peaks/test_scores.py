@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import exponnorm
 
+from simat_gui.core.model.peak import Scores
 from simat_gui.core.peaks import scores, shapes
 from simat_gui.core.peaks.filters import baseline, noise_level, smooth
 
@@ -21,9 +22,8 @@ def test_the_papers_scores_by_hand():
     mz, seen, reference = (1, 2), (1, 1), (1, 32)  # weights: 1 and 8, against 1 and 8 x 8
     dot = (1 + 8 * 64) / math.sqrt(65 * 4097)
     assert scores.weighted_cosine(mz, seen, reference) == pytest.approx(dot)
-    found = scores.simat_scores(
-        mz, seen, reference, reference, 0.25, scores.index_score(1010, 1000, 20)
-    )
+    by_index = scores.index_score(1010, 1000, 20)
+    found = Scores(*scores.simat_scores(mz, seen, reference, reference, 0.25, by_index))
     assert (found.apex, found.area) == pytest.approx(((dot + 1 / 32) / 2, 1))
     assert found.overall == pytest.approx((0.25 * found.apex + 0.75) * math.exp(-0.5))
 
@@ -53,7 +53,9 @@ def test_the_shape_table_agrees_with_scipy():
 
 def test_the_gaussian_score_tells_a_peak_from_a_step():
     t = np.linspace(-4, 4, 41)
-    peak, step = shapes.gaussian_score(t, np.array([np.exp(-0.5 * t**2), t > 0]), 0, 2.3548)
+    net = np.array([[np.exp(-0.5 * t**2) + 9 * (t > 3.5), t > 0]])
+    apex_s, width_s, inside = np.zeros(1), np.full(1, 2.3548), t[None] < 3.5
+    ((peak, step),) = shapes.gaussian_score(t[None], net, apex_s, width_s, inside)
     assert peak == pytest.approx(1)
     assert step < 0.05
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec import structs
 from scipy.stats import linregress
 
 from simat_gui.core.model.peak import Flag, IonPeak, Peak, Results
@@ -127,7 +128,9 @@ def test_each_day_is_scaled_to_the_same_median():
 def test_an_excluded_or_spoiled_standard_leaves_the_curve():
     project = batch((Sample("standard", concentration=50), 9000))
     assert "standards are over 15 % off" in work_out(project).calibrations["T"].message
-    clipped = replace(project.results.peaks[-2], status="review", flags=(Flag("clipped", "x"),))
+    clipped = structs.replace(
+        project.results.peaks[-2], status="review", flags=(Flag("clipped", "x"),)
+    )
     for mended in (
         toggle_point(project, ("r5", "T")),
         replace(project, results=project.results.with_peaks([clipped])),
@@ -161,7 +164,7 @@ def test_quality_checks_by_hand():
 def test_an_ion_that_flattens_is_detected_and_a_better_one_offered():
     project = batch()
     peaks = [
-        replace(
+        structs.replace(
             p,
             ions=(IonPeak(100, p.area + 3000), IonPeak(150, p.area / 2), IonPeak(200, p.area / 5)),
         )

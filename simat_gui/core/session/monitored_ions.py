@@ -1,0 +1,62 @@
+"""Fit the automatic choice of ions to what a batch's SIM runs recorded."""
+
+from dataclasses import replace
+
+from simat_gui.core.model.messages import Report, listed
+from simat_gui.core.model.project import Project
+from simat_gui.core.model.retention import RiTable
+from simat_gui.core.model.run import Segment
+from simat_gui.core.model.spectrum import nominal
+from simat_gui.core.model.target import Target
+from simat_gui.core.retention.calibration import Calibrate, RiCalibration, listed_time
+from simat_gui.core.session.designing import optimise
+
+
+def with_monitored_ions(
+    project: Project,
+    table: RiTable | None,
+    calibration: RiCalibration | None,
+    calibrate: Calibrate,
+    report: Report,
+) -> Project:
+    """Where ions are ours to choose, choose among those that the SIM runs monitored."""
+    methods = {
+        tuple(s.mz for s in run.segments): run.segments for run in project.runs if run.segments
+    }
+    monitored = {
+        target.name: masses
+        for target in project.targets
+        if target.compound and (rt_min := listed_time(target, calibration))
+        if (masses := _masses_at(list(methods.values()), rt_min))
+        & set(target.compound.spectrum.binned[0].tolist())
+    }
+
+    def available(target: Target, mass: int) -> bool:
+        return mass in monitored.get(target.name, (mass,))
+
+    names = {
+        t.name
+        for t in project.targets
+        if len(t.ions) < (t.ion_count or 1)
+        or any(ion.origin == "auto" and not available(t, nominal(ion.mz)) for ion in t.ions)
+    }
+    if not names:
+        return project
+    timed = replace(project, ri_table=table)
+    chosen = optimise(timed, report, names=names, calibrate=calibrate, available=available)
+    # A target with nothing usable among the monitored ions is reported as not monitored.
+    bare = {target.name for target in chosen.targets if not target.ions}
+    chosen = optimise(chosen, report, names=bare, calibrate=calibrate) if bare else chosen
+    pairs = zip(project.targets, chosen.targets, strict=True)
+    if changed := [old.name for old, new in pairs if old.ions and old.mz != new.mz]:
+        report.warn(f"Ions chosen again, among those that the runs monitored: {listed(changed)}.")
+    return replace(project, targets=chosen.targets)
+
+
+def _masses_at(methods: list[tuple[Segment, ...]], rt_min: float) -> set[int]:
+    """The nominal masses that every method monitors at a time."""
+    nearest = [
+        min(segments, key=lambda s: max(s.start_min - rt_min, rt_min - s.end_min))
+        for segments in methods
+    ]
+    return set.intersection(*(set(map(nominal, s.mz)) for s in nearest)) if nearest else set()

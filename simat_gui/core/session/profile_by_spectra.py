@@ -1,0 +1,114 @@
+"""Profile runs by whole spectra: the `deconvolve` and `correlate` strategies."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from simat_gui.core.model.arrays import Floats
+from simat_gui.core.model.ion_traces import full_scan_trace
+from simat_gui.core.model.library import Compound
+from simat_gui.core.model.messages import InputError, Progress
+from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.profile import Hit
+from simat_gui.core.model.run import Run, Trace
+from simat_gui.core.model.settings import ProfileSettings
+from simat_gui.core.model.target import Target
+from simat_gui.core.model.work import Workforce
+from simat_gui.core.profiling import alignment, identification
+from simat_gui.core.profiling.components import detect_components, is_same_peak
+from simat_gui.core.profiling.scan_matrix import ScanMatrix
+from simat_gui.core.retention.calibration import RiCalibration, time_from_index
+from simat_gui.core.retention.scales import scale_mismatch
+from simat_gui.core.session.full_scans import FullScan
+
+
+def by_spectra(
+    scans: Sequence[FullScan],
+    compounds: Sequence[Compound],
+    names: list[str],
+    settings: ProfileSettings,
+    workforce: Workforce,
+) -> tuple[list[Hit], list[Peak]]:
+    progress = workforce.progress_within(len(scans))
+    search = partial(_findings, compounds=compounds, settings=settings, progress=progress)
+    findings, times_s = zip(*workforce.each("Searching the runs", search, scans), strict=True)
+    features = alignment.gather(findings, compounds, names)
+    columns = []
+    for r, scan in enumerate(scans):
+        workforce.progress(r, len(scans), "Filling the table")
+        traces = partial(_trace_of, scan.load())
+        columns.append(
+            [alignment.peak_of(f, r, findings, traces, names, settings) for f in features]
+        )
+        del traces  # one run in memory at a time
+    hits = {
+        f.name: alignment.hit_of(f, [column[k] for column in columns], names)
+        for k, f in enumerate(features)
+    }
+    taken = {
+        rival: hit.name
+        for hit in hits.values()
+        for rival in hit.ambiguous_with
+        if rival not in hits
+    }
+    covered = np.isfinite(times_s).sum(axis=0)
+    listed = [
+        hits.pop(name)
+        if name in hits
+        else Hit(
+            name,
+            compound,
+            "absent" if seen else "not_monitored",
+            ambiguous_with=tuple(filter(None, [taken.get(name)])),
+        )
+        for name, compound, seen in zip(names, compounds, covered, strict=True)
+    ]
+    return [*listed, *hits.values()], [peak for column in columns for peak, _ in column]
+
+
+def _expected_s(compounds: Sequence[Compound], calibration: RiCalibration | None) -> Floats:
+    """From the RI where the run is calibrated on the library's scale, and else from the RT."""
+    if calibration and scale_mismatch([Target("", c.rt_min, c.ri) for c in compounds], calibration):
+        calibration = None
+    times: Floats = (
+        np.array([time_from_index(c.ri, calibration) or c.rt_min or np.nan for c in compounds]) * 60
+    )
+    if np.isnan(times).all():
+        raise InputError(
+            compounds[0].source,
+            "no compound has an RT, or an RI that an RI table or markers can place",
+        )
+    return times
+
+
+def _findings(
+    scan: FullScan, compounds: Sequence[Compound], settings: ProfileSettings, progress: Progress
+) -> tuple[alignment.RunFindings, Floats]:
+    times_s = _expected_s(compounds, scan.calibration)
+    matrix = ScanMatrix(scan.load().signals[-1], settings.width_s)
+    masses = np.arange(matrix.high + 1)
+    times_s[(times_s < matrix.time_s[0]) | (times_s > matrix.time_s[-1])] = np.nan
+    library = np.zeros((len(times_s), len(masses)), np.float32)
+    for entry in np.flatnonzero(np.isfinite(times_s)).tolist():
+        library[entry] = compounds[entry].spectrum.at(masses) * (masses >= matrix.low)
+    times_s[~library.any(axis=1)] = np.nan
+    components = detect_components(matrix)
+    if settings.strategy == "deconvolve":
+        matches = identification.by_projection(matrix, library, times_s, settings, progress)
+    else:
+        matches = identification.by_correlation(components, library, times_s, settings)
+    matches, correction = identification.settle(matches, settings)
+    unknowns = [
+        c for c in components if not any(is_same_peak(c, match.component) for match in matches)
+    ]
+    return alignment.RunFindings(
+        scan.name, matches, unknowns, correction, scan.calibration
+    ), times_s
+
+
+def _trace_of(run: Run, feature: alignment.Feature, at_s: float) -> Trace:
+    reach_s = 10 + max(float(np.ptp(c.profile.time_s)) for c in feature.components.values())
+    return full_scan_trace(
+        run.signals[-1], feature.strongest.masses, at_s - reach_s, at_s + reach_s
+    )
