@@ -15,9 +15,9 @@ def main() -> int:
     # The matrices are small: BLAS threads cost more than they save, above all at start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from simat_gui.cli.main import run
-    from simat_gui.core.memory import keep_freed_memory
+    from simat_gui.core.memory import tune_for_batches
 
-    keep_freed_memory()
+    tune_for_batches()
     return run(sys.argv[1:], _open_window)
 
 

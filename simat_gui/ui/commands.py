@@ -16,7 +16,7 @@ from simat_gui.core.session import designing, library_edits, opening, run_edits,
 from simat_gui.core.session.design_exports import METHOD_FORMATS, MethodFormat, require_possible
 from simat_gui.core.session.result_exports import export_figures, export_report, export_results
 from simat_gui.core.session.session import Step
-from simat_gui.core.session.workers import quantify_on_all_cores
+from simat_gui.core.session.workers import add_runs_on_all_cores, quantify_on_all_cores
 from simat_gui.ui import dialogs
 from simat_gui.ui.controller import Controller
 from simat_gui.ui.figure_dialog import FigureDialog
@@ -83,7 +83,7 @@ class Commands:
             "Runs",
         )
         self.add_runs, self.add_run_folder = self._run_actions(
-            "Add runs", "Add run folder", run_edits.add_runs, "Runs"
+            "Add runs", "Add run folder", add_runs_on_all_cores, "Runs"
         )
         self.add_background, self.add_background_folder = self._run_actions(
             "Add background run",

@@ -99,8 +99,7 @@ class Background:
     @cached_property
     def _typical_height(self) -> float:
         """What a target that the run lacks is assumed to reach: the run's median peak."""
-        tops = np.zeros(len(self._scans.time_s))
-        np.maximum.at(tops, self._scans.scan_of_point, self._scans.intensity)
+        tops = self._scans.per_scan(np.maximum)
         peaks = tops[1:-1][(tops[1:-1] > tops[:-2]) & (tops[1:-1] > tops[2:])]
         clear = peaks[peaks > 2 * np.quantile(tops, 0.25)]
         return max(float(np.median(clear) if len(clear) else tops.max()), 1.0)

@@ -17,8 +17,9 @@ _ISOTOPE_FACTOR, _ISOTOPE_HANDICAP = 3.0, 0.3
 def is_isotope(ranking: Ranking, index: int, of_mass: int) -> bool:
     """Whether the two are within 2 u, with the heavier one the weaker."""
     step = int(ranking.masses[index]) - of_mass
-    weaker = ranking.intensity[index] < ranking.intensity[ranking.index(of_mass)]
-    return 0 < abs(step) <= 2 and bool(weaker) == (step > 0)
+    if not 0 < abs(step) <= 2:
+        return False
+    return bool(ranking.intensity[index] < ranking.intensity[ranking.index(of_mass)]) == (step > 0)
 
 
 def choose_ions(

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simat_gui.core.design.matching import same_place
 from simat_gui.core.model.arrays import Bools, Floats, Ints
-from simat_gui.core.model.library import Compound, Library, name_key
+from simat_gui.core.model.library import Columns, Compound, Library, name_key
 from simat_gui.core.model.settings import IonSettings
-from simat_gui.core.model.spectrum import MAX_MZ, Spectrum
+from simat_gui.core.model.spectrum import Spectrum
 from simat_gui.core.model.target import Target
 from simat_gui.core.retention.calibration import RiCalibration, listed_time, time_from_index
 
@@ -20,7 +22,7 @@ _LEAST_CLOSENESS = 1e-3
 
 @dataclass(frozen=True)
 class Neighbours:
-    names: tuple[str, ...]
+    names: NDArray[np.object_]
     intensity: Floats  # [neighbour, ion], as shares of each neighbour's base peak
     closeness: Floats
     offset_s: Floats
@@ -40,6 +42,20 @@ def spectrum_of(target: Target) -> Spectrum:
     return Spectrum(np.array(target.mz, dtype=float), np.array(shares, dtype=float))
 
 
+@dataclass(frozen=True)
+class _Timed:
+    columns: Columns
+    rt_min: Floats  # on the targets' clock
+    counts: Bools
+
+    def within(self, own: Compound, reach_min: float, reach_ri: float) -> Ints:
+        """The rows that are within either reach."""
+        rt_min, ri = own.rt_min or np.nan, own.ri or np.nan
+        near = (self.rt_min > rt_min - reach_min) & (self.rt_min < rt_min + reach_min)
+        near |= (self.columns.ri > ri - reach_ri) & (self.columns.ri < ri + reach_ri)
+        return np.flatnonzero(near & self.counts)
+
+
 class Neighbourhood:
     """The library and the targets on one time axis."""
 
@@ -47,21 +63,18 @@ class Neighbourhood:
         self, library: Library, targets: Sequence[Target], calibration: RiCalibration | None
     ) -> None:
         self._calibration = calibration
-        taken = {_identity(target.compound) for target in targets if target.compound}
-        names = {name for name, *_ in taken}
-        records = [c for c in library.compounds if c.name not in names or _identity(c) not in taken]
-        self._target_count = len(targets)
-        self._entries = [self._as_entry(target) for target in targets] + records
-        self._keys = np.array(
-            [hash(name_key(entry.name)) for entry in self._entries], dtype=np.int64
-        )
-        self._cas = np.array([hash(entry.cas) for entry in self._entries], dtype=np.int64)
-        self._ri = np.array([entry.ri or np.nan for entry in self._entries], dtype=float)
-        self._rt_min = np.array([entry.rt_min or np.nan for entry in self._entries], dtype=float)
-        self._rt_min[len(targets) :] += _library_shift(targets, self._rt_min[len(targets) :])
+        own, records = Columns(map(self._as_entry, targets)), library.columns
+        rt_min = records.rt_min + _library_shift(targets, records.rt_min)
         if calibration is not None:
-            for row in np.flatnonzero(np.isnan(self._rt_min) & np.isfinite(self._ri)):
-                self._rt_min[row] = time_from_index(self._ri[row], calibration) or np.nan
+            for row in np.flatnonzero(np.isnan(rt_min) & np.isfinite(records.ri)).tolist():
+                rt_min[row] = time_from_index(records.ri[row], calibration) or np.nan
+        # A record that a target was made from is there once, as the target.
+        taken = {_identity(target.compound) for target in targets if target.compound}
+        counts = ~np.isin(records.key_hashes, [hash(name_key(name)) for name, *_ in taken])
+        for row in np.flatnonzero(~counts).tolist():
+            counts[row] = _identity(records.compounds[row]) not in taken
+        self._targets = _Timed(own, own.rt_min, np.ones(len(targets), dtype=bool))
+        self._records = _Timed(records, rt_min, counts)
 
     def _as_entry(self, target: Target) -> Compound:
         record = target.compound
@@ -77,31 +90,44 @@ class Neighbourhood:
 
     def around(self, target: Target, masses: Ints, settings: IonSettings) -> Neighbours:
         own = self._as_entry(target)
-        offset_s = (self._rt_min - (own.rt_min or np.nan)) * 60
-        offset_ri = self._ri - (own.ri or np.nan)
-        by_time = np.exp(-np.abs(offset_s) / settings.delta_rt_s)
-        by_index = np.exp(-np.abs(offset_ri) / settings.delta_ri)
-        closeness = np.where(np.isnan(by_index), by_time, by_index)
+        parts = [
+            self._among(part, own, masses, settings) for part in (self._targets, self._records)
+        ]
+        names, intensity, *rest = (np.hstack(columns) for columns in zip(*parts, strict=True))
+        return Neighbours(names, intensity.T, *rest)
+
+    def _among(
+        self, timed: _Timed, own: Compound, masses: Ints, settings: IonSettings
+    ) -> tuple[NDArray[Any], ...]:
+        """The fields of `Neighbours`, each with the neighbours on its last axis."""
+        columns, reach = timed.columns, -np.log(_LEAST_CLOSENESS)
+        reach_s = max(reach * settings.delta_rt_s, 4 * OVERLAP_SIGMA_S)
+        rows = timed.within(own, reach_s / 60, reach * settings.delta_ri)
+        offset_s = (timed.rt_min[rows] - (own.rt_min or np.nan)) * 60
+        offset_ri = columns.ri[rows] - (own.ri or np.nan)
+        distance = offset_s / settings.delta_rt_s
+        closeness = np.exp(
+            -np.abs(np.where(np.isnan(offset_ri), distance, offset_ri / settings.delta_ri))
+        )
         near = (closeness > _LEAST_CLOSENESS) | (np.abs(offset_s) < 4 * OVERLAP_SIGMA_S)
         keys = {name_key(name) for name in (own.name, *own.synonyms)}
         # Hashes only shortlist the records that may be the target itself.
-        alike = np.isin(self._keys, [hash(key) for key in keys]) | (
-            (self._cas == hash(own.cas)) & bool(own.cas)
-        )
-        for row in np.flatnonzero(near & alike):
-            near[row] = not _is_same(own, keys, self._entries[row])
-        rows = np.flatnonzero(near)
-        entries = [self._entries[row] for row in rows.tolist()]
+        alike = (columns.cas_hashes[rows] == hash(own.cas)) & bool(own.cas)
+        for key in keys:
+            alike |= columns.key_hashes[rows] == hash(key)
+        for at in np.flatnonzero(near & alike):
+            near[at] = not _is_same(own, keys, columns.compounds[rows[at]])
+        rows, offset_s, offset_ri = rows[near], offset_s[near], offset_ri[near]
+        is_target = np.full(len(rows), timed is self._targets)
         # Times compare within one library; between libraries only the index does.
-        foreign = np.array([entry.source != own.source for entry in entries], dtype=bool)
-        foreign &= rows >= self._target_count
-        by_ri = np.isnan(offset_s[rows]) | (foreign & np.isfinite(offset_ri[rows]))
-        return Neighbours(
-            tuple(entry.name for entry in entries),
-            _intensities(entries, masses),
-            closeness[rows],
-            np.where(by_ri, self._seconds(own.ri, offset_ri[rows]), offset_s[rows]),
-            rows < self._target_count,
+        foreign = (columns.source_hashes[rows] != hash(own.source)) & ~is_target
+        by_ri = np.isnan(offset_s) | (foreign & np.isfinite(offset_ri))
+        return (
+            columns.names[rows],
+            columns.spectra.shares(rows, masses),
+            closeness[near],
+            np.where(by_ri, self._seconds(own.ri, offset_ri), offset_s),
+            is_target,
         )
 
     def _seconds(self, ri: float | None, offset_ri: Floats) -> Floats:
@@ -125,18 +151,6 @@ def _is_same(own: Compound, own_keys: set[str], other: Compound) -> bool:
     return (name_key(other.name) in own_keys or same_substance) and own.spectrum.cosine(
         other.spectrum
     ) > 0.9
-
-
-def _intensities(entries: list[Compound], masses: Ints) -> Floats:
-    table = np.zeros((len(entries), len(masses) + 1))  # the last column takes all other masses
-    if entries:
-        column = np.full(MAX_MZ + 1, len(masses))
-        column[masses] = np.arange(len(masses))
-        their_masses, shares = zip(*(entry.spectrum.binned for entry in entries), strict=True)
-        place = np.repeat(np.arange(0, table.size, table.shape[1]), list(map(len, shares)))
-        place += column.take(np.concatenate(their_masses))
-        table.ravel()[place] = np.concatenate(shares)
-    return table[:, :-1]
 
 
 def _library_shift(targets: Sequence[Target], library_min: Floats) -> Floats:

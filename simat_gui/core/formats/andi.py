@@ -3,114 +3,133 @@
 import io
 import threading
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from simat_gui.core.formats.files import MAX_POINTS, write_bytes
 from simat_gui.core.formats.scan_layout import assemble_run
-from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.run import Run, Scans, gather_points
 
 _CLASSIC = (b"CDF\x01", b"CDF\x02")
 SIGNATURES = (*_CLASSIC, b"\x89HDF")
-_VARIABLES = (
-    "scan_acquisition_time",
-    "scan_index",
-    "point_count",
-    "mass_values",
-    "intensity_values",
-    "ordinate_values",
-)
+_VARIABLES = {
+    "scan_acquisition_time": np.float64,
+    "scan_index": np.int64,
+    "point_count": np.int64,
+    "mass_values": np.float32,
+    "intensity_values": np.float32,
+    "ordinate_values": np.float32,
+}
+_VALUES_AT_ONCE = 2_000_000
+_MAPPED_FROM_BYTES = 32 << 20
 _NETCDF4_LOCK = threading.Lock()  # the C library is not thread-safe
 
 
-@dataclass(frozen=True)
-class _Variable:
-    stored: np.ndarray[Any, Any]
-    scale: Any
-    offset: Any
-    units: str
+@dataclass
+class _Contents:
+    """Filled a slice at a time, so that a large run is never in memory twice."""
 
-    @classmethod
-    def of(cls, variable: Any) -> "_Variable":
-        return cls(
-            np.asarray(variable[:]),
-            getattr(variable, "scale_factor", 1),
-            getattr(variable, "add_offset", 0),
-            _text(getattr(variable, "units", "")),
-        )
+    path: Path
+    values: dict[str, np.ndarray[Any, Any]] = field(default_factory=dict)
+    title: str = ""
+    kind: str = ""
+    in_minutes: bool = False
 
-    def scaled(self, dtype: type[np.floating[Any]]) -> Floats:
-        scale, offset = float(self.scale) or 1.0, float(self.offset)
-        with np.errstate(all="ignore"):  # what overflows is refused as invalid later
-            if scale == 1 and offset == 0:
-                return self.stored.astype(dtype)
-            return np.asarray(self.stored.astype(float) * scale + offset, dtype)
+    def take_all(self, file: Any) -> None:
+        for start in count(0, _VALUES_AT_ONCE):
+            if not self.take_slice(file, start):
+                return
+
+    def take_slice(self, file: Any, start: int) -> bool:
+        """Whether there is more to take."""
+        self.title, self.kind = (_text(file, f"experiment_{name}") for name in ("title", "type"))
+        for name in _VARIABLES.keys() & file.variables.keys():
+            variable = file.variables[name]
+            (length,) = variable.shape
+            if length > MAX_POINTS:
+                raise InputError(
+                    self.path, f"has more than {MAX_POINTS:,} points, which is the limit"
+                )
+            if not start:
+                self.values[name] = np.empty(length, _VARIABLES[name])
+            if name == "scan_acquisition_time":
+                self.in_minutes = _text(variable, "units").lower().startswith("min")
+            part = slice(start, start + _VALUES_AT_ONCE)
+            with np.errstate(all="ignore"):  # what overflows is refused as invalid later
+                self.values[name][part] = _scaled(variable, part)
+        return any(len(values) > start + _VALUES_AT_ONCE for values in self.values.values())
 
 
-def _text(value: Any) -> str:
+def _scaled(variable: Any, part: slice) -> Any:
+    scale = float(getattr(variable, "scale_factor", 1)) or 1.0
+    offset = float(getattr(variable, "add_offset", 0))
+    return (
+        variable[part]
+        if (scale, offset) == (1, 0)
+        else variable[part].astype(float) * scale + offset
+    )
+
+
+def _text(owner: Any, attribute: str) -> str:
+    value = getattr(owner, attribute, "")
     return (value.decode("latin-1") if isinstance(value, bytes) else str(value)).strip("\0 ")
 
 
-def parse_andi(data: bytes, path: Path) -> Run:
+def parse_andi(file: BinaryIO, path: Path) -> Run:
+    contents = _Contents(path)
     try:
-        load = _load_classic if data.startswith(_CLASSIC) else _load_hdf5
-        variables, title, kind = load(data, path)
-        scans = _scans(variables, kind, path)
-    except InputError:
+        (_load_classic if file.read(4) in _CLASSIC else _load_hdf5)(file, contents)
+        scans = _scans(contents)
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # on a damaged file the netCDF readers raise nearly anything
         raise InputError(path, "is damaged or only partly copied: copy it again") from error
-    return assemble_run(path, [scans], simulated=title.startswith("SIMULATED"))
+    return assemble_run(path, [scans], simulated=contents.title.startswith("SIMULATED"))
 
 
-def _contents(file: Any) -> tuple[dict[str, _Variable], str, str]:
-    variables = {n: _Variable.of(file.variables[n]) for n in _VARIABLES if n in file.variables}
-    title, kind = (_text(getattr(file, n, "")) for n in ("experiment_title", "experiment_type"))
-    return variables, title, kind
-
-
-def _load_classic(data: bytes, path: Path) -> tuple[dict[str, _Variable], str, str]:
+def _load_classic(file: BinaryIO, contents: _Contents) -> None:
     # scipy raises on a truncated file, where netCDF4 would return zeros.
     from scipy.io import netcdf_file
 
-    with netcdf_file(io.BytesIO(data), mmap=False) as file:
-        return _contents(file)
+    if file.seek(0, io.SEEK_END) < _MAPPED_FROM_BYTES:
+        file.seek(0)
+        with netcdf_file(io.BytesIO(file.read()), mmap=False) as whole:
+            return contents.take_all(whole)
+    for start in count(0, _VALUES_AT_ONCE):
+        # Mapped anew for each slice, which gives back the pages that were read.
+        with contents.path.open("rb") as handle, netcdf_file(handle, mmap=True) as mapped:
+            if not contents.take_slice(mapped, start):
+                return
 
 
-def _load_hdf5(data: bytes, path: Path) -> tuple[dict[str, _Variable], str, str]:
+def _load_hdf5(file: BinaryIO, contents: _Contents) -> None:
     with warnings.catch_warnings(action="ignore"):
         import netCDF4
 
-    with _NETCDF4_LOCK, netCDF4.Dataset("run", memory=data) as file:
-        if any(variable.size > MAX_POINTS for variable in file.variables.values()):
-            raise InputError(path, f"has more than {MAX_POINTS:,} points, which is the limit")
-        file.set_auto_maskandscale(False)
-        return _contents(file)
+    file.seek(0)
+    with _NETCDF4_LOCK, netCDF4.Dataset("run", memory=file.read()) as dataset:
+        dataset.set_auto_maskandscale(False)
+        contents.take_all(dataset)
 
 
-def _scans(variables: dict[str, _Variable], kind: str, path: Path) -> Scans:
-    if "library" in kind.lower():
+def _scans(contents: _Contents) -> Scans:
+    path, variables = contents.path, contents.values
+    if "library" in contents.kind.lower():
         raise InputError(path, "is a spectral library, not a run")
     if "ordinate_values" in variables and "mass_values" not in variables:
         raise InputError(path, "holds only a chromatogram (TIC); export it with its mass spectra")
     for name in ("scan_acquisition_time", "scan_index", "mass_values", "intensity_values"):
         if name not in variables:
             raise InputError(path, f"is not an ANDI-MS run: it has no {name}")
-    mz = variables["mass_values"].scaled(np.float32)
-    intensity = variables["intensity_values"].scaled(np.float32)
-    time_s = variables["scan_acquisition_time"].scaled(np.float64)
-    if variables["scan_acquisition_time"].units.lower().startswith("min"):
-        time_s = time_s * 60
-    starts = variables["scan_index"].stored.astype(np.int64)
-    if "point_count" in variables:
-        counts = variables["point_count"].stored.astype(np.int64)
-    else:
-        counts = np.diff(starts, append=len(mz))
+    mz, intensity = variables["mass_values"], variables["intensity_values"]
+    time_s = variables["scan_acquisition_time"] * (60 if contents.in_minutes else 1)
+    starts = variables["scan_index"]
+    counts = variables.get("point_count", np.diff(starts, append=len(mz)))
     if len(mz) != len(intensity) or not len(starts) == len(counts) == len(time_s):
         raise InputError(path, "is damaged: its arrays differ in length")
     outside = (counts < 0) | ((counts > 0) & ((starts < 0) | (starts + counts > len(mz))))

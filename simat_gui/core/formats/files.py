@@ -20,18 +20,25 @@ MAX_LIBRARY_BYTES = 1 << 30
 MAX_TABLE_BYTES = 20 << 20
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
+@contextmanager
+def opened(path: Path, limit: int) -> Iterator[BinaryIO]:
+    """A file that is neither empty nor over the limit."""
     try:
         if path.is_dir():
             raise InputError(path, "is a folder, and a file is needed here")
         if (size := path.stat().st_size) > limit:
             raise InputError(path, f"is {size >> 20:,} MB; the limit is {limit >> 20:,} MB")
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            if not file.peek(1):
+                raise InputError(path, "is empty")
+            yield file
     except OSError as error:
         raise InputError(path, f"cannot be read: {error.strerror}") from error
-    if not data:
-        raise InputError(path, "is empty")
-    return data
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    with opened(path, limit) as file:
+        return file.read()
 
 
 def read_start(path: Path, size: int = 8192) -> bytes:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -23,10 +24,10 @@ _SECONDS = {"UO:0000010": 1, "second": 1, "UO:0000031": 60, "MS:1000038": 60, "m
 _Parameters = dict[str, Mapping[str, str]]
 
 
-def parse_mzml(data: bytes, path: Path) -> Run:
+def parse_mzml(file: BinaryIO, path: Path) -> Run:
     groups: dict[str, _Parameters] = {}
     spectra, traces, has_tic = ScanCollector(), [], False
-    for element in elements(data, path, {"referenceableParamGroup", "spectrum", "chromatogram"}):
+    for element in elements(file, path, {"referenceableParamGroup", "spectrum", "chromatogram"}):
         name, found = element.get("id", ""), _parameters(element, groups)
         with reading(path, f"{element.tag} '{name}'"):
             if element.tag == "referenceableParamGroup":

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import BinaryIO
 
 from simat_gui.core.formats.scan_layout import assemble_run
 from simat_gui.core.formats.xml_runs import ScanCollector, decode_array, elements, reading
@@ -10,9 +11,9 @@ from simat_gui.core.model.run import Run
 _DURATION = re.compile(r"PT(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.eE+-]+)S)?")
 
 
-def parse_mzxml(data: bytes, path: Path) -> Run:
+def parse_mzxml(file: BinaryIO, path: Path) -> Run:
     spectra = ScanCollector()
-    for scan in elements(data, path, {"scan"}):
+    for scan in elements(file, path, {"scan"}):
         if scan.get("msLevel", "1") != "1":
             continue
         with reading(path, f"scan {scan.get('num', '')}"):

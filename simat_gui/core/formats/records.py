@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -19,10 +20,11 @@ _ANNOTATION = re.compile(r'"[^"\n]*"')
 # MS-DIAL and MoNA put a bare word after a pair, one pair a line.
 _BARE_ANNOTATION = re.compile(r"(?m)^([ \t]*[\d.]+[ \t]+[\d.eE+]+)[ \t]+[A-Za-z?\[].*$")
 _DECIMAL_COMMA = re.compile(r"(?m)^[ \t]*\d+(,\d+)?[ \t]+\d+(,\d+)?[ \t]*$")
-_SEPARATORS = str.maketrans("();:,[]{}", " " * 9)
+_SEPARATORS = bytes.maketrans(b"();:,[]{}", b" " * 9)
 _NOT_IN_KEYS = str.maketrans("", "", " \t_#-$()[]")
 _CAS = re.compile(r"\d{2,7}-\d\d-\d|\d{5,10}")
 _SECONDS_KEYS = "rtinseconds", "rts", "rtsec", "retentiontimes", "retentiontimesec"
+_TIME_UNITS = ("", *"s sec secs second seconds m min mins minute minutes".split())
 _MINUTES_KEYS = "rtmin", "retentiontimemin"
 
 
@@ -42,6 +44,7 @@ class Record:
         return ""
 
 
+@lru_cache(maxsize=500)
 def field_key(text: str) -> str:
     return text.lower().translate(_NOT_IN_KEYS)
 
@@ -56,7 +59,7 @@ def parse_spectrum(text: str) -> Spectrum:
         # "41,57 43,100" is two pairs in JCAMP-DX, so a comma is a decimal only beside a tab.
         text = text.replace(",", ".") if "\t" in text else text
     try:
-        values = np.array(text.translate(_SEPARATORS).split(), dtype=np.float64)
+        values = _numbers(text)
     except ValueError as error:
         if (bare := _BARE_ANNOTATION.sub(r"\1", text)) != text:
             return parse_spectrum(bare)
@@ -68,10 +71,23 @@ def parse_spectrum(text: str) -> Spectrum:
     return checked_spectrum(values[::2], values[1::2])
 
 
+def _numbers(text: str) -> np.ndarray:
+    spaced = text.encode().translate(_SEPARATORS)
+    if not spaced.translate(None, b"0123456789 \t\n"):  # whole numbers are read much faster
+        whole = np.fromstring(spaced, np.int64, sep=" ")
+        if len(whole) and _extremes(whole)[1] < 1e18:
+            return whole
+    return np.array(list(map(float, spaced.decode().split())))
+
+
+def _extremes(values: np.ndarray) -> tuple[float, float]:
+    """On a short array this takes a fifth of the time of `min` and `max`."""
+    return values.item(values.argmin()), values.item(values.argmax())
+
+
 def checked_spectrum(mz: np.ndarray, intensity: np.ndarray) -> Spectrum:
-    if not (
-        0 < mz.min() <= mz.max() <= MAX_MZ and intensity.min() >= 0 and 0 < intensity.max() < 1e30
-    ):
+    (lightest, heaviest), (weakest, strongest) = _extremes(mz), _extremes(intensity)
+    if not (0 < lightest <= heaviest <= MAX_MZ and weakest >= 0 and 0 < strongest < 1e30):
         raise ValueError(f"m/z must be 1 to {MAX_MZ}, and intensities positive")
     return Spectrum(mz.astype(np.float32), intensity.astype(np.float32))
 
@@ -179,23 +195,11 @@ def _compound(record: Record, source: str) -> tuple[Compound, bool]:
 
 def _number_and_unit(text: str, what: str) -> tuple[float | None, str]:
     """Words alone are a placeholder. The unit is "m", "s" or none."""
-    if not any(map(str.isdigit, text)):
+    if not text or not any(map(str.isdigit, text)):
         return None, ""
     number = text.lower().rstrip("abcdefghijklmnopqrstuvwxyz. ")
     unit = text[len(number) :].lower().strip(". ")
-    known = unit in (
-        "",
-        "s",
-        "sec",
-        "secs",
-        "second",
-        "seconds",
-        "m",
-        "min",
-        "mins",
-        "minute",
-        "minutes",
-    )
+    known = unit in _TIME_UNITS
     try:
         return parse_retention(number if known else text, is_index=what == "RI"), unit[:1]
     except ValueError as error:

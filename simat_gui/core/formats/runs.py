@@ -5,12 +5,14 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
 from simat_gui.core.formats import agilent_ms, andi, apex_list
 from simat_gui.core.formats.files import (
     MAX_RUN_BYTES,
     as_text,
     folder_contents,
+    opened,
     read_bytes,
     read_start,
 )
@@ -29,17 +31,21 @@ def run_name(file_name: str) -> str:
     )
 
 
-def _parser(start: bytes) -> Callable[[bytes, Path], Run] | None:
+def _parser(start: bytes) -> Callable[[BinaryIO, Path], Run] | None:
     if start.startswith(andi.SIGNATURES):
         return andi.parse_andi
     if start.startswith(agilent_ms.SIGNATURE):
-        return lambda data, path: assemble_run(path, [agilent_ms.parse_agilent_ms(data, path)])
+        return lambda file, path: assemble_run(
+            path, [agilent_ms.parse_agilent_ms(file.read(), path)]
+        )
     text = as_text(start)
     if found := re.search(r"<(?:\w+:)?(?:indexed)?(mzML|mzXML)\b|<!DOCTYPE", text):
         from simat_gui.core.formats import mzml, mzxml
 
         return mzxml.parse_mzxml if found[1] == "mzXML" else mzml.parse_mzml
-    return apex_list.parse_apex_list if apex_list.is_apex_list(text) else None
+    if apex_list.is_apex_list(text):
+        return lambda file, path: apex_list.parse_apex_list(file.read(), path)
+    return None
 
 
 def is_run(path: Path) -> bool:
@@ -71,32 +77,38 @@ def expand_runs(paths: Iterable[Path]) -> list[Path]:
     return runs
 
 
-def _contents(path: Path) -> tuple[list[Path], list[bytes], str]:
-    files = _agilent_signals(path) if path.is_dir() else [path]
-    if not files:
+def _data_files(path: Path) -> list[Path]:
+    if not (files := _agilent_signals(path) if path.is_dir() else [path]):
         raise InputError(path, "holds no data.ms, so it is not an Agilent GC-MS run")
-    contents = [read_bytes(file, MAX_RUN_BYTES) for file in files]
-    checksum = hashlib.sha256()
-    for content in contents:
-        checksum.update(content)
-    return files, contents, checksum.hexdigest()
+    return files
 
 
 def run_checksum(path: Path) -> str:
-    return _contents(path)[2]
+    checksum = hashlib.sha256()
+    for name in _data_files(path):
+        with opened(name, MAX_RUN_BYTES) as file:
+            while piece := file.read(1 << 20):
+                checksum.update(piece)
+    return checksum.hexdigest()
 
 
 def read_run(path: str | Path) -> Run:
     """Read ANDI netCDF, an Agilent `.D` folder, mzML, mzXML or a TargetSearch apex list."""
     path = Path(path)
-    files, contents, checksum = _contents(path)
+    # First, so that a file that is still growing is found to have changed when it is next read.
+    checksum = run_checksum(path)
     if path.is_dir():
-        run = assemble_run(path, list(map(agilent_ms.parse_agilent_ms, contents, files)))
-    elif parse := _parser(contents[0][:8192]):
-        run = parse(contents[0], path)
-    elif contents[0].startswith(b"PK\x03\x04"):
+        signals = [
+            agilent_ms.parse_agilent_ms(read_bytes(file, MAX_RUN_BYTES), file)
+            for file in _data_files(path)
+        ]
+        run = assemble_run(path, signals)
+    elif parse := _parser(start := read_start(path)):
+        with opened(path, MAX_RUN_BYTES) as file:
+            run = parse(file, path)
+    elif start.startswith(b"PK\x03\x04"):
         raise InputError(path, "is a ZIP archive, not a run: unpack it first")
-    elif holds_records(as_text(contents[0])):
+    elif holds_records(as_text(start)):
         raise InputError(path, "is a spectral library, not a run")
     else:
         raise InputError(path, "is not a run in netCDF, Agilent, mzML or mzXML format")

@@ -18,7 +18,7 @@ import numpy as np
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from simat_gui.core.formats.files import GZIP_SIGNATURE, MAX_POINTS, MAX_RUN_BYTES
+from simat_gui.core.formats.files import GZIP_SIGNATURE, MAX_POINTS, MAX_RUN_BYTES, read_start
 from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.run import Scans
@@ -40,12 +40,12 @@ class _Limited(io.RawIOBase):
         return self._stream.readinto(buffer)
 
 
-def elements(data: bytes, path: Path, tags: set[str]) -> Iterator[Element]:
+def elements(file: BinaryIO, path: Path, tags: set[str]) -> Iterator[Element]:
     """Each element with one of these tags, without namespaces; it is emptied afterwards."""
-    stream: BinaryIO | _Limited = io.BytesIO(data)
-    if data.startswith(GZIP_SIGNATURE):
-        limit = min(MAX_RUN_BYTES, max(MAX_PACKING * len(data), 16 << 20))
-        stream = _Limited(gzip.GzipFile(fileobj=io.BytesIO(data)), limit, path)
+    stream: BinaryIO | _Limited = file
+    if read_start(path).startswith(GZIP_SIGNATURE):
+        limit = min(MAX_RUN_BYTES, max(MAX_PACKING * path.stat().st_size, 16 << 20))
+        stream = _Limited(gzip.GzipFile(fileobj=file), limit, path)
     try:
         for _, element in iterparse(stream):
             element.tag = element.tag.rpartition("}")[2]
@@ -93,22 +93,20 @@ def decode_array(text: str | None, dtype: str, packed: bool, length: int) -> Flo
 class ScanCollector:
     def __init__(self) -> None:
         self.times_s: list[float] = []
-        self._mz: list[Floats] = []
-        self._intensity: list[Floats] = []
-        self._points = 0
+        self._first_point = [0]
+        self._mz, self._intensity = bytearray(), bytearray()  # they grow without a second copy
 
     def add(self, time_s: float, mz: Floats, intensity: Floats) -> None:
-        self._points += len(mz)
+        self._first_point.append(self._first_point[-1] + len(mz))
         if len(mz) != len(intensity):
             raise ValueError("its m/z and intensity arrays differ in length")
-        if self._points > MAX_POINTS:
+        if self._first_point[-1] > MAX_POINTS:
             raise ValueError(f"the run has over {MAX_POINTS:,} points, which is the limit")
         self.times_s.append(time_s)
         with np.errstate(over="ignore"):  # what overflows is refused as invalid later
-            self._mz.append(mz.astype(np.float32))
-            self._intensity.append(intensity.astype(np.float32))
+            self._mz += mz.astype(np.float32).tobytes()
+            self._intensity += intensity.astype(np.float32).tobytes()
 
     def scans(self) -> Scans:
-        nothing = np.zeros(0, np.float32)
-        mz, intensity = (np.concatenate([nothing, *parts]) for parts in (self._mz, self._intensity))
-        return Scans(np.array(self.times_s), np.cumsum([0, *map(len, self._mz)]), mz, intensity)
+        mz, intensity = (np.frombuffer(part, np.float32) for part in (self._mz, self._intensity))
+        return Scans(np.array(self.times_s), np.array(self._first_point), mz, intensity)

@@ -2,8 +2,10 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simat_gui.core.model.arrays import Floats, Ints
 from simat_gui.core.model.run import Run, Scans, Segment, Trace
@@ -60,7 +62,7 @@ def _unpack(scans: Scans, segment: Segment) -> tuple[int, Floats]:
             return first, scans.intensity[points].reshape(-1, len(ions)).T
     column = np.searchsorted((ions[1:] + ions[:-1]) / 2, mz)
     block = np.full((len(ions), last - first), np.nan, dtype=np.float32)
-    block[column, scans.scan_of_point[points] - first] = scans.intensity[points]
+    block[column, scans.span(first, last).scan_of_point] = scans.intensity[points]
     for row in np.flatnonzero(np.isnan(block).any(axis=1)):
         block[row] = _fill_omitted(block[row])
     return first, block
@@ -81,15 +83,16 @@ def _fill_omitted(values: Floats) -> Floats:
 def full_scan_trace(scans: Scans, masses: Ints, start_s: float, end_s: float) -> Trace:
     """Nominal-mass traces. A mass outside the scanned range was not monitored."""
     first, last = np.searchsorted(scans.time_s, [start_s, end_s]).tolist()
-    points = slice(scans.first_point[first], scans.first_point[last])
-    count = last - first
     wanted, row_of_mass = np.unique(masses, return_inverse=True)
-    recorded = nominal_masses(scans.mz[points])
-    row = np.minimum(np.searchsorted(wanted, recorded), len(wanted) - 1)
-    hit = wanted[row] == recorded
-    cell = row[hit] * count + scans.scan_of_point[points][hit] - first
-    summed = np.bincount(cell, scans.intensity[points][hit], minlength=len(wanted) * count)
-    signal = summed.reshape(len(wanted), count).astype(np.float32)[row_of_mass]
+    parts: list[NDArray[Any]] = [np.zeros((len(wanted), 0))]
+    for _, piece in scans.span(first, last).pieces():
+        recorded, count = nominal_masses(piece.mz), len(piece.time_s)
+        hit = np.isin(recorded, wanted, kind="table")
+        cell = wanted.searchsorted(recorded[hit]) * count + piece.scan_of_point[hit]
+        parts.append(
+            np.bincount(cell, piece.intensity[hit], len(wanted) * count).reshape(-1, count)
+        )
+    signal = np.hstack(parts, dtype=np.float32)[row_of_mass]
     low, high = scans.mass_range
     signal[(masses < low) | (masses > high)] = np.nan
     return Trace(scans.time_s[first:last].copy(), signal)

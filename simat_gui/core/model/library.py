@@ -3,10 +3,14 @@
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from simat_gui.core.model.spectrum import Spectrum
+from simat_gui.core.model.spectrum_table import SpectrumTable
 
 _GREEK = str.maketrans(
     {"\u03b1": "alpha", "\u03b2": "beta", "\u03b3": "gamma", "\u03b4": "delta", "\u03b5": "epsilon"}
@@ -47,6 +51,20 @@ class Compound:
         return self.comment.startswith("SIMULATED")
 
 
+class Columns:
+    """Compounds in order of elution, with an array for each field that a search needs."""
+
+    def __init__(self, compounds: Iterable[Compound]) -> None:
+        self.compounds = ordered = sorted(compounds, key=lambda c: (c.ri or 0, c.rt_min or 0))
+        self.names = np.array([c.name for c in ordered], dtype=object)
+        self.ri = np.array([c.ri or np.nan for c in ordered], dtype=float)
+        self.rt_min = np.array([c.rt_min or np.nan for c in ordered], dtype=float)
+        self.key_hashes = np.array([hash(name_key(c.name)) for c in ordered], dtype=np.int64)
+        self.cas_hashes = np.array([hash(c.cas) for c in ordered], dtype=np.int64)
+        self.source_hashes = np.array([hash(c.source) for c in ordered], dtype=np.int64)
+        self.spectra = SpectrumTable([c.spectrum for c in ordered])
+
+
 @dataclass(frozen=True)
 class Library:
     """The records of any number of files. Duplicates are kept, and can be listed."""
@@ -59,6 +77,10 @@ class Library:
         for row, compound in enumerate(self.compounds):
             rows[name_key(compound.name)].append(row)
         return dict(rows)
+
+    @cached_property
+    def columns(self) -> Columns:
+        return Columns(self.compounds)
 
     @cached_property
     def duplicate_rows(self) -> frozenset[int]:

@@ -1,5 +1,6 @@
 """One injection: its scans, and the summary that a project keeps of it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Literal
@@ -11,6 +12,7 @@ from simat_gui.core.model.spectrum import nominal
 
 RunMode = Literal["sim", "scan", "sim+scan", "apexes"]
 SampleType = Literal["sample", "blank", "standard", "qc", "ladder"]
+_POINTS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Scans(ArrayValue):
     mz: Floats
     intensity: Floats
 
-    @cached_property
+    @property
     def scan_of_point(self) -> Ints:
         return np.repeat(np.arange(len(self.time_s), dtype=np.int32), np.diff(self.first_point))
 
@@ -61,13 +63,34 @@ class Scans(ArrayValue):
         return nominal(float(self.mz.min())), nominal(float(self.mz.max()))
 
     def tic(self) -> Floats:
-        return self.per_scan(np.add, self.intensity).astype(np.float32)
+        return self.per_scan(np.add).astype(np.float32)
 
-    def per_scan(self, combine: np.ufunc, values: Floats) -> Floats:
-        """Combine one value a point into one a scan; an empty scan gives zero."""
-        combined, filled = np.zeros(len(self.time_s)), np.diff(self.first_point) > 0
-        combined[filled] = combine.reduceat(values, self.first_point[:-1][filled], dtype=float)
+    def per_scan(self, combine: np.ufunc) -> Floats:
+        """Combine each scan's intensities into one; an empty scan gives zero."""
+        combined = np.zeros(len(self.time_s))
+        for first, piece in self.pieces():
+            filled = np.flatnonzero(np.diff(piece.first_point))
+            starts = piece.first_point[filled]
+            combined[first + filled] = combine.reduceat(piece.intensity, starts, dtype=float)
         return combined
+
+    def span(self, first: int, stop: int) -> "Scans":
+        """These scans, without a copy of their points."""
+        first_point = self.first_point[first : stop + 1]
+        points = slice(first_point[0], first_point[-1])
+        return Scans(
+            self.time_s[first:stop],
+            first_point - first_point[0],
+            self.mz[points],
+            self.intensity[points],
+        )
+
+    def pieces(self) -> Iterator[tuple[int, "Scans"]]:
+        """Spans, each with its first scan, whose working arrays stay small however large the run."""
+        step = max(len(self.time_s) * _POINTS_AT_ONCE // max(len(self.mz), 1), 1)
+        return (
+            (first, self.span(first, first + step)) for first in range(0, len(self.time_s), step)
+        )
 
     def take(self, scans: Ints) -> "Scans":
         points, first_point = gather_points(

@@ -84,6 +84,7 @@ def extract(
         ceilings.append(detector_ceiling(run))
         spans = zip(ions, spans_s.tolist(), strict=True)
         rows.append([source.trace(mz, *span) for mz, span in spans])
+        del run, source  # before the next is read
     blocks = [TraceBlock.of(traces) for traces in zip(*rows, strict=True)]
     noise = [search_noise(block) for block in blocks]
     return Extract(np.array(ceilings), shelve(blocks, shelf) if shelf else blocks, noise)

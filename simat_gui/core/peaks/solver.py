@@ -20,7 +20,7 @@ from simat_gui.core.peaks.survey import Survey
 from simat_gui.core.peaks.template import Template, learn_template
 from simat_gui.core.peaks.trace_blocks import TraceBlock
 
-_KEPT_MARGIN_S = 10.0  # of trace beyond the search window, for review
+_KEPT_MARGIN_S = 5.0  # of trace beyond the search window, for review
 _RUNS_AT_ONCE = 256
 
 

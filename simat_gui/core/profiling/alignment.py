@@ -155,9 +155,10 @@ def peak_of(
             (ends - np.outer(heights, shape[[0, -1]])).clip(0),
         )
     else:
-        net = trace.between(time_s[0], time_s[-1] + 1e-6).signal - ends.min(axis=1, keepdims=True)
+        inside = trace.between(time_s[0], time_s[-1] + 1e-6)
+        net = inside.signal - ends.min(axis=1, keepdims=True)
         areas, heights, levels = (
-            np.trapezoid(net.clip(0), time_s),
+            np.trapezoid(net.clip(0), inside.time_s),
             net.max(axis=1),
             ends.min(axis=1).repeat(2).reshape(-1, 2),
         )

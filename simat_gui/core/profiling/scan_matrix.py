@@ -11,7 +11,7 @@ from simat_gui.core.model.run import Scans
 from simat_gui.core.model.spectrum import nominal_masses
 
 _BASELINE_S = 25.0
-_BLOCK_POINTS = 2_000_000
+_ENOUGH_SCANS = 10  # across a width; from twice as many, as a TOF gives, they are averaged
 _LEAST_SIGNAL_TO_NOISE = 4
 
 
@@ -28,14 +28,10 @@ class ScanMatrix:
     """`raw` and `clean` are [mass, scan], with a row for every mass from 0."""
 
     def __init__(self, scans: Scans, width_s: float) -> None:
-        self.time_s, self.width_s = scans.time_s, width_s
-        self.interval_s = max(float(np.median(np.diff(scans.time_s))), 1e-3)
+        self.width_s = width_s
         self.low, self.high = scans.mass_range
-        self.raw = np.zeros((self.high + 1, len(self.time_s)), np.float32)
-        for start in range(0, len(scans.mz), _BLOCK_POINTS):
-            points = np.arange(start, min(start + _BLOCK_POINTS, len(scans.mz)))
-            scan = np.searchsorted(scans.first_point, points, side="right") - 1
-            np.add.at(self.raw, (nominal_masses(scans.mz[points]), scan), scans.intensity[points])
+        self.time_s, self.raw = _binned(scans, width_s)
+        self.interval_s = _interval_s(self.time_s)
         smoothed = correlate1d(
             self.raw, _savitzky_golay(self.scans_in(width_s / 2)), mode="nearest"
         )
@@ -66,6 +62,23 @@ class ScanMatrix:
         time_s = self.time_s[scan] + vertex_offset(left, height, right) * self.interval_s
         order = np.argsort(time_s, kind="stable")
         return Apexes(time_s[order], mass[order], height[order])
+
+
+def _interval_s(time_s: Floats) -> float:
+    return max(float(np.median(np.diff(time_s))), 1e-3)
+
+
+def _binned(scans: Scans, width_s: float) -> tuple[Floats, Floats]:
+    """Times, and the signal as [mass, scan]."""
+    group = int(min(width_s / _ENOUGH_SCANS / _interval_s(scans.time_s), len(scans.time_s) / 20))
+    column = np.arange(len(scans.time_s)) // max(group, 1)
+    sizes = np.bincount(column)
+    raw = np.zeros((scans.mass_range[1] + 1, len(sizes)), np.float32)
+    for first, piece in scans.pieces():
+        cell = nominal_masses(piece.mz) * np.int64(len(sizes)) + column[first + piece.scan_of_point]
+        np.add.at(raw.ravel(), cell, piece.intensity.astype(np.float32))
+    raw /= sizes
+    return np.bincount(column, scans.time_s) / sizes, raw
 
 
 def _savitzky_golay(reach: int) -> Floats:

@@ -20,6 +20,8 @@ from simat_gui.core.model.target import Target
 from simat_gui.core.retention.calibration import Calibrate, PiecewiseLinear, listed_time
 from simat_gui.core.session.target_edits import replace_target
 
+_ENOUGH_INTERVAL_S = 0.2
+
 
 def optimise(
     project: Project,
@@ -64,9 +66,12 @@ def add_backgrounds(project: Project, paths: Iterable[str | Path], report: Repor
     for path in expand_runs(map(Path, paths)):
         report.progress(0, 0, f"Reading {path.name}")
         run = read_run(path)
-        if run.mode in ("sim", "apexes"):
+        if (scans := run.full_scan) is None or run.mode == "apexes":
             raise InputError(path, "is not a full-scan run, which a background must be")
-        runs[run.checksum] = replace(run, sim=None, segments=())
+        # The project keeps it whole, and a TOF's scan rate adds nothing to a ranking.
+        step = int((len(scans.time_s) - 1) * _ENOUGH_INTERVAL_S / float(np.ptp(scans.time_s) + 1))
+        kept = scans.take(np.arange(0, len(scans.time_s), step)) if step > 1 else scans
+        runs[run.checksum] = replace(run, sim=None, segments=(), full_scan=kept)
     return replace(project, backgrounds=tuple(runs.values()))
 
 

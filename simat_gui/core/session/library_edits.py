@@ -38,6 +38,8 @@ def _with_library(project: Project, compounds: list[Compound], report: Report) -
     if len(compounds) == len(project.library.compounds):
         return project
     library = Library(tuple(compounds))
+    report.progress(0, 0, "Indexing the library")
+    _ = library.columns  # now, so that the first ranking of ions is as quick as the next
     return replace(
         project, library=library, targets=link_targets(project.targets, library, report.notes)
     )

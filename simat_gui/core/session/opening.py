@@ -17,6 +17,7 @@ from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.session import designing, library_edits, run_edits, target_edits
 from simat_gui.core.session.session import Step
+from simat_gui.core.session.workers import add_runs_on_all_cores
 
 Kind = Literal["library", "ri_table", "markers", "targets", "run", "samples", "method"]
 _READERS: dict[Kind, Callable[[Project, Path, Report], Project]] = {
@@ -70,7 +71,7 @@ def in_loading_order(paths: Sequence[Path]) -> list[tuple[str, Step]]:
     kinds = {path: kind_of(path) for path in paths}
     runs_given = [path for path in paths if kinds[path] == "run"]
     steps: list[tuple[str, Step]] = [
-        ("Add runs", lambda p, r: run_edits.add_runs(p, runs_given, r))
+        ("Add runs", lambda p, r: add_runs_on_all_cores(p, runs_given, r))
     ] * bool(runs_given)
     for kind, read in _READERS.items():
         steps += [

@@ -8,7 +8,7 @@ from pathlib import Path
 from types import TracebackType
 
 from simat_gui.core.formats.runs import expand_runs
-from simat_gui.core.memory import keep_freed_memory
+from simat_gui.core.memory import tune_for_batches
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.session import run_edits
@@ -79,7 +79,7 @@ def profile_on_all_cores(project: Project, report: Report) -> Project:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which cancels the rest
-    keep_freed_memory()
+    tune_for_batches()
 
 
 def _cores() -> int:
