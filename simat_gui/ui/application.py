@@ -13,6 +13,9 @@ from PySide6.QtWidgets import QApplication
 from simat_gui.ui.main_window import LOG_NAME, MainWindow
 from simat_gui.ui.project_files import data_folder
 
+# Painting a table calls into Python hundreds of times, and waits this long for a busy job each time.
+_SWITCH_INTERVAL_S = 0.0002
+
 
 def report_errors_in(window: MainWindow) -> None:
     """An error in a slot shows a dialog and goes to the log, and the window lives on."""
@@ -39,22 +42,32 @@ def _collect_garbage_here(application: QApplication) -> None:
     """Left alone, Python may collect on the job thread, and destroy Qt objects there."""
 
     def collect() -> None:
-        young, middle, old = gc.get_count()
-        if young > 2000:
-            gc.collect(2 if old > 100 else 1 if middle > 5 else 0)
+        if gc.get_count()[0] > 2000:
+            # Only what is new: going through a large project would hold up the window. What
+            # outlives this is freed by its reference count.
+            gc.collect()
+            gc.freeze()
 
     gc.disable()
-    timer = QTimer(application, interval=250)
+    timer = QTimer(application, interval=100)
     timer.timeout.connect(collect)
     timer.start()
 
 
-def run(project: Path | None, demo: bool) -> int:
+def prepare() -> QApplication:
+    if isinstance(application := QApplication.instance(), QApplication):
+        return application
     application = QApplication(sys.argv[:1])
     application.setApplicationName("SIMAT GUI")
     if sys.platform != "darwin":
         application.setStyle("Fusion")  # follows the light or dark scheme everywhere
     _collect_garbage_here(application)
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    return application
+
+
+def run(project: Path | None, demo: bool) -> int:
+    application = prepare()
     window = MainWindow()
     report_errors_in(window)
     window.show()
@@ -68,4 +81,5 @@ def run(project: Path | None, demo: bool) -> int:
                 files.open(project)
 
     QTimer.singleShot(0, start)
+    window.panels.build_while_idle()
     return application.exec()

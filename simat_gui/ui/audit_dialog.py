@@ -41,6 +41,6 @@ class AuditDialog(QDialog):
             dialogs.save_file(self, "Export audit trail", "audit_trail.csv", "CSV (*.csv)"),
             audit_table(self._audit),
         )
-        self._commands.export(
+        self._commands.exports.write(
             "Export audit trail", path, lambda _, place, __: write_csv(place, table)
         )

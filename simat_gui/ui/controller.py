@@ -18,6 +18,13 @@ from simat_gui.core.session.session import Edit, Session, Step
 T = TypeVar("T")
 
 
+def _index(project: Project) -> object:
+    """Fill the caches that the panels read first, which takes a while in a large project."""
+    if results := project.curated:
+        return project.simulated, results.runs, results.targets, results.tally, results.peak("", "")
+    return project.simulated
+
+
 class Controller(QObject):
     changed = Signal()  # the project, the selection, or something derived from them
     noted = Signal(object)  # a sequence of notes
@@ -95,7 +102,12 @@ class Controller(QObject):
     def job(
         self, label: str, work: Callable[[Report], T], then: Callable[[T], Any] | None = None
     ) -> None:
-        job = Job(label, work)
+        def work_and_index(report: Report) -> T:
+            value = work(report)
+            _index(self.project)
+            return value
+
+        job = Job(label, work_and_index)
         self._after[job] = then or (lambda _: None)
         self._steps.add(job)
         self.progressed.emit(0, 0, label)

@@ -13,42 +13,16 @@ from simat_gui.core.formats.hints import UnclearError
 from simat_gui.core.model.messages import InputError
 from simat_gui.resource_files import resource
 from simat_gui.ui import dialogs
-from simat_gui.ui.calibration.panel import CalibrationPanel
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.controller import Controller
-from simat_gui.ui.discover.classes import ClassesPanel
 from simat_gui.ui.discover.commands import DiscoverCommands
-from simat_gui.ui.discover.evidence import EvidencePanel
-from simat_gui.ui.discover.hits import HitsPanel
-from simat_gui.ui.discover.peaks import ProfileGridPanel, ProfilePeakPanel
-from simat_gui.ui.gallery.panel import GalleryPanel
-from simat_gui.ui.library.panel import LibraryPanel
 from simat_gui.ui.menus import build_menus
-from simat_gui.ui.method.panel import MethodPanel
 from simat_gui.ui.notices import Banners, Messages, StatusBar
-from simat_gui.ui.optimizer.panel import OptimizerPanel
-from simat_gui.ui.peak.panel import PeakPanel
+from simat_gui.ui.panel_list import Panels
 from simat_gui.ui.project_files import data_folder
-from simat_gui.ui.proposals.panel import ProposalsPanel
-from simat_gui.ui.quality.panel import QualityPanel
-from simat_gui.ui.queue.panel import QueuePanel
-from simat_gui.ui.results.panel import ResultsGridPanel
-from simat_gui.ui.retention.panel import RetentionPanel
-from simat_gui.ui.runs.panel import RunsPanel
-from simat_gui.ui.scores.panel import ScoresPanel
-from simat_gui.ui.shared.panel import Panel, action, row
-from simat_gui.ui.targets.panel import TargetsPanel
-from simat_gui.ui.tic.panel import TicPanel
-from simat_gui.ui.workspace import Workspace
+from simat_gui.ui.shared.panel import action, row
 
 LOG_NAME = "simat-gui.log"
-_WORKSPACES: dict[str, tuple[list[type[Panel]], list[type[Panel]]]] = {
-    "Design": ([TargetsPanel, LibraryPanel], [OptimizerPanel, MethodPanel]),
-    "Review": (
-        [ResultsGridPanel, QueuePanel, RunsPanel, RetentionPanel, QualityPanel, ProposalsPanel],
-        [PeakPanel, GalleryPanel, TicPanel, CalibrationPanel, ScoresPanel],
-    ),
-}
 _COMPANIONS = {"Runs": "TIC", "Results": "Peak"}
 
 
@@ -61,29 +35,24 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self.tabs = QTabWidget(documentMode=True)
-        self.workspaces = [
-            Workspace(title, *([kind(commands) for kind in side] for side in sides))
-            for title, sides in _WORKSPACES.items()
-        ]
         self.discover = discover = DiscoverCommands(commands)
-        self.workspaces.append(
-            Workspace(
-                "Discover",
-                [HitsPanel(discover), ProfileGridPanel(discover)],
-                [EvidencePanel(discover), ProfilePeakPanel(discover), ClassesPanel(discover)],
-            )
-        )
-        self.panels = {title: p for space in self.workspaces for title, p in space.panels.items()}
+        self.panels = Panels(commands, discover)
+        self.workspaces = self.panels.workspaces
         for number, space in enumerate(self.workspaces, 1):
             self.tabs.addTab(space, f"  {number}  {space.title}  ")
         steps = (
-            commands.add_library,
-            commands.add_targets,
+            commands.inputs.add_library,
+            commands.inputs.add_targets,
             commands.optimise,
-            commands.export_sim_table,
+            commands.exports.sim_table,
         )
         self.steps = row(
-            *steps, "   ", commands.add_runs, commands.find_peaks, commands.export_results, " "
+            *steps,
+            "   ",
+            commands.inputs.add_runs,
+            commands.find_peaks,
+            commands.exports.results,
+            " ",
         )
         self.tabs.setCornerWidget(self.steps, Qt.Corner.TopRightCorner)
         self.banners, self.messages, self.status = (
@@ -102,7 +71,7 @@ class MainWindow(QMainWindow):
         self.reset_layout = action(self, "Reset layout", "Put every panel back", self._reset_layout)
         views = [
             action(self, title, "Show this panel", partial(self.show_panel, title))
-            for title in self.panels
+            for title in self.panels.docks
         ]
         build_menus(self, commands, discover.all, [*views, None, self.reset_layout])
         self.controller.changed.connect(self._retitle)
@@ -113,6 +82,14 @@ class MainWindow(QMainWindow):
         if isinstance(geometry := dialogs.preferences().value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
 
+    @property
+    def settled(self) -> bool:
+        """Whether every panel shows the project as it is."""
+        return all(
+            self.panels[title].settled if title in self.panels else dock.visibleRegion().isEmpty()
+            for title, dock in self.panels.docks.items()
+        )
+
     def show_panel(self, title: str) -> None:
         for space in self.workspaces:
             for name in (_COMPANIONS.get(title), title):
@@ -120,7 +97,7 @@ class MainWindow(QMainWindow):
                     self.tabs.setCurrentWidget(space)
                     space.docks[name].show()
                     space.docks[name].raise_()
-                    space.panels[name].setFocus()
+                    self.panels[name].setFocus()
 
     def _follow_step(self, title: str) -> None:
         # Runs that are added in Discover are there to be profiled.
@@ -128,7 +105,7 @@ class MainWindow(QMainWindow):
             self.show_panel(title)
 
     def show_error(self, error: BaseException) -> None:
-        if isinstance(error, UnclearError) and self.commands.ask_how_to_read(error):
+        if isinstance(error, UnclearError) and self.commands.inputs.ask_how_to_read(error):
             return
         if isinstance(error, InputError):
             dialogs.tell(self, str(error))
@@ -157,7 +134,7 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.commands.drop(
+        self.commands.inputs.drop(
             [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         )
 

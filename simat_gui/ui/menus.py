@@ -54,19 +54,34 @@ def build_menus(
         lambda: ManualDialog(window).show(),
         QKeySequence.StandardKey.HelpContents,
     )
-    exports = _fill(QMenu("Export method", window), list(c.export_method.values()))
+    exports = _fill(QMenu("Export method", window), list(c.exports.method.values()))
+    read = c.inputs
     menus: dict[str, Sequence[QAction | QMenu | None]] = {
-        "&File": [files.new, files.open_project, files.recent, files.open_demo, None, files.save_project,
-                  files.save_as, None, c.export_results, c.export_figures, exports, None, close],
-        "&Edit": [c.undo, c.redo, None, audit, c.settings],
-        "&Design": [c.add_library, c.add_targets, c.paste_targets, c.add_ri_table, None, c.optimise,
-                    c.force_optimise, None, c.add_background, c.add_background_folder, c.observed_times,
-                    c.observed_masses, c.remove_backgrounds, None, c.import_method, c.export_sim_table],
-        "&Review": [c.add_runs, c.add_run_folder, c.add_samples, c.add_markers, c.relink, None,
-                    c.find_peaks, c.update_times, None, *c.review.all],
+        "&File": [
+            files.new, files.open_project, files.recent, files.open_demo, None,
+            files.save_project, files.save_as, None,
+            exports, c.exports.results, c.exports.figures, None, close,
+        ],
+        "&Edit": [c.undo, c.redo, None, audit, None, c.settings],
+        "&Design": [
+            read.add_library, read.add_targets, read.paste_targets, read.add_ri_table, None,
+            c.optimise, c.force_optimise, None,
+            read.add_background, read.add_background_folder, c.observed_times, c.observed_masses,
+            read.remove_backgrounds, None, read.import_method, c.exports.sim_table,
+        ],
+        "&Review": [
+            read.add_runs, read.add_run_folder, read.add_samples, read.add_markers, read.relink, None,
+            c.find_peaks, c.update_times, None, *c.review.all,
+        ],
         "Di&scover": discover_items,
         "&View": view_items,
         "&Help": [manual, about],
     }  # fmt: skip
+    # macOS moves these to the application's menu, and must not guess by the others' names.
+    roles = QAction.MenuRole
+    close.setMenuRole(roles.QuitRole)
+    about.setMenuRole(roles.AboutRole)
+    c.settings.setMenuRole(roles.PreferencesRole)
+    c.settings.setShortcut(QKeySequence("Ctrl+,"))
     for title, items in menus.items():
         _fill(window.menuBar().addMenu(title), items)

@@ -1,36 +1,47 @@
 """A set of dockable panels, in two groups of tabs side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget
+from PySide6.QtGui import QPaintEvent, QShowEvent
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from simat_gui.ui import dialogs
-from simat_gui.ui.shared.panel import Panel
 
 _LAYOUT_VERSION = 1
 
 
+class _Vacancy(QWidget):
+    """Stands in for a panel until it comes on screen."""
+
+    def __init__(self, fill: Callable[[], object]) -> None:
+        super().__init__()
+        self._fill = fill
+
+    def paintEvent(self, _: QPaintEvent) -> None:
+        QTimer.singleShot(0, self, self._fill)
+
+
 class Workspace(QMainWindow):
-    def __init__(self, title: str, left: Sequence[Panel], right: Sequence[Panel]) -> None:
+    def __init__(
+        self, title: str, left: Sequence[str], right: Sequence[str], fill: Callable[[str], object]
+    ) -> None:
+        """`fill` is called with the title of a dock that needs its panel."""
         super().__init__()
         self.title = title
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setDockNestingEnabled(True)
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
-        self._sides = [[self._dock(panel) for panel in side] for side in (left, right)]
-        self.docks = {dock.objectName(): dock for side in self._sides for dock in side}
-        self.panels = {panel.title: panel for panel in (*left, *right)}
+        self.docks = {name: self._dock(name, fill) for name in (*left, *right)}
+        self._sides = [[self.docks[name] for name in side] for side in (left, right)]
         self.reset_layout()
         saved = dialogs.preferences().value(f"layout/{title}")
         self._sized = isinstance(saved, QByteArray) and self.restoreState(saved, _LAYOUT_VERSION)
 
-    def _dock(self, panel: Panel) -> QDockWidget:
-        dock = QDockWidget(panel.title, self)
-        dock.setObjectName(panel.title)
-        dock.setWidget(panel)
-        dock.visibilityChanged.connect(panel.invalidate)
+    def _dock(self, title: str, fill: Callable[[str], object]) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(title)
+        dock.setWidget(_Vacancy(lambda: fill(title)))
         return dock
 
     def reset_layout(self) -> None:

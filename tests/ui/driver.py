@@ -47,9 +47,7 @@ class Driver:
         while calm < 3:
             assert time.monotonic() < deadline
             QApplication.processEvents()
-            calm = (calm + 1) * (
-                self.controller.idle and all(panel.settled for panel in self.panels.values())
-            )
+            calm = (calm + 1) * (self.controller.idle and self.window.settled)
             time.sleep(0.001)
 
     def shut(self):
@@ -106,7 +104,7 @@ class Driver:
 
     def show(self, title):
         """Click the tabs that lead to a panel."""
-        space = next(space for space in self.window.workspaces if title in space.panels)
+        space = next(space for space in self.window.workspaces if title in space.docks)
         for name in (space.title, title):
             for bar in self.window.findChildren(QTabBar):
                 for index in range(bar.count() * bar.isVisible()):

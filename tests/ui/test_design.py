@@ -144,7 +144,7 @@ def test_a_group_is_copied_for_the_instrument_and_the_method_exported(demo_app):
         f"{mz:g}\t97\n" for mz in sorted(app.project.targets[0].mz)
     )
     app.will_choose(app.folder / "thermo.csv")
-    app.window.commands.export_method["thermo"].trigger()
+    app.window.commands.exports.method["thermo"].trigger()
     app.settle()
     assert len(rows_of(app.folder / "thermo.csv")) == 100
 

@@ -48,7 +48,7 @@ def test_hits_are_curated_with_the_review_keys_and_apart_from_the_batch(demo_app
 
 
 def test_the_papers_classes_train_with_one_click(app, reference):
-    app.window.commands.drop([reference / "massbank/osaka"])
+    app.window.commands.inputs.drop([reference / "massbank/osaka"])
     app.settle()
     classes = app.show("Classes")
     app.click("Train on the library")

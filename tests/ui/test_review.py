@@ -308,7 +308,7 @@ def test_proposals_are_accepted_one_by_one_or_all_at_once(demo_app):
 def test_figures_are_exported_for_the_selection(app, panel):
     app.will_answer("OK")
     app.will_choose(app.folder / "figures")
-    app.window.commands.export_figures.trigger()
+    app.window.commands.exports.figures.trigger()
     app.settle()
     assert {path.name for path in (app.folder / "figures").iterdir()} == {
         "tic_r0.png",

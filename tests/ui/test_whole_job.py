@@ -199,7 +199,7 @@ def test_a_colleague_can_review_without_the_raw_files_and_relink_them(app, demo_
     app.keys("N", app.show("Peak"))
     assert len(app.panels["Peak"].plot.edges) == 2
     app.will_choose(demo_path.parent)
-    app.window.commands.relink.trigger()
+    app.window.commands.inputs.relink.trigger()
     app.settle()
     assert app.project.runs == load_project(demo_path).runs
 

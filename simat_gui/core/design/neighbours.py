@@ -70,7 +70,8 @@ class Neighbourhood:
                 rt_min[row] = time_from_index(records.ri[row], calibration) or np.nan
         # A record that a target was made from is there once, as the target.
         taken = {_identity(target.compound) for target in targets if target.compound}
-        counts = ~np.isin(records.key_hashes, [hash(name_key(name)) for name, *_ in taken])
+        keys = {hash(name_key(name)) for name, *_ in taken}
+        counts = np.array([key not in keys for key in records.key_hashes.tolist()], dtype=bool)
         for row in np.flatnonzero(~counts).tolist():
             counts[row] = _identity(records.compounds[row]) not in taken
         self._targets = _Timed(own, own.rt_min, np.ones(len(targets), dtype=bool))

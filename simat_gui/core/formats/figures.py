@@ -37,7 +37,7 @@ def tic_figure(run: RunEntry) -> Figure:
     figure, axes = _chromatogram(f"Total ion chromatogram: {run.name}", run.simulated)
     for segment in run.segments[1:]:
         axes.axvline(segment.start_min, color="0.85", linewidth=0.6)
-    axes.plot(run.tic.time_s / 60, run.tic.signal[0], color=COLOURS[0], linewidth=0.8)
+    axes.plot(run.tic.minutes, run.tic.signal[0], color=COLOURS[0], linewidth=0.8)
     return figure
 
 
@@ -49,7 +49,7 @@ def eic_figure(peak: Peak, shading: Shading | None, simulated: bool) -> Figure:
         for position, (ion, signal) in enumerate(zip(peak.ions, peak.trace.signal, strict=True)):
             label = f"m/z {mz_text(ion.mz)}" + " (quantifier)" * (not position)
             colour, width = COLOURS[position % len(COLOURS)], 0.9 if position else 1.6
-            axes.plot(peak.trace.time_s / 60, signal, color=colour, linewidth=width, label=label)
+            axes.plot(peak.trace.minutes, signal, color=colour, linewidth=width, label=label)
     if shading is not None:
         axes.fill_between(*shading, color=COLOURS[0], alpha=0.25, linewidth=0)
     axes.axvline(peak.expected_rt_min, color="0.5", linestyle="--", linewidth=0.8, label="expected")

@@ -28,9 +28,9 @@ def opened(path: Path, limit: int) -> Iterator[BinaryIO]:
             raise InputError(path, "is a folder, and a file is needed here")
         if (size := path.stat().st_size) > limit:
             raise InputError(path, f"is {size >> 20:,} MB; the limit is {limit >> 20:,} MB")
+        if not size:
+            raise InputError(path, "is empty")
         with path.open("rb") as file:
-            if not file.peek(1):
-                raise InputError(path, "is empty")
             yield file
     except OSError as error:
         raise InputError(path, f"cannot be read: {error.strerror}") from error

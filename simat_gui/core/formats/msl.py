@@ -16,7 +16,10 @@ _REMARK = re.compile(r"(?m)^[ \t]*#.*")
 
 
 def split_records(text: str) -> list[tuple[int, str]]:
-    preamble, *records = RECORD_START.split("\n" + text)
+    # Not in one call: splitting a large library would keep the window's thread waiting.
+    text = "\n" + text
+    cuts = [0, *(at for start in RECORD_START.finditer(text) for at in start.span()), len(text)]
+    preamble, *records = (text[a:b] for a, b in zip(cuts[::2], cuts[1::2], strict=True))
     return list(numbered(records, preamble.count("\n") + 1))
 
 

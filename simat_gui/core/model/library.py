@@ -55,10 +55,13 @@ class Columns:
     """Compounds in order of elution, with an array for each field that a search needs."""
 
     def __init__(self, compounds: Iterable[Compound]) -> None:
-        self.compounds = ordered = sorted(compounds, key=lambda c: (c.ri or 0, c.rt_min or 0))
+        given = list(compounds)
+        ri = np.array([c.ri or np.nan for c in given], dtype=float)
+        rt_min = np.array([c.rt_min or np.nan for c in given], dtype=float)
+        order = np.lexsort((rt_min, ri))
+        self.ri, self.rt_min = ri[order], rt_min[order]
+        self.compounds = ordered = [given[row] for row in order.tolist()]
         self.names = np.array([c.name for c in ordered], dtype=object)
-        self.ri = np.array([c.ri or np.nan for c in ordered], dtype=float)
-        self.rt_min = np.array([c.rt_min or np.nan for c in ordered], dtype=float)
         self.key_hashes = np.array([hash(name_key(c.name)) for c in ordered], dtype=np.int64)
         self.cas_hashes = np.array([hash(c.cas) for c in ordered], dtype=np.int64)
         self.source_hashes = np.array([hash(c.source) for c in ordered], dtype=np.int64)

@@ -1,5 +1,6 @@
 """Measured peaks, and the results of a batch."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -165,6 +166,11 @@ class Results:
     @cached_property
     def targets(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(peak.target for peak in self.peaks))
+
+    @cached_property
+    def tally(self) -> Counter[tuple[str, Status]]:
+        """How many peaks each target has of each status."""
+        return Counter((peak.target, peak.status) for peak in self.peaks)
 
     @cached_property
     def _position(self) -> dict[Cell, int]:

@@ -155,6 +155,11 @@ class Trace(ArrayValue):
     time_s: Floats
     signal: Floats
 
+    @property
+    def minutes(self) -> Floats:
+        """In double precision, however the times are stored."""
+        return np.asarray(self.time_s.astype(float) / 60)
+
     def between(self, start_s: float, end_s: float) -> "Trace":
         a, b = np.searchsorted(self.time_s, [start_s, end_s])
         return Trace(self.time_s[a:b], self.signal[:, a:b])

@@ -12,9 +12,9 @@ def shading(peak: Peak) -> tuple[Floats, Floats, Floats] | None:
     levels, trace = peak.ions[0].baseline, peak.trace
     if trace is None or levels is None or peak.start_min is None or peak.end_min is None:
         return None
-    ends, scans = (peak.start_min, peak.end_min), trace.time_s / 60
+    ends, scans = (peak.start_min, peak.end_min), trace.minutes
     if peak.profile is not None:
-        minutes = peak.profile.time_s / 60
+        minutes = peak.profile.minutes
         lower = np.interp(minutes, ends, levels)
         return minutes, lower, lower + (peak.height or 0) * peak.profile.signal[0]
     if peak.shape is not None and peak.rt_min is not None:

@@ -17,8 +17,9 @@ from simat_gui.core.session import curation
 from simat_gui.core.session.quantifying import quantify
 from simat_gui.core.session.target_edits import replace_target
 from simat_gui.ui.commands import Commands
+from simat_gui.ui.shared.looks import GREY, colour, ink
 from simat_gui.ui.shared.panel import Advice, ResultsPanel, action, choice, label, row, split
-from simat_gui.ui.shared.plots import DOTTED, GREY, SYMBOLS, Plot, colour, ink
+from simat_gui.ui.shared.plots import DOTTED, SYMBOLS, Plot
 from simat_gui.ui.shared.tables import tooltip
 
 
@@ -28,8 +29,6 @@ def _log(values: Any) -> Floats:
 
 
 class CalibrationPanel(ResultsPanel):
-    title = "Calibration"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.heading, self.numbers, self.offer = label(bold=True), label(), label()
@@ -90,7 +89,7 @@ class CalibrationPanel(ResultsPanel):
             run.sample.type == "standard" for run in project.runs
         ):
             text = "A curve needs standards. Load a sample sheet, or set Type and Level in the Runs panel."
-            return text, [self.commands.add_samples]
+            return text, [self.commands.inputs.add_samples]
         return super().advice()
 
     def refresh(self) -> None:

@@ -9,8 +9,9 @@ from simat_gui.core.model.profile import Hit
 from simat_gui.core.session.discovery import train_classes
 from simat_gui.ui import dialogs
 from simat_gui.ui.discover.commands import DiscoverCommands, DiscoverPanel
+from simat_gui.ui.shared.looks import GREY, colour, ink
 from simat_gui.ui.shared.panel import Advice, action, label, row, split
-from simat_gui.ui.shared.plots import GREY, SYMBOLS, Plot, colour, ink
+from simat_gui.ui.shared.plots import SYMBOLS, Plot
 from simat_gui.ui.shared.tables import Column, Table
 
 if TYPE_CHECKING:
@@ -18,8 +19,6 @@ if TYPE_CHECKING:
 
 
 class ClassesPanel(DiscoverPanel):
-    title = "Classes"
-
     def __init__(self, discover: DiscoverCommands) -> None:
         super().__init__(discover)
         self.model: Simca | None = None

@@ -7,7 +7,7 @@ from functools import partial
 
 from simat_gui.core.model.messages import counted
 from simat_gui.core.session import discovery
-from simat_gui.core.session.profiling import profile
+from simat_gui.core.session.workers import profile_on_all_cores
 from simat_gui.ui import dialogs
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.discover.lens import ProfileLens
@@ -26,7 +26,9 @@ class DiscoverCommands:
         self.profile = make(
             "Profile runs",
             "Search the full-scan runs for the whole library",
-            lambda: whole.step("Profile runs", profile, partial(whole.wanted.emit, "Hits")),
+            lambda: whole.step(
+                "Profile runs", profile_on_all_cores, partial(whole.wanted.emit, "Hits")
+            ),
             "F7",
         )
         self.use_as_background = make(
@@ -63,9 +65,14 @@ class DiscoverCommands:
         if project.profile is not None:
             return None
         if not project.library.compounds:
-            return "To see what a full-scan run holds, first add a library.", [shared.add_library]
+            return "To see what a full-scan run holds, first add a library.", [
+                shared.inputs.add_library
+            ]
         if not project.backgrounds and all(run.mode == "sim" for run in project.runs):
-            return "Add full-scan runs of your samples.", [shared.add_runs, shared.add_run_folder]
+            return "Add full-scan runs of your samples.", [
+                shared.inputs.add_runs,
+                shared.inputs.add_run_folder,
+            ]
         return "Search the full-scan runs for everything in the library.", [
             self.profile,
             self.settings,
@@ -96,7 +103,7 @@ class DiscoverCommands:
         folder = dialogs.folder(window, "Folder for the profile")
         is_free = folder is None or not (folder / "profile.csv").exists()
         if is_free or dialogs.ask(window, f"{folder} already holds a profile.", "Replace it"):
-            self.shared.export(
+            self.shared.exports.write(
                 "Export profile",
                 folder,
                 lambda project, place, _: discovery.export_profile(project, place),

@@ -5,8 +5,9 @@ import numpy as np
 from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.profile import Hit, Profile
 from simat_gui.ui.discover.commands import DiscoverCommands, DiscoverPanel
+from simat_gui.ui.shared.looks import GREY, STATUS_COLOURS, colour, ink
 from simat_gui.ui.shared.panel import label, split
-from simat_gui.ui.shared.plots import DASHED, GREY, STATUS_COLOURS, Plot, SpectrumPlot, colour, ink
+from simat_gui.ui.shared.plots import DASHED, Plot, SpectrumPlot
 
 _MARKS = {
     "found": (STATUS_COLOURS["found"], "o"),
@@ -16,8 +17,6 @@ _MARKS = {
 
 
 class EvidencePanel(DiscoverPanel):
-    title = "Spectrum"
-
     def __init__(self, discover: DiscoverCommands) -> None:
         super().__init__(discover)
         self.tic, self.mirror = Plot("Time (min)", "Counts"), SpectrumPlot()
@@ -52,7 +51,7 @@ class EvidencePanel(DiscoverPanel):
         trace = dict(found.runs)[run]
         self.tic.wipe()
         self._marker = None
-        self.tic.line(trace.time_s / 60, trace.signal[0], colour(0), 1, run)
+        self.tic.line(trace.minutes, trace.signal[0], colour(0), 1, run)
         self._peaks = [p for p in (results.peaks if results else ()) if p.run == run and p.rt_min]
         unknown = {hit.name for hit in found.hits if hit.compound is None}
         for kind, (hue, symbol) in _MARKS.items():
@@ -62,7 +61,7 @@ class EvidencePanel(DiscoverPanel):
                 if kind == ("unknown" if p.target in unknown else p.status)
             ]
             self.tic.dots(
-                times, np.interp(times, trace.time_s / 60, trace.signal[0]), hue, symbol, kind, 7
+                times, np.interp(times, trace.minutes, trace.signal[0]), hue, symbol, kind, 7
             )
 
     def _draw_hit(self, hit: Hit, peak: Peak | None) -> None:

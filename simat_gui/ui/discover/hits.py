@@ -9,8 +9,8 @@ from simat_gui.core.model.palette import STATUS_WORDS
 from simat_gui.core.model.profile import Hit
 from simat_gui.core.session.discovery import curated_hits
 from simat_gui.ui.discover.commands import DiscoverCommands, DiscoverPanel
+from simat_gui.ui.shared.looks import STATUS_SIGNS
 from simat_gui.ui.shared.panel import action, choice, label, row
-from simat_gui.ui.shared.plots import STATUS_SIGNS
 from simat_gui.ui.shared.tables import Column, Table
 
 _FILTERS: dict[str, Callable[[Hit], object]] = {
@@ -30,8 +30,6 @@ def _status(hit: Hit) -> str:
 
 
 class HitsPanel(DiscoverPanel):
-    title = "Hits"
-
     def __init__(self, discover: DiscoverCommands) -> None:
         super().__init__(discover)
         self.table: Table[Hit] = Table(

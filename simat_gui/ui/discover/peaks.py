@@ -8,8 +8,6 @@ from simat_gui.ui.shared.panel import Advice
 
 
 class ProfileGridPanel(ResultsGridPanel):
-    title = "Profile grid"
-
     def __init__(self, discover: DiscoverCommands) -> None:
         super().__init__(discover.shared)
         self._discover = discover
@@ -25,8 +23,6 @@ class ProfileGridPanel(ResultsGridPanel):
 
 
 class ProfilePeakPanel(PeakPanel):
-    title = "Traces"
-
     def __init__(self, discover: DiscoverCommands) -> None:
         super().__init__(discover.shared)
         self._discover = discover

@@ -10,14 +10,13 @@ from simat_gui.core.model.palette import STATUS_WORDS
 from simat_gui.core.model.peak import Peak
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.gallery.tiles import TileDelegate, TileModel, tile_top
+from simat_gui.ui.shared.looks import STATUS_COLOURS, faded, ink
 from simat_gui.ui.shared.panel import ResultsPanel, choice, label, row, tick
-from simat_gui.ui.shared.plots import DASHED, STATUS_COLOURS, Plot, faded, ink
+from simat_gui.ui.shared.plots import DASHED, Plot
 from simat_gui.ui.shared.run_names import short_names
 
 
 class GalleryPanel(ResultsPanel):
-    title = "Gallery"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.model = TileModel()
@@ -114,10 +113,7 @@ class GalleryPanel(ResultsPanel):
         groups: dict[str, list[np.ndarray]] = {}
         for peak in peaks:
             if peak.trace is not None:
-                x = (
-                    peak.trace.time_s / 60
-                    - (peak.expected_rt_min - usual) * self.aligned.isChecked()
-                )
+                x = peak.trace.minutes - (peak.expected_rt_min - usual) * self.aligned.isChecked()
                 y = peak.trace.signal[0] / (
                     1 if self.shared.isChecked() or not peak.area else tile_top(peak)
                 )

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.peak import Peak
 from simat_gui.core.peaks.shading import shading
-from simat_gui.ui.shared.plots import GREY, STATUS_COLOURS, colour, faded, ink, short, sign_of
+from simat_gui.ui.shared.looks import GREY, STATUS_COLOURS, colour, faded, ink, short, sign_of
 from simat_gui.ui.shared.tables import ROOT, Index, Role, tooltip
 
 _REACH_MIN = 0.2
@@ -121,6 +121,6 @@ class TileDelegate(QStyledItemDelegate):
             )
         for position in reversed(range(min(len(trace.signal), 4) if len(trace.time_s) else 0)):
             painter.strokePath(
-                path(trace.time_s / 60, trace.signal[position]),
+                path(trace.minutes, trace.signal[position]),
                 QPen(faded(colour(position), 170 if position else 255), 1),
             )

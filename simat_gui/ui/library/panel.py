@@ -8,16 +8,16 @@ from simat_gui.core.model.library import Compound, name_key
 from simat_gui.core.model.messages import counted
 from simat_gui.core.session import library_edits, target_edits
 from simat_gui.ui import dialogs
-from simat_gui.ui.commands import Commands, then_fill_ions
+from simat_gui.ui.commands import Commands
+from simat_gui.ui.input_commands import then_fill_ions
 from simat_gui.ui.library.editor import CompoundEditor
+from simat_gui.ui.shared.looks import colour
 from simat_gui.ui.shared.panel import Advice, Panel, action, label, row, split, tick
-from simat_gui.ui.shared.plots import SpectrumPlot, colour
+from simat_gui.ui.shared.plots import SpectrumPlot
 from simat_gui.ui.shared.tables import Column, Table
 
 
 class LibraryPanel(Panel):
-    title = "Library"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.search = QLineEdit(
@@ -71,7 +71,7 @@ class LibraryPanel(Panel):
         if self.controller.project.library.compounds:
             return None
         text = "A library gives your targets their spectra, and shows what elutes near them. Add one, or drop it here."
-        return text, [self.commands.add_library, self.new]
+        return text, [self.commands.inputs.add_library, self.new]
 
     def refresh(self) -> None:
         library = self.controller.project.library
@@ -139,6 +139,6 @@ class LibraryPanel(Panel):
         path = dialogs.save_file(
             self, "Export library", "library.msl", "AMDIS library (*.msl);;NIST text (*.msp)"
         )
-        self.commands.export(
+        self.commands.exports.write(
             "Export library", path, lambda _, place, __: write_library(place, listed)
         )

@@ -22,8 +22,6 @@ _SEVERITY = {
 
 
 class MethodPanel(Panel):
-    title = "SIM method"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.method = Method()
@@ -64,8 +62,10 @@ class MethodPanel(Panel):
         self.copy_group = action(
             self, "Copy group", "Copy the selected segment's m/z and dwell pairs", self._copy_group
         )
-        exports = menu_button("Export", list(commands.export_method.values()))
-        self.body.addWidget(row(self.heading, self.copy_group, commands.import_method, exports))
+        exports = menu_button("Export", list(commands.exports.method.values()))
+        self.body.addWidget(
+            row(self.heading, self.copy_group, commands.inputs.import_method, exports)
+        )
         self.body.addWidget(
             row(self.form, None, commands.settings_action("Settings\u2026", "method"))
         )
@@ -81,8 +81,8 @@ class MethodPanel(Panel):
         if project.targets or project.imported_method:
             return None
         return "The SIM table is made as soon as there are targets.", [
-            self.commands.add_targets,
-            self.commands.import_method,
+            self.commands.inputs.add_targets,
+            self.commands.inputs.import_method,
         ]
 
     def refresh(self) -> None:

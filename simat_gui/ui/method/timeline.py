@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from simat_gui.core.design.check import points_per_peak
 from simat_gui.core.model.method import Method
 from simat_gui.core.model.settings import MethodSettings
-from simat_gui.ui.shared.plots import GREY, Plot, colour, faded, ink
+from simat_gui.ui.shared.looks import GREY, colour, faded, ink
+from simat_gui.ui.shared.plots import Plot
 
 _LANES = 7
 _MOST_LABELS = 21

@@ -42,8 +42,6 @@ class _Ion:
 
 
 class OptimizerPanel(Panel):
-    title = "Fragment optimizer"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self._ranker: tuple[tuple[object, ...], Ranker] | None = None
@@ -128,11 +126,11 @@ class OptimizerPanel(Panel):
         background = menu_button(
             "Background",
             [
-                commands.add_background,
-                commands.add_background_folder,
+                commands.inputs.add_background,
+                commands.inputs.add_background_folder,
                 commands.observed_times,
                 commands.observed_masses,
-                commands.remove_backgrounds,
+                commands.inputs.remove_backgrounds,
             ],
         )
         self.adopt = action(
@@ -162,12 +160,12 @@ class OptimizerPanel(Panel):
         target = self.controller.project.target(self.controller.target)
         if target is None:
             return "Here you will see why each ion was chosen, once there are targets.", [
-                self.commands.add_targets
+                self.commands.inputs.add_targets
             ]
         if target.compound is None:
             return (
                 f"{target.name} has no spectrum to choose ions from. Add a library that holds it.",
-                [self.commands.add_library],
+                [self.commands.inputs.add_library],
             )
         return None
 

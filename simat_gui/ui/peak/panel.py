@@ -17,8 +17,9 @@ from simat_gui.core.session.workers import quantify_on_all_cores
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.peak.plot import PeakPlot
 from simat_gui.ui.peak.target_dialog import TargetDialog
+from simat_gui.ui.shared.looks import colour, sign_of
 from simat_gui.ui.shared.panel import Advice, ResultsPanel, action, choice, label, row, split, tick
-from simat_gui.ui.shared.plots import Plot, colour, sign_of
+from simat_gui.ui.shared.plots import Plot
 from simat_gui.ui.shared.tables import Column, Table
 
 _HOW = {
@@ -44,8 +45,6 @@ def _allowed(ion: IonPeak) -> str:
 
 
 class PeakPanel(ResultsPanel):
-    title = "Peak"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.heading, self.numbers, self.reasons = label(bold=True), label(), label()

@@ -13,7 +13,8 @@ from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.peaks.candidates import Candidate
 from simat_gui.core.peaks.manual import Bounds, bounds_of
 from simat_gui.core.peaks.shading import shading
-from simat_gui.ui.shared.plots import DASHED, GREY, Plot, colour, faded, ink
+from simat_gui.ui.shared.looks import GREY, colour, faded, ink
+from simat_gui.ui.shared.plots import DASHED, Plot
 
 
 class _DrawingView(pg.ViewBox):  # type: ignore[misc]
@@ -55,7 +56,7 @@ class PeakPlot(Plot):
         self._peak, self.edges, self.handles, self.candidates = peak, [], [], None
         if peak.trace is None or not len(peak.trace.time_s):
             return
-        minutes, signal = peak.trace.time_s / 60, peak.trace.signal.astype(float)
+        minutes, signal = peak.trace.minutes, peak.trace.signal.astype(float)
         for position, ion in enumerate(peak.ions):
             if (
                 scaled
@@ -142,7 +143,7 @@ class PeakPlot(Plot):
     def _within_trace(self, bounds: Bounds) -> Bounds:
         """A drag that overshoots stops at the last scan of the quantifier."""
         trace = self._peak.trace if self._peak else None
-        if trace is None or not (known := trace.time_s[np.isfinite(trace.signal[0])] / 60).size:
+        if trace is None or not (known := trace.minutes[np.isfinite(trace.signal[0])]).size:
             return bounds
         return replace(
             bounds,

@@ -10,8 +10,6 @@ from simat_gui.ui.shared.tables import Column, Table
 
 
 class ProposalsPanel(ResultsPanel):
-    title = "Improve method"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.heading, self.reason = label(bold=True), label()
@@ -36,7 +34,7 @@ class ProposalsPanel(ResultsPanel):
         )
         self.body.addWidget(self.heading)
         self.body.addWidget(
-            row(self.accept_selected, self.accept_all, None, commands.export_sim_table)
+            row(self.accept_selected, self.accept_all, None, commands.exports.sim_table)
         )
         self.body.addWidget(self.table)
         self.body.addWidget(self.reason)

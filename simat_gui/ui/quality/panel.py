@@ -5,14 +5,13 @@ from PySide6.QtWidgets import QCheckBox
 from simat_gui.core.model.messages import counted
 from simat_gui.core.model.quantities import Check, Quantities
 from simat_gui.ui.commands import Commands
+from simat_gui.ui.shared.looks import GREY, colour
 from simat_gui.ui.shared.panel import ResultsPanel, label, row, split
-from simat_gui.ui.shared.plots import DOTTED, GREY, SYMBOLS, Plot, colour
+from simat_gui.ui.shared.plots import DOTTED, SYMBOLS, Plot
 from simat_gui.ui.shared.tables import Column, Table
 
 
 class QualityPanel(ResultsPanel):
-    title = "Quality"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.heading = label(bold=True)

@@ -9,8 +9,6 @@ from simat_gui.ui.shared.tables import Column, Table
 
 
 class QueuePanel(ResultsPanel):
-    title = "Queue"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self._labels: dict[str, str] = {}
@@ -38,7 +36,7 @@ class QueuePanel(ResultsPanel):
 
     def advice(self) -> Advice | None:
         if self.controller.project.results is not None and not self.commands.review.queue:
-            return "Nothing is left to review.", [self.commands.export_results]
+            return "Nothing is left to review.", [self.commands.exports.results]
         return super().advice()
 
     def refresh(self) -> None:

@@ -1,5 +1,6 @@
 """Targets by runs. Cells are worked out only when they are drawn."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from statistics import fmean, stdev
 from typing import Any
@@ -9,7 +10,7 @@ from PySide6.QtCore import QAbstractTableModel, Qt
 from simat_gui.core.model.palette import STATUS_WORDS
 from simat_gui.core.model.peak import Cell, Peak, Results
 from simat_gui.core.model.quantities import Quantities
-from simat_gui.ui.shared.plots import GREY, STATUS_COLOURS, STATUS_SIGNS, faded, short, sign_of
+from simat_gui.ui.shared.looks import GREY, STATUS_COLOURS, STATUS_SIGNS, faded, short, sign_of
 from simat_gui.ui.shared.tables import ROOT, Index, Role, tooltip
 
 
@@ -35,6 +36,7 @@ VALUES: dict[str, tuple[Callable[[Peak], float | None], Callable[[float], str]]]
     ),
     "Ion ratio (% of expected)": (_worst_ratio, "{:.0f}".format),
 }
+_ROLES = {Role.DisplayRole, Role.ToolTipRole, Role.BackgroundRole, Role.ForegroundRole}
 _TINTS = {"found": 28, "review": 120, "absent": 0, "not_monitored": 45}
 
 
@@ -50,11 +52,9 @@ class GridModel(QAbstractTableModel):
         self.shown = "Area"
         self.quantities: Quantities | None = None
         self.matches: Callable[[Peak], bool] = lambda peak: True
-        self._summaries: dict[str, tuple[str, str]] = {}
 
     def set_axes(self, targets: Sequence[str], runs: Sequence[str]) -> bool:
         """True if rows or columns changed, which loses the selection."""
-        self._summaries = {}
         if (list(targets), list(runs)) == (self.targets, self.runs):
             return False
         self.beginResetModel()
@@ -89,13 +89,13 @@ class GridModel(QAbstractTableModel):
         return self.labels.get(name, name) if orientation == Qt.Orientation.Horizontal else name
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role not in _ROLES:
+            return None
         target = self.targets[index.row()]
         if not index.column():
-            if role not in (Role.DisplayRole, Role.ToolTipRole):
-                return None
-            if target not in self._summaries:
-                self._summaries[target] = self._summary(target)
-            return self._summaries[target][role == Role.ToolTipRole]
+            if role == Role.DisplayRole:
+                return " ".join(f"{STATUS_SIGNS[s]}{n}" for s, n in self._counts(target).items())
+            return self._summary(target) if role == Role.ToolTipRole else None
         if (peak := self.results.peak(self.runs[index.column() - 1], target)) is None:
             return None
         if role == Role.DisplayRole:
@@ -127,19 +127,19 @@ class GridModel(QAbstractTableModel):
         )
         return amount.flags if amount else ()
 
-    def count(self, target: str, status: str) -> int:
-        return sum(
-            bool((peak := self.results.peak(run, target)) and peak.status == status)
-            for run in self.runs
-        )
+    def _counts(self, target: str) -> dict[str, int]:
+        tally: Counter[Any] = self.results.tally
+        if len(self.runs) < len(self.results.runs):
+            peaks = filter(None, (self.results.peak(run, target) for run in self.runs))
+            tally = Counter((target, peak.status) for peak in peaks)
+        return {status: tally[target, status] for status in STATUS_WORDS if tally[target, status]}
 
-    def _summary(self, target: str) -> tuple[str, str]:
-        counts = {status: count for status in STATUS_WORDS if (count := self.count(target, status))}
-        words = ", ".join(f"{count} {STATUS_WORDS[status]}" for status, count in counts.items())
+    def _summary(self, target: str) -> str:
+        words = ", ".join(
+            f"{n} {STATUS_WORDS[status]}" for status, n in self._counts(target).items()
+        )
         values = [value for run in self.runs if (value := self.value((run, target))) is not None]
         if len(values) > 1:
             write = VALUES[self.shown][1]
             words += f"\n{self.shown}: mean {write(fmean(values))}, standard deviation {write(stdev(values))}"
-        return " ".join(
-            f"{STATUS_SIGNS[status]}{count}" for status, count in counts.items()
-        ), tooltip(words)
+        return tooltip(words)

@@ -12,8 +12,8 @@ from simat_gui.core.model.peak import Cell, FlagCode, Peak, Results
 from simat_gui.core.model.run import SampleType
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.results.model import CONCENTRATION, VALUES, GridModel
+from simat_gui.ui.shared.looks import MANUAL_SIGN, STATUS_SIGNS
 from simat_gui.ui.shared.panel import ResultsPanel, choice, label, row
-from simat_gui.ui.shared.plots import MANUAL_SIGN, STATUS_SIGNS
 from simat_gui.ui.shared.run_names import short_names
 from simat_gui.ui.shared.tables import Grid, copy_rows
 
@@ -37,6 +37,8 @@ class ResultsGrid(Grid):
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorShown(True)
         header.setSortIndicatorClearable(True)
+        # Qt would measure every run's name to find the header's height.
+        header.setFixedHeight(self.fontMetrics().height() + 8)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.verticalHeader().setMaximumWidth(self.characters(21))
@@ -65,8 +67,6 @@ class ResultsGrid(Grid):
 
 
 class ResultsGridPanel(ResultsPanel):
-    title = "Results"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.view = ResultsGrid()
@@ -145,7 +145,9 @@ class ResultsGridPanel(ResultsPanel):
                 )
                 self.view.setColumnWidth(0, self.view.characters(11))
             self.view.viewport().update()
-            counts = Counter[str](peak.status for peak in results.peaks)
+            counts = Counter[str]()
+            for (_, status), count in results.tally.items():
+                counts[status] += count
             parts = [
                 f"{STATUS_SIGNS[s]} {counts[s]:,} {words}" for s, words in STATUS_WORDS.items()
             ]
@@ -176,8 +178,7 @@ class ResultsGridPanel(ResultsPanel):
             header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder,
         )
         if column == 0:
-            doubts = Counter(peak.target for peak in results.peaks if peak.status == "review")
-            targets.sort(key=lambda target: -doubts[target], reverse=falling)
+            targets.sort(key=lambda target: -results.tally[target, "review"], reverse=falling)
         elif 0 < column <= len(runs):
             values = {target: grid.value((runs[column - 1], target)) for target in targets}
             targets.sort(

@@ -9,8 +9,9 @@ from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.quantitation.quality import injection_order
 from simat_gui.core.session import run_edits
 from simat_gui.ui.commands import Commands
+from simat_gui.ui.shared.looks import GREY, colour, ink
 from simat_gui.ui.shared.panel import ResultsPanel, action, label, row, split
-from simat_gui.ui.shared.plots import GREY, SYMBOLS, Plot, colour, ink
+from simat_gui.ui.shared.plots import SYMBOLS, Plot
 from simat_gui.ui.shared.tables import Column, Table
 
 
@@ -24,8 +25,6 @@ def _state(time: MarkerTime) -> str:
 
 
 class RetentionPanel(ResultsPanel):
-    title = "Retention"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.plot = Plot("Injection", "Later than the median (s)")
@@ -56,7 +55,13 @@ class RetentionPanel(ResultsPanel):
         )
         self.remove = action(self, "Remove markers", "Use the RI table again", self._remove)
         self.body.addWidget(
-            row(commands.add_markers, self.automatic, self.remove, None, commands.update_times)
+            row(
+                commands.inputs.add_markers,
+                self.automatic,
+                self.remove,
+                None,
+                commands.update_times,
+            )
         )
         self.body.addWidget(split((self.plot, 1), (self.table, 1)))
         self.body.addWidget(self.hint)

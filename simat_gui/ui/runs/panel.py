@@ -22,14 +22,12 @@ def no_runs_advice(commands: Commands) -> Advice | None:
     if commands.controller.project.runs:
         return None
     return "Add the runs that came back from the instrument, or drop them here.", [
-        commands.add_runs,
-        commands.add_run_folder,
+        commands.inputs.add_runs,
+        commands.inputs.add_run_folder,
     ]
 
 
 class RunsPanel(Panel):
-    title = "Runs"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
 
@@ -88,7 +86,13 @@ class RunsPanel(Panel):
             self, "Remove", "Take the selected runs out of the project", self._remove
         )
         self.body.addWidget(
-            row(commands.add_runs, commands.add_run_folder, commands.add_samples, self.remove, None)
+            row(
+                commands.inputs.add_runs,
+                commands.inputs.add_run_folder,
+                commands.inputs.add_samples,
+                self.remove,
+                None,
+            )
         )
         self.body.addWidget(self.table)
         self.body.addWidget(

@@ -4,8 +4,9 @@ import numpy as np
 import pyqtgraph as pg
 
 from simat_gui.ui.commands import Commands
+from simat_gui.ui.shared.looks import colour, faded
 from simat_gui.ui.shared.panel import ResultsPanel, choice, label, row
-from simat_gui.ui.shared.plots import Plot, colour, faded
+from simat_gui.ui.shared.plots import Plot
 
 _SCORES = {
     "Overall (combined \u00d7 RI)": "overall",
@@ -17,8 +18,6 @@ _SCORES = {
 
 
 class ScoresPanel(ResultsPanel):
-    title = "Scores"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.kind = choice(_SCORES, "Which of SIMAT's scores to count", self.invalidate)

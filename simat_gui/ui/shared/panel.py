@@ -28,8 +28,6 @@ Advice = tuple[str, Sequence[QAction]]
 class Panel(QStackedWidget):
     """Refreshes itself when it is visible; when empty, says what to do next."""
 
-    title = ""
-
     def __init__(self, commands: "Commands") -> None:
         super().__init__()
         self.commands, self.controller = commands, commands.controller
@@ -96,13 +94,13 @@ class ResultsPanel(Panel):
             return None
         if not project.targets:
             return "First say what to measure: add a target list.", [
-                commands.add_targets,
-                commands.open_demo,
+                commands.inputs.add_targets,
+                commands.files.open_demo,
             ]
         if not project.runs:
             return "Add the runs that came back from the instrument.", [
-                commands.add_runs,
-                commands.add_run_folder,
+                commands.inputs.add_runs,
+                commands.inputs.add_run_folder,
             ]
         return "The runs are loaded. Now find the targets' peaks in them.", [commands.find_peaks]
 
@@ -133,7 +131,7 @@ def label(text: str = "", bold: bool = False, wrap: bool = True) -> QLabel:
 def action(
     parent: QWidget, text: str, tip: str, slot: Callable[[], object], key: Any = None
 ) -> QAction:
-    made = QAction(text, parent, toolTip=tip, statusTip=tip)
+    made = QAction(text, parent, toolTip=tip, statusTip=tip, menuRole=QAction.MenuRole.NoRole)
     if key is not None:
         made.setShortcut(key)
     made.triggered.connect(lambda: slot())

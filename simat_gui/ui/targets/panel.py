@@ -26,9 +26,10 @@ from simat_gui.core.model.target import Ion, Target
 from simat_gui.core.retention.calibration import PiecewiseLinear, listed_time
 from simat_gui.core.session import designing, target_edits
 from simat_gui.ui import dialogs
-from simat_gui.ui.commands import Commands, then_fill_ions
+from simat_gui.ui.commands import Commands
+from simat_gui.ui.input_commands import then_fill_ions
+from simat_gui.ui.shared.looks import STATUS_SIGNS
 from simat_gui.ui.shared.panel import Advice, Panel, action, label, row
-from simat_gui.ui.shared.plots import STATUS_SIGNS
 from simat_gui.ui.shared.tables import Column, Table
 from simat_gui.ui.targets.matcher import MatchDialog
 
@@ -38,8 +39,6 @@ def _time(text: str) -> float | None:
 
 
 class TargetsPanel(Panel):
-    title = "Targets"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.table: Table[Target] = Table(self._columns(), key=lambda target: target.name)
@@ -65,7 +64,7 @@ class TargetsPanel(Panel):
             self,
             "Paste",
             "Add rows copied from a spreadsheet",
-            commands.paste_targets.trigger,
+            commands.inputs.paste_targets.trigger,
             QKeySequence.StandardKey.Paste,
         )
         for item in (self.remove, paste):
@@ -73,7 +72,15 @@ class TargetsPanel(Panel):
             self.addAction(item)
         self.summary = label()
         self.body.addWidget(
-            row(self.new, paste, self.remove, self.match, self.export, None, commands.add_ri_table)
+            row(
+                self.new,
+                paste,
+                self.remove,
+                self.match,
+                self.export,
+                None,
+                commands.inputs.add_ri_table,
+            )
         )
         self.body.addWidget(self.table)
         self.body.addWidget(self.summary)
@@ -166,19 +173,19 @@ class TargetsPanel(Panel):
             return None
         if project.library.compounds:
             return "Now say which compounds to measure.", [
-                commands.add_targets,
+                commands.inputs.add_targets,
                 self.browse,
-                commands.paste_targets,
+                commands.inputs.paste_targets,
             ]
         text = (
             "Start with a spectral library and a list of targets. Files can be dropped anywhere in"
             " this window. A list with times and ions needs no library."
         )
         return text, [
-            commands.add_library,
-            commands.add_targets,
-            commands.paste_targets,
-            commands.open_demo,
+            commands.inputs.add_library,
+            commands.inputs.add_targets,
+            commands.inputs.paste_targets,
+            commands.files.open_demo,
         ]
 
     def _time_of(self, target: Target) -> float | None:
@@ -261,7 +268,7 @@ class TargetsPanel(Panel):
         kinds = "CSV (*.csv);;Excel (*.xlsx);;SIMAT target table (*.txt);;Ion lists (*.msl)"
         path = dialogs.save_file(self, "Export targets", "targets.csv", kinds)
         if path and path.suffix.lower() == ".msl":
-            self.commands.export(
+            self.commands.exports.write(
                 "Export targets",
                 path,
                 lambda p, place, _: write_library(
@@ -269,6 +276,6 @@ class TargetsPanel(Panel):
                 ),
             )
         else:
-            self.commands.export(
+            self.commands.exports.write(
                 "Export targets", path, lambda p, place, _: write_targets(place, p.targets)
             )

@@ -11,15 +11,14 @@ from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.session.run_edits import load_run
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.runs.panel import no_runs_advice
+from simat_gui.ui.shared.looks import GREY, colour, faded, ink
 from simat_gui.ui.shared.panel import Advice, Panel, label, row, split, tick
-from simat_gui.ui.shared.plots import DASHED, GREY, Plot, SpectrumPlot, colour, faded, ink
+from simat_gui.ui.shared.plots import DASHED, Plot, SpectrumPlot
 
 _MOST_OVERLAID, _MOST_NAMED = 50, 8
 
 
 class TicPanel(Panel):
-    title = "TIC"
-
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.plot, self.spectrum = Plot("Time (min)", "Counts"), SpectrumPlot()
@@ -109,7 +108,7 @@ class TicPanel(Panel):
             zip(trace.signal, names, strict=True), first_colour
         ):
             curve = self.plot.line(
-                trace.time_s / 60, signal, colour(position) if name else faded(GREY, 90), 1, name
+                trace.minutes, signal, colour(position) if name else faded(GREY, 90), 1, name
             )
             curve.setZValue(-position)
 

@@ -1,0 +1,47 @@
+"""Colours, signs and short numbers, alike in every panel."""
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from simat_gui.core.model.palette import COLOURS
+from simat_gui.core.model.peak import Peak
+
+GREY = "#8a8f98"
+STATUS_COLOURS: dict[str, str] = {
+    "found": COLOURS[2],
+    "review": COLOURS[1],
+    "absent": GREY,
+    "not_monitored": GREY,
+}
+STATUS_SIGNS = {
+    "found": "\u2713",
+    "review": "\u25b2",
+    "absent": "\u25cb",
+    "not_monitored": "\u2013",
+}
+MANUAL_SIGN = "\u270e"
+
+
+def sign_of(peak: Peak) -> str:
+    return STATUS_SIGNS[peak.status] + MANUAL_SIGN * peak.manual
+
+
+def colour(position: int) -> str:
+    return COLOURS[position % len(COLOURS)]
+
+
+def ink() -> QColor:
+    return QApplication.palette().color(QPalette.ColorRole.Text)
+
+
+def faded(name: str | QColor, alpha: int) -> QColor:
+    made = QColor(name)
+    made.setAlpha(alpha)
+    return made
+
+
+def short(value: float) -> str:
+    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if abs(value) >= size * 0.9995:
+            return f"{value / size:.3g} {suffix}"
+    return f"{value:.3g}"
