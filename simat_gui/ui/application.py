@@ -8,8 +8,10 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
+from simat_gui.resource_files import resource
 from simat_gui.ui.main_window import LOG_NAME, MainWindow
 from simat_gui.ui.project_files import data_folder
 
@@ -59,6 +61,7 @@ def prepare() -> QApplication:
         return application
     application = QApplication(sys.argv[:1])
     application.setApplicationName("SIMAT GUI")
+    application.setWindowIcon(QIcon(str(resource("icon.svg"))))
     if sys.platform != "darwin":
         application.setStyle("Fusion")  # follows the light or dark scheme everywhere
     _collect_garbage_here(application)

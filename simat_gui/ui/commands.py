@@ -14,8 +14,8 @@ from simat_gui.ui.export_commands import ExportCommands
 from simat_gui.ui.input_commands import InputCommands
 from simat_gui.ui.project_files import ProjectFiles
 from simat_gui.ui.review_commands import ReviewCommands
+from simat_gui.ui.settings_dialog import SettingsDialog
 from simat_gui.ui.shared.panel import action
-from simat_gui.ui.shared.settings_form import SettingsDialog
 
 Keys = QKeySequence.StandardKey
 

@@ -62,10 +62,8 @@ def _box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
     return box
 
 
-def tell(
-    parent: QWidget, text: str, details: str = "", icon: QMessageBox.Icon = QMessageBox.Icon.Warning
-) -> None:
-    box = _box(parent, icon, text)
+def tell(parent: QWidget, text: str, details: str = "") -> None:
+    box = _box(parent, QMessageBox.Icon.Warning, text)
     box.setStandardButtons(QMessageBox.StandardButton.Ok)
     box.setDetailedText(details)
     box.open()
@@ -74,12 +72,15 @@ def tell(
 def ask(parent: QWidget, text: str, *choices: str, way_out: str = "Cancel") -> str | None:
     """The choice that was clicked, or None for the way out."""
     box = _box(parent, QMessageBox.Icon.Question, text)
+    roles = QMessageBox.ButtonRole  # each platform puts them in its own order
+    buttons = [
+        box.addButton(choice, roles.DestructiveRole if choice == "Discard" else roles.AcceptRole)
+        for choice in choices
+    ]
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(box.addButton(way_out, roles.RejectRole))
     answers: list[str] = []
-    for choice in choices:
-        button = box.addButton(choice, QMessageBox.ButtonRole.AcceptRole)
-        button.pressed.connect(lambda choice=choice: answers.append(choice))
-    leave = box.addButton(way_out, QMessageBox.ButtonRole.RejectRole)
-    leave.pressed.connect(answers.clear)
-    box.rejected.connect(answers.clear)
+    for choice, button in zip(choices, buttons, strict=True):
+        button.clicked.connect(lambda _=False, choice=choice: answers.append(choice))
     box.exec()
     return answers[-1] if answers else None

@@ -2,16 +2,16 @@
 
 import logging
 import traceback
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QMainWindow, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget, QVBoxLayout, QWidget
 
 from simat_gui.core.formats.hints import UnclearError
 from simat_gui.core.model.messages import InputError
-from simat_gui.resource_files import resource
 from simat_gui.ui import dialogs
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.controller import Controller
@@ -33,7 +33,6 @@ class MainWindow(QMainWindow):
         self.commands = commands = Commands(self, self.controller)
         self._may_close = False
         self.setAcceptDrops(True)
-        self.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self.tabs = QTabWidget(documentMode=True)
         self.discover = discover = DiscoverCommands(commands)
         self.panels = Panels(commands, discover)
@@ -69,11 +68,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
         self.reset_layout = action(self, "Reset layout", "Put every panel back", self._reset_layout)
-        views = [
-            action(self, title, "Show this panel", partial(self.show_panel, title))
-            for title in self.panels.docks
-        ]
-        build_menus(self, commands, discover.all, [*views, None, self.reset_layout])
+        build_menus(self, commands, discover.all, [*self._view_actions(), self.reset_layout])
         self.controller.changed.connect(self._retitle)
         self.controller.wanted.connect(self._follow_step)
         self.controller.failed.connect(self.show_error)
@@ -81,6 +76,20 @@ class MainWindow(QMainWindow):
         self.resize(1360, 720)
         if isinstance(geometry := dialogs.preferences().value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
+
+    def _view_actions(self) -> Iterator[QAction | QMenu | None]:
+        for number, space in enumerate(self.workspaces, 1):
+            go = partial(self.tabs.setCurrentWidget, space)
+            yield action(self, space.title, "Go to this workspace", go, f"Ctrl+{number}")
+        yield None
+        for space in self.workspaces:
+            menu = QMenu(f"{space.title} panels", self)
+            for title in space.docks:
+                menu.addAction(
+                    action(self, title, "Show this panel", partial(self.show_panel, title))
+                )
+            yield menu
+        yield None
 
     @property
     def settled(self) -> bool:

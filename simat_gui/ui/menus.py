@@ -6,7 +6,6 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
 
 from simat_gui import __version__
-from simat_gui.ui import dialogs
 from simat_gui.ui.audit_dialog import AuditDialog
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.manual import ManualDialog
@@ -14,8 +13,9 @@ from simat_gui.ui.shared.panel import action
 
 _ABOUT = (
     f"SIMAT GUI {__version__}\n\nDesigns GC-MS SIM methods, and finds, reviews and measures their peaks."
-    " MIT licence.\n\nIt builds on the method of SIMAT: Nezami Ranjbar, Di Poto, Wang and Ressom,"
-    " BMC Bioinformatics, 2015."
+    "\n\nIt builds on SIMAT (Nezami Ranjbar and others, 2015), TargetSearch (Cuadros-Inostroza and"
+    " others, 2009), Baitmet (Domingo-Almenara and others, 2017) and the SIMCA annotation of Tsugawa"
+    " and others (2011).\n\nMIT licence. It uses Qt under the LGPL."
 )
 
 
@@ -34,7 +34,7 @@ def build_menus(
     window: QMainWindow,
     c: Commands,
     discover_items: Sequence[QAction],
-    view_items: Sequence[QAction | None],
+    view_items: Sequence[QAction | QMenu | None],
 ) -> None:
     files = c.files
     close = action(window, "&Quit", "Close the window", window.close, QKeySequence.StandardKey.Quit)
@@ -45,7 +45,7 @@ def build_menus(
         window,
         "&About SIMAT GUI",
         "Version and licence",
-        lambda: dialogs.tell(window, _ABOUT, icon=QMessageBox.Icon.Information),
+        lambda: QMessageBox.about(window, "About SIMAT GUI", _ABOUT),
     )
     manual = action(
         window,

@@ -2,15 +2,25 @@
 
 from collections.abc import Sequence
 
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame, QPlainTextEdit, QProgressBar, QStatusBar, QVBoxLayout, QWidget
 
 from simat_gui.core.model.messages import Note
 from simat_gui.core.session.freshness import results_are_stale
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.controller import Controller
+from simat_gui.ui.shared.looks import STATUS_COLOURS, faded
 from simat_gui.ui.shared.panel import action, button, label, row
 
 _MOST_NOTES = 500
+
+
+def _tint(widget: QWidget) -> None:
+    """By the palette: under a style sheet, text would not follow a change to the dark scheme."""
+    palette = QPalette()
+    palette.setColor(QPalette.ColorRole.Window, faded(STATUS_COLOURS["review"], 70))
+    widget.setPalette(palette)
+    widget.setAutoFillBackground(True)
 
 
 class Banners(QFrame):
@@ -19,7 +29,7 @@ class Banners(QFrame):
     def __init__(self, commands: Commands) -> None:
         super().__init__()
         self._controller = commands.controller
-        self.setStyleSheet("Banners { background: rgba(230, 159, 0, 55); }")
+        _tint(self)
         self._shift_text = label()
         self.stale = row(
             label("The results are out of date: targets, runs or settings have changed."),
@@ -89,7 +99,8 @@ class StatusBar(QStatusBar):
         self.simulated = label(
             "SIMULATED data: not measurements, not reference spectra", bold=True, wrap=False
         )
-        self.simulated.setStyleSheet("background: rgba(230, 159, 0, 70); padding: 1px 6px;")
+        self.simulated.setContentsMargins(6, 1, 6, 1)
+        _tint(self.simulated)
         for widget in (self._job, self.simulated):
             self.addPermanentWidget(widget)
             widget.hide()

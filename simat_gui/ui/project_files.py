@@ -55,6 +55,7 @@ class ProjectFiles:
         self._copy = data_folder() / "recovery" / f"{secrets.token_hex(6)}.simat"
         self._lock = _lock_of(self._copy)
         self._copied: Project | None = None
+        self._leftovers: list[object] = []
         self._timer = QTimer(window, interval=_AUTOSAVE_MS)
         self._timer.timeout.connect(self.autosave)
         self._timer.start()
@@ -78,15 +79,24 @@ class ProjectFiles:
         self, label: str, work: Callable[[Report], None], then: Callable[[], None] = lambda: None
     ) -> None:
         def done(_: None) -> None:
+            QTimer.singleShot(500, self._window, self._free_leftovers)
             self._forget_copy()
             self._controller.wanted.emit("Results" if self._session.project.results else "Targets")
             then()
 
         def start() -> None:
             self._controller.cancel()
+            old = self._session.project
+            self._leftovers += [*old.library.compounds, *(old.results.peaks if old.results else ())]
             self._controller.job(label, work, done)
 
         self.leaving(start)
+
+    def _free_leftovers(self) -> None:
+        """A little at a time: freeing a large project at once would hold up the window."""
+        del self._leftovers[-2000:]
+        if self._leftovers:
+            QTimer.singleShot(10, self._window, self._free_leftovers)
 
     def _new(self) -> None:
         self._replace("New project", lambda _: self._session.reset(Document(Project())))

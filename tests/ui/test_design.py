@@ -13,16 +13,17 @@ from tests.ui.driver import CONTROL, RIGHT, press
 
 def test_targets_are_edited_in_place_with_undo(demo_app, demo):
     app, table = demo_app, demo_app.show("Targets").table
+    app.click("All columns")
     for column, text in (
         ("RT (min)", "6,7"),
         ("RI", "730"),
         ("Ions", "89 174"),
-        ("\u00b1 s", "9"),
+        ("Window \u00b1 s", "9"),
         ("Name", "<b>x</b>"),
     ):
         app.edit_cell(table, 0, column, text)
     app.edit_cell(table, 0, "Internal standard", "Alanine 2TMS")
-    app.edit_cell(table, 1, "No.", "2")
+    app.edit_cell(table, 1, "Ion count", "2")
     first, second = app.project.targets[:2]
     assert (first.name, first.rt_min, first.ri, first.mz, first.window_s) == (
         "<b>x</b>",

@@ -209,7 +209,12 @@ def test_the_sample_sheet_is_edited_and_letters_there_are_no_verdicts(app, panel
     app.click_cell(table, 0)
     app.edit_cell(table, 1, "Type", "standard", CONTROL)
     app.edit_cell(table, 2, "Group", "axr")
+    app.click("All columns")
     app.edit_cell(table, 2, "Dilution", "2,5")
+    app.click("All columns")
+    shown = [c.title for n, c in enumerate(table.columns) if not table.isColumnHidden(n)]
+    assert "Dilution" in shown  # it changes a result now, so it may not hide
+    assert "Amount" not in shown
     assert [(r.sample.type, r.sample.group, r.sample.dilution) for r in app.project.runs] == [
         ("standard", "", 1),
         ("standard", "", 1),

@@ -37,7 +37,7 @@ class Ranking:
     def index(self, mass: int) -> int:
         return int(np.searchsorted(self.masses, mass))
 
-    def interferers(self, index: int) -> list[tuple[str, float, float, float]]:
+    def interferers(self, index: int, most: int = 200) -> list[tuple[str, float, float, float]]:
         """Name, offset in s, intensity, and signal at the apex over the target's; worst first."""
         near = self.neighbours
         theirs = near.intensity[:, index]
@@ -45,16 +45,18 @@ class Ranking:
         order = np.lexsort((-near.closeness * theirs, -np.nan_to_num(added).round(3)))
         return [
             (near.names[k], float(near.offset_s[k]), float(theirs[k]), float(added[k]))
-            for k in order
-            if theirs[k] > 0
+            for k in order[theirs[order] > 0][:most]
         ]
 
     def predicted(self, index: int, offset_s: Floats, sigma_s: float) -> tuple[Floats, Floats]:
         """The ion's chromatogram around the apex: the target's part, and each neighbour's."""
         near = self.neighbours
-        theirs = np.exp(-0.5 * ((offset_s - near.offset_s[:, None]) / sigma_s) ** 2)
+        has = (near.intensity[:, index] > 0) & (
+            np.abs(near.offset_s) < offset_s.max() + 5 * sigma_s
+        )
+        theirs = np.exp(-0.5 * ((offset_s - near.offset_s[has, None]) / sigma_s) ** 2)
         own = self.intensity[index] * np.exp(-0.5 * (offset_s / sigma_s) ** 2)
-        return own, near.intensity[:, index, None] * theirs
+        return own, near.intensity[has, index, None] * theirs
 
 
 class Ranker:

@@ -87,6 +87,7 @@ def curves_figure(calibrations: Sequence[Calibration], unit: str) -> Figure:
             axes.text(0.04, 0.88, f"r\u00b2 {curve.r2:.4f}", transform=axes.transAxes, fontsize=7)
         axes.set_title(calibration.target[:34], fontsize=8, parse_math=False, loc="right")
         axes.set_xlabel(unit or "level", fontsize=7, labelpad=1, parse_math=False)
+        axes.set_ylabel("response", fontsize=7, labelpad=1)
         axes.tick_params(labelsize=6)
         axes.yaxis.get_offset_text().set_fontsize(6)
     return figure

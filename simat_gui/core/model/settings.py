@@ -20,6 +20,10 @@ class About:
     high: float = 1
     choices: tuple[str, ...] = ()
 
+    @property
+    def limits(self) -> str:
+        return f"{self.low:g} to {self.high:g} {self.unit.removeprefix('of 1')}".strip()
+
     def check(self, value: Any) -> None:
         source = f"{self.label} ({self.flag})"
         if self.choices:
@@ -28,8 +32,7 @@ class About:
             return
         for number in value if isinstance(value, tuple) else (value,):
             if not self.low <= number <= self.high:
-                limits = f"{self.low:g} to {self.high:g} {self.unit}".strip()
-                raise InputError(source, f"{number} is outside {limits}")
+                raise InputError(source, f"{number} is outside {self.limits}")
 
 
 def setting(default: T, *about: Any, **more: Any) -> T:
@@ -60,7 +63,7 @@ class IonSettings(Checked):
 
     ion_count: int = setting(
         4, "--ions", "Ions per target",
-        "Quantifier plus qualifiers, for targets that state neither ions nor a number.", "", 1, 20)
+        "Quantifier plus qualifiers, for targets that state neither ions nor a number.", "ions", 1, 20)
     penalty: Literal["weighted", "published"] = setting(
         "weighted", "--penalty", "Penalty",
         "Weighted counts a neighbour by its intensity at the m/z; published is SIMAT's Eq. 1.",
@@ -68,7 +71,7 @@ class IonSettings(Checked):
     delta_ri: float = setting(
         7.0, "--delta-ri", "Reach in RI",
         "A neighbour this far away in RI counts 1/e. Raise it to heed distant neighbours.",
-        "", 0.1, 100_000)
+        "RI units", 0.1, 100_000)
     delta_rt_s: float = setting(
         4.0, "--delta-rt", "Reach in RT",
         "The same in time, used where the target or the neighbour has no RI.", "s", 0.1, 600)
@@ -77,8 +80,8 @@ class IonSettings(Checked):
         "Ions under this share of the base peak are chosen only when nothing else is left.",
         "%", 0, 100)
     avoid_mz: tuple[int, ...] = setting(
-        (73, 147, 207, 281, 355, 429), "--avoid", "Ions to avoid",
-        "Chosen only as a last resort: by default the TMS ions and column bleed.", "", 1, MAX_MZ)
+        (73, 147, 207, 281, 355, 429), "--avoid", "m/z to avoid",
+        "Chosen only as a last resort: by default the TMS ions and column bleed.", "m/z", 1, MAX_MZ)
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,7 @@ class MethodSettings(Checked):
         "s", 0.5, 120)
     points_per_peak: int = setting(
         12, "--points", "Points per peak",
-        "Cycles wanted across a peak. More points mean shorter dwell times.", "", 3, 100)
+        "Cycles wanted across a peak. More points mean shorter dwell times.", "cycles", 3, 100)
     solvent_delay_min: float = setting(
         0.0, "--solvent-delay", "Solvent delay",
         "Nothing is monitored before this time.", "min", 0, 200)
@@ -109,9 +112,9 @@ class Instrument(Checked):
 
     name: str = "Generic quadrupole"
     max_segments: int = setting(
-        100, "--max-segments", "Most segments", "Time segments in one method.", "", 1, 1000)
+        100, "--max-segments", "Most segments", "Time segments in one method.", "segments", 1, 1000)
     max_ions: int = setting(
-        60, "--max-ions", "Most ions per segment", "Ions in one segment.", "", 1, 1000)
+        60, "--max-ions", "Most ions per segment", "Ions in one segment.", "ions", 1, 1000)
     min_segment_min: float = setting(
         0.05, "--min-segment", "Shortest segment", "No segment is shorter.", "min", 0.001, 10)
     time_step_min: float = setting(
@@ -157,13 +160,13 @@ class PeakSettings(Checked):
         choices=("library", "standards"))
     min_signal_to_noise: float = setting(
         5.0, "--min-snr", "Lowest signal to noise",
-        "A peak below this needs review.", "", 0, 10_000)
+        "A peak below this needs review.", "x noise", 0, 10_000)
     apex_weight: float = setting(
         0.5, "--apex-weight", "Apex weight",
-        "Share of the apex score in SIMAT's combined score; the area score has the rest.", "", 0, 1)
+        "Share of the apex score in SIMAT's combined score; the area score has the rest.", "of 1", 0, 1)
     score_delta_ri: float = setting(
         20.0, "--score-delta-ri", "RI score decay",
-        "SIMAT's RI score falls to 1/e this far from the library's RI.", "", 0.1, 100_000)
+        "SIMAT's RI score falls to 1/e this far from the library's RI.", "RI units", 0.1, 100_000)
 
 
 @dataclass(frozen=True)
@@ -217,25 +220,26 @@ class ProfileSettings(Checked):
         4.0, "--time-tolerance", "Time tolerance",
         "A peak further than this from its corrected time needs review.", "s", 0.1, 300)
     width_s: float = setting(
-        2.0, "--min-width", "Narrowest peak", "Width at half height.", "s", 0.1, 30)
+        2.0, "--min-width", "Narrowest peak", "Its width at half height sets the smoothing.", "s", 0.1, 30)
     match: Literal["dot_product", "stein_scott"] = setting(
         "dot_product", "--match", "Match", "How a deconvolved spectrum is compared with the library's.",
         choices=("dot_product", "stein_scott"))
     least_match: float = setting(
-        0.8, "--least-match", "Least match", "Under this, a peak is not the compound.", "", 0, 1)
+        0.8, "--least-match", "Least match", "Under this, a peak is not the compound.", "of 1", 0, 1)
     sure_match: float = setting(
-        0.92, "--sure-match", "Sure match", "Under this, a peak needs review.", "", 0, 1)
+        0.92, "--sure-match", "Sure match", "Under this, a peak needs review.", "of 1", 0, 1)
     quantity: Literal["profile", "ion"] = setting(
         "profile", "--quantity", "Areas from",
         "The deconvolved profile, or the trace of the compound's best ion.", choices=("profile", "ion"))
     second_window: float = setting(
         1000.0, "--second-window", "Second RI window",
-        "Apex strategy. In Fiehn's units; 300 of them are one alkane or FAME unit.", "", 1, 100_000)
+        "Apex strategy. 300 of Fiehn's units are one alkane or FAME unit.", "Fiehn units", 1, 100_000)
     third_window: float = setting(
-        200.0, "--third-window", "Third RI window", "Apex strategy, in the same units.", "", 1, 100_000)
+        200.0, "--third-window", "Third RI window", "Apex strategy: the last and narrowest search.",
+        "Fiehn units", 1, 100_000)
     correlation: float = setting(
         0.95, "--correlation", "Correlation threshold",
-        "Apex strategy: masses that correlate above this belong together.", "", 0, 1)
+        "Apex strategy: masses that correlate above this belong together.", "of 1", 0, 1)
 # fmt: on
 
 

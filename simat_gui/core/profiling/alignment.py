@@ -85,7 +85,8 @@ def gather(
             placed.append((at_s, Feature("", None, {r: component})))
     features = [feature for _, feature in sorted(placed, key=lambda pair: pair[0])]
     for number, feature in enumerate((f for f in features if f.compound is None), 1):
-        feature.name = f"Unknown {number:03d} ({feature.time_s(runs) / 60:.2f} min)"
+        seen_s = median(component.rt_s for component in feature.components.values())
+        feature.name = f"Unknown {number:03d} ({seen_s / 60:.2f} min)"
     return features
 
 

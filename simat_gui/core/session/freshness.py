@@ -47,3 +47,10 @@ def _fingerprint(parts: list[object]) -> str:
 
 def results_are_stale(project: Project) -> bool:
     return project.results is not None and project.results.basis != results_basis(project)
+
+
+def profile_is_stale(project: Project) -> bool:
+    """Whether it is of other runs than the project has now."""
+    runs = {run.name for run in project.runs if run.mode != "sim"}
+    now = runs or {run.name for run in project.backgrounds}
+    return project.profile is not None and now != {name for name, _ in project.profile.runs}

@@ -72,10 +72,11 @@ class EvidencePanel(DiscoverPanel):
                 f"{'Also fitting this peak' if hit.rt_min else 'Its peak went to'}: {'; '.join(hit.ambiguous_with)}"
             )
         self.reasons.setText("\n".join(lines))
+        self.reasons.setVisible(bool(lines))
         if self._marker is not None:
             self.tic.remove(self._marker)
         self._marker = peak and self.tic.marker(
-            peak.rt_min or peak.expected_rt_min, ink(), DASHED, hit.name[:30]
+            peak.rt_min or peak.expected_rt_min, ink(), DASHED, hit.name
         )
         self.mirror.wipe()
         if hit.spectrum is not None:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLineEdit
 from simat_gui.core.model.palette import STATUS_WORDS
 from simat_gui.core.model.profile import Hit
 from simat_gui.core.session.discovery import curated_hits
+from simat_gui.core.session.freshness import profile_is_stale
 from simat_gui.ui.discover.commands import DiscoverCommands, DiscoverPanel
 from simat_gui.ui.shared.looks import STATUS_SIGNS
 from simat_gui.ui.shared.panel import action, choice, label, row
@@ -34,8 +35,8 @@ class HitsPanel(DiscoverPanel):
         super().__init__(discover)
         self.table: Table[Hit] = Table(
             [
-                Column("Compound", lambda hit: hit.name, 24),
-                Column("Status", _status, 12),
+                Column("Compound", lambda hit: hit.name, 22, grows=True),
+                Column("Status", _status, 10),
                 Column("RT (min)", lambda hit: hit.rt_min, 6, ".3f"),
                 Column(
                     "Match",
@@ -44,14 +45,21 @@ class HitsPanel(DiscoverPanel):
                     ".2f",
                     "With the library's spectrum, from 0 to 1",
                 ),
-                Column("Runs", lambda hit: hit.runs_found, 3, "d"),
-                Column("Could also be", lambda hit: "; ".join(hit.ambiguous_with)),
+                Column(
+                    "Runs",
+                    lambda hit: hit.runs_found,
+                    3,
+                    "d",
+                    needed=lambda hit: hit.runs_found > 1,
+                ),
+                Column("Could also be", lambda hit: "; ".join(hit.ambiguous_with), 16),
             ],
             key=lambda hit: hit.name,
         )
         self.kind = choice({name: name for name in _FILTERS}, "Which hits to list", self.invalidate)
         self.search = QLineEdit(placeholderText="Find a compound", clearButtonEnabled=True)
         self.summary = label()
+        self.outdated = label("\u25b2 Runs have been added or removed since this profile was made.")
         self.add = action(
             self,
             "Add to targets",
@@ -59,6 +67,7 @@ class HitsPanel(DiscoverPanel):
             lambda: discover.add_to_targets(self._chosen()),
         )
         self.body.addWidget(row(self.kind, self.search, discover.profile, discover.settings))
+        self.body.addWidget(self.outdated)
         self.body.addWidget(self.table)
         self.body.addWidget(self.summary)
         self.body.addWidget(row(self.add, discover.use_as_background, None, discover.export))
@@ -82,5 +91,6 @@ class HitsPanel(DiscoverPanel):
                     f"{words}: {count:,}" for words, count in Counter(map(_status, hits)).items()
                 )
             )
+        self.outdated.setVisible(profile_is_stale(project))
         self.table.show_key(self.controller.target)
         self.add.setEnabled(bool(self._chosen()))

@@ -52,6 +52,8 @@ class ProfileLens(Controller):
         found = self.whole.project.profile
         if found is None:
             return (), ()
-        return [*found.results.targets, *(hit.name for hit in found.hits)], [
-            name for name, _ in found.runs
-        ]
+        # The first is selected to begin with: the earliest library hit, as Hits lists them.
+        hits = sorted(
+            found.hits, key=lambda hit: (not hit.rt_min, not hit.compound, hit.rt_min or 0)
+        )
+        return [hit.name for hit in hits], [name for name, _ in found.runs]

@@ -67,7 +67,7 @@ class TileDelegate(QStyledItemDelegate):
         self._model = model
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return QSize(166, 102)
+        return QSize(222, 150) if len(self._model.peaks) <= 12 else QSize(166, 102)
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
         peak, frame = self._model.peaks[index.row()], QRectF(option.rect).adjusted(2, 2, -2, -2)
@@ -84,10 +84,11 @@ class TileDelegate(QStyledItemDelegate):
         words = frame.adjusted(4, 1, -4, 0)
         elide = Qt.TextElideMode.ElideLeft if self._model.by_run else Qt.TextElideMode.ElideRight
         name = option.fontMetrics.elidedText(index.data(), elide, int(words.width()) - 26)
+        late = (peak.rt_min or 0) > peak.expected_rt_min + _REACH_MIN / 4  # the area keeps clear
         painter.drawText(words, f"{sign_of(peak)} {name}")
         painter.drawText(
             words.adjusted(0, line, 0, 0),
-            Qt.AlignmentFlag.AlignRight,
+            Qt.AlignmentFlag.AlignLeft if late else Qt.AlignmentFlag.AlignRight,
             short(peak.area) if peak.area else "",
         )
         self._paint_traces(painter, peak, frame.adjusted(3, line + 2, -3, -3))
@@ -99,7 +100,8 @@ class TileDelegate(QStyledItemDelegate):
         centre = peak.expected_rt_min
         reach = max(_REACH_MIN, 1.3 * abs((peak.rt_min or centre) - centre))
         trace = peak.trace.between(60 * (centre - reach) - 1, 60 * (centre + reach) + 1)
-        top = 1.1 * (self._model.shared_top or tile_top(peak))
+        top = self._model.shared_top or tile_top(peak) * (1 if peak.area else 1.6)
+        top *= 1.1
 
         def path(minutes: Floats, signal: Floats) -> Any:
             x = box.center().x() + (minutes - centre) / reach * box.width() / 2

@@ -30,13 +30,11 @@ class MethodPanel(Panel):
         self.table: Table[int] = Table(
             [
                 Column("No.", lambda n: n + 1, 2, "d"),
-                Column(
-                    "Start", lambda n: self.method.segments[n].start_min, 5, ".2f", "In minutes"
-                ),
-                Column("End", lambda n: self.method.segments[n].end_min, 5, ".2f", "In minutes"),
+                Column("Start min", lambda n: self.method.segments[n].start_min, 5, ".2f"),
+                Column("End min", lambda n: self.method.segments[n].end_min, 5, ".2f"),
                 Column("m/z", lambda n: " ".join(map(mz_text, self.method.segments[n].mz))),
-                Column("Dwell", self._dwell, 5, tip="In milliseconds"),
-                Column("Cycle", lambda n: self.method.cycle_ms[n], 4, ".0f", "In milliseconds"),
+                Column("Dwell ms", self._dwell, 5),
+                Column("Cycle ms", lambda n: self.method.cycle_ms[n], 4, ".0f"),
                 Column("Points", self._points, 4, ".1f", "Cycles across one peak"),
                 Column(
                     "Targets", lambda n: "; ".join(self.method.targets_in(self.method.segments[n]))
@@ -108,6 +106,7 @@ class MethodPanel(Panel):
         )
         verdict = f"{len(method.problems)} to check" if method.problems else "check passed"
         self.heading.setText(f"{counted(len(method.segments), 'segment')}, {verdict}")
+        self.problems.fit_rows(4)
         self.problems.setVisible(bool(method.problems))
         self.automatic.setEnabled(imported is not None or project.borders_min is not None)
         self.copy_group.setEnabled(bool(method.segments))

@@ -85,7 +85,7 @@ class Timeline(QWidget):
     def _border(self, at_min: float) -> Any:
         line = pg.InfiniteLine(
             at_min,
-            pen=pg.mkPen(GREY),
+            pen=pg.mkPen(faded(GREY, 150)),
             hoverPen=pg.mkPen(colour(3), width=3),
             movable=self._editable,
         )
@@ -122,10 +122,14 @@ class Timeline(QWidget):
         ]
         if len(slots) > _MOST_LABELS:
             slots = [(slot, lane) for slot, lane in slots if slot.target == self._selected]
-        self._labels = [
-            (self.targets, self.targets.text(slot.end_min, lane, slot.target[:24], anchor=(0, 0.5)))
-            for slot, lane in slots
-        ]
+        self._labels = []
+        for slot, lane in slots:
+            on_left = slot.end_min > end - 0.2 * (end - start)
+            at_min, anchor = (slot.start_min if on_left else slot.end_min), (int(on_left), 0.5)
+            words = self.fontMetrics().elidedText(slot.target, Qt.TextElideMode.ElideRight, 150)
+            self._labels.append(
+                (self.targets, self.targets.text(at_min, lane, words, anchor=anchor))
+            )
         for segment, cycle, points in zip(
             method.segments, method.cycle_ms, self._points, strict=False
         ):

@@ -191,7 +191,7 @@ class OptimizerPanel(Panel):
         )
         if ranking is None:
             return
-        if ranking is not self.ranking:
+        if self.differs("ranking", ranking):
             other_target = self.ranking is None or self.ranking.target.name != target.name
             self.ranking = ranking
             self._show_ranking(ranking, project)
@@ -199,7 +199,7 @@ class OptimizerPanel(Panel):
                 self.table.show_key(target.masses[0])
         if (ion := self.table.current) is not None and self.differs("ion", ranking, ion.mass):
             index = ranking.index(ion.mass)
-            self.interferers.set_rows(ranking.interferers(index)[:200])
+            self.interferers.set_rows(ranking.interferers(index))
             plots.draw_prediction(
                 self.predicted, ranking, index, project.settings.method.peak_width_s
             )

@@ -16,12 +16,15 @@ def draw_spectrum(plot: SpectrumPlot, ranking: Ranking) -> None:
     heights = 100 * ranking.intensity
     purity = np.where(np.isnan(ranking.measured_purity), ranking.purity, ranking.measured_purity)
     contested = (purity < CONTESTED_BELOW) & (heights >= 5)
+    plot.key_on_left = bool(ranking.masses[heights.argmax()] > ranking.masses[[0, -1]].mean())
     if contested.any():
         plot.dots(ranking.masses[contested], heights[contested], ink(), "x", "contested", 6)
     for position, mass in enumerate(ranking.target.masses):
         height = heights[ranking.index(mass)]
         plot.sticks([mass], [height], colour(position), 3)
-        plot.text(mass, height + 2, f"{'' if position else 'Q '}{mass}", colour(position))
+        after_another = any(0 < mass - other <= 3 for other in ranking.target.masses)
+        words, anchor = f"{'' if position else 'Q '}{mass}", (0 if after_another else 0.5, 1)
+        plot.text(mass, height + 2, words, colour(position), anchor)
 
 
 def draw_prediction(plot: Plot, ranking: Ranking, index: int, peak_width_s: float) -> None:

@@ -39,9 +39,8 @@ _VERDICTS = {
 
 
 def _allowed(ion: IonPeak) -> str:
-    if ion.expected_ratio is None or ion.ratio_tolerance is None:
-        return ""
-    return f"{100 * ion.expected_ratio:.3g} \u00b1 {100 * ion.ratio_tolerance:.3g}"
+    parts = (ion.expected_ratio, ion.ratio_tolerance) if ion.expected_ratio else ()
+    return " \u00b1 ".join(f"{100 * x:.{0 if x >= 1 else 1}f}" for x in parts if x is not None)
 
 
 class PeakPanel(ResultsPanel):

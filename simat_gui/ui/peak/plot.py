@@ -105,6 +105,8 @@ class PeakPlot(Plot):
             left, right = -np.inf, np.inf
         self.view.setXRange(max(left, minutes[0]), min(right, minutes[-1]), padding=0.01)
         own = np.nan_to_num(signal[:, (minutes >= start) & (minutes <= end)]).max(axis=1, initial=1)
+        if peak.rt_min is None:  # so that noise looks like noise, and a peak nearby shows
+            own *= 1.6
         self.view.setYRange(-0.03 * (top := min(own.max(), 8 * own[0])), 1.25 * top, padding=0)
 
     def _add_grips(self, bounds: Bounds) -> None:
@@ -154,9 +156,10 @@ class PeakPlot(Plot):
     def offer(self, candidates: Sequence[Candidate]) -> None:
         others = [c for c in candidates if self._peak and not c.is_within(self._peak)]
         if others and self.candidates is None:
+            top = 0.97 * self.view.viewRange()[1][1]  # one that runs off the scale is marked there
             self.candidates = self.dots(
                 [c.rt_min for c in others],
-                [c.top for c in others],
+                [min(c.top, top) for c in others],
                 colour(4),
                 "t",
                 "other candidates",

@@ -12,6 +12,7 @@ from simat_gui.ui.commands import Commands
 from simat_gui.ui.shared.looks import GREY, colour, ink
 from simat_gui.ui.shared.panel import ResultsPanel, action, label, row, split
 from simat_gui.ui.shared.plots import SYMBOLS, Plot
+from simat_gui.ui.shared.run_names import short_names
 from simat_gui.ui.shared.tables import Column, Table
 
 
@@ -126,9 +127,8 @@ class RetentionPanel(ResultsPanel):
                 x, y = zip(*shown, strict=True)
                 self.plot.dots(x, y, colour(3) if outlier else ink(), symbol, name, 11)
         if self.controller.run in place:
-            self.plot.marker(
-                place[self.controller.run], GREY, text=self.controller.run[-24:], place=0.05
-            )
+            name = short_names(tuple(place))[self.controller.run]
+            self.plot.marker(place[self.controller.run], GREY, text=name, place=0.05)
         self.plot.show_all()
 
     def _pick_run(self, x: float, *_: object) -> None:

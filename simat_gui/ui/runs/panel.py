@@ -48,7 +48,7 @@ class RunsPanel(Panel):
 
         self.table: Table[RunEntry] = Table(
             [
-                Column("Run", lambda run: run.name, 14),
+                Column("Run", lambda run: run.name, 14, grows=True),
                 field("Type", "type", 8, parse_sample_type, choices=lambda: get_args(SampleType)),
                 field("Group", "group", 6, str),
                 field("Day", "day", 3, str),
@@ -67,18 +67,25 @@ class RunsPanel(Panel):
                     3,
                     lambda text: parse_factor(text) or 1.0,
                     "Results are multiplied by this",
+                    needed=lambda run: run.sample.dilution != 1,
                 ),
                 field(
-                    "Amount", "amount", 3, parse_factor, "Of material; results are divided by this"
+                    "Amount",
+                    "amount",
+                    3,
+                    parse_factor,
+                    "Of material; results are divided by this",
+                    needed=lambda run: run.sample.amount,
                 ),
                 Column(
                     "Own levels",
                     lambda run: "; ".join(f"{n}: {v:g}" for n, v in run.sample.by_target),
                     10,
                     tip="Levels of single targets, from the sample sheet",
+                    needed=lambda run: run.sample.by_target,
                 ),
-                Column("Mode", lambda run: run.mode, 7),
-                Column("File", lambda run: run.path, 40),
+                Column("Mode", lambda run: run.mode, 7, needed=lambda run: run.mode != "sim"),
+                Column("File", lambda run: run.path, 40, needed=lambda _: False),
             ],
             key=lambda run: run.name,
         )
@@ -96,7 +103,12 @@ class RunsPanel(Panel):
         )
         self.body.addWidget(self.table)
         self.body.addWidget(
-            label("Select several runs to overlay their TICs, or to edit them together with F2.")
+            row(
+                label(
+                    "Select several runs to overlay their TICs, or to edit them together with F2."
+                ),
+                self.table.column_switch(),
+            )
         )
         self.table.picked.connect(lambda run: self.controller.select(run=run.name))
         self.table.selectionModel().selectionChanged.connect(self._share_selection)
@@ -107,8 +119,6 @@ class RunsPanel(Panel):
     def refresh(self) -> None:
         if self.differs("rows", self.controller.project.runs):
             self.table.set_rows(self.controller.project.runs)
-            longest = max(self.fontMetrics().horizontalAdvance(run.name) for run in self.table.rows)
-            self.table.setColumnWidth(0, min(longest + 20, 260))
         self.table.show_key(self.controller.run)
 
     def _share_selection(self) -> None:

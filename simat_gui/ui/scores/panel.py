@@ -47,7 +47,7 @@ class ScoresPanel(ResultsPanel):
             )
         )
         shares = ", ".join(
-            f"{np.mean(scores >= least):.0%} reach {least}"
+            f"{np.count_nonzero(scores >= least):,} reach {least}"
             for least in (0.6, 0.7, 0.8)
             if len(scores)
         )

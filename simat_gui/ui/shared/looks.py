@@ -7,6 +7,7 @@ from simat_gui.core.model.palette import COLOURS
 from simat_gui.core.model.peak import Peak
 
 GREY = "#8a8f98"
+_BLUE_ON_DARK = "#2f95e0"
 STATUS_COLOURS: dict[str, str] = {
     "found": COLOURS[2],
     "review": COLOURS[1],
@@ -27,7 +28,8 @@ def sign_of(peak: Peak) -> str:
 
 
 def colour(position: int) -> str:
-    return COLOURS[position % len(COLOURS)]
+    hue = COLOURS[position % len(COLOURS)]
+    return _BLUE_ON_DARK if hue == COLOURS[0] and ink().lightness() > 128 else hue
 
 
 def ink() -> QColor:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -59,6 +59,12 @@ class Panel(QStackedWidget):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self.invalidate()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and vars(self).get("_shown"):
+            self._shown.clear()  # what is drawn has the other scheme's ink
+            self.invalidate()
 
     def differs(self, part: str, *inputs: object) -> bool:
         """Whether a part of the panel must be redrawn: its inputs are not those it last had."""

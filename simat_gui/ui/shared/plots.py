@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
-from PySide6.QtCore import QEvent, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QLineF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter, QPalette
 from PySide6.QtWidgets import QApplication
 
@@ -40,6 +40,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.view.setMouseEnabled(x=True, y=False)
         self.view.setAutoVisible(y=True)
         self.setMinimumSize(120, 80)
+        self.getPlotItem().layout.setContentsMargins(1, 7, 6, 1)  # room for the last ticks' labels
         self.setAntialiasing(True)
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         for side, text in (("bottom", x_label), ("left", y_label)):
@@ -47,6 +48,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             axes[side].setStyle(maxTickLevel=1, maxTextLevel=1)
             self.name_axis(side, text)
         self._drawn: list[Any] = []
+        self._verticals: Sequence[float] = ()
         self.key: dict[str, Any] = {}  # the named items, for the legend
         self.key_on_left = False
         self.scene().sigMouseClicked.connect(self._on_click)
@@ -67,6 +69,16 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             axis = self.getPlotItem().getAxis(side)
             axis.setPen(GREY)
             axis.setTextPen(ink())
+
+    def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
+        """The dotted verticals: as items, a run's segment borders would take 30 ms."""
+        super().drawBackground(painter, exposed)
+        area, (start, end) = self.view.sceneBoundingRect(), self.view.viewRange()[0]
+        painter.setPen(pg.mkPen(faded(GREY, 110), style=DOTTED))
+        for at in self._verticals:
+            if start < at < end:
+                x = round(area.left() + area.width() * (at - start) / (end - start)) + 0.5
+                painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
 
     def drawForeground(self, painter: QPainter, _: QRectF) -> None:
         """The legend. pyqtgraph's own lays out HTML labels anew for each entry, which is slow."""
@@ -110,7 +122,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def wipe(self) -> None:
         for item in self._drawn:
             self.view.removeItem(item)
-        self._drawn, self.key = [], {}
+        self._drawn, self.key, self._verticals = [], {}, ()
         self.viewport().update()
 
     def remove(self, item: Any) -> None:
@@ -157,8 +169,8 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     ) -> Any:
         more.setdefault("tip", None)
         item = pg.ScatterPlotItem(
-            x=list(x),
-            y=list(y),
+            x=np.asarray(x, float),
+            y=np.asarray(y, float),
             pen=pg.mkPen(hue),
             brush=faded(hue, 170),
             symbol=symbol,
@@ -177,15 +189,16 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         angle: int = 90,
     ) -> Any:
         options = {"position": place, "color": hue, "anchors": [(0, 0.5), (0, 0.5)]}
+        text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 220)
         plain = text.replace("{", "{{").replace("}", "}}") or None
         line = pg.InfiniteLine(
             at, angle, pg.mkPen(hue, style=style), label=plain, labelOpts=options
         )
         return self.add(line, bounded=False)
 
-    def verticals(self, at: Sequence[float], hue: Any = GREY) -> None:
-        for x in at:
-            self.marker(x, faded(hue, 110), DOTTED)
+    def verticals(self, at: Sequence[float]) -> None:
+        self._verticals = at
+        self.viewport().update()
 
     def text(
         self,
@@ -210,6 +223,14 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 class SpectrumPlot(Plot):
     def __init__(self) -> None:
         super().__init__("m/z", "%")
+        self._mirrored = False
+        self.getAxis("left").setTicks([[(y, str(abs(y))) for y in range(-100, 101, 50)]])
+        self.view.sigResized.connect(self._leave_room_for_labels)
+
+    def _leave_room_for_labels(self) -> None:
+        height = self.view.height() / (1 + self._mirrored)
+        top = 100 * height / max(height - self.fontMetrics().height() - 8, height / 2, 1)
+        self.view.setYRange(-top * self._mirrored, top, padding=0)
 
     def draw(
         self, spectrum: Spectrum, hue: Any, name: str = "", mirrored: bool = False, labels: int = 7
@@ -228,4 +249,5 @@ class SpectrumPlot(Plot):
                     anchor=(0.5, 0 if mirrored else 1),
                 )
         self.view.enableAutoRange(x=True)
-        self.view.setYRange(-125 if mirrored else 0, 125, padding=0)
+        self._mirrored = mirrored
+        self._leave_room_for_labels()

@@ -4,45 +4,40 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
-    QTabWidget,
-    QVBoxLayout,
     QWidget,
 )
 
-from simat_gui.core.formats.instrument_profiles import read_instrument, write_instrument
 from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.settings import About, Settings, described, parse_masses
-from simat_gui.resource_files import resource
-from simat_gui.ui import dialogs
 from simat_gui.ui.controller import Controller
-from simat_gui.ui.shared.panel import action, label, row
+from simat_gui.ui.shared.panel import row
 from simat_gui.ui.shared.tables import tooltip
-
-GROUPS = {
-    "ions": "Ions",
-    "method": "Segments",
-    "instrument": "Instrument",
-    "peaks": "Peaks",
-    "quantitation": "Concentrations",
-    "profile": "Profiling",
-}
 
 
 def with_group(project: Project, group: str, value: Any) -> Project:
     if getattr(project.settings, group) == value:
         return project
     return replace(project, settings=replace(project.settings, **{group: value}))
+
+
+def _explained(about: About, default: Any) -> str:
+    if isinstance(default, bool):
+        usual = "on" if default else "off"
+    elif isinstance(default, str):
+        usual = default.replace("_", " ")
+    else:
+        numbers = default if isinstance(default, tuple) else (default,)
+        usual = f"{' '.join(f'{n:g}' for n in numbers)} (from {about.limits})"
+    return f"{about.help}\nDefault: {usual}\nCommand line: {about.flag}"
 
 
 class _Number(QDoubleSpinBox):
@@ -57,16 +52,19 @@ class SettingsForm(QWidget):
         super().__init__()
         self._controller, self._group = controller, group
         self._defaults = getattr(Settings(), group)
+        self._in_row = bool(names)
         self.fields: dict[str, QWidget] = {}
         layout = QHBoxLayout(self) if names else QFormLayout(self)
         for name, about in described(self._defaults):
             if names and name not in names:
                 continue
             field = self.fields[name] = self._field(name, about)
-            field.setToolTip(tooltip(f"{about.help}\nCommand line: {about.flag}"))
+            field.setToolTip(tooltip(_explained(about, getattr(self._defaults, name))))
             caption = "" if isinstance(field, QCheckBox) else about.label
             if isinstance(layout, QFormLayout):
                 layout.addRow(caption, field)
+                if words := layout.labelForField(field):
+                    words.setToolTip(field.toolTip())
             else:
                 layout.setContentsMargins(0, 0, 0, 0)
                 layout.addWidget(row(caption, field))
@@ -86,7 +84,7 @@ class SettingsForm(QWidget):
             box.currentIndexChanged.connect(lambda: self._store(name, about, box.currentData()))
             return box
         if isinstance(default, tuple):
-            line = QLineEdit()
+            line = QLineEdit(placeholderText=f"{about.unit} values, parted by spaces")
             line.editingFinished.connect(lambda: self._store(name, about, line.text()))
             return line
         number = _Number(decimals=0 if isinstance(default, int) else 3)
@@ -95,7 +93,8 @@ class SettingsForm(QWidget):
         number.setSingleStep(
             1 if default >= 2 or isinstance(default, int) else 0.01 if default < 0.2 else 0.1
         )
-        number.setSuffix(f" {about.unit}".rstrip())
+        # In a row, where room is short, the caption says what is counted.
+        number.setSuffix("" if self._in_row and len(about.unit) > 3 else f" {about.unit}")
         number.setMinimumWidth(
             number.fontMetrics().horizontalAdvance("0" * 4 + number.suffix()) + 26
         )
@@ -137,68 +136,3 @@ class SettingsForm(QWidget):
                     field.setText(" ".join(map(str, value)))
                 elif isinstance(field, QDoubleSpinBox):
                     field.setValue(value)
-
-
-class SettingsDialog(QDialog):
-    """Not modal: the panels behind it follow each change."""
-
-    def __init__(self, parent: QWidget, controller: Controller) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Settings")
-        self._controller = controller
-        self.tabs = QTabWidget(usesScrollButtons=False)
-        self.forms = {group: SettingsForm(controller, group) for group in GROUPS}
-        for group, form in self.forms.items():
-            self.tabs.addTab(form, GROUPS[group])
-        self.load_profile = action(
-            self, "Load profile\u2026", "Read an instrument profile", self._load_profile
-        )
-        self.save_profile = action(
-            self, "Save profile\u2026", "Keep these limits as a file", self._save_profile
-        )
-        instrument = self.forms["instrument"].layout()
-        assert isinstance(instrument, QFormLayout)
-        instrument.insertRow(
-            0, label("Check these limits against your instrument: they are typical values.")
-        )
-        instrument.addRow(row(self.load_profile, self.save_profile, None))
-        kinds = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(kinds.Close | kinds.RestoreDefaults)
-        buttons.rejected.connect(self.close)
-        buttons.button(kinds.RestoreDefaults).clicked.connect(self._restore)
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.tabs)
-        layout.addWidget(buttons)
-
-    def keyPressEvent(self, event: Any) -> None:
-        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):  # Enter only ends a field
-            super().keyPressEvent(event)
-
-    def show_group(self, group: str) -> None:
-        self.tabs.setCurrentWidget(self.forms[group])
-        self.show()
-        self.raise_()
-
-    def _restore(self) -> None:
-        group = list(GROUPS)[self.tabs.currentIndex()]
-        self._controller.apply(
-            "Restore default settings", lambda p: with_group(p, group, getattr(Settings(), group))
-        )
-
-    def _load_profile(self) -> None:
-        if path := dialogs.open_file(
-            self, "Instrument profile", "Profiles (*.toml)", resource("instruments")
-        ):
-            self._controller.step(
-                "Load instrument profile",
-                lambda p, r: with_group(p, "instrument", read_instrument(path, r.notes)),
-            )
-
-    def _save_profile(self) -> None:
-        if path := dialogs.save_file(
-            self, "Instrument profile", "instrument.toml", "Profiles (*.toml)"
-        ):
-            instrument = replace(self._controller.project.settings.instrument, name=path.stem)
-            self._controller.job(
-                "Save instrument profile", lambda _: write_instrument(path, instrument)
-            )

@@ -6,8 +6,9 @@ from html import escape
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QHeaderView,
     QStyledItemDelegate,
@@ -18,11 +19,17 @@ from PySide6.QtWidgets import (
 
 from simat_gui.core.formats.table_writer import Cell, delimited
 from simat_gui.ui import dialogs
+from simat_gui.ui.shared.panel import tick
 
 R = TypeVar("R")
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 ROOT = QModelIndex()
+# Qt asks seven times a cell, and Python's enums are slow to combine.
+_ROLES = {Role.DisplayRole, Role.EditRole, Role.ToolTipRole, Role.TextAlignmentRole}
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _PLAIN | Qt.ItemFlag.ItemIsEditable
 
 
 def tooltip(text: str) -> str:
@@ -43,6 +50,8 @@ class Column(Generic[R]):
     tip: str = ""
     edit: Callable[[R, str], object] | None = None  # raises ValueError to refuse the text
     choices: Callable[[], Sequence[str]] | None = None
+    needed: Callable[[R], object] | None = None  # if given, it shows only where a row needs it
+    grows: bool = False
 
     def text(self, row: R) -> str:
         value = self.value(row)
@@ -65,14 +74,16 @@ class _Model(QAbstractTableModel):
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
     ) -> Any:
-        if orientation == Qt.Orientation.Vertical:
+        if role not in _ROLES or orientation == Qt.Orientation.Vertical:
             return None
         column = self._view.columns[section]
-        return {Role.DisplayRole: column.title, Role.ToolTipRole: tooltip(column.tip)}.get(
-            Role(role)
-        )
+        if role == Role.ToolTipRole:
+            return tooltip(column.tip)
+        return column.title if role == Role.DisplayRole else None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role not in _ROLES:
+            return None
         column, row = self._view.columns[index.column()], self._view.rows[index.row()]
         if role == Role.DisplayRole:
             return column.text(row)
@@ -82,14 +93,11 @@ class _Model(QAbstractTableModel):
         if role == Role.ToolTipRole:
             return tooltip(column.text(row)) if isinstance(column.value(row), str) else None
         if role == Role.TextAlignmentRole and not isinstance(column.value(row), str):
-            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            return _RIGHT
         return None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        return (
-            flags | Qt.ItemFlag.ItemIsEditable if self._view.columns[index.column()].edit else flags
-        )
+        return _EDITABLE if self._view.columns[index.column()].edit else _PLAIN
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         column = self._view.columns[index.column()]
@@ -126,6 +134,8 @@ class Grid(QTableView):
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.horizontalHeader().setHighlightSections(False)
+        # Qt would measure every column's title to find the header's height.
+        self.horizontalHeader().setFixedHeight(self.fontMetrics().height() + 8)
 
     def characters(self, count: int) -> int:
         return self.fontMetrics().horizontalAdvance("0") * count + 10
@@ -148,7 +158,7 @@ class Table(Grid, Generic[R]):
         self.columns, self._key = columns, key
         self.rows: Sequence[R] = ()
         self._given: Sequence[R] = ()
-        self._quiet = False
+        self._quiet = self._all_columns = False
         self._model = _Model(self)
         self.setModel(self._model)
         self.setItemDelegate(_Editors(self))
@@ -172,6 +182,7 @@ class Table(Grid, Generic[R]):
     def set_rows(self, rows: Sequence[R]) -> None:
         """The selection and any open editor survive if the rows are the same ones."""
         self._given, rows = rows, self._sorted(rows)
+        self._hide_spare_columns(rows)
         current = self.current
         if len(rows) == len(self.rows) and list(map(self._key, rows)) == list(
             map(self._key, self.rows)
@@ -188,6 +199,40 @@ class Table(Grid, Generic[R]):
         self._quiet = False
         if current is not None:
             self.show_key(self._key(current))
+
+    def column_switch(self) -> QCheckBox:
+        """A box that shows the columns that no row needs as well."""
+        box = tick("All columns", "Show the rarely used columns too")
+        box.toggled.connect(self._show_all_columns)
+        return box
+
+    def _show_all_columns(self, wanted: bool) -> None:
+        self._all_columns = wanted
+        self._hide_spare_columns(self.rows)
+
+    def _hide_spare_columns(self, rows: Sequence[R]) -> None:
+        for position, column in enumerate(self.columns):
+            if column.needed is not None:
+                spare = not (self._all_columns or any(map(column.needed, rows)))
+                self.setColumnHidden(position, spare)
+        self._share_spare_width()
+
+    def _share_spare_width(self) -> None:
+        """A column that `grows` takes the room that is left, but is never squeezed."""
+        for position, column in enumerate(self.columns):
+            if column.grows:
+                others = self.horizontalHeader().length() - self.columnWidth(position)
+                spare = self.viewport().width() - others
+                self.setColumnWidth(position, max(spare, self.characters(column.width)))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_spare_width()
+
+    def fit_rows(self, most: int) -> None:
+        """Take no more height than the rows need."""
+        rows = min(len(self.rows), most) * self.verticalHeader().defaultSectionSize()
+        self.setMaximumHeight(rows + self.horizontalHeader().height() + 4)
 
     def _sorted(self, rows: Sequence[R]) -> Sequence[R]:
         header = self.horizontalHeader()

@@ -83,7 +83,7 @@ class TargetsPanel(Panel):
             )
         )
         self.body.addWidget(self.table)
-        self.body.addWidget(self.summary)
+        self.body.addWidget(row(self.summary, self.table.column_switch()))
         self.table.picked.connect(lambda target: self.controller.select(target.name))
 
     def _columns(self) -> list[Column[Target]]:
@@ -102,8 +102,9 @@ class TargetsPanel(Panel):
                 lambda t: STATUS_SIGNS["review"] * bool(self._problem(t)),
                 1,
                 tip="Marks a target that cannot be measured yet",
+                needed=self._problem,
             ),
-            Column("Name", lambda t: t.name, 20, edit=field("name", str)),
+            Column("Name", lambda t: t.name, 16, edit=field("name", str), grows=True),
             Column(
                 "RT (min)",
                 self._time_of,
@@ -127,20 +128,22 @@ class TargetsPanel(Panel):
                 edit=self._set_ions,
             ),
             Column(
-                "No.",
+                "Ion count",
                 lambda t: t.ion_count,
                 3,
                 "d",
                 "How many ions to choose; empty follows the settings",
                 self._set_count,
+                needed=lambda t: t.ion_count,
             ),
             Column(
-                "\u00b1 s",
+                "Window \u00b1 s",
                 lambda t: t.window_s,
                 3,
                 "g",
                 "Window: monitored and searched either side of its time",
                 field("window_s", partial(parse_within, low=1, high=300)),
+                needed=lambda t: t.window_s,
             ),
             Column(
                 "Internal standard",
@@ -156,6 +159,7 @@ class TargetsPanel(Panel):
                 "g",
                 "Its own ion ratio tolerance",
                 field("ratio_tolerance_pct", partial(parse_within, low=1, high=500)),
+                needed=lambda t: t.ratio_tolerance_pct,
             ),
             Column(
                 "Tolerance is",
@@ -163,8 +167,14 @@ class TargetsPanel(Panel):
                 8,
                 edit=field("ratio_tolerance_mode", parse_tolerance_mode),
                 choices=lambda: ["", "relative", "absolute"],
+                needed=lambda t: t.ratio_tolerance_mode,
             ),
-            Column("Library record", lambda t: t.compound.name if t.compound else "", 20),
+            Column(
+                "Library record",
+                lambda t: t.compound.name if t.compound else "",
+                20,
+                needed=lambda t: t.compound and t.compound.name != t.name,
+            ),
         ]
 
     def advice(self) -> Advice | None:

@@ -120,4 +120,4 @@ class TicPanel(Panel):
         )
         for target in timed:
             if target.name == self.controller.target:
-                self.plot.marker(target.rt_min or 0, colour(3), DASHED, target.name[:30], 0.6)
+                self.plot.marker(target.rt_min or 0, colour(3), DASHED, target.name, 0.6)

@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import pytest
 
-from simat_gui.core import Report, quantify
-from simat_gui.core.session import workers
+from simat_gui.core import Project, Report, add_runs, profile, quantify
+from simat_gui.core.session import quantifying, workers
 
 
 @pytest.fixture(scope="module")
@@ -15,7 +15,38 @@ def small(demo):
 def test_processes_and_threads_give_what_one_core_gives(small, monkeypatch):
     monkeypatch.setattr(workers, "_PEAKS_A_WORKER", 1)
     monkeypatch.setattr(workers, "_cores", lambda: 2)
+    monkeypatch.setattr(quantifying, "_RUNS_A_TASK", 4)
     alone = quantify(small, Report()).results
+    monkeypatch.setattr(quantifying, "_MOST_PEAKS_IN_MEMORY", 0)
+    monkeypatch.setattr(quantifying, "_RUNS_A_TASK", 2)
     assert workers.quantify_on_all_cores(small, Report()).results.peaks == alone.peaks
     with ThreadPoolExecutor(3) as threads:
         assert quantify(small, Report(), executor=threads).results.peaks == alone.peaks
+
+
+def test_runs_are_added_and_profiled_alike_on_processes(demo, demo_path, tmp_path, monkeypatch):
+    monkeypatch.setattr(workers, "_RUNS_A_WORKER", 1)
+    monkeypatch.setattr(workers, "_cores", lambda: 2)
+    scan = next(demo_path.parent.glob("*scan*.cdf")).read_bytes()
+    for name, data in (("a", scan), ("b", scan), ("cut", scan[:5000])):
+        (tmp_path / f"{name}.cdf").write_bytes(data)
+    empty, report = Project(demo.library), Report()
+    with workers.Cores() as cores:
+        added = cores.add_runs(empty, [tmp_path], report)
+        assert added == add_runs(empty, [tmp_path], Report())
+        assert cores.profile(added, Report()).profile == profile(added, Report()).profile
+    assert ["cut.cdf: is damaged" in note.text for note in report.notes] == [True]
+
+
+def test_a_stopped_batch_leaves_no_temporary_files(small, tmp_path, monkeypatch):
+    monkeypatch.setattr(quantifying, "_MOST_PEAKS_IN_MEMORY", 0)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+
+    def stop(done, total, what):
+        if what == "Measuring peaks":
+            assert list(tmp_path.glob("*/*"))
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        quantify(small, Report(progress=stop))
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,46 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from simat_gui.ui import dialogs
+
+
+def test_a_panel_is_built_when_it_is_first_shown(app):
+    assert set(app.panels) == {"Targets", "Fragment optimizer"}
+    app.keys("Ctrl+2")
+    assert set(app.panels) == {"Targets", "Fragment optimizer", "Results", "Peak"}
+
+
+def test_every_panel_fits_a_small_screen(demo_app):
+    for title in demo_app.panels.docks:
+        demo_app.show(title)
+        assert (demo_app.window.width(), demo_app.window.height()) == (1366, 740), title
+    assert demo_app.window.minimumSizeHint().height() < 700
+
+
+def test_plots_follow_a_change_to_the_dark_scheme(demo_app):
+    plot, light = demo_app.show("Fragment optimizer").predicted, QApplication.palette()
+    assert plot.key["sum"].opts["pen"].color().lightness() < 100
+    try:
+        QApplication.setPalette(QPalette(QColor("#333333")))
+        demo_app.settle()
+        assert plot.key["sum"].opts["pen"].color().lightness() > 200
+    finally:
+        QApplication.setPalette(light)
+
+
+def test_every_setting_explains_itself(app):
+    for form in app.window.commands.settings_dialog.forms.values():
+        for name, field in form.fields.items():
+            assert "Default: " in field.toolTip(), name
+            assert not hasattr(field, "suffix") or field.suffix().strip(), name
+
+
+@pytest.mark.parametrize(
+    ("key", "answer"), [(Qt.Key.Key_Return, "Save"), (Qt.Key.Key_Escape, None)]
+)
+def test_enter_saves_and_escape_cancels(app, key, answer):
+    app.will_answer(lambda box: QTest.keyClick(box, key))
+    assert dialogs.ask(app.window, "Unsaved.", "Save", "Discard") == answer
