@@ -7,12 +7,12 @@ components and the limit. Nothing is chosen on the spectra that are to be classi
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 from scipy.special import fdtrc
 
-from simat_gui.core.model.arrays import Floats, Ints
+from simat_gui.core.model.arrays import Bools, Floats, Ints
 from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.spectrum import Spectrum
 
@@ -147,46 +147,43 @@ def train(spectra: Sequence[Spectrum], names: Sequence[str]) -> Simca:
         raise InputError(
             "SIMCA", f"it needs two classes of {_FEWEST_MEMBERS} spectra or more; there are: {have}"
         )
-    members = np.arange(len(labels))
     trials = []
-    for power, components in product(_POWERS, _COMPONENTS):
+    for power in _POWERS:
         points = _scaled(spectra, power)
-        left = np.column_stack(
-            [
-                _Plane.through(points[labels == k], components).left(points)
-                for k in range(len(classes))
-            ]
-        )
-        for n, k in enumerate(labels):
-            left[n, k] = _Plane.through(points[(labels == k) & (members != n)], components).left(
-                points[n]
-            )
-        own = left[members, labels] + 1e-9
-        typical = np.array([np.median(own[labels == k]) for k in range(len(classes))])
-        for pooling in _POOLING:
-            variances = typical ** (1 - pooling) * np.median(own) ** pooling
-            # A chi-squared variable's log has a variance of about 2 over its degrees of freedom.
-            spread = 1.4826 * np.median(np.abs(np.log(own / variances[labels])))
-            freedom = float(np.clip(2 / (spread**2 + 1e-9), 1, 100))
-            p_values = _p_values(left, variances, freedom, labels)
-            merit, limit = _best_limit(p_values, labels)
-            trials.append(
-                (
-                    merit,
-                    Simca(
-                        tuple(classes.tolist()),
-                        power,
-                        components,
-                        limit,
-                        points,
-                        labels,
-                        variances,
-                        freedom,
-                        p_values,
-                    ),
-                )
-            )
+        for components, left in zip(_COMPONENTS, _left_out(points, labels), strict=True):
+            for pooling in _POOLING:
+                variances, freedom = _spread(left, labels, pooling)
+                p_values = _p_values(left, variances, freedom, labels)
+                merit, limit = _best_limit(p_values, labels)
+                model = Simca(
+                    tuple(classes.tolist()), power, components, limit, points, labels,
+                    variances, freedom, p_values,
+                )  # fmt: skip
+                trials.append((merit, model))
     return max(trials, key=lambda trial: trial[0])[1]
+
+
+def _left_out(points: Floats, labels: Ints) -> Floats:
+    """[components, member, class]: what each class leaves, with the member out of its own."""
+
+    def left(members: Bools, of: Floats) -> list[Floats]:
+        plane = _Plane.through(points[members], max(_COMPONENTS))
+        return [_Plane(plane.centre, plane.axes[:count]).left(of) for count in _COMPONENTS]
+
+    table = np.stack([left(labels == k, points) for k in range(labels.max() + 1)], axis=2)
+    for n, k in enumerate(labels):
+        table[:, n, k] = left((labels == k) & (np.arange(len(labels)) != n), points[n])
+    return table
+
+
+def _spread(left: Floats, labels: Ints, pooling: float) -> tuple[Floats, float]:
+    """Each class's residual variance, and their common degrees of freedom."""
+    own = left[np.arange(len(labels)), labels] + 1e-9
+    typical = np.array([np.median(own[labels == k]) for k in range(left.shape[1])])
+    variances = typical ** (1 - pooling) * np.median(own) ** pooling
+    # A chi-squared variable's log has a variance of about 2 over its degrees of freedom.
+    spread = 1.4826 * np.median(np.abs(np.log(own / variances[labels])))
+    return variances, float(np.clip(2 / (spread**2 + 1e-9), 1, 100))
 
 
 def _best_limit(p_values: Floats, labels: Ints) -> tuple[tuple[float, float], float]:
