@@ -3,18 +3,19 @@
 import argparse
 
 from simat_gui.core.formats.libraries import read_compounds
+from simat_gui.core.formats.result_tables import significant
 from simat_gui.core.formats.table_writer import Table, write_csv
 from simat_gui.core.model.messages import Report, counted
 from simat_gui.core.profiling.simca import NO_CLASS
-from simat_gui.core.session.discovery import train_classes
+from simat_gui.core.session.class_training import train_classes
 
 
-def run(args: argparse.Namespace, report: Report) -> None:
+def run(args: argparse.Namespace, report: Report) -> str:
     records = read_compounds(args.spectra, report)
     model = train_classes(read_compounds(args.train, report), args.classes, report)
     verdicts = model.classify([record.spectrum for record in records])
     rows = [
-        (r.accession or r.name, r.name, name, float(f"{p:.4g}"))
+        (r.accession or r.name, r.name, name, significant(p, 4))
         for r, (name, p) in zip(records, verdicts, strict=True)
     ]
     summary = zip(model.classes, model.cross_validation(), model.important_masses(), strict=True)
@@ -31,7 +32,7 @@ def run(args: argparse.Namespace, report: Report) -> None:
     for name, table in tables.items():
         write_csv(args.out / f"{name}.csv", table)
     classified = sum(name != NO_CLASS for name, _ in verdicts)
-    print(
+    return (
         f"{classified:,} of {counted(len(records), 'record')} classified (intensity^{model.power:g},"
         f" {counted(model.components, 'component')}, p at least {model.limit:.3g}): {args.out}"
     )

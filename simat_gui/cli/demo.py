@@ -12,14 +12,14 @@ from simat_gui.core.session.design_exports import export_method
 from simat_gui.core.session.result_exports import export_results
 
 
-def run(args: argparse.Namespace, report: Report) -> None:
+def run(args: argparse.Namespace, report: Report) -> str:
     if args.out is not None:
-        print(f"Simulated study written: {write_study(args.out, report)}")
-        return
+        return f"Simulated study written: {write_study(args.out, report)}"
     folder = Path("demo-results").absolute()
     project = read_project(write_study(folder, report)).project
     export_method(project, build_method(project), folder / "design")
     export_results(project, folder / "results", report)
-    print("There is no display, so the simulated study was worked up without the window.")
-    print(f"SIM method: {folder / 'design'}")
-    print(f"Peaks ({summary(project)}): {folder / 'results'}")
+    return (
+        "There is no display, so the simulated study was worked up without the window.\n"
+        f"SIM method: {folder / 'design'}\nPeaks ({summary(project)}): {folder / 'results'}"
+    )

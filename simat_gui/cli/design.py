@@ -8,7 +8,7 @@ from simat_gui.cli.inputs import PROJECT_NAME, start_session
 from simat_gui.cli.parser import METHOD_FORMATS
 from simat_gui.core.design.method import build_method
 from simat_gui.core.model.messages import Note, Report, counted
-from simat_gui.core.retention.calibration import PiecewiseLinear
+from simat_gui.core.retention.calibration import calibration_of
 from simat_gui.core.session import designing
 from simat_gui.core.session.design_exports import export_method
 from simat_gui.core.session.quantifying import measurable_targets
@@ -18,7 +18,7 @@ def wanted_formats(args: argparse.Namespace) -> list[str]:
     return list(METHOD_FORMATS if "all" in args.format else args.format)
 
 
-def run(args: argparse.Namespace, report: Report) -> None:
+def run(args: argparse.Namespace, report: Report) -> str:
     session = start_session(args, report)
     session.run("Optimise ions", partial(designing.optimise, force=args.force_optimize), report)
     if args.observed_rt or args.observed_mz:
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace, report: Report) -> None:
             "Import method", lambda p, r: designing.import_method(p, args.method, r), report
         )
     project = session.project
-    calibration = PiecewiseLinear(project.ri_table) if project.ri_table else None
+    calibration = calibration_of(project.ri_table)
     usable = {target.name for target in measurable_targets(project, calibration, report)}
     method = build_method(project)
     export_method(project, method, args.out, wanted_formats(args))
@@ -44,6 +44,4 @@ def run(args: argparse.Namespace, report: Report) -> None:
         if not problem.target or problem.target in usable  # the others have been named
         if Note(problem.text) not in report.notes
     ]
-    print(
-        f"{counted(len(usable), 'target')} in {counted(len(method.segments), 'segment')}: {args.out}"
-    )
+    return f"{counted(len(usable), 'target')} in {counted(len(method.segments), 'segment')}: {args.out}"

@@ -9,7 +9,7 @@ from simat_gui.core.design.method import build_method
 from simat_gui.core.formats.project_file import read_project
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.session.design_exports import export_method, require_possible
-from simat_gui.core.session.discovery import export_profile
+from simat_gui.core.session.profile_exports import export_profile
 from simat_gui.core.session.result_exports import (
     chosen_names,
     export_figures,
@@ -18,7 +18,7 @@ from simat_gui.core.session.result_exports import (
 )
 
 
-def run(args: argparse.Namespace, report: Report) -> None:
+def run(args: argparse.Namespace, report: Report) -> str:
     document = read_project(args.project)
     settings = document.project.settings
     settings = replace(settings, quantitation=with_flags(settings.quantitation, args))
@@ -26,8 +26,7 @@ def run(args: argparse.Namespace, report: Report) -> None:
     if project.profile is not None:
         export_profile(project, args.out)
         if not project.targets:
-            print(f"Exported to {args.out}")
-            return
+            return f"Exported to {args.out}"
     if not project.targets and project.results is None:
         raise InputError(args.project, "has no targets and no results to export")
     if project.results is not None:
@@ -46,4 +45,4 @@ def run(args: argparse.Namespace, report: Report) -> None:
         report.warn(f"No SIM table is written. {error}")
     else:
         export_method(project, method, args.out, wanted_formats(args))
-    print(f"Exported to {args.out}")
+    return f"Exported to {args.out}"

@@ -13,9 +13,9 @@ from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.session.opening import holds_library, kind_of
 
 
-def run(args: argparse.Namespace, report: Report) -> None:
+def run(args: argparse.Namespace, report: Report) -> str:
     facts = _facts(args.file, report, args.library_map)
-    print(json.dumps(facts) if args.json else "\n".join(_in_words(args.file, facts)))
+    return json.dumps(facts) if args.json else "\n".join(_in_words(args.file, facts))
 
 
 def _facts(path: Path, report: Report, hints: Hints) -> dict[str, Any]:

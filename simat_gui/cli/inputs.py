@@ -9,7 +9,14 @@ from simat_gui.core.formats.instrument_profiles import read_instrument
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.settings import Settings
-from simat_gui.core.session import designing, library_edits, run_edits, target_edits
+from simat_gui.core.session import (
+    designing,
+    library_edits,
+    retention_edits,
+    run_edits,
+    sample_edits,
+    target_edits,
+)
 from simat_gui.core.session.session import Session, Step
 from simat_gui.core.session.workers import Cores
 
@@ -31,11 +38,11 @@ def start_session(args: argparse.Namespace, report: Report, cores: Cores | None 
         ("Add runs", cores.add_runs if cores else run_edits.add_runs, "runs"),
         ("Add background", designing.add_backgrounds, "background"),
         ("Add libraries", library_edits.add_libraries, "library"),
-        ("Add RI table", run_edits.set_ri_table, "ri_table"),
-        ("Add RI markers", run_edits.set_markers, "markers"),
+        ("Add RI table", retention_edits.set_ri_table, "ri_table"),
+        ("Add RI markers", retention_edits.set_markers, "markers"),
         ("Add targets", target_edits.add_targets, "targets"),
-        ("Apply sample sheet", run_edits.apply_sample_sheet, "samples"),
-        ("Correct markers", run_edits.apply_marker_times, "marker_times"),
+        ("Apply sample sheet", sample_edits.apply_sample_sheet, "samples"),
+        ("Correct markers", retention_edits.apply_marker_times, "marker_times"),
     )
     for label, step, flag in steps:
         if given := getattr(args, flag, None):

@@ -38,7 +38,9 @@ def run(arguments: Sequence[str], open_window: Callable[[Path | None, bool], int
             return open_window(None, True)
         # The demo reads back what it writes.
         with nullcontext() if args.command == "demo" else all_or_nothing():
-            import_module(f"simat_gui.cli.{args.command}").run(args, report)
+            outcome = import_module(f"simat_gui.cli.{args.command}").run(args, report)
+        line.clear()
+        print(outcome)
     except InputError as error:
         advice = (
             f"; {advice_on(error)}"

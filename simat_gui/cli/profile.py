@@ -5,11 +5,12 @@ from collections import Counter
 
 from simat_gui.cli.inputs import PROJECT_NAME, start_session
 from simat_gui.core.model.messages import Report, counted
-from simat_gui.core.session.discovery import curated_hits, export_profile
+from simat_gui.core.session.discovery import curated_hits
+from simat_gui.core.session.profile_exports import export_profile
 from simat_gui.core.session.workers import Cores
 
 
-def run(args: argparse.Namespace, report: Report) -> None:
+def run(args: argparse.Namespace, report: Report) -> str:
     with Cores() as cores:
         session = start_session(args, report, cores)
         session.run("Profile", cores.profile, report)
@@ -18,7 +19,7 @@ def run(args: argparse.Namespace, report: Report) -> None:
     counts = Counter(
         hit.status if hit.compound else "unknown" for hit in curated_hits(session.project)
     )
-    print(
+    return (
         f"{counts['found']:,} found, {counts['review']:,} to review,"
         f" {counted(counts['unknown'], 'unknown')}: {args.out}"
     )

@@ -15,7 +15,7 @@ from simat_gui.core.session.target_edits import adopt_observed_times
 from simat_gui.core.session.workers import Cores
 
 
-def run(args: argparse.Namespace, report: Report) -> None:
+def run(args: argparse.Namespace, report: Report) -> str:
     with Cores() as cores:
         session = start_session(args, report, cores)
         if args.update_times:
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace, report: Report) -> None:
         if args.report:
             export_report(session.project, args.out, report, session.audit)
         saving.result()
-    print(f"{summary(session.project)}: {args.out}")
+    return f"{summary(session.project)}: {args.out}"
 
 
 def summary(project: Project) -> str:

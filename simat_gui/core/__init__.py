@@ -34,7 +34,6 @@ __all__ = [  # noqa: F405
     "optimise",
     "profile",
     "quantify",
-    "read_run",
     "result_frames",
     "save_project",
     "set_markers",

@@ -5,7 +5,6 @@ from pathlib import Path
 from simat_gui.core.design.method import build_method as build_method
 from simat_gui.core.formats.msl import write_library as write_library
 from simat_gui.core.formats.project_file import Document, read_project, write_project
-from simat_gui.core.formats.runs import read_run as read_run
 from simat_gui.core.formats.target_lists import write_targets as write_targets
 from simat_gui.core.model.messages import InputError as InputError
 from simat_gui.core.model.messages import Report as Report
@@ -20,17 +19,17 @@ from simat_gui.core.model.settings import Settings as Settings
 from simat_gui.core.session.design_exports import export_method as export_method
 from simat_gui.core.session.designing import add_backgrounds as add_backgrounds
 from simat_gui.core.session.designing import optimise as optimise
-from simat_gui.core.session.discovery import export_profile as export_profile
 from simat_gui.core.session.library_edits import add_libraries as add_libraries
+from simat_gui.core.session.profile_exports import export_profile as export_profile
 from simat_gui.core.session.profiling import profile as profile
 from simat_gui.core.session.quantifying import quantify as quantify
 from simat_gui.core.session.result_exports import export_report as export_report
 from simat_gui.core.session.result_exports import export_results as export_results
 from simat_gui.core.session.result_exports import result_frames as result_frames
+from simat_gui.core.session.retention_edits import set_markers as set_markers
+from simat_gui.core.session.retention_edits import set_ri_table as set_ri_table
 from simat_gui.core.session.run_edits import add_runs as add_runs
-from simat_gui.core.session.run_edits import apply_sample_sheet as apply_sample_sheet
-from simat_gui.core.session.run_edits import set_markers as set_markers
-from simat_gui.core.session.run_edits import set_ri_table as set_ri_table
+from simat_gui.core.session.sample_edits import apply_sample_sheet as apply_sample_sheet
 from simat_gui.core.session.target_edits import add_targets as add_targets
 
 

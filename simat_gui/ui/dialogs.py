@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QWidget
 
 LIBRARIES = "Libraries (*.msl *.msp *.jdx *.dx *.txt *.MSL *.MSP *.JDX);;All files (*)"
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.cal *.msl *.msp *.CSV *.TXT *.MSL *.MSP);;All files (*)"
@@ -84,3 +84,11 @@ def ask(parent: QWidget, text: str, *choices: str, way_out: str = "Cancel") -> s
         button.clicked.connect(lambda _=False, choice=choice: answers.append(choice))
     box.exec()
     return answers[-1] if answers else None
+
+
+def ok_and_cancel(dialog: QDialog) -> QDialogButtonBox:
+    kinds = QDialogButtonBox.StandardButton
+    buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    return buttons

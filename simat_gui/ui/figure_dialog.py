@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
 )
 
 from simat_gui.core.model.peak import Cell, Results
+from simat_gui.ui.dialogs import ok_and_cancel
 from simat_gui.ui.shared.panel import label, row, split
 
 
@@ -33,11 +34,7 @@ class FigureDialog(QDialog):
         self.kind = QComboBox()
         self.kind.addItem("PNG, a file a figure", "png")
         self.kind.addItem("PDF, a page a figure", "pdf")
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons = ok_and_cancel(self)
         ok = buttons.button(QDialogButtonBox.StandardButton.Ok)
         self.runs.itemSelectionChanged.connect(
             lambda: ok.setEnabled(bool(self.runs.selectedItems()))

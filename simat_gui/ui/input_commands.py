@@ -11,7 +11,15 @@ from PySide6.QtWidgets import QWidget
 from simat_gui.core.formats.hints import NO_HINTS, Hints, UnclearError
 from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
-from simat_gui.core.session import designing, library_edits, opening, run_edits, target_edits
+from simat_gui.core.session import (
+    designing,
+    library_edits,
+    opening,
+    retention_edits,
+    run_edits,
+    sample_edits,
+    target_edits,
+)
 from simat_gui.core.session.session import Step
 from simat_gui.core.session.workers import add_runs_on_all_cores
 from simat_gui.ui import dialogs
@@ -25,9 +33,9 @@ _MAPPED_STEPS: dict[str, Callable[[Project, Path, Report, Hints], Project]] = {
         project, [path], report, hints
     ),
     "targets": target_edits.add_targets,
-    "ri-table": run_edits.set_ri_table,
-    "markers": run_edits.set_markers,
-    "samples": run_edits.apply_sample_sheet,
+    "ri-table": retention_edits.set_ri_table,
+    "markers": retention_edits.set_markers,
+    "samples": sample_edits.apply_sample_sheet,
 }
 
 
@@ -52,15 +60,20 @@ class InputCommands:
             "Paste targets", "Add rows copied from a spreadsheet", self._paste_targets
         )
         self.add_ri_table = self._file_action(
-            "Add RI table", "Read the RT and RI of retention standards", run_edits.set_ri_table
+            "Add RI table",
+            "Read the RT and RI of retention standards",
+            retention_edits.set_ri_table,
         )
         self.add_markers = self._file_action(
-            "Add RI markers", "Read markers to find in the runs", run_edits.set_markers, "Retention"
+            "Add RI markers",
+            "Read markers to find in the runs",
+            retention_edits.set_markers,
+            "Retention",
         )
         self.add_samples = self._file_action(
             "Load sample sheet",
             "Read the runs' types, levels and groups",
-            run_edits.apply_sample_sheet,
+            sample_edits.apply_sample_sheet,
             "Runs",
         )
         self.add_runs, self.add_run_folder = self._run_actions(

@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QSpinBox,
     QTableWidget,
     QTableWidgetItem,
@@ -15,6 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from simat_gui.core.formats.hints import Hints, UnclearError
+from simat_gui.ui.dialogs import ok_and_cancel
 from simat_gui.ui.shared.panel import choice, label, row
 
 _WORDS = {"rt": "RT", "ri": "RI", "mz": "m/z", "carbons": "carbon number"}
@@ -49,11 +49,7 @@ class MappingDialog(QDialog):
             "The unit of the times",
             lambda: None,
         )
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons = ok_and_cancel(self)
         layout = QVBoxLayout(self)
         layout.addWidget(label(f"{Path(error.source).name}, {error.place}: {error.cause}."))
         if width:

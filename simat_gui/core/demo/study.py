@@ -17,7 +17,14 @@ from simat_gui.core.model.messages import Report
 from simat_gui.core.model.peak import Shape
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.spectrum import Spectrum
-from simat_gui.core.session import designing, library_edits, run_edits, target_edits
+from simat_gui.core.session import (
+    designing,
+    library_edits,
+    retention_edits,
+    run_edits,
+    sample_edits,
+    target_edits,
+)
 from simat_gui.core.session.design_exports import mark_simulated
 from simat_gui.core.session.quantifying import quantify
 from simat_gui.core.session.session import Session, Step
@@ -122,7 +129,7 @@ def write_study(folder: Path, report: Report) -> Path:
         lambda p, r: library_edits.add_libraries(p, [folder / "simulated_library.msl"], r),
     )
     do("Add targets", lambda p, r: target_edits.add_targets(p, folder / "targets.csv", r))
-    do("Add RI table", lambda p, r: run_edits.set_ri_table(p, folder / "ri_table.csv", r))
+    do("Add RI table", lambda p, r: retention_edits.set_ri_table(p, folder / "ri_table.csv", r))
     do(
         "Add background",
         lambda p, r: designing.add_backgrounds(p, [folder / "simulated_full_scan.cdf"], r),
@@ -132,7 +139,7 @@ def write_study(folder: Path, report: Report) -> Path:
     do("Add runs", lambda p, r: run_edits.add_runs(p, runs, r))
     do(
         "Apply sample sheet",
-        lambda p, r: run_edits.apply_sample_sheet(p, folder / "samples.csv", r),
+        lambda p, r: sample_edits.apply_sample_sheet(p, folder / "samples.csv", r),
     )
     do("Find peaks", quantify)
     mark_simulated(session.project, folder)

@@ -21,6 +21,10 @@ def clearance_min(settings: MethodSettings) -> float:
     return settings.peak_width_s / 120
 
 
+def margin_min(target: Target, settings: MethodSettings) -> float:
+    return target.window_s / 60 if target.window_s else settings.margin_min
+
+
 def points_per_peak(cycle_ms: float, settings: MethodSettings) -> float:
     return 1000 * settings.peak_width_s / cycle_ms
 
@@ -51,7 +55,7 @@ def _target_problems(project: Project, calibration: RiCalibration | None) -> Ite
             yield Problem(f"{name} {cause}.", "unmeasured", name)
             continue
         by_index = time_from_index(target.ri, calibration)
-        margin = target.window_s / 60 if target.window_s else project.settings.method.margin_min
+        margin = margin_min(target, project.settings.method)
         if target.rt_min and by_index and abs(by_index - target.rt_min) > margin:
             text = (
                 f"{name} is placed at its RT, {target.rt_min:.2f} min, but its RI gives"

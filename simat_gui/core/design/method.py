@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from simat_gui.core.design.check import check_method, clearance_min
+from simat_gui.core.design.check import check_method, clearance_min, margin_min
 from simat_gui.core.design.dwell import cycle_ms, dwell_times
 from simat_gui.core.design.segmentation import Demand, Limits, solve_borders
 from simat_gui.core.model.method import Method, Slot
@@ -18,6 +18,7 @@ from simat_gui.core.retention.calibration import (
     Calibrate,
     PiecewiseLinear,
     RiCalibration,
+    calibration_of,
     listed_time,
 )
 
@@ -29,7 +30,7 @@ _TIE_COST = 1e-4  # between equals: fewer borders, and further from peaks
 def build_method(project: Project, calibrate: Calibrate = PiecewiseLinear) -> Method:
     """The imported method if there is one; else segments on the user's or the best borders."""
     settings = project.settings
-    calibration = calibrate(project.ri_table) if project.ri_table else None
+    calibration = calibration_of(project.ri_table, calibrate)
     slots = _slots(project, calibration)
     measured: tuple[float | None, ...] = ()
     if imported := project.imported_method:
@@ -52,7 +53,7 @@ def _slots(project: Project, calibration: RiCalibration | None) -> tuple[Slot, .
     for target in project.targets:
         rt_min = listed_time(target, calibration)
         if rt_min is not None and target.ions:
-            margin = target.window_s / 60 if target.window_s else project.settings.method.margin_min
+            margin = margin_min(target, project.settings.method)
             mz = tuple(mz if mz % 1 else exact.get(nominal(mz), mz) for mz in target.mz)
             shares = target.reference_intensities()
             slots.append(Slot(target.name, rt_min, rt_min - margin, rt_min + margin, mz, shares))

@@ -11,7 +11,12 @@ from simat_gui.core.model.arrays import Floats, Ints
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.settings import IonSettings
 from simat_gui.core.model.target import Target
-from simat_gui.core.retention.calibration import Calibrate, PiecewiseLinear, listed_time
+from simat_gui.core.retention.calibration import (
+    Calibrate,
+    PiecewiseLinear,
+    calibration_of,
+    listed_time,
+)
 
 WEAKEST_CANDIDATE = 0.01
 
@@ -69,7 +74,7 @@ class Ranker:
         calibrate: Calibrate = PiecewiseLinear,
         earlier: "Ranker | None" = None,
     ) -> None:
-        self.calibration = calibrate(project.ri_table) if project.ri_table else None
+        self.calibration = calibration_of(project.ri_table, calibrate)
         self._penalty = penalty
         self._neighbourhood = Neighbourhood(
             project.background_library or project.library, project.targets, self.calibration

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from simat_gui.core.formats import sheets
+from simat_gui.core.formats.grids import read_grids
 from simat_gui.core.formats.hints import NO_HINTS
 from simat_gui.core.model.library import name_key
 from simat_gui.core.model.messages import Note
@@ -19,7 +20,7 @@ def read_classes(path: Path, notes: list[Note]) -> list[tuple[list[str], str]]:
     """Each row's labels, the surest first, and its class."""
     needs = {"class": "Class", "id|name|cas": "Id, Name or CAS"}
     sheet = sheets.find_sheet(
-        sheets.read_grids(path, notes)[0], path, _HEADERS, NO_HINTS.about("classes"), needs
+        read_grids(path, notes)[0], path, _HEADERS, NO_HINTS.about("classes"), needs
     )
     rows, spellings = [], dict[str, str]()
     for row in sheet.rows():

@@ -4,7 +4,6 @@ import io
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,7 +18,6 @@ from simat_gui.core.model.quantities import Calibration
 from simat_gui.core.model.run import RunEntry
 from simat_gui.core.model.spectrum import mz_text
 
-FigureFormat = Literal["png", "pdf"]
 Shading = tuple[Floats, Floats, Floats]  # minutes, the lower edge and the upper edge
 
 

@@ -7,8 +7,8 @@ from simat_gui.core.formats.records import (
     Record,
     checked_spectrum,
     field_key,
-    numbered,
     parse_spectrum,
+    split_at,
 )
 
 _START = re.compile(r"(?i)\n[ \t]*##TITLE[ \t]*=")
@@ -17,10 +17,7 @@ _TABLES = "peaktable", "xydata", "xypoints"
 
 
 def split_records(text: str) -> list[tuple[int, str]]:
-    preamble, *records = _START.split("\n" + text)
-    return [
-        entry for entry in numbered(records, preamble.count("\n") + 1) if not _LINK.search(entry[1])
-    ]
+    return [entry for entry in split_at(_START, text) if not _LINK.search(entry[1])]
 
 
 def parse_record(text: str) -> Record:

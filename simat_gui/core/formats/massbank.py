@@ -2,7 +2,7 @@
 
 import re
 
-from simat_gui.core.formats.records import Record, field_key, numbered, parse_spectrum
+from simat_gui.core.formats.records import Record, field_key, parse_spectrum, split_at
 
 _START = re.compile(r"\nACCESSION:")
 _SUBTAGGED = ("AC$CHROMATOGRAPHY", "CH$LINK")
@@ -10,8 +10,7 @@ _KEYS = {"CH$FORMULA": "formula", "PK$NUM_PEAK": "numpeaks", "COMMENT": "comment
 
 
 def split_records(text: str) -> list[tuple[int, str]]:
-    preamble, *records = _START.split("\n" + text)
-    return list(numbered(records, preamble.count("\n") + 1))
+    return split_at(_START, text)
 
 
 def parse_record(text: str) -> Record:

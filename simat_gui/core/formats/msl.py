@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from simat_gui.core.formats.files import write_bytes
-from simat_gui.core.formats.records import Record, field_key, numbered, parse_spectrum
+from simat_gui.core.formats.records import Record, field_key, parse_spectrum, split_at
 from simat_gui.core.model.library import Compound
 from simat_gui.core.model.spectrum import Spectrum
 
@@ -16,11 +16,7 @@ _REMARK = re.compile(r"(?m)^[ \t]*#.*")
 
 
 def split_records(text: str) -> list[tuple[int, str]]:
-    # Not in one call: splitting a large library would keep the window's thread waiting.
-    text = "\n" + text
-    cuts = [0, *(at for start in RECORD_START.finditer(text) for at in start.span()), len(text)]
-    preamble, *records = (text[a:b] for a, b in zip(cuts[::2], cuts[1::2], strict=True))
-    return list(numbered(records, preamble.count("\n") + 1))
+    return split_at(RECORD_START, text)
 
 
 def parse_record(text: str) -> Record:

@@ -1,9 +1,10 @@
 """What the library formats share: from a record's fields and peaks to a compound."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -92,11 +93,16 @@ def checked_spectrum(mz: np.ndarray, intensity: np.ndarray) -> Spectrum:
     return Spectrum(mz.astype(np.float32), intensity.astype(np.float32))
 
 
-def numbered(texts: Sequence[str], first_line: int) -> Iterable[tuple[int, str]]:
-    """Each text's line, where one line end was taken out between each and the next."""
-    for text in texts:
-        yield first_line, text
-        first_line += text.count("\n") + 1
+def split_at(start: re.Pattern[str], text: str) -> list[tuple[int, str]]:
+    """Each record's line, and its text after `start`, which begins with a line end."""
+    # Not in one call: splitting a large library would keep the window's thread waiting.
+    text, records, line, counted_to = "\n" + text, [], 0, 0
+    for found, following in pairwise(chain(start.finditer(text), [None])):
+        if found is not None:
+            line += text.count("\n", counted_to, found.end())
+            counted_to = found.end()
+            records.append((line, text[counted_to : following and following.start()]))
+    return records
 
 
 def compounds_of(

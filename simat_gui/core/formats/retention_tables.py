@@ -6,6 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from simat_gui.core.formats import sheets
+from simat_gui.core.formats.grids import Grid, read_grids
 from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.libraries import holds_records, parse_compounds
 from simat_gui.core.formats.numbers import parse_retention, parse_within
@@ -62,7 +63,7 @@ def _check_ascending(path: Path, points: list[tuple[float, float, str]]) -> None
             raise InputError(path, cause, place)
 
 
-def amdis_grid(text: str) -> sheets.Grid | None:
+def amdis_grid(text: str) -> Grid | None:
     """AMDIS's .cal has no header: RT in minutes, RI, two match factors and a name."""
     lines = [
         (n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip() and line[0] != "#"
@@ -74,7 +75,7 @@ def amdis_grid(text: str) -> sheets.Grid | None:
 
 
 def read_ri_table(path: Path, notes: list[Note], hints: Hints = NO_HINTS) -> RiTable:
-    grids, text = sheets.read_grids(path, notes, hints)
+    grids, text = read_grids(path, notes, hints)
     grids = [grid] if (grid := amdis_grid(text)) else grids
     sheet = sheets.find_sheet(
         grids, path, RI_HEADERS, hints.about("ri-table"), {"rt": "RT", **_NEEDS_INDEX}
@@ -92,7 +93,7 @@ def read_ri_table(path: Path, notes: list[Note], hints: Hints = NO_HINTS) -> RiT
 
 def read_markers(path: Path, notes: list[Note], hints: Hints = NO_HINTS) -> tuple[Marker, ...]:
     """A library of marker spectra, or a table of time windows such as TargetSearch's."""
-    grids, text = sheets.read_grids(path, notes, hints)
+    grids, text = read_grids(path, notes, hints)
     if holds_records(text):
         markers = _library_markers(parse_compounds(text, path, Report(notes), hints), path)
     else:
@@ -116,9 +117,7 @@ def _library_markers(compounds: list[Compound], path: Path) -> list[Marker]:
     return markers
 
 
-def _table_markers(
-    grids: list[sheets.Grid], path: Path, notes: list[Note], hints: Hints
-) -> list[Marker]:
+def _table_markers(grids: list[Grid], path: Path, notes: list[Note], hints: Hints) -> list[Marker]:
     sheet = sheets.find_sheet(
         grids, path, MARKER_HEADERS, hints, {"from|rt": "From or RT", **_NEEDS_INDEX}
     )
@@ -152,7 +151,7 @@ def read_marker_times(
     headers = {"run": "run|file", "marker": "marker", "rt": sheets.RT_HEADER}
     needs = {"marker": "Marker", "run": "Run", "rt": "RT"}
     sheet = sheets.find_sheet(
-        sheets.read_grids(path, notes, hints)[0], path, headers, hints.about("marker-times"), needs
+        read_grids(path, notes, hints)[0], path, headers, hints.about("marker-times"), needs
     )
     return tuple(
         MarkerTime(unguarded(row.text("run")), unguarded(row.text("marker")), rt_min, manual=True)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
 from simat_gui.core.formats import sheets
+from simat_gui.core.formats.grids import read_grids
 from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.numbers import parse_number
 from simat_gui.core.formats.runs import run_name
@@ -68,7 +69,7 @@ def read_samples(
 
     A column headed with a target's name holds that target's concentrations.
     """
-    grids, _ = sheets.read_grids(path, notes, hints)
+    grids, _ = read_grids(path, notes, hints)
     sheet = sheets.find_sheet(grids, path, HEADERS, hints.about("samples"), {"file": "File or Run"})
     by_key = {name_key(name): name for name in targets}
     own_columns = {

@@ -10,6 +10,7 @@ import numpy as np
 
 from simat_gui.core.formats import sheets
 from simat_gui.core.formats.files import write_bytes
+from simat_gui.core.formats.grids import Grid, read_grids, text_grids
 from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.libraries import holds_records, parse_compounds
 from simat_gui.core.formats.numbers import (
@@ -49,7 +50,7 @@ _SIMAT_LINE = re.compile(
 
 def read_targets(path: Path, notes: list[Note], hints: Hints = NO_HINTS) -> list[Target]:
     """The targets as the file states them; a library has yet to fill in the rest."""
-    grids, text = sheets.read_grids(path, notes, hints)
+    grids, text = read_grids(path, notes, hints)
     lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
     lines = [(number, line) for number, line in lines if not line.startswith("#")]
     if holds_records(text):
@@ -67,7 +68,7 @@ def parse_pasted_targets(text: str, notes: list[Note]) -> list[Target]:
     """Rows from a spreadsheet. With no header they are: name, RT in minutes, ions."""
     source = Path("Pasted rows")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    grid = sheets.text_grids(text, source)[0]
+    grid = text_grids(text, source)[0]
     if sheets.best_sheet([grid], source, HEADERS, "name") is None:
         width = max((len(cells) for _, cells in grid), default=0)
         grid.insert(0, (0, ["Name", "RT", "Quantifier", *["Qualifier"] * width][:width]))
@@ -121,9 +122,7 @@ def _from_simat_line(line: str, path: Path, number: int) -> Target:
         raise InputError(path, str(error), f"line {number}") from error
 
 
-def _from_grids(
-    grids: list[sheets.Grid], source: Path, notes: list[Note], hints: Hints
-) -> list[Target]:
+def _from_grids(grids: list[Grid], source: Path, notes: list[Note], hints: Hints) -> list[Target]:
     sheet = sheets.find_sheet(
         grids, source, HEADERS, hints, {"name": "Name, Compound or Target"}, "qualifiers"
     )

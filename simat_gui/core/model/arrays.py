@@ -16,6 +16,17 @@ def vertex_offset(left: Floats, top: Floats, right: Floats) -> Floats:
     return np.asarray(0.5 * (left - right) / np.minimum(left - 2 * top + right, -1e-12))
 
 
+def known_median(values: Floats, axis: int | None = None) -> Floats:
+    """Of the values that are known; NaN if none is."""
+    rows = np.sort(values.ravel() if axis is None else np.moveaxis(values, axis, -1), axis=-1)
+    known = np.isfinite(rows).sum(axis=-1, keepdims=True)
+    low, high = (
+        np.take_along_axis(rows, at.clip(0), axis=-1)[..., 0]
+        for at in ((known - 1) // 2, known // 2)
+    )
+    return np.asarray((low + high) / 2)
+
+
 class ArrayValue:
     """Base of `@dataclass(frozen=True, eq=False)` classes: read-only arrays, equal by content."""
 

@@ -1,5 +1,6 @@
 """What a search of full-scan runs has found."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from simat_gui.core.model.library import Compound
@@ -36,3 +37,12 @@ class Profile:
     results: Results  # the peaks of the hits that are present
     manual_peaks: tuple[Peak, ...] = ()
     comments: tuple[tuple[Cell, str], ...] = ()
+
+
+def overall_status(present: Sequence[Peak]) -> Status:
+    """A hit's status, from its peaks in the runs that have one: found if half of them are."""
+    if not present:
+        return "absent"
+    return (
+        "found" if 2 * sum(peak.status == "found" for peak in present) >= len(present) else "review"
+    )

@@ -59,7 +59,7 @@ def weigh(height: Floats, error: Floats, reference: Reference) -> Evidence:
     per_level = reference.shares[known].reshape(column).astype(np.float32) / error[known]
     spread = reference.spread[known].reshape(column).astype(np.float32)
     # Try the level that each ion implies, [trial, ion, ...], and settle it among those that agree.
-    level = (np.maximum(z, 0.3) / per_level)[:, None]
+    level = (np.maximum(z, 0.3) * seen / per_level)[:, None]
     expected = level * per_level
     variance = 1 + (spread * expected) ** 2
     agreement = 1 / (variance * (1 + (z - expected) ** 2 / (4 * variance)) ** 2) * seen
@@ -75,7 +75,7 @@ def weigh(height: Floats, error: Floats, reference: Reference) -> Evidence:
     interfered = np.where(np.flatnonzero(known), _INTERFERED_QUALIFIER, _INTERFERED_QUANTIFIER)
     interfered = interfered.reshape(column).astype(np.float32)
     scatter = np.sqrt(variance)
-    matching = (1 - interfered) * 0.39 / scatter / (1 + excess**2 / (9 * variance)) ** 5
+    matching = (1 - interfered) * 0.39 / scatter * (1 + excess**2 / (9 * variance)) ** -5
     target = matching + interfered * (excess > 0) / (_SIZES * (np.abs(excess) + scatter))
     target += _ASTRAY * chance
     belongs = matching / target * seen

@@ -66,7 +66,7 @@ def learn_template(
         window,
         fit_window(width_s, tail, float(np.median(teachers.interval_s))),
         _batch_reference(height, error, library),
-        float(np.median(misfit.min(axis=1)[:3])),
+        min(float(np.median(misfit.min(axis=1)[:3])), 10.0),  # infinite where no ion has a peak
     )
 
 

@@ -10,7 +10,7 @@ from msgspec import structs
 from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.library import Compound
 from simat_gui.core.model.peak import Flag, IonPeak, Peak, Scores
-from simat_gui.core.model.profile import Hit
+from simat_gui.core.model.profile import Hit, overall_status
 from simat_gui.core.model.run import Trace
 from simat_gui.core.model.settings import ProfileSettings
 from simat_gui.core.model.spectrum import Spectrum
@@ -208,12 +208,11 @@ def hit_of(
     length = max(len(component.spectrum) for component in feature.components.values())
     summed = sum(_padded(component.spectrum, length) for component in feature.components.values())
     masses = np.flatnonzero(summed >= 0.001 * np.max(summed))
-    sure = 2 * sum(peak.status == "found" for peak in present) >= len(present)
     indices = [peak.ri for peak in present if peak.ri]
     return Hit(
         feature.name,
         feature.compound,
-        "found" if sure else "review",
+        overall_status(present),
         median(peak.rt_min or 0.0 for peak in present),
         median(indices) if indices else None,
         median(match.score for match in feature.matches.values()) if feature.matches else None,

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from msgspec import structs
 
-from simat_gui.core.model.arrays import Floats, Ints
+from simat_gui.core.model.arrays import Floats, Ints, known_median
 from simat_gui.core.model.library import Compound
 from simat_gui.core.model.peak import Flag, IonPeak, Peak, Scores
 from simat_gui.core.model.profile import Hit
@@ -59,23 +59,12 @@ def _look(
     ]
 
 
-def _median(values: Floats, axis: int | None = None) -> Floats:
-    """Of the values that are known; NaN if none is."""
-    rows = np.sort(values.ravel() if axis is None else np.moveaxis(values, axis, -1), axis=-1)
-    known = np.isfinite(rows).sum(axis=-1, keepdims=True)
-    low, high = (
-        np.take_along_axis(rows, at.clip(0), axis=-1)[..., 0]
-        for at in ((known - 1) // 2, known // 2)
-    )
-    return np.asarray((low + high) / 2)
-
-
 def day_normalised(heights: Floats, days: Sequence[str]) -> Floats:
     """Each mass over its median of the day."""
     scaled = heights.astype(float)
     for day in set(days):
         own = np.array(days) == day
-        scaled[:, own] /= _median(heights[:, own], axis=1)[:, None]
+        scaled[:, own] /= known_median(heights[:, own], axis=1)[:, None]
     return scaled
 
 
@@ -111,21 +100,21 @@ def search_compound(
     selective = np.array([nominal(mz) for mz in compound.selective_mz] or top[:5])
     days, missing = [run.day for run in runs], (Hit(name, compound, "absent"), list[Peak](), np.nan)
     (places,) = _look(runs, selective, np.full(len(runs), place), first_window, "place")
-    if np.isnan(centre := float(_median(places))):
+    if np.isnan(centre := float(known_median(places))):
         return missing
     places, heights = _look(
         runs, selective, np.full(len(runs), centre), settings.second_window, "place", "height"
     )
     if not len(markers := correlating(day_normalised(heights, days), settings.correlation)):
         return missing
-    centres = np.nan_to_num(_median(places[markers], axis=0), nan=centre)
+    centres = np.nan_to_num(known_median(places[markers], axis=0), nan=centre)
     masses = np.union1d(selective, top)
     places, heights, times, indices = _look(
         runs, masses, centres, settings.third_window, "place", "height", "time_s", "ri"
     )
     normalised = day_normalised(heights, days)
     own = correlating(normalised, settings.correlation)
-    usual = np.nan_to_num(_median(heights, axis=1))
+    usual = np.nan_to_num(known_median(heights, axis=1))
     reference = compound.spectrum.at(masses)
     sure = len(own) >= _FEWEST_MASSES and len(runs) >= _FEWEST_PAIRS
     score = (
@@ -145,8 +134,10 @@ def search_compound(
         flags.append(Flag("weak_match", f"Only {len(own)} of its masses correlate."))
     if score < _SURE_SCORE:
         flags.append(Flag("weak_match", f"Weak match: {score:.2f}, under {_SURE_SCORE}."))
-    rt_s, ri, quantities = (_median(values[own], axis=0) for values in (times, indices, normalised))
-    usual_min, usual_ri = float(_median(rt_s)) / 60, float(_median(ri))
+    rt_s, ri, quantities = (
+        known_median(values[own], axis=0) for values in (times, indices, normalised)
+    )
+    usual_min, usual_ri = float(known_median(rt_s)) / 60, float(known_median(ri))
     peaks = []
     for r, run in enumerate(runs):
         ions = tuple(IonPeak(float(masses[i]), height=_number(heights[i, r])) for i in own[:4])
@@ -179,7 +170,7 @@ def search_compound(
         filled=(False,) * len(runs),
         remark=" ".join(flag.text for flag in flags),
     )
-    return hit, peaks, float(_median(places[own]))
+    return hit, peaks, float(known_median(places[own]))
 
 
 def _number(value: float) -> float | None:

@@ -33,6 +33,12 @@ class PiecewiseLinear:
         return _along(ri, self.table.ri, self.table.rt_min)
 
 
+def calibration_of(
+    table: RiTable | None, calibrate: Calibrate = PiecewiseLinear
+) -> RiCalibration | None:
+    return calibrate(table) if table else None
+
+
 def _along(x: float, known_x: tuple[float, ...], known_y: tuple[float, ...]) -> float:
     right = min(max(bisect_left(known_x, x), 1), len(known_x) - 1)
     slope = (known_y[right] - known_y[right - 1]) / (known_x[right] - known_x[right - 1])

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from simat_gui.core.model.arrays import Floats, vertex_offset
+from simat_gui.core.model.arrays import Floats, known_median, vertex_offset
 
 STEP_S = 0.25
 _FEWEST_ANCHORS = 3
@@ -101,9 +101,7 @@ def robust_curve(x: Floats, y: Floats, weight: Floats) -> tuple[Floats, Floats]:
     count = used.sum(axis=-1, keepdims=True)
 
     def median(values: Floats) -> Floats:
-        ranked = np.sort(np.where(used, values, np.inf))
-        middles = np.concatenate([(count - 1) // 2, count // 2], axis=-1)
-        return np.asarray(np.take_along_axis(ranked, middles, -1).mean(axis=-1, keepdims=True))
+        return known_median(np.where(used, values, np.nan), -1)[..., None]
 
     span = np.where(used, x, -np.inf).max(-1) - np.where(used, x, np.inf).min(-1)
     scaled = (x - (used @ x)[..., None] / count) / (span[..., None] + 60)

@@ -8,7 +8,7 @@ import numpy as np
 
 from simat_gui.core.design.ranking import Ranker
 from simat_gui.core.formats import method_tables
-from simat_gui.core.formats.files import write_bytes
+from simat_gui.core.formats.files import all_or_nothing, write_bytes
 from simat_gui.core.formats.table_writer import Cell, Table, write_csv, write_xlsx
 from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.method import Method
@@ -95,6 +95,7 @@ def require_possible(method: Method) -> None:
         raise InputError("SIM method", "no target has ions and a time after the solvent delay")
 
 
+@all_or_nothing()
 def export_method(
     project: Project, method: Method, folder: str | Path, formats: Iterable[str] = ()
 ) -> None:

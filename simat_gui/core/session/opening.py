@@ -13,20 +13,27 @@ from simat_gui.core.formats import (
     target_lists,
 )
 from simat_gui.core.formats.files import folder_contents, start_text
+from simat_gui.core.formats.grids import read_grids
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
-from simat_gui.core.session import designing, library_edits, run_edits, target_edits
+from simat_gui.core.session import (
+    designing,
+    library_edits,
+    retention_edits,
+    sample_edits,
+    target_edits,
+)
 from simat_gui.core.session.session import Step
 from simat_gui.core.session.workers import add_runs_on_all_cores
 
 Kind = Literal["library", "ri_table", "markers", "targets", "run", "samples", "method"]
 _READERS: dict[Kind, Callable[[Project, Path, Report], Project]] = {
     "library": lambda project, path, report: library_edits.add_libraries(project, [path], report),
-    "ri_table": run_edits.set_ri_table,
-    "markers": run_edits.set_markers,
+    "ri_table": retention_edits.set_ri_table,
+    "markers": retention_edits.set_markers,
     "targets": target_edits.add_targets,
     "method": designing.import_method,
-    "samples": run_edits.apply_sample_sheet,
+    "samples": sample_edits.apply_sample_sheet,
 }
 
 
@@ -53,7 +60,7 @@ def kind_of(path: Path) -> Kind:
         return "run"
     if path.name.lower() == "acqmeth.txt":
         return "method"
-    grids, text = sheets.read_grids(path, [])
+    grids, text = read_grids(path, [])
     if sheets.best_sheet(grids, path, sample_sheets.HEADERS, "file"):
         return "samples"
     if sheets.best_sheet(grids, path, retention_tables.MARKER_HEADERS, "from"):

@@ -23,6 +23,7 @@ from simat_gui.core.retention.calibration import (
     Calibrate,
     PiecewiseLinear,
     RiCalibration,
+    calibration_of,
     listed_time,
 )
 from simat_gui.core.retention.scales import scale_mismatch
@@ -55,7 +56,7 @@ def quantify(
     workforce, settings = Workforce(executor, report.progress), project.settings.peaks
     marker_times, tables = run_tables(project, report, workforce)
     common = median_table(list(tables.values()))
-    calibration = calibrate(common) if common else None
+    calibration = calibration_of(common, calibrate)
     project = with_monitored_ions(project, common, calibration, calibrate, report)
     targets = measurable_targets(project, calibration, report)
     _check_reference(project, report)
@@ -64,6 +65,8 @@ def quantify(
 
     def measure(renewal: Renewal, report: Report) -> Results:
         due = renewal.due
+        if renewal.kept and not due:  # targets have only been removed or reordered
+            return renewal.merged(renewal.kept)
         plans = [
             plan_run(e.name, e.sample, due, settings, own.get(e.name), calibration) for e in entries
         ]

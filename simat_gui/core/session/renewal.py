@@ -12,7 +12,12 @@ from simat_gui.core.peaks.consensus import isomer_groups
 from simat_gui.core.peaks.extraction import listed_times_s
 from simat_gui.core.peaks.sharing import flag_shared
 from simat_gui.core.retention.calibration import RiCalibration
-from simat_gui.core.session.freshness import batch_basis, results_basis, targets_basis
+from simat_gui.core.session.freshness import (
+    batch_basis,
+    results_are_stale,
+    results_basis,
+    targets_basis,
+)
 
 
 @dataclass(frozen=True)
@@ -46,8 +51,9 @@ class Renewal:
         due = [target for target in targets if measured.get(target.name) != bases[target.name]]
         complete = len(old.runs) == len(old.alignment.doubt_s) == len(project.runs)
         # The alignment holds while most of the targets that made it are as they were.
-        few = 0 < len(due) <= min(len(targets), len(old.alignment.anchors_s)) / 2
-        return replace(whole, due=due, kept=old) if complete and few else whole
+        few = len(due) <= min(len(targets), len(old.alignment.anchors_s)) / 2
+        changed = bool(due) or results_are_stale(project)  # if nothing has, all are wanted afresh
+        return replace(whole, due=due, kept=old) if complete and few and changed else whole
 
     @property
     def alignment(self) -> Alignment | None:

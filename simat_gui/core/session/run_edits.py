@@ -1,4 +1,4 @@
-"""Changes to the runs, their samples and their retention standards."""
+"""Adding, loading, removing and relinking runs."""
 
 import os
 from collections import Counter
@@ -11,18 +11,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from simat_gui.core.formats.hints import NO_HINTS, Hints
-from simat_gui.core.formats.retention_tables import read_marker_times, read_markers, read_ri_table
 from simat_gui.core.formats.runs import expand_runs, is_run, read_run, run_checksum, run_name
-from simat_gui.core.formats.sample_sheets import read_samples
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.retention import MarkerTime
-from simat_gui.core.model.run import Run, RunEntry, Sample, Scans, Trace
+from simat_gui.core.model.run import Run, RunEntry, Scans, Trace
 from simat_gui.core.model.work import Workforce
-from simat_gui.core.retention.ladder import alkane_ladder
 from simat_gui.core.session.cells import move_cells
-from simat_gui.core.session.reading import with_run_times
 from simat_gui.core.session.target_edits import unused_name
 
 T = TypeVar("T")
@@ -146,84 +140,4 @@ def relink_runs(project: Project, folder: Path, report: Report) -> Project:
     runs = tuple(replace(run, path=found.get(run.checksum, run.path)) for run in project.runs)
     project = replace(project, runs=runs)
     check_runs(project, report)
-    return project
-
-
-def set_samples(project: Project, samples: dict[str, Sample]) -> Project:
-    runs = tuple(
-        replace(r, sample=samples[r.name]) if r.name in samples else r for r in project.runs
-    )
-    return replace(project, runs=runs)
-
-
-def apply_sample_sheet(
-    project: Project, path: str | Path, report: Report, hints: Hints = NO_HINTS
-) -> Project:
-    """Describe the project's runs by a sample sheet, and name what does not match."""
-    sheet = read_samples(
-        Path(path), [target.name for target in project.targets], report.notes, hints
-    )
-    by_ending: dict[str, list[str]] = {}
-    for run in project.runs:
-        parts = run_name(Path(run.path).as_posix()).casefold().split("/")
-        # TargetSearch names the apex list of x.cdf RI_x.txt.
-        raw_name = parts[-1].removeprefix("ri_") if run.mode == "apexes" else parts[-1]
-        for ending in {run.name.casefold(), parts[-1], raw_name, "/".join(parts[-2:])}:
-            by_ending.setdefault(ending, []).append(run.name)
-    samples: dict[str, Sample] = {}
-    strangers: list[str] = []
-    for file, sample in sheet.items():
-        parts = file.casefold().split("/")
-        names = by_ending.get("/".join(parts[-2:])) or by_ending.get(parts[-1], [])
-        if len(names) > 1:
-            raise InputError(path, f"'{file}' could be any of {listed(names)}; add its folder")
-        samples |= dict.fromkeys(names, sample)
-        strangers += [] if names else [file]
-    if not samples:
-        raise InputError(path, f"names none of the runs; it lists {listed(strangers) or 'nothing'}")
-    if strangers:
-        report.warn(f"{path}: listed, but not among the runs: {listed(strangers, 20)}.")
-    if unlisted := [run.name for run in project.runs if run.name not in samples]:
-        report.warn(f"{path}: runs that it does not list: {listed(unlisted, 20)}.")
-    return set_samples(project, samples)
-
-
-def set_ri_table(
-    project: Project, path: str | Path, report: Report, hints: Hints = NO_HINTS
-) -> Project:
-    """Use a table of RT and RI, or a run of alkanes, for every run that has no markers."""
-    if Path(path).exists() and is_run(Path(path)):
-        if (ladder := alkane_ladder(read_run(path))) is None:
-            raise InputError(path, "holds no series of five alkanes that molecular ions can number")
-        return replace(project, ri_table=ladder)
-    return replace(
-        project, ri_table=read_ri_table(Path(path), report.notes, with_run_times(hints, project))
-    )
-
-
-def set_markers(
-    project: Project, path: str | Path, report: Report, hints: Hints = NO_HINTS
-) -> Project:
-    """Look for these RI markers in the runs. A run of alkanes serves as an RI table."""
-    if Path(path).exists() and is_run(Path(path)):
-        return set_ri_table(project, path, report)
-    return replace(
-        project, markers=read_markers(Path(path), report.notes, with_run_times(hints, project))
-    )
-
-
-def correct_marker(project: Project, run: str, marker: str, time: MarkerTime | None) -> Project:
-    """Set a marker's time in one run by hand; None returns it to automatic."""
-    others = (c for c in project.marker_corrections if (c.run, c.marker) != (run, marker))
-    return replace(project, marker_corrections=(*others, *filter(None, [time])))
-
-
-def apply_marker_times(
-    project: Project, path: Path, report: Report, hints: Hints = NO_HINTS
-) -> Project:
-    runs, markers = {run.name for run in project.runs}, {m.name for m in project.markers}
-    for time in read_marker_times(path, report.notes, with_run_times(hints, project)):
-        if time.run not in runs or time.marker not in markers:
-            raise InputError(path, f"there is no marker '{time.marker}' in a run '{time.run}'")
-        project = correct_marker(project, time.run, time.marker, time)
     return project

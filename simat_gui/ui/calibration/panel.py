@@ -5,7 +5,6 @@ from typing import Any, get_args
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QCheckBox
 
 from simat_gui.core.design.choice import promote
 from simat_gui.core.model.arrays import Floats
@@ -14,11 +13,11 @@ from simat_gui.core.model.spectrum import mz_text, nominal
 from simat_gui.core.model.target import CurveModel, Weighting
 from simat_gui.core.quantitation.ion_response import FLATTENED, better_quantifier, ion_responses
 from simat_gui.core.session import curation
-from simat_gui.core.session.quantifying import quantify
 from simat_gui.core.session.target_edits import replace_target
+from simat_gui.core.session.workers import quantify_on_all_cores
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.shared.looks import GREY, colour, ink
-from simat_gui.ui.shared.panel import Advice, ResultsPanel, action, choice, label, row, split
+from simat_gui.ui.shared.panel import Advice, ResultsPanel, action, choice, label, row, split, tick
 from simat_gui.ui.shared.plots import DOTTED, SYMBOLS, Plot
 from simat_gui.ui.shared.tables import tooltip
 
@@ -52,7 +51,7 @@ class CalibrationPanel(ResultsPanel):
             "This target's weights",
             self._set_model,
         )
-        self.logarithmic = QCheckBox("Log axes")
+        self.logarithmic = tick("Log axes", "Spread the low levels out")
         self.switch = action(
             self,
             "Use it",
@@ -231,4 +230,4 @@ class CalibrationPanel(ResultsPanel):
                 f"Change the quantifier of {target.name}",
                 lambda p: replace_target(p, target.name, new),
             )
-            self.controller.step("Find peaks", quantify)
+            self.controller.step("Find peaks", quantify_on_all_cores)

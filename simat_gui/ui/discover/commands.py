@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from simat_gui.core.model.messages import counted
-from simat_gui.core.session import discovery
+from simat_gui.core.session import discovery, profile_exports
 from simat_gui.core.session.workers import profile_on_all_cores
 from simat_gui.ui import dialogs
 from simat_gui.ui.commands import Commands
@@ -106,7 +106,7 @@ class DiscoverCommands:
             self.shared.exports.write(
                 "Export profile",
                 folder,
-                lambda project, place, _: discovery.export_profile(project, place),
+                lambda project, place, _: profile_exports.export_profile(project, place),
             )
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QLineEdit,
     QPlainTextEdit,
@@ -17,6 +16,7 @@ from simat_gui.core.formats.numbers import MAX_RT_MIN, parse_retention, parse_wi
 from simat_gui.core.formats.records import parse_spectrum
 from simat_gui.core.model.library import Compound
 from simat_gui.core.model.spectrum import MAX_MZ, Spectrum
+from simat_gui.ui.dialogs import ok_and_cancel
 from simat_gui.ui.shared.panel import label
 
 _BLANK = Compound("", Spectrum(np.zeros(0, np.float32), np.zeros(0, np.float32)), source="typed in")
@@ -39,11 +39,7 @@ class CompoundEditor(QDialog):
             "m/z and intensity, one pair a line; may be pasted from Excel"
         )
         self.problem = label(bold=True)
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons = ok_and_cancel(self)
         form = QFormLayout(self)
         for name, field in (
             *self.fields.items(),

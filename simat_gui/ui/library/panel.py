@@ -13,7 +13,7 @@ from simat_gui.ui.input_commands import then_fill_ions
 from simat_gui.ui.library.editor import CompoundEditor
 from simat_gui.ui.shared.looks import colour
 from simat_gui.ui.shared.panel import Advice, Panel, action, label, row, split, tick
-from simat_gui.ui.shared.plots import SpectrumPlot
+from simat_gui.ui.shared.spectrum_plot import SpectrumPlot
 from simat_gui.ui.shared.tables import Column, Table
 
 

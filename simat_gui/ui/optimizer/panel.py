@@ -16,8 +16,9 @@ from simat_gui.core.session import designing
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.optimizer import plots
 from simat_gui.ui.shared.panel import Advice, Panel, action, label, menu_button, row, split
-from simat_gui.ui.shared.plots import Plot, SpectrumPlot
+from simat_gui.ui.shared.plots import Plot
 from simat_gui.ui.shared.settings_form import SettingsForm
+from simat_gui.ui.shared.spectrum_plot import SpectrumPlot
 from simat_gui.ui.shared.tables import Column, Table
 
 _ON, _OFF = "\u25c9", "\u25cb"

@@ -5,7 +5,8 @@ import numpy as np
 from simat_gui.core.design.neighbours import spectrum_of
 from simat_gui.core.design.ranking import Ranking
 from simat_gui.ui.shared.looks import GREY, colour, faded, ink
-from simat_gui.ui.shared.plots import DASHED, Plot, SpectrumPlot
+from simat_gui.ui.shared.plots import DASHED, Plot
+from simat_gui.ui.shared.spectrum_plot import SpectrumPlot
 
 CONTESTED_BELOW = 0.8  # purity
 

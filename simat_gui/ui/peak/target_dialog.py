@@ -5,7 +5,6 @@ from dataclasses import replace
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
     QWidget,
@@ -16,6 +15,7 @@ from simat_gui.core.formats.numbers import MAX_RT_MIN
 from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.model.target import Target
+from simat_gui.ui.dialogs import ok_and_cancel
 from simat_gui.ui.shared.panel import action, label, row
 
 
@@ -44,11 +44,7 @@ class TargetDialog(QDialog):
             lambda: self.time.setValue(peak.rt_min or 0),
         )
         self.use_peak.setEnabled(peak.rt_min is not None)
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons = ok_and_cancel(self)
         form = QFormLayout(self)
         form.addRow(
             label(

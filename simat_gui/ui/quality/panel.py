@@ -1,12 +1,10 @@
 """Quality control: the checks, the internal standards over the sequence, and a PCA."""
 
-from PySide6.QtWidgets import QCheckBox
-
 from simat_gui.core.model.messages import counted
 from simat_gui.core.model.quantities import Check, Quantities
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.shared.looks import GREY, colour
-from simat_gui.ui.shared.panel import ResultsPanel, label, row, split
+from simat_gui.ui.shared.panel import ResultsPanel, label, row, split, tick
 from simat_gui.ui.shared.plots import DOTTED, SYMBOLS, Plot
 from simat_gui.ui.shared.tables import Column, Table
 
@@ -15,7 +13,7 @@ class QualityPanel(ResultsPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.heading = label(bold=True)
-        self.failed_only = QCheckBox("Failed only")
+        self.failed_only = tick("Failed only", "Hide the checks that passed")
         self.table: Table[Check] = Table(
             [
                 Column("Result", lambda c: "\u2713 passed" if c.passed else "\u25b2 failed", 8),

@@ -7,7 +7,7 @@ from simat_gui.core.formats.numbers import MAX_RT_MIN, parse_within
 from simat_gui.core.model.peak import Results
 from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.quantitation.quality import injection_order
-from simat_gui.core.session import run_edits
+from simat_gui.core.session import retention_edits
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.shared.looks import GREY, colour, ink
 from simat_gui.ui.shared.panel import ResultsPanel, action, label, row, split
@@ -141,13 +141,14 @@ class RetentionPanel(ResultsPanel):
         )
         self.controller.apply(
             "Correct marker",
-            lambda p: run_edits.correct_marker(p, time.run, time.marker, corrected),
+            lambda p: retention_edits.correct_marker(p, time.run, time.marker, corrected),
         )
 
     def _make_automatic(self) -> None:
         if (time := self.table.current) is not None:
             self.controller.apply(
-                "Reset marker", lambda p: run_edits.correct_marker(p, time.run, time.marker, None)
+                "Reset marker",
+                lambda p: retention_edits.correct_marker(p, time.run, time.marker, None),
             )
 
     def _remove(self) -> None:

@@ -12,7 +12,7 @@ from simat_gui.core.formats.sample_sheets import (
 )
 from simat_gui.core.model.messages import counted
 from simat_gui.core.model.run import RunEntry, SampleType
-from simat_gui.core.session import run_edits
+from simat_gui.core.session import run_edits, sample_edits
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.shared.panel import Advice, Panel, action, label, row
 from simat_gui.ui.shared.tables import Column, Table
@@ -132,7 +132,7 @@ class RunsPanel(Panel):
         runs = selected if any(other.name == run.name for other in selected) else [run]
         samples = {entry.name: replace(entry.sample, **{name: value}) for entry in runs}
         self.controller.apply(
-            f"Set {title.lower()}", lambda project: run_edits.set_samples(project, samples)
+            f"Set {title.lower()}", lambda project: sample_edits.set_samples(project, samples)
         )
 
     def _remove(self) -> None:

@@ -11,8 +11,6 @@ from PySide6.QtCore import QEvent, QLineF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter, QPalette
 from PySide6.QtWidgets import QApplication
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.spectrum import Spectrum
 from simat_gui.ui.shared.looks import GREY, faded, ink, short
 
 DASHED, DOTTED = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
@@ -218,36 +216,3 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def sticks(self, mz: Any, heights: Any, hue: Any, width: float = 1, name: str = "") -> Any:
         y = np.column_stack([np.zeros(len(mz)), heights]).ravel()
         return self.line(np.repeat(mz, 2), y, hue, width, name, connect="pairs")
-
-
-class SpectrumPlot(Plot):
-    def __init__(self) -> None:
-        super().__init__("m/z", "%")
-        self._mirrored = False
-        self.getAxis("left").setTicks([[(y, str(abs(y))) for y in range(-100, 101, 50)]])
-        self.view.sigResized.connect(self._leave_room_for_labels)
-
-    def _leave_room_for_labels(self) -> None:
-        height = self.view.height() / (1 + self._mirrored)
-        top = 100 * height / max(height - self.fontMetrics().height() - 8, height / 2, 1)
-        self.view.setYRange(-top * self._mirrored, top, padding=0)
-
-    def draw(
-        self, spectrum: Spectrum, hue: Any, name: str = "", mirrored: bool = False, labels: int = 7
-    ) -> None:
-        masses, shares = spectrum.binned
-        heights: Floats = (-100 if mirrored else 100) * shares
-        self.sticks(masses, heights, hue, 1.3, name)
-        labelled: list[int] = []
-        for peak in np.argsort(-shares):
-            if len(labelled) < labels and all(abs(masses[peak] - other) > 11 for other in labelled):
-                labelled.append(masses[peak])
-                self.text(
-                    masses[peak],
-                    heights[peak],
-                    str(masses[peak]),
-                    anchor=(0.5, 0 if mirrored else 1),
-                )
-        self.view.enableAutoRange(x=True)
-        self._mirrored = mirrored
-        self._leave_room_for_labels()

@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QScrollArea,
     QVBoxLayout,
@@ -14,6 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from simat_gui.core.model.library import Compound
+from simat_gui.ui.dialogs import ok_and_cancel
 from simat_gui.ui.shared.panel import label
 
 
@@ -35,11 +35,7 @@ class MatchDialog(QDialog):
             form.addRow(label(name[:50], wrap=False), box)
         area = QScrollArea(widgetResizable=True)
         area.setWidget(sheet)
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons = ok_and_cancel(self)
         layout = QVBoxLayout(self)
         for widget in (
             label("These names are not in the library. Pick the record that each one means."),

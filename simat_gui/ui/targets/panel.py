@@ -23,7 +23,7 @@ from simat_gui.core.model.library import Compound
 from simat_gui.core.model.messages import counted
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.model.target import Ion, Target
-from simat_gui.core.retention.calibration import PiecewiseLinear, listed_time
+from simat_gui.core.retention.calibration import calibration_of, listed_time
 from simat_gui.core.session import designing, target_edits
 from simat_gui.ui import dialogs
 from simat_gui.ui.commands import Commands
@@ -199,8 +199,7 @@ class TargetsPanel(Panel):
         ]
 
     def _time_of(self, target: Target) -> float | None:
-        table = self.controller.project.ri_table
-        return listed_time(target, PiecewiseLinear(table) if table else None)
+        return listed_time(target, calibration_of(self.controller.project.ri_table))
 
     def _problem(self, target: Target) -> str:
         return what_is_missing(target, self._time_of(target))

@@ -13,7 +13,8 @@ from simat_gui.ui.commands import Commands
 from simat_gui.ui.runs.panel import no_runs_advice
 from simat_gui.ui.shared.looks import GREY, colour, faded, ink
 from simat_gui.ui.shared.panel import Advice, Panel, label, row, split, tick
-from simat_gui.ui.shared.plots import DASHED, Plot, SpectrumPlot
+from simat_gui.ui.shared.plots import DASHED, Plot
+from simat_gui.ui.shared.spectrum_plot import SpectrumPlot
 
 _MOST_OVERLAID, _MOST_NAMED = 50, 8
 

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simat_gui.core import InputError, read_run
+from simat_gui.core import InputError
 from simat_gui.core.formats import andi
 from simat_gui.core.formats.files import all_or_nothing, write_bytes
+from simat_gui.core.formats.runs import read_run
 from simat_gui.core.formats.table_writer import delimited, unguarded
 from simat_gui.core.model import run as run_module
 from simat_gui.core.model.ion_traces import full_scan_trace

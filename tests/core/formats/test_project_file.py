@@ -122,3 +122,17 @@ def test_a_failed_save_says_why_and_leaves_the_old_file(
         write_project(path, Document(Project()))
     assert list(tmp_path.iterdir()) == [path]
     assert path.read_bytes() == VERSION_1.read_bytes()
+
+
+def test_format_version_1_opens_whole_with_an_alignment_and_a_profile():
+    """This file is never written again either."""
+    project = read_project(VERSION_1.with_stem("simulated_format_1_profile")).project
+    assert not results_are_stale(project)
+    assert project.results.alignment.offset_s[:, 1] == pytest.approx([-2, 0, 3], abs=0.1)
+    assert project.results.peak("s1", "B").area == pytest.approx(2e6, rel=0.02)
+    assert project.results.peak("s1", "B").trace.minutes[0] < 290 / 60
+    known, unknown = project.profile.hits
+    assert (known.status, unknown.compound) == ("found", None)
+    assert (known.rt_min, unknown.rt_min) == pytest.approx((6.1, 6.3), abs=0.005)
+    assert project.profile_batch.curated.peak("scan", known.name).comment == "seen"
+    assert len(project.background_library.compounds) == 2

@@ -10,7 +10,8 @@ from simat_gui.core.model.run import Sample
 from simat_gui.core.model.settings import PeakSettings
 from simat_gui.core.session.library_edits import add_libraries
 from simat_gui.core.session.quantifying import quantify
-from simat_gui.core.session.run_edits import add_runs, set_ri_table
+from simat_gui.core.session.retention_edits import set_ri_table
+from simat_gui.core.session.run_edits import add_runs
 from simat_gui.core.session.target_edits import add_targets, adopt_observed_times
 from tests.builders import Eluting, codes, measure, rows_of, target, write_run
 

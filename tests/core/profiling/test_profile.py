@@ -6,6 +6,7 @@ from scipy.stats import norm
 
 from simat_gui import core
 from simat_gui.core.formats.andi import write_andi
+from simat_gui.core.formats.runs import read_run
 from simat_gui.core.model.library import Library
 from simat_gui.core.retention.ladder import alkane_ladder
 from simat_gui.core.session import curation, discovery
@@ -172,7 +173,7 @@ def test_intensities_follow_targetsearch(reference, tmp_path):
 
 def test_an_alkane_ladder_numbers_itself_and_a_sample_is_none(reference):
     ladder, sample = (
-        alkane_ladder(core.read_run(reference / f"formats/mzml/FKB-FA-060-{name}.mzML"))
+        alkane_ladder(read_run(reference / f"formats/mzml/FKB-FA-060-{name}.mzML"))
         for name in ("RI", "A1")
     )
     assert ladder.rt_min[ladder.ri.index(1200)] == pytest.approx(2.255, abs=0.005)

@@ -6,6 +6,7 @@ from simat_gui.core import Project, Report, add_runs, load_project, quantify, sa
 from simat_gui.core.peaks.solver import Solver
 from simat_gui.core.session.freshness import results_are_stale
 from simat_gui.core.session.run_edits import remove_runs
+from simat_gui.core.session.target_edits import remove_targets
 from tests.builders import Eluting, codes, target, with_settings, write_run
 
 TIMES = {"A": 220, "B": 275, "C": 330, "D": 385}
@@ -53,6 +54,13 @@ def test_only_the_changed_target_is_measured_again(found, measured, tmp_path):
     for n, (peak, other) in enumerate(pairs):
         assert peak.area == pytest.approx(0.6e6 * (n + 1), rel=0.02)
         assert 60 * peak.expected_rt_min == pytest.approx(60 * other.expected_rt_min, abs=0.05)
+
+
+def test_removing_a_target_measures_nothing(found, measured):
+    again = quantify(remove_targets(found, {"B"}), Report())
+    assert not measured
+    assert not results_are_stale(again)
+    assert again.results.peaks == tuple(p for p in found.results.peaks if p.target != "B")
 
 
 def test_isomers_are_measured_together(found, measured):

@@ -7,7 +7,7 @@ import pytest
 
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
-from simat_gui.core.session import library_edits, run_edits, target_edits
+from simat_gui.core.session import library_edits, run_edits, sample_edits, target_edits
 from simat_gui.core.session.freshness import results_are_stale
 from simat_gui.core.session.jobs import CancelledError, Job, JobQueue
 from simat_gui.core.session.opening import in_loading_order
@@ -126,7 +126,7 @@ def test_mismatches_between_sheet_and_runs_are_named(tmp_path):
         Project(), [write_run(tmp_path / f"{n}.cdf") for n in "ab"], Report()
     )
     report = Report()
-    project = run_edits.apply_sample_sheet(
+    project = sample_edits.apply_sample_sheet(
         project, written(tmp_path / "s.csv", "file,type\nA.CDF,QC\nc,blank"), report
     )
     assert [run.sample.type for run in project.runs] == ["qc", "sample"]
