@@ -2,8 +2,6 @@
 
 import argparse
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
 
 from simat_gui.cli.inputs import PROJECT_NAME, start_session
 from simat_gui.core.formats.target_lists import write_targets
@@ -25,14 +23,12 @@ def run(args: argparse.Namespace, report: Report) -> str:
                 report,
             )
         session.run("Find peaks", cores.quantify, report)
-    with ThreadPoolExecutor(1) as aside:  # packing and writing leave the interpreter free
-        saving = aside.submit(copy_context().run, session.save, args.out / PROJECT_NAME)
-        if args.update_times:
-            write_targets(args.out / "updated_targets.csv", session.project.targets)
-        export_results(session.project, args.out, report)
-        if args.report:
-            export_report(session.project, args.out, report, session.audit)
-        saving.result()
+    if args.update_times:
+        write_targets(args.out / "updated_targets.csv", session.project.targets)
+    export_results(session.project, args.out, report)
+    if args.report:
+        export_report(session.project, args.out, report, session.audit)
+    session.save(args.out / PROJECT_NAME)
     return f"{summary(session.project)}: {args.out}"
 
 

@@ -1,15 +1,20 @@
 """A batch's results as tables."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple, fields
 from statistics import fmean
 from typing import Literal
 
-from simat_gui.core.formats.table_writer import Cell, LazyRows, Table
+import numpy as np
+
+from simat_gui.core.formats.table_writer import Cell, Column, LongRows, Table
+from simat_gui.core.model.arrays import Floats, with_none
 from simat_gui.core.model.peak import Peak, Results
 from simat_gui.core.model.project import AuditEntry, Project
 from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.work import in_portions
 
+_PEAKS_AT_ONCE = 1000
 _PEAK_COLUMNS = (
     "run target status rt_min expected_rt_min ri quantifier_mz area height start_min end_min score"
     " flags manual flag_codes integration width_s signal_to_noise apex_score area_score"
@@ -18,63 +23,88 @@ _PEAK_COLUMNS = (
 
 
 def rounded(value: float | None, places: int) -> float | None:
-    # Rounding to a whole number is several times quicker than rounding to places.
-    scale: int = 10**places
-    return None if value is None else round(value * scale) / scale
+    return None if value is None else round(value, places)
 
 
 def significant(value: float | None, digits: int = 7) -> float | None:
     return None if value is None else float(f"{value:.{digits}g}")
 
 
-def _peak_row(peak: Peak) -> list[Cell]:
-    s = peak.scores
-    overall, *others = (
-        [rounded(score, 4) for score in (s.overall, s.apex, s.area, s.combined, s.r_package)]
-        if s
-        else [None] * 5
-    )
+def _numbers(items: Sequence[object], name: str, places: int | None = None) -> Floats:
+    """A field of each item, rounded to so many places, or else to 7 significant digits."""
+    values = np.array([getattr(item, name, None) for item in items], dtype=float)
+    if places is not None:
+        return values.round(places)
+    power = (6 - np.floor(np.log10(np.abs(values) + 1e-15))).clip(-15, 15)
+    up, down = 10 ** power.clip(0), 10 ** (-power).clip(0)
+    return np.asarray(np.rint(values * up / down) * down / up)
+
+
+def _peak_columns(peaks: Sequence[Peak]) -> list[Column]:
+    quantifiers, scores = [p.ions[0] for p in peaks], [p.scores for p in peaks]
     return [
-        peak.run, peak.target, peak.status, rounded(peak.rt_min, 4), rounded(peak.expected_rt_min, 4),
-        rounded(peak.ri, 2), peak.ions[0].mz, significant(peak.area), significant(peak.height),
-        rounded(peak.start_min, 4), rounded(peak.end_min, 4), overall,
-        " ".join(flag.text for flag in peak.flags), peak.manual,
-        ";".join(flag.code for flag in peak.flags), peak.integration, rounded(peak.width_s, 2),
-        rounded(peak.signal_to_noise, 1), *others, peak.remark, peak.comment,
-    ]  # fmt: skip
+        [p.run for p in peaks],
+        [p.target for p in peaks],
+        [p.status for p in peaks],
+        _numbers(peaks, "rt_min", 4),
+        _numbers(peaks, "expected_rt_min", 4),
+        _numbers(peaks, "ri", 2),
+        _numbers(quantifiers, "mz", 6),
+        _numbers(quantifiers, "area"),
+        _numbers(quantifiers, "height"),
+        _numbers(peaks, "start_min", 4),
+        _numbers(peaks, "end_min", 4),
+        _numbers(scores, "overall", 4),
+        [" ".join([flag.text for flag in p.flags]) for p in peaks],
+        [p.manual for p in peaks],
+        [";".join([flag.code for flag in p.flags]) for p in peaks],
+        [p.integration for p in peaks],
+        _numbers(peaks, "width_s", 2),
+        _numbers(peaks, "signal_to_noise", 1),
+        *(_numbers(scores, name, 4) for name in ("apex", "area", "combined", "r_package")),
+        [p.remark for p in peaks],
+        [p.comment for p in peaks],
+    ]
+
+
+def _ion_columns(peaks: Sequence[Peak]) -> list[Column]:
+    owners, ions = [p for p in peaks for _ in p.ions], [ion for p in peaks for ion in p.ions]
+    return [
+        [p.run for p in owners],
+        [p.target for p in owners],
+        _numbers(ions, "mz", 6),
+        ["qualifier" if at else "quantifier" for p in peaks for at in range(len(p.ions))],
+        _numbers(ions, "area"),
+        _numbers(ions, "height"),
+        _numbers(ions, "ratio", 5),
+        _numbers(ions, "expected_ratio", 5),
+        _numbers(ions, "shape_score", 3),
+        [ion.verdict for ion in ions],
+        [p.manual for p in owners],
+    ]
 
 
 def peaks_table(results: Results) -> Table:
+    portions = in_portions(results.peaks, _PEAKS_AT_ONCE)
     return Table(
-        _PEAK_COLUMNS.split(), LazyRows(len(results.peaks), lambda: map(_peak_row, results.peaks))
+        _PEAK_COLUMNS.split(), LongRows(len(results.peaks), lambda: map(_peak_columns, portions))
     )
 
 
 def ion_peaks_table(results: Results) -> Table:
     header = "run target mz role area height ratio expected_ratio shape_score ratio_check manual"
+    portions = in_portions(results.peaks, _PEAKS_AT_ONCE)
     count = sum(len(peak.ions) for peak in results.peaks)
-    return Table(header.split(), LazyRows(count, lambda: _ion_rows(results)))
-
-
-def _ion_rows(results: Results) -> Iterator[Sequence[Cell]]:
-    for peak in results.peaks:
-        for position, ion in enumerate(peak.ions):
-            yield (
-                peak.run, peak.target, ion.mz, "qualifier" if position else "quantifier",
-                significant(ion.area), significant(ion.height), rounded(ion.ratio, 5),
-                rounded(ion.expected_ratio, 5), rounded(ion.shape_score, 3), ion.verdict, peak.manual,
-            )  # fmt: skip
+    return Table(header.split(), LongRows(count, lambda: map(_ion_columns, portions)))
 
 
 def areas_table(results: Results) -> Table:
-    rows: list[list[Cell]] = [
-        [target, *(significant(peak.area) for peak in results.of_target(target))]
-        for target in results.targets
-    ]
+    by_target = [results.of_target(target) for target in results.targets]
+    rows = [[peaks[0].target, *with_none(_numbers(peaks, "area"))] for peaks in by_target]
     marks: dict[tuple[int, int], Literal["manual", "review"]] = {
         (row, column): "review" if peak.status == "review" else "manual"
-        for row, target in enumerate(results.targets)
-        for column, peak in enumerate(results.of_target(target), 1)
+        for row, peaks in enumerate(by_target)
+        for column, peak in enumerate(peaks, 1)
         if peak.manual or peak.status == "review"
     }
     return Table(["target", *results.runs], rows, marks)
@@ -127,17 +157,12 @@ def simat_table(results: Results, project: Project) -> Table:
             _mean(p.scores.apex for p in peaks if p.scores),
             _mean(p.scores.area for p in peaks if p.scores),
         ]  # fmt: skip
-        for peak in peaks:
-            row += [
-                rounded(peak.rt_min, 4),
-                rounded(peak.ri, 2),
-                significant(peak.height),
-                significant(peak.area),
-            ]
-            row += (
-                [round(peak.scores.apex, 4), round(peak.scores.area, 4)]
-                if peak.scores
-                else [None] * 2
-            )
+        quantifiers, scores = [p.ions[0] for p in peaks], [p.scores for p in peaks]
+        by_run = (
+            _numbers(peaks, "rt_min", 4), _numbers(peaks, "ri", 2),
+            _numbers(quantifiers, "height"), _numbers(quantifiers, "area"),
+            _numbers(scores, "apex", 4), _numbers(scores, "area", 4),
+        )  # fmt: skip
+        row += with_none(np.column_stack(by_run).ravel())
         rows.append([*row, "; ".join(peak.run for peak in peaks if peak.manual)])
     return Table([*header, "Manual"], rows)

@@ -3,41 +3,49 @@
 import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
 from pathlib import Path
 from typing import Literal
 
+import msgspec
+import numpy as np
+
 from simat_gui.core.formats.files import replacing, write_bytes
 from simat_gui.core.formats.numbers import is_number
+from simat_gui.core.model.arrays import Floats, with_none
 
 Cell = str | int | float | bool | None
+Column = Sequence[str | bool | None] | Floats  # numbers are rounded already; NaN is no value
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @dataclass(frozen=True)
-class LazyRows:
-    """Rows that are made as they are read, for a table too long to hold."""
+class LongRows:
+    """Rows too many to hold, or to handle a cell at a time. They are made in blocks, by column."""
 
     count: int
-    make: Callable[[], Iterator[Sequence[Cell]]]
+    blocks: Callable[[], Iterator[Sequence[Column]]]
 
     def __len__(self) -> int:
         return self.count
 
     def __iter__(self) -> Iterator[Sequence[Cell]]:
-        return self.make()
+        for block in self.blocks():
+            cells = (with_none(c) if isinstance(c, np.ndarray) else c for c in block)
+            yield from zip(*cells, strict=True)
 
 
 @dataclass(frozen=True)
 class Table:
     header: Sequence[str]
-    rows: Sequence[Sequence[Cell]] | LazyRows
+    rows: Sequence[Sequence[Cell]] | LongRows
     # For workbooks, by row and column: cells that were set by hand, or that need review.
     marks: Mapping[tuple[int, int], Literal["manual", "review"]] = field(default_factory=dict)
 
 
 def cell_text(cell: Cell) -> str:
+    if type(cell) is float:  # the commonest first
+        return f"{cell:.10g}"
     if cell is None:
         return ""
     if isinstance(cell, bool):
@@ -63,27 +71,38 @@ class _Fields(dict[Cell, str]):
         text = cell_text(cell)
         if not self._special.isdisjoint(text):
             text = '"' + text.replace('"', '""') + '"'
-        if cell is None or isinstance(cell, str):  # as keys, True and 1 are the same
-            self[cell] = text
+        self[cell] = text
         return text
 
 
-def _lines(rows: Iterable[Sequence[Cell]], delimiter: str, line_end: str) -> Iterator[str]:
-    fields = _Fields(delimiter)
-    for row in rows:
-        texts = [f"{c:.10g}" if type(c) is float else fields[c] for c in row]
-        yield (delimiter.join(texts) or '""' * len(texts)) + line_end
-
-
 def delimited(rows: Iterable[Sequence[Cell]], delimiter: str = ",", line_end: str = "\r\n") -> str:
-    return "".join(_lines(rows, delimiter, line_end))
+    fields, lines = _Fields(delimiter), []
+    for row in rows:
+        texts = [fields[c] if isinstance(c, str) else cell_text(c) for c in row]
+        lines.append((delimiter.join(texts) or '""' * len(texts)) + line_end)
+    return "".join(lines)
+
+
+def _block_text(block: Sequence[Column]) -> str:
+    fields = _Fields(",")
+
+    def texts(column: Column) -> Iterable[str]:
+        if not isinstance(column, np.ndarray):
+            return map(fields.__getitem__, column)
+        # JSON's encoder writes numbers ten times as fast as Python does.
+        numbers = msgspec.json.encode(column.tolist()).decode()[1:-1] + ","
+        return numbers.replace(".0,", ",").replace("null", "").split(",")[:-1]
+
+    return "\r\n".join(map(",".join, zip(*map(texts, block), strict=True))) + "\r\n"
 
 
 def write_csv(path: Path, table: Table) -> None:
-    lines = _lines(chain([table.header], table.rows), ",", "\r\n")
     with replacing(path) as file:
-        while text := "".join(islice(lines, 1000)):
-            file.write(text.encode())
+        file.write(delimited([table.header]).encode())
+        if isinstance(table.rows, LongRows):
+            file.writelines(_block_text(block).encode() for block in table.rows.blocks())
+        else:
+            file.write(delimited(table.rows).encode())
 
 
 def write_xlsx(path: Path, tables: Mapping[str, Table]) -> None:

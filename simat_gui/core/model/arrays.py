@@ -16,6 +16,11 @@ def vertex_offset(left: Floats, top: Floats, right: Floats) -> Floats:
     return np.asarray(0.5 * (left - right) / np.minimum(left - 2 * top + right, -1e-12))
 
 
+def with_none(values: Floats) -> Any:
+    """A list, with None for NaN."""
+    return np.where(np.isnan(values), np.array(None), values).tolist()
+
+
 def known_median(values: Floats, axis: int | None = None) -> Floats:
     """Of the values that are known; NaN if none is."""
     rows = np.sort(values.ravel() if axis is None else np.moveaxis(values, axis, -1), axis=-1)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from simat_gui.core.model.messages import Progress, no_progress
@@ -18,11 +19,18 @@ class Workforce:
     progress: Progress = no_progress
 
     def each(
-        self, what: str, task: Callable[..., T], first: Sequence[Any], *more: Iterable[Any]
+        self,
+        what: str,
+        task: Callable[..., T],
+        first: Sequence[Any],
+        *more: Iterable[Any],
+        together: int = 1,
     ) -> Iterator[T]:
-        """Like `map`. A lone task is not worth sending away."""
+        """Like `map`. Quick tasks travel `together`; a lone one is not worth sending away."""
         self.progress(0, len(first), what)
-        spread = self.executor.map if self.executor and len(first) > 1 else map
+        spread: Callable[..., Iterator[T]] = map
+        if self.executor and len(first) > 1:
+            spread = partial(self.executor.map, chunksize=together)
         for done, result in enumerate(spread(task, first, *more), 1):
             self.progress(done, len(first), what)
             yield result

@@ -146,8 +146,12 @@ class _Search:
 
     def _weigh_at(self, runs: Ints, apex_s: Floats) -> Evidence:
         shape = self.template.width_s, self.template.tail
-        fit = fit_trials(self.stack.take(runs), apex_s, *shape, self.template.window_s)
-        height, error = np.moveaxis(fit.height, 2, 0), np.moveaxis(fit.error, 2, 0)
+        stack, window = self.stack.take(runs), self.template.window_s
+        # A fit's work goes with all the scans that its trials span, so a long search is cut up.
+        pieces = int(np.clip(np.ptp(apex_s[0]) / sum(window), 1, apex_s.shape[1] / 8 + 1))
+        fits = [fit_trials(stack, at, *shape, window) for at in np.array_split(apex_s, pieces, 1)]
+        height = np.concatenate([np.moveaxis(fit.height, 2, 0) for fit in fits], axis=2)
+        error = np.concatenate([np.moveaxis(fit.error, 2, 0) for fit in fits], axis=2)
         return weigh(height, error, self.template.reference)
 
     def best(

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simat_gui.core.model.arrays import Floats, Ints
+from simat_gui.core.model.arrays import Ints, with_none
 from simat_gui.core.model.peak import IonPeak, Peak, Scores, Shape
 from simat_gui.core.model.run import Trace
 from simat_gui.core.model.settings import PeakSettings
@@ -47,7 +47,9 @@ def peaks_of(
     allowed = ratios.tolerances(expected, target, settings)
     blank = tuple(
         IonPeak(mz, expected_ratio=ratio, ratio_tolerance=tolerance)
-        for mz, ratio, tolerance in zip(target.mz, _cells(expected), _cells(allowed), strict=True)
+        for mz, ratio, tolerance in zip(
+            target.mz, with_none(expected), with_none(allowed), strict=True
+        )
     )
     expected_min = (timing.expected_s / 60).tolist()
     due_s = np.where(np.isnan(timing.in_batch_s), timing.expected_s, timing.in_batch_s).tolist()
@@ -60,11 +62,6 @@ def peaks_of(
         )
 
     return list(map(peak, range(len(plans))))
-
-
-def _cells(values: Floats) -> Any:
-    """Nested lists, with None for NaN."""
-    return np.where(np.isnan(values), np.array(None), values).tolist()
 
 
 def _words(values: NDArray[np.str_]) -> list[Any]:
@@ -109,7 +106,7 @@ def _measured(
 def _ion_peaks(judged: Judged, ion: int, blank: IonPeak) -> list[IonPeak]:
     peaks, expected, allowed = judged.peaks, blank.expected_ratio, blank.ratio_tolerance
     numbers = (
-        _cells(a[:, ion]) for a in (peaks.area, peaks.height, peaks.ratio, peaks.shape_score)
+        with_none(a[:, ion]) for a in (peaks.area, peaks.height, peaks.ratio, peaks.shape_score)
     )
     levels, verdicts = peaks.baseline[:, ion].tolist(), _words(judged.verdicts[:, ion])
     return [

@@ -41,7 +41,9 @@ def add_runs(
     if len(known) + len(files) > MAX_RUNS:
         raise InputError("Runs", f"a project holds at most {MAX_RUNS:,}")
     names = _unique_names(files, {run.name for run in project.runs})
-    read = Workforce(executor, report.progress).each("Reading runs", _entry, files, names)
+    read = Workforce(executor, report.progress).each(
+        "Reading runs", _entry, files, names, together=6
+    )
     entries = without_failures(read, report)
     return replace(project, runs=(*project.runs, *entries)) if entries else project
 

@@ -25,7 +25,7 @@ def run_tables(
         return (), fixed
     corrections = {(time.run, time.marker): time for time in project.marker_corrections}
     found = workforce.each(
-        "Finding RI markers", _marker_times, project.runs, repeat(project.markers)
+        "Finding RI markers", _marker_times, project.runs, repeat(project.markers), together=6
     )
     times = [corrections.get((time.run, time.marker), time) for run in found for time in run]
     times = mark_outliers(times, samples)

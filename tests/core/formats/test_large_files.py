@@ -10,12 +10,14 @@ from hypothesis import strategies as st
 from simat_gui.core import InputError
 from simat_gui.core.formats import andi
 from simat_gui.core.formats.files import all_or_nothing, write_bytes
+from simat_gui.core.formats.result_tables import ion_peaks_table
 from simat_gui.core.formats.runs import read_run
-from simat_gui.core.formats.table_writer import delimited, unguarded
+from simat_gui.core.formats.table_writer import delimited, unguarded, write_csv
 from simat_gui.core.model import run as run_module
 from simat_gui.core.model.ion_traces import full_scan_trace
+from simat_gui.core.model.peak import IonPeak, Peak, Results
 from simat_gui.core.profiling.scan_matrix import ScanMatrix
-from tests.builders import Eluting, scans_of, sim_scans, write_run
+from tests.builders import Eluting, rows_of, scans_of, sim_scans, write_run
 
 
 def test_a_run_read_in_slices_is_the_same_and_is_refused_if_cut(tmp_path, monkeypatch):
@@ -73,3 +75,15 @@ def test_any_text_survives_as_csv(rows):
 
 def test_true_and_one_stay_apart():
     assert delimited([[True, 1, 1.0, False, 0, None]]) == "true,1,1,false,0,\r\n"
+
+
+@given(st.floats(1e-6, 1e14), st.text('a,"\n-', max_size=5))
+def test_a_long_table_is_written_as_a_short_one_would_be(tmp_path_factory, area, name):
+    peak = Peak(name, "null.0,", "found", 5.0, (IonPeak(100.0, area), IonPeak(73.05)), 5.12345678)
+    table = ion_peaks_table(Results((peak,)))
+    write_csv(path := tmp_path_factory.mktemp("table") / "a.csv", table)
+    first, second = rows_of(path)
+    assert (unguarded(first["run"]), first["target"], first["mz"]) == (name, "null.0,", "100")
+    assert float(first["area"]) == next(iter(table.rows))[4] == float(f"{float(first['area']):.7g}")
+    assert float(first["area"]) == pytest.approx(area, rel=5.1e-7)
+    assert (second["mz"], second["area"], second["manual"]) == ("73.05", "", "false")
