@@ -1,7 +1,7 @@
 """Array types, and what several packages need of arrays."""
 
 from dataclasses import fields
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,10 +35,13 @@ def known_median(values: Floats, axis: int | None = None) -> Floats:
 class ArrayValue:
     """Base of `@dataclass(frozen=True, eq=False)` classes: read-only arrays, equal by content."""
 
+    __slots__ = ()
+    __match_args__: ClassVar[tuple[str, ...]]  # the fields' names
+
     def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+        for name in self.__match_args__:
+            if isinstance(value := getattr(self, name), np.ndarray):
+                value.setflags(write=False)
 
     def __eq__(self, other: object) -> bool:
         if self is other:

@@ -182,12 +182,16 @@ class Results:
 
     def with_peaks(self, changed: Iterable[Peak]) -> "Results":
         """Replace peaks cell by cell. The indices carry over, so an edit is quick in any batch."""
-        peaks = list(self.peaks)
+        peaks, tally = list(self.peaks), self.tally.copy()
         for peak in changed:
             if (position := self._position.get(peak.cell)) is not None:
+                tally[peak.target, peaks[position].status] -= 1
+                tally[peak.target, peak.status] += 1
                 peaks[position] = peak
         results = replace(self, peaks=tuple(peaks))
-        vars(results).update(_position=self._position, runs=self.runs, targets=self.targets)
+        vars(results).update(
+            _position=self._position, runs=self.runs, targets=self.targets, tally=tally
+        )
         return results
 
     def of_target(self, target: str) -> list[Peak]:

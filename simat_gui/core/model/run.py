@@ -148,7 +148,7 @@ class Sample:
         return dict(self.by_target).get(target, self.concentration)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Trace(ArrayValue):
     """Ion chromatograms: `signal[ion, scan]`, NaN where the ion was not monitored."""
 

@@ -1,6 +1,6 @@
 """Find and measure every target in every run of a batch."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import repeat
 
@@ -14,11 +14,14 @@ from simat_gui.core.model.work import Workforce
 from simat_gui.core.peaks import consensus
 from simat_gui.core.peaks.extraction import MOST_CONFLICT_S, Extract, RunPlan, reach_of
 from simat_gui.core.peaks.lanes import Lane
-from simat_gui.core.peaks.reporting import peaks_of
+from simat_gui.core.peaks.reporting import Findings, peaks_of
 from simat_gui.core.peaks.solver import Solver
 from simat_gui.core.peaks.stack import PeakFinder, user_apexes
 from simat_gui.core.peaks.trace_blocks import joined
 from simat_gui.core.retention.drift import estimate_drift
+
+# More are made only once the workers have given their memory back.
+_MOST_PEAKS_BESIDE_WORKERS = 50_000
 
 
 @dataclass(frozen=True)
@@ -62,11 +65,12 @@ def find_peaks(
     solver = Solver(settings, is_standard, doubt_s, alignment.listing_error_s)
     groups = consensus.isomer_groups(batch.targets, listed_s, settings)
     work = ([[part[k] for k in group] for group in groups] for part in (lanes, surveys))
+    solutions: Iterable[list[Findings]] = workforce.each("Measuring peaks", solver.solve, *work)
+    if len(lanes) * len(batch.plans) > _MOST_PEAKS_BESIDE_WORKERS:
+        solutions = Workforce(None, workforce.progress).each("Listing peaks", list, list(solutions))
     peaks: list[Peak] = []
     times = []
-    for group, solved in zip(
-        groups, workforce.each("Measuring peaks", solver.solve, *work), strict=True
-    ):
+    for group, solved in zip(groups, solutions, strict=True):
         for k, findings in zip(group, solved, strict=True):
             found = peaks_of(batch.targets[k], findings, batch.plans, settings)
             peaks += found
