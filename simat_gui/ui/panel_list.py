@@ -6,6 +6,7 @@ from PySide6.QtCore import QTimer
 
 from simat_gui.ui.commands import Commands
 from simat_gui.ui.discover.commands import DiscoverCommands
+from simat_gui.ui.shared.looks import load_signs
 from simat_gui.ui.shared.panel import Panel
 from simat_gui.ui.workspace import Workspace
 
@@ -80,6 +81,7 @@ class Panels(dict[str, Panel]):
                 timer.stop()
                 for space in self.workspaces:
                     space.grab()  # the first layout and painting are the slowest
+                load_signs()
             elif self._commands.controller.idle:
                 self[title]
 

@@ -99,7 +99,8 @@ def decode_text(data: bytes, path: Path, notes: list[Note], encoding: str | None
         line = data.count(b"\n", 0, error.start) + 1
         cause = f"not UTF-8, so read as {words}; check names with special letters"
         notes.append(Note(located(path, cause, f"line {line}")))
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\u00a0", " ").replace("\ufeff", "").rstrip("\x1a\0")
 
 

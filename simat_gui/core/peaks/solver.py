@@ -128,6 +128,10 @@ class Solver:
         if judged is not None:
             np.minimum.at(start_s, judged.runs, judged.peaks.start_s - 5)
             np.maximum.at(end_s, judged.runs, judged.peaks.end_s + 5)
+        # Of what no ion covers, just enough is kept to show where monitoring stops.
+        covered = np.asarray(np.isfinite(block.signal).any(axis=1))
+        start_s = np.maximum(start_s, rows.at(block.time_s, rows.first_true(covered, 0)) - 2)
+        end_s = np.minimum(end_s, rows.at(block.time_s, rows.last_true(covered, 0)) + 2)
         kept = (block.time_s >= start_s[:, None]) & (block.time_s < end_s[:, None])
         signal = np.array([ion[kept] for ion in block.signal.swapaxes(0, 1)])
         end_to_end = lane.blocks[0].beside(TraceBlock(block.time_s[kept][None], signal[None]))

@@ -21,7 +21,9 @@ _MOST_WORKERS = 8  # each takes about 150 MB
 class Cores:
     """Starts worker processes for the first step that is worth it, and keeps them for the rest."""
 
-    def __init__(self) -> None:
+    def __init__(self, yielding: bool = False) -> None:
+        """`yielding` workers give way to the window, and have gone before it draws the result."""
+        self._yielding = yielding
         self._pool: Executor | None = None
 
     def __enter__(self) -> "Cores":
@@ -31,7 +33,7 @@ class Cores:
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         if self._pool is not None:
-            self._pool.shutdown(wait=error is not None, cancel_futures=True)
+            self._pool.shutdown(wait=self._yielding or error is not None, cancel_futures=True)
         if isinstance(error, BrokenExecutor):
             raise InputError("A worker process", "was stopped; is memory running out?") from error
 
@@ -58,26 +60,30 @@ class Cores:
             from concurrent.futures import ProcessPoolExecutor
             from multiprocessing import get_context
 
-            self._pool = ProcessPoolExecutor(count, get_context("spawn"), _start_worker)
+            self._pool = ProcessPoolExecutor(
+                count, get_context("spawn"), _start_worker, (self._yielding,)
+            )
         return self._pool
 
 
 def add_runs_on_all_cores(project: Project, paths: Iterable[Path], report: Report) -> Project:
-    with Cores() as cores:
+    with Cores(yielding=True) as cores:
         return cores.add_runs(project, paths, report)
 
 
 def quantify_on_all_cores(project: Project, report: Report) -> Project:
-    with Cores() as cores:
+    with Cores(yielding=True) as cores:
         return cores.quantify(project, report)
 
 
 def profile_on_all_cores(project: Project, report: Report) -> Project:
-    with Cores() as cores:
+    with Cores(yielding=True) as cores:
         return cores.profile(project, report)
 
 
-def _start_worker() -> None:
+def _start_worker(yielding: bool) -> None:
+    if yielding and hasattr(os, "nice"):
+        os.nice(5)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which cancels the rest
     tune_for_batches()
 

@@ -1,6 +1,6 @@
 """Colours, signs and short numbers, alike in every panel."""
 
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor, QFontMetrics, QPalette
 from PySide6.QtWidgets import QApplication
 
 from simat_gui.core.model.palette import COLOURS
@@ -47,3 +47,11 @@ def short(value: float) -> str:
         if abs(value) >= size * 0.9995:
             return f"{value / size:.3g} {suffix}"
     return f"{value:.3g}"
+
+
+def load_signs() -> None:
+    """Have Qt find fonts for the signs now: it searches all fonts at the first use of each."""
+    font = QApplication.font()
+    for bold in (False, True):
+        font.setBold(bold)
+        QFontMetrics(font).horizontalAdvance("".join(STATUS_SIGNS.values()) + MANUAL_SIGN)
