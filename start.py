@@ -155,7 +155,7 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("SIMAT GUI needs Python 3.11 or later.")
     command = arguments[0] if arguments else "demo"
-    install(command if command in ("test", "lint") else "")
+    install({"test": "test", "bench": "test", "lint": "lint"}.get(command, ""))
     if command == "test":
         ensure_qt(on_screen=False)
         return module(

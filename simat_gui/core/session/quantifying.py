@@ -1,12 +1,14 @@
 """The step that finds and measures the targets in a project's runs."""
 
+import shutil
+import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from simat_gui.core.design.matching import NameMatcher, skipped_note, what_is_missing
 from simat_gui.core.model.arrays import Floats
@@ -145,8 +147,15 @@ def _scratch_folder(peaks: int) -> Iterator[Path | None]:
     if peaks <= _MOST_PEAKS_IN_MEMORY:
         yield None
         return
-    with TemporaryDirectory(prefix="simat-", ignore_cleanup_errors=True) as folder:
-        yield Path(folder)
+    folder = Path(tempfile.mkdtemp(prefix="simat-"))
+    try:
+        yield folder
+    finally:
+        for _ in range(20):  # when a batch is stopped, its workers may still be writing
+            shutil.rmtree(folder, ignore_errors=True)
+            if not folder.exists():
+                break
+            time.sleep(0.05)
 
 
 def _check_reference(project: Project, report: Report) -> None:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import get_args
 
-from PySide6.QtCore import QItemSelectionModel, Qt
+from PySide6.QtCore import QItemSelectionModel, Qt, QTimer
 from PySide6.QtWidgets import QHeaderView, QLineEdit
 
 from simat_gui.core.model.palette import STATUS_WORDS
@@ -197,6 +197,8 @@ class ResultsGridPanel(ResultsPanel):
             self.view.selectionModel().setCurrentIndex(
                 index, QItemSelectionModel.SelectionFlag.ClearAndSelect
             )
+            if lost:  # a scroll bar may yet appear, and cover the row
+                QTimer.singleShot(0, self, lambda: self.view.scrollTo(self.view.currentIndex()))
 
     def _share_selection(self, *_: object) -> None:
         index, grid = self.view.currentIndex(), self.view.grid

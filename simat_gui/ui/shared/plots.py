@@ -72,7 +72,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         """The dotted verticals: as items, a run's segment borders would take 30 ms."""
         super().drawBackground(painter, exposed)
         area, (start, end) = self.view.sceneBoundingRect(), self.view.viewRange()[0]
-        painter.setPen(pg.mkPen(faded(GREY, 110), style=DOTTED))
+        painter.setPen(pg.mkPen(faded(GREY, 130), width=self.devicePixelRatioF(), style=DOTTED))
         for at in self._verticals:
             if start < at < end:
                 x = round(area.left() + area.width() * (at - start) / (end - start)) + 0.5
@@ -148,6 +148,8 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         style: Any = None,
         **more: Any,
     ) -> Any:
+        # Pens are in the screen's own pixels. A long curve stays thin, which is far quicker.
+        width *= self.devicePixelRatioF() if len(x) < 3000 else 1
         pen = pg.mkPen(hue, width=width, style=style or Qt.PenStyle.SolidLine)
         more.setdefault("connect", "finite")
         curve = pg.PlotCurveItem(
@@ -190,7 +192,11 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 220)
         plain = text.replace("{", "{{").replace("}", "}}") or None
         line = pg.InfiniteLine(
-            at, angle, pg.mkPen(hue, style=style), label=plain, labelOpts=options
+            at,
+            angle,
+            pg.mkPen(hue, width=self.devicePixelRatioF(), style=style),
+            label=plain,
+            labelOpts=options,
         )
         return self.add(line, bounded=False)
 
