@@ -29,6 +29,8 @@ def test_links_lead_somewhere():
 
 def test_every_public_name_exists_and_is_documented():
     assert all(getattr(core, name).__doc__ for name in core.__all__)
+    table = (ROOT / "docs" / "scripting.md").read_text(encoding="utf-8").split("| for | names |")[1]
+    assert set(re.findall(r"`(\w+)`", table.split("\n\n")[0])) == set(core.__all__)
     with pytest.raises(AttributeError):
         core.Session  # noqa: B018
 

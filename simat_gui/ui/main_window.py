@@ -109,6 +109,8 @@ class MainWindow(QMainWindow):
                     self.panels[name].setFocus()
 
     def _follow_step(self, title: str) -> None:
+        if title == "Results":
+            self.commands.review.begin()
         # Runs that are added in Discover are there to be profiled.
         if title != "Runs" or self.tabs.currentWidget() is not self.workspaces[-1]:
             self.show_panel(title)

@@ -68,6 +68,15 @@ class ReviewCommands:
             self._queue = results, review_queue(results) if results else []
         return self._queue[1]
 
+    def begin(self) -> None:
+        """Go to the worst peak, unless the user has chosen a place already."""
+        controller, results = self._controller, self._controller.project.results
+        untouched = results and (controller.run, controller.target) in [
+            p.cell for p in results.peaks[:1]
+        ]
+        if untouched and self.queue:
+            controller.select(self.queue[0].target, self.queue[0].run)
+
     def _enable(self) -> None:
         peak = self._controller.peak
         for item in self.all:

@@ -44,3 +44,10 @@ def test_every_setting_explains_itself(app):
 def test_enter_saves_and_escape_cancels(app, key, answer):
     app.will_answer(lambda box: QTest.keyClick(box, key))
     assert dialogs.ask(app.window, "Unsaved.", "Save", "Discard") == answer
+
+
+def test_an_opened_project_starts_at_its_worst_peak(app, demo_path):
+    app.will_choose(demo_path)
+    app.keys("Ctrl+O")
+    assert app.controller.peak.status == "review"
+    assert app.controller.target == "Malic acid 3TMS"

@@ -58,6 +58,7 @@ class Panel(QStackedWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
+        self._show_advice()  # at once, or the empty content would flash
         self.invalidate()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -78,8 +79,10 @@ class Panel(QStackedWidget):
 
     def _update(self) -> None:
         # A dock behind another tab counts as visible, but has no region on screen.
-        if not self.isVisible() or self.visibleRegion().isEmpty():
-            return
+        if self.isVisible() and not self.visibleRegion().isEmpty() and not self._show_advice():
+            self.refresh()
+
+    def _show_advice(self) -> bool:
         if (advice := self.advice()) != self._advice:
             self._advice = advice
             if old := self.widget(1):
@@ -87,8 +90,7 @@ class Panel(QStackedWidget):
                 old.deleteLater()
             if advice is not None:
                 self.setCurrentIndex(self.addWidget(_advice_page(*advice)))
-        if advice is None:
-            self.refresh()
+        return advice is not None
 
 
 class ResultsPanel(Panel):

@@ -206,7 +206,8 @@ class TargetsPanel(Panel):
 
     def refresh(self) -> None:
         project = self.controller.project
-        self.table.set_rows(project.targets)
+        if self.differs("rows", project.targets, project.ri_table):
+            self.table.set_rows(project.targets)
         self.table.show_key(self.controller.target)
         wanting = [target for target in project.targets if self._problem(target)]
         text = f"{counted(len(project.targets), 'target')}. Double-click a cell to edit it."
