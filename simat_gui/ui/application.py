@@ -44,12 +44,14 @@ def _collect_garbage_here(application: QApplication) -> None:
     """Left alone, Python may collect on the job thread, and destroy Qt objects there."""
 
     def collect() -> None:
-        if gc.get_count()[0] > 2000:
-            # Only what is new: going through a large project would hold up the window. What
-            # outlives this is freed by its reference count.
-            gc.collect()
-            gc.freeze()
+        young, middle, old = gc.get_count()
+        if young > 2000:
+            # Going through a large project holds up the window, so that waits for a quiet moment.
+            windows = (w for w in application.topLevelWidgets() if isinstance(w, MainWindow))
+            whole = old > 50 and all(window.controller.idle for window in windows)
+            gc.collect(2 if whole else 1 if middle > 2 else 0)
 
+    gc.freeze()  # the modules stay for good
     gc.disable()
     timer = QTimer(application, interval=100)
     timer.timeout.connect(collect)

@@ -65,7 +65,8 @@ def quantify(
     entries = sorted(project.runs, key=lambda entry: entry.name)  # so that their order is no matter
     own = {name: calibrate(table) for name, table in tables.items()}
 
-    def measure(renewal: Renewal, report: Report) -> Results:
+    def measure(renewal: Renewal, report: Report) -> Results | None:
+        """None if runs have gone that the kept results rest on."""
         due = renewal.due
         if renewal.kept and not due:  # targets have only been removed or reordered
             return renewal.merged(renewal.kept)
@@ -74,13 +75,15 @@ def quantify(
         ]
         with _scratch_folder(len(entries) * len(due)) as folder:
             plans, extracts = _extracts(entries, plans, due, folder, workforce, report)
-            if renewal.alignment and len(plans) < len(entries):  # it is not the same batch
-                return measure(renewal.of_all(), Report())
+            if renewal.kept and len(plans) < len(entries):
+                return None
             batch = Batch(due, listed_times_s(due, calibration), plans, extracts, settings)
             return renewal.merged(find_peaks(batch, workforce, peak_finder, renewal.alignment))
 
     as_usual = peak_finder is None and calibrate is PiecewiseLinear
-    results = measure(Renewal.of(project, targets, calibration, as_usual), report)
+    renewal = Renewal.of(project, targets, calibration, as_usual)
+    results = measure(renewal, report) or measure(renewal.of_all(), Report())
+    assert results is not None  # nothing was kept the second time
     _comment_on(results, report)
     return carry_over_edits(replace(project, results=replace(results, markers=marker_times)))
 
