@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from operator import is_
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from simat_gui.core.model.messages import InputError, Note, Report
 from simat_gui.core.model.peak import Cell, Peak
@@ -43,6 +43,8 @@ class Controller(QObject):
         self._steps: set[Job] = set()
         self._derived: dict[str, tuple[Sequence[object], Any]] = {}
         self._progress_due = 0.0
+        # While this runs, panels wait with their refresh, so that keys and clicks get their turn.
+        self.pause = QTimer(self, singleShot=True, interval=3)
         self._arrived.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._jobs = JobQueue(self._arrived.emit, self._tell_progress)
         # A second thread for what panels show, so that they stay alive during a long job.
@@ -157,6 +159,7 @@ class Controller(QObject):
         self._steps.discard(outcome.job)
         if was_step and not self._steps:
             self.progressed.emit(0, 0, "")
+            self.pause.start()
         self._settle()
         self.note(outcome.notes)
         if outcome.error is None:

@@ -20,7 +20,7 @@ class ProfileLens(Controller):
 
     def __init__(self, whole: Controller) -> None:
         QObject.__init__(self, whole)
-        self.whole, self.session = whole, whole.session
+        self.whole, self.session, self.pause = whole, whole.session, whole.pause
         self.target, self.run, self.cells = "", "", ()
         whole.changed.connect(self._settle)
         self.said.connect(whole.said)

@@ -1,5 +1,6 @@
 """The base of every panel, and the small widgets that panels are laid out with."""
 
+import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from simat_gui.ui.commands import Commands
 
 Advice = tuple[str, Sequence[QAction]]
+_SLOW_REFRESH_S = 0.012
 
 
 class Panel(QStackedWidget):
@@ -54,7 +56,7 @@ class Panel(QStackedWidget):
         raise NotImplementedError
 
     def invalidate(self, *_: object) -> None:
-        self._timer.start()
+        self._timer.start(0)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -79,8 +81,15 @@ class Panel(QStackedWidget):
 
     def _update(self) -> None:
         # A dock behind another tab counts as visible, but has no region on screen.
-        if self.isVisible() and not self.visibleRegion().isEmpty() and not self._show_advice():
-            self.refresh()
+        if not self.isVisible() or self.visibleRegion().isEmpty() or self._show_advice():
+            return
+        if self.controller.pause.isActive():
+            self._timer.start(self.controller.pause.interval())
+            return
+        started = time.perf_counter()
+        self.refresh()
+        if time.perf_counter() - started > _SLOW_REFRESH_S:
+            self.controller.pause.start()
 
     def _show_advice(self) -> bool:
         if (advice := self.advice()) != self._advice:
