@@ -13,9 +13,8 @@ from simat_gui.ui.shared.panel import action
 
 _ABOUT = (
     f"SIMAT GUI {__version__}\n\nDesigns GC-MS SIM methods, and finds, reviews and measures their peaks."
-    "\n\nIt builds on SIMAT (Nezami Ranjbar and others, 2015), TargetSearch (Cuadros-Inostroza and"
-    " others, 2009), Baitmet (Domingo-Almenara and others, 2017) and the SIMCA annotation of Tsugawa"
-    " and others (2011).\n\nMIT licence. It uses Qt under the LGPL."
+    "\n\nIt builds on the methods of SIMAT (Nezami Ranjbar and others, 2015), TargetSearch, Baitmet"
+    " and Tsugawa's SIMCA annotation.\n\nMIT licence. It uses Qt under the LGPL."
 )
 
 
@@ -28,6 +27,16 @@ def _fill(menu: QMenu, items: Sequence[QAction | QMenu | None]) -> QMenu:
         else:
             menu.addAction(item)
     return menu
+
+
+def _without_shortcut(source: QAction) -> QAction:
+    """In a menu, a letter's shortcut would also fire while the user steps through the menus."""
+    item = QAction(f"{source.text()}\t{source.shortcut().toString()}", source)
+    item.setStatusTip(source.statusTip())
+    item.setEnabled(source.isEnabled())
+    source.enabledChanged.connect(item.setEnabled)
+    item.triggered.connect(source.trigger)
+    return item
 
 
 def build_menus(
@@ -71,7 +80,7 @@ def build_menus(
         ],
         "&Review": [
             read.add_runs, read.add_run_folder, read.add_samples, read.add_markers, read.relink, None,
-            c.find_peaks, c.update_times, None, *c.review.all,
+            c.find_peaks, c.update_times, None, *map(_without_shortcut, c.review.all),
         ],
         "Di&scover": discover_items,
         "&View": view_items,

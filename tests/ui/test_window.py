@@ -51,3 +51,17 @@ def test_an_opened_project_starts_at_its_worst_peak(app, demo_path):
     app.keys("Ctrl+O")
     assert app.controller.peak.status == "review"
     assert app.controller.target == "Malic acid 3TMS"
+
+
+def test_a_letter_typed_in_the_menus_is_no_verdict(demo_app):
+    demo_app.show("Results")
+    demo_app.keys("N")
+    before, bar = demo_app.project, demo_app.window.menuBar()
+    bar.setFocus()
+    demo_app.keys("X")
+    assert demo_app.project is before
+    menu = next(item.menu() for item in bar.actions() if item.text() == "&Review")
+    absent = next(item for item in menu.actions() if item.text().startswith("Absent"))
+    menu.popup(bar.mapToGlobal(bar.pos()))
+    QTest.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(absent).center())
+    assert [peak.status for peak in demo_app.project.manual_peaks] == ["absent"]
