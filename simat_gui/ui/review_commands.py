@@ -71,10 +71,8 @@ class ReviewCommands:
     def begin(self) -> None:
         """Go to the worst peak, unless the user has chosen a place already."""
         controller, results = self._controller, self._controller.project.results
-        untouched = results and (controller.run, controller.target) in [
-            p.cell for p in results.peaks[:1]
-        ]
-        if untouched and self.queue:
+        first = results.peaks[0].cell if results and results.peaks else None
+        if (controller.run, controller.target) == first and self.queue:
             controller.select(self.queue[0].target, self.queue[0].run)
 
     def _enable(self) -> None:

@@ -43,8 +43,8 @@ def full_scans(project: Project, report: Report, workforce: Workforce) -> list[F
         raise InputError(
             project.runs[0].path if project.runs else "Profiling", "a full-scan run is needed"
         )
-    strategy = repeat(project.settings.profile.strategy)
-    scans = without_failures(workforce.each("Reading runs", _checked, sources, strategy), report)
+    options = repeat(project.settings.profile.strategy), repeat(not project.ri_table)
+    scans = without_failures(workforce.each("Reading runs", _checked, sources, *options), report)
     if sim := len(project.runs) - len(entries):
         report.warn(f"{counted(sim, 'SIM run')} not profiled: that needs full scans.")
     tables = run_tables(project, report, workforce)[1] if project.runs else {}
@@ -61,7 +61,7 @@ def _load(source: RunEntry | Run) -> Run:
     return source if isinstance(source, Run) else load_run(source)
 
 
-def _checked(source: RunEntry | Run, strategy: str) -> FullScan | InputError:
+def _checked(source: RunEntry | Run, strategy: str, seek_ladder: bool) -> FullScan | InputError:
     where = source.name if isinstance(source, Run) else source.path
     if source.mode == "apexes" and strategy != "apex":
         return InputError(where, "is an apex list, which only the apex strategy can search")
@@ -71,7 +71,9 @@ def _checked(source: RunEntry | Run, strategy: str) -> FullScan | InputError:
         return error
     if len(run.signals[-1].time_s) < _FEWEST_SCANS:
         return InputError(where, f"has under {_FEWEST_SCANS} scans")
-    return FullScan(source, thinned_tic(run.signals[-1]), alkane_ladder(run))
+    return FullScan(
+        source, thinned_tic(run.signals[-1]), alkane_ladder(run) if seek_ladder else None
+    )
 
 
 def _ladder(scans: list[FullScan], report: Report) -> RiTable | None:
