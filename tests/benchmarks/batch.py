@@ -32,6 +32,6 @@ def measure(folder):
     runs, targets = sim_batch(folder / "large", 2400)
     large, memory = simat("quantify", runs, "--targets", targets, "--out", folder / "q")
     beside = (
-        f"{large / small / 10:.2f} times as long a run (mark: 1.2); {memory:,.0f} MB (mark: 1,500)"
+        f"{large / small / 10:.2f} times as long a run (mark: 1.2); {memory:,.0f} MB (mark: 1,000)"
     )
     tell("simat quantify, 2,400 runs", large, beside)

@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
+from mmap import mmap
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,6 +16,7 @@ import numpy as np
 from simat_gui import __version__
 from simat_gui.core.formats.format_1 import Document1
 from simat_gui.core.formats.writing import behind_link, replacing
+from simat_gui.core.model import paging
 from simat_gui.core.model.batch import Batch
 from simat_gui.core.model.library import Library
 from simat_gui.core.model.messages import InputError
@@ -99,6 +101,7 @@ def _write(path: Path, kind: str, document: Document, by_command: bool = False) 
         with archive.open(zipfile.ZipInfo(_ARRAYS), "w", force_zip64=True) as arrays:
             for portion in in_portions(packer.arrays, 512):
                 arrays.write(b"".join([array.tobytes() for array in portion]))
+                paging.give_back(portion)
 
 
 def _pieces(value: Any, packer: _ArrayPacker) -> Iterator[bytes]:
@@ -163,7 +166,7 @@ def _read(path: Path) -> tuple[str, Document]:
             if header.version > FORMAT_VERSION:
                 cause = f"was saved by the newer SIMAT GUI {header.written_by}; update to open it"
                 raise InputError(path, cause)
-            stored = archive.read(_DOCUMENT), archive.read(_ARRAYS)
+            stored = archive.read(_DOCUMENT), _arrays_of(archive)
             if header.version == 1:
                 old = _decode(Document1, *stored)
                 return header.format, Document(old.migrated(), old.audit, old.original_path)
@@ -177,11 +180,21 @@ def _read(path: Path) -> tuple[str, Document]:
         raise InputError(path, f"is not a SIMAT project, or is damaged ({error})") from error
 
 
-def _decode(layout: type[T], text: bytes, arrays: bytes) -> T:
+def _arrays_of(archive: zipfile.ZipFile) -> bytes | mmap:
+    if archive.getinfo(_ARRAYS).file_size > paging.WORTH_A_FILE_BYTES:
+        with archive.open(_ARRAYS) as stored:
+            if pages := paging.paged(iter(lambda: stored.read(1 << 20), b"")):
+                return pages
+    return archive.read(_ARRAYS)
+
+
+def _decode(layout: type[T], text: bytes, arrays: bytes | mmap) -> T:
     def unpack(kind: type, stored: Any) -> Any:
         dtype, shape, offset = stored
-        if dtype not in _DTYPES or min(shape) < 0:
+        if dtype not in _DTYPES or min(offset, *shape) < 0:
             raise ValueError("invalid array")
-        return np.frombuffer(arrays, dtype, math.prod(shape), offset).reshape(shape)
+        if offset + math.prod(shape) * np.dtype(dtype).itemsize > len(arrays):
+            raise ValueError("an array is cut short")
+        return np.ndarray(shape, dtype, arrays, offset)
 
     return msgspec.json.decode(text, type=layout, dec_hook=unpack)

@@ -1,11 +1,13 @@
 """The step that finds and measures the targets in a project's runs."""
 
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
-from itertools import repeat
+from itertools import islice, repeat
 
 from msgspec import structs
 
+from simat_gui.core.model import paging
 from simat_gui.core.model.messages import InputError, Note, Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.reference import TimeScale
@@ -110,7 +112,7 @@ def _measured(
     )
     earlier = set(prepared.project.results.runs if prepared.project.results else ())
     measured, new_failures = {}, []
-    for entry, outcome in zip(entries, outcomes, strict=True):
+    for entry, outcome in zip(entries, _paged(outcomes), strict=True):
         if isinstance(outcome, MeasuredRun):
             measured[entry.name] = outcome
         elif entry.name in earlier:
@@ -120,6 +122,26 @@ def _measured(
             new_failures.append(outcome)
     without_failures([*measured, *earlier, *new_failures], report)
     return measured
+
+
+def _paged(outcomes: Iterable[MeasuredRun | InputError]) -> Iterator[MeasuredRun | InputError]:
+    """The same, but whenever the traces have grown large they move to a temporary file."""
+    waiting, size = [], 0
+    for outcome in outcomes:
+        waiting.append(outcome)
+        if isinstance(outcome, MeasuredRun):
+            size += sum(peak.trace.signal.nbytes for peak in outcome.peaks if peak.trace)
+        if size > paging.WORTH_A_FILE_BYTES:
+            runs = [run for run in waiting if isinstance(run, MeasuredRun)]
+            moved = iter(paging.with_paged_traces([peak for run in runs for peak in run.peaks]))
+            for one in waiting:
+                yield (
+                    replace(one, peaks=list(islice(moved, len(one.peaks))))
+                    if isinstance(one, MeasuredRun)
+                    else one
+                )
+            waiting, size = [], 0
+    yield from waiting
 
 
 def _measure_run(
