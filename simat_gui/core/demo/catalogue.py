@@ -1,5 +1,6 @@
 """The simulated studies, by name."""
 
+from itertools import chain, count
 from pathlib import Path
 
 from simat_gui import __version__
@@ -7,6 +8,15 @@ from simat_gui.core.demo import pah, study, tracer
 from simat_gui.core.model.messages import Report
 
 STUDIES = {"metabolites": study.write_study, "pah": pah.write_study, "tracer": tracer.write_study}
+
+
+def write_all(parent: Path, report: Report) -> Path:
+    """Into a new folder, so that no work on an earlier copy is lost."""
+    names = chain(["SIMAT demos"], (f"SIMAT demos ({number})" for number in count(2)))
+    folder = next(parent / name for name in names if not (parent / name).exists())
+    for name, write in STUDIES.items():
+        write(folder / name, report)
+    return folder
 
 
 def cached_study(data_folder: Path, report: Report, name: str = "metabolites") -> Path:

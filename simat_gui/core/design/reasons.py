@@ -10,8 +10,12 @@ RISKY_PURITY = 0.8  # under it, an equally abundant neighbour adds over a quarte
 
 def purity_of(ranking: Ranking, index: int) -> float:
     """As measured in a background run, or else as the library predicts it."""
-    measured = float(ranking.measured_purity[index])
-    return measured if measured == measured else float(ranking.purity[index])
+    if (measured := float(ranking.measured_purity[index])) != measured:
+        return float(ranking.purity[index])
+    # The run need not hold the other targets, but the standards will.
+    near, own = ranking.neighbours, float(ranking.intensity[index])
+    targets = float((near.overlap * near.is_target) @ near.intensity[:, index])
+    return min(measured, own / (own + targets)) if own else measured
 
 
 def reasons(ranking: Ranking, settings: IonSettings) -> list[str]:

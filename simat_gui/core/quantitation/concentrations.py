@@ -70,7 +70,11 @@ def _default_checks(
     peaks = {peak.run: peak for peak in results.of_target(target.name)}
     is_standard = target.name in project.method.internal_standards
     check = quality.standard_checks if is_standard else quality.target_checks
-    return list(check(target.name, amounts, peaks, project.samples, project.settings.quantitation))
+    checks = check(target.name, amounts, peaks, project.samples, project.settings.quantitation)
+    unfit = (
+        ("blank", "carry-over") if target.role == "surrogate" else ()
+    )  # blanks are spiked with it
+    return [one for one in checks if one.kind not in unfit]
 
 
 def _flag_users_of_bad_standards(

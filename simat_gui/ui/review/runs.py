@@ -177,6 +177,7 @@ class RunsPanel(Panel):
                 commands.inputs.edit_levels,
                 self.remove,
                 None,
+                self.confirm,
             )
         )
         self.body.addWidget(self.table)
@@ -185,7 +186,6 @@ class RunsPanel(Panel):
                 label(
                     "Type or paste into the cells; Ctrl+D fills down. Selected runs' TICs are overlaid."
                 ),
-                self.confirm,
                 self.table.column_switch(),
             )
         )

@@ -138,6 +138,8 @@ class MainWindow(QMainWindow):
             title = "Compounds" if on_screen(self.panels.docks["Results"]) else "Results"
         elif title == "Compounds":
             self.commands.review.begin()
+        elif title == "Fragment optimiser" and on_screen(self.panels.docks["Trial"]):
+            return  # the background run was added to be tried
         # Runs that are added in Discover are there to be profiled.
         if title != "Runs" or self.tabs.currentWidget() is not self.workspaces[-1]:
             self.show_panel(title)

@@ -14,7 +14,7 @@ from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.controls import action, button, label, row
 from simat_gui.ui.widgets.looks import STATUS_COLOURS, faded
 
-_LEAST_WIDTH = 560
+_LEAST_WIDTH, _SHARE_OF_WIDTH = 560, 0.48
 _MOST_NOTES = 500
 
 
@@ -41,8 +41,15 @@ class Banners(QFrame):
         self.shifted = row(self._shift_text, commands.method.update_times)
         self._stored_text = label()
         self.stored = row(self._stored_text, commands.method.calibrate_anew)
+        self.untraced = row(
+            label(
+                "The targets have labelled atoms. Choose the tracer to measure their isotopologues."
+            ),
+            commands.settings_action("Choose the tracer\u2026", "tracing"),
+        )
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 2, 8, 2)
+        layout.addWidget(self.untraced)
         layout.addWidget(self.stored)
         layout.addWidget(self.stale)
         layout.addWidget(self.shifted)
@@ -66,7 +73,10 @@ class Banners(QFrame):
             f"Concentrations use the calibration of {stored and stored.date}."
         )
         self.stored.setVisible(bool(stored))
-        self.setVisible(bool(stale or shift_s or stored))
+        labelled = any(target.labelled_atoms for target in project.targets)
+        untraced = labelled and project.settings.tracing.tracer == "none"
+        self.untraced.setVisible(untraced)
+        self.setVisible(bool(stale or shift_s or stored or untraced))
 
 
 class Messages(QWidget):
@@ -106,7 +116,10 @@ class Messages(QWidget):
             height = self.sizeHint().height()
             # On the left, clear of the Peak panel's buttons.
             self.setGeometry(
-                0, watched.height() - height, max(watched.width() // 2, _LEAST_WIDTH), height
+                0,
+                watched.height() - height,
+                max(int(_SHARE_OF_WIDTH * watched.width()), _LEAST_WIDTH),
+                height,
             )
         return False
 

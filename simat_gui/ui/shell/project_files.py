@@ -55,6 +55,11 @@ class ProjectFiles:
                 partial(self.demo, "pah"),
             ),
             make("13C tracer study", "Simulated, with a time course", partial(self.demo, "tracer")),
+            make(
+                "Save the demos' files\u2026",
+                "The runs and tables that the tutorials start from",
+                self._save_demos,
+            ),
         ]
         self.save_project = make("&Save", "Save the project", self.save, Keys.Save)
         self.save_as = make(
@@ -141,6 +146,17 @@ class ProjectFiles:
             self._session.reset(read_project(cached_study(data_folder(), report, study)))
 
         self._replace("Preparing the demo", work)
+
+    def _save_demos(self) -> None:
+        def work(parent: Path, report: Report) -> Path:
+            from simat_gui.core.demo.catalogue import write_all
+
+            return write_all(parent, report)
+
+        if parent := dialogs.folder(self._window, "Folder for the demos' files"):
+            self._controller.job(
+                "Saving the demos' files", partial(work, parent), self._controller.written.emit
+            )
 
     def save(self, ask: bool = False, then: Callable[[], object] = lambda: None) -> None:
         path = self._session.path

@@ -27,6 +27,8 @@ class Toolbars(QWidget):
         next_doubt = action(
             self, "Next to review", "Go to the next peak of the queue", review.next.trigger
         )
+        next_doubt.setEnabled(review.next.isEnabled())
+        review.next.enabledChanged.connect(next_doubt.setEnabled)
         self._steps: Sequence[Sequence[Step]] = (
             [
                 (read.add_library, "library", lambda p: not (p.library.compounds or p.targets)),

@@ -11,6 +11,7 @@ from PySide6.QtCore import (
     QModelIndex,
     QPersistentModelIndex,
     Qt,
+    QTimer,
     Signal,
 )
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
@@ -97,7 +98,10 @@ class _Model(QAbstractTableModel):
             return None
         column, row = self._view.columns[index.column()], self._view.rows[index.row()]
         if role == Role.DisplayRole:
-            return column.text(row)
+            text = column.text(row)
+            if len(text) > column.width > 0 and not isinstance(column.value(row), str):
+                self._view.make_room(index.column(), len(text))
+            return text
         if role == Role.EditRole:
             value = column.value(row)
             return f"{value:.10g}" if isinstance(value, float) else column.text(row)
@@ -246,6 +250,18 @@ class Table(Grid, Generic[R]):
             spare = column.needed and not (self._all_columns or any(map(column.needed, rows)))
             self.setColumnHidden(position, bool(spare) or column.title in self.hidden)
         self._share_spare_width()
+
+    def make_room(self, position: int, characters: int) -> None:
+        """A number is never cut short: what was left of it would read as another number."""
+        width = self.characters(characters)
+
+        def widen() -> None:
+            if 0 < self.columnWidth(position) < width:
+                self.setColumnWidth(position, width)
+                self._share_spare_width()
+
+        if 0 < self.columnWidth(position) < width:
+            QTimer.singleShot(0, self, widen)  # not in the middle of painting
 
     def _share_spare_width(self) -> None:
         """A column that `grows` takes the room that is left, but is never squeezed."""
