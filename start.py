@@ -2,12 +2,14 @@
 """Set SIMAT GUI up in a virtual environment beside this file, and start it.
 
     python3 start.py             open the demo
+    python3 start.py open [FILE] open the window, empty or on a project
     python3 start.py test        run the tests; further arguments go to pytest
     python3 start.py bench       run the benchmarks; further arguments name some of them
     python3 start.py lint        run ruff, mypy and import-linter
+    python3 start.py bundle      build a self-contained program in dist/
     python3 start.py ARGS...     run `simat ARGS...`
 
-Standard library only.
+On Windows, write `py` for `python3`. This file needs the standard library only.
 """
 
 from __future__ import annotations
@@ -17,6 +19,7 @@ import os
 import shutil
 import subprocess
 import sys
+from ctypes.util import find_library
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -149,6 +152,18 @@ def ensure_qt(on_screen: bool) -> None:
         sys.exit("Qt cannot start; its message is above.")
 
 
+def ensure_build_tools() -> None:
+    """A Linux bundle takes Qt's X11 libraries from the system, even one without a display."""
+    manager = next(filter(shutil.which, SYSTEM_PACKAGES), None)
+    if not sys.platform.startswith("linux") or manager is None:
+        return
+    libraries = ("xcb-cursor", "xcb-icccm", "xcb-keysyms", "xkbcommon-x11", "EGL")
+    if not (shutil.which("objdump") and all(map(find_library, libraries))):
+        _, always, for_x11 = SYSTEM_PACKAGES[manager]
+        if not install_system_packages(manager, f"binutils {always} {for_x11}"):
+            sys.exit(1)
+
+
 def module(*arguments: str, folder: Path | None = None) -> int:
     return subprocess.run([PYTHON, *arguments], cwd=folder, check=False).returncode
 
@@ -157,7 +172,7 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("SIMAT GUI needs Python 3.11 or later.")
     command = arguments[0] if arguments else "demo"
-    install({"test": "test", "bench": "test", "lint": "lint"}.get(command, ""))
+    install({"test": "test", "bench": "test", "lint": "lint", "bundle": "bundle"}.get(command, ""))
     if command == "test":
         ensure_qt(on_screen=False)
         return module(
@@ -166,6 +181,9 @@ def main(arguments: list[str]) -> int:
     if command == "bench":
         ensure_qt(on_screen=False)
         return module("-m", "tests.benchmarks", *arguments[1:], folder=ROOT)
+    if command == "bundle":
+        ensure_build_tools()
+        return module("-m", "bundle", folder=ROOT)
     if command == "lint":
         imports = "import sys; from importlinter.cli import lint_imports; sys.exit(lint_imports())"
         checks = (
@@ -178,7 +196,9 @@ def main(arguments: list[str]) -> int:
     has_display = any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")))
     if has_display and command not in HEADLESS_COMMANDS and "--out" not in arguments:
         ensure_qt(on_screen=True)
-    return module("-m", "simat_gui", *(arguments or ["demo"]))
+    return module(
+        "-m", "simat_gui", *(arguments[1:] if command == "open" else arguments or ["demo"])
+    )
 
 
 if __name__ == "__main__":

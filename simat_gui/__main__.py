@@ -15,14 +15,17 @@ def _open_window(project: Path | None, demo: bool) -> int:
 def main() -> int:
     # The matrices are small: BLAS threads cost more than they save, above all at start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if getattr(sys, "frozen", False):  # the bundled program is also its own worker process
+        from multiprocessing import freeze_support
+
+        freeze_support()
     from simat_gui.cli.main import run
     from simat_gui.cli.parser import COMMANDS
     from simat_gui.core.memory import tune_for_batches
 
     tune_for_batches()
-    if sys.argv[1:2] and sys.argv[1] in COMMANDS.keys() - {
-        "demo"
-    }:  # so that a killed command tidies up as for Ctrl-C
+    # A killed command tidies up as for Ctrl-C.
+    if sys.argv[1:2] and sys.argv[1] in COMMANDS.keys() - {"demo"}:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     return run(sys.argv[1:], _open_window)
 

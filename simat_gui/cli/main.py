@@ -1,5 +1,6 @@
 """Dispatch a command, and turn its outcome into messages and an exit status."""
 
+import errno
 import io
 import os
 import sys
@@ -64,7 +65,9 @@ def run(arguments: Sequence[str], open_window: Callable[[Path | None, bool], int
 def _print(text: str) -> None:
     try:
         print(text, flush=True)
-    except BrokenPipeError:  # as after `| head`; Python would try again when it exits
+    except OSError as error:  # as after `| head`; Python would try again when it exits
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows says the second
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 

@@ -83,8 +83,13 @@ def test_a_split_peak_is_measured_whole():
 
 
 def test_an_interfered_quantifier_names_the_cleaner_ion():
+    peak = alone(Eluting(), Eluting(300.1, 8e5, ((100, 1),)))
+    assert "allows, which is the cleaner ion" in peak.flags[0].text
+
+
+def test_qualifiers_that_disagree_name_no_cleaner_ion():
     peak = alone(Eluting(), Eluting(300.1, 8e5, ((100, 1), (200, 0.3))))
-    assert "m/z 150" in peak.flags[0].text
+    assert "m/z 150 allows, though another qualifier agrees" in peak.flags[0].text
 
 
 def test_one_interfered_qualifier_does_not_sink_the_peak():

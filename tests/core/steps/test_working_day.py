@@ -80,7 +80,7 @@ def test_what_real_runs_say_of_themselves(reference, path, said):
 
 def test_a_sequence_file_is_read_and_a_damaged_one_costs_nothing(reference, tmp_path):
     (info := tmp_path / "a.D" / "AcqData").mkdir(parents=True)
-    (info.parent / "data.ms").symlink_to(reference / "tms/S01.D/data.ms")
+    (info.parent / "data.ms").write_bytes((reference / "tms/S01.D/data.ms").read_bytes())
     fields = {"SampleType": "Calibration", "LevelName": "L3", "Dilution": "2,5", "Vial": "9"}
     rows = "".join(f"<{tag}>{text}</{tag}>" for tag, text in fields.items())
     written(info / "sequence.xml", f"<Table><Sequence>{rows}</Sequence></Table>")

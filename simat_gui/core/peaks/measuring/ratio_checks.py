@@ -85,6 +85,12 @@ def _interference(qualifiers: Qualifiers, expected: Expectation) -> Flag | None:
     _, mz, found, usual = min(low, key=lambda entry: (not entry[2].visible, entry[0]))
     if not found.visible:
         return Flag("ion_ratio", f"Ion ratio off: m/z {mz_text(mz)} is missing from the peak.")
+    if len(low) == agreeing:  # the qualifiers are split, so none can be called the cleaner ion
+        return Flag(
+            "quantifier_interfered",
+            f"Check the quantifier, m/z {mz_text(expected.mz[0])}: it is {usual / found.ratio:.1f} times"
+            f" what m/z {mz_text(mz)} allows, though another qualifier agrees with it.",
+        )
     return Flag(
         "quantifier_interfered",
         f"The quantifier, m/z {mz_text(expected.mz[0])}, looks interfered: it is"

@@ -1,0 +1,1 @@
+"""Builds the self-contained program: `python3 start.py bundle`."""
