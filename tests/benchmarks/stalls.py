@@ -8,7 +8,7 @@ from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from simat_gui.core import Report
 from simat_gui.core.demo.study import write_study
 from simat_gui.ui import application
-from simat_gui.ui.shell.export_dialog import ExportDialog
+from simat_gui.ui.shell.dialogs.export import ExportDialog
 from simat_gui.ui.widgets import dialogs
 from tests.benchmarks.clock import tell
 from tests.benchmarks.inputs import big_library, sim_batch

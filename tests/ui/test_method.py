@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from simat_gui.core import Project, Report, add_runs, load_project, quantify
-from simat_gui.ui.shell.references_dialog import ReferencesDialog
+from simat_gui.ui.shell.dialogs.references import ReferencesDialog
 from tests.builders import Eluting, target, write_run
 from tests.ui.driver import press
 

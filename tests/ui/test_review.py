@@ -14,7 +14,7 @@ from simat_gui.core.model.run_names import short_names
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.batch.review_queue import review_queue
 from simat_gui.core.steps.inputs.run_edits import add_runs
-from simat_gui.ui.shell.audit_dialog import AuditDialog
+from simat_gui.ui.shell.dialogs.audit import AuditDialog
 from tests.builders import Eluting, rows_of, target, write_run
 from tests.ui.driver import CONTROL, LEFT, RIGHT, SHIFT, press
 
@@ -143,7 +143,7 @@ def test_the_queue_is_worked_through_from_the_keyboard(demo_app, demo):
     assert (accepted.status, accepted.manual, accepted.area) == ("found", True, first.area)
     assert (absent.status, absent.area, commented.comment) == ("absent", None, "ask again")
     assert panel.heading.text().startswith(f"{len(rest) + 1} peak")
-    audit = AuditDialog(app.window.commands)
+    audit = AuditDialog(app.window, app.controller)
     audit.show()
     app.click("Export", app.folder / "audit.csv", within=audit)
     audit.close()

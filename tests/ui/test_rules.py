@@ -1,7 +1,7 @@
 from pypdf import PdfReader
 from PySide6.QtCore import QPoint
 
-from simat_gui.ui.shell.rules_dialog import RulesDialog
+from simat_gui.ui.shell.dialogs.rules import RulesDialog
 from tests.builders import rows_of
 from tests.ui.driver import press
 

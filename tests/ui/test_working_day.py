@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 from simat_gui.core import save_project
 from simat_gui.core.formats.runs import arrivals
 from simat_gui.core.model.project import Project
-from simat_gui.ui.shell.levels_dialog import LevelsDialog
+from simat_gui.ui.shell.dialogs.levels import LevelsDialog
 from tests.builders import Eluting, rows_of, target, write_run
 from tests.ui.driver import RIGHT, press
 

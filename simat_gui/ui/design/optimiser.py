@@ -17,8 +17,8 @@ from simat_gui.core.model.target import Target
 from simat_gui.core.steps.method import designing
 from simat_gui.ui.design import optimiser_plots as plots
 from simat_gui.ui.shell.commands import Commands
+from simat_gui.ui.shell.dialogs.settings_form import SettingsForm
 from simat_gui.ui.shell.panel import Advice, Panel
-from simat_gui.ui.shell.settings_form import SettingsForm
 from simat_gui.ui.widgets.controls import action, label, menu_button, row, split
 from simat_gui.ui.widgets.plots import Plot
 from simat_gui.ui.widgets.spectrum_plot import SpectrumPlot

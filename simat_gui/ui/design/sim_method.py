@@ -8,8 +8,8 @@ from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.reports.method_tables import dwell_of
 from simat_gui.ui.design.timeline import Timeline
 from simat_gui.ui.shell.commands import Commands
+from simat_gui.ui.shell.dialogs.settings_form import SettingsForm
 from simat_gui.ui.shell.panel import Advice, Panel
-from simat_gui.ui.shell.settings_form import SettingsForm
 from simat_gui.ui.widgets.controls import action, button, label, menu_button, row, split
 from simat_gui.ui.widgets.tables import Column, Table, copy_rows
 

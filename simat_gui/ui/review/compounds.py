@@ -48,7 +48,7 @@ def _ratios(line: _Line) -> str:
     known = (
         ion for ion in line.peak.ions[1:] if ion.ratio is not None and not line.peak.is_cluster
     )
-    return "  ".join(f"{100 * (ion.ratio or 0):.0f}{RATIO_SIGNS[ion.verdict]}" for ion in known)
+    return " ".join(f"{100 * (ion.ratio or 0):.0f}{RATIO_SIGNS[ion.verdict]}" for ion in known)
 
 
 def _letters(line: _Line) -> str:
@@ -67,7 +67,7 @@ _COLUMNS: list[Column[_Line]] = [
     _numeric("RT", lambda line: line.peak.rt_min, 5, ".3f", "In minutes"),
     _numeric("Area", lambda line: line.peak.area, 9, ",.0f"),
     _numeric("S/N", lambda line: line.peak.signal_to_noise, 5, ",.0f"),
-    Column("Ratios %", _ratios, 12, tip="Of each qualifier to the quantifier", needed=_ratios),
+    Column("Ratios %", _ratios, 11, tip="Of each qualifier to the quantifier", needed=_ratios),
     _numeric(
         "Label %",
         lambda line: 100 * line.peak.label.enrichment if line.peak.label else None,

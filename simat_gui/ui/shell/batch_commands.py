@@ -17,10 +17,10 @@ from simat_gui.core.steps.method import detecting
 from simat_gui.core.steps.method.rule_edits import sign
 from simat_gui.core.steps.method.stored_methods import load_method, method_of
 from simat_gui.ui.shell.controller import Controller
-from simat_gui.ui.shell.detect_dialog import DetectDialog
+from simat_gui.ui.shell.dialogs.detect import DetectDialog
+from simat_gui.ui.shell.dialogs.rules import RulesDialog
 from simat_gui.ui.shell.folder_watch import FolderWatch
 from simat_gui.ui.shell.project_files import ProjectFiles
-from simat_gui.ui.shell.rules_dialog import RulesDialog
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action
 

@@ -10,12 +10,12 @@ from simat_gui.core.session.session import Step
 from simat_gui.core.steps.method import designing
 from simat_gui.ui.shell.batch_commands import BatchCommands
 from simat_gui.ui.shell.controller import Controller
+from simat_gui.ui.shell.dialogs.settings import SettingsDialog
 from simat_gui.ui.shell.export_commands import ExportCommands
 from simat_gui.ui.shell.input_commands import InputCommands
 from simat_gui.ui.shell.method_commands import MethodCommands
 from simat_gui.ui.shell.project_files import ProjectFiles
 from simat_gui.ui.shell.review_commands import ReviewCommands
-from simat_gui.ui.shell.settings_dialog import SettingsDialog
 from simat_gui.ui.widgets.controls import action
 
 Keys = QKeySequence.StandardKey

@@ -19,8 +19,8 @@ from simat_gui.core.steps.exports.result_exports import (
     export_figures,
 )
 from simat_gui.ui.shell.controller import Controller
-from simat_gui.ui.shell.export_dialog import ExportDialog
-from simat_gui.ui.shell.figure_dialog import FigureDialog
+from simat_gui.ui.shell.dialogs.export import ExportDialog
+from simat_gui.ui.shell.dialogs.figure import FigureDialog
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action
 

@@ -22,8 +22,8 @@ from simat_gui.core.steps.inputs import (
 )
 from simat_gui.core.steps.method import designing
 from simat_gui.ui.shell.controller import Controller
-from simat_gui.ui.shell.levels_dialog import LevelsDialog
-from simat_gui.ui.shell.mapping_dialog import MappingDialog
+from simat_gui.ui.shell.dialogs.levels import LevelsDialog
+from simat_gui.ui.shell.dialogs.mapping import MappingDialog
 from simat_gui.ui.shell.project_files import ProjectFiles
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action

@@ -6,9 +6,9 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
 
 from simat_gui import __version__
-from simat_gui.ui.shell.audit_dialog import AuditDialog
 from simat_gui.ui.shell.commands import Commands
-from simat_gui.ui.shell.manual import ManualDialog
+from simat_gui.ui.shell.dialogs.audit import AuditDialog
+from simat_gui.ui.shell.dialogs.manual import ManualDialog
 from simat_gui.ui.widgets.controls import action
 
 _ABOUT = (
@@ -49,7 +49,10 @@ def build_menus(
     files = c.files
     close = action(window, "&Quit", "Close the window", window.close, QKeySequence.StandardKey.Quit)
     audit = action(
-        window, "Audit trail\u2026", "See who changed what, and when", lambda: AuditDialog(c).show()
+        window,
+        "Audit trail\u2026",
+        "See who changed what, and when",
+        lambda: AuditDialog(window, c.controller).show(),
     )
     about = action(
         window,

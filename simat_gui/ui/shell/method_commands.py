@@ -22,12 +22,12 @@ from simat_gui.core.steps.batch.references import NewTime
 from simat_gui.core.steps.inputs.target_edits import replace_target
 from simat_gui.core.steps.method import designing
 from simat_gui.core.steps.method.stored_methods import method_of, use_method
-from simat_gui.ui.shell.borders_dialog import borders_dialog
 from simat_gui.ui.shell.controller import Controller
+from simat_gui.ui.shell.dialogs.borders import borders_dialog
+from simat_gui.ui.shell.dialogs.preview import PreviewDialog
+from simat_gui.ui.shell.dialogs.references import ReferencesDialog
+from simat_gui.ui.shell.dialogs.target import TargetDialog
 from simat_gui.ui.shell.export_commands import ExportCommands
-from simat_gui.ui.shell.preview_dialog import PreviewDialog
-from simat_gui.ui.shell.references_dialog import ReferencesDialog
-from simat_gui.ui.shell.target_dialog import TargetDialog
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action
 from simat_gui.ui.widgets.tables import Column

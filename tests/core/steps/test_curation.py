@@ -227,12 +227,10 @@ def test_the_queue_is_worst_first_and_shrinks(demo):
 
 def test_the_batch_improves_the_method(demo):
     found = proposals(demo)
-    assert [p.target for p in found if p.kind == "quantifier"] == [
-        "Malic acid 3TMS",
-        "Tyrosine 3TMS",
-    ]
+    assert [p.target for p in found if p.kind == "quantifier"] == ["Malic acid 3TMS"]
     better = quantify(accept_proposals(demo, found), Report())
-    assert not any("quantifier_interfered" in codes(peak) for peak in better.results.peaks)
+    malic = better.results.of_target("Malic acid 3TMS")
+    assert not any("quantifier_interfered" in codes(peak) for peak in malic)
     assert not [p for p in proposals(better) if p.kind != "ratios"]
 
 

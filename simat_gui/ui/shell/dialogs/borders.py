@@ -10,7 +10,7 @@ from simat_gui.core.model.run import Segment
 from simat_gui.core.model.settings import MethodSettings
 from simat_gui.core.model.sim_method import SimMethod
 from simat_gui.core.model.spectrum import mz_text
-from simat_gui.ui.shell.preview_dialog import PreviewDialog
+from simat_gui.ui.shell.dialogs.preview import PreviewDialog
 from simat_gui.ui.widgets.tables import Column
 
 _Pair = tuple[Segment | None, Segment | None]

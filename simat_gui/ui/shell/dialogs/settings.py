@@ -17,7 +17,7 @@ from simat_gui.core.formats.instrument_profiles import read_instrument, write_in
 from simat_gui.core.model.settings import Settings
 from simat_gui.resource_files import resource
 from simat_gui.ui.shell.controller import Controller
-from simat_gui.ui.shell.settings_form import SettingsForm, with_group
+from simat_gui.ui.shell.dialogs.settings_form import SettingsForm, with_group
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action, label, row
 

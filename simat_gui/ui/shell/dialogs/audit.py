@@ -1,23 +1,23 @@
 """The audit trail."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QPlainTextEdit, QVBoxLayout
+from PySide6.QtWidgets import QDialog, QPlainTextEdit, QVBoxLayout, QWidget
 
 from simat_gui.core.formats.tables.table_writer import write_csv
 from simat_gui.core.model.project import AuditEntry
 from simat_gui.core.reports.result_tables import audit_table
-from simat_gui.ui.shell.commands import Commands
+from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action, row, split
 from simat_gui.ui.widgets.tables import Column, Table
 
 
 class AuditDialog(QDialog):
-    def __init__(self, commands: Commands) -> None:
-        super().__init__(commands.window)
+    def __init__(self, parent: QWidget, controller: Controller) -> None:
+        super().__init__(parent)
         self.setWindowTitle("Audit trail")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._commands, self._audit = commands, commands.controller.session.audit
+        self._controller, self._audit = controller, controller.session.audit
         self.table: Table[AuditEntry] = Table([
             Column("When", lambda e: e.when, 24), Column("Who", lambda e: e.who, 9),
             Column("What", lambda e: e.what, 28), Column("Before", lambda e: e.before),
@@ -37,10 +37,10 @@ class AuditDialog(QDialog):
         self.resize(1100, 520)
 
     def _export(self) -> None:
-        path, table = (
-            dialogs.save_file(self, "Export audit trail", "audit_trail.csv", "CSV (*.csv)"),
-            audit_table(self._audit),
-        )
-        self._commands.exports.write(
-            "Export audit trail", path, lambda _, place, __: write_csv(place, table)
-        )
+        if path := dialogs.save_file(self, "Export audit trail", "audit_trail.csv", "CSV (*.csv)"):
+            controller, table = self._controller, audit_table(self._audit)
+            controller.job(
+                "Export audit trail",
+                lambda _: write_csv(path, table),
+                lambda _: controller.said.emit(f"Written: {path}"),
+            )

@@ -1,0 +1,1 @@
+"""The window's dialogs. They know the controller, and no command."""
