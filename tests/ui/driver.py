@@ -5,7 +5,14 @@ import time
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QMessageBox, QTabBar
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QFileDialog,
+    QMenu,
+    QMessageBox,
+    QTabBar,
+)
 
 from simat_gui.core.formats.project_file import Document, read_project
 from simat_gui.ui.shell.main_window import MainWindow
@@ -19,6 +26,12 @@ PLAIN, SHIFT, CONTROL = (
 
 def _plain(text):
     return text.replace("&", "").partition("\t")[0].strip(" \u2026")
+
+
+def menu_of(item):
+    """`QAction.menu` lets older versions of PySide6 delete the menu."""
+    menus = (widget for widget in QApplication.allWidgets() if isinstance(widget, QMenu))
+    return next((menu for menu in menus if menu.menuAction() is item), None)
 
 
 def buttons_saying(widget, text):
@@ -115,7 +128,7 @@ class Driver:
     def menu(self, title, *items):
         """Click through the menu bar."""
         bar = self.window.menuBar()
-        menu = next(item.menu() for item in bar.actions() if item.text().replace("&", "") == title)
+        menu = next(menu_of(item) for item in bar.actions() if _plain(item.text()) == title)
         menu.popup(bar.mapToGlobal(bar.pos()))
         self.choose(*items)
 
@@ -126,7 +139,7 @@ class Driver:
             item = next(one for one in menu.actions() if _plain(one.text()) == text)
             assert item.isEnabled(), text
             QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(item).center())
-            if menu := item.menu():
+            if menu := menu_of(item):
                 menu.popup(QPoint(300, 0))
         self.settle()
 

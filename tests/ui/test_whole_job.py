@@ -4,6 +4,7 @@ import threading
 from dataclasses import replace
 
 import pytest
+from PySide6 import __version_info__
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
@@ -90,8 +91,10 @@ def test_files_can_be_dropped_and_a_bad_one_costs_no_others(app, demo_path):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(path) for path in paths])
     point = QPointF(50, 50)
-    for kind in (QDragEnterEvent, QDropEvent):
-        QApplication.sendEvent(app.window, kind(point, Qt.DropAction.CopyAction, data, LEFT, PLAIN))
+    # Only the newest PySide6 takes a QPointF for entering, and it warns of a QPoint.
+    entering = point if __version_info__ >= (6, 12) else point.toPoint()
+    for kind, at in ((QDragEnterEvent, entering), (QDropEvent, point)):
+        QApplication.sendEvent(app.window, kind(at, Qt.DropAction.CopyAction, data, LEFT, PLAIN))
     app.settle()
     assert "bad.msl" in app.dismiss()
     assert (len(app.project.runs), sum(bool(t.ions) for t in app.project.targets)) == (1, 25)

@@ -5,6 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from simat_gui.ui.widgets import dialogs
+from tests.ui.driver import menu_of
 
 
 def test_a_panel_is_built_when_it_is_first_shown(app):
@@ -60,7 +61,7 @@ def test_a_letter_typed_in_the_menus_is_no_verdict(demo_app):
     bar.setFocus()
     demo_app.keys("X")
     assert demo_app.project is before
-    menu = next(item.menu() for item in bar.actions() if item.text() == "&Review")
+    menu = next(menu_of(item) for item in bar.actions() if item.text() == "&Review")
     absent = next(item for item in menu.actions() if item.text().startswith("Absent"))
     menu.popup(bar.mapToGlobal(bar.pos()))
     QTest.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(absent).center())
