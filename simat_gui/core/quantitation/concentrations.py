@@ -1,8 +1,10 @@
 """From responses to concentrations, and the checks on them."""
 
 from dataclasses import replace
+from functools import partial
 
 from simat_gui.core.model.checks import Check
+from simat_gui.core.model.memo import Memo
 from simat_gui.core.model.messages import InputError, Progress, no_progress
 from simat_gui.core.model.peak import Cell, Results
 from simat_gui.core.model.project import Project
@@ -19,20 +21,28 @@ from simat_gui.core.quantitation.sums import sums_of
 _STATED = "standard", "addition", "mdl", "matrix spike", "matrix spike duplicate", *CONTROLS
 
 
-def work_out(project: Project, progress: Progress = no_progress) -> Quantities:
-    results, settings, samples = project.curated, project.settings.quantitation, project.samples
+def work_out(
+    project: Project, progress: Progress = no_progress, memo: Memo | None = None
+) -> Quantities:
+    """With the `memo` of an earlier call, only the targets whose peaks have changed are redone."""
+    results, samples, memo = project.curated, project.samples, memo or Memo()
     if results is None:
         raise InputError("Results", "there are none yet; find the peaks first")
-    stored = project.method.calibration if project.batch.uses_stored_calibration else None
+    batch = project.batch
+    stored = project.method.calibration if batch.uses_stored_calibration else None
     stated = {sample.unit for sample in samples.values() if sample.type in _STATED}
     units = sorted({*stated, stored.unit if stored else ""} - {""})
     targets = [target for target in project.targets if target.name in results.targets]
+    peaks = {name: results.of_target(name) for name in results.targets}
+    shared = project.method, batch.runs, batch.excluded_points, stored
     calibrations, found = {}, {}
     for done, target in enumerate(targets):
         progress(done, 2 * len(targets), "Calibrating")
-        own = found[target.name] = responses(results, target, samples, settings)
-        peaks = {peak.run: peak for peak in results.of_target(target.name)}
-        calibrations[target.name] = own_calibration(project, target, own, peaks, units)
+        found[target.name], calibrations[target.name] = memo.of(
+            ("curve", target.name),
+            (*shared, *peaks[target.name], *peaks.get(target.internal_standard, ())),
+            partial(_calibrated, project, results, target, units),
+        )
     calibrations |= {
         target.name: borrowed_calibration(project, target, calibrations)
         for target in targets
@@ -42,12 +52,12 @@ def work_out(project: Project, progress: Progress = no_progress) -> Quantities:
     checks: list[Check] = []
     for done, target in enumerate(targets, len(targets)):
         progress(done, 2 * len(targets), "Calibrating")
-        calibration, raw = calibrations[target.name], found[target.name]
-        own = {run: _concentration(a, target, calibration, samples[run]) for run, a in raw.items()}
-        if target.name not in project.method.internal_standards:
-            own |= by_standard_addition(target.name, raw, samples)
-        amounts |= {(run, target.name): amount for run, amount in own.items()}
-        checks += [] if project.method.rules else _default_checks(project, results, target, own)
+        inputs = found[target.name], calibrations[target.name]
+        own, own_checks = memo.of(
+            ("amounts", target.name), inputs, partial(_amounts, project, results, target, *inputs)
+        )
+        amounts |= own
+        checks += own_checks
     if rules := project.method.rules:
         checks = judge(project, rules, calibrations, amounts)
         amounts = qualified(amounts, checks)
@@ -64,6 +74,29 @@ def work_out(project: Project, progress: Progress = no_progress) -> Quantities:
     )
 
 
+def _calibrated(
+    project: Project, results: Results, target: Target, units: list[str]
+) -> tuple[dict[str, Amount], Calibration]:
+    raw = responses(results, target, project.samples, project.settings.quantitation)
+    peaks = {peak.run: peak for peak in results.of_target(target.name)}
+    return raw, own_calibration(project, target, raw, peaks, units)
+
+
+def _amounts(
+    project: Project,
+    results: Results,
+    target: Target,
+    raw: dict[str, Amount],
+    calibration: Calibration,
+) -> tuple[dict[Cell, Amount], list[Check]]:
+    samples = project.samples
+    own = {run: _concentration(a, target, calibration, samples[run]) for run, a in raw.items()}
+    if target.name not in project.method.internal_standards:
+        own |= by_standard_addition(target.name, raw, samples)
+    checks = [] if project.method.rules else _default_checks(project, results, target, own)
+    return {(run, target.name): amount for run, amount in own.items()}, checks
+
+
 def _default_checks(
     project: Project, results: Results, target: Target, amounts: dict[str, Amount]
 ) -> list[Check]:
@@ -71,9 +104,8 @@ def _default_checks(
     is_standard = target.name in project.method.internal_standards
     check = quality.standard_checks if is_standard else quality.target_checks
     checks = check(target.name, amounts, peaks, project.samples, project.settings.quantitation)
-    unfit = (
-        ("blank", "carry-over") if target.role == "surrogate" else ()
-    )  # blanks are spiked with it
+    # Blanks are spiked with a surrogate.
+    unfit = ("blank", "carry-over") * (target.role == "surrogate")
     return [one for one in checks if one.kind not in unfit]
 
 

@@ -248,7 +248,7 @@ class TargetsPanel(Panel):
     def refresh(self) -> None:
         project = self.controller.project
         batch = project.batch
-        inputs = (project.targets, project.library, project.settings.ions, project.settings.tracing)
+        inputs = (project.targets, project.library, project.settings.tracing)
         purities = self.controller.derived(
             "purities",
             (*inputs, project.method.ri_table, batch.backgrounds, batch.background_library),

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from simat_gui.core.model.memo import Memo
 from simat_gui.core.model.messages import InputError, Note, Report
 from simat_gui.core.model.peak import Cell, Peak
 from simat_gui.core.model.project import Project
@@ -46,6 +47,8 @@ class Controller(QObject):
         self.cells: tuple[Cell, ...] = ()  # all that are selected; the current one is among them
         self._after: dict[Job, Callable[[Any], None]] = {}
         self._steps: set[Job] = set()
+        self._memo = Memo()
+        self.leaving.connect(self._memo.forget)
         self._derived: dict[str, tuple[Sequence[object], Any]] = {}
         self._progress_due = 0.0
         # While this runs, panels wait with their refresh, so that keys and clicks get their turn.
@@ -162,7 +165,7 @@ class Controller(QObject):
         if project.results is None:
             return None
         return self.derived(
-            "quantities", (project,), lambda report: work_out(project, report.progress)
+            "quantities", (project,), lambda report: work_out(project, report.progress, self._memo)
         )
 
     def cancel(self) -> None:
