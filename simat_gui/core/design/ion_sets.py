@@ -5,6 +5,7 @@ in a real tissue run while the quantifiers stay as pure as the penalty alone mak
 """
 
 from collections.abc import Sequence
+from functools import cache, partial
 
 import numpy as np
 
@@ -31,6 +32,7 @@ _LAST_RESORT = 100.0
 _QUANTIFIERS_TRIED = 6
 _RIVAL = 0.1  # of the quantifier's signal: a neighbour that gives less need not be told apart
 _TELLS = 2.0  # times, by which a neighbour's ratio must differ
+_ALL = slice(None)
 _HALOGEN = 0.25  # one chlorine gives M+2 a third of M; silicon and sulfur give far less
 
 
@@ -61,9 +63,9 @@ def rivals(ranking: Ranking, quantifier: int) -> Floats:
     return np.asarray(np.where(weight >= _RIVAL, weight, 0))
 
 
-def tells(ranking: Ranking, quantifier: int) -> Bools:
+def tells(ranking: Ranking, quantifier: int, among: Bools | slice = _ALL) -> Bools:
     """[neighbour, ion]: whether the ion's ratio to the quantifier is clearly not the neighbour's."""
-    theirs = ranking.neighbours.intensity
+    theirs = ranking.neighbours.intensity[among]
     a, b = (
         theirs * ranking.intensity[quantifier],
         np.outer(theirs[:, quantifier], ranking.intensity),
@@ -102,9 +104,11 @@ def best_set(
     as_quantifier, as_qualifier = (_costs(ranking, settings, role) for role in (0, 1))
     tried = [n for n in np.argsort(as_quantifier).tolist() if free[n]][:_QUANTIFIERS_TRIED]
     gap, sets = _MASS_GAP[any(run.sighting for run in ranking.measured)], []
+    isotopes = cache(partial(isotopes_of, ranking))
     for first in tried if quantifier is None else [quantifier]:
         chosen, total = [first, *kept], float(as_quantifier[first])
-        untold, telling = rivals(ranking, first), tells(ranking, first)
+        weights = rivals(ranking, first)
+        untold, telling = weights[weights > 0], tells(ranking, first, weights > 0)
         whole, enough = float(untold.sum()) or 1.0, count
         cost = as_qualifier + gap * np.abs(np.log(ranking.masses / ranking.masses[first]))
         while len(chosen) < count and (
@@ -113,11 +117,10 @@ def best_set(
             untold = untold * ~telling[:, chosen].any(axis=1)
             if may_stop and len(chosen) > 1 and not untold.any():
                 enough = min(enough, len(chosen))
-            isotope = np.any([isotopes_of(ranking, n) for n in chosen], axis=0)
+            isotope = np.any([isotopes(n) for n in chosen], axis=0)
             now = cost + _ISOTOPE * isotope - _TELLING * (untold @ telling) / whole
             chosen.append(int(left[int(now[left].argmin())]))
-            total += _QUALIFIERS_COUNT * min(
-                float(now[chosen[-1]]), _LAST_RESORT / 10
-            )  # the quantifier's tier decides
+            # Capped, so that the quantifier's tier decides.
+            total += _QUALIFIERS_COUNT * min(float(now[chosen[-1]]), _LAST_RESORT / 10)
         sets.append((total, chosen[:enough] if enough < count else chosen))
     return min(sets)[1] if sets else list(kept)
