@@ -123,6 +123,20 @@ def test_a_sample_sheet_with_a_column_for_one_target(tmp_path):
     assert [samples["C:/d/s1"].level(name) for name in ("urea", "other")] == [7, 2.5]
 
 
+@pytest.mark.parametrize(
+    "when", ["2025-03-04 08:30", "2025/03/04 08:30:00", "04.03.2025 8:30", "4 Mar 2025 08:30"]
+)
+def test_a_time_of_injection_that_can_mean_one_day_only(tmp_path, when):
+    samples = read_samples(written(tmp_path / "s.csv", f"File,Injected\na,{when}"), [], [])
+    assert samples["a"].injected_at == "2025-03-04T08:30:00"
+
+
+def test_a_date_that_can_mean_two_days_is_named_and_not_used(tmp_path):
+    path, notes = written(tmp_path / "s.csv", "File,Injected\na,03/04/2025 08:30"), []
+    assert read_samples(path, [], notes)["a"].injected_at == ""
+    assert "must be written like" in notes[0].text
+
+
 def test_targetsearchs_sample_sheet(tmp_path):
     text = "CDF_FILE\tMEASUREMENT_DAY\tTIME_POINT\na.cdf\t7235\t1\n"
     assert read_samples(written(tmp_path / "s.txt", text), [], []) == {

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from itertools import product
 from pathlib import Path, PureWindowsPath
 
 from simat_gui.core.formats.hints import NO_HINTS, Hints
@@ -90,7 +92,10 @@ def parse_order(text: str) -> int | None:
 
 
 def parse_time(text: str) -> str:
-    """Only year first: 03/04 is March in one country and April in another."""
+    """Never 03/04/2026, which is in March in one country and in April in another."""
+    for layout in product(("%Y/%m/%d", "%d.%m.%Y", "%d %b %Y"), ("%H:%M", "%H:%M:%S")):
+        with suppress(ValueError):
+            return datetime.strptime(text, " ".join(layout)).isoformat()
     try:
         return text and datetime.fromisoformat(text).replace(tzinfo=None).isoformat()
     except ValueError:
