@@ -7,8 +7,14 @@ import pytest
 import start
 from simat_gui import core
 from simat_gui.cli.main import run
+from simat_gui.cli.parser import COMMANDS
+from simat_gui.ui.shell.main_window import HELP_PAGES
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).resolve().parent.parent
+PAGES = {
+    page: page.read_text(encoding="utf-8")
+    for page in (ROOT / "README.md", ROOT / "CHANGELOG.md", *(ROOT / "docs").rglob("*.md"))
+}
 
 
 def test_the_examples_run(tmp_path, monkeypatch):
@@ -21,15 +27,36 @@ def test_the_examples_run(tmp_path, monkeypatch):
     assert len(names["peaks"]) == len(names["project"].results.peaks) == 19 * 25
 
 
-def test_links_lead_somewhere():
-    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
-        for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / link).exists(), f"{page.name}: {link}"
+def test_links_lead_to_a_page_and_a_heading():
+    for page, text in PAGES.items():
+        for file, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            linked = (page.parent / file).resolve() if file else page
+            assert linked.exists(), f"{page.name}: {file}"
+            titles = re.findall(r"^#+ (.*)", PAGES.get(linked, ""), re.MULTILINE)
+            anchors = [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+            assert not heading or heading in anchors, f"{page.name}: {file}#{heading}"
+
+
+def test_every_page_is_in_the_contents_and_help_leads_to_pages():
+    index = ROOT / "docs" / "index.md"
+    listed = {(index.parent / link).resolve() for link in re.findall(r"\]\((.*?)\)", PAGES[index])}
+    assert listed == PAGES.keys() - {index}
+    assert {index.parent / page for page in HELP_PAGES.values()} <= listed
+
+
+def test_the_flags_that_the_manual_names_exist(capsys):
+    for command in COMMANDS:
+        with pytest.raises(SystemExit):
+            run([command, "--help"], None)
+    known = set(re.findall(r"--[a-z][a-z-]*", capsys.readouterr().out))
+    assert set(re.findall(r"--[a-z][a-z-]*", "".join(PAGES.values()))) <= known
 
 
 def test_every_public_name_exists_and_is_documented():
     assert all(getattr(core, name).__doc__ for name in core.__all__)
-    table = (ROOT / "docs" / "scripting.md").read_text(encoding="utf-8").split("| for | names |")[1]
+    table = (
+        (ROOT / "docs" / "scripting.md").read_text(encoding="utf-8").split("| Purpose | Names |")[1]
+    )
     assert set(re.findall(r"`(\w+)`", table.split("\n\n")[0])) == set(core.__all__)
     with pytest.raises(AttributeError):
         core.Session  # noqa: B018

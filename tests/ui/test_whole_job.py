@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from PySide6 import __version_info__
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QTextBrowser, QToolButton
@@ -71,15 +71,17 @@ def test_the_demo_opens_says_that_it_is_simulated_and_every_panel_fits(app):
 def test_help_opens_the_manual_and_its_links_lead_on(app):
     app.keys(QKeySequence(Keys.HelpContents).toString())
     pages = app.window.findChild(QTextBrowser)
-    assert pages.toPlainText().startswith("Designing a method")
+    assert pages.toPlainText().startswith("Design a SIM method")
     pages.window().close()
     app.menu("Help", "Manual")
     (pages,) = (one for one in app.window.findChildren(QTextBrowser) if one.isVisible())
-    cursor = pages.document().find("Tutorial")
+    cursor = pages.document().find("Review a batch")
     cursor.setPosition(cursor.position() - 3)
     pages.setTextCursor(cursor)
     QTest.mouseClick(pages.viewport(), LEFT, pos=pages.cursorRect().center())
     assert "Open the demo" in pages.toPlainText()
+    pages.setSource(QUrl("../flags.md#flags"))
+    assert pages.cursorForPosition(QPoint(20, 12)).block().text() == "Flags"
 
 
 def test_files_can_be_dropped_and_a_bad_one_costs_no_others(app, demo_path):

@@ -79,10 +79,10 @@ class HitsPanel(DiscoverPanel):
             lambda: discover.add_to_targets(self._chosen()),
         )
         self.body.addWidget(row(self.kind, self.search, discover.profile, discover.settings))
+        self.body.addWidget(row(self.add, discover.use_as_background, None, discover.export))
         self.body.addWidget(self.outdated)
         self.body.addWidget(self.table)
         self.body.addWidget(self.summary)
-        self.body.addWidget(row(self.add, discover.use_as_background, None, discover.export))
         self.table.addActions(self.commands.review.all)
         self.setFocusProxy(self.table)
         self.search.textChanged.connect(self.invalidate)

@@ -33,10 +33,15 @@ from simat_gui.ui.widgets import dialogs, themes
 from simat_gui.ui.widgets.controls import action, on_screen
 
 LOG_NAME = "simat-gui.log"
-_PAGES = {
-    "Design": "design.md", "Review": "review.md", "Discover": "discovery.md",
-    "Calibration": "quantitation.md", "Quality": "quantitation.md", "Runs": "formats.md",
-    "Retention": "peaks.md", "Scores": "peaks.md", "Trends": "trends.md", "Groups": "groups.md", "Label": "tracing.md",
+HELP_PAGES = {
+    "Design": "tutorials/design_a_method.md", "Review": "tutorials/review_a_batch.md",
+    "Discover": "tutorials/profile_full_scans.md", "Targets": "how-to/add_targets.md",
+    "Library": "how-to/add_targets.md", "Fragment optimiser": "design.md", "SIM method": "segments.md",
+    "Queue": "flags.md", "Peak": "how-to/edit_a_peak.md", "Runs": "how-to/describe_the_runs.md",
+    "Retention": "how-to/use_retention_indices.md", "Calibration": "quantitation.md", "Quality": "quality.md",
+    "Scores": "scores.md", "Trends": "how-to/follow_trends.md", "Groups": "how-to/compare_groups.md",
+    "Label": "tracing.md", "Classes": "how-to/classify_unknowns.md", "Results": "window.md",
+    "Gallery": "window.md", "TIC": "window.md",
 }  # fmt: skip
 _COMPANIONS = {"Runs": "TIC", "Results": "Peak", "Compounds": "Peak"}
 
@@ -122,7 +127,7 @@ class MainWindow(QMainWindow):
         title = next(
             (name for name, dock in docks.items() if focus and dock.isAncestorOf(focus)), ""
         )
-        return _PAGES.get(title) or _PAGES[self.workspaces[self.tabs.currentIndex()].title]
+        return HELP_PAGES.get(title) or HELP_PAGES[self.workspaces[self.tabs.currentIndex()].title]
 
     def show_panel(self, title: str) -> None:
         for space in self.workspaces:
