@@ -65,7 +65,7 @@ _COLUMNS: list[Column[_Line]] = [
     Column("Run", lambda line: line.run, 9, grows=True),
     Column("State", _state, 10),
     _numeric("RT", lambda line: line.peak.rt_min, 5, ".3f", "In minutes"),
-    _numeric("Area", lambda line: line.peak.area, 9, ",.0f"),
+    _numeric("Area", lambda line: line.peak.area, 8, ",.0f"),
     _numeric("S/N", lambda line: line.peak.signal_to_noise, 5, ",.0f"),
     Column("Ratios %", _ratios, 11, tip="Of each qualifier to the quantifier", needed=_ratios),
     _numeric(

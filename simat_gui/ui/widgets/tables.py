@@ -100,7 +100,7 @@ class _Model(QAbstractTableModel):
         if role == Role.DisplayRole:
             text = column.text(row)
             if len(text) > column.width > 0 and not isinstance(column.value(row), str):
-                self._view.make_room(index.column(), len(text))
+                self._view.make_room(index.column(), text)
             return text
         if role == Role.EditRole:
             value = column.value(row)
@@ -251,9 +251,9 @@ class Table(Grid, Generic[R]):
             self.setColumnHidden(position, bool(spare) or column.title in self.hidden)
         self._share_spare_width()
 
-    def make_room(self, position: int, characters: int) -> None:
+    def make_room(self, position: int, number: str) -> None:
         """A number is never cut short: what was left of it would read as another number."""
-        width = self.characters(characters)
+        width = self.fontMetrics().horizontalAdvance(number) + self.characters(0)
 
         def widen() -> None:
             if 0 < self.columnWidth(position) < width:
