@@ -1,19 +1,18 @@
 """The simulated studies, by name."""
 
-from itertools import chain, count
 from pathlib import Path
 
 from simat_gui import __version__
 from simat_gui.core.demo import pah, study, tracer
 from simat_gui.core.model.messages import Report
+from simat_gui.core.steps.inputs.target_edits import unused_name
 
 STUDIES = {"metabolites": study.write_study, "pah": pah.write_study, "tracer": tracer.write_study}
 
 
 def write_all(parent: Path, report: Report) -> Path:
     """Into a new folder, so that no work on an earlier copy is lost."""
-    names = chain(["SIMAT demos"], (f"SIMAT demos ({number})" for number in count(2)))
-    folder = next(parent / name for name in names if not (parent / name).exists())
+    folder = parent / unused_name("SIMAT demos", [path.name for path in parent.iterdir()])
     for name, write in STUDIES.items():
         write(folder / name, report)
     return folder

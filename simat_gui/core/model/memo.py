@@ -7,6 +7,10 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 
+def same_objects(a: Sequence[object], b: Sequence[object]) -> bool:
+    return len(a) == len(b) and all(map(is_, a, b))
+
+
 class Memo:
     def __init__(self) -> None:
         self._known: dict[Hashable, tuple[Sequence[object], Any]] = {}
@@ -14,7 +18,7 @@ class Memo:
     def of(self, key: Hashable, inputs: Sequence[object], work: Callable[[], T]) -> T:
         """`inputs` must name all that `work` reads."""
         known = self._known.get(key)
-        if known is None or len(known[0]) != len(inputs) or not all(map(is_, known[0], inputs)):
+        if known is None or not same_objects(known[0], inputs):
             known = self._known[key] = inputs, work()
         value: T = known[1]
         return value

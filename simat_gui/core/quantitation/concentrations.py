@@ -6,7 +6,7 @@ from functools import partial
 from simat_gui.core.model.checks import Check
 from simat_gui.core.model.memo import Memo
 from simat_gui.core.model.messages import InputError, Progress, no_progress
-from simat_gui.core.model.peak import Cell, Results
+from simat_gui.core.model.peak import Cell, Peak, Results
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.quantities import Amount, Calibration, Quantities
 from simat_gui.core.model.sample import CONTROLS, Sample
@@ -33,15 +33,19 @@ def work_out(
     stated = {sample.unit for sample in samples.values() if sample.type in _STATED}
     units = sorted({*stated, stored.unit if stored else ""} - {""})
     targets = [target for target in project.targets if target.name in results.targets]
-    peaks = {name: results.of_target(name) for name in results.targets}
+    peaks = {name: {p.run: p for p in results.of_target(name)} for name in results.targets}
     shared = project.method, batch.runs, batch.excluded_points, stored
     calibrations, found = {}, {}
     for done, target in enumerate(targets):
         progress(done, 2 * len(targets), "Calibrating")
         found[target.name], calibrations[target.name] = memo.of(
             ("curve", target.name),
-            (*shared, *peaks[target.name], *peaks.get(target.internal_standard, ())),
-            partial(_calibrated, project, results, target, units),
+            (
+                *shared,
+                *peaks[target.name].values(),
+                *peaks.get(target.internal_standard, {}).values(),
+            ),
+            partial(_calibrated, project, results, target, peaks[target.name], units),
         )
     calibrations |= {
         target.name: borrowed_calibration(project, target, calibrations)
@@ -54,7 +58,9 @@ def work_out(
         progress(done, 2 * len(targets), "Calibrating")
         inputs = found[target.name], calibrations[target.name]
         own, own_checks = memo.of(
-            ("amounts", target.name), inputs, partial(_amounts, project, results, target, *inputs)
+            ("amounts", target.name),
+            inputs,
+            partial(_amounts, project, target, peaks[target.name], *inputs),
         )
         amounts |= own
         checks += own_checks
@@ -75,17 +81,16 @@ def work_out(
 
 
 def _calibrated(
-    project: Project, results: Results, target: Target, units: list[str]
+    project: Project, results: Results, target: Target, peaks: dict[str, Peak], units: list[str]
 ) -> tuple[dict[str, Amount], Calibration]:
     raw = responses(results, target, project.samples, project.settings.quantitation)
-    peaks = {peak.run: peak for peak in results.of_target(target.name)}
     return raw, own_calibration(project, target, raw, peaks, units)
 
 
 def _amounts(
     project: Project,
-    results: Results,
     target: Target,
+    peaks: dict[str, Peak],
     raw: dict[str, Amount],
     calibration: Calibration,
 ) -> tuple[dict[Cell, Amount], list[Check]]:
@@ -93,14 +98,13 @@ def _amounts(
     own = {run: _concentration(a, target, calibration, samples[run]) for run, a in raw.items()}
     if target.name not in project.method.internal_standards:
         own |= by_standard_addition(target.name, raw, samples)
-    checks = [] if project.method.rules else _default_checks(project, results, target, own)
+    checks = [] if project.method.rules else _default_checks(project, target, peaks, own)
     return {(run, target.name): amount for run, amount in own.items()}, checks
 
 
 def _default_checks(
-    project: Project, results: Results, target: Target, amounts: dict[str, Amount]
+    project: Project, target: Target, peaks: dict[str, Peak], amounts: dict[str, Amount]
 ) -> list[Check]:
-    peaks = {peak.run: peak for peak in results.of_target(target.name)}
     is_standard = target.name in project.method.internal_standards
     check = quality.standard_checks if is_standard else quality.target_checks
     checks = check(target.name, amounts, peaks, project.samples, project.settings.quantitation)

@@ -140,6 +140,6 @@ class LibraryPanel(Panel):
         path = dialogs.save_file(
             self, "Export library", "library.msl", "AMDIS library (*.msl);;NIST text (*.msp)"
         )
-        self.commands.exports.write(
+        self.controller.write(
             "Export library", path, lambda _, place, __: write_library(place, listed)
         )

@@ -10,6 +10,7 @@ from simat_gui.core.design import choice
 from simat_gui.core.design.ion_sets import isotopes_of
 from simat_gui.core.design.ranking import Ranker, Ranking
 from simat_gui.core.design.reasons import reasons
+from simat_gui.core.model.memo import same_objects
 from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.spectrum import nominal
@@ -189,7 +190,7 @@ class OptimiserPanel(Panel):
             project.settings.tracing,
         )
         known = self._ranker
-        if known is None or any(a is not b for a, b in zip(known[0], inputs, strict=True)):
+        if known is None or not same_objects(known[0], inputs):
             known = self._ranker = inputs, Ranker(project, earlier=known and known[1])
         return known[1].rank(target, project.settings.ions)
 

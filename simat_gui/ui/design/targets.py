@@ -337,7 +337,7 @@ class TargetsPanel(Panel):
         kinds = "CSV (*.csv);;Excel (*.xlsx);;SIMAT target table (*.txt);;Ion lists (*.msl)"
         path = dialogs.save_file(self, "Export targets", "targets.csv", kinds)
         if path and path.suffix.lower() == ".msl":
-            self.commands.exports.write(
+            self.controller.write(
                 "Export targets",
                 path,
                 lambda p, place, _: write_library(
@@ -345,6 +345,6 @@ class TargetsPanel(Panel):
                 ),
             )
         else:
-            self.commands.exports.write(
+            self.controller.write(
                 "Export targets", path, lambda p, place, _: write_targets(place, p.targets)
             )

@@ -104,7 +104,7 @@ class DiscoverCommands:
         folder = dialogs.folder(window, "Folder for the profile")
         is_free = folder is None or not (folder / "profile.csv").exists()
         if is_free or dialogs.ask(window, f"{folder} already holds a profile.", "Replace it"):
-            self.shared.exports.write(
+            self.shared.controller.write(
                 "Export profile",
                 folder,
                 lambda project, place, _: profile_exports.export_profile(project, place),

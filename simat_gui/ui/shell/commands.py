@@ -28,7 +28,7 @@ class Commands:
         self.review = ReviewCommands(window, controller)
         self.inputs = InputCommands(window, controller, self.files)
         self.exports = ExportCommands(window, controller)
-        self.method = MethodCommands(window, controller, self.exports)
+        self.method = MethodCommands(window, controller)
         self.batch = BatchCommands(window, controller, self.files)
         self.find_peaks = self.method.find_peaks
         make = partial(action, window)

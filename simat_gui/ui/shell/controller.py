@@ -3,12 +3,12 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from operator import is_
+from pathlib import Path
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from simat_gui.core.model.memo import Memo
+from simat_gui.core.model.memo import Memo, same_objects
 from simat_gui.core.model.messages import InputError, Note, Report
 from simat_gui.core.model.peak import Cell, Peak
 from simat_gui.core.model.project import Project
@@ -138,10 +138,21 @@ class Controller(QObject):
         self.progressed.emit(0, 0, label)
         self._jobs.submit(job)
 
+    def write(
+        self, label: str, place: Path | None, write: Callable[[Project, Path, Report], object]
+    ) -> None:
+        """Write something out, in a job, if a place was chosen."""
+        if place is not None:
+            self.job(
+                label,
+                lambda report: write(self.project, place, report),
+                lambda _: self.said.emit(f"Written: {place}"),
+            )
+
     def derived(self, key: str, inputs: Sequence[object], work: Callable[[Report], T]) -> T | None:
         """What `work` gives for these very inputs; None until `changed` says that it is ready."""
         known, value = self._derived.get(key, ((), None))
-        if len(known) == len(inputs) and all(map(is_, known, inputs)):
+        if same_objects(known, inputs):
             return value  # type: ignore[no-any-return]
 
         def keep(result: T) -> None:

@@ -1,6 +1,5 @@
 """The actions that write methods, results and figures."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -50,18 +49,6 @@ class ExportCommands:
             "Export figures\u2026", "Draw TICs and EICs as PNG or PDF", self._export_figures
         )
 
-    def write(
-        self, label: str, place: Path | None, write: Callable[[Project, Path, Report], object]
-    ) -> None:
-        """Write something out, in a job, if a place was chosen."""
-        if place is not None:
-            controller = self.controller
-            controller.job(
-                label,
-                lambda r: write(controller.project, place, r),
-                lambda _: controller.said.emit(f"Written: {place}"),
-            )
-
     def _export_method(self, kind: MethodFormat) -> None:
         def write(project: Project, path: Path, report: Report) -> None:
             require_possible(method := build_method(project))
@@ -76,7 +63,7 @@ class ExportCommands:
                     report.skip(problem.text)
 
         kinds = f"{kind.label.partition(' (')[0]} (*{Path(kind.file_name).suffix})"
-        self.write(
+        self.controller.write(
             "Export SIM table",
             dialogs.save_file(self.window, "Export SIM table", kind.file_name, kinds),
             write,
@@ -112,7 +99,7 @@ class ExportCommands:
             if dialog.exec():
                 runs, targets, kind = dialog.wanted()
                 folder = dialogs.folder(self.window, "Folder for the figures")
-                self.write(
+                self.controller.write(
                     "Export figures",
                     folder,
                     lambda p, place, r: export_figures(p, place, runs, targets, kind, r),

@@ -27,7 +27,6 @@ from simat_gui.ui.shell.dialogs.borders import borders_dialog
 from simat_gui.ui.shell.dialogs.preview import PreviewDialog
 from simat_gui.ui.shell.dialogs.references import ReferencesDialog
 from simat_gui.ui.shell.dialogs.target import TargetDialog
-from simat_gui.ui.shell.export_commands import ExportCommands
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action
 from simat_gui.ui.widgets.tables import Column
@@ -55,8 +54,8 @@ _DIFFERENCE_COLUMNS: list[Column[Difference]] = [
 
 
 class MethodCommands:
-    def __init__(self, window: QWidget, controller: Controller, exports: ExportCommands) -> None:
-        self._window, self._controller, self._exports = window, controller, exports
+    def __init__(self, window: QWidget, controller: Controller) -> None:
+        self._window, self._controller = window, controller
         make = partial(action, window)
         self.find_peaks = make(
             "Find peaks",
@@ -265,7 +264,7 @@ class MethodCommands:
 
     def _save(self) -> None:
         path = dialogs.save_file(self._window, "Save method", f"method{METHOD_SUFFIX}", _METHODS)
-        self._exports.write(
+        self._controller.write(
             "Save method", path, lambda p, place, _: write_method(place, method_of(p))
         )
         if path:

@@ -93,13 +93,12 @@ def parse_order(text: str) -> int | None:
 
 def parse_time(text: str) -> str:
     """Never 03/04/2026, which is in March in one country and in April in another."""
+    with suppress(ValueError):
+        return text and datetime.fromisoformat(text).replace(tzinfo=None).isoformat()
     for layout in product(("%Y/%m/%d", "%d.%m.%Y", "%d %b %Y"), ("%H:%M", "%H:%M:%S")):
         with suppress(ValueError):
             return datetime.strptime(text, " ".join(layout)).isoformat()
-    try:
-        return text and datetime.fromisoformat(text).replace(tzinfo=None).isoformat()
-    except ValueError:
-        raise ValueError(f"'{text}' must be written like 2026-03-04 14:30") from None
+    raise ValueError(f"'{text}' must be written like 2026-03-04 14:30")
 
 
 def read_samples(

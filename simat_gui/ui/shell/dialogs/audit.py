@@ -37,10 +37,8 @@ class AuditDialog(QDialog):
         self.resize(1100, 520)
 
     def _export(self) -> None:
-        if path := dialogs.save_file(self, "Export audit trail", "audit_trail.csv", "CSV (*.csv)"):
-            controller, table = self._controller, audit_table(self._audit)
-            controller.job(
-                "Export audit trail",
-                lambda _: write_csv(path, table),
-                lambda _: controller.said.emit(f"Written: {path}"),
-            )
+        path = dialogs.save_file(self, "Export audit trail", "audit_trail.csv", "CSV (*.csv)")
+        table = audit_table(self._audit)
+        self._controller.write(
+            "Export audit trail", path, lambda _, place, __: write_csv(place, table)
+        )

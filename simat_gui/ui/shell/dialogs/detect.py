@@ -28,6 +28,7 @@ class DetectDialog(QDialog):
         self.setWindowTitle("Propose targets")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._peaks, self._run, self._traces = list(peaks), run, IonTraces(run)
+        self._total = run.signals[0].time_s / 60, run.signals[0].tic()
         own = self._peaks
         self.table: Table[int] = Table(
             [
@@ -97,8 +98,7 @@ class DetectDialog(QDialog):
         self._show(min(self.table.rows, key=lambda at: abs(self._peaks[at].rt_min - rt_min)))
 
     def _draw_tic(self) -> None:
-        scans, times = self._run.signals[0], [target.rt_min or 0 for target in self.targets]
-        minutes, signal = scans.time_s / 60, scans.tic()
+        (minutes, signal), times = self._total, [target.rt_min or 0 for target in self.targets]
         self.tic.wipe()
         self.tic.line(minutes, signal, GREY, name=self._run.name)
         self.tic.dots(times, np.interp(times, minutes, signal), colour(0), "t", "ticked", 7)
