@@ -45,6 +45,17 @@ class Ranking:
         purities = [np.full(len(self.masses), np.nan), *(run.purity for run in self.measured)]
         return np.asarray(np.fmin.reduce(purities))
 
+    @property
+    def expected_purity(self) -> Floats:
+        """As measured in a background run, or else as the library predicts it."""
+        # The run need not hold the other targets, but the standards will.
+        near, own = self.neighbours, np.where(self.intensity > 0, self.intensity, np.nan)
+        among_targets = own / (own + (near.overlap * near.is_target) @ near.intensity)
+        measured = self.measured_purity
+        return np.asarray(
+            np.where(np.isnan(measured), self.purity, np.fmin(measured, among_targets))
+        )
+
     def index(self, mass: int) -> int:
         return int(np.searchsorted(self.masses, mass))
 

@@ -8,16 +8,6 @@ from simat_gui.core.model.settings import IonSettings
 RISKY_PURITY = 0.8  # under it, an equally abundant neighbour adds over a quarter
 
 
-def purity_of(ranking: Ranking, index: int) -> float:
-    """As measured in a background run, or else as the library predicts it."""
-    if (measured := float(ranking.measured_purity[index])) != measured:
-        return float(ranking.purity[index])
-    # The run need not hold the other targets, but the standards will.
-    near, own = ranking.neighbours, float(ranking.intensity[index])
-    targets = float((near.overlap * near.is_target) @ near.intensity[:, index])
-    return min(measured, own / (own + targets)) if own else measured
-
-
 def reasons(ranking: Ranking, settings: IonSettings) -> list[str]:
     """One for each of the target's ions."""
     target = ranking.target
@@ -30,7 +20,7 @@ def _reason(ranking: Ranking, settings: IonSettings, places: list[int], position
     origin = {"given": "You gave it. ", "pinned": "You pinned it. "}.get(ion.origin, "")
     if not ranking.intensity[at]:
         return f"{origin}The library's spectrum does not have it."
-    purity = purity_of(ranking, at)
+    purity = ranking.expected_purity[at]
     text = f"{origin}It is {ranking.intensity[at]:.0%} of the base peak and {purity:.0%} pure"
     if at == heaviest_ion(ranking, settings):
         text += ", and the heaviest usable ion"

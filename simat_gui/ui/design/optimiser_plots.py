@@ -4,19 +4,17 @@ import numpy as np
 
 from simat_gui.core.design.neighbours import spectrum_of
 from simat_gui.core.design.ranking import Ranking
+from simat_gui.core.design.reasons import RISKY_PURITY
 from simat_gui.ui.widgets.looks import GREY, colour, faded, ink
 from simat_gui.ui.widgets.plots import DASHED, Plot
 from simat_gui.ui.widgets.spectrum_plot import SpectrumPlot
-
-CONTESTED_BELOW = 0.8  # purity
 
 
 def draw_spectrum(plot: SpectrumPlot, ranking: Ranking) -> None:
     plot.wipe()
     plot.draw(spectrum_of(ranking.target), GREY, labels=0)
     heights = 100 * ranking.intensity
-    purity = np.where(np.isnan(ranking.measured_purity), ranking.purity, ranking.measured_purity)
-    contested = (purity < CONTESTED_BELOW) & (heights >= 5)
+    contested = (ranking.expected_purity < RISKY_PURITY) & (heights >= 5)
     plot.key_on_left = bool(ranking.masses[heights.argmax()] > ranking.masses[[0, -1]].mean())
     if contested.any():
         plot.dots(ranking.masses[contested], heights[contested], ink(), "x", "contested", 6)

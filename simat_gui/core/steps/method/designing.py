@@ -11,7 +11,6 @@ from simat_gui.core.design.choice import choose_ions
 from simat_gui.core.design.dwell import dwell_of_cycle
 from simat_gui.core.design.penalty import Penalty
 from simat_gui.core.design.ranking import Ranker
-from simat_gui.core.design.reasons import purity_of
 from simat_gui.core.formats.files import folder_contents
 from simat_gui.core.formats.runs.acqmeth import read_acqmeth
 from simat_gui.core.formats.runs.run_files import expand_runs, read_run
@@ -189,5 +188,5 @@ def quantifier_purities(project: Project, report: Report) -> dict[str, float]:
         report.progress(done, len(targets), "Ranking ions")
         if ranker and target.compound and target.compound.spectrum.share(target.mz[0]):
             ranking = ranker.rank(target, project.settings.ions)
-            purities[target.name] = purity_of(ranking, ranking.index(target.masses[0]))
+            purities[target.name] = float(ranking.expected_purity[ranking.index(target.masses[0])])
     return purities
