@@ -157,6 +157,10 @@ def _judging(parser: argparse.ArgumentParser) -> None:
         "--rules", metavar="NAME|FILE",
         help="Judge by epa-8270e, epa-8260d, eu-2021-808, ich-m10, default, or a TOML file.",
     )  # fmt: skip
+    parser.add_argument(
+        "--strict", action="store_true",
+        help="End with status 4 if any sample's result carries a failed check.",
+    )  # fmt: skip
     parser.add_argument("--laboratory", metavar="NAME", help="The name on the samples' reports.")
     parser.add_argument(
         "--sample-reports", action="store_true", help="Write a PDF for each sample."

@@ -6,6 +6,7 @@ from typing import Literal
 SampleType = Literal[
     "sample",
     "blank",
+    "rinse",
     "standard",
     "qc",
     "ladder",
@@ -19,6 +20,7 @@ SampleType = Literal[
     "mdl",
 ]
 CONTROLS = "qc", "ccv", "icv", "lcs"  # they should come out at their stated concentrations
+BLANKS = "blank", "rinse"  # a rinse is pure solvent, with no internal standard or surrogate
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,9 @@ class Sample:
     time: float | None = None  # of labelling, in the user's own unit
     proposed: bool = False  # its type is a guess from its name
     timed: bool = False  # its order and day follow from the time of injection
+    batch: str = ""  # each batch has its own curves and controls
+    repeat_of: str = ""  # an earlier injection of the same sample
+    unread: tuple[tuple[str, str], ...] = ()  # each field that the sheet left unknown, and why
 
     def at(self, level: "Level | None") -> "Sample":
         """With a level's concentrations, where it has none of its own."""

@@ -8,6 +8,7 @@ from simat_gui.core.formats.project_file import read_project
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.sample import BLANKS
 from simat_gui.core.quantitation import trends
 from simat_gui.core.quantitation.concentrations import work_out
 from simat_gui.ui.shell.commands import Commands
@@ -69,7 +70,7 @@ class TrendsPanel(ResultsPanel):
         batches = self._earlier | {_THIS: (self.controller.project, quantities)}
         points = trends.in_order_of_time([trends.trend(b, *batches[b], name) for b in batches])
         self.points = [
-            p for p in points if (p.type == kind if kind else p.type not in ("blank", "ladder"))
+            p for p in points if (p.type == kind if kind else p.type not in (*BLANKS, "ladder"))
         ]
         self.heading.setText(name)
         self.plot.wipe()

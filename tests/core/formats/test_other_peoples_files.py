@@ -130,7 +130,7 @@ def test_sequence_tables_of_the_vendors(file):
     )
     samples = read_samples(file(text + "\nx,c.D,Double Blank,\nx,d,1:Standard:(I),"), [], [])
     assert {name: (sample.type, sample.dilution) for name, sample in samples.items()} == {
-        "a": ("standard", 1), "b": ("sample", 10), "c": ("blank", 1), "d": ("standard", 1)
+        "a": ("standard", 1), "b": ("sample", 10), "c": ("rinse", 1), "d": ("standard", 1)
     }  # fmt: skip
     assert kind_of(path := file("sample_name,sampleType\na,QC")) == "samples"
     assert read_samples(path, [], [])["a"].type == "qc"

@@ -189,7 +189,9 @@ def test_thousands_that_cannot_be_decimals_are_read(tmp_path, number):
 
 def test_a_point_that_may_mark_thousands_is_never_read_as_a_decimal(tmp_path):
     sheet, notes = written(tmp_path / "s.csv", "file;concentration\na;2,5\nb;1.250"), []
-    assert list(read_samples(sheet, [], notes)) == ["a"]
+    samples = read_samples(sheet, [], notes)
+    assert (samples["a"].concentration, samples["b"].concentration) == (2.5, None)
+    assert list(dict(samples["b"].unread)) == ["concentration"]
     assert notes[0].skipped and "line 3" in notes[0].text and "decimal commas" in notes[0].text
     with pytest.raises(InputError, match="too small for an index"):
         read_targets(written(tmp_path / "t.csv", "Name;RI\na;1.300"), [])

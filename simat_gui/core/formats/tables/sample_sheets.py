@@ -1,12 +1,13 @@
 """Sample sheets: which run is what."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from itertools import product
 from pathlib import Path, PureWindowsPath
+from typing import TypeVar
 
 from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.numbers import is_number, parse_number
@@ -18,6 +19,7 @@ from simat_gui.core.model.library import name_key
 from simat_gui.core.model.messages import InputError, Note, listed
 from simat_gui.core.model.sample import Sample, SampleType
 
+T = TypeVar("T")
 HEADERS = {
     "file": "(data|cdf|raw|rawdata)?file(name|path)?|run(name)?",
     "sample_name": "sample(name|id)?|name",  # it stands in where there is no file
@@ -29,6 +31,8 @@ HEADERS = {
     "concentration": r"(nominal|expected|std|standard|analyte)?(concentration|conc)\w{0,8}",
     "level": "(cal|calibration)?level(name|no)?",
     "parent": "parent(sample|run|file)?|sourcesample",
+    "batch": "(cal|calibration|analytical)?batch(id|no|number|name)?",
+    "repeat_of": "(repeat|reinjection|rerun)of|replaces",
     "injected": "injected(at|on)?|injectiontime|acq(uisition)?datetime",
     "labelled": "labell?ed|tracer",
     "time": "(labell?ing|incubation)?time(h|min|s|hours?)?|hours?",
@@ -39,7 +43,8 @@ HEADERS = {
 # As Agilent, Thermo, Shimadzu and Waters spell them in their sequence tables.
 _TYPES: dict[SampleType, str] = {
     "sample": "|samples?|unknown|unk|analyte",
-    "blank": "(double|matrix|method|reagent|solvent|procedural)?blank|solvent",
+    "blank": "(matrix|method|reagent|procedural)?blank",
+    "rinse": "(double|solvent|instrument)blank|solvent|(solvent)?(rinse|wash)",
     "standard": "(cal|calibration)?(standard|std)(bracket|clear|update|[irtm])?|cal|calib"
     "|calibration|calibrator|calibrant|(start|end)bracket",
     "qc": "(pooled|[lmh])?qc(low|mid|high|sample)?|qualitycontrol|control|pool",
@@ -135,7 +140,10 @@ def read_samples(
         name = (file.parent / without_vendor_suffix(run_name(file.name))).as_posix()
         if name in samples:
             twice.append(row.error(f"'{name}' is listed twice", "file"))
-        samples[name] = _sample(row, list(own_columns))
+        # The run stays in the batch, and its results say what is unknown about it.
+        samples[name], errors = _sample(row, list(own_columns))
+        if errors:
+            raise errors[0]
 
     twice: list[InputError] = []
     sheet.each(read, "file", notes)
@@ -199,25 +207,43 @@ def _settled_levels(sheet: sheets.Sheet, known: Collection[str]) -> sheets.Sheet
     )
 
 
-def _sample(row: sheets.Row, target_columns: list[str]) -> Sample:
-    levels = (
-        (key.removeprefix("target "), row.value(key, parse_concentration)) for key in target_columns
-    )
+def _run_named(text: str) -> str:
+    return without_vendor_suffix(run_name(PureWindowsPath(unguarded(text)).name))
+
+
+def _sample(row: sheets.Row, target_columns: list[str]) -> tuple[Sample, list[InputError]]:
+    """What can be read of a row, and an error for each field that cannot."""
+    errors: dict[str, InputError] = {}
+
+    def value(meaning: str, parse: Callable[[str], T | None]) -> T | None:
+        try:
+            return row.value(meaning, parse)
+        except InputError as error:
+            errors["concentration" if meaning in target_columns else meaning] = error
+            return None
+
+    levels = [
+        (key.removeprefix("target "), value(key, parse_concentration)) for key in target_columns
+    ]
     unit_in_header = re.search(r"[(\[](.+)[)\]]", row.sheet.title("concentration")[:100])
-    return Sample(
-        type=row.value("type", parse_sample_type),
+    sample = Sample(
+        type=value("type", parse_sample_type) or "sample",
         day=row.text("day"),
         group=row.text("group"),
-        order=row.value("order", parse_order),
-        concentration=row.value("concentration", parse_concentration),
+        order=value("order", parse_order),
+        concentration=value("concentration", parse_concentration),
         by_target=tuple((name, level) for name, level in levels if level is not None),
         unit=row.text("unit") or (unit_in_header[1] if unit_in_header else ""),
-        dilution=row.value("dilution", parse_factor) or 1.0,
-        amount=row.value("amount", parse_factor),
+        dilution=value("dilution", parse_factor) or 1.0,
+        amount=value("amount", parse_factor),
         level_name=row.text("level"),
         specimen=row.text("specimen"),
-        parent=without_vendor_suffix(run_name(PureWindowsPath(unguarded(row.text("parent"))).name)),
+        parent=_run_named(row.text("parent")),
         unlabelled=parse_unlabelled(row.text("labelled")),
         time=row.value("time", parse_concentration),
         injected_at=row.value("injected", parse_time),
+        batch=row.text("batch"),
+        repeat_of=_run_named(row.text("repeat_of")),
     )
+    unread = tuple((field, f"{error.place}: {error.cause}") for field, error in errors.items())
+    return replace(sample, unread=unread), list(errors.values())

@@ -8,7 +8,7 @@ from statistics import fmean, median
 
 from msgspec import Struct
 
-from simat_gui.core.model.sample import SampleType
+from simat_gui.core.model.sample import BLANKS, SampleType
 from simat_gui.core.peaks.learning.sightings import Sighting, View
 from simat_gui.core.peaks.measuring.drift import Drift
 from simat_gui.core.peaks.measuring.identify import CLOSE_ODDS, LISTING_ERROR_S, time_odds
@@ -99,7 +99,7 @@ def _place(members: dict[int, tuple[float, float, Sighting]], runs: Sequence[Run
         merit += _NOT_IN_STANDARDS
     if len(members) == 1 and len(runs) > 2:
         merit += _LONE_SIGHTING
-    blanks = [entry[2].peak.height for n, entry in members.items() if runs[n].type == "blank"]
+    blanks = [entry[2].peak.height for n, entry in members.items() if runs[n].type in BLANKS]
     if blanks and 2 * min(blanks) > best[0][2].peak.height:
         merit += _AS_MUCH_IN_BLANKS
     return Place(

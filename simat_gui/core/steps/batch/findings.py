@@ -11,7 +11,7 @@ from simat_gui.core.model.messages import counted, listed
 from simat_gui.core.model.peak import Peak, Results, observed_min
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.reference import Reference
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.sample import BLANKS, Sample
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.model.target import Target
 from simat_gui.core.peaks.measuring.flags import FEWEST_RUNS, against
@@ -45,7 +45,7 @@ def findings(project: Project) -> list[Finding]:
         peaks, reference = results.of_target(target.name), references.get(target.name)
         measured = [peak for peak in peaks if peak.rt_min is not None]
         if not measured:
-            due = [peak for peak in peaks if types.get(peak.run) not in ("blank", "ladder")]
+            due = [peak for peak in peaks if types.get(peak.run) not in (*BLANKS, "ladder")]
             found += _nowhere(target, due, reference)
             continue
         due_min = listed_min[target.name] + results.method_shift_s / 60
@@ -81,7 +81,7 @@ def _other_method(project: Project, results: Results) -> Iterator[Finding]:
 
 
 def _empty_runs(project: Project, results: Results) -> Iterator[Finding]:
-    counts = {run.name: 0 for run in project.runs if run.sample.type not in ("blank", "ladder")}
+    counts = {run.name: 0 for run in project.runs if run.sample.type not in (*BLANKS, "ladder")}
     counts = {name: 0 for name in results.runs if name in counts}
     for peak in results.peaks:
         if peak.rt_min is not None and peak.run in counts:

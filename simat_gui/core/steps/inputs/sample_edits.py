@@ -90,6 +90,8 @@ def _matched(
     for name, sample in samples.items():
         if len(parents := by_ending.get(sample.parent.casefold(), [])) == 1:
             samples[name] = replace(sample, parent=parents[0])
+        if len(earlier := by_ending.get(sample.repeat_of.casefold(), [])) == 1:
+            samples[name] = replace(samples[name], repeat_of=earlier[0])
     if all(sample.order is None and not sample.day for sample in sheet.values()):
         for run in (run for run in runs if run.name in samples and run.sample.timed):
             known = run.sample

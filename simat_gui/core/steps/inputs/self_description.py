@@ -13,7 +13,8 @@ from simat_gui.core.steps.inputs.sample_edits import set_samples
 
 # Whole words of a name. "Control" is not among them: it is more often a group of samples.
 _WORDS: dict[SampleType, str] = {
-    "blank": "(method|solvent|reagent|matrix|proc)?(blank|blk)",
+    "rinse": "solvent(blank|blk)?|rinse|wash",
+    "blank": "(method|reagent|matrix|proc)?(blank|blk)",
     "qc": "[lmh]?qc",
     "standard": "cal|calib|calibrator|calibration|std|standard",
     "ccv": "ccv",

@@ -13,6 +13,7 @@ from simat_gui.core.model.ion_traces import spectrum_at
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.run import Run, RunEntry
+from simat_gui.core.model.sample import BLANKS
 from simat_gui.core.model.spectrum import mz_text, nominal
 from simat_gui.core.peaks.proposing import consensus, naming
 from simat_gui.core.peaks.proposing.ion_groups import IonGroup, ion_groups
@@ -34,7 +35,7 @@ def detect(project: Project, report: Report, most: int = MOST_TARGETS) -> list[D
         raise InputError("Runs", "none was recorded in SIM mode; profile full-scan runs instead")
     if others := [run.name for run in project.runs if not run.segments]:
         report.skip(f"Not SIM runs, so not searched for peaks: {listed(others)}.")
-    entries = [run for run in entries if run.sample.type != "blank"] or entries
+    entries = [run for run in entries if run.sample.type not in BLANKS] or entries
     spread = np.unique(np.linspace(0, len(entries) - 1, _MOST_RUNS).round().astype(int))
     outcomes: list[list[IonGroup] | InputError] = []
     for done, entry in enumerate(entries[n] for n in spread):
