@@ -1,6 +1,6 @@
 """What the user wants to measure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from simat_gui.core.model.library import Compound
@@ -55,6 +55,9 @@ class Target:
     formula: str = ""  # of the fragment ion whose M+0 is the quantifier
     labelled_atoms: int = 0  # that can carry the tracer
     cluster: tuple[float, ...] = ()  # M+0 to M+n; only `Method.as_sought` sets it
+    uid: str = field(
+        default="", compare=False
+    )  # a lasting identity, which a rename does not change
 
     @property
     def mz(self) -> tuple[float, ...]:
