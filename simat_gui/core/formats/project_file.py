@@ -21,8 +21,8 @@ from simat_gui.core.model.batch import Batch
 from simat_gui.core.model.library import Library
 from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.method import Method
-from simat_gui.core.model.peak import Results
 from simat_gui.core.model.project import AuditEntry, Project
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.work import in_portions
 
 FORMAT_VERSION = 2

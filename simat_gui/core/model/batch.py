@@ -6,7 +6,8 @@ from functools import cached_property
 from msgspec import structs
 
 from simat_gui.core.model.library import Library
-from simat_gui.core.model.peak import Cell, Peak, Results
+from simat_gui.core.model.peak import Cell, Peak
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.model.run import Run, RunEntry
 from simat_gui.core.model.sample import Sample

@@ -1,15 +1,9 @@
-"""Measured peaks, and the results of a batch."""
+"""A measured peak: one target in one run."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from statistics import median
 from typing import Literal
 
 from msgspec import Struct
 
-from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.model.run import Trace
 from simat_gui.core.model.spectrum import mz_text
 
@@ -40,6 +34,7 @@ FlagCode = Literal[
     "cluster_overlap",
     "label_residual",
     "label_weak",
+    "decision_outdated",
 ]
 EditKind = Literal["", "accepted", "re-integrated", "marked absent"]
 
@@ -125,6 +120,8 @@ class Peak(_Numerous, frozen=True):
     trace: Trace | None = None
     profile: Trace | None = None  # a deconvolved shape whose area was taken, of unit height
     label: Label | None = None
+    reason: str = ""  # that the user gave for a decision
+    ground: str = ""  # fingerprint of the automatic peak that a decision was made on
 
     @property
     def is_cluster(self) -> bool:
@@ -157,73 +154,3 @@ class Peak(_Numerous, frozen=True):
         if self.integration == "manual":
             return "re-integrated"
         return "marked absent" if self.rt_min is None and not self.remark else "accepted"
-
-
-def observed_min(peaks: Sequence[Peak]) -> float | None:
-    """The median time of a target's found peaks; if it has none, of those under review."""
-    found = [peak.rt_min for peak in peaks if peak.rt_min and peak.status == "found"]
-    times = found or [peak.rt_min for peak in peaks if peak.rt_min]
-    return median(times) if times else None
-
-
-@dataclass(frozen=True)
-class TargetTime:
-    """Where a target was listed, and where the batch has it."""
-
-    target: str
-    listed_min: float
-    observed_min: float | None  # see `observed_min`
-    basis: str = ""  # fingerprint of what the method expected of it
-
-
-@dataclass(frozen=True)
-class Results:
-    peaks: tuple[Peak, ...]
-    times: tuple[TargetTime, ...] = ()
-    drift_s: tuple[tuple[str, float], ...] = ()  # each run's median, against the method
-    method_shift_s: float = 0.0  # not zero if all times have moved together
-    markers: tuple[MarkerTime, ...] = ()
-    basis: str = ""  # fingerprint of the inputs, to tell when the results are out of date
-    run_bases: tuple[tuple[str, str], ...] = ()  # the same for each run, without the targets
-    marker_basis: str = ""  # and for the markers' definitions
-
-    @cached_property
-    def runs(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(peak.run for peak in self.peaks))
-
-    @cached_property
-    def targets(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(peak.target for peak in self.peaks))
-
-    @cached_property
-    def tally(self) -> Counter[tuple[str, Status]]:
-        """How many peaks each target has of each status."""
-        return Counter((peak.target, peak.status) for peak in self.peaks)
-
-    @cached_property
-    def _position(self) -> dict[Cell, int]:
-        return {(peak.run, peak.target): position for position, peak in enumerate(self.peaks)}
-
-    def peak(self, run: str, target: str) -> Peak | None:
-        position = self._position.get((run, target))
-        return None if position is None else self.peaks[position]
-
-    def with_peaks(self, changed: Iterable[Peak]) -> "Results":
-        """Replace peaks cell by cell. The indices carry over, so an edit is quick in any batch."""
-        peaks, tally = list(self.peaks), self.tally.copy()
-        for peak in changed:
-            if (position := self._position.get(peak.cell)) is not None:
-                tally[peak.target, peaks[position].status] -= 1
-                tally[peak.target, peak.status] += 1
-                peaks[position] = peak
-        results = replace(self, peaks=tuple(peaks))
-        vars(results).update(
-            _position=self._position, runs=self.runs, targets=self.targets, tally=tally
-        )
-        return results
-
-    def of_target(self, target: str) -> list[Peak]:
-        return [peak for run in self.runs if (peak := self.peak(run, target))]
-
-    def of_run(self, run: str) -> list[Peak]:
-        return [peak for target in self.targets if (peak := self.peak(run, target))]

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from simat_gui.core.model.library import Compound
-from simat_gui.core.model.peak import Cell, Peak, Results, Status
+from simat_gui.core.model.peak import Cell, Peak, Status
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.run import Trace
 from simat_gui.core.model.spectrum import Spectrum
 

@@ -7,8 +7,8 @@ from typing import Any
 from simat_gui.core.model.batch import Batch
 from simat_gui.core.model.library import Library
 from simat_gui.core.model.method import Method
-from simat_gui.core.model.peak import Results
 from simat_gui.core.model.profile import Profile
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.run import RunEntry
 from simat_gui.core.model.sample import Sample
 from simat_gui.core.model.settings import Settings

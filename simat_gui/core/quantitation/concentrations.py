@@ -6,9 +6,10 @@ from functools import partial
 from simat_gui.core.model.checks import Check
 from simat_gui.core.model.memo import Memo
 from simat_gui.core.model.messages import InputError, Progress, no_progress
-from simat_gui.core.model.peak import Cell, Peak, Results
+from simat_gui.core.model.peak import Cell, Peak
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.quantities import Amount, Calibration, Quantities
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.sample import CONTROLS, Sample
 from simat_gui.core.model.target import Target
 from simat_gui.core.quantitation import quality

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from statistics import fmean, median
 
-from simat_gui.core.model.peak import Peak, Results
+from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.quantities import Amount
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.sample import Sample
 from simat_gui.core.model.settings import QuantSettings
 from simat_gui.core.model.target import Target

@@ -12,9 +12,9 @@ from simat_gui.core.formats.tables.table_writer import cell_text
 from simat_gui.core.model.checks import checks_summary, problems, verdict
 from simat_gui.core.model.messages import Progress, counted, listed
 from simat_gui.core.model.palette import STATUS_WORDS
-from simat_gui.core.model.peak import Results
 from simat_gui.core.model.project import AuditEntry, Project
 from simat_gui.core.model.quantities import LIMITS_METHOD, Quantities
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.sample import Sample
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.model.work import in_portions

@@ -10,8 +10,9 @@ import numpy as np
 from simat_gui.core.formats.tables.table_writer import Cell, Column, LongRows, Table
 from simat_gui.core.model.arrays import Floats, with_none
 from simat_gui.core.model.finding import Finding
-from simat_gui.core.model.peak import Peak, Results
+from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.project import AuditEntry, Project
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.model.work import in_portions
 

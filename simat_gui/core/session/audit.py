@@ -16,10 +16,11 @@ from simat_gui.core.model.arrays import ArrayValue
 from simat_gui.core.model.library import Compound
 from simat_gui.core.model.messages import counted, listed
 from simat_gui.core.model.method import KeptTable
-from simat_gui.core.model.peak import Peak, Results
+from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.profile import Profile
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.reference import Reference, TimeScale
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.model.run import Run, RunEntry
 from simat_gui.core.model.spectrum import Spectrum, mz_text

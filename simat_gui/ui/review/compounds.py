@@ -8,8 +8,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget
 
 from simat_gui.core.model.palette import STATUS_WORDS
-from simat_gui.core.model.peak import Peak, Results, Status
+from simat_gui.core.model.peak import Peak, Status
 from simat_gui.core.model.quantities import Amount, Quantities
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.run_names import short_names
 from simat_gui.core.model.sample import CONTROLS
 from simat_gui.core.steps.batch.findings import findings

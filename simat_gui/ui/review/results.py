@@ -8,7 +8,8 @@ from PySide6.QtCore import QItemSelectionModel, Qt, QTimer
 from PySide6.QtWidgets import QHeaderView, QLineEdit
 
 from simat_gui.core.model.palette import STATUS_WORDS
-from simat_gui.core.model.peak import Cell, EditKind, FlagCode, Peak, Results
+from simat_gui.core.model.peak import Cell, EditKind, FlagCode, Peak
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.run_names import short_names
 from simat_gui.core.model.sample import SampleType
 from simat_gui.ui.review.results_model import ALWAYS, CONCENTRATION, GridModel, label_values

@@ -3,7 +3,7 @@
 from statistics import median
 
 from simat_gui.core.formats.numbers import MAX_RT_MIN, parse_within
-from simat_gui.core.model.peak import Results
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.model.run_names import short_names
 from simat_gui.core.quantitation.quality import injection_order

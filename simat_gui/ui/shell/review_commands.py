@@ -9,7 +9,8 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from simat_gui.core.model.messages import counted
-from simat_gui.core.model.peak import Cell, Peak, Results
+from simat_gui.core.model.peak import Cell, Peak
+from simat_gui.core.model.results import Results
 from simat_gui.core.steps.batch import curation
 from simat_gui.core.steps.batch.review_queue import cause_of, review_queue
 from simat_gui.ui.shell.controller import Controller

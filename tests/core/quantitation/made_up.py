@@ -4,8 +4,9 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from simat_gui.core.model.peak import IonPeak, Peak, Results
+from simat_gui.core.model.peak import IonPeak, Peak
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.run import RunEntry, Trace
 from simat_gui.core.model.sample import Sample
 from tests.builders import target

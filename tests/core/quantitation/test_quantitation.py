@@ -8,8 +8,9 @@ from msgspec import structs
 from scipy.stats import linregress
 
 from simat_gui.core.model.checks import checks_summary
-from simat_gui.core.model.peak import Flag, IonPeak, Peak, Results
+from simat_gui.core.model.peak import Flag, IonPeak, Peak
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.run import RunEntry, Trace
 from simat_gui.core.model.sample import Sample
 from simat_gui.core.quantitation.concentrations import work_out

@@ -10,8 +10,8 @@ from msgspec import Struct, structs
 
 from simat_gui.core import load_project
 from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.peak import Results
 from simat_gui.core.model.project import AuditEntry
+from simat_gui.core.model.results import Results
 from simat_gui.core.reports.result_tables import audit_table
 from simat_gui.core.session.audit import describe_change
 from simat_gui.core.steps.batch import curation

@@ -8,9 +8,10 @@ from typing import get_args
 
 from simat_gui.core.model.finding import Finding, FindingCode
 from simat_gui.core.model.messages import counted, listed
-from simat_gui.core.model.peak import Peak, Results, observed_min
+from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.reference import Reference
+from simat_gui.core.model.results import Results, observed_min
 from simat_gui.core.model.sample import BLANKS, Sample
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.model.target import Target

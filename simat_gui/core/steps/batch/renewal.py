@@ -10,7 +10,8 @@ from statistics import median
 
 from msgspec import structs
 
-from simat_gui.core.model.peak import Flag, Peak, Results, TargetTime, observed_min
+from simat_gui.core.model.peak import Flag, Peak
+from simat_gui.core.model.results import Results, TargetTime, observed_min
 from simat_gui.core.peaks.learning.places import LEAST_SHIFT_S
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.run import MeasuredRun, Recipe

@@ -1,6 +1,7 @@
 """The order in which doubtful peaks are shown."""
 
-from simat_gui.core.model.peak import Peak, Results
+from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.results import Results
 
 # How badly each flag can spoil a number.
 _SEVERITY = {

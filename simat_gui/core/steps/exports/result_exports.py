@@ -10,9 +10,9 @@ from simat_gui.core.formats.tables.table_writer import Table, delimited, write_c
 from simat_gui.core.formats.writing import all_or_nothing, write_bytes
 from simat_gui.core.model.checks import problems, verdict
 from simat_gui.core.model.messages import InputError, Report, listed
-from simat_gui.core.model.peak import Results
 from simat_gui.core.model.project import AuditEntry, Project
 from simat_gui.core.model.quantities import LIMITS_METHOD, Quantities
+from simat_gui.core.model.results import Results
 from simat_gui.core.quantitation.concentrations import work_out
 from simat_gui.core.quantitation.detection_limits import detection_limits
 from simat_gui.core.quantitation.groups import compare_groups

@@ -4,9 +4,9 @@ from concurrent.futures import Executor
 from dataclasses import replace
 
 from simat_gui.core.model.messages import InputError, Report, counted
-from simat_gui.core.model.peak import Results
 from simat_gui.core.model.profile import Profile
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results import Results
 from simat_gui.core.model.work import Workforce
 from simat_gui.core.steps.batch.curation import carry_over_edits
 from simat_gui.core.steps.inputs.target_edits import unused_name
