@@ -34,6 +34,8 @@ class Batch:
     control_group: str = ""  # that the others are compared with; empty means the first
     awaited: tuple[tuple[str, Sample], ...] = ()  # the sheet's rows whose files are yet to come
     signature: Signature | None = None
+    # A sentence for each column that could change a number, and was not understood.
+    unclear_columns: tuple[str, ...] = ()
 
     @cached_property
     def curated(self) -> Results | None:

@@ -35,6 +35,15 @@ class KeptTable:
 
 
 @dataclass(frozen=True)
+class ColumnAnswer:
+    """What the chemist said that a column means, so that the next such table needs no question."""
+
+    table: str  # the kind of table, such as "samples"
+    header: str
+    meaning: str  # "ignore" for a column that is not to be used
+
+
+@dataclass(frozen=True)
 class Method:
     targets: tuple[Target, ...] = ()
     settings: Settings = field(default_factory=Settings)
@@ -50,6 +59,7 @@ class Method:
     rules: RuleSet | None = None  # None judges by the limits in the settings
     laboratory: str = ""
     kept_table: KeptTable | None = None
+    column_answers: tuple[ColumnAnswer, ...] = ()
 
     @cached_property
     def internal_standards(self) -> frozenset[str]:

@@ -47,6 +47,7 @@ class Sample:
     batch: str = ""  # each batch has its own curves and controls
     repeat_of: str = ""  # an earlier injection of the same sample
     unread: tuple[tuple[str, str], ...] = ()  # each field that the sheet left unknown, and why
+    units: tuple[tuple[str, str], ...] = ()  # of the targets whose unit is not `unit`
 
     def at(self, level: "Level | None") -> "Sample":
         """With a level's concentrations, where it has none of its own."""
@@ -58,7 +59,20 @@ class Sample:
             concentration=level.concentration,
             by_target=by_target,
             unit=self.unit or level.unit,
+            units=tuple(self._units_at(level).items()),
         )
+
+    def _units_at(self, level: "Level") -> dict[str, str]:
+        """A unit stays with the number that it was written for."""
+        from_level = {name for name, _ in level.by_target} - {name for name, _ in self.by_target}
+        units = {name: unit for name, unit in level.units if name not in dict(self.by_target)}
+        if level.unit and self.unit and level.unit != self.unit:
+            units = dict.fromkeys(sorted(from_level), level.unit) | units
+        return units | dict(self.units)
+
+    def unit_of(self, target: str) -> str:
+        """The unit of `level(target)`."""
+        return dict(self.units).get(target, self.unit)
 
     def level(self, target: str) -> float | None:
         return dict(self.by_target).get(target, self.concentration)
@@ -81,6 +95,7 @@ class Level:
     concentration: float | None = None
     by_target: tuple[tuple[str, float], ...] = ()
     unit: str = ""
+    units: tuple[tuple[str, str], ...] = ()  # of the targets whose unit is not `unit`
 
 
 @dataclass(frozen=True)
