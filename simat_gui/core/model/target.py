@@ -55,9 +55,8 @@ class Target:
     formula: str = ""  # of the fragment ion whose M+0 is the quantifier
     labelled_atoms: int = 0  # that can carry the tracer
     cluster: tuple[float, ...] = ()  # M+0 to M+n; only `Method.as_sought` sets it
-    uid: str = field(
-        default="", compare=False
-    )  # a lasting identity, which a rename does not change
+    # A lasting identity, which a rename does not change.
+    uid: str = field(default="", compare=False)
 
     @property
     def mz(self) -> tuple[float, ...]:

@@ -7,6 +7,10 @@ from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.settings.about import Checked, setting
 from simat_gui.core.model.spectrum import MAX_MZ
 
+SILYL_MZ = (73, 75, 147)  # nearly every silyl derivative gives them
+BLEED_MZ = (207, 281, 355, 429)  # the cyclic siloxanes that a column sheds
+AIR_MZ = (14, 16, 17, 18, 28, 32, 40, 44)  # nitrogen, oxygen, water, argon and carbon dioxide
+
 
 # fmt: off
 @dataclass(frozen=True)
@@ -37,6 +41,16 @@ class IonSettings(Checked):
     avoid_mz: tuple[int, ...] = setting(
         (73, 147, 207, 281, 355, 429), "--avoid", "m/z to avoid",
         "Chosen only as a last resort: by default the TMS ions and column bleed.", "m/z", 1, MAX_MZ)
+    silylated: Literal["auto", "yes", "no"] = setting(
+        "auto", "--silylated", "Silylated sample",
+        "In a silylated sample m/z 73, 75 and 147 are a last resort. Auto tells it from the targets'"
+        " spectra, formulas and names.", choices=("auto", "yes", "no"))
+
+    @property
+    def unspecific_mz(self) -> tuple[int, ...]:
+        """Poor quantifiers for a peak of which nothing is known: silyl, bleed and avoided ions."""
+        silyl = () if self.silylated == "no" else (73, 147)
+        return (*silyl, *BLEED_MZ, *self.avoid_mz)
 
 
 @dataclass(frozen=True)
@@ -62,6 +76,9 @@ class MethodSettings(Checked):
     favour_weak_ions: bool = setting(
         False, "--favour-weak-ions", "Longer dwell for weak ions",
         "Share each cycle so that weak ions are counted for longer.")
+    # The project was saved in format 1 or 2, and its table may be on an instrument. It is laid out
+    # as it was then, until the ions are optimised or one of these settings is changed.
+    as_before_format_3: bool = False
 
 
 @dataclass(frozen=True)
