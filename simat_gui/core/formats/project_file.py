@@ -15,6 +15,7 @@ import numpy as np
 
 from simat_gui import __version__
 from simat_gui.core.formats.format_1 import Document1
+from simat_gui.core.formats.project_file_design import as_designed_before_format_3
 from simat_gui.core.formats.writing import behind_link, replacing
 from simat_gui.core.model import paging
 from simat_gui.core.model.batch import Batch
@@ -25,7 +26,7 @@ from simat_gui.core.model.project import AuditEntry, Project
 from simat_gui.core.model.results import Results
 from simat_gui.core.model.work import in_portions
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 METHOD_SUFFIX = ".simatm"
 MAX_UNPACKED_BYTES = 8 << 30
 _HEADER, _DOCUMENT, _ARRAYS = "format.json", "project.json", "arrays.bin"
@@ -169,8 +170,12 @@ def _read(path: Path) -> tuple[str, Document]:
             stored = archive.read(_DOCUMENT), _arrays_of(archive)
             if header.version == 1:
                 old = _decode(Document1, *stored)
-                return header.format, Document(old.migrated(), old.audit, old.original_path)
-            return header.format, _decode(Document, *stored)
+                document = Document(old.migrated(), old.audit, old.original_path)
+            else:
+                document = _decode(Document, *stored)
+            if header.version < 3:
+                document = replace(document, project=as_designed_before_format_3(document.project))
+            return header.format, document
     except OSError as error:
         raise InputError(path, f"cannot be read: {error.strerror or error}") from error
     except (

@@ -1,0 +1,23 @@
+"""Fields that hold the name of a target or a run.
+
+Renaming and removing find these fields by their types, so a new one is covered by itself. A
+plain `str` field that is called `target` or `run` counts as `OfTarget` or `OfRun`.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, TypeAlias
+
+Subject = Literal["target", "run"]
+
+
+@dataclass(frozen=True)
+class Naming:
+    subject: Subject
+    belongs: bool  # whether the value that holds the name is removed along with its subject
+
+
+OfTarget: TypeAlias = Annotated[str, Naming("target", belongs=True)]
+OfRun: TypeAlias = Annotated[str, Naming("run", belongs=True)]
+# These follow a rename, and stay as they are when their subject is removed.
+TargetName: TypeAlias = Annotated[str, Naming("target", belongs=False)]
+RunName: TypeAlias = Annotated[str, Naming("run", belongs=False)]
