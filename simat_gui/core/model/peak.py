@@ -4,10 +4,11 @@ from typing import Literal
 
 from msgspec import Struct
 
+from simat_gui.core.model.names import OfRun, OfTarget
 from simat_gui.core.model.run import Trace
 from simat_gui.core.model.spectrum import mz_text
 
-Cell = tuple[str, str]  # run and target
+Cell = tuple[OfRun, OfTarget]
 Status = Literal["found", "review", "absent", "not_monitored"]
 # How the area was parted from its surroundings.
 Integration = Literal["baseline", "drop", "skim", "fit", "manual", "range"]
@@ -34,6 +35,7 @@ FlagCode = Literal[
     "cluster_overlap",
     "label_residual",
     "label_weak",
+    "label_beyond",
     "decision_outdated",
 ]
 EditKind = Literal["", "accepted", "re-integrated", "marked absent"]
@@ -49,6 +51,7 @@ class _Numerous(Struct, frozen=True, gc=False):
 class Flag(_Numerous, frozen=True):
     code: FlagCode
     text: str
+    rival_min: float | None = None  # the time of another peak that it speaks of
 
 
 class Shape(_Numerous, frozen=True):
@@ -121,7 +124,7 @@ class Peak(_Numerous, frozen=True):
     profile: Trace | None = None  # a deconvolved shape whose area was taken, of unit height
     label: Label | None = None
     reason: str = ""  # that the user gave for a decision
-    ground: str = ""  # fingerprint of the automatic peak that a decision was made on
+    noise: float | None = None  # of the quantifier's baseline, also where there is no peak
 
     @property
     def is_cluster(self) -> bool:

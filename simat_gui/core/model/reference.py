@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from simat_gui.core.model.messages import counted
+from simat_gui.core.model.names import TargetName
 from simat_gui.core.model.retention import RiTable
 
 # "listed" means that no run showed the target, so only its listed time is known.
@@ -17,7 +18,7 @@ class Neighbour:
     offset_s: float  # later than the target
     height: float
     alike: bool  # its ions do not tell it from the target
-    name: str = ""  # if it is a target itself
+    name: TargetName = ""  # if it is a target itself
 
 
 @dataclass(frozen=True)
