@@ -246,7 +246,7 @@ def _quantify(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--report", action="store_true", help="Also write results.xlsx and report.pdf."
     )
-    _path(parser, "--levels", "TABLE", "Concentrations by target (rows) and level name (columns).")
+    _path(parser, "--levels", "TABLE", "Concentrations by target and level.")
     for flag, text in {
         "--describe-runs": "Take type, level, dilution, order and day from runs that no sheet lists.",
         "--stored-calibration": "With --method: use the curves that were saved with it.",
@@ -259,7 +259,9 @@ def _quantify(parser: argparse.ArgumentParser) -> None:
     ):
         parser.add_argument(flag, type=_not_negative, default=default, metavar="SECONDS", help=text)
     _judging(parser)
-    add_map_flags(parser, "targets", "library", "ri-table", "markers", "marker-times", "samples")
+    add_map_flags(
+        parser, "targets", "library", "ri-table", "markers", "marker-times", "samples", "levels"
+    )
     add_flags(parser, "finding peaks", PeakSettings())
     add_flags(parser, "isotope tracing", TracingSettings())
     add_flags(parser, "concentrations and quality control", QuantSettings())

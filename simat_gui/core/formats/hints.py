@@ -7,9 +7,10 @@ from statistics import median
 from typing import Literal
 
 from simat_gui.core.model.messages import InputError, Note, located
+from simat_gui.core.model.method import ColumnAnswer
 
 FileKind = Literal[
-    "library", "targets", "ri-table", "markers", "samples", "marker-times", "classes"
+    "library", "targets", "ri-table", "markers", "samples", "levels", "marker-times", "classes"
 ]
 _LONG_RUN_MIN, _LONGEST_RUN_MIN = 120, 200
 
@@ -24,6 +25,15 @@ class Preview:
     header_row: int = 1  # among `rows`, from 1
     rows_above: int = 0  # that are not shown
     sheets: Sequence[str] = ()  # of a workbook, the one that was read first
+    unclear: Sequence[int] = ()  # columns that could change a number, and were not understood
+
+
+@dataclass
+class ColumnLog:
+    """What the reading of a table leaves for the project to keep."""
+
+    answers: list[ColumnAnswer] = field(default_factory=list)  # that the user gave this time
+    unclear: list[str] = field(default_factory=list)  # a sentence for each such column
 
 
 class UnclearError(InputError):
@@ -47,6 +57,8 @@ class Hints:
     ask: bool = False  # an unused or doubtful column is an `UnclearError`, and not only a note
     runs_min: tuple[float, float] | None = None  # the first and last scan of the project's runs
     kind: FileKind = "targets"
+    remembered: Sequence[ColumnAnswer] = ()  # they hold wherever their header comes up again
+    log: ColumnLog | None = None
 
     def about(self, kind: FileKind) -> "Hints":
         return replace(self, kind=kind)

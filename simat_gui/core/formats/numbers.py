@@ -12,7 +12,19 @@ _GROUPED = re.compile(r"[1-9]\d{0,2},\d{3}")
 _PLAINLY_GROUPED = re.compile(
     r"[1-9]\d{0,2}(?=(?P<mark>[ .,']))(?:(?:[ ']\d{3})+(?:[.,]\d+)?|(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+)"
 )
-_NO_VALUE = {"", "-", "--", "na", "n/a", "nan", "none", "null", "#n/a", "?"}
+_NO_VALUE = re.compile(
+    r"[-\u2013\u2014\u2212?./ ]*|[<(\[#]?(n[./]? ?a\.?|nan|none|null|nil|missing|not applicable)[>)\]]?"
+)
+_TIMES = r"(?:[x\u00d7*]|-? ?fold|times)"
+_DILUTION_AS_FACTOR = re.compile(rf"{_TIMES} ?(?P<after>[\d.,]+)|(?P<before>[\d.,]+) ?{_TIMES}")
+_DILUTION_AS_PARTS = re.compile(r"(?P<part>[\d.,]+) ?(?P<sign>[:/+]|in|to) ?(?P<rest>[\d.,]+)")
+_DILUTION_AS_CLOCK = re.compile(r"0?1:(\d\d):00")  # what a spreadsheet makes of 1:10
+_UNDILUTED = "neat", "undiluted", "undil", "no", "no dilution"
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell is empty, or says in one of the usual ways that it has no value."""
+    return bool(_NO_VALUE.fullmatch(text.strip().lower()))
 
 
 def is_number(text: str) -> bool:
@@ -22,7 +34,7 @@ def is_number(text: str) -> bool:
 def parse_number(text: str, *, may_be_thousands: bool = False) -> float | None:
     """A number with a decimal point or comma; None for an empty cell or a placeholder."""
     text = text.strip()
-    if text.lower() in _NO_VALUE:
+    if is_missing(text):
         return None
     if grouped := _PLAINLY_GROUPED.fullmatch(text):
         text = text.replace(grouped["mark"], "")
@@ -78,3 +90,49 @@ def parse_within(text: str, low: float, high: float) -> float | None:
     if value is not None and not low <= value <= high:
         raise ValueError(f"{text.strip()} is outside {low:g} to {high:g}")
     return value
+
+
+def parse_concentration(text: str) -> float | None:
+    value = parse_number(text, may_be_thousands=True)
+    if value is not None and value < 0:
+        raise ValueError(f"'{text}' is negative")
+    return value
+
+
+def parse_factor(text: str) -> float | None:
+    if (value := parse_concentration(text)) == 0:
+        raise ValueError("must be more than 0")
+    return value
+
+
+def parse_dilution(text: str) -> float | None:
+    """How many times a sample was diluted.
+
+    >>> [parse_dilution(text) for text in ("10", "10x", "1:10", "1 in 10", "1+9", "neat")]
+    [10.0, 10.0, 10.0, 10.0, 10.0, 1.0]
+    """
+    text = " ".join(text.lower().split())
+    if text in _UNDILUTED:
+        return 1.0
+    if is_number(text):
+        return parse_factor(text)
+    if found := _DILUTION_AS_FACTOR.fullmatch(text):
+        return parse_factor(found["after"] or found["before"])
+    if found := _DILUTION_AS_CLOCK.fullmatch(text):
+        return parse_factor(found[1])
+    if found := _DILUTION_AS_PARTS.fullmatch(text):
+        part, rest = parse_factor(found["part"]), parse_factor(found["rest"])
+        if part and rest and found["sign"] == "+":
+            return (part + rest) / part
+        if part and rest and part <= rest:
+            return rest / part
+        raise ValueError(f"'{text}' is unclear; write a tenfold dilution as 10 or 1:10")
+    return parse_factor(text)
+
+
+def parse_order(text: str) -> int | None:
+    if (value := parse_concentration(text)) is not None and not (
+        value.is_integer() and value < 1e9
+    ):
+        raise ValueError(f"'{text}' is not a whole number")
+    return None if value is None else int(value)

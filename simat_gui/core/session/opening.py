@@ -43,6 +43,8 @@ _READERS: dict[Kind, Callable[[Project, Path, Report], Project]] = {
 
 def holds_library(path: Path) -> bool:
     if not path.is_dir():
+        if vendor_refusal(path):
+            return False
         named = path.suffix.lower() in library_files.LIBRARY_SUFFIXES
         return named or (
             not run_files.is_run(path) and library_files.holds_records(start_text(path))

@@ -7,6 +7,7 @@ from simat_gui.core.formats.files import MAX_LIBRARY_BYTES, folder_contents, rea
 from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.libraries import jcamp, massbank, msl, targetsearch_library
 from simat_gui.core.formats.libraries.records import compounds_of
+from simat_gui.core.formats.runs.vendors import vendor_refusal
 from simat_gui.core.formats.text import decode_text, start_text
 from simat_gui.core.model.library import Compound
 from simat_gui.core.model.messages import InputError, Report
@@ -35,6 +36,8 @@ def library_files(folder: Path) -> list[Path]:
 def read_compounds(path: Path, report: Report, hints: Hints = NO_HINTS) -> list[Compound]:
     """A library file, or a folder of records. What is bad is noted, and the rest loads."""
     if not path.is_dir():
+        if cause := path.exists() and vendor_refusal(path):
+            raise InputError(path, cause)
         text = decode_text(read_bytes(path, MAX_LIBRARY_BYTES), path, report.notes, hints.encoding)
         return parse_compounds(text, path, report, hints)
     compounds, failures, files = [], [], library_files(path)
@@ -55,8 +58,10 @@ def parse_compounds(
     text: str, path: Path, report: Report, hints: Hints = NO_HINTS
 ) -> list[Compound]:
     start = text[:20_000]
-    if _MASSBANK.search(start):
+    if _MASSBANK.search(start) and not msl.RECORD_START.search("\n" + start):
         records, parse = massbank.split_records(text), massbank.parse_record
+        if "\nPK$PEAK:" not in text and "\nPK$ANNOTATION:" not in text and msl.lists_peaks(start):
+            records, parse = msl.split_records(msl.named_by_massbank_keys(text)), msl.parse_record
     elif _JCAMP.search(start):
         records, parse = jcamp.split_records(text), jcamp.parse_record
     elif targetsearch_library.is_library(start):

@@ -13,7 +13,10 @@ RECORD_START = re.compile(r"\n[ \t]*(?i:name|compound_?name)[ \t]*:")
 _OTHER_START = re.compile(
     r"\n\n[ \t]{0,8}(?!(?i:name|compound_?name)[ \t]*:)[A-Za-z][\w $#/-]{0,40}:"
 )
-_SUBTAGGED = "acchromatography"  # MassBank's key, whose value starts with the real one
+# MassBank's keys. The value of the first two starts with the real key.
+_SUBTAGGED = "acchromatography", "chlink"
+_MASSBANK_KEYS = {"chname": "synon", "chformula": "formula", "pknumpeak": "numpeaks"}
+_MASSBANK_PEAKS = re.compile(r"\nPK\$PEAK:.*")
 _GOLM_NAMES = "mstn", "metbn"
 _PEAKS_START = re.compile(r"\n[ \t]*[(\d]")
 _COUNT_LINE = re.compile(r"\n[ \t]*(?i:num[ _]*peaks)[ \t]*:.*")
@@ -26,6 +29,21 @@ def split_records(text: str) -> list[tuple[int, str]]:
     return split_at(RECORD_START, text)
 
 
+def lists_peaks(text: str) -> bool:
+    return bool(_COUNT_LINE.search(text))
+
+
+def named_by_massbank_keys(text: str) -> str:
+    """Records whose only name is under one of MassBank's keys get a Name."""
+    blocks = []
+    for block in text.split("\n\n"):
+        name = re.search(r"(?m)^CH\$NAME:(.*)", block) or re.search(
+            r"(?m)^RECORD_TITLE:([^;\n]*)", block
+        )
+        blocks.append(f"Name:{name[1]}\n{block.strip()}" if name else block)
+    return "\n\n".join(blocks)
+
+
 def _name_first(block: str) -> str:
     """matchms writes a record's fields in any order, with an empty line between records."""
     lines = block.split("\n")
@@ -36,6 +54,12 @@ def _name_first(block: str) -> str:
 
 
 def parse_record(text: str) -> Record:
+    if "PK$PEAK:" in text and (title := _MASSBANK_PEAKS.search(text)):
+        rows = text[title.end() :].partition("\n//")[0].split("\n")
+        pairs = "\n".join(" ".join(row.split()[:2]) for row in rows)  # the third is relative
+        text = re.sub(r"\nPK\$ANNOTATION:.*(\n +.*)*", "", text[: title.start()]) + pairs
+    elif "\n//" in text:
+        text = text.partition("\n//")[0]
     count_line = _COUNT_LINE.search(text)
     peaks = _PEAKS_START.search(text, count_line.end() if count_line else 0)
     if peaks is None:
@@ -46,14 +70,16 @@ def parse_record(text: str) -> Record:
     for line in lines:
         key, _, value = line.partition(":")
         key, value = field_key(key), value.strip()
+        key = _MASSBANK_KEYS.get(key, key)
         if key in ("synon", "synonym"):
             if ": " not in value:
                 synonyms.append(value)
                 continue
             key, _, value = value.partition(": ")  # Golm keeps its own fields in synonyms
             key = field_key(key)
-            synonyms += [value] * (key in _GOLM_NAMES)
-        elif key == _SUBTAGGED:
+            if key in _GOLM_NAMES:
+                synonyms.append(value)
+        elif key in _SUBTAGGED:
             subtag, _, value = value.partition(" ")
             key, value = field_key(subtag), value.strip()
         fields.setdefault(key, value)

@@ -1,18 +1,21 @@
 """Find a table's header row, and what each of its columns means."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from simat_gui.core.formats.hints import NO_HINTS, Hints
+from simat_gui.core.formats.numbers import is_number
 from simat_gui.core.formats.tables.grids import Grid
 from simat_gui.core.formats.tables.sheets import Headers, Sheet
 from simat_gui.core.model.library import name_key
 from simat_gui.core.model.messages import InputError, listed
+from simat_gui.core.model.method import ColumnAnswer
 
 _NAMED = "compound|target|analyte|metabolite|component|substance|molecule"
-NAME_HEADER = f"({_NAMED}|peak|chemical)?name|({_NAMED})s?"
+NAME_HEADER = f"({_NAMED}|peak|chemical|cmpd|cpd)?name|({_NAMED}|cmpd|cpd)s?"
 RT_HEADER = r"(expected|exp|explicit|lib|library)?(rt|tr|retentiontime|rettime|time)"
 RI_HEADER = r"(lib|library)?(ri|lri|ki|retentionindex|retindex|kovats|kovatsindex|ristandard)"
 _UNITS = {
@@ -28,6 +31,22 @@ def header_key(cell: str) -> str:
     return name_key(cell[:_LONGEST_HEADER].replace("%", "pct"))
 
 
+def words_of(text: str) -> list[str]:
+    """In lower case and without accents. Digits, and a capital inside a word, start a new one.
+
+    >>> words_of("SampleAmt. (mg)"), words_of("ISTDName_2")
+    (['sample', 'amt', 'mg'], ['istd', 'name', '2'])
+    """
+    plain = unicodedata.normalize("NFKD", text[:_LONGEST_HEADER])
+    plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
+def has_word(words: Collection[str], pattern: str) -> bool:
+    return any(re.fullmatch(pattern, word) for word in words)
+
+
 def best_sheet(
     grids: list[Grid], source: Path, headers: Headers, required: str, hints: Hints = NO_HINTS
 ) -> Sheet | None:
@@ -38,6 +57,7 @@ def best_sheet(
         for position, (_, cells) in enumerate(grid[:_MOST_TITLE_ROWS])
     ]
     found = [sheet for sheet in found if sheet.columns.keys() & set(required.split("|"))]
+    found = [sheet for sheet in found if not _header_is_data(sheet)]
     if (best := max(found, key=lambda sheet: len(sheet.columns), default=None)) is None:
         return None
     if others := {sheet.grid.sheet: None for sheet in found if sheet.grid.sheet != best.grid.sheet}:
@@ -46,6 +66,21 @@ def best_sheet(
         )
         return best.doubting(f"{doubt}; sheet=NAME chooses another")
     return best
+
+
+def _header_is_data(sheet: Sheet) -> bool:
+    """A row of data can hold a header's word by chance, as the type "sample" does."""
+    known = [column for columns in sheet.columns.values() for column in columns]
+    if len(known) > 1:
+        return False
+    below = [cells for _, cells in sheet.body[:_MOST_TITLE_ROWS] if cells != sheet.header]
+    if known and any(cells[known[0] : known[0] + 1] == [sheet.header[known[0]]] for cells in below):
+        return True
+    if known == [0] or not any(map(is_number, sheet.header)):
+        return False
+    # A header may hold numbers, as of levels; but then it also has words above numbers.
+    pairs = zip(sheet.header, below[0] if below else (), strict=False)
+    return not any(above and is_number(cell) and not is_number(above) for above, cell in pairs)
 
 
 def find_sheet(
@@ -58,8 +93,9 @@ def find_sheet(
 ) -> Sheet:
     """The table, by its headers and the user's mapping.
 
-    `needs` maps the meanings that it must have ("a|b" for either) to words for them. Only the
-    meanings in `several` may have more than one column.
+    `needs` maps the meanings that it must have ("a|b" for either) to words for them; with no
+    words, they only serve to find the header. Only the meanings in `several` may have more than
+    one column.
     """
     sheet = best_sheet(grids, source, headers, next(iter(needs)), hints)
     if sheet is None:
@@ -67,19 +103,30 @@ def find_sheet(
             grids, key=lambda g: sum(len(cells) > 1 for _, cells in g[:200]), default=Grid()
         )
         sheet = _with_header(Sheet(source, widest, 0, {}, {}, headers, hints), 1)
+        if hints.header_row is None and _header_is_data(sheet):
+            line, sheet = sheet.grid[0][0], _with_header(sheet, 0)
+            if not hints.columns:
+                raise sheet.unclear("holds data, and the table has no header", f"line {line}")
     if hints.header_row is not None:
         sheet = _with_header(sheet, hints.header_row)
-    sheet = _mapped(sheet)
+    sheet = _mapped(_as_remembered(sheet))
     for meanings, words in needs.items():
-        if not sheet.columns.keys() & set(meanings.split("|")):
+        if words and not sheet.columns.keys() & set(meanings.split("|")):
             raise sheet.unclear(f"no column is headed {words}")
     for meaning, found in sheet.columns.items():
         if len(found) > 1 and meaning not in several:
-            if any(len({"".join(cells[c : c + 1]) for c in found}) > 1 for _, cells in sheet.body):
-                names = " and ".join(f"'{sheet.header[column]}'" for column in found)
-                raise sheet.unclear(f"{names} could mean the same")
-            sheet = sheet.with_columns(**{meaning: found[:1]})
+            sheet = with_one_column(sheet, meaning)
     return sheet
+
+
+def with_one_column(sheet: Sheet, meaning: str) -> Sheet:
+    """Of the columns with one meaning, empty ones and copies give way. Others are a question."""
+    found = sheet.columns[meaning]
+    filled = [column for column in found if sheet.cells(column)] or found[:1]
+    if any(len({row.cell(column) for column in filled}) > 1 for row in sheet.rows()):
+        names = " and ".join(f"'{sheet.header[column]}'" for column in filled)
+        raise sheet.unclear(f"{names} could mean the same")
+    return sheet.without(*(column for column in found if column != filled[0]))
 
 
 def _with_header(sheet: Sheet, row: int) -> Sheet:
@@ -88,29 +135,50 @@ def _with_header(sheet: Sheet, row: int) -> Sheet:
     return replace(sheet, columns=columns, units=units)
 
 
+def _as_remembered(sheet: Sheet) -> Sheet:
+    """With the answers that the user once gave about the same headers."""
+    chosen: dict[str, list[int]] = {}
+    for answer in sheet.hints.remembered if sheet.header_row else ():
+        if answer.table == sheet.hints.kind and answer.meaning in (*sheet.headers, "ignore"):
+            for column, header in enumerate(sheet.header):
+                if header_key(header) == header_key(answer.header):
+                    chosen.setdefault(answer.meaning, []).append(column)
+    for meaning, columns in chosen.items():
+        sheet = _with_meaning(sheet, meaning, columns)
+    return sheet
+
+
 def _mapped(sheet: Sheet) -> Sheet:
-    header, columns, units = sheet.header, sheet.columns, dict(sheet.units)
-    keys = list(map(header_key, header))
+    keys = list(map(header_key, sheet.header))
     for meaning, names in sheet.hints.columns.items():
         if meaning not in (*sheet.headers, "ignore"):
             cause = f"'{meaning}' cannot be mapped; these can: {', '.join(sheet.headers)}"
             raise InputError(sheet.source, cause)
         chosen = []
         for name in names:
-            if name.isdecimal() and 1 <= int(name[:6]) <= len(header):
+            if name.isdecimal() and 1 <= int(name[:6]) <= len(keys):
                 chosen.append(int(name) - 1)
             elif header_key(name) in keys:
                 chosen.append(keys.index(header_key(name)))
             else:
                 raise InputError(sheet.source, f"there is no column '{name}'", "header")
-        columns = {
-            m: kept for m, own in columns.items() if (kept := [c for c in own if c not in chosen])
-        }
-        if meaning != "ignore" and chosen:
-            columns[meaning] = chosen
-            unit = re.search(r"(?i)[(\[ _](min|s)\w*[)\]]?$", header[chosen[0]][-_LONGEST_HEADER:])
-            units[meaning] = _UNITS.get(name_key(unit[0]), "") if unit else ""
-    return replace(sheet, columns=columns, units=units)
+        sheet = _with_meaning(sheet, meaning, chosen)
+        if sheet.header_row and (log := sheet.hints.log):
+            named = (column for column in chosen if keys[column] and keys.count(keys[column]) == 1)
+            log.answers += [ColumnAnswer(sheet.hints.kind, sheet.header[c], meaning) for c in named]
+    return sheet
+
+
+def _with_meaning(sheet: Sheet, meaning: str, chosen: list[int]) -> Sheet:
+    """These columns, and no others, have the meaning."""
+    others = {m: [c for c in own if c not in chosen] for m, own in sheet.columns.items()}
+    sheet = replace(sheet.with_columns(**others), answered=sheet.answered.union(chosen))
+    if meaning == "ignore" or not chosen:
+        return sheet
+    header = sheet.header[chosen[0]][-_LONGEST_HEADER:]
+    found = re.search(r"(?i)[(\[ _](min|s)\w*[)\]]?$", header)
+    unit = _UNITS.get(name_key(found[0]), "") if found else ""
+    return replace(sheet.with_columns(**{meaning: chosen}), units=sheet.units | {meaning: unit})
 
 
 def _meanings(cells: list[str], headers: Headers) -> tuple[dict[str, list[int]], dict[str, str]]:

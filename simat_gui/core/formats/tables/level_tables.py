@@ -1,53 +1,198 @@
-"""A table of levels: a row a target, and a column a level."""
+"""Tables of levels: a row for each target, a row for each level, or a row for each of both."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from simat_gui.core.formats.hints import NO_HINTS, Hints
-from simat_gui.core.formats.tables import headers, sheets
+from simat_gui.core.formats.tables import headers, sample_columns
 from simat_gui.core.formats.tables.grids import read_grids
-from simat_gui.core.formats.tables.sample_sheets import parse_concentration
-from simat_gui.core.formats.tables.table_writer import unguarded
+from simat_gui.core.formats.tables.measures import stated_measure
+from simat_gui.core.formats.tables.sheets import Row, Sheet
+from simat_gui.core.formats.units import (
+    Measure,
+    converted,
+    normal_unit,
+    parse_measure,
+    split_header,
+)
 from simat_gui.core.model.library import name_key
 from simat_gui.core.model.messages import InputError, Note, listed
 from simat_gui.core.model.sample import Level
 
 ALL_TARGETS = "All targets"
-_HEADERS = {"name": headers.NAME_HEADER, "unit": "units?"}
+HEADERS = {
+    "name": headers.NAME_HEADER,
+    "level": sample_columns.HEADERS["level"] + "|levels|standard|std|calibrator",
+    "concentration": "concentration|conc",
+    "unit": "(conc|concentration)?units?",
+}
+_VALUES = "column "  # with a number after it, the meaning of a column of concentrations
+_CONCENTRATION = r"conc\w*|amount|amt|nominal|expected|value"
+# Numbers that describe a compound or its stock, and are no level.
+_ANNOTATION = r"cas|rt|ri|mz|ion|mass|mw|weight|purity|stock|lot|id|quantifier|loq|lod|retention"
+
+
+class _Entry(NamedTuple):
+    level: str
+    target: str
+    measure: Measure | None
+    row: Row
 
 
 def read_levels(
     path: Path, targets: Sequence[str], notes: list[Note], hints: Hints = NO_HINTS
 ) -> tuple[Level, ...]:
-    """A row named "All targets" holds for those that have none of their own."""
+    """What is given for "All targets" holds for those that have no value of their own."""
     grids, _ = read_grids(path, notes, hints)
-    sheet = headers.find_sheet(grids, path, _HEADERS, hints, {"name": "Target or Name"})
-    names = sheet.unused_headers()
-    if not names or not set(names) <= set(sheet.header):
-        raise InputError(path, "needs a column for each level, headed with its name", "header")
-    if len({name.casefold() for name in names}) < len(names):
-        raise InputError(path, "two levels have the same name", "header")
-    sheet = sheet.with_columns(**{f"level {name}": [sheet.header.index(name)] for name in names})
+    sheet = headers.find_sheet(grids, path, HEADERS, hints.about("levels"), {"name|level": ""})
     known = {name_key(name): name for name in (*targets, ALL_TARGETS)}
-    values: dict[str, list[float | None]] = {}
 
-    def read(row: sheets.Row) -> None:
-        text = unguarded(row.text("name"))
-        if (target := text if text in targets else known.get(name_key(text), text)) in values:
-            raise row.error(f"'{text}' is listed twice", "name")
-        values[target] = [row.value(f"level {name}", parse_concentration) for name in names]
+    def target_named(text: str) -> str:
+        if text in targets:
+            return text
+        return known.get(name_key(text)) or known.get(name_key(split_header(text)[0]), text)
 
-    sheet.each(read, "name", None)
-    if len(units := {row.text("unit") for row in sheet.rows()} - {""}) > 1:
-        raise InputError(path, f"has more than one unit: {listed(sorted(units))}")
-    if strangers := [name for name in values if name not in (*targets, ALL_TARGETS)]:
-        notes.append(Note(f"{path}: these rows name no target: {listed(strangers)}.", skipped=True))
+    sheet = _with_values(_with_layout(sheet, [*known]))
+    entries = [
+        entry._replace(target=target_named(entry.target)) for entry in _entries(sheet, [*known])
+    ]
+    if not any(entry.measure for entry in entries):
+        raise sheet.unclear("needs a column of concentrations for each level, or for each target")
+    levels = _levels(entries, targets)
+    sheet.tell_doubts(notes)
+    if strangers := [
+        n
+        for n in dict.fromkeys(e.target for e in entries)
+        if n not in known.values() and n not in targets
+    ]:
+        notes.append(Note(f"{path}: these name no target: {listed(strangers, 200)}.", skipped=True))
+    return levels
+
+
+def _with_layout(sheet: Sheet, target_keys: Sequence[str]) -> Sheet:
+    """Whatever the first column is headed, the targets' names show which way the table runs."""
+
+    def names_targets(texts: Sequence[str]) -> bool:
+        return any(name_key(split_header(text)[0]) in target_keys for text in texts)
+
+    if "level" not in sheet.columns and names_targets(sheet.header):
+        return sheet.with_columns(level=sheet.columns.get("name", [0]), name=[])
+    if "name" not in sheet.columns:
+        for column in (*sheet.free_columns(), *sheet.columns.get("level", [])):
+            if names_targets(sheet.cells(column)):
+                return sheet.without(column).with_columns(name=[column])
+    if not sheet.columns.keys() & {"name", "level"}:
+        raise sheet.unclear("no column is headed Target, Name or Level")
+    return sheet
+
+
+def _with_values(sheet: Sheet) -> Sheet:
+    """Give a meaning to each column of concentrations. The other columns are remarks."""
+    is_long = {"name", "level"} <= sheet.columns.keys()
+    for column in sheet.free_columns():
+        bare = split_header(sheet.header[column])[0]
+        words = headers.words_of(bare)
+        # Where columns are targets, "Amount" is the concentration of all, but "Value X" a name.
+        says_concentration = headers.has_word(words, _CONCENTRATION) and (
+            is_long or len(words) == 1
+        )
+        if _is_remark(sheet, column):
+            sheet = sheet.without(column)
+        elif (
+            says_concentration and "level" in sheet.columns and "concentration" not in sheet.columns
+        ):
+            sheet = sheet.with_columns(concentration=[column])
+        elif not is_long:
+            sheet = sheet.with_columns(**{f"{_VALUES}{column}": [column]})
+    if is_long and "concentration" not in sheet.columns:
+        raise sheet.unclear("has a row for each target and level, but no column Concentration")
+    if "level" not in sheet.columns and (single := sheet.columns.get("concentration")):
+        sheet = sheet.with_columns(concentration=[], **{f"{_VALUES}{single[0]}": single})
+    return sheet
+
+
+def _is_remark(sheet: Sheet, column: int) -> bool:
+    header = sheet.header[column]
+    if re.fullmatch(r"(l|level|cal|std|qc)?\d+", name_key(header)):
+        return False
+    if not any(map(_is_measure, sheet.cells(column))) or name_key(header) in ("", "no", "mz"):
+        return True
+    return "name" in sheet.columns and headers.has_word(headers.words_of(header), _ANNOTATION)
+
+
+def _is_measure(cell: str) -> bool:
+    with suppress(ValueError):
+        return parse_measure(cell) is not None
+    return bool(re.fullmatch(r"[\d.,]+", cell))  # an unclear number, which its row will name
+
+
+def _entries(sheet: Sheet, target_keys: Sequence[str]) -> Iterator[_Entry]:
+    label = "name" if "name" in sheet.columns else "level"
+    meanings = [m for m in sheet.columns if m.startswith((_VALUES, "concentration"))]
+    unit_rows = [r for r in sheet.rows() if re.fullmatch(HEADERS["unit"], name_key(r.text(label)))]
+    previous = ""
+    for row in sheet.rows():
+        if any(row.line == unit_row.line for unit_row in unit_rows):
+            continue
+        row.require_fit()
+        name = row.name(label)
+        if {"name", "level"} <= sheet.columns.keys():  # a name may stand on its first row only
+            name = previous = name or previous
+        for meaning in meanings:
+            measure = stated_measure(row, meaning, "unit")
+            if measure and not name:
+                raise row.error("the name is missing", label)
+            if measure and not measure.unit:
+                in_unit_row = normal_unit(unit_rows[0].text(meaning)) if unit_rows else ""
+                in_name = "" if name_key(name) in target_keys else split_header(name)[1]
+                measure = Measure(measure.value, in_unit_row or in_name)
+            heading = sheet.title(meaning)
+            if meaning == "concentration":
+                level, target = row.name("level"), name if label == "name" else ALL_TARGETS
+            elif label == "name":
+                level, target = split_header(heading)[0], name
+            else:
+                level, target = split_header(name)[0], heading
+            if measure and not level:
+                raise row.error("the level is missing", "level")
+            if name and level:
+                yield _Entry(level, target, measure, row)
+
+
+def _levels(entries: list[_Entry], targets: Sequence[str]) -> tuple[Level, ...]:
+    """All the levels of one target get one unit, which is the first that is stated for it."""
+    units: dict[str, str] = {}
+    for entry in entries:
+        if entry.measure and entry.measure.unit:
+            units.setdefault(entry.target, entry.measure.unit)
+    usual = units.get(ALL_TARGETS) or next(iter(units.values()), "")
+    names: dict[str, str] = {}
+    values: dict[str, dict[str, float]] = {}
+    for level, target, measure, row in entries:
+        own = values.setdefault(names.setdefault(level.casefold(), level), {})
+        if measure is None:
+            continue
+        if target in own:
+            raise row.error(f"'{target}' is listed twice for the level '{level}'")
+        if target not in units and len(set(units.values())) > 1:
+            raise InputError(
+                row.sheet.source,
+                f"'{target}' has no unit, and the others' differ",
+                f"line {row.line}",
+            )
+        if (value := converted(measure, units.get(target, ""))) is None:
+            raise row.error(f"'{target}' is in {measure.unit} here, and in {units[target]} before")
+        own[target] = value
     return tuple(
         Level(
             name,
-            values[ALL_TARGETS][at] if ALL_TARGETS in values else None,
-            tuple((t, x) for t in targets if t in values and (x := values[t][at]) is not None),
-            next(iter(units), ""),
+            own.get(ALL_TARGETS),
+            tuple((target, own[target]) for target in targets if target in own),
+            usual,
+            tuple((t, units[t]) for t in targets if t in own and units.get(t, usual) != usual),
         )
-        for at, name in enumerate(names)
+        for name, own in values.items()
     )

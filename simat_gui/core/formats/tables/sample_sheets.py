@@ -1,109 +1,58 @@
 """Sample sheets: which run is what."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from datetime import datetime
-from itertools import product
+from functools import partial
 from pathlib import Path, PureWindowsPath
 from typing import TypeVar
 
+from simat_gui.core.formats.dates import is_day_first, parse_time
 from simat_gui.core.formats.hints import NO_HINTS, Hints
-from simat_gui.core.formats.numbers import is_number, parse_number
+from simat_gui.core.formats.numbers import (
+    parse_concentration,
+    parse_dilution,
+    parse_factor,
+    parse_order,
+)
 from simat_gui.core.formats.runs.run_files import run_name
-from simat_gui.core.formats.tables import headers, sheets
+from simat_gui.core.formats.tables import headers
 from simat_gui.core.formats.tables.grids import read_grids
+from simat_gui.core.formats.tables.measures import MeasureColumn
+from simat_gui.core.formats.tables.sample_columns import (
+    HEADERS,
+    SEVERAL,
+    TARGET,
+    level_among,
+    settled_columns,
+)
+from simat_gui.core.formats.tables.sample_words import (
+    is_labelled,
+    parse_sample_type,
+    parse_unlabelled,
+    says_only_control,
+)
+from simat_gui.core.formats.tables.sheets import Row, Sheet
 from simat_gui.core.formats.tables.table_writer import unguarded
-from simat_gui.core.model.library import name_key
+from simat_gui.core.formats.units import normal_unit
 from simat_gui.core.model.messages import InputError, Note, listed
-from simat_gui.core.model.sample import Sample, SampleType
+from simat_gui.core.model.sample import Sample
+
+__all__ = [
+    "HEADERS", "parse_concentration", "parse_factor", "parse_order", "parse_sample_type",
+    "parse_time", "parse_unlabelled", "read_samples", "without_vendor_suffix",
+]  # fmt: skip
 
 T = TypeVar("T")
-HEADERS = {
-    "file": "(data|cdf|raw|rawdata)?file(name|path)?|run(name)?",
-    "sample_name": "sample(name|id)?|name",  # it stands in where there is no file
-    "type": "(sample)?type",
-    "day": "(measurement)?day",
-    "group": "(sample)?group|class|condition|timepoint",
-    "order": "(injection|run)?order|injection",
-    "unit": "(conc|concentration)?units?",
-    "concentration": r"(nominal|expected|std|standard|analyte)?(concentration|conc)\w{0,8}",
-    "level": "(cal|calibration)?level(name|no)?",
-    "parent": "parent(sample|run|file)?|sourcesample",
-    "batch": "(cal|calibration|analytical)?batch(id|no|number|name)?",
-    "repeat_of": "(repeat|reinjection|rerun)of|replaces",
-    "injected": "injected(at|on)?|injectiontime|acq(uisition)?datetime",
-    "labelled": "labell?ed|tracer",
-    "time": "(labell?ing|incubation)?time(h|min|s|hours?)?|hours?",
-    "specimen": "specimen|subject|replicateof|biologicalsample|technicalreplicateof",
-    "dilution": "(dilution|dil|dilut)(factor|fact)?|df",
-    "amount": r"(sample)?(amount|weight|wt)\w{0,2}",
-}
-# As Agilent, Thermo, Shimadzu and Waters spell them in their sequence tables.
-_TYPES: dict[SampleType, str] = {
-    "sample": "|samples?|unknown|unk|analyte",
-    "blank": "(matrix|method|reagent|procedural)?blank",
-    "rinse": "(double|solvent|instrument)blank|solvent|(solvent)?(rinse|wash)",
-    "standard": "(cal|calibration)?(standard|std)(bracket|clear|update|[irtm])?|cal|calib"
-    "|calibration|calibrator|calibrant|(start|end)bracket",
-    "qc": "(pooled|[lmh])?qc(low|mid|high|sample)?|qualitycontrol|control|pool",
-    "ladder": "ladder",
-    "ccv": "ccv|cc|continuingcal(ibration)?(verification|check)?",
-    "icv": "icv|initialcalibrationverification",
-    "lcs": "lcsd?|lfb|lab(oratory)?control(sample)?",
-    "matrix spike": "ms|matrixspike",
-    "matrix spike duplicate": "msd|matrixspikedup(licate)?",
-    "duplicate": "(sample|lab|matrix)?dup(licate)?",
-    "addition": "(std|standard)?addition",
-    "mdl": "mdl(spike)?",
-}
-_VENDOR_SUFFIX = re.compile(r"(?i)\.(raw|qgd|gcd|lcd|sms|xms|peg|smp|wiff|ms|dat)$")
-_SKIPPED_LEVELS = 2  # level numbers run from 1, though a few may be missing
-
-
-def parse_sample_type(text: str) -> SampleType:
-    key = name_key(re.sub(r"^\d:", "", text))  # Shimadzu numbers its types
-    for kind, pattern in _TYPES.items():
-        if re.fullmatch(pattern, key):
-            return kind
-    raise ValueError(f"'{text}' must be one of {', '.join(_TYPES)}")
+_VENDOR_SUFFIX = re.compile(r"(?i)\.(raw|qgd|gcd|lcd|sms|xms|peg|smp|wiff|ms|dat|dx|abf)$")
+_WEIGHED = "sample", "duplicate", "matrix spike", "matrix spike duplicate"
+_MOST_NAMED = 20
 
 
 def without_vendor_suffix(name: str) -> str:
     """A sequence table names the instrument's own file, and the run is an export of it."""
     return _VENDOR_SUFFIX.sub("", name) or name
-
-
-def parse_concentration(text: str) -> float | None:
-    value = parse_number(text, may_be_thousands=True)
-    if value is not None and value < 0:
-        raise ValueError(f"'{text}' is negative")
-    return value
-
-
-def parse_factor(text: str) -> float | None:
-    if (value := parse_concentration(text)) == 0:
-        raise ValueError("must be more than 0")
-    return value
-
-
-def parse_order(text: str) -> int | None:
-    if (value := parse_concentration(text)) is not None and not (
-        value.is_integer() and value < 1e9
-    ):
-        raise ValueError(f"'{text}' is not a whole number")
-    return None if value is None else int(value)
-
-
-def parse_time(text: str) -> str:
-    """Never 03/04/2026, which is in March in one country and in April in another."""
-    with suppress(ValueError):
-        return text and datetime.fromisoformat(text).replace(tzinfo=None).isoformat()
-    for layout in product(("%Y/%m/%d", "%d.%m.%Y", "%d %b %Y"), ("%H:%M", "%H:%M:%S")):
-        with suppress(ValueError):
-            return datetime.strptime(text, " ".join(layout)).isoformat()
-    raise ValueError(f"'{text}' must be written like 2026-03-04 14:30")
 
 
 def read_samples(
@@ -112,138 +61,216 @@ def read_samples(
     notes: list[Note],
     hints: Hints = NO_HINTS,
     levels: Collection[str] = (),
+    runs: Collection[str] = (),
 ) -> dict[str, Sample]:
     """Each run's sample, by the file as listed but without its extension.
 
-    A column headed with a target's name holds that target's concentrations. `levels` are
-    the names of the method's levels.
+    `targets`, `levels` and `runs` are the names that the project has. A run whose row cannot be
+    read stays in, and its `unread` says what is unknown about it.
     """
     grids, _ = read_grids(path, notes, hints)
-    needs = {"file|sample_name": "File or Run"}
-    sheet = headers.find_sheet(grids, path, HEADERS, hints.about("samples"), needs, ["sample_name"])
-    files = sheet.columns.get("file") or sheet.columns["sample_name"][:1]
-    sheet = _settled_levels(sheet.with_columns(file=files, sample_name=[]), levels)
-    by_key = {name_key(name): name for name in targets}
-    own_columns = {
-        f"target {name}": [column]
-        for column, header in enumerate(sheet.header)
-        if (name := header if header in targets else by_key.get(name_key(header)))
-    }
-    sheet = sheet.with_columns(**own_columns).if_readable("injected", parse_time)
-    sheet = sheet.if_readable("time", parse_concentration)
+    any_header = {"|".join(HEADERS): ""}
+    sheet = headers.find_sheet(grids, path, HEADERS, hints.about("samples"), any_header, SEVERAL)
+    known = {name.rpartition("/")[2].casefold() for name in runs}
+    sheet = settled_columns(sheet, targets, levels, lambda t: _run_named(t).casefold() in known)
+    reader = _RowReader(sheet, levels)
     samples: dict[str, Sample] = {}
-
-    def read(row: sheets.Row) -> None:
-        file = PureWindowsPath(unguarded(row.text("file")))  # understands both kinds of slash
-        if not file.name:
-            raise row.error("the file is missing", "file")
-        name = (file.parent / without_vendor_suffix(run_name(file.name))).as_posix()
-        if name in samples:
-            twice.append(row.error(f"'{name}' is listed twice", "file"))
-        # The run stays in the batch, and its results say what is unknown about it.
-        samples[name], errors = _sample(row, list(own_columns))
-        if errors:
-            raise errors[0]
-
-    twice: list[InputError] = []
-    sheet.each(read, "file", notes)
-    if twice:  # neither row can be preferred
-        raise twice[0]
-    sheet = replace(sheet, doubts=(*sheet.doubts, *_doubts(sheet, samples, levels)))
-    sheet.tell_doubts(notes, "columns not used, as they name no target")
-    return samples
-
-
-def _doubts(
-    sheet: sheets.Sheet, samples: dict[str, Sample], levels: Collection[str]
-) -> Iterator[str]:
-    known = {
-        name
-        for name, sample in samples.items()
-        if sample.concentration is not None
-        or sample.by_target
-        or _is_among(sample.level_name, levels)
-    }
-    standards = [name for name, sample in samples.items() if sample.type == "standard"]
-    if standards and known.isdisjoint(standards):
-        doubt, title = (
-            "no standard has a concentration, so there will be no calibration",
-            sheet.title("amount"),
-        )
-        advice = f"; '{title}' is read as the amount of material (or map concentration={title})"
-        yield doubt + advice * any(samples[name].amount for name in standards)
-    elif lacking := [name for name in standards if name not in known]:
-        yield f"standards with no concentration are in no curve: {listed(lacking)}"
-    if not standards and any(
-        sample.concentration for sample in samples.values() if sample.type == "sample"
-    ):
-        yield "concentrations are given, but no run has the type Standard"
-
-
-def parse_unlabelled(text: str) -> bool:
-    """From a column that says whether a run is labelled, or with what."""
-    return bool(re.fullmatch("no|n|false|0|none|unlabell?ed|cold|natural|12c", name_key(text)))
-
-
-def _is_among(name: str, levels: Collection[str]) -> bool:
-    return name.casefold() in map(str.casefold, levels)
-
-
-def _settled_levels(sheet: sheets.Sheet, known: Collection[str]) -> sheets.Sheet:
-    """A Level column usually numbers the standards, and only sometimes holds their concentrations."""
-    levels, title = sheet.columns.get("level"), sheet.title("level")
-    texts = {row.text("level") for row in sheet.rows()} - {""}
-    named = any(_is_among(text, known) for text in texts)
-    if not levels or not texts or named or "concentration" in sheet.columns:
-        return sheet
-    counting = all(t.isdecimal() and int(t[:9]) <= len(texts) + _SKIPPED_LEVELS for t in texts)
-    if counting or not all(map(is_number, texts)):
-        advice = f"add a Concentration column or a table of levels, or map concentration={title}"
-        return sheet.doubting(
-            f"'{title}' names or numbers the levels, so it gives no concentrations; {advice}"
-        )
-    return sheet.with_columns(concentration=levels, level=[]).doubting(
-        f"'{title}' is read as concentrations"
+    failures: list[tuple[str, InputError]] = []
+    for row in sheet.rows():
+        if not (file := _file(row)).name:
+            failures.append(("", row.error("the file is missing", "file")))
+            continue
+        name = (file.parent / _run_named(file.name)).as_posix()
+        if name in samples:  # neither row can be preferred
+            raise row.error(f"'{name}' is listed twice", "file")
+        samples[name], errors = reader.sample(row)
+        failures += [(name, error) for error in errors]
+    if failures and all(sample.unread for sample in samples.values()):
+        raise sheet.unclear(failures[0][1].cause, failures[0][1].place)
+    doubts: list[Note] = []  # first, as a question makes the notes needless
+    _with_doubts(sheet, samples, levels).tell_doubts(
+        doubts, "columns not used, as they name no target"
     )
+    _tell_failures(path, failures, notes)
+    notes += doubts
+    return _with_missing_amounts(samples, sheet, notes)
+
+
+def _file(row: Row) -> PureWindowsPath:
+    return PureWindowsPath(unguarded(row.text("file")))  # it understands both kinds of slash
 
 
 def _run_named(text: str) -> str:
     return without_vendor_suffix(run_name(PureWindowsPath(unguarded(text)).name))
 
 
-def _sample(row: sheets.Row, target_columns: list[str]) -> tuple[Sample, list[InputError]]:
-    """What can be read of a row, and an error for each field that cannot."""
-    errors: dict[str, InputError] = {}
+def _group(row: Row) -> str:
+    """A treatment can be "none", and a group "-" can stand beside a group "+"."""
+    text = row.text("group")
+    if text.casefold() == "none":
+        return text
+    if text == "-" and "+" in row.sheet.cells(row.sheet.columns["group"][0]):
+        return text
+    return row.name("group")
 
-    def value(meaning: str, parse: Callable[[str], T | None]) -> T | None:
-        try:
-            return row.value(meaning, parse)
-        except InputError as error:
-            errors["concentration" if meaning in target_columns else meaning] = error
-            return None
 
-    levels = [
-        (key.removeprefix("target "), value(key, parse_concentration)) for key in target_columns
+def _spelling_key(text: str) -> str:
+    return " ".join(text.casefold().split())
+
+
+def _usual_spellings(texts: list[str]) -> dict[str, str]:
+    """Names that differ only in case or spacing are one, and are written as most rows write it."""
+    usual: dict[str, str] = {}
+    for text, _ in Counter(texts).most_common():
+        usual.setdefault(_spelling_key(text), text)
+    return {text: usual[_spelling_key(text)] for text in texts}
+
+
+class _RowReader:
+    """Reads a row in the light of the whole sheet, which settles units, dates and spellings."""
+
+    def __init__(self, sheet: Sheet, levels: Collection[str]) -> None:
+        rows = sheet.rows()
+        self._levels = levels
+        self._concentration = MeasureColumn(sheet, "concentration", "unit")
+        self._by_target = {
+            meaning.removeprefix(TARGET): MeasureColumn(sheet, meaning, "unit")
+            for meaning in sheet.columns
+            if meaning.startswith(TARGET)
+        }
+        self._amount, self._time = MeasureColumn(sheet, "amount"), MeasureColumn(sheet, "time")
+        self._day_first = is_day_first(row.text("injected") for row in rows)
+        self._groups = _usual_spellings([_group(row) for row in rows])
+        self._specimens = _usual_spellings([row.name("specimen") for row in rows])
+        self._batches = _usual_spellings([row.name("batch") for row in rows])
+
+    def sample(self, row: Row) -> tuple[Sample, list[InputError]]:
+        """What can be read of a row, and an error for each field that cannot."""
+        errors: dict[str, InputError] = {}
+
+        def attempt(field: str, read: Callable[[Row], T | None]) -> T | None:
+            try:
+                return read(row)
+            except InputError as error:
+                errors.setdefault(field, error)
+                return None
+
+        def value(meaning: str, parse: Callable[[str], T | None], field: str = "") -> T | None:
+            return attempt(field or meaning, lambda _: row.value(meaning, parse))
+
+        sample = Sample(type=value("type", parse_sample_type) or "sample")
+        attempt("row", Row.require_fit)
+        if "row" not in errors:  # in such a row, any number may stand under the wrong header
+            general = attempt("concentration", self._concentration.read)
+            stated = {n: attempt("concentration", c.read) for n, c in self._by_target.items()}
+            own = {name: measure for name, measure in stated.items() if measure}
+            first = general or next(iter(own.values()), None)
+            unit = (
+                first.unit if first else normal_unit(row.text("unit")) or self._concentration.unit
+            )
+            amount, time = attempt("amount", self._amount.read), attempt("time", self._time.read)
+            dilution = value("dilution", parse_dilution) or 1.0
+            sample = replace(
+                sample,
+                day=row.name("day"),
+                group=self._groups[_group(row)],
+                order=value("order", parse_order),
+                concentration=general.value if general else None,
+                by_target=tuple((name, measure.value) for name, measure in own.items()),
+                unit=unit,
+                units=tuple((n, m.unit) for n, m in own.items() if m.unit not in ("", unit)),
+                dilution=dilution * (value("multiplier", parse_dilution, "dilution") or 1.0),
+                amount=amount.value if amount and amount.value else None,  # 0 is "not weighed"
+                level_name=level_among(row.name("level"), self._levels) or row.name("level"),
+                specimen=self._specimens[row.name("specimen")],
+                parent=_run_named(row.name("parent")),
+                unlabelled=parse_unlabelled(row.text("labelled")),
+                time=time.value if time else None,
+                injected_at=row.value("injected", partial(parse_time, day_first=self._day_first)),
+                batch=self._batches[row.name("batch")],
+                repeat_of=_run_named(row.name("repeat_of")),
+            )
+        if says_only_control(row.text("type")) and sample.group and not _states_level(sample):
+            sample = replace(sample, type="sample")
+        unread = tuple((field, f"{error.place}: {error.cause}") for field, error in errors.items())
+        return replace(sample, unread=unread), list(errors.values())
+
+
+def _states_level(sample: Sample) -> bool:
+    return sample.concentration is not None or bool(sample.by_target or sample.level_name)
+
+
+def _tell_failures(path: Path, failures: list[tuple[str, InputError]], notes: list[Note]) -> None:
+    for name, error in failures[:_MOST_NAMED]:
+        outcome = f"what depends on it in '{name}' is marked" if name else "the row is not used"
+        notes.append(Note(f"{error}; {outcome}", skipped=True))
+    if more := [name or error.place for name, error in failures[_MOST_NAMED:]]:
+        notes.append(Note(f"{path}: also not read whole: {listed(more, 200)}", skipped=True))
+
+
+def _with_missing_amounts(
+    samples: dict[str, Sample], sheet: Sheet, notes: list[Note]
+) -> dict[str, Sample]:
+    """A sample that alone is not divided by its weight would look like the others, and be wrong."""
+    weighed = {name: sample for name, sample in samples.items() if sample.type in _WEIGHED}
+    if not any(sample.amount for sample in weighed.values()):
+        return samples
+    cause = f"no value under '{sheet.title('amount')}', although other samples have one"
+    lacking = {
+        name: replace(sample, unread=(*sample.unread, ("amount", f"it has {cause}")))
+        for name, sample in weighed.items()
+        if sample.amount is None and not dict(sample.unread).keys() & {"amount", "row", "type"}
+    }
+    if lacking:
+        text = f"{sheet.source}: {cause}, so the results are marked: {listed(list(lacking), 200)}"
+        notes.append(Note(text, skipped=True))
+    return samples | lacking
+
+
+def _with_doubts(sheet: Sheet, samples: dict[str, Sample], levels: Collection[str]) -> Sheet:
+    sheet = _with_doubts_of_standards(sheet, samples, levels)
+    rows = [row for row in sheet.rows() if _file(row).name]  # one for each sample
+    for meaning, name_of in (("group", _group), ("specimen", lambda row: row.name("specimen"))):
+        spellings = _usual_spellings([name_of(row) for row in rows])
+        if merged := [f"'{t}' as '{usual}'" for t, usual in spellings.items() if t != usual]:
+            sheet = sheet.remarking(f"'{sheet.title(meaning)}' is read with {listed(merged, 20)}")
+    if vague := {row.text("group") for row in rows if row.text("group") and not _group(row)}:
+        sheet = sheet.remarking(f"runs of the group {listed(sorted(vague))} are in no group")
+    for row, sample in zip(rows, samples.values(), strict=True):
+        if says_only_control(row.text("type")) and not _states_level(sample):
+            reading = "a sample of its group" if sample.group else "a QC, and is in no group"
+            doubt = f"a run of the type '{row.text('type')}' is read as {reading}"
+            sheet = sheet.doubting(f"{doubt}; write Sample or QC to say which it is")
+            break
+    if any(re.fullmatch(r"1 ?: ?1", row.text("dilution")) for row in rows):
+        sheet = sheet.doubting("1:1 is read as undiluted; write 2 for one part in two")
+    if vague := {text for row in rows if is_labelled(text := row.name("labelled")) is None} - {""}:
+        doubt = f"runs with the tracer {listed(sorted(vague))} are taken to be labelled"
+        sheet = sheet.remarking(f"{doubt}; write 'unlabelled' for those that are not")
+    timed = {(s.group, s.time) for s in samples.values() if s.group and s.time is not None}
+    if len(timed) > len({group for group, _ in timed}):
+        remark = f"a group has runs of more than one '{sheet.title('time')}'"
+        sheet = sheet.remarking(f"{remark}; a comparison of whole groups pools those times")
+    return sheet
+
+
+def _with_doubts_of_standards(
+    sheet: Sheet, samples: dict[str, Sample], levels: Collection[str]
+) -> Sheet:
+    standards = {name: sample for name, sample in samples.items() if sample.type == "standard"}
+    lacking = [
+        name
+        for name, sample in standards.items()
+        if sample.concentration is None and not sample.by_target and sample.level_name not in levels
     ]
-    unit_in_header = re.search(r"[(\[](.+)[)\]]", row.sheet.title("concentration")[:100])
-    sample = Sample(
-        type=value("type", parse_sample_type) or "sample",
-        day=row.text("day"),
-        group=row.text("group"),
-        order=value("order", parse_order),
-        concentration=value("concentration", parse_concentration),
-        by_target=tuple((name, level) for name, level in levels if level is not None),
-        unit=row.text("unit") or (unit_in_header[1] if unit_in_header else ""),
-        dilution=value("dilution", parse_factor) or 1.0,
-        amount=value("amount", parse_factor),
-        level_name=row.text("level"),
-        specimen=row.text("specimen"),
-        parent=_run_named(row.text("parent")),
-        unlabelled=parse_unlabelled(row.text("labelled")),
-        time=row.value("time", parse_concentration),
-        injected_at=row.value("injected", parse_time),
-        batch=row.text("batch"),
-        repeat_of=_run_named(row.text("repeat_of")),
-    )
-    unread = tuple((field, f"{error.place}: {error.cause}") for field, error in errors.items())
-    return replace(sample, unread=unread), list(errors.values())
+    if standards and len(lacking) == len(standards):
+        doubt = "no standard has a concentration, so there will be no calibration"
+        if any(sample.amount for sample in standards.values()):
+            title = sheet.title("amount")
+            doubt += f"; '{title}' is read as the amount of material (or map concentration={title})"
+        return sheet.doubting(doubt)
+    if lacking:
+        return sheet.doubting(f"standards with no concentration are in no curve: {listed(lacking)}")
+    if not standards and any(s.concentration for s in samples.values() if s.type == "sample"):
+        return sheet.doubting("concentrations are given, but no run has the type Standard")
+    return sheet

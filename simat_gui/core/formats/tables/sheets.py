@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import takewhile
 from pathlib import Path
 from typing import TypeVar
 
 from simat_gui.core.formats.hints import Hints, Preview, UnclearError
-from simat_gui.core.formats.numbers import MAX_RT_MIN, parse_retention
+from simat_gui.core.formats.numbers import MAX_RT_MIN, is_missing, parse_retention
 from simat_gui.core.formats.tables.grids import Grid
+from simat_gui.core.formats.tables.table_writer import unguarded
 from simat_gui.core.model.library import name_key
 from simat_gui.core.model.messages import InputError, Note, listed, located
 
@@ -20,8 +20,8 @@ T = TypeVar("T")
 Headers = Mapping[str, str]
 
 _PREVIEW_ROWS, _PREVIEW_TITLE_ROWS = 12, 3
-_MOST_NOTES = 20
-_POINT_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_MOST_NOTES, _MOST_NAMES = 20, 200
+_POINT_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}(?!\d|[.,eE])")
 _SECTION = re.compile(r"\[[A-Za-z ]+\]")  # Shimadzu's exports go on with other tables
 _SUMMARIES = {"total", "totals", "grandtotal", "sum", "average", "mean"}
 
@@ -39,11 +39,24 @@ class Row:
     def text(self, meaning: str) -> str:
         return " ".join(self.texts(meaning)).strip()
 
+    def name(self, meaning: str) -> str:
+        """The text of a cell that names something; empty for a placeholder such as NA."""
+        text = unguarded(self.text(meaning))
+        return "" if is_missing(text) else text
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def require_fit(self) -> None:
+        if any(self.cells[len(self.sheet.header) :]):
+            advice = "put a name or number that holds a comma in quotes"
+            raise self.error(f"has more cells than the header; {advice}")
+
     def value(self, meaning: str, parse: Callable[[str], T]) -> T:
         text = self.text(meaning)
         try:
             is_time = meaning in ("rt", "from", "to")
-            if not is_time and _POINT_GROUPED.fullmatch(text) and self.sheet.has_decimal_commas:
+            if not is_time and _POINT_GROUPED.match(text) and self.sheet.has_decimal_commas:
                 raise ValueError(
                     f"this file has decimal commas, so '{text}' is unclear; remove the point"
                 )
@@ -67,7 +80,12 @@ class Sheet:
     units: dict[str, str]
     headers: Headers
     hints: Hints
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # the window asks about these
+    remarks: tuple[str, ...] = ()  # and only tells these
+    # Columns that could change a number and are not used, each with the reason.
+    unclear_columns: tuple[tuple[int, str], ...] = ()
+    answered: frozenset[int] = frozenset()  # columns whose meaning, or lack of one, the user gave
+    harmless: frozenset[int] = frozenset()  # unused columns that are known to change nothing
 
     @cached_property
     def header(self) -> list[str]:
@@ -78,10 +96,30 @@ class Sheet:
 
     @cached_property
     def body(self) -> list[tuple[int, list[str]]]:
-        def goes_on(row: tuple[int, list[str]]) -> bool:
-            return not (len(row[1]) == 1 < len(self.header) and _SECTION.fullmatch(row[1][0]))
+        """The rows under the header, up to the start of another table."""
+        rows = self.grid[self.header_row :]
+        for at, (line, cells) in enumerate(rows):
+            is_section = len(cells) == 1 < len(self.header) and _SECTION.fullmatch(cells[0])
+            after_gap = at > 0 and line > rows[at - 1][0] + 1
+            if is_section or (after_gap and self._is_another_header(cells)):
+                return rows[:at]
+        return rows
 
-        return list(takewhile(goes_on, self.grid[self.header_row :]))
+    def _is_another_header(self, cells: list[str]) -> bool:
+        starts_alike = bool(self.header_row and cells[0]) and cells[0] == self.header[0]
+        return starts_alike and cells != self.header and not re.search(r"\d", "".join(cells))
+
+    def cells(self, column: int) -> list[str]:
+        """Those of a column that hold a value."""
+        own = (cells[column] for _, cells in self._data if column < len(cells))
+        return [cell for cell in own if cell and not is_missing(cell)]
+
+    def free_columns(self) -> list[int]:
+        """Those that hold something, and of which nothing has been decided."""
+        decided = {column for columns in self.columns.values() for column in columns}
+        decided |= self.answered | self.harmless | dict(self.unclear_columns).keys()
+        filled = {column for _, cells in self.body for column, cell in enumerate(cells) if cell}
+        return sorted((filled - decided).intersection(range(len(self.header))))
 
     def title(self, meaning: str) -> str:
         """The header of a meaning's first column; empty if it has none."""
@@ -97,8 +135,20 @@ class Sheet:
                 parse(row.text(meaning))
         except ValueError as error:
             doubt = f"'{self.title(meaning)}' is not used, as {error}"
-            return self.with_columns(**{meaning: []}).doubting(doubt)
+            return self.without(*self.columns.get(meaning, [])).doubting(doubt)
         return self
+
+    def without(self, *columns: int) -> "Sheet":
+        """With these columns unused, as they change nothing."""
+        kept = {m: [c for c in own if c not in columns] for m, own in self.columns.items()}
+        return replace(self.with_columns(**kept), harmless=self.harmless.union(columns))
+
+    def with_unclear(self, column: int, reason: str) -> "Sheet":
+        unclear = (*self.unclear_columns, (column, reason))
+        return replace(self.without(column), harmless=self.harmless, unclear_columns=unclear)
+
+    def remarking(self, remark: str) -> "Sheet":
+        return replace(self, remarks=(*self.remarks, remark))
 
     def doubting(self, doubt: str) -> "Sheet":
         return replace(self, doubts=(*self.doubts, doubt))
@@ -116,8 +166,12 @@ class Sheet:
 
     def rows(self) -> list[Row]:
         """Without repeated headers, and without the totals that a spreadsheet adds."""
+        return [Row(self, line, cells) for line, cells in self._data]
+
+    @cached_property
+    def _data(self) -> list[tuple[int, list[str]]]:
         return [
-            Row(self, line, cells)
+            (line, cells)
             for line, cells in self.body
             if cells != self.header and name_key(next(filter(None, cells))[:20]) not in _SUMMARIES
         ]
@@ -130,9 +184,7 @@ class Sheet:
         values, failures = [], []
         for row in self.rows():
             try:
-                if any(row.cells[len(self.header) :]):
-                    advice = "put a name or number that holds a comma in quotes"
-                    raise row.error(f"has more cells than the header; {advice}")
+                row.require_fit()
                 values.append(read(row))
             except InputError as error:
                 failures.append((row.text(label)[:80], error))
@@ -142,7 +194,7 @@ class Sheet:
             f"{error}; {repr(name) if name else 'the row'} is left out" for name, error in failures
         ]
         if names := [name or error.place for name, error in failures[_MOST_NOTES:]]:
-            texts[_MOST_NOTES:] = [f"{self.source}: also left out: {listed(names, 200)}"]
+            texts[_MOST_NOTES:] = [f"{self.source}: also left out: {listed(names, _MOST_NAMES)}"]
         (notes if notes is not None else []).extend(Note(text, skipped=True) for text in texts)
         return values
 
@@ -165,22 +217,27 @@ class Sheet:
 
         return minutes
 
-    def unused_headers(self) -> list[str]:
-        """Of the columns that hold something."""
-        used = {column for columns in self.columns.values() for column in columns}
-        filled = {column for _, cells in self.body for column, cell in enumerate(cells) if cell}
-        unused = sorted((filled - used).intersection(range(len(self.header))))
-        return [self.header[column] or f"column {column + 1}" for column in unused]
+    def heading(self, column: int) -> str:
+        return self.header[column] or f"column {column + 1}"
 
     def tell_doubts(self, notes: list[Note], unused: str = "columns not used") -> None:
         """What is not surely understood is shown: as notes, or as a question if one may be asked."""
-        names = self.unused_headers()
-        doubts = [*self.doubts, *[f"{unused}: {listed(names)}"] * bool(names)]
-        if doubts and self.hints.ask:
-            raise self.unclear("; ".join(doubts))
-        notes += [Note(located(self.source, doubt, "header")) for doubt in doubts]
+        unclear = [
+            f"'{self.heading(column)}' could change the results, and is not used: {reason}"
+            for column, reason in self.unclear_columns
+        ]
+        doubts = list(self.doubts)
+        if names := [self.heading(column) for column in self.free_columns()]:
+            doubts.append(f"{unused}: {listed(names, _MOST_NAMES)}")
+        if self.hints.ask and (unclear or doubts):
+            raise self.unclear(".\n".join((*unclear, *doubts)))
+        advice = f"say what it is with --{self.hints.kind}-map, or in the window's preview"
+        texts = [f"{sentence}; {advice}" for sentence in unclear]
+        notes += [Note(located(self.source, t, "header")) for t in (*texts, *doubts, *self.remarks)]
+        if log := self.hints.log:
+            log.unclear += [f"{self.source.name}: the column {sentence}." for sentence in unclear]
 
-    def unclear(self, cause: str) -> UnclearError:
+    def unclear(self, cause: str, place: str = "header") -> UnclearError:
         above = max(self.header_row - 1 - _PREVIEW_TITLE_ROWS, 0)
         preview = Preview(
             [cells for _, cells in self.grid[above : above + _PREVIEW_ROWS]],
@@ -189,5 +246,6 @@ class Sheet:
             self.header_row - above,
             above,
             list(dict.fromkeys(filter(None, (self.grid.sheet, *self.grid.sheets)))),
+            [column for column, _ in self.unclear_columns],
         )
-        return UnclearError(self.source, cause, "header", self.hints.kind, preview)
+        return UnclearError(self.source, cause, place, self.hints.kind, preview)

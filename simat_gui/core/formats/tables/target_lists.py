@@ -1,4 +1,4 @@
-"""Target lists: SIMAT's text table, a sheet with a name column, or MSL and MSP records."""
+"""Target lists: SIMAT's text table, a sheet, ChemStation's report, or MSL and MSP records."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ from simat_gui.core.formats.numbers import (
     parse_ion_count,
     parse_ions,
 )
-from simat_gui.core.formats.tables import headers
+from simat_gui.core.formats.tables import headers, quantitation_report
 from simat_gui.core.formats.tables.grids import read_grids, text_grids
 from simat_gui.core.formats.tables.table_writer import Cell, Table, write_csv, write_xlsx
 from simat_gui.core.formats.tables.target_sheets import HEADERS, targets_of
@@ -31,7 +31,7 @@ _SIMAT_LINE = re.compile(
     re.IGNORECASE,
 )
 _RARE_COLUMNS: dict[str, Callable[[Target], Cell]] = {
-    "Role": lambda t: t.role * (t.role != "analyte"),
+    "Role": lambda t: "" if t.role == "analyte" else t.role,
     "Spiked": lambda t: t.spiked,
     "Reporting limit": lambda t: t.reporting_limit,
     "Sum": lambda t: "; ".join(t.sums),
@@ -54,6 +54,8 @@ def read_targets(path: Path, notes: list[Note], hints: Hints = NO_HINTS) -> list
         targets = [
             target_of(compound) for compound in parse_compounds(text, path, Report(notes), hints)
         ]
+    elif quantitation_report.is_report(text):
+        targets = quantitation_report.targets_of(text, path, notes)
     elif sum(bool(re.match(r"(?i)name\s+[^\s,;]", line)) for _, line in lines) > len(lines) / 2:
         targets = _from_simat_lines(lines, path, notes)
     else:

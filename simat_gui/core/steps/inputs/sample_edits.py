@@ -1,6 +1,6 @@
 """Changes to what the runs are: their types, levels and groups."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.run import RunEntry
 from simat_gui.core.model.sample import Sample
+from simat_gui.core.steps.inputs import reading
 
 
 def set_samples(project: Project, samples: dict[str, Sample]) -> Project:
@@ -26,21 +27,28 @@ def set_levels(
 ) -> Project:
     """Give the method a table of levels, so that a standard needs only its level's name."""
     names = [target.name for target in project.targets]
-    return project.with_method(levels=read_levels(Path(path), names, report.notes, hints))
+    hints = reading.with_memory(hints, project)
+    levels = read_levels(Path(path), names, report.notes, hints)
+    project = reading.with_column_log(project, hints, path, reading.TABLE_OF_LEVELS)
+    return project.with_method(levels=levels)
 
 
 def apply_sample_sheet(
     project: Project, path: str | Path, report: Report, hints: Hints = NO_HINTS
 ) -> Project:
     """Describe the project's runs by a sample sheet, and name what does not match."""
-    sheet = _read(project, Path(path), report, hints)
+    project, sheet = _read(project, Path(path), report, hints)
     samples, strangers = _matched(project.runs, sheet, path)
     if not samples:
         raise InputError(path, f"names none of the runs; it lists {listed(strangers) or 'nothing'}")
     if strangers:
         report.warn(f"{path}: listed, but not among the runs: {listed(strangers, 20)}.")
-    if unlisted := [run.name for run in project.runs if run.name not in samples]:
-        report.warn(f"{path}: runs that it does not list: {listed(unlisted, 20)}.")
+    if unlisted := [run for run in project.runs if run.name not in samples]:
+        names = listed([run.name for run in unlisted], 20)
+        marked = _as_unlisted(unlisted, sheet.values())
+        outcome = " Their dilutions and amounts are unknown, so they are marked." if marked else ""
+        report.warn(f"{path}: runs that it does not list: {names}.{outcome}")
+        samples |= marked
     awaited = tuple((file, sheet[file]) for file in strangers)
     return set_samples(project, samples).with_batch(awaited=awaited)
 
@@ -49,22 +57,46 @@ def await_sample_sheet(
     project: Project, path: str | Path, report: Report, hints: Hints = NO_HINTS
 ) -> Project:
     """Take the sheet of a sequence that is still running, whose runs need not be there yet."""
-    sheet = _read(project, Path(path), report, hints)
+    project, sheet = _read(project, Path(path), report, hints)
     return with_awaited(project.with_batch(awaited=tuple(sheet.items())))
 
 
-def with_awaited(project: Project) -> Project:
-    """Describe the runs that a sheet listed before they came."""
+def with_awaited(project: Project, new: Collection[str] = ()) -> Project:
+    """Describe the runs that a sheet listed before they came. `new` are those that just came."""
     sheet = dict(project.batch.awaited)
     samples, strangers = _matched(project.runs, sheet, "The sample sheet")
+    if sheet:
+        unlisted = [run for run in project.runs if run.name in new and run.name not in samples]
+        earlier = (run.sample for run in project.runs if run.name not in new)
+        samples |= _as_unlisted(unlisted, [*sheet.values(), *earlier])
     return set_samples(project, samples).with_batch(awaited=tuple((f, sheet[f]) for f in strangers))
 
 
-def _read(project: Project, path: Path, report: Report, hints: Hints) -> dict[str, Sample]:
-    targets, levels = (
-        [one.name for one in own] for own in (project.targets, project.method.levels)
+def _as_unlisted(runs: Sequence[RunEntry], listed_samples: Iterable[Sample]) -> dict[str, Sample]:
+    """Where a sheet gives dilutions or amounts, a run that it leaves out may have had one too."""
+
+    def has_factor(sample: Sample) -> bool:
+        return sample.dilution != 1 or sample.amount is not None
+
+    if not any(map(has_factor, listed_samples)):
+        return {}
+    unread = {"unlisted": "the sample sheet gives dilutions or amounts, and does not list this run"}
+    return {
+        run.name: replace(run.sample, unread=tuple((dict(run.sample.unread) | unread).items()))
+        for run in runs
+        if not has_factor(run.sample)
+    }
+
+
+def _read(
+    project: Project, path: Path, report: Report, hints: Hints
+) -> tuple[Project, dict[str, Sample]]:
+    targets, levels, runs = (
+        [one.name for one in own] for own in (project.targets, project.method.levels, project.runs)
     )
-    return read_samples(path, targets, report.notes, hints, levels)
+    hints = reading.with_memory(hints, project)
+    sheet = read_samples(path, targets, report.notes, hints, levels, runs)
+    return reading.with_column_log(project, hints, path, reading.SAMPLE_SHEET), sheet
 
 
 def _matched(

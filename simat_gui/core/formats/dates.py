@@ -1,0 +1,81 @@
+"""Dates and times of injection. One that could mean two days is never read."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime
+
+from simat_gui.core.formats.numbers import is_missing
+
+MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_CLOCK = re.compile(
+    r"(?<![\d:])(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?"
+    r"(?: ?(?:z|utc|gmt|[+-]\d\d:?\d\d))?"
+)
+_NUMERIC_DAY = re.compile(r"(\d{1,4})([./-]) ?(\d\d?)\2 ?(\d{1,4})")
+_LAST_CENTURY_FROM = 80
+
+
+def has_clock(text: str) -> bool:
+    return bool(_CLOCK.search(text.lower()))
+
+
+def is_day_first(texts: Iterable[str]) -> bool | None:
+    """What a column's dates such as 14/03/2026 show of the others; None if nothing, or both."""
+    orders = set()
+    for text in texts:
+        if (found := _NUMERIC_DAY.search(text)) and len(found[1]) <= 2:
+            if int(found[1]) > len(MONTHS):
+                orders.add(True)
+            elif int(found[3]) > len(MONTHS):
+                orders.add(False)
+    return orders.pop() if len(orders) == 1 else None
+
+
+def parse_time(text: str, day_first: bool | None = None) -> str:
+    """As ISO 8601. 03/04/2026 is in March in one country and in April in another.
+
+    >>> parse_time("3/14/2026 2:30 PM"), parse_time("03/04/2026 14:30", day_first=True)
+    ('2026-03-14T14:30:00', '2026-04-03T14:30:00')
+    """
+    if is_missing(text):
+        return ""
+    with suppress(ValueError):
+        return datetime.fromisoformat(text).replace(tzinfo=None).isoformat()
+    lower = " ".join(text[:100].lower().split())
+    with suppress(ValueError):
+        if clock := _CLOCK.search(lower):
+            hour = int(clock[1])
+            if clock[4]:
+                hour = hour % 12 + (12 if clock[4] == "p" else 0)
+            rest = f"{lower[: clock.start()]} {lower[clock.end() :]}".strip(" ,t")
+            year, month, day = _day(rest, day_first)
+            return datetime(year, month, day, hour, int(clock[2]), int(clock[3] or 0)).isoformat()
+    raise ValueError(f"'{text}' must be written like 2026-03-04 14:30")
+
+
+def _day(text: str, day_first: bool | None) -> tuple[int, int, int]:
+    if named := [word[:3] for word in re.findall("[a-z]+", text) if word[:3] in MONTHS]:
+        day, year = re.findall(r"\d+", text)
+        if len(day) == 4:
+            day, year = year, day
+        return full_year(int(year)), MONTHS.index(named[0]) + 1, int(day)
+    if not (found := _NUMERIC_DAY.fullmatch(text)):
+        raise ValueError(text)
+    first, second, last = int(found[1]), int(found[3]), int(found[4])
+    if len(found[1]) == 4:
+        return first, second, last
+    if day_first is None:
+        day_first = is_day_first([text])
+    # No country puts the month first when it writes a date with points.
+    if day_first or (day_first is None and (found[2] == "." or first == second)):
+        return full_year(last), second, first
+    if day_first is None:
+        raise ValueError(text)
+    return full_year(last), first, second
+
+
+def full_year(year: int) -> int:
+    if year >= 100:
+        return year
+    return year + (1900 if year >= _LAST_CENTURY_FROM else 2000)

@@ -1,0 +1,65 @@
+"""Which internal standard serves each target of a list."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from simat_gui.core.formats.tables.headers import header_key
+from simat_gui.core.formats.tables.sheets import Row, Sheet
+from simat_gui.core.formats.tables.target_columns import parse_amount
+from simat_gui.core.model.library import name_key
+from simat_gui.core.model.messages import listed
+from simat_gui.core.model.target import Target
+
+_NUMBERING = "", "id", "no", "nr", "number", "peak", "index", "compoundid", "compoundno"
+
+
+def with_internal_standards(
+    sheet: Sheet, entries: Sequence[tuple[Row, Target]]
+) -> tuple[Sheet, list[Target]]:
+    """A list names each target's standard, or gives its number, or puts both in one group."""
+    names = {target.name for _, target in entries}
+    by_key = {name_key(name): name for name in names}
+    standards = [(row, t) for row, t in entries if t.role == "internal standard"]
+    by_number = _by_number(sheet, entries, standards)
+    only = ""
+    assigning = sheet.columns.keys() & {"internal_standard", "istd_group"}
+    if len(standards) == 1 and "istd_flag" in sheet.columns and not assigning:
+        only = standards[0][1].name
+        sheet = sheet.doubting(f"'{only}' is taken as the internal standard of every target")
+    targets, unserved = [], []
+    for row, target in entries:
+        name, number = target.internal_standard, row.name("istd_group").lstrip("0")
+        if name not in names:
+            name = by_key.get(name_key(name), name) if name else ""
+        if not name and target.role != "internal standard":
+            name = by_number.get(number, only)
+            if number and not name:
+                unserved.append(target.name)
+        targets.append(replace(target, internal_standard="" if name == target.name else name))
+    # Some programs put every compound in group 1 although the method has no internal standard.
+    if unserved and (standards or "role" not in sheet.columns):
+        reason = f"it points to no single internal standard for {listed(unserved, 20)}"
+        sheet = sheet.with_unclear(sheet.columns["istd_group"][0], reason)
+    serving = {target.internal_standard for target in targets}
+    if standards and serving == {""} and not unserved:
+        idle = listed([target.name for _, target in standards])
+        sheet = sheet.remarking(f"no target names {idle} as its internal standard")
+    for at, ((row, _), target) in enumerate(zip(entries, targets, strict=True)):
+        if target.spiked is None and (target.role != "analyte" or target.name in serving):
+            targets[at] = replace(target, spiked=parse_amount(row.text("istd_amount")))
+    return sheet, targets
+
+
+def _by_number(
+    sheet: Sheet, entries: Sequence[tuple[Row, Target]], standards: Sequence[tuple[Row, Target]]
+) -> dict[str, str]:
+    """The standard of each group; or, if the standards are in no groups, of each row's number."""
+    groups: dict[str, set[str]] = {}
+    for row, target in standards:
+        if number := row.name("istd_group").lstrip("0"):
+            groups.setdefault(number, set()).add(target.name)
+    by_rows = not groups and "group" not in header_key(sheet.title("istd_group"))
+    if by_rows and header_key(sheet.header[0]) in _NUMBERING:
+        for row, target in standards or entries:
+            groups.setdefault(row.cell(0).lstrip("0"), set()).add(target.name)
+    return {number: own.pop() for number, own in groups.items() if number and len(own) == 1}

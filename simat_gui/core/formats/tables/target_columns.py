@@ -1,0 +1,224 @@
+"""What each column of a target list means."""
+
+import re
+from collections.abc import Callable
+
+from simat_gui.core.formats.numbers import is_missing, is_number, parse_within
+from simat_gui.core.formats.tables import headers
+from simat_gui.core.formats.tables.headers import has_word, header_key, words_of
+from simat_gui.core.formats.tables.sheets import Sheet
+from simat_gui.core.model.target import Role
+from simat_gui.core.tracing.formulas import DERIVATIVES
+
+_ION = r"(?:ions?|mass(?:es)?|mz|peaks?)"
+_QUALIFIER = (
+    r"(?:qualifiers?|qual|qualifying|qualification|ql|q|confirming|confirmation|confirm|conf)"
+)
+HEADERS = {
+    "name": headers.NAME_HEADER,
+    "rt": headers.RT_HEADER,
+    "method_rt": "stdrettime",  # Shimadzu's; its Ret.Time is only what one run had
+    "ri": headers.RI_HEADER,
+    "quantifier": rf"(quantifier|quant|quan|quantitation|quantification|qf){_ION}{{0,2}}"
+    rf"|(target|tgt|quantitative|main|base|primary(characteristic)?){_ION}{{1,2}}"
+    rf"|(mass|mz)0|{_ION}?m0{_ION}?",
+    "qualifiers": rf"{_QUALIFIER}\d*{_ION}?\d*(mz)?"
+    rf"|(ref|reference|secondary(characteristic)?)\d*{_ION}\d*(mz)?",
+    "ions": r"(sim|monitored|characteristic|selected|fragment)?(ions?|mass(es)?|mz)\d*(mz|range)?",
+    "precursor": "precursor(ion|mz|mass)(mz)?",
+    "product": "product(ion|mz|mass)(mz)?",
+    "ion_role": "quantitative",  # in a list with a row for each ion
+    "label_type": "(isotope)?labeltype",
+    "ratios": rf"({_QUALIFIER}|ref)\d*{_ION}?\d*(ratio|abundance)?(pct|percent)|refion\dsetratio",
+    "intensities": r"(reference|relative)?intensities(pct)?",
+    "ion_ratio": r"(rel|relative|target|ion|expected|library)?(intensity|abundance|ratio)(pct)?",
+    "ion_count": r"numberofions|numions|nions|noofions|numfrag|ioncount",
+    "window": r"(rt)?window",
+    "internal_standard": r"internalstandard|istd|is",
+    "istd_flag": "istdflag",
+    "istd_group": "istdgroup",
+    "tolerance": r"ratiotolerance(pct|percent)?",
+    "tolerance_mode": r"(ratio|tolerance|ratiotolerance)mode",
+    "role": "role|compoundtype",
+    "spiked": "spiked(amount|conc|concentration)?|spikeamount",
+    "istd_amount": "istdconc(entration)?",
+    "reporting_limit": "reportinglimit|rl|lloq",
+    "sums": "sums?|partof",
+    "end": "rangeend",
+    "curve_of": "curveof",
+    "relative_response": "relativeresponse(factor)?|rrf",
+    "pure_ratio": "pureratio",
+    "label_ratio": "labelratio",
+    "formula": "(fragment|ion|fragmention|chemical|molecular|sum|metabolite|elemental)?formula"
+    "|elementalcomposition",
+    "derivative": "deriv(ative|ati[sz]ation)?(formula|groups?|agent|reagent)?",
+    "loss": "loss|neutralloss",
+    "labelled_atoms": "(n|num|no|numberof|noof|max)?((label(l?ed|l?able)?|tracer)(atoms|positions|carbons|c)"
+    "|(backbone|skeleton)?(carbons|carbonatoms|catoms|carbonpositions))",
+    **{group: group for group in DERIVATIVES},
+}
+SEVERAL = "qualifiers", "ions", "ratios"
+_ROLES: dict[Role, str] = {
+    "analyte": "analyte|target(compound|analyte)?|tgt|native|compound|t",
+    "internal standard": "(internal|int)(standard|std)|istd|is|i",
+    "surrogate": "surrogate(standard)?|surr|sur|systemmonitoring(compound)?|smc|s",
+}
+_YES, _NO = "true|yes|y|x|1", "false|no|n|0"
+_QUANTIFIER_ROW = r"quant?\w*|target(peak|ion)|primary"
+_QUALIFIER_ROW = r"(qual|conf|ref|secondary)\w*"
+_INTERNAL_STANDARD = r"\b(istds?|is|i s|(internal|int|intern\w*) ?(standards?|stds?))\b"
+_FACTORS = r"multipl\w*|mult|dil|dilution|factor|rf|purity|correction"
+
+
+def parse_role(text: str) -> Role:
+    if is_missing(text):
+        return "analyte"
+    for role, pattern in _ROLES.items():
+        if re.fullmatch(rf"({pattern})\d*", header_key(text)):
+            return role
+    raise ValueError(f"'{text}' must be analyte, internal standard or surrogate")
+
+
+def parse_amount(text: str) -> float | None:
+    return parse_within(text, 0, 1e12) or None
+
+
+def is_yes(text: str) -> bool:
+    return bool(re.fullmatch(_YES, header_key(text)))
+
+
+def marks_quantifier(text: str) -> bool:
+    return bool(re.fullmatch(f"{_YES}|{_QUANTIFIER_ROW}|target", header_key(text)))
+
+
+def settled_columns(sheet: Sheet) -> Sheet:
+    sheet = _with_ions(_with_transitions(_with_ion_roles(sheet)))
+    if "method_rt" in sheet.columns and "rt" not in sheet.hints.columns:
+        sheet = sheet.with_columns(rt=sheet.columns["method_rt"], method_rt=[])
+    sheet = _with_internal_standards(sheet.if_readable("role", parse_role))
+    sheet = sheet.if_readable("reporting_limit", parse_amount)
+    if "formula" not in sheet.columns and "label" not in header_key(sheet.title("labelled_atoms")):
+        sheet = sheet.with_columns(labelled_atoms=[])  # a count of carbons, and no tracer study
+    if "labelled_atoms" not in sheet.columns:  # then a formula is the compound's, and of no use
+        unused = ("formula", "derivative", "loss", *DERIVATIVES)
+        sheet = sheet.with_columns(**{meaning: [] for meaning in unused})
+    for column in sheet.free_columns():
+        cells = sheet.cells(column)
+        if "formula" in sheet.columns and _all_are(cells, r"m\d*") and "loss" not in sheet.columns:
+            sheet = sheet.with_columns(loss=[column])
+        elif has_word(words_of(sheet.header[column]), _FACTORS) and any(map(_is_factor, cells)):
+            sheet = sheet.with_unclear(column, "results may have to be multiplied or divided by it")
+    return sheet
+
+
+def _is_factor(cell: str) -> bool:
+    return is_number(cell) and float(cell.replace(",", ".")) not in (0, 1)
+
+
+def _all_are(cells: list[str], pattern: str) -> bool:
+    return bool(cells) and all(re.fullmatch(pattern, header_key(cell)) for cell in cells)
+
+
+def _with_ion_roles(sheet: Sheet) -> Sheet:
+    """In a list with a row for each ion, the column that says which row is the quantifier."""
+    for column in (*sheet.columns.get("quantifier", []), *sheet.free_columns()):
+        cells, words = sheet.cells(column), words_of(sheet.header[column])
+        flags = has_word(words, r"quant?\w*") and _all_are(cells, f"{_YES}|{_NO}")
+        named = _all_are(cells, f"{_QUANTIFIER_ROW}|{_QUALIFIER_ROW}|target")
+        if "ion_role" not in sheet.columns and (flags or (named and not _all_are(cells, "target"))):
+            sheet = sheet.without(column).with_columns(ion_role=[column])
+    return sheet
+
+
+def _with_transitions(sheet: Sheet) -> Sheet:
+    """Programs for MS/MS write a SIM ion as the precursor, as the product, or as both."""
+    both = [*sheet.columns.get("precursor", []), *sheet.columns.get("product", [])]
+    filled = [column for column in both if set(sheet.cells(column)) - {"0"}]
+    if any(len({row.cell(c) for c in filled} - {"", "0"}) > 1 for row in sheet.rows()):
+        raise sheet.unclear("its precursor and product ions differ, as in MS/MS and not in SIM")
+    sheet = sheet.without(*both)
+    if filled and not sheet.columns.keys() & {"quantifier", "ions"}:
+        return sheet.with_columns(ions=filled)
+    return sheet
+
+
+def _with_ions(sheet: Sheet) -> Sheet:
+    """Decide which column holds the quantifier. A qualifier never becomes it unnoticed."""
+    ions, qualifiers = (sheet.columns.get(meaning, []) for meaning in ("ions", "qualifiers"))
+    masses = [c for c in ions if header_key(sheet.header[c]) == "mass" and c not in sheet.answered]
+    if masses and ("quantifier" in sheet.columns or masses != ions):
+        ions = [column for column in ions if column not in masses]
+        sheet = sheet.with_columns(ions=ions).doubting(
+            "'Mass' is taken for a molecular mass, not an ion"
+        )
+    # ChemStation's QIon, with no number after it, is the quantifier.
+    q_ion = [
+        column for column in qualifiers if header_key(sheet.header[column]) in ("qion", "qmass")
+    ]
+    if q_ion and not ions and "quantifier" not in sheet.columns:
+        qualifiers = [column for column in qualifiers if column != q_ion[0]]
+        sheet = sheet.with_columns(quantifier=q_ion[:1], qualifiers=qualifiers)
+    if "quantifier" not in sheet.columns and (ions or qualifiers):
+        first = sheet.header[(ions or qualifiers)[0]]
+        if not ions or re.search(r"[2-9]", first):
+            if sheet.free_columns():
+                raise sheet.unclear(f"no column is headed Quantifier, and '{first}' is a qualifier")
+            sheet = sheet.doubting(f"no column is headed Quantifier, so '{first}' is taken for it")
+    if len(sheet.columns.get("ratios", [])) != len(qualifiers) or "intensities" in sheet.columns:
+        sheet = sheet.with_columns(ratios=[])  # they cannot be paired with their ions
+    if not has_a_row_for_each_ion(sheet):
+        sheet = sheet.with_columns(ion_ratio=[], label_type=[])
+    return sheet
+
+
+def has_a_row_for_each_ion(sheet: Sheet) -> bool:
+    if "qualifiers" in sheet.columns or {"quantifier", "ions"} <= sheet.columns.keys():
+        return False
+    cells = [set(row.texts("quantifier") + row.texts("ions")) - {""} for row in sheet.rows()]
+    names = [row.text("name") for row in sheet.rows()]
+    single = all(len(own) <= 1 and all(map(is_number, own)) for own in cells)
+    return single and any(cells) and (len(set(names)) < len(names) or "" in names[1:])
+
+
+def _with_internal_standards(sheet: Sheet) -> Sheet:
+    """A column about internal standards is told by its cells: names, yes and no, or groups."""
+    for column in sheet.free_columns() if "role" not in sheet.columns else ():
+        if has_word(words_of(sheet.header[column]), "type|kind|category|class|function|role"):
+            cells = sheet.cells(column)
+            if cells and all(_is_readable(parse_role, cell) for cell in cells):
+                sheet = sheet.with_columns(role=[column])
+                break
+    stated = [c for c in sheet.columns.get("internal_standard", []) if c not in sheet.answered]
+    names = {header_key(row.text("name")) for row in sheet.rows()}
+    for column in (*stated, *sheet.free_columns()):
+        words, cells = words_of(sheet.header[column]), sheet.cells(column)
+        if column not in stated and not re.search(_INTERNAL_STANDARD, " ".join(words)):
+            continue
+        if not cells or has_word(words, "area|height|response|resp|rt|time|mz|ion|mass|ratio"):
+            meaning = "internal_standard" if column in stated else ""
+        elif has_word(words, r"conc\w*|amount|amt"):
+            meaning = "istd_amount"
+        elif any(header_key(cell) in names for cell in cells):
+            meaning = "internal_standard"
+        elif has_word(words, "group|grp|no|number|id|ref|index") or "#" in sheet.header[column]:
+            meaning = "istd_group" if all(len(cell) <= 3 for cell in cells) else "internal_standard"
+        elif _all_are(cells, f"{_YES}|{_NO}|istd|is"):
+            meaning = "istd_flag"
+        elif all(map(is_number, cells)):
+            meaning = "istd_group"
+        else:
+            meaning = "internal_standard"
+        sheet = sheet.without(column)
+        if meaning in sheet.columns:
+            sheet = sheet.with_unclear(column, f"'{sheet.title(meaning)}' is read in its place")
+        elif meaning:
+            sheet = sheet.with_columns(**{meaning: [column]})
+    return sheet.if_readable("istd_amount", parse_amount)
+
+
+def _is_readable(parse: Callable[[str], object], text: str) -> bool:
+    try:
+        parse(text)
+    except ValueError:
+        return False
+    return True
