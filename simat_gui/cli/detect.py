@@ -11,8 +11,10 @@ from simat_gui.core.steps.method.detecting import MOST_TARGETS, detect, export_d
 
 def run(args: argparse.Namespace, report: Report) -> str:
     project = start_session(args, report).project
-    peaks = detect(project, report, int(min(args.most or MOST_TARGETS, MAX_TARGETS)))
+    peaks = detect(
+        project, report, int(min(args.most or MOST_TARGETS, MAX_TARGETS)), args.acquisition
+    )
     export_detected(peaks, args.out)
     mark_simulated(project, args.out)
     wanted = sum(peak.wanted for peak in peaks)
-    return f"{counted(wanted, 'target')}, and {len(peaks) - wanted:,} fainter peaks: {args.out}"
+    return f"{counted(wanted, 'target')}, and {len(peaks) - wanted:,} other peaks: {args.out}"

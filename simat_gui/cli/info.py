@@ -7,6 +7,7 @@ from typing import Any
 
 from simat_gui.core.formats.hints import Hints
 from simat_gui.core.formats.libraries.library_files import read_compounds
+from simat_gui.core.formats.runs.acquisition_methods import is_acquisition_method, read_sim_groups
 from simat_gui.core.formats.runs.run_files import read_run
 from simat_gui.core.model.messages import InputError, Report, counted
 from simat_gui.core.model.spectrum import mz_text
@@ -19,6 +20,18 @@ def run(args: argparse.Namespace, report: Report) -> str:
 
 
 def _facts(path: Path, report: Report, hints: Hints) -> dict[str, Any]:
+    if is_acquisition_method(path):
+        segments = [
+            {
+                "start_min": g.segment.start_min,
+                "mz": g.segment.mz,
+                "name": g.name,
+                "dwell_ms": g.segment.dwell_ms,
+                "labels": g.labels,
+            }
+            for g in read_sim_groups(path, report.notes)
+        ]
+        return {"kind": "method", "segments": segments}
     if holds_library(path):
         compounds = [
             {"name": c.name, "rt_min": c.rt_min, "ri": c.ri, "peaks": len(c.spectrum.mz)}
@@ -26,7 +39,7 @@ def _facts(path: Path, report: Report, hints: Hints) -> dict[str, Any]:
         ]
         return {"kind": "library", "compounds": compounds}
     if kind_of(path) != "run":
-        raise InputError(path, "is neither a run nor a spectral library")
+        raise InputError(path, "is neither a run nor a spectral library, nor an acquisition method")
     run = read_run(path)
     return {
         "kind": "run",
@@ -43,6 +56,12 @@ def _facts(path: Path, report: Report, hints: Hints) -> dict[str, Any]:
 
 
 def _in_words(path: Path, facts: dict[str, Any]) -> list[str]:
+    if facts["kind"] == "method":
+        lines = [f"{path}: an acquisition method of {counted(len(facts['segments']), 'SIM group')}"]
+        for group in facts["segments"]:
+            ions = " ".join(map(mz_text, group["mz"]))
+            lines.append(f"  from {group['start_min']:7.3f} min: m/z {ions}  {group['name']}")
+        return lines
     if facts["kind"] == "library":
         compounds = facts["compounds"]
         rt, ri = (
@@ -55,7 +74,7 @@ def _in_words(path: Path, facts: dict[str, Any]) -> list[str]:
         facts["mode"], "apex-list"
     )
     lines = [
-        f"{path}: {'simulated ' * facts['simulated']}{mode} run, {counted(facts['scans'], 'scan')}"
+        f"{path}: {'simulated ' if facts['simulated'] else ''}{mode} run, {counted(facts['scans'], 'scan')}"
         f" from {facts['first_min']:.2f} to {facts['last_min']:.2f} min"
     ]
     for segment in facts["segments"]:

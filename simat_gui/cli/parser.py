@@ -18,10 +18,10 @@ from simat_gui.core.model.settings import (
 
 COMMANDS = {
     "demo": "Open the window on a simulated study.",
-    "info": "Say what a run or a library holds.",
+    "info": "Say what a run, a library or an acquisition method holds.",
     "design": "Choose ions and time segments, and write the SIM table.",
     "quantify": "Find and measure the targets in runs.",
-    "detect": "List the peaks that SIM runs hold, as a target list.",
+    "detect": "List the peaks that runs hold, as a target list.",
     "profile": "Search full-scan runs for a whole library.",
     "annotate": "Give each spectrum a chemical class by SIMCA.",
     "export": "Write a saved project's tables and report, manual edits included.",
@@ -64,7 +64,11 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _detect(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("runs", type=Path, nargs="+", metavar="RUN", help="A SIM run, or a folder.")
+    parser.add_argument("runs", type=Path, nargs="+", metavar="RUN", help="A run, or a folder.")
+    _path(
+        parser, "--acquisition", "M",
+        "An Agilent .M folder, acq.ms or acqmeth.txt, whose groups and labels name the peaks.",
+    )  # fmt: skip
     _path(parser, "--library", "L", "A library to name the peaks from. May be repeated.", many=True)
     _out(parser)
     parser.add_argument(
@@ -87,8 +91,7 @@ def _profile(parser: argparse.ArgumentParser) -> None:
         metavar="L",
         action="extend",
         nargs="+",
-        required=True,
-        help="A library. May be repeated.",
+        help="A library. May be repeated. Without one, the peaks are listed as targets.",
     )
     _path(parser, "--ri-table", "R", "A table of RT and RI, or a run of alkanes.")
     _runs(parser)
@@ -202,7 +205,9 @@ def _design(parser: argparse.ArgumentParser) -> None:
         "--observed-mz": "Take each ion's exact m/z from the background run.",
     }.items():
         parser.add_argument(flag, action="store_true", help=text)
-    _path(parser, "--method", "M", "Check the targets against this SIM run or acqmeth.txt instead.")
+    _path(
+        parser, "--method", "M", "Check the targets against this SIM run or Agilent method instead."
+    )
     parser.add_argument(
         "--borders", type=_minutes, nargs="+", metavar="MIN", help="Put the segment borders here."
     )

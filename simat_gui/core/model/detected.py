@@ -1,8 +1,18 @@
-"""A peak that the runs hold, and that could become a target."""
+"""A peak that the runs hold and that could become a target, and what may name it."""
 
 from dataclasses import dataclass
 
+from simat_gui.core.model.run import Segment
 from simat_gui.core.model.target import Target
+
+
+@dataclass(frozen=True)
+class SimGroup:
+    """A segment of an acquisition method, with the words that its author gave it."""
+
+    name: str
+    segment: Segment
+    labels: tuple[str, ...] = ()  # one for each ion, or none at all
 
 
 @dataclass(frozen=True)

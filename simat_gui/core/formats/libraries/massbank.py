@@ -20,12 +20,15 @@ def parse_record(text: str) -> Record:
         raise ValueError("it has no PK$PEAK list ending in //, and may be cut short")
     accession, *lines = head.split("\n")
     fields, names, title = {"accession": accession.strip()}, [], ""
+    derivative = ""
     for line in lines:
         tag, _, value = (part.strip() for part in line.partition(":"))
         if tag == "CH$NAME":
             names.append(value)
         elif tag == "RECORD_TITLE":
             title = value.partition(";")[0].strip()
+        elif tag == "MS$FOCUSED_ION" and value.startswith("DERIVATIVE_TYPE"):
+            derivative = value.removeprefix("DERIVATIVE_TYPE").strip()
         elif tag in _SUBTAGGED:
             subtag, _, value = value.partition(" ")
             fields.setdefault(field_key(subtag), value.strip())
@@ -35,5 +38,7 @@ def parse_record(text: str) -> Record:
     if any(len(row) < 2 for row in rows):
         raise ValueError("a peak has no intensity")
     name = title or next(iter(names), "")
+    if derivative[:1].isdigit():  # "n TMS" does not say which derivative it is
+        names.append(f"{name} {derivative}")
     spectrum = parse_spectrum(" ".join(word for row in rows for word in row[:2]))
     return Record(name, fields, spectrum, [other for other in names if other != name])

@@ -5,13 +5,15 @@ from pathlib import Path
 
 from simat_gui.core.formats.files import MAX_TABLE_BYTES, read_bytes
 from simat_gui.core.formats.text import decode_text
+from simat_gui.core.model.detected import SimGroup
 from simat_gui.core.model.messages import InputError, Note
 from simat_gui.core.model.run import Segment
 
 _NUMBER = r"(\d+(?:\.\d+)?)"
 _GROUP = re.compile(r"(?im)^[ \t]*group[ \t]+(\d+)\b")
+_NAME = re.compile(r"(?i)group (?:id|name)[ \t]*:(.*)")
 _PAIR = re.compile(rf"\(\s*{_NUMBER}\s*,\s*{_NUMBER}\s*\)")
-_OPEN_END_MIN = 60.0  # how long the last group is taken to run if the file gives no run time
+OPEN_END_MIN = 60.0  # how long the last group is taken to run if the file gives no run time
 
 
 def _number_after(label: str, text: str) -> float | None:
@@ -21,6 +23,10 @@ def _number_after(label: str, text: str) -> float | None:
 
 def read_acqmeth(path: Path, notes: list[Note]) -> tuple[Segment, ...]:
     text = decode_text(read_bytes(path, MAX_TABLE_BYTES), path, notes)
+    return tuple(group.segment for group in acqmeth_groups(text, path))
+
+
+def acqmeth_groups(text: str, path: Path) -> tuple[SimGroup, ...]:
     section = re.search(r"(?is)\[SIM Parameters\](.*?)(?:\n[ \t]*\[|\Z)", text)
     _, *parts = _GROUP.split(section[1] if section else "")
     if not parts:
@@ -36,10 +42,13 @@ def read_acqmeth(path: Path, notes: list[Note]) -> tuple[Segment, ...]:
         if starts and (start is None or start <= starts[-1]):
             raise InputError(path, "it must start after the group before it", f"group {number}")
         starts.append(start if starts and start else max(start or 0.0, delay))
-        groups.append(pairs)
+        name = _NAME.search(body)
+        groups.append((name[1].strip() if name else "", pairs))
     run_time = _number_after("run time", text) or 0.0
-    ends = [*starts[1:], run_time if run_time > starts[-1] else starts[-1] + _OPEN_END_MIN]
+    ends = [*starts[1:], run_time if run_time > starts[-1] else starts[-1] + OPEN_END_MIN]
     return tuple(
-        Segment(start, end, tuple(mz for mz, _ in pairs), tuple(dwell for _, dwell in pairs))
-        for start, end, pairs in zip(starts, ends, groups, strict=True)
+        SimGroup(
+            name, Segment(start, end, tuple(mz for mz, _ in ions), tuple(ms for _, ms in ions))
+        )
+        for start, end, (name, ions) in zip(starts, ends, groups, strict=True)
     )

@@ -9,17 +9,15 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import ElementTree
 
+from simat_gui.core.formats.dates import MONTHS, full_year
 from simat_gui.core.formats.files import MAX_TABLE_BYTES, folder_contents, read_bytes, read_start
 from simat_gui.core.formats.numbers import parse_number
-from simat_gui.core.formats.text import as_text, decode_text
+from simat_gui.core.formats.text import as_text
 from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.sample import Acquisition
-from simat_gui.core.model.spectrum import nominal
 
 _NAME_AT, _TIME_AT, _VIAL_AT = 0x18, 0xB2, 0xFE  # in the header of data.ms
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
 _HEADER_TIME = re.compile(r"(\d\d?) (\w{3}) (\d\d) +(\d\d?):(\d\d) ?([ap]m)?")
-_LAST_CENTURY_FROM = 80
 
 
 def time_of(stamp: str) -> str:
@@ -36,8 +34,9 @@ def _header_time(text: str) -> str:
         if found := _HEADER_TIME.match(text.lower()):
             day, month, year, hour, minute, half = found.groups()
             hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
-            full_year = int(year) + (1900 if int(year) >= _LAST_CENTURY_FROM else 2000)
-            when = datetime(full_year, _MONTHS.index(month) + 1, int(day), hours, int(minute))
+            when = datetime(
+                full_year(int(year)), MONTHS.index(month) + 1, int(day), hours, int(minute)
+            )
             return when.isoformat()
     return ""
 
@@ -97,19 +96,3 @@ def of_agilent_folder(folder: Path, signal_file: Path) -> Acquisition:
         if (dilution := parse_number(said.get("Dilution", ""))) and dilution > 0:
             return replace(acquired, dilution=dilution)
     return acquired
-
-
-def ion_labels(folder: Path) -> dict[int, str]:
-    """What the author of an Agilent method wrote beside each nominal mass in its acq.ms."""
-    labels: dict[int, str] = {}
-    with suppress(InputError, ValueError, StopIteration, OSError):
-        path = next(file for file in sorted(folder.glob("**/*")) if file.name.lower() == "acq.ms")
-        for section in decode_text(read_bytes(path, MAX_TABLE_BYTES), path, []).split("\n["):
-            values = dict(line.split("=", 1) for line in section.splitlines() if "=" in line)
-            # Entries past the stated number are left over from an earlier method.
-            for n in range(1, min(int(values.get("Number of Ions", 0)), len(values)) + 1):
-                if label := values.get(f"IonL{n}", "").strip():
-                    labels.setdefault(
-                        nominal(float(values.get(f"Ion {n}", "").split(",")[0])), label
-                    )
-    return labels

@@ -2,17 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from statistics import median
 
 import numpy as np
 
+from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.detected import Detected
+from simat_gui.core.model.library import Compound
 from simat_gui.core.model.spectrum import mz_text, nominal
 from simat_gui.core.model.target import Ion, Target
-from simat_gui.core.peaks.proposing.ion_groups import IonGroup
+from simat_gui.core.peaks.proposing.ion_groups import IonApex, IonGroup
 
 _LANDMARKS, _LARGEST_DRIFT_S = 15, 30.0  # the tallest peaks show a run's drift
-_SAME_TIME_S = 2.0  # or the peak's width, if that is more
+_FEWEST_LANDMARKS = 3  # that must agree, or the run is taken not to have drifted
+_SAME_TIME_S, _SAME_TIME_WIDTHS = 2.0, 2.0  # whichever is more: an apex moves with the amount
+_FULL_SIZED = 0.1  # of its tallest sighting; anything less may be carry-over, with poor ratios
 _SAME_IONS = 0.7  # cosine; loose, since a neighbour or a label changes the ratios
 _MOST_QUALIFIERS, _WEAKEST_QUALIFIER = 2, 0.02  # of the quantifier
 _STEADY = 0.2  # how far a qualifier's ratio may lie from its median, in three runs of four
@@ -27,40 +32,79 @@ def _likeness(a: IonGroup, b: IonGroup) -> float:
     return float(shared / (sum(heights.values()) * sum(ion.height for ion in b)) ** 0.5)
 
 
-def _drift_s(groups: Sequence[IonGroup], landmarks: Sequence[IonGroup]) -> float:
+def _drift_s(groups: Sequence[IonGroup], landmarks: Sequence[IonGroup]) -> float | None:
     offsets_s = []
     for mark in landmarks:
         near = (g for g in groups if abs(g[0].rt_s - mark[0].rt_s) <= _LARGEST_DRIFT_S)
         if alike := [group for group in near if _likeness(group, mark) >= _SAME_IONS]:
             offsets_s.append(max(alike, key=lambda g: g[0].height)[0].rt_s - mark[0].rt_s)
-    return median(offsets_s or [0.0])
+    middle_s = median(offsets_s or [0.0])
+    agreeing = sum(abs(offset_s - middle_s) <= _SAME_TIME_S for offset_s in offsets_s)
+    return middle_s if agreeing >= max(_FEWEST_LANDMARKS, len(offsets_s) / 2) else None
 
 
-def shared_peaks(runs: Sequence[Sequence[IonGroup]], avoid_mz: Collection[int]) -> list[Detected]:
-    """In order of time. A peak's tallest sighting takes the nearest like one from each other run."""
+def _times_without_drift(runs: Sequence[Sequence[IonGroup]]) -> list[Floats]:
     fullest = max(runs, key=len)
     landmarks = sorted(fullest, key=lambda group: -group[0].height)[:_LANDMARKS]
     drifts_s = [_drift_s(groups, landmarks) for groups in runs]
-    free = [
-        np.array([group[0].rt_s - drift_s + median(drifts_s) for group in groups])
+    usual_s = median([drift_s for drift_s in drifts_s if drift_s is not None] or [0.0])
+    return [
+        np.array([group[0].rt_s for group in groups])
+        - (0 if drift_s is None else drift_s - usual_s)
         for groups, drift_s in zip(runs, drifts_s, strict=True)
     ]
+
+
+def shared_peaks(runs: Sequence[Sequence[IonGroup]], avoid_mz: Collection[int]) -> list[Detected]:
+    """In order of time. A peak's tallest sighting takes the tallest like one near it in each run.
+
+    Two like peaks are two compounds only where they stand side by side. So a sighting that lies
+    nearer to such a neighbour is left for that neighbour.
+    """
+    times = _times_without_drift(runs)
+    taken = [np.zeros(len(groups), bool) for groups in runs]
+
+    def like(seed: IonGroup, run: int, seed_s: float, reach_s: float) -> list[int]:
+        near = np.flatnonzero(np.abs(times[run] - seed_s) <= reach_s).tolist()
+        return [at for at in near if _likeness(runs[run][at], seed) >= _SAME_IONS]
+
     places = [(run, at) for run, groups in enumerate(runs) for at in range(len(groups))]
     peaks = []
-    for run, at in sorted(places, key=lambda place: -runs[place[0]][place[1]][0].height):
-        seed, seed_s = runs[run][at], free[run][at]
-        if np.isinf(seed_s):
+    for home, start in sorted(places, key=lambda place: -runs[place[0]][place[1]][0].height):
+        if taken[home][start]:
             continue
+        seed, seed_s = runs[home][start], float(times[home][start])
+        reach_s = max(_SAME_TIME_S, _SAME_TIME_WIDTHS * seed[0].width_s)
+        least = _FULL_SIZED * seed[0].height
+        side_by_side = like(seed, home, seed_s, 2 * reach_s)
+        rivals_s = times[home][[at for at in side_by_side if runs[home][at][0].height >= least]]
         sightings: list[Sighting] = []
-        for groups, times_s in zip(runs, free, strict=True):
-            away_s = np.abs(times_s - seed_s)
-            near = np.flatnonzero(away_s <= max(_SAME_TIME_S, seed[0].width_s)).tolist()
-            if alike := [n for n in near if _likeness(groups[n], seed) >= _SAME_IONS]:
-                nearest = min(alike, key=lambda n: float(away_s[n]))
-                sightings.append((float(times_s[nearest]), groups[nearest]))
-                times_s[nearest] = np.inf
-        peaks.append(described(sightings, avoid_mz))
+        for run, groups in enumerate(runs):
+            own = [
+                at
+                for at in like(seed, run, seed_s, reach_s)
+                if not taken[run][at]
+                and abs(times[run][at] - seed_s) <= np.abs(rivals_s - times[run][at]).min()
+            ]
+            if own:
+                _, at = max((groups[at][0].height, at) for at in own)
+                sightings.append((float(times[run][at]), groups[at]))
+                taken[run][at] = True
+        full_sized = [one for one in sightings if one[1][0].height >= least]
+        peaks.append(replace(described(full_sized, avoid_mz), runs=len(sightings)))
     return sorted(peaks, key=lambda peak: peak.rt_min)
+
+
+def from_spectrum(record: Compound, height: float, avoid_mz: Collection[int]) -> Detected:
+    """A peak of a full scan, whose base peak has this height. Its ions are open to a design."""
+    masses, shares = record.spectrum.binned
+    group = [
+        IonApex(float(masses[at]), 0.0, height * float(shares[at]), 0.0, 0.0, 0.0, False)
+        for at in np.argsort(-shares)
+    ]
+    peak = described([(0.0, group)], avoid_mz)
+    ions = tuple(replace(ion, origin="auto") for ion in peak.target.ions)
+    return replace(peak, target=Target(record.name, record.rt_min, record.ri, ions, record))
 
 
 def described(

@@ -1,7 +1,6 @@
-"""Names for detected peaks: from a library, or else from the labels of the method's ions."""
+"""Names for detected peaks: from a library."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -18,7 +17,6 @@ _FEWEST_IONS, _NOTABLE = 3, 0.05  # that the peak must have, at this share of it
 _WEAKEST_SHOWN = 0.1  # of its base peak: a record's faint ions would match nearly anything
 _SAME_TIME_MIN, _FAR_APART_MIN = 0.25, 2.0
 _FEWEST_ON_LINE, _SHARE_ON_LINE = 5, 0.25  # of the clear matches; chance lines up fewer
-_LEADING = 0.3  # of its tallest ion: a label on a weaker one is likely meant for another peak
 
 _Match = tuple[float, Compound]
 
@@ -82,26 +80,11 @@ def named_from_library(
         peak, own = peaks[at], matches[at] if time_of or at in clear else []
         if time_of:
             own = [m for m in own if abs(time_of(place(m[1])) - peak.rt_min) <= _SAME_TIME_MIN]
-        if own and own[0][1].name not in taken and len(peak.heights) > 1:
+        is_open = not peak.named_by or peak.target.name.endswith("?")
+        if is_open and own and own[0][1].name not in taken and len(peak.heights) > 1:
             score, compound = own[0]
             taken.add(compound.name)
             by = f"library match {score:.2f}" + (", at its time" if time_of else ", by ions alone")
             sure = time_of and _is_clear(peak, own)
-            named[at] = _named(peak, compound.name + "?" * (not sure), by)
-    return named
-
-
-def named_from_labels(peaks: Sequence[Detected], labels: Mapping[int, str]) -> list[Detected]:
-    """A label is a hint for the peak in which its ion is tallest, unless other ions carry it too."""
-    named, texts = list(peaks), list(labels.values())
-    heights = [{nominal(mz): height for mz, height in reversed(p.heights)} for p in peaks]
-    tallest = {
-        mass: max(range(len(peaks)), key=lambda n: heights[n].get(mass, 0))
-        for mass, text in labels.items()
-        if peaks and texts.count(text) == 1 and not re.search(r"\bM\+?[1-9]", text)
-    }
-    for mass, at in sorted(tallest.items(), key=lambda pair: -heights[pair[1]].get(pair[0], 0)):
-        if heights[at].get(mass, 0) >= _LEADING * peaks[at].height and not named[at].named_by:
-            name = re.sub(r" M\+?0\b", "", labels[mass])
-            named[at] = _named(peaks[at], f"{name}?", f"the method's label of m/z {mass}")
+            named[at] = _named(peak, compound.name if sure else f"{compound.name}?", by)
     return named

@@ -6,60 +6,159 @@ from pathlib import Path
 
 import numpy as np
 
-from simat_gui.core.formats.runs.acquisition import ion_labels
+from simat_gui.core.formats.libraries.msl import write_library
+from simat_gui.core.formats.runs.acquisition_methods import method_file_in, read_sim_groups
 from simat_gui.core.formats.tables.table_writer import Table, write_csv
-from simat_gui.core.model.detected import Detected
+from simat_gui.core.model.detected import Detected, SimGroup
 from simat_gui.core.model.ion_traces import spectrum_at
+from simat_gui.core.model.library import Library
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.run import Run, RunEntry
+from simat_gui.core.model.run import Run, RunEntry, Segment
 from simat_gui.core.model.sample import BLANKS
 from simat_gui.core.model.spectrum import mz_text, nominal
 from simat_gui.core.peaks.proposing import consensus, naming
 from simat_gui.core.peaks.proposing.ion_groups import IonGroup, ion_groups
+from simat_gui.core.peaks.proposing.method_names import named_from_method
 from simat_gui.core.steps.inputs.run_edits import load_run, without_failures
 from simat_gui.core.steps.inputs.target_edits import unused_name, with_targets
+from simat_gui.core.steps.profile.profiling import profile
+from simat_gui.core.steps.profile.scan_targets import profiled_peaks
 
 MOST_TARGETS = 150  # ticked at first; a tissue extract has hundreds of small peaks
 _LEAST_HEIGHT = 0.001  # of the tallest peak
-_MOST_RUNS = 12  # more add time, and hardly a peak
+_SPREAD_RUNS = 12  # more add time, and hardly a peak
 _SURE_SIGNAL_TO_NOISE = 30.0
 _COMMON = 0.5  # of the runs; a rarer peak must be ten times as tall, as one of the standards is
+_NO_PEAK = "hold no peak that stands clear of the noise"
 _CLICK_REACH_S, _MOST_SCANNED_IONS = 6.0, 12
 
 
-def detect(project: Project, report: Report, most: int = MOST_TARGETS) -> list[Detected]:
-    """The peaks of the SIM runs, in order of time. The faint and the known ones are not `wanted`."""
-    entries = [run for run in project.runs if run.segments]
-    if not entries:
-        raise InputError("Runs", "none was recorded in SIM mode; profile full-scan runs instead")
-    if others := [run.name for run in project.runs if not run.segments]:
-        report.skip(f"Not SIM runs, so not searched for peaks: {listed(others)}.")
-    entries = [run for run in entries if run.sample.type not in BLANKS] or entries
-    spread = np.unique(np.linspace(0, len(entries) - 1, _MOST_RUNS).round().astype(int))
+def detect(
+    project: Project, report: Report, most: int = MOST_TARGETS, acquisition: Path | None = None
+) -> list[Detected]:
+    """The peaks of the SIM runs, in order of time; or else of the full scans, the tallest first.
+
+    The faint and the known ones are not `wanted`. `acquisition` is the Agilent method that names
+    them; without it, one is looked for inside the runs.
+    """
+    if entries := [run for run in project.runs if run.segments]:
+        if others := [run.name for run in project.runs if not run.segments]:
+            report.skip(f"Not SIM runs, so not searched for peaks: {listed(others)}.")
+        peaks, segments = (
+            _sim_peaks(entries, project, report, most, acquisition),
+            entries[0].segments,
+        )
+    else:
+        peaks = _scan_peaks(project, report, most)
+        masses = {mz for peak in peaks for mz, _ in peak.heights}
+        recorded = range(int(min(masses)), int(max(masses)) + 1)
+        segments = (Segment(0, np.inf, tuple(map(float, recorded))),)
+        if acquisition:
+            peaks = _named_from_method(peaks, read_sim_groups(acquisition, report.notes), report)
+    report.progress(0, 0, "Naming the peaks")
+    if project.library.compounds:
+        peaks = naming.named_from_library(peaks, segments, project.library)
+    return [_against_targets(peak, project) for peak in _with_unique_names(peaks, project)]
+
+
+def _sim_peaks(
+    entries: list[RunEntry], project: Project, report: Report, most: int, acquisition: Path | None
+) -> list[Detected]:
+    groups = _groups_of(entries[0], acquisition, report)
+    entries = _searched([run for run in entries if run.sample.type not in BLANKS] or entries)
     outcomes: list[list[IonGroup] | InputError] = []
-    for done, entry in enumerate(entries[n] for n in spread):
-        report.progress(done, len(spread), "Looking for peaks")
+    for done, entry in enumerate(entries):
+        report.progress(done, len(entries), "Looking for peaks")
         try:
             outcomes.append(ion_groups(load_run(entry), _monitored(entry)))
         except InputError as error:
             outcomes.append(error)
-    runs = [groups for groups in without_failures(outcomes, report) if groups]
+    runs = [own for own in without_failures(outcomes, report) if own]
     if not runs:
-        raise InputError("Runs", "hold no peak that stands clear of the noise")
+        raise InputError("Runs", _NO_PEAK)
     peaks = consensus.shared_peaks(runs, project.settings.ions.avoid_mz)
-    peaks = _ticked(peaks, len(runs), most)
-    report.progress(0, 0, "Naming the peaks")
-    return [_against_targets(peak, project) for peak in _named(peaks, entries[0], project)]
-
-
-def _ticked(peaks: Sequence[Detected], runs: int, most: int) -> list[Detected]:
-    """The clear and tall ones are wanted. The faint and rare ones are dropped."""
     least = _LEAST_HEIGHT * max(peak.height for peak in peaks)
-    peaks = [peak for peak in peaks if peak.runs >= _COMMON * runs or peak.height >= 10 * least]
-    clear = (p for p in peaks if p.signal_to_noise >= _SURE_SIGNAL_TO_NOISE and p.height >= least)
-    wanted = set(map(id, sorted(clear, key=lambda peak: -peak.height)[:most]))
-    return [replace(peak, wanted=id(peak) in wanted) for peak in peaks]
+
+    def is_notable(peak: Detected) -> bool:
+        return peak.runs >= _COMMON * len(runs) or peak.height >= 10 * least
+
+    clear = [peak for peak in peaks if peak.signal_to_noise >= _SURE_SIGNAL_TO_NOISE]
+    tall = sorted(filter(is_notable, clear), key=lambda peak: -peak.height)[:most]
+    wanted = {id(peak) for peak in tall if peak.height >= least}
+    peaks = [replace(peak, wanted=id(peak) in wanted) for peak in peaks]
+    peaks = _named_from_method(peaks, groups, report)
+    return [peak for peak in peaks if peak.named_by or is_notable(peak)]
+
+
+def _searched(entries: list[RunEntry]) -> list[RunEntry]:
+    """Runs from all over the batch, and for each segment the run with the most signal in it.
+
+    The second kind bring in what few runs hold, such as a standard that was injected once.
+    """
+    chosen = set(np.linspace(0, len(entries) - 1, _SPREAD_RUNS).round().astype(int).tolist())
+    for segment in entries[0].segments:
+        start_s, end_s = 60 * segment.start_min, 60 * segment.end_min
+        tallest = [run.tic.between(start_s, end_s).signal.max(initial=0) for run in entries]
+        chosen.add(int(np.argmax(tallest)))
+    return [entries[at] for at in sorted(chosen)]
+
+
+def _scan_peaks(project: Project, report: Report, most: int) -> list[Detected]:
+    settings = replace(
+        project.settings, profile=replace(project.settings.profile, strategy="deconvolve")
+    )
+    unnamed = replace(project, library=Library(), profile=None).with_method(settings=settings)
+    if not (peaks := profiled_peaks(profile(unnamed, report))):
+        raise InputError("Runs", _NO_PEAK)
+    least = _LEAST_HEIGHT * peaks[0].height
+    return [replace(p, wanted=at < most and p.height >= least) for at, p in enumerate(peaks)]
+
+
+def _groups_of(entry: RunEntry, given: Path | None, report: Report) -> tuple[SimGroup, ...]:
+    """The method's groups that the run recorded. Those of another method would give wrong names."""
+    if (path := given or method_file_in(Path(entry.path))) is None:
+        return ()
+    try:
+        groups = read_sim_groups(path, report.notes)
+    except InputError as error:
+        if given:
+            raise
+        report.warn(f"{error}, so it names no peaks.")
+        return ()
+
+    def was_recorded(group: SimGroup) -> bool:
+        own, masses = group.segment, set(map(nominal, group.segment.mz))
+        return any(
+            run.start_min < own.end_min
+            and own.start_min < run.end_min
+            and masses <= set(map(nominal, run.mz))
+            for run in entry.segments
+        )
+
+    if others := [
+        group.name or f"{group.segment.start_min:g} min"
+        for group in groups
+        if not was_recorded(group)
+    ]:
+        cause = (
+            f"{entry.name} did not record these groups, so they name no peaks: {listed(others, 50)}"
+        )
+        if given and len(others) == len(groups):
+            raise InputError(
+                path, f"is not the method of these runs: {entry.name} recorded other ions"
+            )
+        report.warn(f"{path}: {cause}.")
+    return tuple(filter(was_recorded, groups))
+
+
+def _named_from_method(
+    peaks: list[Detected], groups: Sequence[SimGroup], report: Report
+) -> list[Detected]:
+    peaks, missing = named_from_method(peaks, groups)
+    if missing:
+        report.warn(f"The method names compounds that no run shows: {listed(missing, 200)}.")
+    return peaks
 
 
 def _monitored(entry: RunEntry) -> list[float]:
@@ -67,10 +166,7 @@ def _monitored(entry: RunEntry) -> list[float]:
     return sorted({nominal(mz): mz for segment in entry.segments for mz in segment.mz}.values())
 
 
-def _named(peaks: list[Detected], entry: RunEntry, project: Project) -> list[Detected]:
-    if project.library.compounds:
-        peaks = naming.named_from_library(peaks, entry.segments, project.library)
-    peaks = naming.named_from_labels(peaks, ion_labels(Path(entry.path)))
+def _with_unique_names(peaks: list[Detected], project: Project) -> list[Detected]:
     taken = {target.name for target in project.targets}
     for at, peak in sorted(enumerate(peaks), key=lambda entry: -entry[1].height):
         taken.add(name := unused_name(peak.target.name, taken))
@@ -116,7 +212,10 @@ def target_at(project: Project, run: Run, rt_min: float, mz: float = 0) -> Proje
 
 
 def export_detected(peaks: Sequence[Detected], folder: Path) -> None:
-    """Write targets.csv, a target list of the `wanted` peaks, and detected_peaks.csv with them all."""
+    """Write targets.csv, a target list of the `wanted` peaks, and detected_peaks.csv with them all.
+
+    Peaks of full scans have spectra, which go into library.msp under the same names.
+    """
     header = "name rt_min quantifier qualifiers intensities".split()
     rows = [
         (
@@ -131,3 +230,6 @@ def export_detected(peaks: Sequence[Detected], folder: Path) -> None:
     write_csv(folder / "targets.csv", Table(header, wanted))
     more = "height signal_to_noise runs listed named_by".split()
     write_csv(folder / "detected_peaks.csv", Table(header + more, rows))
+    targets = (peak.target for peak in peaks)
+    if records := [replace(t.compound, name=t.name) for t in targets if t.compound]:
+        write_library(folder / "library.msp", records)

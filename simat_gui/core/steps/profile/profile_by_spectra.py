@@ -18,6 +18,7 @@ from simat_gui.core.model.work import Workforce
 from simat_gui.core.profiling import alignment, identification
 from simat_gui.core.profiling.components import detect_components, is_same_peak
 from simat_gui.core.profiling.scan_matrix import ScanMatrix
+from simat_gui.core.profiling.unknowns import credible
 from simat_gui.core.retention.calibration import RiCalibration, time_from_index
 from simat_gui.core.retention.scales import scale_mismatch
 from simat_gui.core.steps.profile.full_scans import FullScan
@@ -42,6 +43,9 @@ def by_spectra(
             [alignment.peak_of(f, r, findings, traces, names, settings) for f in features]
         )
         del traces  # one run in memory at a time
+    if not compounds:  # then the tallest peaks are most likely what was injected
+        order = sorted(range(len(features)), key=lambda k: -features[k].strongest.spectrum.max())
+        features, columns = [features[k] for k in order], [[c[k] for k in order] for c in columns]
     hits = {
         f.name: alignment.hit_of(f, [column[k] for column in columns], names)
         for k, f in enumerate(features)
@@ -74,7 +78,7 @@ def _expected_s(compounds: Sequence[Compound], calibration: RiCalibration | None
     times: Floats = (
         np.array([time_from_index(c.ri, calibration) or c.rt_min or np.nan for c in compounds]) * 60
     )
-    if np.isnan(times).all():
+    if compounds and np.isnan(times).all():
         raise InputError(
             compounds[0].source,
             "no compound has an RT, or an RI that an RI table or markers can place",
@@ -94,13 +98,17 @@ def _findings(
         library[entry] = compounds[entry].spectrum.at(masses) * (masses >= matrix.low)
     times_s[~library.any(axis=1)] = np.nan
     components = detect_components(matrix)
-    if settings.strategy == "deconvolve":
+    if not compounds:
+        matches = []
+    elif settings.strategy == "deconvolve":
         matches = identification.by_projection(matrix, library, times_s, settings, progress)
     else:
         matches = identification.by_correlation(components, library, times_s, settings)
     matches, correction = identification.settle(matches, settings)
     unknowns = [
-        c for c in components if not any(is_same_peak(c, match.component) for match in matches)
+        component
+        for component in credible(components, matrix)
+        if not any(is_same_peak(component, match.component) for match in matches)
     ]
     return alignment.RunFindings(
         scan.name, matches, unknowns, correction, scan.calibration

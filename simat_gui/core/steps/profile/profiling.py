@@ -19,11 +19,12 @@ from simat_gui.core.steps.profile.profile_by_spectra import by_spectra
 def profile(project: Project, report: Report, *, executor: Executor | None = None) -> Project:
     """Search the full-scan runs, or else the background runs, for every compound of the library.
 
+    Without a library, every peak is an unknown.
     With an `executor`, the runs are searched on it; the results are the same.
     """
     compounds, settings = project.library.compounds, project.settings.profile
-    if not compounds:
-        raise InputError("Profiling", "it needs a library")
+    if not compounds and settings.strategy == "apex":
+        raise InputError("Profiling", "the apex strategy needs a library")
     workforce = Workforce(executor, report.progress)
     scans = full_scans(project, report, workforce)
     names: dict[str, None] = {}
