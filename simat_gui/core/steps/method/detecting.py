@@ -77,7 +77,7 @@ def _sim_peaks(
     runs = [own for own in without_failures(outcomes, report) if own]
     if not runs:
         raise InputError("Runs", _NO_PEAK)
-    peaks = consensus.shared_peaks(runs, project.settings.ions.avoid_mz)
+    peaks = consensus.shared_peaks(runs, project.settings.ions.unspecific_mz)
     least = _LEAST_HEIGHT * max(peak.height for peak in peaks)
 
     def is_notable(peak: Detected) -> bool:
@@ -207,7 +207,9 @@ def target_at(project: Project, run: Run, rt_min: float, mz: float = 0) -> Proje
         apexes,
         key=lambda a: a[0].height * np.exp(-(((a[0].rt_s - 60 * rt_min) / a[0].width_s) ** 2)),
     )
-    target = consensus.described([(apex.rt_s, group)], project.settings.ions.avoid_mz, mz).target
+    target = consensus.described(
+        [(apex.rt_s, group)], project.settings.ions.unspecific_mz, mz
+    ).target
     return with_targets(project, [target])
 
 

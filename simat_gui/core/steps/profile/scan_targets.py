@@ -16,6 +16,6 @@ def profiled_peaks(project: Project) -> list[Detected]:
         tallest = max(peaks, key=lambda peak: peak.ions[0].height or 0.0)
         ion = tallest.ions[0]
         base_height = (ion.height or 0.0) / (record.spectrum.share(ion.mz) or 1.0)
-        peak = from_spectrum(record, base_height, project.settings.ions.avoid_mz)
+        peak = from_spectrum(record, base_height, project.settings.ions.unspecific_mz)
         found.append(replace(peak, runs=len(peaks), signal_to_noise=tallest.signal_to_noise or 0.0))
     return sorted(found, key=lambda peak: -peak.height)
