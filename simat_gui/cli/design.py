@@ -6,11 +6,13 @@ from pathlib import Path
 
 from simat_gui.cli.inputs import save_project, start_session
 from simat_gui.cli.parser import METHOD_FORMATS
-from simat_gui.core.design.check import drift_sentence
+from simat_gui.core.design.check import drift_sentence, trade_off_sentence
+from simat_gui.core.design.choice import short_of_ions
+from simat_gui.core.design.decimals import nominal_sentence
 from simat_gui.core.design.method import build_method, keep_table
 from simat_gui.core.formats.tables.table_writer import write_csv
 from simat_gui.core.formats.writing import discard
-from simat_gui.core.model.messages import Note, Report, counted
+from simat_gui.core.model.messages import Note, Report, counted, listed
 from simat_gui.core.retention.calibration import calibration_of
 from simat_gui.core.session.session import Session
 from simat_gui.core.steps.batch.preparing import measurable_targets
@@ -56,8 +58,15 @@ def run(args: argparse.Namespace, report: Report) -> str:
         if not problem.target or problem.target in usable  # the others have been named
         if Note(problem.text) not in report.notes
     ]
+    if short := [t.name for t in project.targets if short_of_ions(t, project.settings.ions)]:
+        report.warn(
+            f"Fewer ions than asked for, since the rest are impure, weak or unspecific: {listed(short)}."
+        )
+    if nominal_ions := nominal_sentence([t for t in project.targets if t.name in usable]):
+        report.warn(nominal_ions)
     summary = f"{counted(len(usable), 'target')} in {counted(len(method.segments), 'segment')}"
-    return f"{summary}: {args.out}\n{drift_sentence(method, project.settings.method)}"
+    drift = drift_sentence(method, project.settings.method)
+    return f"{summary}: {args.out}\n{trade_off_sentence(method)} {drift}"
 
 
 def _try(session: Session, folder: Path, report: Report) -> None:

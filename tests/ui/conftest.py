@@ -5,6 +5,7 @@ from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication
 
+from simat_gui.ui.widgets.dialogs import preferences
 from tests.ui.driver import Driver
 
 
@@ -14,6 +15,7 @@ def open_window(qtbot, tmp_path, monkeypatch):
     QSettings.setPath(
         QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "config")
     )
+    preferences().setValue("sim_table_layout", "csv")  # or Export SIM table would ask first
     monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "data")
     gc.disable()  # as in the application: the job thread must not collect Qt objects
     drivers = []

@@ -5,7 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
 from simat_gui.core.model.project import Project
-from tests.builders import rows_of, write_run
+from tests.builders import rows_of, with_settings, write_run
 from tests.ui.driver import CONTROL, RIGHT, press
 
 
@@ -46,7 +46,8 @@ def test_pasted_names_that_do_not_match_get_a_pick_list(app, demo):
     assert "Ureah is not in the library" in app.panels["Targets"].summary.text()
     app.click("Match names")
     dialog = QApplication.activeModalWidget()
-    app.pick(dialog.boxes["Ureah"], "Urea 2TMS   (9.60 min)")
+    assert dialog.boxes["Ureah"].itemText(1).startswith("Urea 2TMS (9.60 min, m/z ")
+    app.pick(dialog.boxes["Ureah"], dialog.boxes["Ureah"].itemText(1))
     app.click("OK", within=dialog)
     assert [(t.rt_min, len(t.ions)) for t in app.project.targets] == [(9.149, 4), (9.6, 4)]
     app.click_cell(app.panels["Targets"].table, 0, 1)
@@ -118,8 +119,9 @@ def test_one_click_pins_bans_or_promotes_and_settings_rerank_live(demo_app):
     assert (masses := [ion.mass for ion in panel.table.rows]) == sorted(masses)
 
 
-def test_borders_are_dragged_added_and_removed_and_the_check_leads_to_the_place(demo_app):
-    app, panel = demo_app, demo_app.show("SIM method")
+def test_borders_are_dragged_added_and_removed_and_the_check_leads_to_the_place(app, demo):
+    app.load(with_settings(demo, "method", margin_min=0.1, wanted_dwell_ms=100.0))
+    panel = app.show("SIM method")
     plot, count = panel.timeline.targets, len(panel.method.segments)
     app.click_cell(panel.table, 3)
     border, apex = panel.method.segments[3].start_min, panel.method.slots[3].rt_min
@@ -139,13 +141,12 @@ def test_a_group_is_copied_for_the_instrument_and_the_method_exported(demo_app):
     app, panel = demo_app, demo_app.show("SIM method")
     app.click_cell(panel.table, 0)
     app.click("Copy group")
-    assert QGuiApplication.clipboard().text() == "".join(
-        f"{mz:g}\t97\n" for mz in sorted(app.project.targets[0].mz)
-    )
+    first_three = sorted({mz for target in app.project.targets[:3] for mz in target.mz})
+    assert QGuiApplication.clipboard().text() == "".join(f"{mz:g}\t35\n" for mz in first_three)
     app.will_choose(app.folder / "thermo.csv")
     app.window.commands.exports.method["thermo"].trigger()
     app.settle()
-    assert len(rows_of(app.folder / "thermo.csv")) == 100
+    assert len(rows_of(app.folder / "thermo.csv")) == sum(len(t.ions) for t in app.project.targets)
 
 
 def test_an_imported_method_is_checked(app, demo):

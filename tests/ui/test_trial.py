@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QApplication
 from simat_gui.core.design.method import build_method, keep_table
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.target import Ion
-from tests.builders import compound, project_of, target
+from tests.builders import compound, project_of, target, with_settings
 
 
 def test_the_trial_offers_a_better_time_and_keeps_its_references(app, demo):
@@ -37,7 +37,10 @@ def test_borders_move_only_after_both_tables_were_shown(app):
     def pair(rt_s):
         return target("A", rt_s), target("B", rt_s + 30, {110: 1})
 
-    app.load(keep_table(Project(targets=pair(300))).with_method(targets=pair(288)))
+    tight = with_settings(
+        Project(targets=pair(300)), "method", margin_min=0.1, wanted_dwell_ms=100.0
+    )
+    app.load(keep_table(tight).with_method(targets=pair(288)))
     old = build_method(app.project).segments
     assert "moved by up to 12 s" in app.show("SIM method").drift.text()
     app.click("Move the borders")

@@ -51,7 +51,7 @@ def test_an_opened_project_starts_at_its_worst_peak(app, demo_path):
     app.will_choose(demo_path)
     app.keys("Ctrl+O")
     assert app.controller.peak.status == "review"
-    assert app.controller.target == "Tyrosine 3TMS"
+    assert app.controller.target == "Malic acid 3TMS"
 
 
 def test_a_letter_typed_in_the_menus_is_no_verdict(demo_app):

@@ -40,6 +40,7 @@ class Measured:
     interference: Floats  # nearby foreign signal, as a share of the target's base peak
     purity: Floats
     strength: Floats  # the ion's intensity in the run over the library's, at most 1
+    centroids: Floats  # the m/z recorded across the target's peak; NaN if it was not seen
 
 
 class Background:
@@ -132,20 +133,25 @@ class Background:
         own = height * shares * strength
         unknown = np.where(scanned, 0.0, np.nan)
         purity = own / (own + under + 1e-9)
+        centroids = self._centroids(masses, rt_s) if sighting else np.full(len(masses), np.nan)
+        interference = nearby / height + unknown
         return Measured(
-            self.name, rt_s, sighting, trace, nearby / height + unknown, purity + unknown, strength
+            self.name, rt_s, sighting, trace, interference, purity + unknown, strength, centroids
         )
 
-    def centroid(self, mass: int, rt_s: float) -> float | None:
-        """The mean m/z that the instrument recorded for a nominal mass across a peak."""
+    def _centroids(self, masses: Ints, rt_s: float) -> Floats:
+        """The mean m/z recorded for each nominal mass across a peak; NaN where there is none."""
         scans = self._scans
         first, last = np.searchsorted(scans.time_s, [rt_s - _PEAK_SIGMA_S, rt_s + _PEAK_SIGMA_S])
         points = slice(scans.first_point[first], scans.first_point[last])
-        own = (nominal_masses(scans.mz[points]) == mass) & (scans.intensity[points] > 0)
-        if not own.any():
-            return None
-        mean = np.average(scans.mz[points][own].astype(float), weights=scans.intensity[points][own])
-        return min(round(float(mean), 1), mass + 0.6)
+        mz, intensity = scans.mz[points].astype(float), scans.intensity[points].clip(0)
+        if not (mz % 1).any():  # the run was exported at nominal mass
+            return np.full(len(masses), np.nan)
+        bins, size = nominal_masses(mz), masses.max(initial=0) + 1
+        total = np.bincount(bins, intensity, size)[masses]
+        return np.asarray(
+            np.bincount(bins, intensity * mz, size)[masses] / np.where(total > 0, total, np.nan)
+        )
 
 
 def _bump_filter(time_s: Floats) -> Floats:

@@ -4,18 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from simat_gui.core.design.derivatives import is_silyl
 from simat_gui.core.design.matching import what_is_missing
 from simat_gui.core.design.neighbours import spectrum_of
-from simat_gui.core.model.messages import listed
+from simat_gui.core.design.ranking import WEAKEST_CANDIDATE
+from simat_gui.core.design.room import LEAST_ROOM_MIN, WANTED_ROOM_MIN
+from simat_gui.core.model.messages import counted, listed
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.settings import IonSettings, MethodSettings, Settings
+from simat_gui.core.model.settings.design import SILYL_MZ
 from simat_gui.core.model.sim_method import Problem, SimMethod, Slot
-from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.spectrum import mz_text, nominal
 from simat_gui.core.model.target import Target
 from simat_gui.core.retention.calibration import RiCalibration, listed_time, time_from_index
 from simat_gui.core.retention.scales import scale_mismatch
 
 _SHARED = 0.2  # a neighbour with this share of the target's intensity spoils the ion
+_SHORT_DWELL_MS = 15  # half of the default wanted dwell, the least that room is traded for
 _GAP_MIN = 0.002  # between the segments of an imported table
 
 
@@ -25,7 +30,14 @@ def clearance_min(settings: MethodSettings) -> float:
 
 
 def margin_min(target: Target, settings: MethodSettings) -> float:
-    return target.window_s / 60 if target.window_s else settings.margin_min
+    """The room that the target gets however crowded it is."""
+    if target.window_s:
+        return target.window_s / 60
+    return settings.margin_min or max(LEAST_ROOM_MIN, clearance_min(settings))
+
+
+def has_automatic_room(target: Target, settings: MethodSettings) -> bool:
+    return not (target.window_s or settings.margin_min)
 
 
 def points_per_peak(cycle_ms: float, settings: MethodSettings) -> float:
@@ -40,6 +52,8 @@ def check_method(
         *_target_problems(project, calibration),
         *_segment_problems(method, project.settings),
         *(problem for slot in method.slots for problem in _slot_problems(slot, method, project)),
+        *_room_problems(method, project),
+        *_borrowed_decimals(method, project),
         *_coelution_problems(method, project),
     ]
     order = {"impossible": 0, "unmeasured": 1, "doubtful": 2}
@@ -57,14 +71,40 @@ def _target_problems(project: Project, calibration: RiCalibration | None) -> Ite
         if cause := what_is_missing(target, listed_time(target, calibration)):
             yield Problem(f"{name} {cause}.", "unmeasured", name)
             continue
+        if doubt := doubt_about_ions(target, project.method.cluster(target)):
+            yield Problem(f"{name} {doubt}.", target=name)
         by_index = time_from_index(target.ri, calibration)
         margin = margin_min(target, project.settings.method)
+        if has_automatic_room(target, project.settings.method):
+            margin = max(margin, WANTED_ROOM_MIN)
         if target.rt_min and by_index and abs(by_index - target.rt_min) > margin:
             text = (
                 f"{name} is placed at its RT, {target.rt_min:.2f} min, but its RI gives"
                 f" {by_index:.2f} min, which is outside its margin."
             )
             yield Problem(text, target=name)
+
+
+def doubt_about_ions(target: Target, cluster: tuple[float, ...]) -> str:
+    """Words to follow the target's name, if its spectrum lacks one of its ions; else empty."""
+    if target.compound is None or target.compound.is_ion_list:
+        return ""
+    spectrum, labelled = target.compound.spectrum, set(map(nominal, cluster[1:]))
+    lacking = [
+        mz
+        for mz in target.mz
+        if spectrum.share(mz) < WEAKEST_CANDIDATE and nominal(mz) not in labelled
+    ]
+    if not lacking:
+        return ""
+    ions = " and ".join(map(mz_text, lacking))
+    lightest = min(spectrum.binned[0].tolist(), default=0)
+    if max(lacking) < lightest:
+        return f"has m/z {ions}, which cannot be checked: its library spectrum starts at {lightest}"
+    return (
+        f"has m/z {ions}, which its library spectrum lacks (under {WEAKEST_CANDIDATE:.0%} of the base"
+        " peak). Check the number, and that the record is of the right derivative"
+    )
 
 
 def _segment_problems(method: SimMethod, settings: Settings) -> Iterator[Problem]:
@@ -91,10 +131,20 @@ def _segment_problems(method: SimMethod, settings: Settings) -> Iterator[Problem
         if apexes and cycle and (points := points_per_peak(cycle, settings.method)) < wanted - 0.05:
             text = f"{where} gives {points:.1f} points per peak, not {wanted}: {listed(apexes)}."
             yield Problem(text, segment=index)
+        least_ms = min(
+            settings.method.wanted_dwell_ms // 2, _SHORT_DWELL_MS, instrument.max_dwell_ms
+        )
+        if apexes and segment.dwell_ms and (dwell := np.mean(segment.dwell_ms)) < least_ms:
+            text = (
+                f"{where} has {len(segment.mz)} ions, which leaves each {dwell:.0f} ms, and makes"
+                f" weak peaks noisy. Use fewer ions for: {listed(apexes)}."
+            )
+            yield Problem(text, segment=index)
 
 
 def _slot_problems(slot: Slot, method: SimMethod, project: Project) -> Iterator[Problem]:
     name, settings = slot.target, project.settings.method
+    slot = slot.widened(-slot.spare_min)  # the margin is needed; further room is only welcome
     delay = settings.solvent_delay_min
     if slot.start_min < delay:
         lost = slot.rt_min <= delay
@@ -125,6 +175,47 @@ def _slot_problems(slot: Slot, method: SimMethod, project: Project) -> Iterator[
             yield Problem(text, target=name, segment=index)
 
 
+def _room_problems(method: SimMethod, project: Project) -> Iterator[Problem]:
+    """One for each stretch of targets that have their margin, but less than the wanted room."""
+    settings = project.settings.method
+    automatic = {t.name for t in project.targets if has_automatic_room(t, settings)}
+    stretches: list[list[tuple[Slot, float]]] = []
+    for slot in method.slots:
+        room = min(room_in_table_min(slot, method))
+        if slot.target in automatic and LEAST_ROOM_MIN <= room + 1e-6 < WANTED_ROOM_MIN:
+            if not stretches or slot.rt_min - stretches[-1][-1][0].rt_min > 4 * WANTED_ROOM_MIN:
+                stretches.append([])
+            stretches[-1].append((slot, room))
+    for stretch in stretches:
+        slots, rooms = zip(*stretch, strict=True)
+        if project.method.imported_method or method.behind_s:
+            remedy = "A table laid out for their present times may give more."
+        elif slots[0].rt_min - WANTED_ROOM_MIN < settings.solvent_delay_min:
+            remedy = "The solvent delay leaves no more."
+        else:
+            remedy = "The stretch is crowded: fewer ions or a shorter dwell would give more."
+        text = (
+            f"Near {slots[0].rt_min:.2f} min, the room to drift is as little as {min(rooms):.2f} min,"
+            f" not {WANTED_ROOM_MIN}, for {counted(len(slots), 'target')}:"
+            f" {listed([slot.target for slot in slots])}. {remedy}"
+        )
+        yield Problem(text, target=slots[0].target)
+
+
+def _borrowed_decimals(method: SimMethod, project: Project) -> Iterator[Problem]:
+    """Only a table from an earlier format has them."""
+    targets = {target.name: target for target in project.targets}
+    for slot in method.slots:
+        for own, recorded in zip(targets[slot.target].mz, slot.mz, strict=False):
+            if own != recorded:
+                text = (
+                    f"{slot.target}: m/z {mz_text(own)} is set to {mz_text(recorded)}, another"
+                    " target's decimal, as in the version that made this table. Optimise the ions"
+                    " to give each target its own."
+                )
+                yield Problem(text, target=slot.target)
+
+
 def _coelution_problems(method: SimMethod, project: Project) -> Iterator[Problem]:
     targets = {target.name: target for target in project.targets}
     reach = clearance_min(project.settings.method)
@@ -144,7 +235,9 @@ def _confusion(own: Target, rival: Target, ions: IonSettings) -> str:
         same = own.masses[0] == rival.masses[0]
         return f"{own.name} and {rival.name} co-elute and share a quantifier." if same else ""
     masses, shares = spectrum_of(own).binned
-    usable = (shares >= ions.min_intensity_pct / 100) & ~np.isin(masses, ions.avoid_mz)
+    silylated = ions.silylated == "yes" or (ions.silylated == "auto" and is_silyl(own.compound))
+    avoided = ions.avoid_mz + SILYL_MZ if silylated else ions.avoid_mz
+    usable = (shares >= ions.min_intensity_pct / 100) & ~np.isin(masses, avoided)
     clean = usable & (spectrum_of(rival).at(masses) < _SHARED * shares)
     if not clean.any():
         return f"{own.name} co-elutes with {rival.name}, and no usable ion can tell them apart."
@@ -157,33 +250,56 @@ def _confusion(own: Target, rival: Target, ions: IonSettings) -> str:
     return ""
 
 
+def room_in_table_min(slot: Slot, method: SimMethod) -> tuple[float, float]:
+    """How long before and after the target's time the table records all of its ions."""
+    holding = [s for s in method.segments if len(s.columns(slot.mz)) == len(slot.mz)]
+    start = end = slot.rt_min
+    for segment in holding:
+        if segment.start_min <= end + _GAP_MIN:
+            end = max(end, segment.end_min)
+    for segment in reversed(holding):
+        if segment.end_min >= start - _GAP_MIN:
+            start = min(start, segment.start_min)
+    last_min = slot.end_min - slot.room_min  # later than its time if it is a range of peaks
+    return slot.rt_min - start, end - last_min
+
+
 def drift_tolerance_s(method: SimMethod, settings: MethodSettings) -> tuple[float, float, str]:
     """How much earlier and later all peaks can come and stay whole, and the first to be cut."""
-    room = []
-    for slot in method.slots:
-        holding = [s for s in method.segments if len(s.columns(slot.mz)) == len(slot.mz)]
-        start = end = slot.rt_min
-        for segment in holding:
-            end = max(end, segment.end_min) if segment.start_min <= end + _GAP_MIN else end
-        for segment in reversed(holding):
-            start = min(start, segment.start_min) if segment.end_min >= start - _GAP_MIN else start
-        half_s = settings.peak_width_s / 2
-        room.append(
-            (60 * (slot.rt_min - start) - half_s, 60 * (end - slot.rt_min) - half_s, slot.target)
-        )
-    if not room:
+    rooms = {slot.target: room_in_table_min(slot, method) for slot in method.slots}
+    if not rooms:
         return 0.0, 0.0, ""
-    earlier_s, later_s, _ = zip(*room, strict=True)
-    return (
-        max(min(earlier_s), 0.0),
-        max(min(later_s), 0.0),
-        min(room, key=lambda entry: min(entry[:2]))[2],
+    earlier_s, later_s = (
+        max(60 * min(side) - settings.peak_width_s / 2, 0.0)
+        for side in zip(*rooms.values(), strict=True)
     )
+    return earlier_s, later_s, min(rooms, key=lambda name: min(rooms[name]))
 
 
 def drift_sentence(method: SimMethod, settings: MethodSettings) -> str:
     earlier_s, later_s, first = drift_tolerance_s(method, settings)
     return (
         f"The table tolerates peaks {earlier_s:.1f} s earlier and {later_s:.1f} s later; {first} is"
-        " cut first. A wider margin tolerates more."
+        " cut first."
+    )
+
+
+def trade_off_sentence(method: SimMethod) -> str:
+    """The dwell and the room that the table gives: the least, and that of the median target."""
+    dwells, rooms = [], []
+    for slot in method.slots:
+        for segment in method.segments:
+            column = (
+                segment.column(slot.mz[0])
+                if segment.start_min <= slot.rt_min < segment.end_min
+                else None
+            )
+            if column is not None and segment.dwell_ms:
+                dwells.append(segment.dwell_ms[column])
+                rooms.append(max(min(room_in_table_min(slot, method)), 0))
+    if not dwells:
+        return ""
+    return (
+        f"Dwell {np.median(dwells):.0f} ms (at least {min(dwells):.0f}), room {np.median(rooms):.2f}"
+        f" min (at least {min(rooms):.2f}), {counted(len(method.segments), 'segment')}."
     )

@@ -5,13 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from simat_gui.core.design.ion_sets import best_set
 from simat_gui.core.design.ranking import Ranking
+from simat_gui.core.design.ratios import lookalikes
 from simat_gui.core.model.arrays import Bools
 from simat_gui.core.model.settings import IonSettings
 from simat_gui.core.model.spectrum import nominal
 from simat_gui.core.model.target import Ion, Target
 from simat_gui.core.tracing.formulas import nominal_mass
+
+_RATIO_TOLERANCE = 0.3  # the usual limit for an ion ratio
+_LEAST_QUALIFIER_PURITY = 0.5  # under it, most of the ion's signal is another compound's
+_IONS_TO_IDENTIFY = 3  # as EPA 8270E and EU 2021/808 ask; a poor ion is not added beyond that
 
 
 def choose_ions(
@@ -41,13 +45,15 @@ def choose_ions(
     kept = [ranking.index(nominal(ion.mz)) for ion in ions]
     free[kept] = False
     first = kept.pop(0) if ions and ions[0] == target.ions[0] else None
-    if first is None and (stated := _stated_quantifier(target, force)) in ranking.masses[free]:
+    if first is None and (stated := stated_quantifier(target, force)) in ranking.masses[free]:
         first = ranking.index(stated)
-    if settings.penalty == "published":
-        chosen = _by_penalty_alone(ranking, settings, free, first, kept, count)
-    else:
-        may_stop = settings.fewest_ions and not (given or target.ion_count)
-        chosen = best_set(ranking, settings, free, first, kept, count, may_stop)
+    if first is None:
+        first = next(iter(_best_first(ranking, settings, free, as_quantifier=True)), None)
+    chosen = kept
+    if first is not None:
+        free[first] = False
+        stated_count = given or target.ion_count is not None
+        chosen = _with_qualifiers(ranking, settings, free, [first, *kept], count, stated_count)
     staying = {nominal(ion.mz): ion for ion in ions}
     return replace(
         target,
@@ -58,34 +64,82 @@ def choose_ions(
     )
 
 
-def _stated_quantifier(target: Target, force: bool) -> int:
+def stated_quantifier(target: Target, force: bool = False) -> int:
     """By its fragment's formula, or else by the library; 0 for none."""
     if target.formula and target.labelled_atoms:
         return nominal_mass(target.formula)
     return nominal(target.compound.quantifier_mz or 0) if target.compound and not force else 0
 
 
-def _by_penalty_alone(
+def _best_first(
+    ranking: Ranking, settings: IonSettings, free: Bools, as_quantifier: bool
+) -> list[int]:
+    """The positions of the free ions by rising penalty. Those with a drawback follow the others."""
+    unspecific = ranking.silyl | ranking.avoided
+    # From the mildest drawback to the gravest. A quantifier must be strong, a qualifier specific.
+    drawbacks = [unspecific, ranking.weak] if as_quantifier else [ranking.weak, unspecific]
+    if settings.penalty != "published":  # SIMAT itself heeds neither isotopes nor analogues
+        drawbacks = [ranking.isotope_of > 0, *drawbacks]
+        drawbacks.insert(2 if as_quantifier else 3, ranking.of_analogue)
+    order = np.lexsort((-ranking.intensity, ranking.penalty, *drawbacks))
+    return [position for position in order.tolist() if free[position]]
+
+
+def _with_qualifiers(
     ranking: Ranking,
     settings: IonSettings,
     free: Bools,
-    first: int | None,
-    kept: list[int],
+    start: list[int],
     count: int,
+    stated_count: bool,
 ) -> list[int]:
-    """As SIMAT has it, isotope peaks included."""
-    weak = ranking.intensity < settings.min_intensity_pct / 100 - 1e-9
-    avoided = np.isin(ranking.masses, settings.avoid_mz)
+    """Up to `count` ions. A number that the target states itself is met with poor ions too."""
+    chosen, may_stop = list(start), not stated_count and settings.penalty != "published"
+    poor = ranking.weak | ranking.silyl | ranking.avoided
+    for candidate in _possible_qualifiers(ranking, settings, free, start):
+        enough = may_stop and settings.fewest_ions and _is_told_apart(ranking, chosen)
+        if enough or len(chosen) >= count:
+            break
+        if not (may_stop and poor[candidate] and len(chosen) >= _IONS_TO_IDENTIFY):
+            chosen.append(candidate)
+    return chosen
 
-    def in_order(*gravest_last: Bools) -> list[int]:
-        order = np.lexsort((-ranking.intensity, ranking.penalty, *gravest_last))
-        return [n for n in order.tolist() if free[n] and n != first]
 
-    chosen = (in_order(avoided, weak)[:1] if first is None else [first]) + kept
-    return (
-        chosen
-        + [n for n in in_order(weak, avoided) if n not in chosen][: max(count - len(chosen), 0)]
-    )
+def short_of_ions(target: Target, settings: IonSettings) -> bool:
+    """Whether the choice stopped early because the other ions are too impure or too poor."""
+    automatic = any(ion.origin == "auto" for ion in target.ions)
+    given = any(ion.origin == "given" for ion in target.ions)
+    if target.ion_count:
+        return automatic and len(target.ions) < target.ion_count
+    follows_setting = automatic and not (given or target.labelled_atoms or settings.fewest_ions)
+    return follows_setting and len(target.ions) < settings.ion_count
+
+
+def _possible_qualifiers(
+    ranking: Ranking, settings: IonSettings, free: Bools, chosen: list[int]
+) -> list[int]:
+    """Best first. An ion that is mostly a neighbour's would fail its ratio, and is left out."""
+    candidates = _best_first(ranking, settings, free, as_quantifier=False)
+    if settings.penalty == "published":
+        return candidates
+    purity, quantifier = ranking.expected_purity, chosen[0]
+    pure = [
+        position for position in candidates if purity[position] >= least_purity(ranking, quantifier)
+    ]
+    if pure or len(chosen) > 1:
+        return pure
+    # Without any qualifier nothing confirms the peak, so one half as pure as the quantifier will do.
+    return [position for position in candidates if purity[position] >= purity[quantifier] / 2][:1]
+
+
+def least_purity(ranking: Ranking, quantifier: int) -> float:
+    """For a qualifier. An isomer takes the same share of every ion, and so spoils no ratio."""
+    keeps_its_ratio = (1 - _RATIO_TOLERANCE) * ranking.expected_purity[quantifier]
+    return float(np.fmin(_LEAST_QUALIFIER_PURITY, keeps_its_ratio))
+
+
+def _is_told_apart(ranking: Ranking, chosen: list[int]) -> bool:
+    return len(chosen) > 1 and not lookalikes(ranking, chosen[0], chosen[1:]).any()
 
 
 def pin(target: Target, mass: int) -> Target:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simat_gui.core.model.settings import Instrument, MethodSettings
+from simat_gui.core.model.settings import Instrument, MethodSettings, Settings
 
 
 def cycle_ms(dwell_ms: Sequence[float], instrument: Instrument) -> float:
@@ -16,6 +16,19 @@ def dwell_of_cycle(cycle: float, ion_count: int, instrument: Instrument) -> floa
     return (cycle - instrument.cycle_overhead_ms) / ion_count - instrument.ion_overhead_ms
 
 
+def ions_per_cycle(dwell_ms: float, settings: Settings) -> int:
+    """How many ions can have that dwell, within the instrument's limits, at the wanted cycle time."""
+    instrument = settings.instrument
+    dwell_ms = min(max(dwell_ms, instrument.min_dwell_ms), instrument.max_dwell_ms)
+    counting_ms = _wanted_cycle_ms(settings.method) - instrument.cycle_overhead_ms
+    count = int(counting_ms / (dwell_ms + instrument.ion_overhead_ms))
+    return min(max(count, 1), instrument.max_ions)
+
+
+def _wanted_cycle_ms(settings: MethodSettings) -> float:
+    return 1000 * settings.peak_width_s / settings.points_per_peak
+
+
 def dwell_times(
     intensities: Sequence[float], settings: MethodSettings, instrument: Instrument
 ) -> tuple[float, ...]:
@@ -25,8 +38,7 @@ def dwell_times(
     1 / sqrt(intensity), which gives the least summed relative variance from counting noise.
     """
     count = len(intensities)
-    cycle = 1000 * settings.peak_width_s / settings.points_per_peak
-    budget = count * dwell_of_cycle(cycle, count, instrument)
+    budget = count * dwell_of_cycle(_wanted_cycle_ms(settings), count, instrument)
     weights = np.clip(intensities, 0.02, 1) ** (-0.5 if settings.favour_weak_ions else 0.0)
     low, high = instrument.min_dwell_ms, instrument.max_dwell_ms
     # The total is piecewise linear in the scale, with a corner wherever an ion meets a limit.

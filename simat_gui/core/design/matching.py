@@ -6,27 +6,31 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from simat_gui.core.design.derivatives import groups_in, groups_of, without_derivative
 from simat_gui.core.model.library import Compound, Library, name_key
 from simat_gui.core.model.messages import Note, listed
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.spectrum import nominal
+from simat_gui.core.model.target import Ion, Target
 
 # Libraries decorate names with an id and a time: "[1088] sarcosine [8.056]".
 _DECORATION = re.compile(r"^\[[^\]]*\]\s+|\s+\[[\d.]+\]$")
 _GOLM_CODE = re.compile(r"^M\d{6}_A\d{6}\S{0,80}?_ALK_")
 _CONDITIONS = re.compile(r"; (GC|EI)-.*")  # RIKEN's "Alanine; GC-EI-TOF; MS; 2 TMS"
 _ROTATION = re.compile(r"[(\[](\+/?-|[-+\u00b1])[)\]]")
+_CONFIGURATION = re.compile(r"(?i)^(?:DL|D|L)-\s*(?:\([-+]\)-)?")  # the same spectrum and time
+_TELLS_WHICH_MIN = 0.25  # a stated time further from the record's may be from another column
 _SAME_TIME_MIN = 0.02
 _SAME_INDEX = 2.0
 
 
 class NameMatcher:
     def __init__(self, library: Library) -> None:
-        self._library = library
+        self.library = library
 
     @cached_property
     def _by_alias(self) -> dict[str, list[Compound]]:
         found = defaultdict(list)
-        for compound in self._library.compounds:
+        for compound in self.library.compounds:
             aliases = (_DECORATION.sub("", compound.name), compound.cas, *compound.synonyms)
             if suffixed := _GOLM_CODE.sub("", _CONDITIONS.sub("", compound.name)):
                 aliases += (suffixed,)
@@ -34,9 +38,35 @@ class NameMatcher:
                 found[key].append(compound)
         return found
 
+    @cached_property
+    def _by_bare_name(self) -> dict[str, list[Compound]]:
+        """Without the derivative; and also without a leading D- or L-."""
+        found = defaultdict(list)
+        for compound in self.library.compounds:
+            bare = _bare_name(compound)
+            for key in {name_key(bare), name_key(_CONFIGURATION.sub("", bare))}:
+                found[key].append(compound)
+        return found
+
+    def choices(self, name: str) -> list[Compound]:
+        """The records of that name, or else the derivatives of that compound; the usual one first."""
+        return sorted(self.records(name) or self._derivatives(name), key=_how_unusual)
+
+    def _derivatives(self, name: str) -> list[Compound]:
+        groups = groups_in(name)
+        key = name_key(without_derivative(name) if groups else name)
+        found = [
+            record
+            for record in self._by_bare_name.get(key, [])
+            if key and (not groups or groups_of(record) == groups)
+            if not _are_enantiomers(name, record.name)
+        ]
+        spellings = {_CONFIGURATION.sub("", _bare_name(record)).casefold() for record in found}
+        return found if len(spellings) == 1 else []
+
     def records(self, name: str) -> list[Compound]:
         """The records that `name` stands for; none if it could mean different compounds."""
-        library, key = self._library, name_key(name)
+        library, key = self.library, name_key(name)
         found = [library.compounds[row] for row in library.rows_by_name.get(key, [])]
         if exact := [record for record in found if record.name.casefold() == name.casefold()]:
             return exact
@@ -47,7 +77,7 @@ class NameMatcher:
     def nearest(self, name: str, count: int = 3) -> list[Compound]:
         from rapidfuzz import fuzz, process, utils
 
-        compounds = self._library.compounds
+        compounds = self.library.compounds
         names = [_DECORATION.sub("", compound.name) for compound in compounds]
         hits = process.extract(
             name, names, scorer=fuzz.WRatio, processor=utils.default_process, limit=4 * count
@@ -55,6 +85,38 @@ class NameMatcher:
         # WRatio ties on every name that contains the query; the shortest of those is nearest.
         hits.sort(key=lambda hit: (-hit[1], abs(len(hit[0]) - len(name))))
         return list({compounds[hit[2]].name: compounds[hit[2]] for hit in hits}.values())[:count]
+
+
+def _bare_name(record: Compound) -> str:
+    name = _GOLM_CODE.sub("", _CONDITIONS.sub("", _DECORATION.sub("", record.name)))
+    return without_derivative(name)
+
+
+def _how_unusual(record: Compound) -> tuple[bool, bool, int, bool]:
+    """The library's major peak comes first; then the fullest TMS derivative, and L before D."""
+    name = record.name.casefold()
+    tms_groups = groups_of(record).get("TMS", 0)
+    return "[major]" not in name, "[minor]" in name, -tms_groups, name.startswith("d-")
+
+
+def _are_different_peaks(records: Sequence[Compound]) -> bool:
+    return any(not same_place(records[0], other) for other in records[1:])
+
+
+def described(record: Compound) -> str:
+    """Its name, with what tells it from its namesakes: derivative, time and strongest ions."""
+    masses, shares = record.spectrum.binned
+    strongest = " ".join(map(str, masses[(-shares).argsort(kind="stable")[:3]].tolist()))
+    facts = [f"m/z {strongest}"]
+    if record.rt_min or record.ri:
+        facts.insert(0, f"{record.rt_min:.2f} min" if record.rt_min else f"RI {record.ri:g}")
+    return f"{_name_with_derivative(record)} ({', '.join(facts)})"
+
+
+def _name_with_derivative(record: Compound) -> str:
+    if groups_in(record.name):
+        return record.name
+    return " ".join([record.name, *(f"{n}{kind}" for kind, n in groups_of(record).items())])
 
 
 def _are_enantiomers(one: str, other: str) -> bool:
@@ -76,6 +138,14 @@ def with_compound(target: Target, compound: Compound) -> Target:
     ions = target.ions
     if (own := target.compound) is not None and own.is_ion_list:
         ions = tuple(replace(ion, intensity=own.spectrum.share(ion.mz) or None) for ion in ions)
+    elif own is not None and own != compound:  # what came from the earlier record goes with it
+        ions = tuple(ion for ion in ions if ion.origin != "auto")
+        ions = tuple(Ion(float(nominal(i.mz)), i.origin) if i.decimal_from else i for i in ions)
+        target = replace(
+            target,
+            rt_min=None if target.rt_min == own.rt_min else target.rt_min,
+            ri=None if target.ri == own.ri else target.ri,
+        )
     # A stated RI must not lose to the record's RT, which may be from another instrument.
     rt_min = target.rt_min or (None if target.ri and target.ri != compound.ri else compound.rt_min)
     return replace(target, compound=compound, ions=ions, rt_min=rt_min, ri=target.ri or compound.ri)
@@ -88,20 +158,45 @@ def link_targets(
     matcher = NameMatcher(library)
     linked = []
     for target in targets:
-        needs_record = target.compound is None or target.compound.is_ion_list
-        records = matcher.records(target.name) if needs_record else []
+        records = []
+        if target.compound is None or target.compound.is_ion_list:
+            # A target with its own ions may be of a derivative that the library does not have.
+            records = matcher.records(target.name) if target.ions else matcher.choices(target.name)
         if records:
-            record = min(records, key=lambda record: _distance(target, record))
-            elsewhere = any(not same_place(record, other) for other in records)
-            if elsewhere and not (target.rt_min or target.ri):
-                place = f"{record.rt_min:g} min" if record.rt_min else f"RI {record.ri}"
-                notes.append(Note(
-                    f"'{target.name}' has {len(records)} library records at different times; the"
-                    f" first, at {place}, is used. Give the target an RT to choose another."
-                ))  # fmt: skip
+            record = min(records, key=lambda one: (_distance(target, one), _how_unusual(one)))
+            if _are_different_peaks(records) and _distance(target, record) > _TELLS_WHICH_MIN:
+                notes.append(_choice_note(target, record, records))
+            elif not matcher.records(target.name):
+                notes.append(Note(f"'{target.name}' is taken to be {described(record)}."))
             target = with_compound(target, record)
         linked.append(target)
     return tuple(linked)
+
+
+def other_records(targets: Sequence[Target], matcher: NameMatcher) -> dict[str, list[Compound]]:
+    """For each linked target whose name fits several different peaks: the records not in use."""
+    found = {}
+    for target in targets:
+        if target.compound is not None and not target.compound.is_ion_list:
+            records = matcher.choices(target.name)
+            if _are_different_peaks(records):
+                found[target.name] = [record for record in records if record != target.compound]
+    return found
+
+
+def _choice_note(target: Target, taken: Compound, records: Sequence[Compound]) -> Note:
+    others = [record for record in records if record is not taken]
+    names = [_name_with_derivative(record) for record in records]
+    unique = [name for name in map(_name_with_derivative, others) if names.count(name) == 1]
+    askable = [name for name in unique if name.casefold() != target.name.casefold()]
+    how = (
+        f"name it in full, as in '{askable[0]}'" if askable else "give the target that record's RT"
+    )
+    return Note(
+        f"'{target.name}' fits {len(records)} library records. {described(taken)} is taken, and not"
+        f" {' or '.join(map(described, others[:5]))}. For another, {how}, or use Choose derivatives"
+        " in the window."
+    )
 
 
 def _distance(target: Target, record: Compound) -> float:

@@ -7,8 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from simat_gui.core.design.check import check_method, clearance_min, margin_min
-from simat_gui.core.design.dwell import cycle_ms, dwell_times
+from simat_gui.core.design.check import check_method, clearance_min, has_automatic_room, margin_min
+from simat_gui.core.design.dwell import cycle_ms, dwell_times, ions_per_cycle
+from simat_gui.core.design.room import ions_at_apexes, with_room, with_spare_room
 from simat_gui.core.design.segmentation import Demand, Limits, solve_borders
 from simat_gui.core.model.method import KeptTable
 from simat_gui.core.model.project import Project
@@ -24,35 +25,57 @@ from simat_gui.core.retention.calibration import (
     listed_time,
 )
 
-_LEAD_MIN = 0.5  # before the first target and after the last: it costs nothing, and allows drift
-_CUT_COST = 1e4  # outweighs any saving in ions
+_LEAD_MIN = 0.5  # before the first margin and after the last: it costs nothing, and allows drift
+_CUT_COST = 1e4  # of a border on a peak: it outweighs any saving in ions or segments
 _TIE_COST = 1e-4  # between equals: fewer borders, and further from peaks
 
 
 def build_method(project: Project, calibrate: Calibrate = PiecewiseLinear) -> SimMethod:
     """The imported or the kept table if there is one; else segments on the user's or the best borders."""
-    settings = project.settings
     calibration = calibration_of(project.method.ri_table, calibrate)
     slots = _slots(project, calibration)
-    measured: tuple[float | None, ...] = ()
-    kept = _still_kept(project, slots)
     if imported := project.method.imported_method:
-        segments, measured = imported.segments, imported.cycle_ms
-    elif kept:
-        segments = kept.segments
+        roomy = with_room(slots, _with_automatic_room(project), project.settings)
+        method = SimMethod(imported.segments, imported.cycle_ms, tuple(roomy))
+    elif kept := _still_kept(project, slots):
+        method = _kept_method(kept, slots)
     else:
-        usable = [slot for slot in slots if slot.rt_min > settings.method.solvent_delay_min]
-        segments = _segments(usable, project.method.borders_min, settings) if usable else ()
-    cycles = measured or tuple(
-        cycle_ms(segment.dwell_ms, settings.instrument) if segment.dwell_ms else None
-        for segment in segments
+        method = _new_method(project, slots)
+    cycles = method.cycle_ms or tuple(
+        cycle_ms(segment.dwell_ms, project.settings.instrument) if segment.dwell_ms else None
+        for segment in method.segments
     )
-    method = SimMethod(segments, cycles, slots)
-    if kept:
-        was = {slot.target: slot.rt_min for slot in kept.slots}
-        moves = (60 * (slot.rt_min - was.get(slot.target, slot.rt_min)) for slot in slots)
-        method = replace(method, behind_s=max(moves, key=abs, default=0.0), kept_slots=kept.slots)
+    method = replace(method, cycle_ms=cycles)
     return replace(method, problems=check_method(method, project, calibration))
+
+
+def _with_automatic_room(project: Project) -> set[str]:
+    return {t.name for t in project.targets if has_automatic_room(t, project.settings.method)}
+
+
+def _new_method(project: Project, slots: tuple[Slot, ...]) -> SimMethod:
+    settings, adjustable = project.settings, _with_automatic_room(project)
+    lost = [slot for slot in slots if slot.rt_min <= settings.method.solvent_delay_min]
+    usable = list(slots[len(lost) :])
+    if not usable:
+        return SimMethod(slots=slots)
+    usable = with_room(usable, adjustable, settings)
+    edges = _edges(usable, project.method.borders_min, settings)
+    usable = with_spare_room(usable, adjustable, edges[1:-1], settings)
+    segments = tuple(_segment(start, end, usable, settings) for start, end in pairwise(edges))
+    return SimMethod(segments, slots=(*lost, *usable))
+
+
+def _kept_method(kept: KeptTable, slots: tuple[Slot, ...]) -> SimMethod:
+    """The table as it was, with the targets at their present times."""
+    was = {slot.target: slot for slot in kept.slots}
+    moves_s = (60 * (slot.rt_min - was.get(slot.target, slot).rt_min) for slot in slots)
+    return SimMethod(
+        kept.segments,
+        slots=tuple(slot.widened(was.get(slot.target, slot).spare_min) for slot in slots),
+        behind_s=max(moves_s, key=abs, default=0.0),
+        kept_slots=kept.slots,
+    )
 
 
 def _still_kept(project: Project, slots: tuple[Slot, ...]) -> KeptTable | None:
@@ -61,15 +84,12 @@ def _still_kept(project: Project, slots: tuple[Slot, ...]) -> KeptTable | None:
     if kept is None or project.method.imported_method:
         return None
     same_layout = (kept.layout, kept.instrument) == (settings.method, settings.instrument)
+    same_borders = kept.borders_min == project.method.borders_min
     was, now = (
-        Counter((frozenset(s.mz), round(s.end_min - s.start_min, 6)) for s in own)
+        Counter((frozenset(s.mz), round(s.end_min - s.start_min - 2 * s.spare_min, 6)) for s in own)
         for own in (kept.slots, slots)
     )
-    return (
-        kept
-        if same_layout and kept.borders_min == project.method.borders_min and was == now
-        else None
-    )
+    return kept if same_layout and same_borders and was == now else None
 
 
 def keep_table(project: Project) -> Project:
@@ -98,42 +118,43 @@ def move_borders(project: Project) -> Project:
 
 
 def _slots(project: Project, calibration: RiCalibration | None) -> tuple[Slot, ...]:
-    # Targets that share an ion share its dwell; a measured centroid wins over the nominal mass.
-    exact = {nominal(mz): mz for target in project.targets for mz in target.mz if mz % 1}
+    """Each target with its margin and no more, in order of elution."""
+    # Earlier formats gave one target's decimal to every whole number of the same nominal mass.
+    borrowed = {}
+    if project.settings.method.as_before_format_3:
+        ions = (ion for target in project.targets for ion in target.ions if not ion.decimal_from)
+        borrowed = {nominal(ion.mz): ion.mz for ion in ions if ion.mz % 1}
     slots = []
     for target in project.targets:
         rt_min = listed_time(target, calibration)
         if rt_min is not None and target.ions:
             margin = margin_min(target, project.settings.method)
             more = [mz for mz in project.method.cluster(target) if nominal(mz) not in target.masses]
-            mz = tuple(mz if mz % 1 else exact.get(nominal(mz), mz) for mz in (*target.mz, *more))
+            mz = tuple(
+                mz if mz % 1 else borrowed.get(nominal(mz), mz) for mz in (*target.mz, *more)
+            )
             shares = target.reference_intensities() + (None,) * len(more)
             end_min = rt_min + (target.span_min or 0) + margin
             slots.append(Slot(target.name, rt_min, rt_min - margin, end_min, mz, shares))
     return tuple(sorted(slots, key=lambda slot: (slot.rt_min, slot.target)))
 
 
-def _segments(
+def _edges(
     slots: list[Slot], borders_min: tuple[float, ...] | None, settings: Settings
-) -> tuple[Segment, ...]:
+) -> list[float]:
+    """The start of the table, its borders, and its end."""
     step = settings.instrument.time_step_min
-    earliest = min(slot.start_min for slot in slots) - _LEAD_MIN
+    earliest = min(slot.start_min + slot.spare_min for slot in slots) - _LEAD_MIN
     first = math.ceil((settings.method.solvent_delay_min or max(earliest, 0)) / step - 1e-6)
-    last = math.ceil((max(slot.end_min for slot in slots) + _LEAD_MIN) / step)
+    last = math.ceil((max(slot.end_min - slot.spare_min for slot in slots) + _LEAD_MIN) / step)
     if borders_min is None:
         inner = [first + border for border in _best_borders(slots, first, last, settings)]
     else:
         inner = sorted({round(border / step) for border in borders_min})
     edges = [round(s * step, 6) for s in (first, *(b for b in inner if first < b < last), last)]
-    segments: list[Segment] = []
-    start = edges[0]
-    for _, end in pairwise(edges):
-        # A stretch with nothing to monitor joins its neighbour: instruments want at least one ion.
-        if any(slot.overlaps(start, end) for slot in slots):
-            segments.append(_segment(start, end, slots, settings))
-            start = end
-    segments[-1] = replace(segments[-1], end_min=edges[-1])
-    return tuple(segments)
+    # A stretch with nothing to monitor joins its neighbour: instruments want at least one ion.
+    ends = [b for a, b in pairwise(edges) if any(slot.overlaps(a, b) for slot in slots)]
+    return [edges[0], *ends[:-1], edges[-1]]
 
 
 def _best_borders(slots: list[Slot], first: int, last: int, settings: Settings) -> list[int]:
@@ -145,9 +166,13 @@ def _best_borders(slots: list[Slot], first: int, last: int, settings: Settings) 
             max(math.floor(slot.rt_min / step + 1e-6) - first, 0),
             max(math.ceil(slot.end_min / step - 1e-6) - first, 1),
             frozenset(slot.mz),
+            unavoidable,
         )
-        for slot in slots
+        for slot, unavoidable in zip(slots, ions_at_apexes(slots, settings), strict=True)
     ]
+    wanted_ions = None
+    if not settings.method.as_before_format_3:
+        wanted_ions = ions_per_cycle(settings.method.wanted_dwell_ms, settings)
     times = np.arange(first, last + 1) * step
     cuts, nearest = np.zeros(len(times)), np.full(len(times), np.inf)
     for slot in slots:
@@ -161,7 +186,9 @@ def _best_borders(slots: list[Slot], first: int, last: int, settings: Settings) 
     for least_min in (settings.method.shortest_segment_min, 0.0):
         shortest = max(math.ceil(max(least_min, instrument.min_segment_min) / step - 1e-6), 1)
         borders = solve_borders(
-            demands, cost, Limits(instrument.max_segments, instrument.max_ions, shortest)
+            demands,
+            cost,
+            Limits(instrument.max_segments, instrument.max_ions, shortest, wanted_ions),
         )
         ions = (
             {ion for d in demands if d.start < end and d.end > start for ion in d.ions}

@@ -1,16 +1,20 @@
 """Rank a target's candidate ions."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from simat_gui.core.design.analogues import analogues
 from simat_gui.core.design.background import Background, Measured
+from simat_gui.core.design.derivatives import are_mostly_silyl, is_silyl
+from simat_gui.core.design.isotopes import isotope_parents
 from simat_gui.core.design.neighbours import Neighbourhood, Neighbours, spectrum_of
-from simat_gui.core.design.penalty import PENALTIES, Penalty
+from simat_gui.core.design.penalty import Penalty, published_penalty, weighted_penalty
 from simat_gui.core.model.arrays import Bools, Floats, Ints
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.settings import IonSettings
+from simat_gui.core.model.settings.design import SILYL_MZ
 from simat_gui.core.model.target import Ion, Target
 from simat_gui.core.retention.calibration import (
     Calibrate,
@@ -20,7 +24,6 @@ from simat_gui.core.retention.calibration import (
 )
 
 WEAKEST_CANDIDATE = 0.01
-_FEWEST_FOR_AN_AVERAGE = 200  # records; a smaller library says little of what is common
 _SHARED_WITH_ANALOGUE = 0.05  # of the target's own intensity
 
 
@@ -35,8 +38,10 @@ class Ranking:
     purity: Floats  # its share of the ion at its apex, were all compounds equally abundant
     neighbours: Neighbours
     measured: tuple[Measured, ...]  # one per background run that covers the target
-    foreign: Floats  # the share of its signal that is expected to be another compound's
-    usual: Floats  # the ion's share in the library's average record; zero given a background run
+    isotope_of: Ints  # the mass of the ion whose isotope peak it is, or 0
+    weak: Bools  # under the weakest ion of the settings
+    silyl: Bools  # the sample is silylated, and every silyl derivative gives this ion
+    avoided: Bools  # the settings list it
     of_analogue: Bools  # its labelled or plain analogue, also a target, has the ion too
 
     @property
@@ -129,28 +134,47 @@ class Ranker:
         intensity = spectrum.at(masses)
         known = np.where(intensity > 0, intensity, np.nan)
         near = self._neighbours(target, masses, settings)
-        rate = self._penalty or PENALTIES[settings.penalty]
-        penalty = np.asarray(rate(known, near.intensity, near.closeness), dtype=float)
+        published = settings.penalty == "published"
+        rate = self._penalty or (published_penalty if published else weighted_penalty(masses))
+        # A library's RT and RI can disagree. A neighbour counts by whichever puts it nearer.
+        weight = near.closeness if published else np.maximum(near.closeness, near.overlap)
+        penalty = np.asarray(rate(known, near.intensity, weight), dtype=float)
         measured = self._measure(target, masses, settings)
         if measured:
             # The run stands in for the library, but need not hold the other targets.
-            targets = rate(known, near.intensity[near.is_target], near.closeness[near.is_target])
+            targets = rate(known, near.intensity[near.is_target], weight[near.is_target])
             seen = np.fmax.reduce(
                 [(targets + m.interference / known) / m.strength for m in measured]
             )
             penalty = np.where(np.isnan(seen), penalty + np.nanmax(seen, initial=0), seen)
         purity = known / (known + near.overlap @ near.intensity)
-        # The penalty heeds distant neighbours, and the purity those under the apex. Both matter.
-        foreign = penalty / (1 + penalty)
-        if not (measured or self._penalty):
-            foreign = (foreign + 1 - purity) / 2
-        records = max(len(self._library.compounds), _FEWEST_FOR_AN_AVERAGE)
-        usual = self._library.columns.spectra.sums(masses) / records * (not measured)
         theirs = (spectrum_of(other).at(masses) for other in self._analogues.get(target.name, []))
         shared = sum(theirs, np.zeros(len(masses))) > _SHARED_WITH_ANALOGUE * intensity
+        parents = isotope_parents(spectrum, masses)
+        silyl = np.isin(masses, SILYL_MZ) | np.isin(parents, SILYL_MZ)
         return Ranking(
-            target, masses, intensity, penalty, purity, near, measured, foreign, usual, shared
+            target,
+            masses,
+            intensity,
+            penalty,
+            purity,
+            near,
+            measured,
+            isotope_of=parents,
+            weak=intensity < settings.min_intensity_pct / 100 - 1e-9,
+            silyl=silyl & self._is_silylated(target, settings),
+            avoided=np.isin(masses, settings.avoid_mz),
+            of_analogue=shared,
         )
+
+    @cached_property
+    def _mostly_silyl(self) -> bool:
+        return are_mostly_silyl([t.compound for t in self._method.targets if t.compound])
+
+    def _is_silylated(self, target: Target, settings: IonSettings) -> bool:
+        if settings.silylated != "auto":
+            return settings.silylated == "yes"
+        return self._mostly_silyl or (target.compound is not None and is_silyl(target.compound))
 
     def _steps(self, target: Target) -> Ints:
         """From M+0 to each of its isotopologues."""

@@ -1,42 +1,135 @@
-"""Why each of a target's ions was chosen, in a sentence."""
+"""Why an ion was chosen, or passed over, in a sentence."""
 
-from simat_gui.core.design.ion_sets import heaviest_ion, isotopes_of, rivals, tells
+import numpy as np
+
+from simat_gui.core.design.choice import least_purity, stated_quantifier
+from simat_gui.core.design.penalty import noise_floor
 from simat_gui.core.design.ranking import Ranking
+from simat_gui.core.design.ratios import lookalikes
 from simat_gui.core.model.messages import listed
-from simat_gui.core.model.settings import IonSettings
+from simat_gui.core.model.settings.design import AIR_MZ, BLEED_MZ
+from simat_gui.core.model.spectrum import nominal
 
 RISKY_PURITY = 0.8  # under it, an equally abundant neighbour adds over a quarter
+_STRONG = 0.3  # of the base peak; a chemist will ask why such an ion was not taken
+_ORIGINS = {"given": "You gave it. ", "pinned": "You pinned it. ", "auto": ""}
 
 
-def reasons(ranking: Ranking, settings: IonSettings) -> list[str]:
-    """One for each of the target's ions."""
-    target = ranking.target
-    places = [ranking.index(mass) for mass in target.masses]
-    return [_reason(ranking, settings, places, position) for position in range(len(places))]
+def reason(ranking: Ranking, mass: int) -> str:
+    """For any ion of the ranking."""
+    if mass in ranking.target.masses:
+        return _why_chosen(ranking, ranking.target.masses.index(mass))
+    return _why_passed_over(ranking, ranking.index(mass))
 
 
-def _reason(ranking: Ranking, settings: IonSettings, places: list[int], position: int) -> str:
+def strong_ions_passed_over(ranking: Ranking) -> list[int]:
+    """Strongest first: those that are strong in themselves, or stronger than the quantifier."""
+    chosen = ranking.target.masses
+    least = min(_STRONG, ranking.intensity[ranking.index(chosen[0])] or 1) if chosen else _STRONG
+    order = np.argsort(-ranking.intensity, kind="stable")
+    strong = ranking.masses[order][ranking.intensity[order] >= least]
+    return [mass for mass in strong.tolist() if mass not in chosen]
+
+
+def _why_chosen(ranking: Ranking, position: int) -> str:
+    places = [ranking.index(mass) for mass in ranking.target.masses]
     at, ion = places[position], ranking.target.ions[position]
-    origin = {"given": "You gave it. ", "pinned": "You pinned it. "}.get(ion.origin, "")
+    origin = _ORIGINS[ion.origin]
     if not ranking.intensity[at]:
         return f"{origin}The library's spectrum does not have it."
     purity = ranking.expected_purity[at]
-    text = f"{origin}It is {ranking.intensity[at]:.0%} of the base peak and {purity:.0%} pure"
-    if at == heaviest_ion(ranking, settings):
-        text += ", and the heaviest usable ion"
+    clauses = [f"It is {_strength(ranking, at)} and {purity:.0%} pure"]
+    if purity < RISKY_PURITY and (worst := _worst_neighbour(ranking, at)):
+        clauses.append(f"{worst} adds the most to it")
+    drawback = _drawback(ranking, at)
     if position:
-        telling = tells(ranking, places[0])
-        new = (
-            (rivals(ranking, places[0]) > 0)
-            & telling[:, at]
-            & ~telling[:, places[:position]].any(axis=1)
-        )
-        if new.any():
-            text += (
-                f"; it tells the target from {listed(ranking.neighbours.names[new].tolist(), 1)}"
-            )
-        elif parents := [n for n in places[:position] if isotopes_of(ranking, n)[at]]:
-            text += f"; as an isotope of {ranking.masses[parents[0]]}, its ratio is steady"
-    elif purity < RISKY_PURITY and (worst := ranking.interferers(at, 1)):
-        text += f"; {worst[0][0]} adds the most to it"
-    return text + "; its analogue has it too" * bool(ranking.of_analogue[at]) + "."
+        before = lookalikes(ranking, places[0], places[1:position])
+        exposed = before & ~lookalikes(ranking, places[0], [at])
+        if exposed.any():
+            names = ranking.neighbours.names[exposed].tolist()
+            clauses.append(f"it tells the target from {listed(names, 1)}")
+    elif ion.origin == "auto" and not drawback and _has_lowest_penalty(ranking, at):
+        clauses.append("no usable ion stands higher above the neighbours and the noise")
+    elif ion.origin == "auto" and _is_stated(ranking, at):
+        clauses.append("the library or the target's formula names it as the quantifier")
+    if drawback and ion.origin == "auto":
+        clauses.append(f"it is taken for want of a better one, though {drawback}")
+    elif drawback:
+        clauses.append(drawback)
+    return f"{origin}{'; '.join(clauses)}."
+
+
+def _why_passed_over(ranking: Ranking, at: int) -> str:
+    target, mass = ranking.target, int(ranking.masses[at])
+    start, purity = f"It is {_strength(ranking, at)}, but", ranking.expected_purity[at]
+    if mass in target.banned_mz:
+        return f"{start} you banned it."
+    if drawback := _drawback(ranking, at):
+        return f"{start} {drawback}."
+    if purity < RISKY_PURITY:
+        worst = _worst_neighbour(ranking, at)
+        because = f"; {worst} adds the most to it" if worst else ""
+        too_impure = target.ions and purity < least_purity(ranking, ranking.index(target.masses[0]))
+        verdict = ", too little for a qualifier" if too_impure else ""
+        return f"{start} only {purity:.0%} pure{verdict}{because}."
+    if mass in AIR_MZ:
+        return f"{start} air and water give it too."
+    if mass in BLEED_MZ:
+        return f"{start} column bleed gives it too."
+    return f"{start} {_why_others_rank_higher(ranking, at)}."
+
+
+def _why_others_rank_higher(ranking: Ranking, at: int) -> str:
+    """For a usable, pure ion."""
+    target = ranking.target
+    automatic = [ranking.index(nominal(ion.mz)) for ion in target.ions if ion.origin == "auto"]
+    if not automatic:
+        return "the target has the ions that you gave or pinned"
+    by_rank = [other for other in automatic if not _is_stated(ranking, other)]
+    if any(_drawback(ranking, n) or ranking.penalty[at] < ranking.penalty[n] for n in by_rank):
+        return "the ions were chosen under other conditions, and it would now rank among them"
+    foreign_signal = ranking.penalty[at] * ranking.intensity[at]
+    if foreign_signal > 2 * noise_floor(ranking.masses)[at]:  # more from neighbours than from noise
+        if ranking.measured:
+            return "the background run shows other signal on that mass nearby"
+        return f"{_worst_neighbour(ranking, at)} elutes nearby and gives it too"
+    if any(ranking.intensity[at] > ranking.intensity[other] for other in automatic):
+        return "light ions carry more chemical noise, so the chosen ions stand out more"
+    return "the chosen ions are stronger"
+
+
+def _strength(ranking: Ranking, at: int) -> str:
+    share = ranking.intensity[at]
+    return "the base peak" if share == 1 else f"{share:.0%} of the base peak"
+
+
+def _worst_neighbour(ranking: Ranking, at: int) -> str:
+    """Empty where it is a background run, and not the library, that shows the interference."""
+    if ranking.expected_purity[at] == ranking.measured_purity[at]:
+        return ""
+    return next((name for name, *_ in ranking.interferers(at, 1)), "")
+
+
+def _drawback(ranking: Ranking, at: int) -> str:
+    """What puts the ion behind all others, whatever its penalty; empty if nothing does."""
+    if ranking.avoided[at]:
+        return "the settings list it to be avoided"
+    if ranking.silyl[at]:
+        return "nearly every compound in a silylated sample gives it"
+    if ranking.of_analogue[at]:
+        return "the target's labelled or unlabelled analogue gives it too"
+    if ranking.isotope_of[at]:
+        return f"it is an isotope peak of m/z {ranking.isotope_of[at]}, and confirms little"
+    if ranking.weak[at]:
+        return "it is under the weakest ion that the settings allow"
+    return ""
+
+
+def _has_lowest_penalty(ranking: Ranking, at: int) -> bool:
+    better = np.flatnonzero(ranking.penalty < ranking.penalty[at]).tolist()
+    banned = ranking.target.banned_mz
+    return all(_drawback(ranking, other) or ranking.masses[other] in banned for other in better)
+
+
+def _is_stated(ranking: Ranking, at: int) -> bool:
+    return stated_quantifier(ranking.target) == int(ranking.masses[at])

@@ -9,6 +9,8 @@ import numpy as np
 from simat_gui.core.model.arrays import Floats
 
 _EXCESS_COST = 1e6  # per ion over the limit and step that it lasts
+_LOST_DWELL_COST = 10.0  # per ion too many for the wanted dwell: more than a segment costs
+_SHARED_CYCLE_COST = 1e-4  # per ion and apex: it only decides between tables of equal length
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class Demand:
     apex: int
     end: int
     ions: frozenset[float]
+    unavoidable_ions: int = 0  # in its apex's segment, however the borders are placed
 
 
 @dataclass(frozen=True)
@@ -26,10 +29,15 @@ class Limits:
     segments: int
     ions: int
     shortest: int  # steps
+    # The ions that a segment may hold at the wanted dwell. None asks for the longest dwell instead.
+    wanted_ions: int | None = None
 
 
 def solve_borders(demands: Sequence[Demand], border_cost: Floats, limits: Limits) -> list[int]:
-    """The inner borders that minimise the ions sharing each apex's cycle, plus the borders' cost.
+    """The inner borders that cost least, together with the segments between them.
+
+    A segment costs 1, and more if it holds more than `limits.wanted_ions` where that is avoidable.
+    Without that limit, it costs its ions times its apexes.
 
     Steps run from 0 to `len(border_cost) - 1`. A segment monitors the ions of every demand that
     overlaps it. Where the ion limit cannot be kept, it is exceeded as little and as briefly as
@@ -74,13 +82,15 @@ def _segment_costs(
     demands: Sequence[Demand], last: int, limits: Limits, strict: bool
 ) -> Iterator[tuple[int, int, Floats]]:
     """For each end: the earliest allowed start, and the cost of every start from there on."""
-    starting = defaultdict(list)
+    starting, peaking = defaultdict(list), defaultdict(list)
     apexes_before = np.zeros(last + 2)
     for demand in demands:
         starting[demand.start].append(demand)
+        peaking[demand.apex].append(demand)
         apexes_before[demand.apex + 1 :] += 1
     wanted_until: dict[float, int] = {}
     ions_from = np.zeros(last + 1)  # ions in a segment from each start to the current end
+    allowed_from = np.full(last + 1, limits.wanted_ions or 0)  # and the ions that it may hold
     first = stop = 0
     for end in range(1, last + 1):
         for demand in starting[end - 1]:
@@ -88,11 +98,16 @@ def _segment_costs(
                 ions_from[wanted_until.get(ion, 0) : demand.end] += 1
                 wanted_until[ion] = max(wanted_until.get(ion, 0), demand.end)
             stop = max(stop, demand.end)  # a segment that starts later would be empty
+        for demand in peaking[end - 1]:
+            allowed_from[:end] = allowed_from[:end].clip(demand.unavoidable_ions)
         while strict and ions_from[first] > limits.ions:
             first += 1
         starts = slice(first, max(min(end - limits.shortest + 1, stop), 0))
         if starts.start < starts.stop:
             cost = ions_from[starts] * (apexes_before[end] - apexes_before[starts])
+            if limits.wanted_ions is not None:
+                too_many = np.maximum(ions_from[starts] - allowed_from[starts], 0)
+                cost = 1 + _LOST_DWELL_COST * too_many + _SHARED_CYCLE_COST * cost
             if not strict:
                 length = end - np.arange(starts.start, starts.stop)
                 cost += _EXCESS_COST * np.maximum(ions_from[starts] - limits.ions, 0) * length

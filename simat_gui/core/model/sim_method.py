@@ -1,8 +1,9 @@
 """A SIM method, and what is wrong with it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from simat_gui.core.model.names import TargetName
 from simat_gui.core.model.run import Segment
 
 
@@ -10,12 +11,26 @@ from simat_gui.core.model.run import Segment
 class Slot:
     """The time over which a target's ions must be monitored."""
 
-    target: str
+    target: TargetName
     rt_min: float
     start_min: float
     end_min: float
     mz: tuple[float, ...]
     intensity: tuple[float | None, ...] = ()
+    spare_min: float = 0.0  # the part of its room that spare cycle time added to its margin
+
+    @property
+    def room_min(self) -> float:
+        """How long before the target's time it starts. It ends as long after."""
+        return self.rt_min - self.start_min
+
+    def widened(self, by_min: float) -> "Slot":
+        return replace(
+            self,
+            start_min=self.start_min - by_min,
+            end_min=self.end_min + by_min,
+            spare_min=self.spare_min + by_min,
+        )
 
     def overlaps(self, start_min: float, end_min: float) -> bool:
         return self.start_min < end_min - 1e-9 and self.end_min > start_min + 1e-9

@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from simat_gui.core.model.library import Compound
+from simat_gui.core.model.names import TargetName
 from simat_gui.core.model.spectrum import nominal
 
 # "given" ions come from the user's list, and give way only to forced optimisation.
 # "pinned" ions never give way. "auto" ions are the optimiser's.
 IonOrigin = Literal["given", "pinned", "auto"]
+DecimalSource = Literal["", "background", "library", "formula"]
 CurveModel = Literal["linear", "through_zero", "quadratic", "response_factor"]
 Weighting = Literal["1", "1/x", "1/x2"]
 Role = Literal["analyte", "internal standard", "surrogate"]
@@ -22,6 +24,7 @@ class Ion:
     # From an ion list or the batch, on one scale for all of a target's ions.
     # Unless every ion has one, the compound's spectrum is the reference.
     intensity: float | None = None
+    decimal_from: DecimalSource = ""  # empty if the m/z is as it was stated, or nominal
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Target:
     ion_count: int | None = None
     banned_mz: tuple[int, ...] = ()
     window_s: float | None = None  # either side of its time: monitored, and searched
-    internal_standard: str = ""
+    internal_standard: TargetName = ""
     ratio_tolerance_pct: float | None = None
     ratio_tolerance_mode: ToleranceMode | None = None
     curve_model: CurveModel | None = None  # None follows the settings
@@ -47,7 +50,7 @@ class Target:
     reporting_limit: float | None = None  # in the vial; None takes the lowest standard
     sums: tuple[str, ...] = ()  # the totals that it is a part of
     span_min: float | None = None  # if set, everything from its time on for so long is one area
-    curve_of: str = ""  # another target, whose curve it uses
+    curve_of: TargetName = ""  # another target, whose curve it uses
     relative_response: float | None = None  # to that target, or else to its internal standard
     # For isotope dilution: its ion over its label's ion, in the pure compound and the pure label.
     pure_ratio: float | None = None

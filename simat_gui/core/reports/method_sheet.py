@@ -5,6 +5,8 @@ from pathlib import Path
 
 from reportlab.platypus import Flowable
 
+from simat_gui.core.design.check import trade_off_sentence
+from simat_gui.core.design.decimals import nominal_sentence
 from simat_gui.core.model.messages import counted
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.sim_method import SimMethod
@@ -22,15 +24,17 @@ def method_story(method: SimMethod, project: Project) -> list[Flowable]:
     settings, instrument = project.settings.method, project.settings.instrument
     story = [
         pdf.body(
-            f"{date.today().isoformat()}. {counted(len(method.slots), 'target')} in"
-            f" {counted(len(method.segments), 'segment')}. Margin {settings.margin_min:g} min;"
-            f" {settings.points_per_peak} points wanted across a {settings.peak_width_s:g} s peak."
+            f"{date.today().isoformat()}. {counted(len(method.slots), 'target')}."
+            f" {trade_off_sentence(method)}"
+            f" {settings.points_per_peak} points are wanted across a {settings.peak_width_s:g} s peak."
         ),
         pdf.body(
             f"Profile: {instrument.name}, {instrument.max_segments} segments of"
             f" {instrument.max_ions} ions at most. Check these limits against the instrument."
         ),
     ]
+    if nominal_ions := nominal_sentence(project.targets):
+        story.append(pdf.body(nominal_ions))
     if project.simulated:
         story.append(pdf.body("Made from simulated spectra, which are not reference spectra."))
     story += [pdf.heading("Segments"), _segments(method), pdf.heading("Targets"), _targets(method)]

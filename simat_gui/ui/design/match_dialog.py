@@ -1,4 +1,4 @@
-"""A pick list for the targets whose names the library lacks."""
+"""A pick list of library records, for targets whose names fit none or several."""
 
 from collections.abc import Mapping, Sequence
 
@@ -12,15 +12,22 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from simat_gui.core.design.matching import described
 from simat_gui.core.model.library import Compound
 from simat_gui.ui.widgets.controls import label
 from simat_gui.ui.widgets.dialogs import ok_and_cancel
 
 
 class MatchDialog(QDialog):
-    def __init__(self, parent: QWidget, nearest: Mapping[str, Sequence[Compound]]) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        nearest: Mapping[str, Sequence[Compound]],
+        in_use: Mapping[str, Compound] | None = None,
+    ) -> None:
+        """`in_use` has the present records, when the choice is between a name's derivatives."""
         super().__init__(parent)
-        self.setWindowTitle("Match targets to the library")
+        self.setWindowTitle("Choose derivatives" if in_use else "Match targets to the library")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._nearest = nearest
         self.boxes = {name: QComboBox() for name in nearest}
@@ -28,17 +35,16 @@ class MatchDialog(QDialog):
         form = QFormLayout(sheet)
         for name, box in self.boxes.items():
             # Nothing is chosen in advance: the nearest name is often another compound.
-            box.addItem("Leave unmatched")
-            box.addItems(
-                [c.name + (f"   ({c.rt_min:.2f} min)" if c.rt_min else "") for c in nearest[name]]
-            )
+            box.addItem(f"Keep {described(in_use[name])}" if in_use else "Leave unmatched")
+            box.addItems([described(record) for record in nearest[name]])
             form.addRow(label(name[:50], wrap=False), box)
         area = QScrollArea(widgetResizable=True)
         area.setWidget(sheet)
         buttons = ok_and_cancel(self)
         layout = QVBoxLayout(self)
+        fit = "fit several records" if in_use else "are not in the library"
         for widget in (
-            label("These names are not in the library. Pick the record that each one means."),
+            label(f"These names {fit}. Pick the record that each one means."),
             area,
             buttons,
         ):

@@ -7,13 +7,13 @@ import numpy as np
 from PySide6.QtCore import QModelIndex
 
 from simat_gui.core.design import choice
-from simat_gui.core.design.ion_sets import isotopes_of
+from simat_gui.core.design.decimals import source_of
 from simat_gui.core.design.ranking import Ranker, Ranking
-from simat_gui.core.design.reasons import reasons
+from simat_gui.core.design.reasons import reason, strong_ions_passed_over
 from simat_gui.core.model.memo import same_objects
-from simat_gui.core.model.messages import Report
+from simat_gui.core.model.messages import Report, counted
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.spectrum import nominal
+from simat_gui.core.model.spectrum import mz_text, nominal
 from simat_gui.core.model.target import Target
 from simat_gui.core.steps.method import designing
 from simat_gui.ui.design import optimiser_plots as plots
@@ -26,6 +26,7 @@ from simat_gui.ui.widgets.spectrum_plot import SpectrumPlot
 from simat_gui.ui.widgets.tables import Column, Table
 
 _TICKED, _UNTICKED = "\u2611", "\u2610"
+_MOST_PASSED_OVER = 2  # sentences in view; any other ion gives its own when it is clicked
 _ON, _OFF = "\u25c9", "\u25cb"
 _SWITCHES: dict[str, tuple[str, Callable[[Target, int], Target]]] = {
     "Quant.": ("Promote", choice.promote),
@@ -37,6 +38,7 @@ _SWITCHES: dict[str, tuple[str, Callable[[Target, int], Target]]] = {
 @dataclass(frozen=True)
 class _Ion:
     mass: int
+    mz: float  # with its decimal, if the ion is chosen
     intensity: float
     penalty: float
     purity: float
@@ -47,16 +49,39 @@ class _Ion:
     note: str
 
 
+def _role(ranking: Ranking, index: int) -> str:
+    """What the ion is used for, or what keeps it from use, in a few words."""
+    target, mass, notes = ranking.target, int(ranking.masses[index]), []
+    source = "stated"
+    if mass in target.masses:
+        position = target.masses.index(mass)
+        ion = target.ions[position]
+        notes.append("qualifier" if position else "quantifier")
+        if ion.origin == "given":
+            notes.append("given")
+        source = source_of(ion, target)
+    drawbacks = {
+        "avoided": ranking.avoided[index],
+        "silyl ion": ranking.silyl[index],
+        "weak": ranking.weak[index],
+        f"isotope of {ranking.isotope_of[index]}": ranking.isotope_of[index],
+    }
+    notes += [text for text, applies in drawbacks.items() if applies]
+    if source != "stated":
+        notes.append("nominal m/z" if source == "nominal" else f"decimal from {source}")
+    return ", ".join(notes)
+
+
 class OptimiserPanel(Panel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self._ranker: tuple[tuple[object, ...], Ranker] | None = None
         self.ranking: Ranking | None = None
         self.heading, self.hint, self.reason = label(bold=True), label(), label()
-        self._reasons: dict[int, str] = {}
+        self.passed_over = label()
         self.table: Table[_Ion] = Table(
             [
-                Column("m/z", lambda ion: ion.mass, 4, "d"),
+                Column("m/z", lambda ion: ion.mz, 5, "g"),
                 Column(
                     "Intensity %",
                     lambda ion: 100 * ion.intensity,
@@ -69,7 +94,7 @@ class OptimiserPanel(Panel):
                     lambda ion: ion.penalty,
                     7,
                     ".3f",
-                    "Interference over intensity; lower is better",
+                    "The neighbours' signal and the noise, over the ion's intensity; lower is better",
                 ),
                 Column(
                     "Purity %",
@@ -156,6 +181,7 @@ class OptimiserPanel(Panel):
         self._hint_row = row(self.hint, self.adopt)
         self.body.addWidget(self._hint_row)
         self.body.addWidget(self.reason)
+        self.body.addWidget(self.passed_over)
         self.body.addWidget(
             split(
                 (self.table, 7),
@@ -211,9 +237,7 @@ class OptimiserPanel(Panel):
                 self.table.show_key(target.masses[0])
         if (ion := self.table.current) is not None and self.differs("ion", ranking, ion.mass):
             index = ranking.index(ion.mass)
-            self.reason.setText(
-                f"m/z {ion.mass}: {self._reasons.get(ion.mass, 'It is not chosen.')}"
-            )
+            self.reason.setText(f"m/z {mz_text(ion.mz)}: {reason(ranking, ion.mass)}")
             self.interferers.set_rows(ranking.interferers(index))
             plots.draw_prediction(
                 self.predicted, ranking, index, project.settings.method.peak_width_s
@@ -222,36 +246,33 @@ class OptimiserPanel(Panel):
 
     def _show_ranking(self, ranking: Ranking, project: Project) -> None:
         target, settings = ranking.target, project.settings.ions
-        self.heading.setText(target.name)
-        origins = {nominal(ion.mz): ion.origin for ion in target.ions}
+        heading = target.name
+        if choice.short_of_ions(target, settings):
+            heading += f": {counted(len(target.ions), 'ion')} only"
+        self.heading.setText(heading)
+        chosen = {nominal(ion.mz): ion for ion in target.ions}
         columns = ranking.intensity, ranking.penalty, ranking.purity, ranking.measured_purity
         numbers, rows = np.column_stack(columns).tolist(), []
-        isotopes = {mass: isotopes_of(ranking, ranking.index(mass)) for mass in target.masses}
-        self._reasons = dict(zip(target.masses, reasons(ranking, settings), strict=True))
         for index, mass in enumerate(ranking.masses.tolist()):
-            position = target.masses.index(mass) if mass in origins else None
-            notes = [] if position is None else ["qualifier" if position else "quantifier"]
-            notes += ["given"] * (origins.get(mass) == "given") + ["avoided"] * (
-                mass in settings.avoid_mz
-            )
-            notes += ["weak"] * bool(100 * ranking.intensity[index] < settings.min_intensity_pct)
-            notes += [f"isotope of {m}" for m, own in isotopes.items() if m < mass and own[index]][
-                :1
-            ]
+            ion = chosen.get(mass)
             intensity, penalty, purity, measured = numbers[index]
             rows.append(
                 _Ion(
                     mass,
+                    ion.mz if ion else mass,
                     intensity,
                     penalty,
                     purity,
                     measured,
-                    position,
-                    origins.get(mass) == "pinned",
-                    mass in target.banned_mz,
-                    ", ".join(notes),
+                    position=target.masses.index(mass) if ion else None,
+                    pinned=ion is not None and ion.origin == "pinned",
+                    banned=mass in target.banned_mz,
+                    note=_role(ranking, index),
                 )
             )
+        strong = strong_ions_passed_over(ranking)[:_MOST_PASSED_OVER]
+        self.passed_over.setText("\n".join(f"Not m/z {m}: {reason(ranking, m)}" for m in strong))
+        self.passed_over.setVisible(bool(strong))
         rows.sort(
             key=lambda ion: (
                 ion.position is None,

@@ -1,12 +1,14 @@
 """The SIM method: timeline, table, method check and export."""
 
 from simat_gui.core.design.check import drift_sentence, points_per_peak
+from simat_gui.core.design.decimals import nominal_sentence
 from simat_gui.core.design.method import build_method
 from simat_gui.core.model.messages import counted
 from simat_gui.core.model.sim_method import Problem, SimMethod
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.reports.method_tables import dwell_of
 from simat_gui.ui.design.timeline import Timeline
+from simat_gui.ui.design.trade_off import TradeOff
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.dialogs.settings_form import SettingsForm
 from simat_gui.ui.shell.panel import Advice, Panel
@@ -59,16 +61,21 @@ class MethodPanel(Panel):
         self.copy_group = action(
             self, "Copy group", "Copy the selected segment's m/z and dwell pairs", self._copy_group
         )
-        exports = menu_button("Export", list(commands.exports.method.values()))
+        exports = menu_button(
+            "Export", [*commands.exports.method.values(), commands.exports.change_instrument]
+        )
         self.body.addWidget(
             row(self.heading, self.copy_group, commands.inputs.import_method, exports)
         )
         self.body.addWidget(
             row(self.form, None, commands.settings_action("Settings\u2026", "method"))
         )
+        self.trade_off, self.nominal = TradeOff(self.controller), label()
+        self.body.addWidget(self.trade_off)
         self.drift, self._renew = label(), button(commands.method.move_borders)
         self.body.addWidget(row(self.drift, self._renew))
         self.body.addWidget(split((self.timeline, 9), (self.table, 7), (self.problems, 4)))
+        self.body.addWidget(self.nominal)
         self.body.addWidget(row(self.hint, self.automatic))
         self.timeline.borders_set.connect(self._set_borders)
         self.timeline.target_picked.connect(self.controller.select)
@@ -108,9 +115,14 @@ class MethodPanel(Panel):
         )
         verdict = f"{len(method.problems)} to check" if method.problems else "check passed"
         self.heading.setText(f"{counted(len(method.segments), 'segment')}, {verdict}")
-        behind = f"The table is kept as it was, though targets have moved by up to {abs(method.behind_s):.0f} s. "
-        drift = drift_sentence(method, project.settings.method) * bool(method.slots)
-        self.drift.setText(behind * bool(method.behind_s) + drift)
+        sentences = [drift_sentence(method, project.settings.method)] if method.slots else []
+        if method.behind_s:
+            moved = f"targets have moved by up to {abs(method.behind_s):.0f} s"
+            sentences.insert(0, f"The table is kept as it was, though {moved}.")
+        self.drift.setText(" ".join(sentences))
+        self.trade_off.show_method(project, method)
+        self.nominal.setText("" if imported else nominal_sentence(project.targets))
+        self.nominal.setVisible(bool(self.nominal.text()))
         self._renew.setVisible(bool(method.behind_s))
         self.problems.fit_rows(4)
         self.problems.setVisible(bool(method.problems))

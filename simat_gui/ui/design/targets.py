@@ -9,7 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from simat_gui.core.design.matching import NameMatcher, what_is_missing
+from simat_gui.core.design.check import doubt_about_ions
+from simat_gui.core.design.matching import NameMatcher, other_records, what_is_missing
 from simat_gui.core.design.reasons import RISKY_PURITY
 from simat_gui.core.formats.libraries.msl import write_library
 from simat_gui.core.formats.numbers import (
@@ -27,7 +28,8 @@ from simat_gui.core.formats.tables.target_lists import (
 )
 from simat_gui.core.formats.tables.target_sheets import parse_tolerance_mode
 from simat_gui.core.model.library import Compound
-from simat_gui.core.model.messages import counted
+from simat_gui.core.model.messages import counted, listed
+from simat_gui.core.model.project import Project
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.model.target import Ion, Target
 from simat_gui.core.retention.calibration import calibration_of, listed_time
@@ -55,6 +57,8 @@ class TargetsPanel(Panel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self._purities: dict[str, float] = {}
+        self._matcher = NameMatcher(self.controller.project.library)
+        self._other_records: dict[str, list[Compound]] = {}
         self.table: Sheet[Target] = Sheet(
             self._columns(),
             lambda target: target.name,
@@ -72,6 +76,12 @@ class TargetsPanel(Panel):
         )
         self.match = action(
             self, "Match names\u2026", "Pick library records for unmatched names", self._match
+        )
+        self.derivatives = action(
+            self,
+            "Choose derivatives\u2026",
+            "Pick the record for each name that fits several",
+            self._choose_derivatives,
         )
         self.export = action(self, "Export\u2026", "Write the target list", self._export)
         self.browse = action(
@@ -102,6 +112,10 @@ class TargetsPanel(Panel):
                 commands.inputs.add_ri_table,
             )
         )
+        self._several = label()
+        self._derivatives_row = row(self._several, self.derivatives)
+        self._derivatives_row.hide()
+        self.body.addWidget(self._derivatives_row)
         self.body.addWidget(self.table)
         self.body.addWidget(row(self.summary, self.table.column_switch()))
         self.table.picked.connect(lambda target: self.controller.select(target.name))
@@ -143,7 +157,7 @@ class TargetsPanel(Panel):
             Column(
                 "Ions",
                 lambda t: " ".join(map(mz_text, t.mz)),
-                14,
+                20,
                 tip="m/z values, the quantifier first",
                 edit=self._set_ions,
             ),
@@ -238,7 +252,11 @@ class TargetsPanel(Panel):
         return listed_time(target, calibration_of(self.controller.project.method.ri_table))
 
     def _is_marked(self, target: Target) -> bool:
-        return bool(self._problem(target)) or self._purities.get(target.name, 1) < RISKY_PURITY
+        impure = self._purities.get(target.name, 1) < RISKY_PURITY
+        return bool(self._problem(target) or self._doubt(target)) or impure
+
+    def _doubt(self, target: Target) -> str:
+        return doubt_about_ions(target, self.controller.project.method.cluster(target))
 
     def _problem(self, target: Target) -> str:
         tracer = self.controller.project.settings.tracing.tracer
@@ -263,14 +281,42 @@ class TargetsPanel(Panel):
         text = f"{counted(len(project.targets), 'target')}. Double-click a cell to edit it."
         if risky := sum(purity < RISKY_PURITY for purity in self._purities.values()):
             text += f" {STATUS_SIGNS['review']} marks {counted(risky, 'quantifier')} under {RISKY_PURITY:.0%} pure."
+        if doubted := [target for target in project.targets if self._doubt(target)]:
+            first = next((t for t in doubted if t.name == self.controller.target), doubted[0])
+            text = f"{STATUS_SIGNS['review']} {first.name} {self._doubt(first)}."
         if wanting:
             first = next((t for t in wanting if t.name == self.controller.target), wanting[0])
             reason = f"{first.name} {self._problem(first)}"
             text = f"{STATUS_SIGNS['review']} {len(wanting)} cannot be measured yet: {reason}."
         self.summary.setText(text)
+        self._show_derivatives(project)
         self.match.setEnabled(
             bool(project.library.compounds) and any(t.compound is None for t in project.targets)
         )
+
+    def _show_derivatives(self, project: Project) -> None:
+        if self._matcher.library is not project.library:
+            self._matcher = NameMatcher(project.library)
+        matcher = self._matcher
+        others = self.controller.derived(
+            "derivatives",
+            (project.targets, project.library),
+            lambda _: other_records(project.targets, matcher),
+        )
+        if others is not None:
+            self._other_records = others
+            self._derivatives_row.setVisible(bool(others))
+            self._several.setText(f"Several records fit {listed(list(others), 2)}.")
+
+    def _choose_derivatives(self) -> None:
+        targets = self.controller.project.targets
+        in_use = {t.name: t.compound for t in targets if t.compound}
+        others = {name: found for name, found in self._other_records.items() if name in in_use}
+        self._offer(MatchDialog(self, others, in_use))
+
+    def _offer(self, dialog: MatchDialog) -> None:
+        dialog.accepted.connect(lambda: self._link(dialog.matches()))
+        dialog.open()
 
     def _change(self, old: Target, new: Target) -> None:
         edit = partial(target_edits.replace_target, name=old.name, new=new)
@@ -319,9 +365,7 @@ class TargetsPanel(Panel):
         matcher = NameMatcher(project.library)
 
         def offer(nearest: dict[str, list[Compound]]) -> None:
-            dialog = MatchDialog(self, nearest)
-            dialog.accepted.connect(lambda: self._link(dialog.matches()))
-            dialog.open()
+            self._offer(MatchDialog(self, nearest))
 
         names = [target.name for target in project.targets if target.compound is None]
         self.controller.job(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from simat_gui.core.design.decimals import nominal_sentence
 from simat_gui.core.design.method import build_method, keep_table
 from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
@@ -23,6 +24,14 @@ from simat_gui.ui.shell.dialogs.figure import FigureDialog
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action
 
+_LAYOUT_OF_INSTRUMENT = {
+    "Agilent": "agilent",
+    "Thermo": "thermo",
+    "Shimadzu": "shimadzu",
+    "Other (plain CSV)": "csv",
+}
+_LAYOUT_PREFERENCE = "sim_table_layout"
+
 
 class ExportCommands:
     def __init__(self, window: QWidget, controller: Controller) -> None:
@@ -36,8 +45,13 @@ class ExportCommands:
         }
         self.sim_table = make(
             "Export SIM table\u2026",
-            "Write the SIM table as CSV",
-            partial(self._export_method, METHOD_FORMATS["csv"]),
+            "Write the SIM table in the layout of your instrument",
+            self._export_for_instrument,
+        )
+        self.change_instrument = make(
+            "Change the instrument\u2026",
+            "Choose the layout that Export SIM table writes",
+            self._ask_instrument,
         )
         self.results = make(
             "Export results\u2026",
@@ -49,6 +63,24 @@ class ExportCommands:
             "Export figures\u2026", "Draw TICs and EICs as PNG or PDF", self._export_figures
         )
 
+    def _ask_instrument(self) -> str | None:
+        """The layout for the user's instrument, which is remembered; None if they cancel."""
+        question = (
+            "Which instrument is the SIM table for? The answer is remembered; to change it, use"
+            " Export > Change the instrument in the SIM method panel.\n\nThe vendors' layouts have"
+            " not been tried on an instrument, so check the table after entering it."
+        )
+        if (instrument := dialogs.ask(self.window, question, *_LAYOUT_OF_INSTRUMENT)) is None:
+            return None
+        dialogs.preferences().setValue(_LAYOUT_PREFERENCE, _LAYOUT_OF_INSTRUMENT[instrument])
+        return _LAYOUT_OF_INSTRUMENT[instrument]
+
+    def _export_for_instrument(self) -> None:
+        remembered = str(dialogs.preferences().value(_LAYOUT_PREFERENCE, ""))
+        layout = remembered if remembered in METHOD_FORMATS else self._ask_instrument()
+        if layout is not None:
+            self._export_method(METHOD_FORMATS[layout])
+
     def _export_method(self, kind: MethodFormat) -> None:
         def write(project: Project, path: Path, report: Report) -> None:
             require_possible(method := build_method(project))
@@ -58,6 +90,10 @@ class ExportCommands:
                 report.warn(
                     "This is the table as it was before the targets' times changed. Move the borders renews it."
                 )
+            if not project.method.imported_method and (
+                nominal := nominal_sentence(project.targets)
+            ):
+                report.warn(nominal)
             for problem in method.problems:
                 if problem.severity == "unmeasured":
                     report.skip(problem.text)
@@ -65,7 +101,9 @@ class ExportCommands:
         kinds = f"{kind.label.partition(' (')[0]} (*{Path(kind.file_name).suffix})"
         self.controller.write(
             "Export SIM table",
-            dialogs.save_file(self.window, "Export SIM table", kind.file_name, kinds),
+            dialogs.save_file(
+                self.window, f"Export SIM table: {kind.label}", kind.file_name, kinds
+            ),
             write,
         )
 

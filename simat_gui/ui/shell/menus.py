@@ -73,7 +73,9 @@ def build_menus(
         lambda: ManualDialog(window, page_in_hand()).show(),
         QKeySequence.StandardKey.HelpContents,
     )
-    exports = _fill(QMenu("Export method", window), list(c.exports.method.values()))
+    exports = _fill(
+        QMenu("Export method", window), [*c.exports.method.values(), c.exports.change_instrument]
+    )
     read = c.inputs
     menus: dict[str, Sequence[QAction | QMenu | None]] = {
         "&File": [

@@ -14,8 +14,7 @@ def test_the_study_is_complete_and_has_something_to_curate(demo):
         ("sample_3", "Lactic acid 2TMS")
     ]
     assert {p.target for p in demo.results.peaks if "quantifier_interfered" in codes(p)} == {
-        "Malic acid 3TMS",
-        "Tyrosine 3TMS",
+        "Malic acid 3TMS"
     }
     drifts = [drift for _, drift in demo.results.drift_s]
     assert max(drifts) - min(drifts) > 2

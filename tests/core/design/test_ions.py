@@ -23,8 +23,8 @@ from simat_gui.core.steps.method.designing import (
 )
 from tests.builders import compound, project_of, with_settings, written
 
-PEAKS = {73: 1000, 100: 800, 101: 200, 150: 500, 200: 250, 250: 100, 300: 30}
-OWN = compound("own", PEAKS, 10.0, 1000.0)
+PEAKS = {73: 1000, 100: 800, 101: 80, 150: 500, 200: 250, 250: 100, 300: 30}
+OWN = compound("own", PEAKS, 10.0, 1000.0, comment="TMS derivative")
 NEAR = compound("near", {100: 1000, 150: 1, 400: 10}, 10.05, 1010.0)
 
 
@@ -50,7 +50,7 @@ def test_both_penalties_and_purity_by_hand():
         [near / 0.8, near / 0.5, 0]
     )
     assert weighted.penalty[[at(100), at(150)]] == pytest.approx(
-        [(near + 0.004) / 0.8, (near / 1000 + 0.004) / 0.5]
+        [(near + 0.01) / 0.8, (near / 1000 + 0.01 / 1.5) / 0.5]
     )
     assert weighted.purity[at(100)] == pytest.approx(0.8 / (0.8 + math.exp(-0.5)))
     assert weighted.interferers(at(100)) == [
@@ -68,18 +68,18 @@ def test_a_duplicate_record_is_no_interference():
 
 
 def test_clean_strong_ions_win_and_isotopes_and_avoided_ions_come_late():
-    assert chosen(project_of(OWN, NEAR)) == (150, 200, 101, 250)
-    assert chosen(with_target(project_of(OWN), ion_count=7)) == (150, 100, 200, 250, 101, 300, 73)
+    assert chosen(project_of(OWN, NEAR)) == (150, 200, 250, 100)
+    assert chosen(with_target(project_of(OWN), ion_count=7)) == (100, 150, 200, 250, 101, 300, 73)
 
 
 def test_a_weak_ion_is_never_the_quantifier_while_another_is_left():
-    assert chosen(project_of(compound("x", {73: 1000, 300: 40}, 10)))[0] == 73
+    assert chosen(project_of(compound("x TMS", {73: 1000, 300: 40}, 10)))[0] == 73
 
 
 def test_given_ions_stay_unless_forced_and_pins_always_stay():
     given = with_target(project_of(OWN, NEAR), ions=(Ion(73.0), Ion(300.0, "pinned")))
     assert chosen(given) == (73, 300)
-    assert chosen(with_target(given, ion_count=3)) == (73, 300, 100)
+    assert chosen(with_target(given, ion_count=3)) == (73, 300, 150)
     assert chosen(given, force=True) == (150, 300)
 
 
@@ -92,7 +92,7 @@ def test_pin_ban_and_promote_survive_optimising():
     project = optimise(project_of(OWN, NEAR), Report())
     for change, mass in ((choice.ban, 150), (choice.pin, 300), (choice.promote, 250)):
         project = retune(project, change(project.targets[0], mass), Report())
-    assert chosen(project, force=True) == (250, 300, 200, 101)
+    assert chosen(project, force=True) == (250, 300, 200, 100)
     assert choice.ban(project.targets[0], 150).banned_mz == ()
 
 
@@ -125,6 +125,23 @@ def test_records_of_one_name_at_different_times_are_not_chosen_silently():
     library, notes = Library((OWN, replace(OWN, rt_min=12.0, ri=1200.0))), []
     first, second = link_targets([Target("own"), Target("own", 11.9)], library, notes)
     assert (first.ri, second.ri, len(notes)) == (1000, 1200, 1)
+
+
+def test_a_bare_name_takes_the_usual_derivative_and_names_the_others():
+    library = Library(
+        (
+            compound("L-Valine (1TMS)", {72: 9}, 7.3),
+            compound("L-Valine (2TMS)", {144: 9}, 9.2),
+            compound("Norvaline (2TMS)", {144: 9}, 9.5),
+        )
+    )
+    names, notes = ("valine", "Valine 1 TMS", "D-valine", "valine 3TMS"), []
+    linked = link_targets([Target(name) for name in names], library, notes)
+    assert [target.rt_min for target in linked] == [9.2, 7.3, None, None]
+    assert "L-Valine (2TMS) (9.20 min, m/z 144) is taken" in notes[0].text
+    assert "name it in full, as in 'L-Valine (1TMS)'" in notes[0].text
+    (with_own_ions,) = link_targets([Target("valine", 10.4, ions=(Ion(288.0),))], library, [])
+    assert with_own_ions.compound is None
 
 
 @pytest.mark.parametrize(
@@ -182,11 +199,11 @@ def test_mean_quantifier_purity_of_each_way_of_choosing(tissue):
         return mean([target.masses[0] for target in project.targets])
 
     assert mean(own.argmax(axis=1)) == pytest.approx(0.57, abs=0.01)
-    assert by_penalty(penalty="published", delta_ri=20, avoid_mz=()) == pytest.approx(
+    assert by_penalty(penalty="published", delta_ri=20, silylated="no") == pytest.approx(
         0.74, abs=0.015
     )
     assert by_penalty(delta_ri=20) == pytest.approx(0.79, abs=0.01)
-    assert by_penalty() >= 0.79
+    assert by_penalty() >= 0.8
     assert mean((purity * (own >= 0.05)).argmax(axis=1)) == pytest.approx(0.82, abs=0.01)
 
 

@@ -10,6 +10,7 @@ from simat_gui.core.model.project import Project
 from tests.builders import target, with_settings
 
 PAIR = Project(targets=(target("A", 300), target("B", 330, {110: 1, 160: 0.5})))
+PAIR = with_settings(PAIR, "method", margin_min=0.1, wanted_dwell_ms=100.0)
 
 
 def later(project, by_min):
@@ -40,6 +41,7 @@ def test_the_drift_that_a_table_tolerates_by_hand():
 
 def test_no_segment_is_shorter_than_asked():
     many = Project(targets=tuple(target(f"T{n}", 300 + 9 * n, {100 + n: 1}) for n in range(12)))
+    many = with_settings(many, "method", margin_min=0.1, wanted_dwell_ms=100.0)
     for least_min in (0.2, 0.5):
         table = build_method(with_settings(many, "method", shortest_segment_min=least_min))
         starts = [segment.start_min for segment in table.segments]

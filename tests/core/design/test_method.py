@@ -139,7 +139,7 @@ def test_targets_are_checked_against_the_method_of_a_run(tmp_path):
 def test_every_export_holds_the_method(tmp_path):
     from pypdf import PdfReader
 
-    project = spaced(300, 400)
+    project = with_settings(spaced(300, 400), "method", wanted_dwell_ms=100.0)
     project = replace(
         project, targets=(replace(project.targets[0], name="<b>x</b> \u03b1"), project.targets[1])
     )
@@ -156,7 +156,7 @@ def test_every_export_holds_the_method(tmp_path):
         "Name": "T1",
         "RT": "6.667",
         "Ion Polarity": "Positive",
-        "Window": "0.2",
+        "Window": "1",
         "Pre-width": "0",
         "Post-width": "0",
         "Mass": "110",

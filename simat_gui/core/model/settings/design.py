@@ -9,7 +9,8 @@ from simat_gui.core.model.spectrum import MAX_MZ
 
 SILYL_MZ = (73, 75, 147)  # nearly every silyl derivative gives them
 BLEED_MZ = (207, 281, 355, 429)  # the cyclic siloxanes that a column sheds
-AIR_MZ = (14, 16, 17, 18, 28, 32, 40, 44)  # nitrogen, oxygen, water, argon and carbon dioxide
+# Air, water and methanol fill the range under m/z 35, where methods begin; then argon and CO2.
+AIR_MZ = (*range(1, 35), 40, 44)
 
 
 # fmt: off
@@ -39,8 +40,9 @@ class IonSettings(Checked):
         "Ions under this share of the base peak are chosen only when nothing else is left.",
         "%", 0, 100)
     avoid_mz: tuple[int, ...] = setting(
-        (73, 147, 207, 281, 355, 429), "--avoid", "m/z to avoid",
-        "Chosen only as a last resort: by default the TMS ions and column bleed.", "m/z", 1, MAX_MZ)
+        (), "--avoid", "m/z to avoid",
+        "Chosen only as a last resort. Silyl, air and bleed ions are allowed for without this.",
+        "m/z", 1, MAX_MZ)
     silylated: Literal["auto", "yes", "no"] = setting(
         "auto", "--silylated", "Silylated sample",
         "In a silylated sample m/z 73, 75 and 147 are a last resort. Auto tells it from the targets'"
@@ -57,9 +59,14 @@ class IonSettings(Checked):
 class MethodSettings(Checked):
     """How segments and dwell times are laid out."""
 
+    wanted_dwell_ms: float = setting(
+        30.0, "--dwell", "Wanted dwell",
+        "Cycle time beyond this goes to room for drift and to fewer segments. A crowded stretch may"
+        " get half of it.", "ms", 5, 100)
     margin_min: float = setting(
-        0.1, "--margin", "Margin",
-        "Each target's ions are monitored this long before and after its time.", "min", 0.01, 5)
+        0.0, "--margin", "Margin",
+        "Each target's ions are monitored this long before and after its time. 0 is automatic: as"
+        " much as the dwell allows, up to 0.5 min.", "min", 0, 5)
     shortest_segment_min: float = setting(
         0.2, "--shortest-segment", "Shortest segment",
         "Longer segments hold more ions, but are fewer, and survive more drift.", "min", 0, 10)

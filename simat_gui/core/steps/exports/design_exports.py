@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from simat_gui.core.design.decimals import nominal_sentence, source_of
 from simat_gui.core.design.ranking import Ranker
-from simat_gui.core.design.reasons import reasons
+from simat_gui.core.design.reasons import reason, strong_ions_passed_over
 from simat_gui.core.formats.tables.table_writer import Cell, Table, write_csv, write_xlsx
 from simat_gui.core.formats.writing import all_or_nothing, discard, write_bytes
 from simat_gui.core.model.messages import InputError
@@ -27,7 +28,9 @@ def ions_table(project: Project) -> Table:
             continue
         ranking = ranker.rank(target, project.settings.ions)
         numbers = np.array([ranking.penalty, ranking.purity, ranking.measured_purity])
-        shares, why = target.reference_intensities(), reasons(ranking, project.settings.ions)
+        shares = target.reference_intensities()
+        strong = strong_ions_passed_over(ranking) if target.compound else []
+        passed_over = " ".join(f"m/z {mass}: {reason(ranking, mass)}" for mass in strong)
         for position, (ion, mass) in enumerate(zip(target.ions, target.masses, strict=True)):
             known = numbers[:, ranking.index(mass)].tolist() if target.compound else [np.nan] * 3
             penalty, purity, measured = (round(n, 5) if np.isfinite(n) else None for n in known)
@@ -35,22 +38,25 @@ def ions_table(project: Project) -> Table:
             role = "qualifier" if position else "quantifier"
             rows.append([
                 target.name, role, ion.mz, share and round(100 * share, 2), penalty, purity,
-                round(rt_min, 4), target.ri, measured, ion.origin, why[position] if target.compound else "",
+                round(rt_min, 4), target.ri, measured, ion.origin, reason(ranking, mass) if target.compound else "",
+                source_of(ion, target), "" if position else passed_over,
             ])  # fmt: skip
     header = (
         "target role mz relative_intensity penalty purity rt_min ri measured_purity origin reason"
+        " decimal_from passed_over"
     )
     return Table(header.split(), rows)
 
 
 def _write_workbook(path: Path, method: SimMethod, project: Project) -> None:
+    checks = [[problem.severity, problem.text] for problem in method.problems]
+    if nominal_ions := nominal_sentence(project.targets):
+        checks.append(["note", nominal_ions])
     sheets = {
         "SIM table": method_tables.sim_table(method),
         "Groups": method_tables.agilent_groups(method),
         "Ions": ions_table(project),
-        "Method check": Table(
-            ["severity", "problem"], [[p.severity, p.text] for p in method.problems]
-        ),
+        "Method check": Table(["severity", "problem"], checks),
     }
     if project.simulated:
         sheets["Simulated"] = Table([SIMULATED_NOTICE], [])

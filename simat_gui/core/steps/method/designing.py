@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from simat_gui.core.design.analogues import proposed_standards
 from simat_gui.core.design.choice import choose_ions
+from simat_gui.core.design.decimals import with_decimals, with_observed_mz
 from simat_gui.core.design.dwell import dwell_of_cycle
 from simat_gui.core.design.penalty import Penalty
 from simat_gui.core.design.ranking import Ranker
 from simat_gui.core.formats.files import folder_contents
+from simat_gui.core.formats.project_file_design import with_present_layout
 from simat_gui.core.formats.runs.acqmeth import read_acqmeth
 from simat_gui.core.formats.runs.run_files import expand_runs, read_run
 from simat_gui.core.model.messages import InputError, Report, counted, listed
@@ -31,6 +34,10 @@ NO_STANDARD = (
     "There is nothing to propose. Each target has its internal standard already, or no target is"
     " labelled or has that Role."
 )
+LAID_OUT_ANEW = (
+    "The SIM table was from an earlier version, and is now laid out anew. Enter the new table on the"
+    " instrument, or undo this step."
+)
 _ENOUGH_INTERVAL_S = 0.2
 
 
@@ -43,19 +50,27 @@ def optimise(
     penalty: Penalty | None = None,
     calibrate: Calibrate = PiecewiseLinear,
     available: Callable[[Target, int], bool] = lambda target, mass: True,
+    decimals: bool = True,
 ) -> Project:
     """Choose the ions of all targets, or of those named.
 
     Pinned ions stay, and so do given ones unless `force` is set. `penalty` replaces the one in
-    the settings, and `available` says whether a target may have an ion.
+    the settings, and `available` says whether a target may have an ion. Without `decimals`,
+    new ions stay at nominal mass.
     """
+    if names is None and project.settings.method.as_before_format_3:
+        project = with_present_layout(project)
+        report.warn(LAID_OUT_ANEW)
     ranker, settings = Ranker(project, penalty, calibrate), project.settings.ions
     targets = list(project.targets)
     for index, target in enumerate(targets):
         report.progress(index, len(targets), "Choosing ions")
-        if target.compound is not None and (names is None or target.name in names):
-            ranking = ranker.rank(target, settings)
-            targets[index] = choose_ions(ranking, settings, force, lambda m: available(target, m))  # noqa: B023
+        if names is not None and target.name not in names:
+            continue
+        ranking = ranker.rank(target, settings) if target.compound else None
+        if ranking is not None:
+            target = choose_ions(ranking, settings, force, partial(available, target))
+        targets[index] = with_decimals(target, ranking) if decimals else target
     return (
         project
         if tuple(targets) == project.targets
@@ -100,7 +115,7 @@ def adopt_from_background(
         report.progress(index, len(targets), "Looking for the targets")
         rt_min = listed_time(target, ranker.calibration)
         seen = [
-            (sighting, run)
+            sighting
             for run in ranker.backgrounds
             if target.compound
             and rt_min
@@ -109,19 +124,17 @@ def adopt_from_background(
         if not seen:
             unseen.append(target.name)
             continue
-        sighting, run = max(seen, key=lambda pair: pair[0].match)
+        sighting = max(seen, key=lambda one: one.match)
+        if centroids:
+            target = with_observed_mz(target, ranker.rank(target, project.settings.ions))
         if times:
             target = replace(target, rt_min=round(sighting.rt_s / 60, 3))
-        if centroids:
-            exact = (run.centroid(mass, sighting.rt_s) for mass in target.masses)
-            ions = (
-                replace(ion, mz=mz or ion.mz) for ion, mz in zip(target.ions, exact, strict=True)
-            )
-            target = replace(target, ions=tuple(ions))
         targets[index] = target
     if unseen:
         count = counted(len(unseen), "target")
-        report.warn(f"{count} not seen in the background, and left as listed: {listed(unseen)}.")
+        report.warn(
+            f"{count} not seen in the background, so nothing is taken from it for: {listed(unseen)}."
+        )
     return project.with_method(targets=tuple(targets))
 
 

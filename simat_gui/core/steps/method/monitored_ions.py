@@ -1,6 +1,7 @@
 """Fit the automatic choice of ions to what a batch's SIM runs recorded."""
 
 from collections.abc import Collection
+from functools import partial
 
 from simat_gui.core.model.messages import Report, listed
 from simat_gui.core.model.project import Project
@@ -48,10 +49,12 @@ def with_monitored_ions(
     if not names:
         return project
     timed = project.with_method(ri_table=table)
-    chosen = optimise(timed, report, names=names, calibrate=calibrate, available=available)
+    # The runs have been acquired, so no decimal is needed for the instrument.
+    choose = partial(optimise, report=report, calibrate=calibrate, decimals=False)
+    chosen = choose(timed, names=names, available=available)
     # A target with nothing usable among the monitored ions is reported as not monitored.
     bare = {target.name for target in chosen.targets if not target.ions}
-    chosen = optimise(chosen, report, names=bare, calibrate=calibrate) if bare else chosen
+    chosen = choose(chosen, names=bare) if bare else chosen
     pairs = zip(project.targets, chosen.targets, strict=True)
     if changed := [old.name for old, new in pairs if old.ions and old.mz != new.mz]:
         report.warn(f"Ions chosen again, among those that the runs monitored: {listed(changed)}.")

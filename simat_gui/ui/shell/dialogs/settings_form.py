@@ -26,6 +26,8 @@ from simat_gui.ui.widgets.tables import tooltip
 def with_group(project: Project, group: str, value: Any) -> Project:
     if getattr(project.settings, group) == value:
         return project
+    if group == "method":  # other settings are a new design, even for a table of an earlier format
+        value = replace(value, as_before_format_3=False)
     return project.with_method(settings=replace(project.settings, **{group: value}))
 
 
@@ -98,6 +100,10 @@ class SettingsForm(QWidget):
         number.setMinimumWidth(
             number.fontMetrics().horizontalAdvance("0" * 4 + number.suffix()) + 26
         )
+        if name == "margin_min":
+            number.setSpecialValueText("automatic")
+            number.setMinimumWidth(number.sizeHint().width())
+            number.setSingleStep(0.05)
         number.valueChanged.connect(lambda value: self._store(name, about, type(default)(value)))
         return number
 

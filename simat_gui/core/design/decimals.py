@@ -1,0 +1,100 @@
+"""Give each of a target's ions the decimal that the instrument should be set to."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from simat_gui.core.design.fragment_mass import atoms_in, exact_mass, fragment_mass, molecule_of
+from simat_gui.core.design.ranking import Ranking
+from simat_gui.core.model.messages import counted
+from simat_gui.core.model.spectrum import nominal, nominal_masses
+from simat_gui.core.model.target import DecimalSource, Ion, Target
+
+_Evidence = list[tuple[DecimalSource, float]]  # exact m/z values, the most trusted first
+_MOSTLY_THE_TARGETS = 0.5  # of an ion's signal in the run; else the centroid is a neighbour's
+
+
+def with_decimals(target: Target, ranking: Ranking | None) -> Target:
+    """As stated; else as a background run or the library measured it; else from the formula.
+
+    `ranking` must cover the target's ions. It is None for a target without a spectrum.
+    """
+    ions = []
+    for ion in target.ions:
+        if source_of(ion, target) == "stated":
+            evidence = []
+        elif ion.decimal_from == "background":  # it outlasts the removal of its run
+            evidence = _observed(ranking, nominal(ion.mz))
+        else:
+            evidence = _observed(ranking, nominal(ion.mz)) + _predicted(
+                target, ranking, nominal(ion.mz)
+            )
+        ions.append(_with_first_usable(ion, evidence))
+    return replace(target, ions=tuple(ions))
+
+
+def with_observed_mz(target: Target, ranking: Ranking) -> Target:
+    """Take the background run's decimals, even in the place of stated ones."""
+    ions = (_with_first_usable(ion, _observed(ranking, nominal(ion.mz))) for ion in target.ions)
+    return replace(target, ions=tuple(ions))
+
+
+def source_of(ion: Ion, target: Target) -> str:
+    """Where the ion's decimal is from: "stated", "background", "library", "formula" or "nominal"."""
+    if ion.decimal_from:
+        return ion.decimal_from
+    # Who types 174.1 and 216 means 216.0.
+    states_decimals = any(other.mz % 1 and not other.decimal_from for other in target.ions)
+    return "stated" if ion.mz % 1 or (states_decimals and ion.origin == "given") else "nominal"
+
+
+def nominal_sentence(targets: Sequence[Target]) -> str:
+    """What to do about the whole numbers in the table; empty if there are none."""
+    sources = [source_of(ion, target) for target in targets for ion in target.ions]
+    if not (count := sources.count("nominal")):
+        return ""
+    return (
+        f"The m/z is nominal (a whole number) for {count} of {counted(len(sources), 'ion')}. To find"
+        " the decimal, add a full scan of the standards as a background run and optimise again, or"
+        " read it from that scan and type it."
+    )
+
+
+def _with_first_usable(ion: Ion, evidence: _Evidence) -> Ion:
+    for source, mz in evidence:
+        # Runs are matched by nominal mass, so a decimal must not carry the ion to the next one.
+        if nominal(round(mz, 1)) == nominal(ion.mz):
+            return replace(ion, mz=round(mz, 1), decimal_from=source)
+    return ion
+
+
+def _observed(ranking: Ranking | None, mass: int) -> _Evidence:
+    """From the background runs that hold the target, the one where the ion is purest first."""
+    if ranking is None:
+        return []
+    at = ranking.index(mass)
+    runs = [
+        run
+        for run in ranking.measured
+        if run.purity[at] >= _MOSTLY_THE_TARGETS and np.isfinite(run.centroids[at])
+    ]
+    runs.sort(key=lambda run: -run.purity[at])
+    return [("background", float(run.centroids[at])) for run in runs]
+
+
+def _predicted(target: Target, ranking: Ranking | None, mass: int) -> _Evidence:
+    """From the fragment's stated formula, the library's own decimals, and the compound's formula."""
+    evidence: _Evidence = []
+    if mass == target.masses[0] and (fragment := atoms_in(target.formula)):
+        evidence.append(("formula", exact_mass(fragment)))
+    if ranking is None or target.compound is None or not target.compound.spectrum.share(mass):
+        return evidence
+    spectrum = target.compound.spectrum
+    if (spectrum.mz % 1).any():
+        heights = np.where(nominal_masses(spectrum.mz) == mass, spectrum.intensity, 0)
+        evidence.append(("library", float(spectrum.mz[heights.argmax()])))
+    isotope_of = int(ranking.isotope_of[ranking.index(mass)])
+    if (mz := fragment_mass(molecule_of(target.compound), mass, isotope_of)) is not None:
+        evidence.append(("formula", mz))
+    return evidence

@@ -1,0 +1,26 @@
+"""Which neighbours could pass for a target, and which ion ratios would expose them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simat_gui.core.design.ranking import Ranking
+from simat_gui.core.model.arrays import Bools
+
+_LOOKALIKE_SHARE = 0.1  # of the quantifier's signal; a neighbour that gives less cannot pass for it
+_CLEARLY_DIFFERENT = 2.0  # times; well outside any tolerance for ion ratios
+
+
+def lookalikes(ranking: Ranking, quantifier: int, qualifiers: Sequence[int]) -> Bools:
+    """The neighbours that give the quantifier, and that no qualifier's ratio tells from the target.
+
+    Ions are given as positions in the ranking.
+    """
+    near, own = ranking.neighbours, ranking.intensity
+    on_quantifier = near.intensity[:, quantifier]
+    gives_quantifier = near.closeness * on_quantifier >= _LOOKALIKE_SHARE * own[quantifier]
+    # The two ratios are cross-multiplied, since either quantifier may be zero.
+    theirs = near.intensity[:, list(qualifiers)] * own[quantifier]
+    ours = np.outer(on_quantifier, own[list(qualifiers)])
+    differs = (theirs > _CLEARLY_DIFFERENT * ours) | (ours > _CLEARLY_DIFFERENT * theirs)
+    return np.asarray(gives_quantifier & (on_quantifier > 0) & ~differs.any(axis=1))
