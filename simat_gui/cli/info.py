@@ -11,7 +11,7 @@ from simat_gui.core.formats.runs.acquisition_methods import is_acquisition_metho
 from simat_gui.core.formats.runs.run_files import read_run
 from simat_gui.core.model.messages import InputError, Report, counted
 from simat_gui.core.model.spectrum import mz_text
-from simat_gui.core.session.opening import holds_library, kind_of
+from simat_gui.core.steps.inputs.file_kinds import holds_library, kind_of
 
 
 def run(args: argparse.Namespace, report: Report) -> str:

@@ -52,7 +52,7 @@ def measure(folder):
     floor = longest_stall(lambda: controller.job("Waiting", lambda _: time.sleep(3)))
     beside = f"mark: 100 ms; with nothing to do: {1000 * floor:.0f} ms"
     for what, action, chosen in (
-        ("adding 240 runs", commands.inputs.add_run_folder.trigger, runs),
+        ("adding 240 runs", commands.inputs.add_runs.trigger, runs),
         ("adding 60 targets", commands.inputs.add_targets.trigger, targets),
         ("finding their peaks", commands.find_peaks.trigger, None),
         ("saving", commands.files.save_project.trigger, saved),

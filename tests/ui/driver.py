@@ -1,6 +1,7 @@
 """Works the real window with real mouse and key events."""
 
 import time
+from pathlib import Path
 
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeySequence
@@ -16,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from simat_gui.core.formats.project_file import Document, read_project
 from simat_gui.ui.shell.main_window import MainWindow
+from simat_gui.ui.widgets import picker
 from simat_gui.ui.widgets.controls import on_screen
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
@@ -85,9 +87,9 @@ class Driver:
 
     def will_choose(self, *paths):
         names = list(map(str, paths))
+        self._monkeypatch.setattr(picker, "pick", lambda *_: list(map(Path, names)))
         answers = {
             "getOpenFileName": (names[0], ""),
-            "getOpenFileNames": (names, ""),
             "getSaveFileName": (names[0], ""),
             "getExistingDirectory": names[0],
         }

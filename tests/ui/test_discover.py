@@ -10,7 +10,7 @@ def row_of(panel, text):
 def test_from_the_tissue_run_to_a_sim_table(app, reference, tmp_path):
     hits = app.show("Hits")
     app.click("Add library", reference / "tissue/PNNLMetV20191015.MSL", within=hits)
-    app.click("Add run folder", reference / "tissue/3hr_10cGy_10r.D", within=hits)
+    app.click("Add runs", reference / "tissue/3hr_10cGy_10r.D", within=hits)
     app.click("Profile runs", within=hits)
     for name in ("uracil", "palmitic acid"):
         app.click_cell(hits.table, row_of(hits, name))

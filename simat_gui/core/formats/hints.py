@@ -12,6 +12,8 @@ from simat_gui.core.model.method import ColumnAnswer
 FileKind = Literal[
     "library", "targets", "ri-table", "markers", "samples", "levels", "marker-times", "classes"
 ]
+# Two answers about a column beside its meanings. The second only spares the question next time.
+IGNORE, UNKNOWN = "ignore", "unknown"
 _LONG_RUN_MIN, _LONGEST_RUN_MIN = 120, 200
 
 
@@ -26,6 +28,8 @@ class Preview:
     rows_above: int = 0  # that are not shown
     sheets: Sequence[str] = ()  # of a workbook, the one that was read first
     unclear: Sequence[int] = ()  # columns that could change a number, and were not understood
+    guessed: Sequence[int] = ()  # columns that are read by a likely word in their header
+    unknown: Sequence[int] = ()  # columns of which nothing is known
 
 
 @dataclass

@@ -70,6 +70,10 @@ def normal_unit(text: str) -> str:
     return unit.spelling if (unit := _known(text[:_LONGEST])) else text.strip()
 
 
+def is_concentration_unit(text: str) -> bool:
+    return (unit := _known(text)) is not None and ("/" in unit.kind or "parts" in unit.kind)
+
+
 def parse_measure(text: str) -> Measure | None:
     """A number that is not negative, with the unit that may follow it."""
     found = _NUMBER_AND_REST.fullmatch(text.strip()[:_LONGEST])

@@ -23,6 +23,7 @@ class Detected:
     signal_to_noise: float
     wanted: bool = True  # tall and common enough to be ticked from the start
     named_by: str = ""  # empty if its name is only its ion and time
+    tallest_in: str = ""  # the run that shows it best
 
     @property
     def height(self) -> float:

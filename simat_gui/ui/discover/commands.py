@@ -54,9 +54,7 @@ class DiscoverCommands:
 
     def _enable(self) -> None:
         project = self._whole.project
-        self.profile.setEnabled(
-            bool(project.library.compounds and (project.runs or project.batch.backgrounds))
-        )
+        self.profile.setEnabled(bool(project.runs or project.batch.backgrounds))
         self.use_as_background.setEnabled(project.profile_batch.results is not None)
         self.forget_background.setEnabled(project.batch.background_library is not None)
         self.export.setEnabled(project.profile is not None)
@@ -65,15 +63,14 @@ class DiscoverCommands:
         project, shared = self._whole.project, self.shared
         if project.profile is not None:
             return None
-        if not project.library.compounds:
-            return "To see what a full-scan run holds, first add a library.", [
-                shared.inputs.add_library
-            ]
         if not project.batch.backgrounds and all(run.mode == "sim" for run in project.runs):
-            return "Add full-scan runs of your samples.", [
-                shared.inputs.add_runs,
-                shared.inputs.add_run_folder,
-            ]
+            text = (
+                "Add full-scan runs to see what they hold. A library gives the peaks their names."
+            )
+            return text, [shared.inputs.add_runs, shared.inputs.add_library]
+        if not project.library.compounds:
+            text = "Add a library to name the peaks, or list them without one, the tallest first."
+            return text, [shared.inputs.add_library, self.profile]
         return "Search the full-scan runs for everything in the library.", [
             self.profile,
             self.settings,

@@ -5,31 +5,32 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QInputDialog, QWidget
 
-from simat_gui.core.model.detected import Detected
-from simat_gui.core.model.messages import Report, counted
+from simat_gui.core.model.messages import Report
 from simat_gui.core.model.method import Method
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.run import Run, RunEntry
+from simat_gui.core.model.run import RunEntry
 from simat_gui.core.session.workers import add_described_runs, quantify_on_all_cores
 from simat_gui.core.steps.inputs.run_edits import load_run
-from simat_gui.core.steps.inputs.target_edits import with_targets
 from simat_gui.core.steps.method import detecting
 from simat_gui.core.steps.method.rule_edits import sign
 from simat_gui.core.steps.method.stored_methods import load_method, method_of
 from simat_gui.ui.shell.controller import Controller
-from simat_gui.ui.shell.dialogs.detect import DetectDialog
 from simat_gui.ui.shell.dialogs.rules import RulesDialog
 from simat_gui.ui.shell.folder_watch import FolderWatch
+from simat_gui.ui.shell.loading import Loader
 from simat_gui.ui.shell.project_files import ProjectFiles
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action
 
 
 class BatchCommands:
-    def __init__(self, window: QWidget, controller: Controller, files: ProjectFiles) -> None:
+    def __init__(
+        self, window: QWidget, controller: Controller, files: ProjectFiles, loader: Loader
+    ) -> None:
+        self._loader = loader
         self._window, self._controller, self._files = window, controller, files
         self.propose = action(
-            window, "Propose targets\u2026", "List the peaks that SIM runs hold", self._propose
+            window, "Propose targets\u2026", "List the peaks that the runs hold", self._propose
         )
         self.new_batch = action(
             window,
@@ -64,33 +65,11 @@ class BatchCommands:
             dialogs.preferences().setValue("reviewer", who)
 
     def _propose(self) -> None:
-        controller = self._controller
-
-        def find(report: Report) -> tuple[list[Detected], Run]:
-            project = controller.project
-            peaks, runs = detecting.detect(project, report), (r for r in project.runs if r.segments)
-            readable = (run for run in runs if Path(run.path).exists())
-            return peaks, load_run(max(readable, key=lambda run: float(run.tic.signal.sum())))
-
-        def search() -> None:
-            controller.job("Propose targets", find, lambda found: self._offer(*found))
-
+        controller, search = self._controller, self._loader.propose_targets
         if controller.project.runs:
             search()
-        elif paths := dialogs.open_runs(self._window, "SIM runs"):
+        elif paths := dialogs.open_runs(self._window, "Runs"):
             controller.step("Add runs", lambda p, r: add_described_runs(p, paths, r), search)
-
-    def _offer(self, peaks: list[Detected], run: Run) -> None:
-        dialog, controller = DetectDialog(self._window, peaks, run), self._controller
-
-        def add() -> None:
-            targets = dialog.targets
-            label = f"Add {counted(len(targets), 'detected target')}"
-            if controller.apply(label, lambda project: with_targets(project, targets)):
-                controller.wanted.emit("Compounds")
-
-        dialog.accepted.connect(add)
-        dialog.open()
 
     def make_target(self, entry: RunEntry, rt_min: float, mz: float) -> None:
         controller = self._controller

@@ -29,7 +29,7 @@ class Commands:
         self.inputs = InputCommands(window, controller, self.files)
         self.exports = ExportCommands(window, controller)
         self.method = MethodCommands(window, controller)
-        self.batch = BatchCommands(window, controller, self.files)
+        self.batch = BatchCommands(window, controller, self.files, self.inputs.loader)
         self.find_peaks = self.method.find_peaks
         make = partial(action, window)
         self.undo = make("&Undo", "Take back the last change", controller.undo, Keys.Undo)
@@ -75,7 +75,8 @@ class Commands:
                 project.batch.backgrounds,
                 [self.inputs.remove_backgrounds, self.observed_times, self.observed_masses],
             ),
-            (project.runs, [self.inputs.relink]),
+            (project.runs, [self.inputs.relink, self.inputs.propose_samples]),
+            (project.method.column_answers, [self.inputs.forget_answers]),
             (project.results, [self.exports.results, self.exports.figures]),
         ):
             for item in actions:

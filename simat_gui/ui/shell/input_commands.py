@@ -1,48 +1,39 @@
 """The actions that read files into the project."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QAction, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from simat_gui.core.formats.hints import ASKING, NO_HINTS, Hints, UnclearError
-from simat_gui.core.model.messages import Report
+from simat_gui.core.formats.hints import ASKING, FileKind, UnclearError
+from simat_gui.core.formats.runs.acquisition_methods import is_acquisition_method
+from simat_gui.core.model.messages import Report, counted
 from simat_gui.core.model.project import Project
-from simat_gui.core.session import opening
 from simat_gui.core.session.session import Step
 from simat_gui.core.session.workers import add_described_runs
 from simat_gui.core.steps.inputs import (
     library_edits,
-    retention_edits,
     run_edits,
-    sample_edits,
     target_edits,
 )
+from simat_gui.core.steps.inputs.file_kinds import Kind
 from simat_gui.core.steps.method import designing
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.shell.dialogs.levels import LevelsDialog
-from simat_gui.ui.shell.dialogs.mapping import MappingDialog
+from simat_gui.ui.shell.loading import Loader
 from simat_gui.ui.shell.project_files import ProjectFiles
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action
 
-
-def _sample_sheet(project: Project, path: Path, report: Report, hints: Hints) -> Project:
-    """Before the first run, a sheet is kept for the runs to come."""
-    take = sample_edits.apply_sample_sheet if project.runs else sample_edits.await_sample_sheet
-    return take(project, path, report, hints)
-
-
-_MAPPED_STEPS: dict[str, Callable[[Project, Path, Report, Hints], Project]] = {
-    "library": lambda project, path, report, hints: library_edits.add_libraries(
-        project, [path], report, hints
-    ),
-    "targets": target_edits.add_targets,
-    "ri-table": retention_edits.set_ri_table,
-    "markers": retention_edits.set_markers,
-    "samples": _sample_sheet,
+_KINDS: dict[FileKind, Kind] = {
+    "library": "library",
+    "targets": "targets",
+    "ri-table": "ri_table",
+    "markers": "markers",
+    "samples": "samples",
+    "levels": "levels",
 }
 
 
@@ -50,10 +41,14 @@ def then_fill_ions(step: Step) -> Step:
     return lambda project, report: designing.fill_ions(step(project, report), report)
 
 
+def _imported(path: Path, project: Project, report: Report) -> Project:
+    return designing.import_method(project, path, report)
+
+
 class InputCommands:
     def __init__(self, window: QWidget, controller: Controller, files: ProjectFiles) -> None:
         self.window, self.controller, self.files = window, controller, files
-        self._hints: dict[Path, Hints] = {}
+        self.loader = Loader(window, controller)
         make = partial(action, window)
         self.add_library = make(
             "Add library\u2026",
@@ -61,7 +56,7 @@ class InputCommands:
             self._add_library,
         )
         self.add_targets = self._file_action(
-            "Add targets", "Read a target list", target_edits.add_targets, "Targets"
+            "Add targets", "Read a target list", "targets", "Targets"
         )
         self.paste_targets = make(
             "Paste targets", "Add rows copied from a spreadsheet", self._paste_targets
@@ -69,92 +64,93 @@ class InputCommands:
         self.add_ri_table = self._file_action(
             "Add RI table",
             "Read the RT and RI of retention standards",
-            retention_edits.set_ri_table,
+            "ri_table",
         )
         self.add_markers = self._file_action(
             "Add RI markers",
             "Read markers to find in the runs",
-            retention_edits.set_markers,
+            "markers",
             "Retention",
         )
         self.add_samples = self._file_action(
             "Load sample sheet",
             "Read the runs' types, levels and groups",
-            _sample_sheet,
+            "samples",
             "Runs",
         )
         self.add_levels = self._file_action(
-            "Load levels", "Read concentrations by target and level", sample_edits.set_levels
+            "Load levels", "Read concentrations by target and level", "levels"
         )
         self.edit_levels = make(
             "Levels\u2026",
             "What each level of the standards and QCs holds",
             lambda: LevelsDialog(window, controller, self.add_levels).show(),
         )
-        self.add_runs, self.add_run_folder = self._run_actions(
-            "Add runs", "Add run folder", add_described_runs, "Runs"
+        self.propose_samples = make(
+            "Propose sample sheet\u2026",
+            "Take the types and concentrations from the runs' own names",
+            self.loader.propose_sheet,
         )
-        self.add_background, self.add_background_folder = self._run_actions(
-            "Add background run",
-            "Add background .D folder",
-            designing.add_backgrounds,
-            "Fragment optimiser",
+        self.forget_answers = make(
+            "Forget answers about columns",
+            "Ask again how to read the columns that this method has been told about",
+            self._forget_answers,
         )
-        self.add_background.setToolTip(
-            "Rank ions by the interference in a full-scan run of the matrix"
+        self.add_runs = make(
+            "Add runs\u2026",
+            "Choose run files, Agilent .D folders, or a folder of runs",
+            self._add_runs,
         )
+        self.add_run_folder = make(
+            "Open a folder\u2026",
+            "Start from a folder with its runs, acquisition method and sample sheet",
+            self._open_folder,
+        )
+        self.add_background = make(
+            "Add background run\u2026",
+            "Rank ions by the interference in a full-scan run of the matrix",
+            self._add_background,
+        )
+        self.add_background_folder = self.add_background
         self.remove_backgrounds = make(
             "Remove background runs", "Rank by the library again", self._remove_backgrounds
         )
         self.import_method = make(
             "Import method\u2026",
-            "Check the targets against a SIM run or acqmeth.txt",
+            "Check the targets against a SIM run or an Agilent method",
             self._import_method,
         )
         self.relink = make("Relink raw files\u2026", "Find runs that have been moved", self._relink)
 
-    def _file_action(
-        self,
-        label: str,
-        tip: str,
-        step: Callable[[Project, Path, Report, Hints], Project],
-        panel: str = "",
-    ) -> QAction:
+    def _file_action(self, label: str, tip: str, kind: Kind, panel: str = "") -> QAction:
         def run() -> None:
             if path := dialogs.open_file(self.window, label, dialogs.TABLES):
-                self._hints.pop(path, None)
-                self._add(label, lambda project, notes: step(project, path, notes, ASKING), panel)
+                self.loader.read(kind, path, panel, ASKING)
 
         return action(self.window, f"{label}\u2026", tip, run)
 
-    def _run_actions(
-        self,
-        label: str,
-        folder_label: str,
-        step: Callable[[Project, list[Path], Report], Project],
-        panel: str,
-    ) -> tuple[QAction, QAction]:
-        def run(paths: list[Path]) -> None:
-            if paths:
-                self._add(label, lambda project, report: step(project, paths, report), panel)
+    def _add_runs(self) -> None:
+        if paths := dialogs.open_runs(self.window, "Add runs"):
+            self._add("Add runs", lambda p, r: add_described_runs(p, paths, r), "Runs")
 
-        def from_folder() -> None:
-            run([path] if (path := dialogs.folder(self.window, folder_label)) else [])
+    def _open_folder(self) -> None:
+        if folder := dialogs.folder(self.window, "Open a folder"):
+            self.loader.load([folder])
 
-        return (
-            action(
-                self.window,
-                f"{label}\u2026",
-                "Choose run files; for an Agilent .D folder, choose its data.ms",
-                lambda: run(dialogs.open_runs(self.window, label)),
-            ),
-            action(
-                self.window,
-                f"{folder_label}\u2026",
-                "Choose an Agilent .D folder, or a folder of runs",
-                from_folder,
-            ),
+    def _add_background(self) -> None:
+        if paths := dialogs.open_runs(self.window, "Add background run"):
+            self._add(
+                "Add background run",
+                lambda p, r: designing.add_backgrounds(p, paths, r),
+                "Fragment optimiser",
+            )
+
+    def _forget_answers(self) -> None:
+        count = len(self.controller.project.method.column_answers)
+        self.controller.apply(
+            "Forget answers about columns", lambda project: project.with_method(column_answers=())
         )
+        self.controller.said.emit(f"{counted(count, 'answer')} forgotten.")
 
     def _add(self, label: str, step: Step, panel: str = "") -> None:
         self.controller.step(
@@ -184,12 +180,11 @@ class InputCommands:
         )
 
     def _import_method(self) -> None:
-        if path := dialogs.open_file(
-            self.window, "Import method", "Methods (*.cdf *.CDF acqmeth.txt);;All files (*)"
-        ):
-            self._add(
-                "Import method", lambda p, r: designing.import_method(p, path, r), "SIM method"
-            )
+        for path in dialogs.open_files(self.window, "Import method", dialogs.ACQUISITIONS)[:1]:
+            if is_acquisition_method(path):
+                self.loader.read("method", path, "SIM method", ASKING)
+            else:
+                self._add("Import method", partial(_imported, path), "SIM method")
 
     def _relink(self) -> None:
         if folder := dialogs.folder(self.window, "Folder that now holds the runs"):
@@ -199,29 +194,14 @@ class InputCommands:
 
     def ask_how_to_read(self, error: UnclearError) -> bool:
         """Offer a preview, and read the file again as mapped. False if it is no file of ours to map."""
-        path, step = Path(error.source), _MAPPED_STEPS.get(error.kind)
-        if step is None or not path.exists():
+        kind = _KINDS.get(error.kind)
+        if kind is None or not Path(error.source).exists():
             return False
-        dialog = MappingDialog(self.window, error, self._hints.get(path, NO_HINTS))
-
-        def read_again() -> None:
-            hints = self._hints[path] = dialog.hints()
-            self._add(
-                f"Read {path.name}", lambda project, report: step(project, path, report, hints)
-            )
-
-        dialog.accepted.connect(read_again)
-        dialog.open()
+        self.loader.ask_how_to_read(kind, "", ASKING, error)
         return True
 
     def drop(self, paths: Sequence[Path]) -> None:
         if projects := [path for path in paths if path.suffix.lower() == ".simat"]:
             self.files.open(projects[0])
-            return
-
-        def load(steps: list[tuple[str, Step]]) -> None:
-            panel = "Runs" if steps and steps[0][0] == "Add runs" else "Targets"
-            for label, step in steps:  # one by one, so that a bad file costs none of the others
-                self.controller.step(label, step, partial(self.controller.wanted.emit, panel))
-
-        self.controller.job("Looking at the files", lambda _: opening.in_loading_order(paths), load)
+        elif paths:
+            self.loader.load(paths)

@@ -120,7 +120,8 @@ class ResultsPanel(Panel):
         if project.results is not None:
             return None
         if not project.targets:
-            return "First say what to measure: add a target list, or take the peaks of SIM runs.", [
+            return "Open a folder of runs, add a target list, or take the peaks of SIM runs.", [
+                commands.inputs.add_run_folder,
                 commands.inputs.add_targets,
                 commands.batch.propose,
                 commands.files.open_demo,

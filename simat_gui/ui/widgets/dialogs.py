@@ -5,10 +5,15 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QWidget
 
+from simat_gui.ui.widgets import picker
+
 _MOST_RECENT = 10
 LIBRARIES = "Libraries (*.msl *.msp *.jdx *.dx *.txt *.MSL *.MSP *.JDX);;All files (*)"
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.cal *.msl *.msp *.CSV *.TXT *.MSL *.MSP);;All files (*)"
 RUNS = "Runs (*.cdf *.CDF *.nc *.mzML *.mzXML *.mzml *.mzxml *.gz *.ms *.MS);;All files (*)"
+ACQUISITIONS = (
+    "Agilent methods and SIM runs (*.ms *.MS acqmeth.txt *.cdf *.CDF *.mzML);;All files (*)"
+)
 METHODS = "SIMAT methods and projects (*.simatm *.simat)"
 PROJECTS = "SIMAT projects (*.simat)"
 
@@ -39,15 +44,17 @@ def _remembered(names: list[str]) -> list[Path]:
 
 
 def open_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
-    return _remembered(QFileDialog.getOpenFileNames(parent, title, _last_folder(), kinds)[0])
+    """Files, folders, or both."""
+    return _remembered(list(map(str, picker.pick(parent, title, _last_folder(), kinds))))
 
 
 def open_runs(parent: QWidget, title: str) -> list[Path]:
-    """A file dialog cannot pick folders, so a signal file stands for its `.D` folder."""
-    return [
+    """A signal file stands for its `.D` folder."""
+    paths = (
         path.parent if path.suffix.lower() == ".ms" and path.parent.suffix.lower() == ".d" else path
         for path in open_files(parent, title, RUNS)
-    ]
+    )
+    return list(dict.fromkeys(paths))
 
 
 def open_file(parent: QWidget, title: str, kinds: str, start: Path | None = None) -> Path | None:

@@ -11,7 +11,7 @@ from simat_gui.core.formats.tables.sample_sheets import read_samples
 from simat_gui.core.formats.tables.target_lists import read_targets
 from simat_gui.core.model.library import Library
 from simat_gui.core.model.messages import InputError, Report
-from simat_gui.core.session.opening import kind_of
+from simat_gui.core.steps.inputs.file_kinds import kind_of
 from tests.builders import compound, written
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from simat_gui.core.formats.hints import NO_HINTS, Hints
+from simat_gui.core.formats.hints import IGNORE, NO_HINTS, UNKNOWN, Hints
 from simat_gui.core.formats.numbers import is_number
 from simat_gui.core.formats.tables.grids import Grid
 from simat_gui.core.formats.tables.sheets import Headers, Sheet
@@ -139,19 +139,23 @@ def _as_remembered(sheet: Sheet) -> Sheet:
     """With the answers that the user once gave about the same headers."""
     chosen: dict[str, list[int]] = {}
     for answer in sheet.hints.remembered if sheet.header_row else ():
-        if answer.table == sheet.hints.kind and answer.meaning in (*sheet.headers, "ignore"):
+        if answer.table == sheet.hints.kind and answer.meaning in (*sheet.headers, IGNORE, UNKNOWN):
             for column, header in enumerate(sheet.header):
                 if header_key(header) == header_key(answer.header):
                     chosen.setdefault(answer.meaning, []).append(column)
     for meaning, columns in chosen.items():
         sheet = _with_meaning(sheet, meaning, columns)
+        if meaning != UNKNOWN and not sheet.hints.columns:
+            names = " and ".join(f"'{sheet.header[column]}'" for column in columns)
+            reading = "not used" if meaning == IGNORE else f"read as {meaning.replace('_', ' ')}"
+            sheet = sheet.remarking(f"{names} is {reading}, as this method has been told")
     return sheet
 
 
 def _mapped(sheet: Sheet) -> Sheet:
     keys = list(map(header_key, sheet.header))
     for meaning, names in sheet.hints.columns.items():
-        if meaning not in (*sheet.headers, "ignore"):
+        if meaning not in (*sheet.headers, IGNORE, UNKNOWN):
             cause = f"'{meaning}' cannot be mapped; these can: {', '.join(sheet.headers)}"
             raise InputError(sheet.source, cause)
         chosen = []
@@ -171,9 +175,11 @@ def _mapped(sheet: Sheet) -> Sheet:
 
 def _with_meaning(sheet: Sheet, meaning: str, chosen: list[int]) -> Sheet:
     """These columns, and no others, have the meaning."""
+    if meaning == UNKNOWN:
+        return replace(sheet, seen=sheet.seen.union(chosen))
     others = {m: [c for c in own if c not in chosen] for m, own in sheet.columns.items()}
     sheet = replace(sheet.with_columns(**others), answered=sheet.answered.union(chosen))
-    if meaning == "ignore" or not chosen:
+    if meaning == IGNORE or not chosen:
         return sheet
     header = sheet.header[chosen[0]][-_LONGEST_HEADER:]
     found = re.search(r"(?i)[(\[ _](min|s)\w*[)\]]?$", header)

@@ -29,7 +29,7 @@ HEADERS = {
     "concentration": "concentration|conc",
     "unit": "(conc|concentration)?units?",
 }
-_VALUES = "column "  # with a number after it, the meaning of a column of concentrations
+VALUES = "column "  # with a number after it, the meaning of a column of concentrations
 _CONCENTRATION = r"conc\w*|amount|amt|nominal|expected|value"
 # Numbers that describe a compound or its stock, and are no level.
 _ANNOTATION = r"cas|rt|ri|mz|ion|mass|mw|weight|purity|stock|lot|id|quantifier|loq|lod|retention"
@@ -106,11 +106,11 @@ def _with_values(sheet: Sheet) -> Sheet:
         ):
             sheet = sheet.with_columns(concentration=[column])
         elif not is_long:
-            sheet = sheet.with_columns(**{f"{_VALUES}{column}": [column]})
+            sheet = sheet.with_columns(**{f"{VALUES}{column}": [column]})
     if is_long and "concentration" not in sheet.columns:
         raise sheet.unclear("has a row for each target and level, but no column Concentration")
     if "level" not in sheet.columns and (single := sheet.columns.get("concentration")):
-        sheet = sheet.with_columns(concentration=[], **{f"{_VALUES}{single[0]}": single})
+        sheet = sheet.with_columns(concentration=[], **{f"{VALUES}{single[0]}": single})
     return sheet
 
 
@@ -131,7 +131,7 @@ def _is_measure(cell: str) -> bool:
 
 def _entries(sheet: Sheet, target_keys: Sequence[str]) -> Iterator[_Entry]:
     label = "name" if "name" in sheet.columns else "level"
-    meanings = [m for m in sheet.columns if m.startswith((_VALUES, "concentration"))]
+    meanings = [m for m in sheet.columns if m.startswith((VALUES, "concentration"))]
     unit_rows = [r for r in sheet.rows() if re.fullmatch(HEADERS["unit"], name_key(r.text(label)))]
     previous = ""
     for row in sheet.rows():

@@ -7,6 +7,7 @@ in its header, and is named as unclear if those words leave a doubt.
 import re
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from simat_gui.core.formats.dates import has_clock, is_day_first, parse_time
@@ -122,13 +123,8 @@ def _with_files(sheet: Sheet, is_run: Callable[[str], bool]) -> Sheet:
 def _with_targets(sheet: Sheet, targets: Sequence[str]) -> Sheet:
     """A column that is headed with a target's name holds that target's concentrations."""
     by_key = {name_key(name): name for name in targets}
-    ignored_now = "ignore" in sheet.hints.columns
-    used = {column for columns in sheet.columns.values() for column in columns}
     for column, header in enumerate(sheet.header):
-        # A column that was once ignored may since have become a target's.
-        if column in sheet.columns["file"] or (
-            column in sheet.answered and (ignored_now or column in used)
-        ):
+        if column in sheet.columns["file"] or column in sheet.answered:
             continue
         bare, words = split_header(header)[0], words_of(header)
         name = header if header in targets else by_key.get(name_key(header))
@@ -309,6 +305,7 @@ def _taken(sheet: Sheet, column: int, meaning: str, words: list[str], own: str) 
     sheet = sheet.with_columns(**{meaning: [column]})
     if all(re.fullmatch(f"{own}|{_MATERIAL}|{_PLAIN}", word) for word in words):
         return sheet
+    sheet = replace(sheet, guessed=sheet.guessed | {column})
     return sheet.doubting(f"'{sheet.header[column]}' is read as the {meaning}")
 
 

@@ -86,6 +86,8 @@ class Sheet:
     unclear_columns: tuple[tuple[int, str], ...] = ()
     answered: frozenset[int] = frozenset()  # columns whose meaning, or lack of one, the user gave
     harmless: frozenset[int] = frozenset()  # unused columns that are known to change nothing
+    guessed: frozenset[int] = frozenset()  # columns that are read by a likely word in their header
+    seen: frozenset[int] = frozenset()  # unknown columns that the user has been shown before
 
     @cached_property
     def header(self) -> list[str]:
@@ -226,10 +228,10 @@ class Sheet:
             f"'{self.heading(column)}' could change the results, and is not used: {reason}"
             for column, reason in self.unclear_columns
         ]
-        doubts = list(self.doubts)
-        if names := [self.heading(column) for column in self.free_columns()]:
-            doubts.append(f"{unused}: {listed(names, _MOST_NAMES)}")
-        if self.hints.ask and (unclear or doubts):
+        doubts, free = list(self.doubts), self.free_columns()
+        if free:
+            doubts.append(f"{unused}: {listed(list(map(self.heading, free)), _MOST_NAMES)}")
+        if self.hints.ask and (unclear or self.doubts or not self.seen.issuperset(free)):
             raise self.unclear(".\n".join((*unclear, *doubts)))
         advice = f"say what it is with --{self.hints.kind}-map, or in the window's preview"
         texts = [f"{sentence}; {advice}" for sentence in unclear]
@@ -247,5 +249,7 @@ class Sheet:
             above,
             list(dict.fromkeys(filter(None, (self.grid.sheet, *self.grid.sheets)))),
             [column for column, _ in self.unclear_columns],
+            sorted(self.guessed),
+            self.free_columns(),
         )
         return UnclearError(self.source, cause, place, self.hints.kind, preview)

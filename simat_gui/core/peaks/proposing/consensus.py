@@ -1,7 +1,7 @@
 """The peaks that runs share, each with its time, quantifier, qualifiers and ratios."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from statistics import median
 
@@ -55,12 +55,15 @@ def _times_without_drift(runs: Sequence[Sequence[IonGroup]]) -> list[Floats]:
     ]
 
 
-def shared_peaks(runs: Sequence[Sequence[IonGroup]], avoid_mz: Collection[int]) -> list[Detected]:
+def shared_peaks(
+    by_run: Mapping[str, Sequence[IonGroup]], avoid_mz: Collection[int]
+) -> list[Detected]:
     """In order of time. A peak's tallest sighting takes the tallest like one near it in each run.
 
     Two like peaks are two compounds only where they stand side by side. So a sighting that lies
     nearer to such a neighbour is left for that neighbour.
     """
+    names, runs = list(by_run), list(by_run.values())
     times = _times_without_drift(runs)
     taken = [np.zeros(len(groups), bool) for groups in runs]
 
@@ -91,7 +94,8 @@ def shared_peaks(runs: Sequence[Sequence[IonGroup]], avoid_mz: Collection[int]) 
                 sightings.append((float(times[run][at]), groups[at]))
                 taken[run][at] = True
         full_sized = [one for one in sightings if one[1][0].height >= least]
-        peaks.append(replace(described(full_sized, avoid_mz), runs=len(sightings)))
+        peak = described(full_sized, avoid_mz)
+        peaks.append(replace(peak, runs=len(sightings), tallest_in=names[home]))
     return sorted(peaks, key=lambda peak: peak.rt_min)
 
 

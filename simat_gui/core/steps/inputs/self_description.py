@@ -1,14 +1,17 @@
 """Fill in the sample sheet from what the runs say of themselves."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from simat_gui.core.formats.tables.sample_sheets import parse_sample_type
+from simat_gui.core.formats.tables.headers import words_of
+from simat_gui.core.formats.tables.sample_words import parse_sample_type
+from simat_gui.core.formats.units import Measure, converted, is_concentration_unit, parse_measure
 from simat_gui.core.model.messages import Report, listed
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.run import RunEntry
-from simat_gui.core.model.sample import Sample, SampleType
+from simat_gui.core.model.sample import CONTROLS, Sample, SampleType
 from simat_gui.core.steps.inputs.sample_edits import set_samples
 
 # Whole words of a name. "Control" is not among them: it is more often a group of samples.
@@ -24,46 +27,153 @@ _WORDS: dict[SampleType, str] = {
 }
 
 
+_CONCENTRATION = re.compile(r"(?<![^\W_]|[.,])\d+(?:[.,]\d+)?[ _]?[^\W\d_]+(?:[/_-][^\W\d_]+)?")
+_OF_A_SAMPLE = {"sample", "test", "unknown", "spike", "spiked", "treated"}
+
+
 def describe_runs(project: Project, report: Report, only: Collection[str] | None = None) -> Project:
     """Give undescribed runs their type, level, dilution, order and day, as far as they tell."""
-    levels = [level.name for level in project.method.levels]
-    fresh = {
-        run.name: _described(run, levels, report)
-        for run in project.runs
-        if run.sample == Sample() and (only is None or run.name in only)
-    }
+    runs = [r for r in project.runs if r.sample == Sample() and (only is None or r.name in only)]
+    fresh = _described_runs(runs, project, report)
     if guessed := [f"{name} ({sample.type})" for name, sample in fresh.items() if sample.proposed]:
         report.warn(f"Check the types that are proposed from the runs' names: {listed(guessed)}.")
     return _in_order_of_injection(set_samples(project, fresh))
 
 
-def _described(run: RunEntry, levels: Collection[str], report: Report) -> Sample:
-    said = run.acquired
-    sample = Sample(level_name=said.level, dilution=said.dilution or 1.0, timed=bool(said.injected))
-    try:
-        if (
-            stated := parse_sample_type(said.type)
-        ) != "sample":  # that is only a sequence's default
-            return replace(sample, type=stated)
-    except ValueError:
-        report.warn(f"{run.name} calls itself '{said.type[:40]}', which is no known type.")
-    # Only the file's name counts: a title inside the file is often left from an earlier injection.
-    name = run.name.rpartition("/")[2]
-    words = re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?", name.casefold())
-    for kind, pattern in _WORDS.items():
-        for at in (n for n, word in enumerate(words) if re.fullmatch(pattern, word)):
-            level = said.level or _level_in(words[at:], levels, kind == "standard")
-            return replace(sample, type=kind, proposed=True, level_name=level)
-    return sample
+def proposed_samples(project: Project, report: Report) -> dict[str, Sample]:
+    """For the runs that nobody has described. It can say more once the project has its targets."""
+
+    def is_open(run: RunEntry) -> bool:
+        bare = replace(run.sample, order=None, day="", timed=False, dilution=1.0)
+        return run.sample.proposed or bare == Sample()
+
+    runs = list(filter(is_open, project.runs))
+    fresh = _described_runs(runs, project, report)
+    return {
+        run.name: replace(
+            run.sample, type=new.type, level_name=new.level_name, concentration=new.concentration,
+            by_target=new.by_target, unit=new.unit, proposed=new.proposed,
+        )
+        for run in runs
+        for new in [fresh[run.name]]
+    }  # fmt: skip
+
+
+def confirm(project: Project, samples: Mapping[str, Sample]) -> Project:
+    return set_samples(project, {name: replace(s, proposed=False) for name, s in samples.items()})
+
+
+def _described_runs(
+    runs: Sequence[RunEntry], project: Project, report: Report
+) -> dict[str, Sample]:
+    # A title that every run has was left from an earlier injection, and says nothing.
+    titles_tell = len({run.acquired.name for run in project.runs}) > 1
+    samples, strange = {}, set[str]()
+    for run in runs:
+        said = run.acquired
+        sample = Sample(
+            level_name=said.level, dilution=said.dilution or 1.0, timed=bool(said.injected)
+        )
+        try:
+            sample = replace(sample, type=parse_sample_type(said.type))
+        except ValueError:
+            strange.add(f"'{said.type[:40]}'")
+        sample = _by_name(sample, run.name.rpartition("/")[2], project)
+        if titles_tell and not _states_level(sample):
+            by_title = _by_name(sample, said.name[:200], project)
+            if by_title.type != "standard" or _states_level(by_title):  # not any "Checkout Std"
+                sample = by_title
+        samples[run.name] = sample
+    if strange:
+        report.warn(f"Runs call themselves {listed(sorted(strange))}, which is no known type.")
+    return _in_one_unit(samples)
+
+
+def _states_level(sample: Sample) -> bool:
+    return bool(sample.level_name or sample.by_target) or sample.concentration is not None
+
+
+def _by_name(sample: Sample, name: str, project: Project) -> Sample:
+    """A sequence's type "sample" is only its default, so a name may say otherwise."""
+    measure, rest = _concentration_in(name)
+    words = re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?", rest.casefold())
+    levels = [level.name for level in project.method.levels]
+    places = (
+        (kind, at)
+        for kind, own in _WORDS.items()
+        for at, word in enumerate(words)
+        if re.fullmatch(own, word)
+    )
+    if (found := next(places, None)) and sample.type in ("sample", found[0]):
+        level = sample.level_name or _level_in(words[found[1] :], levels, found[0] == "standard")
+        proposed = sample.proposed or sample.type == "sample"
+        sample = replace(sample, type=found[0], proposed=proposed, level_name=level)
+    if measure is None or sample.level_name in levels:
+        return sample
+    held = _targets_in(rest, project)
+    # A concentration alone may be a dose, as in "cells 10uM drug".
+    is_bare = all(word[0].isdigit() for word in words)
+    if sample.type == "sample" and (held or is_bare) and _OF_A_SAMPLE.isdisjoint(words):
+        sample = replace(sample, type="standard")
+    if sample.type != "standard" and sample.type not in CONTROLS:
+        return sample
+    sample = replace(sample, unit=measure.unit, proposed=True)
+    if held:
+        return replace(sample, by_target=tuple((target, measure.value) for target in held))
+    return replace(sample, concentration=measure.value)
+
+
+def _concentration_in(name: str) -> tuple[Measure | None, str]:
+    """The one concentration that a name states, and the name without it."""
+    stated = []
+    for found in _CONCENTRATION.finditer(name):
+        for text in (found[0], re.sub(r"[/_-][^\W\d_]+$", "", found[0])):  # "5ppb_mix" ends sooner
+            with suppress(ValueError):
+                measure = parse_measure(re.sub(r"(?<=\d)_", " ", text).replace("-", "/"))
+                if measure and is_concentration_unit(measure.unit):
+                    stated.append((measure, name.replace(text, " ", 1)))
+                    break
+    if len(stated) != 1:
+        return None, name
+    # In "0_5ppm" or "2-5 uM", the digits before the number may be a part of it.
+    start = next(n for n, (a, b) in enumerate(zip(name, stated[0][1], strict=False)) if a != b)
+    return (None, name) if re.search(r"(?<![^\W_])\d[_p-]$", name[:start]) else stated[0]
+
+
+def _targets_in(name: str, project: Project) -> list[str]:
+    """Those that it names in whole words. "Methyl palmitate" does not also name palmitate."""
+    text, found = f" {' '.join(words_of(name))} ", []
+    for target in sorted(project.targets, key=lambda target: -len(target.name)):
+        if (own := f" {' '.join(words_of(target.name))} ").strip() and own in text:
+            text = text.replace(own, " | ")
+            found.append(target.name)
+    return [target.name for target in project.targets if target.name in found]
+
+
+def _in_one_unit(samples: dict[str, Sample]) -> dict[str, Sample]:
+    """Standards named 500ppb and 1ppm lie on one curve."""
+    unit = next((sample.unit for sample in samples.values() if sample.unit), "")
+    for name, sample in samples.items():
+        if sample.unit not in ("", unit) and (factor := converted(Measure(1, sample.unit), unit)):
+            samples[name] = replace(
+                sample,
+                unit=unit,
+                concentration=sample.concentration and sample.concentration * factor,
+                by_target=tuple((target, value * factor) for target, value in sample.by_target),
+            )
+    return samples
 
 
 def _level_in(words: list[str], levels: Collection[str], is_standard: bool) -> str:
     """cal_5 is of the level "cal 5", or "5". The 2 of QC2 only counts the injections."""
     by_key = {re.sub(r"[^\w.]|_", "", level.casefold()): level for level in levels}
     after = words[1:2]
-    spellings = [words[:2], *[after, words[1:3]] * (is_standard or not "".join(after).isdecimal())]
+    spellings = [words[:2]]
+    if is_standard or not "".join(after).isdecimal():
+        spellings += [after, words[1:3]]
     known = (by_key[key] for own in (*spellings, words[:1]) if (key := "".join(own)) in by_key)
-    return next(known, "".join(after) * (is_standard and not levels))
+    is_level = re.fullmatch(r"[\d.]+|[a-z]|low|mid|med|high", "".join(after))
+    return next(known, after[0] if is_level and is_standard and not levels else "")
 
 
 def _in_order_of_injection(project: Project) -> Project:

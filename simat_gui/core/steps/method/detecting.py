@@ -67,14 +67,14 @@ def _sim_peaks(
 ) -> list[Detected]:
     groups = _groups_of(entries[0], acquisition, report)
     entries = _searched([run for run in entries if run.sample.type not in BLANKS] or entries)
-    outcomes: list[list[IonGroup] | InputError] = []
+    outcomes: list[tuple[str, list[IonGroup]] | InputError] = []
     for done, entry in enumerate(entries):
         report.progress(done, len(entries), "Looking for peaks")
         try:
-            outcomes.append(ion_groups(load_run(entry), _monitored(entry)))
+            outcomes.append((entry.name, ion_groups(load_run(entry), _monitored(entry))))
         except InputError as error:
             outcomes.append(error)
-    runs = [own for own in without_failures(outcomes, report) if own]
+    runs = {name: own for name, own in without_failures(outcomes, report) if own}
     if not runs:
         raise InputError("Runs", _NO_PEAK)
     peaks = consensus.shared_peaks(runs, project.settings.ions.unspecific_mz)

@@ -17,5 +17,8 @@ def profiled_peaks(project: Project) -> list[Detected]:
         ion = tallest.ions[0]
         base_height = (ion.height or 0.0) / (record.spectrum.share(ion.mz) or 1.0)
         peak = from_spectrum(record, base_height, project.settings.ions.unspecific_mz)
-        found.append(replace(peak, runs=len(peaks), signal_to_noise=tallest.signal_to_noise or 0.0))
+        clarity = tallest.signal_to_noise or 0.0
+        found.append(
+            replace(peak, runs=len(peaks), signal_to_noise=clarity, tallest_in=tallest.run)
+        )
     return sorted(found, key=lambda peak: -peak.height)

@@ -1,6 +1,6 @@
 """The peaks that the runs hold, to tick and rename beside their plot."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,12 +23,12 @@ _SHOWN_S, _MOST_IONS = 12.0, 6
 
 
 class DetectDialog(QDialog):
-    def __init__(self, parent: QWidget, peaks: Sequence[Detected], run: Run) -> None:
+    def __init__(self, parent: QWidget, peaks: Sequence[Detected], runs: Mapping[str, Run]) -> None:
         super().__init__(parent)
         self.setWindowTitle("Propose targets")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._peaks, self._run, self._traces = list(peaks), run, IonTraces(run)
-        self._total = run.signals[0].time_s / 60, run.signals[0].tic()
+        self._peaks, self._runs = list(peaks), runs
+        self._run = next(iter(runs.values()))  # the one in which the current peak is tallest
         own = self._peaks
         self.table: Table[int] = Table(
             [
@@ -37,7 +37,7 @@ class DetectDialog(QDialog):
                 Column("RT", lambda n: own[n].rt_min, 6, ".3f"),
                 Column("Ions", lambda n: " ".join(map(mz_text, own[n].target.mz)), 12),
                 Column("Height", lambda n: own[n].height, 9, ",.0f"),
-                Column("Runs", lambda n: own[n].runs, 2, tip="Of at most 12 that are searched"),
+                Column("Runs", lambda n: own[n].runs, 2, tip="Of those that were searched"),
             ],
             key=int,
         )
@@ -48,7 +48,7 @@ class DetectDialog(QDialog):
         flip.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.table.addAction(flip)
         named = action(self, "Only the named", "Untick the peaks without a name", self._only_named)
-        self.faint = tick("Faint peaks too", "Also list those that were not ticked at first")
+        self.faint = tick("Other peaks too", "Also list those that were not ticked at first")
         self._first = [n for n, peak in enumerate(own) if peak.wanted] or range(len(own))
         self.faint.toggled.connect(lambda: self._update())
         layout = QVBoxLayout(self)
@@ -98,7 +98,8 @@ class DetectDialog(QDialog):
         self._show(min(self.table.rows, key=lambda at: abs(self._peaks[at].rt_min - rt_min)))
 
     def _draw_tic(self) -> None:
-        (minutes, signal), times = self._total, [target.rt_min or 0 for target in self.targets]
+        minutes, signal = self._run.signals[0].time_s / 60, self._run.signals[0].tic()
+        times = [target.rt_min or 0 for target in self.targets]
         self.tic.wipe()
         self.tic.line(minutes, signal, GREY, name=self._run.name)
         self.tic.dots(times, np.interp(times, minutes, signal), colour(0), "t", "ticked", 7)
@@ -108,14 +109,18 @@ class DetectDialog(QDialog):
     def _show(self, at: int) -> None:
         self.table.show_key(at)
         peak = self._peaks[at]
+        self._run = self._runs[peak.tallest_in]
         mz = list(dict.fromkeys([*peak.target.mz, *dict(peak.heights)]))[:_MOST_IONS]
-        trace = self._traces.trace(mz, 60 * peak.rt_min - _SHOWN_S, 60 * peak.rt_min + _SHOWN_S)
+        trace = IonTraces(self._run).trace(
+            mz, 60 * peak.rt_min - _SHOWN_S, 60 * peak.rt_min + _SHOWN_S
+        )
         self.ions.wipe()
         for position, (ion, signal) in enumerate(zip(mz, trace.signal, strict=True)):
             hue = colour(position) if ion in peak.target.mz else GREY
-            name = mz_text(ion) + " quantifier" * (not position)
+            name = mz_text(ion) if position else f"{mz_text(ion)} quantifier"
             self.ions.line(trace.minutes, signal, hue, 1 if position else 2, name)
         self.ions.marker(peak.rt_min, colour(3), DASHED)
         self.ions.show_all()
         self.about.setText(f"Name: {peak.named_by or 'its ion and time'}.")
         self._draw_tic()
+        self.tic.show_all()
