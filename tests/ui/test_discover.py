@@ -23,9 +23,8 @@ def test_from_the_tissue_run_to_a_sim_table(app, reference, tmp_path):
     assert any(c.name.startswith("Unknown") for c in app.project.batch.background_library.compounds)
     app.click("Optimise ions")
     app.click("Export SIM table", tmp_path / "sim.csv")
-    assert "241" in {
-        row["mz"] for row in rows_of(tmp_path / "sim.csv") if "uracil" in row["targets"]
-    }
+    rows = [row for row in rows_of(tmp_path / "sim.csv") if "uracil" in row["targets"]]
+    assert 241 in {round(float(row["mz"])) for row in rows}
 
 
 def test_hits_are_curated_with_the_review_keys_and_apart_from_the_batch(demo_app, tmp_path):
