@@ -1,5 +1,6 @@
 """Give each of a target's ions the decimal that the instrument should be set to."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -20,16 +21,16 @@ def with_decimals(target: Target, ranking: Ranking | None) -> Target:
 
     `ranking` must cover the target's ions. It is None for a target without a spectrum.
     """
+    molecule = molecule_of(target.compound) if target.compound else Counter()
     ions = []
     for ion in target.ions:
+        mass = nominal(ion.mz)
         if source_of(ion, target) == "stated":
             evidence = []
         elif ion.decimal_from == "background":  # it outlasts the removal of its run
-            evidence = _observed(ranking, nominal(ion.mz))
+            evidence = _observed(ranking, mass)
         else:
-            evidence = _observed(ranking, nominal(ion.mz)) + _predicted(
-                target, ranking, nominal(ion.mz)
-            )
+            evidence = _observed(ranking, mass) + _predicted(target, molecule, ranking, mass)
         ions.append(_with_first_usable(ion, evidence))
     return replace(target, ions=tuple(ions))
 
@@ -83,7 +84,9 @@ def _observed(ranking: Ranking | None, mass: int) -> _Evidence:
     return [("background", float(run.centroids[at])) for run in runs]
 
 
-def _predicted(target: Target, ranking: Ranking | None, mass: int) -> _Evidence:
+def _predicted(
+    target: Target, molecule: Counter[str], ranking: Ranking | None, mass: int
+) -> _Evidence:
     """From the fragment's stated formula, the library's own decimals, and the compound's formula."""
     evidence: _Evidence = []
     if mass == target.masses[0] and (fragment := atoms_in(target.formula)):
@@ -95,6 +98,6 @@ def _predicted(target: Target, ranking: Ranking | None, mass: int) -> _Evidence:
         heights = np.where(nominal_masses(spectrum.mz) == mass, spectrum.intensity, 0)
         evidence.append(("library", float(spectrum.mz[heights.argmax()])))
     isotope_of = int(ranking.isotope_of[ranking.index(mass)])
-    if (mz := fragment_mass(molecule_of(target.compound), mass, isotope_of)) is not None:
+    if (mz := fragment_mass(molecule, mass, isotope_of)) is not None:
         evidence.append(("formula", mz))
     return evidence

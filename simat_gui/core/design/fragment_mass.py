@@ -25,7 +25,12 @@ _ATOMS = {
 }  # fmt: skip
 _HEAVY_HALOGEN_STEP = 1.9975  # from Cl-35 to Cl-37, or from Br-79 to Br-81
 _CARBON_13_STEP = 1.0034
-_ADDED_BY = {"TMS": "C3H8Si", "TBDMS": "C6H14Si", "MEOX": "CH3N"}
+# What each group adds, after the hydrogen or oxygen that it replaces.
+_ADDED_BY = {
+    "TMS": {"C": 3, "H": 8, "Si": 1},
+    "TBDMS": {"C": 6, "H": 14, "Si": 1},
+    "MEOX": {"C": 1, "H": 3, "N": 1},
+}
 _ELEMENT = re.compile(r"([A-Z][a-z]?)(\d{0,3})")
 _AGREEMENT_U = 0.1  # the top of a quadrupole's mass peak is about this wide either way
 _MOST_NEW_DOUBLE_BONDS = 3  # each loss of water, an acid or a silanol leaves one
@@ -71,7 +76,11 @@ def molecule_of(compound: Compound) -> Counter[str]:
 
 
 def _derivatised(atoms: Counter[str], groups: Mapping[str, int]) -> Counter[str]:
-    return sum((atoms_in(_ADDED_BY[kind]) for kind in Counter(groups).elements()), atoms)
+    derivative = atoms.copy()
+    for kind, number in groups.items():
+        for element, count in _ADDED_BY[kind].items():
+            derivative[element] += number * count
+    return derivative
 
 
 def _groups_from_spectrum(atoms: Counter[str], heaviest: int) -> dict[str, int]:

@@ -92,11 +92,16 @@ def _bare_name(record: Compound) -> str:
     return without_derivative(name)
 
 
-def _how_unusual(record: Compound) -> tuple[bool, bool, int, bool]:
+def _how_unusual(record: Compound) -> tuple[int, ...]:
     """The library's major peak comes first; then the fullest TMS derivative, and L before D."""
-    name = record.name.casefold()
-    tms_groups = groups_of(record).get("TMS", 0)
-    return "[major]" not in name, "[minor]" in name, -tms_groups, name.startswith("d-")
+    name, groups = record.name.casefold(), groups_of(record)
+    return (
+        "[major]" not in name,
+        "[minor]" in name,
+        "TBDMS" in groups,
+        -groups.get("TMS", 0),
+        name.startswith("d-"),
+    )
 
 
 def _are_different_peaks(records: Sequence[Compound]) -> bool:

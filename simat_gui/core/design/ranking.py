@@ -43,6 +43,7 @@ class Ranking:
     silyl: Bools  # the sample is silylated, and every silyl derivative gives this ion
     avoided: Bools  # the settings list it
     of_analogue: Bools  # its labelled or plain analogue, also a target, has the ion too
+    published: bool  # the penalty is SIMAT's, which heeds no noise, isotopes or analogues
 
     @property
     def measured_purity(self) -> Floats:
@@ -137,7 +138,8 @@ class Ranker:
         published = settings.penalty == "published"
         rate = self._penalty or (published_penalty if published else weighted_penalty(masses))
         # A library's RT and RI can disagree. A neighbour counts by whichever puts it nearer.
-        weight = near.closeness if published else np.maximum(near.closeness, near.overlap)
+        weighted = not published and self._penalty is None
+        weight = np.maximum(near.closeness, near.overlap) if weighted else near.closeness
         penalty = np.asarray(rate(known, near.intensity, weight), dtype=float)
         measured = self._measure(target, masses, settings)
         if measured:
@@ -165,6 +167,7 @@ class Ranker:
             silyl=silyl & self._is_silylated(target, settings),
             avoided=np.isin(masses, settings.avoid_mz),
             of_analogue=shared,
+            published=published,
         )
 
     @cached_property

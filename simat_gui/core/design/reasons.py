@@ -49,7 +49,7 @@ def _why_chosen(ranking: Ranking, position: int) -> str:
             names = ranking.neighbours.names[exposed].tolist()
             clauses.append(f"it tells the target from {listed(names, 1)}")
     elif ion.origin == "auto" and not drawback and _has_lowest_penalty(ranking, at):
-        clauses.append("no usable ion stands higher above the neighbours and the noise")
+        clauses.append("no usable ion has a lower penalty")
     elif ion.origin == "auto" and _is_stated(ranking, at):
         clauses.append("the library or the target's formula names it as the quantifier")
     if drawback and ion.origin == "auto":
@@ -72,6 +72,8 @@ def _why_passed_over(ranking: Ranking, at: int) -> str:
         too_impure = target.ions and purity < least_purity(ranking, ranking.index(target.masses[0]))
         verdict = ", too little for a qualifier" if too_impure else ""
         return f"{start} only {purity:.0%} pure{verdict}{because}."
+    if ranking.published:
+        return f"{start} SIMAT's penalty does not put it among the best."
     if mass in AIR_MZ:
         return f"{start} air and water give it too."
     if mass in BLEED_MZ:
@@ -116,12 +118,12 @@ def _drawback(ranking: Ranking, at: int) -> str:
         return "the settings list it to be avoided"
     if ranking.silyl[at]:
         return "nearly every compound in a silylated sample gives it"
-    if ranking.of_analogue[at]:
+    if ranking.of_analogue[at] and not ranking.published:
         return "the target's labelled or unlabelled analogue gives it too"
-    if ranking.isotope_of[at]:
+    if ranking.isotope_of[at] and not ranking.published:
         return f"it is an isotope peak of m/z {ranking.isotope_of[at]}, and confirms little"
     if ranking.weak[at]:
-        return "it is under the weakest ion that the settings allow"
+        return "it is too weak to give a steady ratio"
     return ""
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from simat_gui.core.design.choice import choose_ions
 from simat_gui.core.design.cut_out import cut_out
+from simat_gui.core.design.decimals import with_decimals
 from simat_gui.core.design.method import build_method
 from simat_gui.core.design.ranking import Ranker, Ranking
 from simat_gui.core.design.reasons import RISKY_PURITY
@@ -114,7 +115,7 @@ def _tried(project: Project, table: SimMethod, peak: Peak, ranking: Ranking, sca
         listed_min = next(slot.rt_min for slot in table.slots if slot.target == target.name)
         if 60 * abs(rt_min - listed_min) >= _WORTH_MOVING_S:
             better, changes = replace(better, rt_min=rt_min), [f"{rt_min:.3f} min"]
-        best = choose_ions(ranking, project.settings.ions)
+        best = with_decimals(choose_ions(ranking, project.settings.ions), ranking)
         if (impure or off or peak.flags) and best.masses != target.masses:
             better = replace(better, ions=best.ions)
             changes.append(f"m/z {' '.join(map(str, best.masses))}")
