@@ -162,7 +162,6 @@ class OptimiserPanel(Panel):
             "Background",
             [
                 commands.inputs.add_background,
-                commands.inputs.add_background_folder,
                 commands.observed_times,
                 commands.observed_masses,
                 commands.inputs.remove_backgrounds,

@@ -4,10 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, get_args
 
+from simat_gui.core.formats.tables.target_columns import parse_amount, parse_role
 from simat_gui.core.formats.tables.target_sheets import (
-    parse_amount,
     parse_count,
-    parse_role,
     parse_span,
     parse_sums,
 )

@@ -232,11 +232,12 @@ class TargetsPanel(Panel):
                 commands.inputs.paste_targets,
             ]
         text = (
-            "Start with a spectral library and a list of targets. Files can be dropped anywhere in"
-            " this window. A list with times and ions needs no library. With only SIM runs, let"
-            " the program propose the targets."
+            "Drop a folder of runs on this window, with its acquisition method and sample sheet if"
+            " you have them. To design a method, start with a spectral library and a list of"
+            " targets; a list with times and ions needs no library."
         )
         return text, [
+            commands.inputs.add_run_folder,
             commands.inputs.add_library,
             commands.inputs.add_targets,
             commands.inputs.paste_targets,

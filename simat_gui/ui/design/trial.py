@@ -78,7 +78,7 @@ class TrialPanel(Panel):
             return "Here you can try the method, once it has targets.", [inputs.add_targets]
         if not project.batch.backgrounds:
             text = "Add a full-scan run of a standard or the matrix, to see what the SIM table would record."
-            return text, [inputs.add_background, inputs.add_background_folder]
+            return text, [inputs.add_background]
         return None
 
     def refresh(self) -> None:

@@ -111,7 +111,6 @@ class InputCommands:
             "Rank ions by the interference in a full-scan run of the matrix",
             self._add_background,
         )
-        self.add_background_folder = self.add_background
         self.remove_backgrounds = make(
             "Remove background runs", "Rank by the library again", self._remove_backgrounds
         )

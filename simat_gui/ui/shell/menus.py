@@ -79,7 +79,7 @@ def build_menus(
     read = c.inputs
     menus: dict[str, Sequence[QAction | QMenu | None]] = {
         "&File": [
-            files.new, files.open_project, files.recent, files.open_demo,
+            files.new, files.open_project, read.add_run_folder, files.recent, files.open_demo,
             _fill(QMenu("Other demos", window), files.other_demos), None,
             c.batch.new_batch, c.batch.from_method, c.batch.watch.toggle, None,
             files.save_project, files.save_as, None, c.method.open, c.method.save, None,
@@ -89,11 +89,12 @@ def build_menus(
         "&Design": [
             read.add_library, read.add_targets, read.paste_targets, c.batch.propose, read.add_ri_table, None,
             c.optimise, c.force_optimise, c.method.propose_standards, c.method.move_borders, None,
-            read.add_background, read.add_background_folder, c.observed_times, c.observed_masses,
+            read.add_background, c.observed_times, c.observed_masses,
             read.remove_backgrounds, None, read.import_method, c.exports.sim_table,
         ],
         "&Review": [
-            read.add_runs, read.add_run_folder, read.add_samples, read.edit_levels, read.add_markers, read.relink, None,
+            read.add_runs, read.add_samples, read.propose_samples, read.forget_answers,
+            read.edit_levels, read.add_markers, read.relink, None,
             c.find_peaks, c.method.update_times, c.method.learn_again, c.method.show_references, None,
             c.batch.rules, c.batch.sign, None,
             *map(_without_shortcut, c.review.all),

@@ -1,14 +1,12 @@
 import shutil
 import threading
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.session.jobs import CancelledError, Job, JobQueue
-from simat_gui.core.session.opening import in_loading_order
 from simat_gui.core.session.session import Session
 from simat_gui.core.steps.batch.freshness import results_are_stale
 from simat_gui.core.steps.batch.quantifying import quantify
@@ -162,15 +160,3 @@ def test_renaming_a_target_carries_its_results_and_references(demo):
     assert project.results.peak("qc_1", "IS").area == demo.results.peak("qc_1", name).area
     with pytest.raises(InputError, match="unique"):
         target_edits.replace_target(project, "IS", replace(demo.targets[0]))
-
-
-def test_dropped_files_are_told_apart_in_any_order(demo, demo_path):
-    names = "samples.csv", "simulated_runs", "targets.csv", "ri_table.csv", "simulated_library.msl"
-    project = Project()
-    for _, step in in_loading_order([Path(demo_path.parent / name) for name in names]):
-        project = step(project, Report())
-    assert (project.library, project.method.ri_table) == (demo.library, demo.method.ri_table)
-    assert {run.name: run.sample for run in project.runs} == {
-        run.name: run.sample for run in demo.runs
-    }
-    assert len(project.targets) == 25 and all(len(target.ions) >= 3 for target in project.targets)

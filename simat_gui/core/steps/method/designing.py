@@ -13,9 +13,12 @@ from simat_gui.core.design.decimals import with_decimals, with_observed_mz
 from simat_gui.core.design.dwell import dwell_of_cycle
 from simat_gui.core.design.penalty import Penalty
 from simat_gui.core.design.ranking import Ranker
-from simat_gui.core.formats.files import folder_contents
 from simat_gui.core.formats.project_file_design import with_present_layout
-from simat_gui.core.formats.runs.acqmeth import read_acqmeth
+from simat_gui.core.formats.runs.acquisition_methods import (
+    is_acquisition_method,
+    method_file_in,
+    read_sim_groups,
+)
 from simat_gui.core.formats.runs.run_files import expand_runs, read_run
 from simat_gui.core.model.messages import InputError, Report, counted, listed
 from simat_gui.core.model.method import ImportedMethod
@@ -139,15 +142,11 @@ def adopt_from_background(
 
 
 def import_method(project: Project, path: str | Path, report: Report) -> Project:
-    """Check the targets against a method from a SIM run or an Agilent `acqmeth.txt`."""
+    """Check the targets against the method of a SIM run, or an Agilent acquisition method."""
     path = Path(path)
-    inside = (
-        [p for p in folder_contents(path) if p.name.lower() == "acqmeth.txt"]
-        if path.is_dir()
-        else []
-    )
-    if inside or path.suffix.lower() == ".txt":
-        segments = read_acqmeth(inside[0] if inside else path, report.notes)
+    holds_a_method = path.is_dir() and method_file_in(path) is not None
+    if holds_a_method or is_acquisition_method(path) or path.suffix.lower() == ".txt":
+        segments = tuple(group.segment for group in read_sim_groups(path, report.notes))
         return project.with_method(imported_method=ImportedMethod(path.name, segments))
     run = read_run(path)
     if run.sim is None:
