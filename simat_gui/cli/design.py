@@ -62,7 +62,8 @@ def run(args: argparse.Namespace, report: Report) -> str:
         report.warn(
             f"Fewer ions than asked for, since the rest are impure, weak or unspecific: {listed(short)}."
         )
-    if nominal_ions := nominal_sentence([t for t in project.targets if t.name in usable]):
+    nominal_ions = nominal_sentence([t for t in project.targets if t.name in usable])
+    if nominal_ions and not project.method.imported_method:  # that table has its own m/z
         report.warn(nominal_ions)
     summary = f"{counted(len(usable), 'target')} in {counted(len(method.segments), 'segment')}"
     drift = drift_sentence(method, project.settings.method)
