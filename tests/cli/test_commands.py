@@ -136,7 +136,7 @@ def test_quantify_then_export(simat, study, tmp_path):
     figures = "--figures", "png", "--figure-runs", "2-3", "--figure-targets", "Urea 2TMS"
     assert simat("export", tmp_path / "q" / "project.simat", *figures, "--out", tmp_path / "e") == 0
     assert rows_of(tmp_path / "e" / "peaks.csv") == peaks
-    assert len(list((tmp_path / "e" / "figures").iterdir())) == 4
+    assert len(list((tmp_path / "e" / "figures").glob("*.png"))) == 4
     assert (tmp_path / "e" / "report.pdf").stat().st_size > 10_000
 
 
