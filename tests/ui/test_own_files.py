@@ -69,6 +69,21 @@ def test_a_folder_is_shown_before_it_is_loaded(app, demo_path, tmp_path):
     assert app.project.samples[run.stem].amount == 3  # with no question this time
 
 
+def test_dropped_files_are_told_apart_in_any_order(app, demo, demo_path):
+    names = "samples.csv", "simulated_runs", "targets.csv", "ri_table.csv", "simulated_library.msl"
+    drop(app, *(demo_path.with_name(name) for name in names))
+    assert (app.project.library, app.project.method.ri_table) == (
+        demo.library,
+        demo.method.ri_table,
+    )
+    assert {run.name: run.sample.type for run in app.project.runs} == {
+        run.name: run.sample.type for run in demo.runs
+    }
+    assert [target.name for target in app.project.targets if target.ions] == [
+        t.name for t in demo.targets
+    ]
+
+
 def test_the_picker_takes_run_folders_and_files_together(app, qtbot, tmp_path):
     (folder := tmp_path / "data").mkdir()
     for name in ("a.D", "b.D", "older"):

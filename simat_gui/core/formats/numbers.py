@@ -15,6 +15,8 @@ _PLAINLY_GROUPED = re.compile(
 _NO_VALUE = re.compile(
     r"[-\u2013\u2014\u2212?./ ]*|[<(\[#]?(n[./]? ?a\.?|nan|none|null|nil|missing|not applicable)[>)\]]?"
 )
+# As East Asian keyboards type them.
+_FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,+-"}
 _TIMES = r"(?:[x\u00d7*]|-? ?fold|times)"
 _DILUTION_AS_FACTOR = re.compile(rf"{_TIMES} ?(?P<after>[\d.,]+)|(?P<before>[\d.,]+) ?{_TIMES}")
 _DILUTION_AS_PARTS = re.compile(r"(?P<part>[\d.,]+) ?(?P<sign>[:/+]|in|to) ?(?P<rest>[\d.,]+)")
@@ -28,12 +30,12 @@ def is_missing(text: str) -> bool:
 
 
 def is_number(text: str) -> bool:
-    return bool(_NUMBER.fullmatch(text.strip()))
+    return bool(_NUMBER.fullmatch(text.strip().translate(_FULL_WIDTH)))
 
 
 def parse_number(text: str, *, may_be_thousands: bool = False) -> float | None:
     """A number with a decimal point or comma; None for an empty cell or a placeholder."""
-    text = text.strip()
+    text = text.strip().translate(_FULL_WIDTH)
     if is_missing(text):
         return None
     if grouped := _PLAINLY_GROUPED.fullmatch(text):

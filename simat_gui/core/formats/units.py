@@ -70,6 +70,10 @@ def normal_unit(text: str) -> str:
     return unit.spelling if (unit := _known(text[:_LONGEST])) else text.strip()
 
 
+def is_unit(text: str) -> bool:
+    return _known(text[:_LONGEST].strip("()[] ")) is not None
+
+
 def is_concentration_unit(text: str) -> bool:
     return (unit := _known(text)) is not None and ("/" in unit.kind or "parts" in unit.kind)
 
@@ -107,7 +111,7 @@ def split_header(header: str) -> tuple[str, str]:
                 f"{header[: found.start()].strip()} {header[found.end() :]}".strip(),
                 unit.spelling,
             )
-    for gap in re.finditer(r"(?: in |[ _,/]+)", header):
+    for gap in () if _known(header) else re.finditer(r"(?: in |[ _,/]+)", header):
         rest = header[gap.end() :]
         if (unit := _known(rest)) and (len(rest) > 1 or rest in ("g", "h", "%")):
             return header[: gap.start()], unit.spelling

@@ -83,12 +83,13 @@ def _tidied(text: str) -> str:
     text = re.sub(rf"(?:\^|(?<!\S))({_LABEL})(?![a-z])|\(({_LABEL})\)", r"[\1\2]", text)
     text = re.sub(r"[(\[](13|15|18|2)\][ ]?([CNOH])", r"[\1\2]", text)
     text = re.sub(rf"\[({_LABEL})(\d+)\]", r"[\1]\2", text)
-    text = _CHARGE.sub("", re.sub(r"\s|_", "", text))
+    text = _CHARGE.sub("", re.sub(r"[\s_^]", "", text))
     if re.fullmatch(r"\[[A-Za-z].*\]", text):
         text = text[1:-1]
     # Only these elements of two letters are likely in GC-MS, so "co" and "no" are two atoms each.
     if text.islower() or text.isupper():
         text = re.sub("SI|CL|BR", lambda found: found[0].title(), text.upper())
+    text = re.sub(r"(?<=\d)[a-z]", lambda found: found[0].upper(), text)
     text = re.sub(r"D(?![a-z])", "[2H]", text)
     text = re.sub(r"[A-Z][a-z]?0+(?!\d)", "", text)
     return text.replace("()", "").replace("[]", "")

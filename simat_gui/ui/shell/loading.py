@@ -157,7 +157,15 @@ class Loader:
 
         def find(report: Report) -> tuple[list[Detected], dict[str, Run]]:
             project = controller.project
-            peaks = detecting.detect(project, report, acquisition=self._acquisition)
+            try:
+                peaks = detecting.detect(project, report, acquisition=self._acquisition)
+            except InputError as error:
+                if self._acquisition is None or not Path(error.source).is_relative_to(
+                    self._acquisition
+                ):
+                    raise
+                report.warn(f"{error}, so it names no peaks.")
+                peaks = detecting.detect(project, report)
             shown = {peak.tallest_in for peak in peaks}
             return peaks, {run.name: load_run(run) for run in project.runs if run.name in shown}
 

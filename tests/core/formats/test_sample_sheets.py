@@ -39,6 +39,9 @@ def read(tmp_path):
         ("Dil.", "01:20:00", "dilution", 20),
         ("Mult.", "\u00d720", "dilution", 20),
         ("Dilution,Sample Multiplier", "4,5", "dilution", 20),
+        ("Multiplier", "0.000", "dilution", 1),
+        ("Dilution", "\uff12\uff10", "dilution", 20),
+        ("Injected", "46095.354167", "injected_at", "2026-03-14T08:30:00"),
         ("Dilution", "n/a", "dilution", 1),
         ("Tissue wet wt [mg]", "12.5", "amount", 12.5),
         ("SampleAmt", "12.5 mg", "amount", 12.5),
@@ -50,6 +53,8 @@ def read(tmp_path):
         ("Theoretical concentration", "7", "concentration", 7),
         ("Nominal (ng/ml)", "7", "unit", "ng/mL"),
         ("Calc. Conc.,Exp Conc", "6.8,7", "concentration", 7),
+        ("Amount (ng/mL)", "7", "concentration", 7),
+        ("\u00b5g/L", "7", "concentration", 7),
         ("Std amount", "7", "concentration", 7),
         ("conc_\u03bcg_ml", "7", "unit", "ug/mL"),
         ("Conc", "7\u00b5M", "unit", "uM"),
@@ -86,6 +91,7 @@ def test_a_column_is_known_by_its_words_and_its_cells_as_people_write_them(
         ("Inj Vol", "1", "2"),
         ("Protein (mg/mL)", "1.2", "0.9"),
         ("Correction factor", "1.2", "1"),
+        ("Conc valine", "5", "10"),
         ("Stock conc", "100", "100"),
         ("Dilution,Second dilution", "1,2", "1,5"),
     ],
@@ -157,6 +163,11 @@ def test_what_cannot_be_read_stays_with_its_run(read):
     unread = {name: list(dict(sample.unread)) for name, sample in samples.items()}
     assert unread == {"a": [], "b": ["row"], "c": ["dilution", "amount"], "d": []}
     assert (samples["b"].dilution, "left out" in told) == (1, False)
+
+
+def test_a_row_of_units_belongs_to_the_header(read):
+    samples, _ = read("File,Type,Concentration\n,,[ng/ml]\na,Std,5")
+    assert samples == {"a": Sample("standard", concentration=5, unit="ng/mL")}
 
 
 def test_a_row_of_data_is_no_header(read):

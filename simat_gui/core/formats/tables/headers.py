@@ -4,12 +4,14 @@ import re
 import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 
 from simat_gui.core.formats.hints import IGNORE, NO_HINTS, UNKNOWN, Hints
-from simat_gui.core.formats.numbers import is_number
+from simat_gui.core.formats.numbers import is_missing, is_number
 from simat_gui.core.formats.tables.grids import Grid
 from simat_gui.core.formats.tables.sheets import Headers, Sheet
+from simat_gui.core.formats.units import is_unit
 from simat_gui.core.model.library import name_key
 from simat_gui.core.model.messages import InputError, listed
 from simat_gui.core.model.method import ColumnAnswer
@@ -109,7 +111,7 @@ def find_sheet(
                 raise sheet.unclear("holds data, and the table has no header", f"line {line}")
     if hints.header_row is not None:
         sheet = _with_header(sheet, hints.header_row)
-    sheet = _mapped(_as_remembered(sheet))
+    sheet = _mapped(_as_remembered(_with_row_of_units(sheet)))
     for meanings, words in needs.items():
         if words and not sheet.columns.keys() & set(meanings.split("|")):
             raise sheet.unclear(f"no column is headed {words}")
@@ -133,6 +135,22 @@ def _with_header(sheet: Sheet, row: int) -> Sheet:
     sheet = replace(sheet, header_row=row if row <= len(sheet.grid) else 0)
     columns, units = _meanings(sheet.header, sheet.headers)
     return replace(sheet, columns=columns, units=units)
+
+
+def _with_row_of_units(sheet: Sheet) -> Sheet:
+    """A row under the header that holds nothing but units is a part of the header."""
+    cells = sheet.body[0][1] if sheet.header_row and sheet.body else []
+    stated = [cell for cell in cells if not is_missing(cell)]
+    if not stated or not is_missing(cells[0]) or not all(map(is_unit, stated)):
+        return sheet
+    pairs = zip_longest(sheet.header, cells[: len(sheet.header)], fillvalue="")
+    header = [
+        name if is_missing(unit) else f"{name} ({unit.strip('()[] ')})" for name, unit in pairs
+    ]
+    at = sheet.header_row - 1
+    grid = Grid([*sheet.grid[:at], (sheet.grid[at][0], header), *sheet.grid[at + 2 :]])
+    grid.sheet, grid.sheets = sheet.grid.sheet, sheet.grid.sheets
+    return replace(sheet, grid=grid, units=sheet.units | _meanings(header, sheet.headers)[1])
 
 
 def _as_remembered(sheet: Sheet) -> Sheet:

@@ -7,6 +7,7 @@ from simat_gui.core.formats.tables.sheets import Row, Sheet
 from simat_gui.core.formats.units import (
     Measure,
     converted,
+    is_concentration_unit,
     normal_unit,
     parse_measure,
     split_header,
@@ -28,7 +29,7 @@ def stated_measure(row: Row, meaning: str, unit_meaning: str = "") -> Measure | 
 def _unit_in_header(sheet: Sheet, meaning: str) -> str:
     """After the word Concentration, whatever stands in brackets is its unit."""
     title = sheet.title(meaning)
-    unit = split_header(title)[1]
+    unit = normal_unit(title) if is_concentration_unit(title) else split_header(title)[1]
     bracketed = re.search(r"[(\[](.+)[)\]]", title[:100])
     if bracketed and not unit and meaning == "concentration":
         return normal_unit(bracketed[1])

@@ -15,7 +15,7 @@ from simat_gui.core.formats.numbers import is_number, parse_dilution
 from simat_gui.core.formats.tables.headers import has_word, header_key, with_one_column, words_of
 from simat_gui.core.formats.tables.sample_words import is_labelled, parse_sample_type
 from simat_gui.core.formats.tables.sheets import Sheet
-from simat_gui.core.formats.units import parse_measure, split_header
+from simat_gui.core.formats.units import is_concentration_unit, parse_measure, split_header
 from simat_gui.core.model.library import name_key
 
 HEADERS = {
@@ -55,6 +55,10 @@ _INTERNAL_STANDARD = r"istd\w*|is|internal|int|surrogate|surr"
 # Words that change nothing in that meaning, and words that put it in doubt.
 _MATERIAL = "sample|smp|spl|tissue|wet|dry|fresh|pellet|soil|aliquot|material|plasma|serum|urine"
 _PLAIN = "factor|fact|fac|f|x|fold|of|de|the|total|value|level|analyte|target|compound|ratio"
+_AS_PREPARED = (
+    "actual|prepared|prep|given|stated|set|input|reference|ref|working|solution|mix|point|curve"
+    "|calibrant|standards|qc|in|vial|spike|spiked|certified"
+)
 _OF_A_SUBJECT = "body|bw|birth|patient|subject|animal|mouse|rat|donor"
 _OF_A_RESULT = "calc|calculated|final|found|measured|observed|results?|reported|area|response"
 _OF_SOMETHING_ELSE = (
@@ -67,9 +71,10 @@ _OTHER_FACTORS = (
 )
 _ABOUT_THE_SUBJECT = "age|sex|gender|bmi|height"
 # The first that a sheet has gives the groups. TargetSearch's groups are its time points.
+_VAGUE_GROUPS = "category", "set", "attribute|factor|label"  # only if they hold repeated words
 _GROUPS = (
-    r"groups?|grp|grupp?[eo]|groupe", "class(es)?", "conditions?", "treatments?|trt", "genotype",
-    "phenotype", "cohort", "arm", "diet", "strain", "category", "set", "attribute|factor|label",
+    "groups?|grp|grupp?[eo]|groupe", "class(es)?", "conditions?", "treatments?|trt", "genotype",
+    "phenotype", "diagnosis|disease", "cohort", "arm", "diet", "strain", *_VAGUE_GROUPS,
     "timepoint",
 )  # fmt: skip
 _NO_GROUP = (
@@ -89,6 +94,9 @@ def settled_columns(
 ) -> Sheet:
     sheet = _with_targets(_with_files(sheet, is_run), targets)
     sheet = _with_groups(_with_tracer(_with_types(_with_times(sheet))))
+    for column in (*sheet.columns.get("dilution", []), *sheet.columns.get("multiplier", [])):
+        if all(re.fullmatch(r"0[.,]?0*", cell) for cell in sheet.cells(column)):
+            sheet = sheet.without(column)  # sequence tables fill what is not given with 0
     for column in sheet.free_columns():
         sheet = _by_its_words(sheet, column)
     sheet = _with_levels(sheet, levels).if_readable("time", parse_measure)
@@ -160,7 +168,7 @@ def _with_times(sheet: Sheet) -> Sheet:
         for column in (*sheet.free_columns(), *sheet.columns.get("time", [])):
             words, first = words_of(sheet.header[column]), "".join(sheet.cells(column)[:1])
             if words and all(re.fullmatch(_WHEN, word) for word in words):
-                if re.search(r"\d[./ -]+\w+[./ ,-]+\d", first.partition(":")[0]):
+                if re.search(r"\d{4}|\d[./ -]+\w+[./ ,-]+\d", first.partition(":")[0]):
                     dates.append(column)
                 elif has_clock(first):
                     clocks.append(column)
@@ -205,7 +213,7 @@ def _with_groups(sheet: Sheet) -> Sheet:
             if pattern != "timepoint" and has_word(words, _NO_GROUP):
                 continue
             cells = sheet.cells(column)
-            is_plain = pattern in (*_GROUPS[:4], "timepoint")
+            is_plain = pattern not in _VAGUE_GROUPS
             if is_plain or (len(set(cells)) < len(cells) and not _numbers(cells)):
                 found.append(column)
     if not found:
@@ -249,20 +257,17 @@ def _by_its_words(sheet: Sheet, column: int) -> Sheet:
         if not says(quantity):
             return sheet
         if not any(map(_is_odd_number, sheet.cells(column))):
-            return sheet.without(column)  # sequence tables fill what is not given with 0
+            return sheet.without(column)
     if says(f"{_INTERNAL_STANDARD}|inj|injection|injected") and len(words) > 1:
         if not says(f"{_AMOUNT}|{_VOLUME}|{_CONCENTRATION}|{_WEIGHT}|{_OTHER_FACTORS}"):
             return sheet
         if len(values - {0}) == 1:  # the same in standards and samples, so it cancels
             return sheet.without(column)
         return sheet.with_unclear(column, "it differs between the runs, which is not allowed for")
-    if says(f"{_CONCENTRATION}|{_EXPECTED}") or (says(_STANDARD) and (says(_AMOUNT) or unit)):
-        if says(_OF_A_RESULT) and not says(_EXPECTED):
-            return sheet.without(column).remarking(f"'{bare}' is taken for a result, and not used")
-        if says(f"{_OF_SOMETHING_ELSE}|{_WEIGHT}|{_VOLUME}|{_OTHER_FACTORS}|rt|time"):
-            return sheet.with_unclear(column, "it may not be what the standards and QCs hold")
-        own = f"{_CONCENTRATION}|{_EXPECTED}|{_STANDARD}|{_AMOUNT}|qc|actual"
-        return _taken(sheet, column, "concentration", words, own)
+    per_volume = is_concentration_unit(unit or bare) and (says(_AMOUNT) or not unit)
+    of_standards = says(_STANDARD) and (says(_AMOUNT) or bool(unit))
+    if says(f"{_CONCENTRATION}|{_EXPECTED}") or per_volume or of_standards:
+        return _as_concentration(sheet, column, [] if is_concentration_unit(bare) else words)
     if says(f"{_WEIGHT}|{_AMOUNT}|{_VOLUME}") or (unit and "/" not in unit and says(_MATERIAL)):
         return _as_amount(sheet, column, words, unit)
     if says(_OTHER_FACTORS) and values != {1}:
@@ -274,6 +279,17 @@ def _by_its_words(sheet: Sheet, column: int) -> Sheet:
 
 def _is_odd_number(cell: str) -> bool:
     return any(map(str.isdigit, cell)) and not _numbers([cell])
+
+
+def _as_concentration(sheet: Sheet, column: int, words: list[str]) -> Sheet:
+    if has_word(words, _OF_A_RESULT) and not has_word(words, _EXPECTED):
+        remark = f"'{sheet.header[column]}' is taken for a result, and not used"
+        return sheet.without(column).remarking(remark)
+    # Any other word may name one compound, and its numbers must not be given to all the targets.
+    own = f"{_CONCENTRATION}|{_EXPECTED}|{_STANDARD}|{_AMOUNT}|{_AS_PREPARED}"
+    if not all(re.fullmatch(f"{own}|{_MATERIAL}|{_PLAIN}", word) for word in words):
+        return sheet.with_unclear(column, "it may not be what the standards hold of every target")
+    return _taken(sheet, column, "concentration", words, own)
 
 
 def _as_amount(sheet: Sheet, column: int, words: list[str], unit: str) -> Sheet:
@@ -289,6 +305,8 @@ def _as_amount(sheet: Sheet, column: int, words: list[str], unit: str) -> Sheet:
         in_pounds = has_word(words, "lbs?")
         if unit == "kg" or in_pounds or (of_subjects and unit not in ("mg", "ug")):
             return sheet.with_unclear(column, "it may be a body weight, and not the sample's")
+        if unit not in ("mg", "ug"):  # it could be an animal's, so the user is told how it is read
+            return _taken(sheet, column, "amount", words, _AMOUNT)
     return _taken(sheet, column, "amount", words, f"{_WEIGHT}|{_AMOUNT}|{_VOLUME}|initial|taken")
 
 
@@ -306,7 +324,9 @@ def _taken(sheet: Sheet, column: int, meaning: str, words: list[str], own: str) 
     if all(re.fullmatch(f"{own}|{_MATERIAL}|{_PLAIN}", word) for word in words):
         return sheet
     sheet = replace(sheet, guessed=sheet.guessed | {column})
-    return sheet.doubting(f"'{sheet.header[column]}' is read as the {meaning}")
+    effect = "divided" if meaning == "amount" else "multiplied"
+    doubt = f"'{sheet.header[column]}' is read as the {meaning}, by which results are {effect}"
+    return sheet.doubting(doubt)
 
 
 def _only_standards_have(sheet: Sheet, column: int) -> bool:
@@ -347,7 +367,7 @@ def level_among(text: str, levels: Collection[str]) -> str:
         return re.sub(r"[\s_-]", "", name.casefold())
 
     def number(name: str) -> str:
-        return re.sub(rf"^({_STANDARD})?(level|lvl|lv|l)?0*(?=\d+$)", "", spelling(name))
+        return re.sub(rf"^({_STANDARD})?(level|lvl|lv|l|conc|c)?0*(?=\d+$)", "", spelling(name))
 
     for key in (str.casefold, spelling, number):
         if len(found := [level for level in levels if key(level) == key(text)]) == 1:

@@ -10,11 +10,11 @@ _STANDARD = "(standard|std|stnd|cal|calib|calibration|calibrator|calibrant)"
 # Without spaces. As laboratories, and Agilent, Thermo, Shimadzu and Waters, spell them.
 _TYPES: dict[SampleType, str] = {
     "sample": "(study|test|field|unknown|client|patient)?(samples?|sa?mpl?|spl|sam)|unknown|unkn?"
-    "|analyte|specimen|subject|plasma|serum|urine|tissue|s|u",
+    "|analyte|probe|specimen|subject|plasma|serum|urine|tissue|s|u",
     "blank": "(matrix|method|reagent|procedural|procedure|process|proc|prep|extraction|lab|field"
     "|trip|cal|calibration|[mpre])?(blanks?|blk|blnk)|mb|pb|lrb|icb|ccb|b",
     "rinse": "(double|solvent|solv|instrument|system|[sdi])(blank|blk)|solvent|(solvent)?(rinse|wash)",
-    "standard": f"{_STANDARD}{{1,2}}s?(bracket|clear|update|level|point|curve|[irtml])?|ical|cs"
+    "standard": f"{_STANDARD}{{1,2}}s?(bracket|clear|update|level|point|curve|[irtml])?|ical|cs|level"
     "|(start|end)bracket",
     "qc": "(pooled|pool|[lmh]|lloq)?qcs?(sample|pool|pooled|check|std|standard)?"
     "|qualitycontrol(sample)?|control|ctrl|pool(ed)?(sample)?",

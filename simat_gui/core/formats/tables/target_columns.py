@@ -54,13 +54,13 @@ HEADERS = {
     "derivative": "deriv(ative|ati[sz]ation)?(formula|groups?|agent|reagent)?",
     "loss": "loss|neutralloss",
     "labelled_atoms": "(n|num|no|numberof|noof|max)?((label(l?ed|l?able)?|tracer)(atoms|positions|carbons|c)"
-    "|(backbone|skeleton)?(carbons|carbonatoms|catoms|carbonpositions))",
+    "|(backbone|skeleton)?(carbons|carbonatoms|catoms|carbonpositions|c))",
     **{group: group for group in DERIVATIVES},
 }
 SEVERAL = "qualifiers", "ions", "ratios"
 _ROLES: dict[Role, str] = {
-    "analyte": "analyte|target(compound|analyte)?|tgt|native|compound|t",
-    "internal standard": "(internal|int)(standard|std)|istd|is|i",
+    "analyte": "analyte|target(compound|analyte)?|tgt|native|compound|t|ref(erence)?|matrixspike",
+    "internal standard": "(internal|int)(standard|std)|istd((and)?ref(erence)?)?|is|i",
     "surrogate": "surrogate(standard)?|surr|sur|systemmonitoring(compound)?|smc|s",
 }
 _YES, _NO = "true|yes|y|x|1", "false|no|n|0"
@@ -193,6 +193,10 @@ def _with_internal_standards(sheet: Sheet) -> Sheet:
     for column in (*stated, *sheet.free_columns()):
         words, cells = words_of(sheet.header[column]), sheet.cells(column)
         if column not in stated and not re.search(_INTERNAL_STANDARD, " ".join(words)):
+            if _names_other_targets(sheet, column, names):
+                sheet = sheet.with_unclear(
+                    column, "it names targets, perhaps as internal standards"
+                )
             continue
         if not cells or has_word(words, "area|height|response|resp|rt|time|mz|ion|mass|ratio"):
             meaning = "internal_standard" if column in stated else ""
@@ -214,6 +218,13 @@ def _with_internal_standards(sheet: Sheet) -> Sheet:
         elif meaning:
             sheet = sheet.with_columns(**{meaning: [column]})
     return sheet.if_readable("istd_amount", parse_amount)
+
+
+def _names_other_targets(sheet: Sheet, column: int, names: set[str]) -> bool:
+    filled = (row for row in sheet.rows() if not is_missing(row.cell(column)))
+    pairs = [(header_key(row.cell(column)), header_key(row.text("name"))) for row in filled]
+    others = [named for named, own in pairs if named != own]
+    return bool(others) and all(named in names and not named.isdecimal() for named in others)
 
 
 def _is_readable(parse: Callable[[str], object], text: str) -> bool:
