@@ -4,7 +4,7 @@ import random
 from contextlib import suppress
 
 from simat_gui.core.formats.libraries.library_files import read_compounds
-from simat_gui.core.formats.runs.acqmeth import read_acqmeth
+from simat_gui.core.formats.runs.acquisition_methods import read_sim_groups
 from simat_gui.core.formats.runs.run_files import read_run
 from simat_gui.core.formats.tables.retention_tables import read_markers, read_ri_table
 from simat_gui.core.formats.tables.sample_sheets import read_samples
@@ -22,7 +22,7 @@ READERS = {
     "samples": lambda path: read_samples(path, [], []),
     "ri": lambda path: read_ri_table(path, []),
     "markers": lambda path: read_markers(path, []),
-    "acqmeth": lambda path: read_acqmeth(path, []),
+    "acqmeth": lambda path: read_sim_groups(path, []),
 }
 # Long runs of these are what makes a careless pattern slow.
 FILLERS = [

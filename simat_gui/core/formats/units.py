@@ -1,6 +1,7 @@
 """Units as people write them: in a cell or a header, in any case, and with any sign for micro."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from simat_gui.core.formats.numbers import is_missing, parse_concentration
@@ -19,6 +20,7 @@ _SECONDS = {
 _NUMBER_AND_REST = re.compile(r"([+-]?[\d.,' ]*\d\.?(?:[eE][+-]?\d{1,2})?) ?(\D.*)")
 _IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _LONGEST = 100
+_REMEMBERED = 2000  # a large sheet asks for the same few texts in every row
 
 
 class Measure(NamedTuple):
@@ -32,6 +34,7 @@ class _Unit(NamedTuple):
     size: float
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def _known(text: str) -> _Unit | None:
     # The micro sign, the Greek mu, and the first as it looks when UTF-8 is read as Windows-1252.
     text = re.sub("\u00c2?\u00b5|[\u03bc\u039c]|(?i:micro|mc(?=g))", "u", text.strip()).lower()
@@ -59,6 +62,7 @@ def _known(text: str) -> _Unit | None:
     )
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def normal_unit(text: str) -> str:
     """One spelling for each unit. One that is not known stays as it is written.
 
@@ -78,6 +82,7 @@ def is_concentration_unit(text: str) -> bool:
     return (unit := _known(text)) is not None and ("/" in unit.kind or "parts" in unit.kind)
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def parse_measure(text: str) -> Measure | None:
     """A number that is not negative, with the unit that may follow it."""
     found = _NUMBER_AND_REST.fullmatch(text.strip()[:_LONGEST])
@@ -97,6 +102,7 @@ def converted(measure: Measure, unit: str) -> float | None:
     return float(f"{measure.value * old.size / new.size:.12g}")
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def split_header(header: str) -> tuple[str, str]:
     """A header without its unit, and that unit. Other words in brackets stay in the header.
 

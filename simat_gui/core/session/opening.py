@@ -4,14 +4,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from simat_gui.core.formats.hints import ASKING, Hints
-from simat_gui.core.formats.runs.acquisition_methods import read_sim_groups
 from simat_gui.core.model.messages import Report
-from simat_gui.core.model.method import ImportedMethod
 from simat_gui.core.model.project import Project
 from simat_gui.core.session.session import Step
 from simat_gui.core.session.workers import add_described_runs
 from simat_gui.core.steps.inputs import library_edits, retention_edits, sample_edits, target_edits
-from simat_gui.core.steps.inputs.file_kinds import Kind, kind_of
+from simat_gui.core.steps.inputs.file_kinds import Kind
 from simat_gui.core.steps.method import designing
 from simat_gui.core.steps.method.stored_methods import use_method
 
@@ -26,11 +24,6 @@ def _library(project: Project, path: Path, report: Report, hints: Hints) -> Proj
     return library_edits.add_libraries(project, [path], report, hints)
 
 
-def _acquisition_method(project: Project, path: Path, report: Report, _: Hints) -> Project:
-    segments = tuple(group.segment for group in read_sim_groups(path, report.notes))
-    return project.with_method(imported_method=ImportedMethod(path.name, segments))
-
-
 # In the order in which they depend on each other. The runs come before them all.
 _READERS: dict[Kind, Callable[[Project, Path, Report, Hints], Project]] = {
     "stored_method": lambda project, path, report, _: use_method(project, path, report),
@@ -38,7 +31,7 @@ _READERS: dict[Kind, Callable[[Project, Path, Report, Hints], Project]] = {
     "ri_table": retention_edits.set_ri_table,
     "markers": retention_edits.set_markers,
     "targets": target_edits.add_targets,
-    "method": _acquisition_method,
+    "method": lambda project, path, report, _: designing.import_method(project, path, report),
     "levels": sample_edits.set_levels,
     "samples": _sample_sheet,
 }
@@ -54,15 +47,3 @@ def adding_runs(paths: Sequence[Path]) -> Step:
     return lambda project, report: designing.fill_ions(
         add_described_runs(project, paths, report), report
     )
-
-
-def in_loading_order(paths: Sequence[Path]) -> list[tuple[str, Step]]:
-    """A step a file, or one for all the runs."""
-    kinds = {path: kind_of(path) for path in paths}
-    runs = [path for path in paths if kinds[path] == "run"]
-    steps = [("Add runs", adding_runs(runs))] if runs else []
-    for kind in LOADING_ORDER:
-        steps += [
-            (f"Add {path.name}", reading(kind, path)) for path in paths if kinds[path] == kind
-        ]
-    return steps

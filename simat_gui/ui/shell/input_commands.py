@@ -8,9 +8,7 @@ from PySide6.QtGui import QAction, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from simat_gui.core.formats.hints import ASKING, FileKind, UnclearError
-from simat_gui.core.formats.runs.acquisition_methods import is_acquisition_method
-from simat_gui.core.model.messages import Report, counted
-from simat_gui.core.model.project import Project
+from simat_gui.core.model.messages import counted
 from simat_gui.core.session.session import Step
 from simat_gui.core.session.workers import add_described_runs
 from simat_gui.core.steps.inputs import (
@@ -39,10 +37,6 @@ _KINDS: dict[FileKind, Kind] = {
 
 def then_fill_ions(step: Step) -> Step:
     return lambda project, report: designing.fill_ions(step(project, report), report)
-
-
-def _imported(path: Path, project: Project, report: Report) -> Project:
-    return designing.import_method(project, path, report)
 
 
 class InputCommands:
@@ -180,10 +174,7 @@ class InputCommands:
 
     def _import_method(self) -> None:
         for path in dialogs.open_files(self.window, "Import method", dialogs.ACQUISITIONS)[:1]:
-            if is_acquisition_method(path):
-                self.loader.read("method", path, "SIM method", ASKING)
-            else:
-                self._add("Import method", partial(_imported, path), "SIM method")
+            self.loader.read("method", path, "SIM method", ASKING)
 
     def _relink(self) -> None:
         if folder := dialogs.folder(self.window, "Folder that now holds the runs"):

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QDialog, QWidget
 
 from simat_gui.core.formats.hints import ASKING, Hints, UnclearError
-from simat_gui.core.formats.runs.acquisition_methods import method_file_in
+from simat_gui.core.formats.runs.acquisition_methods import is_acquisition_method, method_file_in
 from simat_gui.core.model.detected import Detected
 from simat_gui.core.model.messages import InputError, Report, counted
 from simat_gui.core.model.run import Run, RunEntry
@@ -139,7 +139,7 @@ class Loader:
 
     def read(self, kind: Kind, path: Path, panel: str, hints: Hints, then: Then = _nothing) -> None:
         """Read a file. If it is unclear, offer a preview, and read it again as the user says."""
-        if kind == "method":
+        if kind == "method" and is_acquisition_method(path):
             self._acquisition = path
         ask = partial(self.ask_how_to_read, kind, panel, hints, then=then)
         self._step(f"Add {path.name}", opening.reading(kind, path, hints), panel, then, ask)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simat_gui.core.formats.runs import run_files
-from simat_gui.core.formats.runs.acqmeth import read_acqmeth
+from simat_gui.core.formats.runs.acquisition_methods import read_sim_groups
 from simat_gui.core.formats.runs.run_files import expand_runs, read_run
 from simat_gui.core.model.messages import InputError
 from tests.builders import rows_of, run_of, scans_of, write_run, written
@@ -151,7 +151,10 @@ def test_acqmeth_groups_in_the_older_layout(tmp_path):
         "Ions/Dwell In Group ( Mass, Dwell)\n ( 87.00, 50) ( 74.10, 100)\nGROUP 2\nGroup Start Time : 7.75\n"
         " (147.00, 25)\n[MSZones]\n (1, 2)"
     )
-    first, second = read_acqmeth(written(tmp_path / "acqmeth.txt", text, "utf-16"), [])
+    first, second = (
+        group.segment
+        for group in read_sim_groups(written(tmp_path / "acqmeth.txt", text, "utf-16"), [])
+    )
     assert (first.start_min, first.end_min, first.mz, first.dwell_ms) == (
         5.9,
         7.75,
@@ -177,5 +180,8 @@ def test_real_runs_read_to_their_known_totals(reference):
 def test_real_segments_are_recovered(reference):
     assert len(read_run(reference / "plasma/1_QC.CDF").segments) == 13
     assert {len(read_run(path).segments) for path in (reference / "cells").glob("*.CDF")} == {15}
-    (group,) = read_acqmeth(reference / "formats/agilent/yellow.D/acqmeth.txt", [])
+    (group,) = (
+        group.segment
+        for group in read_sim_groups(reference / "formats/agilent/yellow.D/acqmeth.txt", [])
+    )
     assert (group.mz, group.dwell_ms) == ((131, 202), (50, 50))

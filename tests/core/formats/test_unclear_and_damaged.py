@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from simat_gui.core.formats.hints import Hints, UnclearError
 from simat_gui.core.formats.libraries.library_files import read_compounds
-from simat_gui.core.formats.runs.acqmeth import read_acqmeth
+from simat_gui.core.formats.runs.acquisition_methods import read_sim_groups
 from simat_gui.core.formats.runs.run_files import read_run
 from simat_gui.core.formats.tables.retention_tables import read_markers, read_ri_table
 from simat_gui.core.formats.tables.sample_sheets import read_samples
@@ -120,7 +120,7 @@ def samples(folder):
             lambda p: read_samples(p, ["a"], []),
             "file,type,concentration,a,order\nx.cdf,standard,1.5,2,1\n",
         ),
-        "acqmeth": (lambda p: read_acqmeth(p, []), acqmeth),
+        "acqmeth": (lambda p: read_sim_groups(p, []), acqmeth),
     }
     return {name: (read, text.encode()) for name, (read, text) in texts.items()} | {
         "netcdf": (read_run, write_netcdf(folder / "a.cdf").read_bytes()),

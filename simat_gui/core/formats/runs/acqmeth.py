@@ -3,10 +3,8 @@
 import re
 from pathlib import Path
 
-from simat_gui.core.formats.files import MAX_TABLE_BYTES, read_bytes
-from simat_gui.core.formats.text import decode_text
 from simat_gui.core.model.detected import SimGroup
-from simat_gui.core.model.messages import InputError, Note
+from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.run import Segment
 
 _NUMBER = r"(\d+(?:\.\d+)?)"
@@ -19,11 +17,6 @@ OPEN_END_MIN = 60.0  # how long the last group is taken to run if the file gives
 def _number_after(label: str, text: str) -> float | None:
     found = re.search(rf"(?im)^[ \t]*{label}[^\d\n]*{_NUMBER}", text)
     return float(found[1]) if found else None
-
-
-def read_acqmeth(path: Path, notes: list[Note]) -> tuple[Segment, ...]:
-    text = decode_text(read_bytes(path, MAX_TABLE_BYTES), path, notes)
-    return tuple(group.segment for group in acqmeth_groups(text, path))
 
 
 def acqmeth_groups(text: str, path: Path) -> tuple[SimGroup, ...]:

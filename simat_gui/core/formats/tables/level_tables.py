@@ -1,7 +1,7 @@
 """Tables of levels: a row for each target, a row for each level, or a row for each of both."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -50,29 +50,29 @@ def read_levels(
     sheet = headers.find_sheet(grids, path, HEADERS, hints.about("levels"), {"name|level": ""})
     known = {name_key(name): name for name in (*targets, ALL_TARGETS)}
 
+    exact = {*targets, ALL_TARGETS}
+
     def target_named(text: str) -> str:
-        if text in targets:
+        if text in exact:
             return text
         return known.get(name_key(text)) or known.get(name_key(split_header(text)[0]), text)
 
-    sheet = _with_values(_with_layout(sheet, [*known]))
+    sheet = _with_values(_with_layout(sheet, known))
     entries = [
-        entry._replace(target=target_named(entry.target)) for entry in _entries(sheet, [*known])
+        entry._replace(target=target_named(entry.target)) for entry in _entries(sheet, known)
     ]
     if not any(entry.measure for entry in entries):
         raise sheet.unclear("needs a column of concentrations for each level, or for each target")
     levels = _levels(entries, targets)
     sheet.tell_doubts(notes)
     if strangers := [
-        n
-        for n in dict.fromkeys(e.target for e in entries)
-        if n not in known.values() and n not in targets
+        name for name in dict.fromkeys(e.target for e in entries) if name not in exact
     ]:
         notes.append(Note(f"{path}: these name no target: {listed(strangers, 200)}.", skipped=True))
     return levels
 
 
-def _with_layout(sheet: Sheet, target_keys: Sequence[str]) -> Sheet:
+def _with_layout(sheet: Sheet, target_keys: Collection[str]) -> Sheet:
     """Whatever the first column is headed, the targets' names show which way the table runs."""
 
     def names_targets(texts: Sequence[str]) -> bool:
@@ -129,7 +129,7 @@ def _is_measure(cell: str) -> bool:
     return bool(re.fullmatch(r"[\d.,]+", cell))  # an unclear number, which its row will name
 
 
-def _entries(sheet: Sheet, target_keys: Sequence[str]) -> Iterator[_Entry]:
+def _entries(sheet: Sheet, target_keys: Collection[str]) -> Iterator[_Entry]:
     label = "name" if "name" in sheet.columns else "level"
     meanings = [m for m in sheet.columns if m.startswith((VALUES, "concentration"))]
     unit_rows = [r for r in sheet.rows() if re.fullmatch(HEADERS["unit"], name_key(r.text(label)))]

@@ -116,7 +116,7 @@ def _with_files(sheet: Sheet, is_run: Callable[[str], bool]) -> Sheet:
         return sum(map(is_run, set(sheet.cells(column))))
 
     # A column of numbers, such as the vials, may match runs with numbers for names by chance.
-    others = [c for c in sheet.free_columns() if not all(map(is_number, sheet.cells(c)))]
+    others = [c for c in sheet.free_columns() if not all(map(is_number, set(sheet.cells(c))))]
     for candidates in (files, names, others):
         if candidates and runs_named(best := max(candidates, key=runs_named)):
             break
@@ -131,6 +131,7 @@ def _with_files(sheet: Sheet, is_run: Callable[[str], bool]) -> Sheet:
 def _with_targets(sheet: Sheet, targets: Sequence[str]) -> Sheet:
     """A column that is headed with a target's name holds that target's concentrations."""
     by_key = {name_key(name): name for name in targets}
+    own: dict[str, list[int]] = {}
     for column, header in enumerate(sheet.header):
         if column in sheet.columns["file"] or column in sheet.answered:
             continue
@@ -145,10 +146,11 @@ def _with_targets(sheet: Sheet, targets: Sequence[str]) -> Sheet:
                     sheet = sheet.without(column).doubting(f"'{above}' is not a target")
             else:
                 name = by_key.get(name_key("".join(rest)))
-        if name and TARGET + name in sheet.columns:
+        if name and TARGET + name in own:
             sheet = sheet.with_unclear(column, f"another column is already that of '{name}'")
         elif name:
-            sheet = sheet.without(column).with_columns(**{TARGET + name: [column]})
+            own[TARGET + name] = [column]
+    sheet = sheet.without(*(columns[0] for columns in own.values())).with_columns(**own)
     return sheet
 
 
@@ -204,8 +206,9 @@ def _with_tracer(sheet: Sheet) -> Sheet:
 
 def _with_groups(sheet: Sheet) -> Sheet:
     found = list(sheet.columns.get("group", []))
+    free = sheet.free_columns()
     for pattern in _GROUPS:
-        for column in sheet.free_columns():
+        for column in free:
             header = sheet.header[column]
             words = [*words_of(header), header_key(header)]
             if column in found or not has_word(words, pattern):

@@ -40,8 +40,8 @@ from simat_gui.core.model.messages import InputError, Note, listed
 from simat_gui.core.model.sample import Sample
 
 __all__ = [
-    "HEADERS", "parse_concentration", "parse_factor", "parse_order", "parse_sample_type",
-    "parse_time", "parse_unlabelled", "read_samples", "without_vendor_suffix",
+    "parse_concentration", "parse_factor", "parse_order", "parse_sample_type", "parse_time",
+    "parse_unlabelled", "read_samples", "without_vendor_suffix",
 ]  # fmt: skip
 
 T = TypeVar("T")
@@ -104,14 +104,14 @@ def _run_named(text: str) -> str:
     return without_vendor_suffix(run_name(PureWindowsPath(unguarded(text)).name))
 
 
-def _group(row: Row) -> str:
-    """A treatment can be "none", and a group "-" can stand beside a group "+"."""
-    text = row.text("group")
-    if text.casefold() == "none":
-        return text
-    if text == "-" and "+" in row.sheet.cells(row.sheet.columns["group"][0]):
-        return text
-    return row.name("group")
+def _groups(rows: list[Row]) -> dict[str, str]:
+    """By a cell's text. A treatment can be "none", and a group "-" can stand beside a group "+"."""
+    names = {row.text("group"): row.name("group") for row in rows}
+    for text in names:
+        if text.casefold() == "none" or (text == "-" and "+" in names):
+            names[text] = text
+    usual = _usual_spellings([names[row.text("group")] for row in rows])
+    return {text: usual[name] for text, name in names.items()}
 
 
 def _spelling_key(text: str) -> str:
@@ -140,7 +140,7 @@ class _RowReader:
         }
         self._amount, self._time = MeasureColumn(sheet, "amount"), MeasureColumn(sheet, "time")
         self._day_first = is_day_first(row.text("injected") for row in rows)
-        self._groups = _usual_spellings([_group(row) for row in rows])
+        self._groups = _groups(rows)
         self._specimens = _usual_spellings([row.name("specimen") for row in rows])
         self._batches = _usual_spellings([row.name("batch") for row in rows])
 
@@ -173,7 +173,7 @@ class _RowReader:
             sample = replace(
                 sample,
                 day=row.name("day"),
-                group=self._groups[_group(row)],
+                group=self._groups[row.text("group")],
                 order=value("order", parse_order),
                 concentration=general.value if general else None,
                 by_target=tuple((name, measure.value) for name, measure in own.items()),
@@ -230,11 +230,14 @@ def _with_missing_amounts(
 def _with_doubts(sheet: Sheet, samples: dict[str, Sample], levels: Collection[str]) -> Sheet:
     sheet = _with_doubts_of_standards(sheet, samples, levels)
     rows = [row for row in sheet.rows() if _file(row).name]  # one for each sample
-    for meaning, name_of in (("group", _group), ("specimen", lambda row: row.name("specimen"))):
-        spellings = _usual_spellings([name_of(row) for row in rows])
-        if merged := [f"'{t}' as '{usual}'" for t, usual in spellings.items() if t != usual]:
+    groups, specimens = _groups(rows), _usual_spellings([row.name("specimen") for row in rows])
+    for meaning, names in (("group", groups), ("specimen", specimens)):
+        merged = [
+            f"'{t}' as '{name}'" for t, name in names.items() if name not in ("", unguarded(t))
+        ]
+        if merged:
             sheet = sheet.remarking(f"'{sheet.title(meaning)}' is read with {listed(merged, 20)}")
-    if vague := {row.text("group") for row in rows if row.text("group") and not _group(row)}:
+    if vague := {text for text, name in groups.items() if text and not name}:
         sheet = sheet.remarking(f"runs of the group {listed(sorted(vague))} are in no group")
     for row, sample in zip(rows, samples.values(), strict=True):
         if says_only_control(row.text("type")) and not _states_level(sample):

@@ -17,7 +17,8 @@ from simat_gui.core.formats.numbers import (
 from simat_gui.core.formats.tables import headers, quantitation_report
 from simat_gui.core.formats.tables.grids import read_grids, text_grids
 from simat_gui.core.formats.tables.table_writer import Cell, Table, write_csv, write_xlsx
-from simat_gui.core.formats.tables.target_sheets import HEADERS, targets_of
+from simat_gui.core.formats.tables.target_columns import HEADERS
+from simat_gui.core.formats.tables.target_sheets import targets_of
 from simat_gui.core.formats.writing import write_bytes
 from simat_gui.core.model.library import Compound
 from simat_gui.core.model.messages import InputError, Note, Report

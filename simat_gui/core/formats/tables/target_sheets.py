@@ -36,11 +36,6 @@ from simat_gui.core.model.spectrum import nominal
 from simat_gui.core.model.target import Ion, Target, ToleranceMode
 from simat_gui.core.tracing.formulas import DERIVATIVES, fragment, why_untraceable
 
-__all__ = [
-    "HEADERS", "parse_amount", "parse_count", "parse_role", "parse_span", "parse_sums",
-    "parse_tolerance_mode", "targets_of",
-]  # fmt: skip
-
 _AMOUNTS = "spiked", "reporting_limit", "relative_response", "pure_ratio", "label_ratio"
 _ION_COLUMNS = "quantifier", "ions", "qualifiers"
 _LONGEST_RANGE_MIN, _MOST_LABELLED = 60, 50
