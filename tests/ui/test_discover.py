@@ -27,6 +27,15 @@ def test_from_the_tissue_run_to_a_sim_table(app, reference, tmp_path):
     assert 241 in {round(float(row["mz"])) for row in rows}
 
 
+def test_scans_without_a_library_list_their_tallest_peak_first(app, reference):
+    hits = app.show("Hits")
+    app.click("Add runs", reference / "explosives/scans/03.D", within=hits)
+    app.click("Profile runs", within=hits)
+    app.click_cell(hits.table, 0)
+    app.click("Add to targets")
+    assert app.project.targets[0].rt_min == pytest.approx(7.69, abs=0.01)
+
+
 def test_hits_are_curated_with_the_review_keys_and_apart_from_the_batch(demo_app, tmp_path):
     app, hits = demo_app, demo_app.show("Hits")
     app.click("Profile runs", within=hits)

@@ -94,10 +94,15 @@ class HitsPanel(DiscoverPanel):
 
     def refresh(self) -> None:
         project, text = self.controller.project, self.search.text().casefold()
+        has_library = project.profile is None or any(hit.compound for hit in project.profile.hits)
+        if self.differs("library", has_library):
+            self.kind.setCurrentText("Library hits" if has_library else "Unknowns")
         if self.differs("rows", project.profile, self.kind.currentData(), text):
             hits, wanted = curated_hits(project), _FILTERS[self.kind.currentData()]
             shown = [hit for hit in hits if wanted(hit) and text in hit.name.casefold()]
-            self.table.set_rows(sorted(shown, key=lambda hit: hit.rt_min or float("inf")))
+            if has_library:  # without one, the profile has the tallest peaks first
+                shown.sort(key=lambda hit: hit.rt_min or float("inf"))
+            self.table.set_rows(shown)
             self.summary.setText(
                 "   ".join(
                     f"{words}: {count:,}" for words, count in Counter(map(_status, hits)).items()
