@@ -2,7 +2,6 @@
 
 import argparse
 from functools import partial
-from pathlib import Path
 
 from simat_gui.cli.inputs import save_project, start_session
 from simat_gui.cli.parser import METHOD_FORMATS
@@ -10,13 +9,11 @@ from simat_gui.core.design.check import drift_sentence, trade_off_sentence
 from simat_gui.core.design.choice import short_of_ions
 from simat_gui.core.design.decimals import nominal_sentence
 from simat_gui.core.design.method import build_method, keep_table
-from simat_gui.core.formats.tables.table_writer import write_csv
-from simat_gui.core.formats.writing import discard
+from simat_gui.core.formats.tables.table_writer import Table
 from simat_gui.core.model.messages import Note, Report, counted, listed
 from simat_gui.core.retention.calibration import calibration_of
 from simat_gui.core.session.session import Session
 from simat_gui.core.steps.batch.preparing import measurable_targets
-from simat_gui.core.steps.exports import design_exports
 from simat_gui.core.steps.exports.design_exports import export_method
 from simat_gui.core.steps.method import designing
 
@@ -41,16 +38,13 @@ def run(args: argparse.Namespace, report: Report) -> str:
         )
     if args.propose_standards:
         session.run("Propose internal standards", designing.propose_standards, report)
-    if vars(args)["try"]:
-        _try(session, args.out, report)
+    trial = _try(session, report) if vars(args)["try"] else None
     session.apply("Keep the SIM table", keep_table)
     project = session.project
     calibration = calibration_of(project.method.ri_table)
     usable = {target.name for target in measurable_targets(project, calibration, report)}
     method = build_method(project)
-    export_method(project, method, args.out, wanted_formats(args))
-    for kind in design_exports.METHOD_FORMATS.values():  # of an earlier method, in another layout
-        discard(args.out / kind.file_name)
+    export_method(project, method, args.out, wanted_formats(args), report, trial)
     save_project(session, args.out, report)
     report.notes += [
         Note(problem.text, skipped=problem.severity == "unmeasured")
@@ -70,10 +64,10 @@ def run(args: argparse.Namespace, report: Report) -> str:
     return f"{summary}: {args.out}\n{trade_off_sentence(method)} {drift}"
 
 
-def _try(session: Session, folder: Path, report: Report) -> None:
+def _try(session: Session, report: Report) -> Table:
     from simat_gui.core.steps.method import trial  # the whole engine, which a design does not need
 
     found = trial.try_method(session.project, Report(progress=report.progress))
-    write_csv(folder / "trial.csv", trial.trial_table(found))
     session.apply("Keep the trial's references", lambda p: trial.keep_references(p, found))
     report.warn(f"In trial.csv, {trial.GAIN_IS_ESTIMATED}")
+    return trial.trial_table(found)

@@ -6,18 +6,18 @@ from dataclasses import replace
 from simat_gui.cli.design import wanted_formats
 from simat_gui.cli.inputs import set_judging
 from simat_gui.cli.setting_flags import with_flags
+from simat_gui.cli.strict import require_no_failure
 from simat_gui.core.design.method import build_method, move_borders
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.session.session import Session
-from simat_gui.core.steps.exports.design_exports import export_method, require_possible
-from simat_gui.core.steps.exports.profile_exports import export_profile
-from simat_gui.core.steps.exports.result_exports import (
-    chosen_names,
-    export_figures,
-    export_report,
-    export_results,
+from simat_gui.core.steps.exports.design_exports import (
+    export_method,
+    recorded_as_method,
+    require_possible,
 )
-from simat_gui.core.steps.exports.sample_exports import export_sample_reports
+from simat_gui.core.steps.exports.figure_exports import chosen_names, export_figures
+from simat_gui.core.steps.exports.profile_exports import export_profile
+from simat_gui.core.steps.exports.result_exports import ExportChoice, ResultsExport
 
 
 def run(args: argparse.Namespace, report: Report) -> str:
@@ -32,7 +32,7 @@ def run(args: argparse.Namespace, report: Report) -> str:
     set_judging(session, args, report)
     project = session.project
     if project.profile is not None:
-        export_profile(project, args.out)
+        export_profile(project, args.out, report)
         if not project.targets:
             return f"Exported to {args.out}"
     if not project.targets and project.results is None:
@@ -42,12 +42,18 @@ def run(args: argparse.Namespace, report: Report) -> str:
             runs = chosen_names(args.figure_runs, project.results.runs, "--figure-runs")
             targets = chosen_names(args.figure_targets, project.results.targets, "--figure-targets")
             export_figures(project, args.out / "figures", runs, targets, args.figures, report)
-        export_results(project, args.out, report)
-        if args.sample_reports:
-            export_sample_reports(project, args.out, report)
-        export_report(
-            project, args.out, report, session.audit, args.project.stem, args.chromatograms
+        export = ResultsExport(project, report, session.audit, args.project.stem)
+        wanted = ExportChoice(
+            tables=True,
+            audit_trail=True,
+            workbook=True,
+            report=True,
+            sample_reports=args.sample_reports,
+            chromatograms=args.chromatograms,
         )
+        export.write(args.out, wanted)
+        if args.strict:
+            require_no_failure(export, report)
     project = move_borders(project) if args.move_borders else project
     if behind_s := (method := build_method(project)).behind_s:
         report.warn(
@@ -59,7 +65,8 @@ def run(args: argparse.Namespace, report: Report) -> str:
     except InputError as error:
         if project.results is None:
             raise InputError(args.project, str(error)) from error
-        report.warn(f"No SIM table is written. {error}")
+        with recorded_as_method(project, method, args.out, report):  # an earlier one goes
+            report.warn(f"No SIM table is written. {error}")
     else:
-        export_method(project, method, args.out, wanted_formats(args))
+        export_method(project, method, args.out, wanted_formats(args), report)
     return f"Exported to {args.out}"

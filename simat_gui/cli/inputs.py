@@ -12,7 +12,7 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.model.settings import Settings
 from simat_gui.core.session.session import Session, Step
 from simat_gui.core.session.workers import Cores
-from simat_gui.core.steps.exports.leftovers import keep_if_edited
+from simat_gui.core.steps.exports.keeping import keep_if_edited
 from simat_gui.core.steps.inputs import (
     library_edits,
     retention_edits,

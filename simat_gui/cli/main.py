@@ -16,7 +16,7 @@ from simat_gui.core.formats.hints import UnclearError
 from simat_gui.core.formats.writing import all_or_nothing
 from simat_gui.core.model.messages import InputError, Report
 
-DONE, UNUSABLE_INPUT, SOME_SKIPPED, INTERRUPTED = 0, 1, 3, 130
+DONE, UNUSABLE_INPUT, SOME_SKIPPED, CHECK_FAILED, INTERRUPTED = 0, 1, 3, 4, 130
 
 
 def has_display() -> bool:
@@ -53,12 +53,16 @@ def run(arguments: Sequence[str], open_window: Callable[[Path | None, bool], int
             else ""
         )
         failure, status = f"error: {error}{advice}", UNUSABLE_INPUT
+    except MemoryError:
+        failure, status = "error: the inputs need more memory than is free", UNUSABLE_INPUT
     except KeyboardInterrupt:
         failure, status = "interrupted", INTERRUPTED
     line.clear()
     print_notes(report.notes)
     if failure:
         print(f"simat: {failure}", file=sys.stderr)
+    if any(note.failed for note in report.notes):
+        return status or CHECK_FAILED
     return status or (SOME_SKIPPED if any(note.skipped for note in report.notes) else DONE)
 
 

@@ -16,7 +16,7 @@ def run(args: argparse.Namespace, report: Report) -> str:
     with Cores() as cores:
         session = start_session(args, report, cores)
         session.run("Profile", cores.profile, report)
-    export_profile(session.project, args.out)
+    export_profile(session.project, args.out, report)
     if not session.project.library.compounds:
         export_detected(profiled_peaks(session.project), args.out)
     save_project(session, args.out, report)

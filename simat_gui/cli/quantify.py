@@ -5,10 +5,10 @@ from collections import Counter
 from contextlib import suppress
 
 from simat_gui.cli.inputs import save_project, set_judging, start_session
+from simat_gui.cli.strict import require_no_failure
 from simat_gui.cli.terminal import print_notes
 from simat_gui.core.formats.project_file import METHOD_SUFFIX, write_method
 from simat_gui.core.formats.runs.run_files import is_run_folder
-from simat_gui.core.formats.tables.target_lists import write_targets
 from simat_gui.core.formats.writing import all_or_nothing
 from simat_gui.core.model.messages import InputError, Note, Report, counted
 from simat_gui.core.model.palette import STATUS_WORDS
@@ -18,9 +18,9 @@ from simat_gui.core.session.workers import Cores
 from simat_gui.core.steps.batch import references
 from simat_gui.core.steps.batch.findings import findings
 from simat_gui.core.steps.batch.watching import watch
-from simat_gui.core.steps.exports.leftovers import discard_report, keep_if_edited
-from simat_gui.core.steps.exports.result_exports import export_report, export_results
-from simat_gui.core.steps.exports.sample_exports import export_sample_reports
+from simat_gui.core.steps.exports.keeping import keep_if_edited
+from simat_gui.core.steps.exports.result_exports import ExportChoice, ResultsExport
+from simat_gui.core.steps.exports.result_tables import has_quantities
 from simat_gui.core.steps.method.stored_methods import method_of
 
 
@@ -41,8 +41,15 @@ def run(args: argparse.Namespace, report: Report) -> str:
                 report,
             )
         session.run("Find peaks", cores.quantify, report)
-    _write(session, args, report)
+    return _conclude(session, _write(session, args, report), args, report)
+
+
+def _conclude(
+    session: Session, export: ResultsExport, args: argparse.Namespace, report: Report
+) -> str:
     report.notes += [Note(finding.text) for finding in findings(session.project)]
+    if args.strict:
+        require_no_failure(export, report)
     return f"{summary(session.project)}: {args.out}"
 
 
@@ -79,25 +86,27 @@ def _watch(args: argparse.Namespace, report: Report) -> str:
     ]  # they set the status
     if session.project.results is None:
         raise InputError(args.runs[0], "no whole run came")
-    if session.modified:
-        _write(session, args, report)
-    report.notes += [Note(finding.text) for finding in findings(session.project)]
-    return f"{summary(session.project)}: {args.out}"
+    # Once more, because a table may have been held by another program as the last run came.
+    return _conclude(session, _write(session, args, report), args, report)
 
 
-@all_or_nothing()
-def _write(session: Session, args: argparse.Namespace, report: Report) -> None:
-    if args.update_times:
-        write_targets(args.out / "updated_targets.csv", session.project.targets)
-    export_results(session.project, args.out, report)
-    if args.report:
-        export_report(session.project, args.out, report, session.audit)
-    if args.sample_reports:
-        export_sample_reports(session.project, args.out, report)
-    discard_report(args.out)
-    keep_if_edited(method_file := args.out / f"method{METHOD_SUFFIX}", report)
-    write_method(method_file, method_of(session.project), by_command=True)
-    save_project(session, args.out, report)
+def _write(session: Session, args: argparse.Namespace, report: Report) -> ResultsExport:
+    project, export = session.project, ResultsExport(session.project, report, session.audit)
+    wanted = ExportChoice(
+        tables=True,
+        audit_trail=args.report,
+        workbook=args.report,
+        report=args.report,
+        sample_reports=args.sample_reports,
+        targets=args.update_times,
+    )
+    with all_or_nothing():
+        export.write(args.out, wanted)
+        keep_if_edited(method_file := args.out / f"method{METHOD_SUFFIX}", report)
+        quantities = export.quantities if has_quantities(project) else None
+        write_method(method_file, method_of(project, report, quantities), by_command=True)
+        save_project(session, args.out, report)
+    return export
 
 
 def summary(project: Project) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import TextIO
 
 from simat_gui.core.model.messages import Note
+from simat_gui.core.model.repeated_notes import said_once
 
 
 class ProgressLine:
@@ -32,6 +33,6 @@ class ProgressLine:
 
 
 def print_notes(notes: Iterable[Note]) -> None:
-    for note in notes:
+    for note in said_once(notes):
         kind = "skipped" if note.skipped else "warning"
         print(f"simat: {kind}: {note.text}", file=sys.stderr, flush=True)

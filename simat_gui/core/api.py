@@ -20,15 +20,16 @@ from simat_gui.core.model.settings import TracingSettings as TracingSettings
 from simat_gui.core.steps.batch.quantifying import learn as learn
 from simat_gui.core.steps.batch.quantifying import learn_again as learn_again
 from simat_gui.core.steps.batch.quantifying import quantify as quantify
+from simat_gui.core.steps.batch.signing import sign as sign
 from simat_gui.core.steps.batch.watching import watch as watch
 from simat_gui.core.steps.exports.design_exports import export_method as export_method
 from simat_gui.core.steps.exports.profile_exports import export_profile as export_profile
 from simat_gui.core.steps.exports.result_exports import export_report as export_report
 from simat_gui.core.steps.exports.result_exports import export_results as export_results
-from simat_gui.core.steps.exports.result_exports import result_frames as result_frames
-from simat_gui.core.steps.exports.sample_exports import (
+from simat_gui.core.steps.exports.result_exports import (
     export_sample_reports as export_sample_reports,
 )
+from simat_gui.core.steps.exports.result_exports import result_frames as result_frames
 from simat_gui.core.steps.exports.trend_exports import trend_frame as trend_frame
 from simat_gui.core.steps.inputs.library_edits import add_libraries as add_libraries
 from simat_gui.core.steps.inputs.retention_edits import set_markers as set_markers
@@ -42,7 +43,6 @@ from simat_gui.core.steps.method.designing import add_backgrounds as add_backgro
 from simat_gui.core.steps.method.designing import optimise as optimise
 from simat_gui.core.steps.method.detecting import propose_targets as propose_targets
 from simat_gui.core.steps.method.rule_edits import set_rules as set_rules
-from simat_gui.core.steps.method.rule_edits import sign as sign
 from simat_gui.core.steps.method.stored_methods import method_of
 from simat_gui.core.steps.method.stored_methods import use_method as use_method
 from simat_gui.core.steps.profile.profiling import profile as profile
@@ -58,6 +58,6 @@ def save_project(project: Project, path: str | Path) -> None:
     write_project(Path(path), Document(project))
 
 
-def save_method(project: Project, path: str | Path) -> None:
+def save_method(project: Project, path: str | Path, report: Report | None = None) -> None:
     """Write the project's method, with its references and curves, to a `.simatm` file of its own."""
-    write_method(Path(path), method_of(project))
+    write_method(Path(path), method_of(project, report))

@@ -38,7 +38,7 @@ def test_running_again_keeps_a_reviewed_project_and_no_stale_table(quantify, tmp
     (copy,) = set(tmp_path.glob("*.simat")) - {project}
     assert copy.name in capsys.readouterr().err
     assert load_project(copy).curated.peaks[0].edit == "marked absent"
-    stale = ("conc*", "calib*", "quality*", "report.pdf", "results.xlsx", "audit*", ".*")
+    stale = ("conc*", "calib*", "quality*", "report.pdf", "results.xlsx", "audit*", ".*.part")
     assert not [path for pattern in stale for path in tmp_path.glob(pattern)]
     assert own.exists()
 

@@ -64,7 +64,7 @@ class Driver:
         return self.controller.project
 
     def settle(self):
-        deadline, calm = time.monotonic() + 120, 0
+        deadline, calm = time.monotonic() + 60, 0
         while calm < 3:
             assert time.monotonic() < deadline
             QApplication.processEvents()

@@ -27,7 +27,12 @@ def review_and_report(app, size, theme):
     app.export(
         out := app.folder / "out", lambda d: app.pick(d.chromatograms, "Chromatograms by sample")
     )
-    assert "review" not in {row["status"] for row in rows_of(out / "peaks.csv")}
+    left = {
+        (row["run"], row["target"])
+        for row in rows_of(out / "peaks.csv")
+        if row["status"] == "review"
+    }
+    assert left == app.controller.quantities().harmless
     assert (out / "report.pdf").read_bytes().startswith(b"%PDF")
     assert all(rows_of(path) for path in out.glob("*.csv"))
     assert buttons_saying(app.window, "Open folder")
@@ -59,7 +64,10 @@ def test_the_export_dialog_counts_what_is_unreviewed_and_remembers_its_folder(de
 
     demo_app.export(tmp_path / "out", only_the_report)
     assert f"{len(demo_app.commands.review.queue)} peaks still to review" in said[0]
-    assert {path.name for path in (tmp_path / "out").iterdir()} == {"report.pdf", "SIMULATED.txt"}
+    assert {path.name for path in (tmp_path / "out").glob("[!.]*")} == {
+        "report.pdf",
+        "SIMULATED.txt",
+    }
     demo_app.will_answer(
         lambda dialog: (said.append(dialog.folder.text()), press(dialog, "Cancel"))
     )

@@ -6,8 +6,8 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QListView, QTreeView
 
+from simat_gui.core.checks.engine import work_out
 from simat_gui.core.model.project import Project
-from simat_gui.core.quantitation.concentrations import work_out
 from simat_gui.ui.widgets.picker import Picker
 from tests.builders import written
 from tests.ui.driver import CONTROL, LEFT, PLAIN, press

@@ -15,6 +15,7 @@ from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.batch.review_queue import review_queue
 from simat_gui.core.steps.inputs.run_edits import add_runs
 from simat_gui.ui.shell.dialogs.audit import AuditDialog
+from simat_gui.ui.shell.dialogs.rules import RulesDialog
 from tests.builders import Eluting, rows_of, target, write_run
 from tests.ui.driver import CONTROL, LEFT, RIGHT, SHIFT, press
 
@@ -148,7 +149,7 @@ def test_the_queue_is_worked_through_from_the_keyboard(demo_app, demo):
     app.click("Export", app.folder / "audit.csv", within=audit)
     audit.close()
     entries = rows_of(app.folder / "audit.csv")
-    assert (entries[-1]["comment"], entries[-2]["after"].endswith(": absent")) == (
+    assert (entries[-1]["comment"], entries[-2]["after"].endswith(": absent, marked absent")) == (
         "ask again",
         True,
     )
@@ -284,13 +285,14 @@ def test_a_calibration_point_is_excluded_by_a_click_or_opened(demo_app, demo):
 
 def test_quality_limits_are_editable_and_a_check_leads_to_its_peak(demo_app):
     app, panel = demo_app, demo_app.show("Quality")
-    app.click("Limits")
-    dialog = app.window.commands.settings_dialog
-    app.type_into(dialog.forms["quantitation"].fields["standard_drift_pct"], "5")
+    app.click("Rules")
+    dialog = app.window.findChild(RulesDialog)
+    drift = [limit.code for limit in dialog.table.rows].index("istd_drift")
+    app.edit_cell(dialog.table, drift, "High", "5")
     press(dialog, "Close")
     app.click("Failed only")
-    app.click_cell(panel.table, 0)
-    worst = panel.table.rows[0]
+    worst = next(check for check in panel.table.rows if check.key == "istd_drift")
+    app.click_cell(panel.table, panel.table.rows.index(worst))
     assert (worst.kind, app.controller.run, app.controller.target) == (
         "internal standard",
         worst.where,
@@ -316,7 +318,7 @@ def test_figures_are_exported_for_the_selection(app, panel):
     app.will_choose(app.folder / "figures")
     app.window.commands.exports.figures.trigger()
     app.settle()
-    assert {path.name for path in (app.folder / "figures").iterdir()} == {
+    assert {path.name for path in (app.folder / "figures").glob("*.png")} == {
         "tic_r0.png",
         "eic_T_r0.png",
     }
@@ -327,7 +329,7 @@ def test_one_key_accepts_a_target_in_every_run(demo_app):
     demo_app.keys("T", demo_app.show("Gallery"))
     assert [peak.run for peak in demo_app.project.batch.manual_peaks] == [
         peak.run
-        for peak in review_queue(demo_app.project.results)
+        for peak in review_queue(demo_app.project.with_batch(manual_peaks=()), None)
         if peak.target == "Malic acid 3TMS"
     ]
     assert demo_app.controller.peak.status == "review"

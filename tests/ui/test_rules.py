@@ -1,8 +1,10 @@
 from pypdf import PdfReader
 from PySide6.QtCore import QPoint
+from PySide6.QtTest import QTest
 
 from simat_gui.ui.shell.dialogs.rules import RulesDialog
 from tests.builders import rows_of
+from tests.core.quantitation.made_up import batch, run
 from tests.ui.driver import press
 
 
@@ -14,11 +16,12 @@ def test_the_pah_demo_from_its_verdict_to_a_signed_report(app, tmp_path):
         ("ccv", "ccv_2"),
         ("istd_area", "water_4"),
         ("blank", "blank"),
+        ("carry_over", "blank"),
         ("surrogate", "water_2"),
     ]
     app.click_cell(verdict.table, 0)
     assert app.panels["Peak"].heading.text().startswith("Benzo[a]pyrene in ccv_2")
-    assert verdict.table.current.samples == ["water_3", "water_4"]
+    assert verdict.table.current.samples == ("water_3", "water_4")
 
     app.click("Rules")
     dialog = app.window.findChild(RulesDialog)
@@ -28,9 +31,14 @@ def test_the_pah_demo_from_its_verdict_to_a_signed_report(app, tmp_path):
     app.edit_cell(dialog.table, dialog.table.currentIndex().row(), "Low", "40")
     app.type_into(dialog.laboratory, "Test laboratory")
     press(dialog, "Close")
-    assert len(verdict.table.rows) == 3
+    assert len(verdict.table.rows) == 4
 
-    app.will_answer(lambda box: (box.setTextValue("the reviewer"), press(box, "OK")))
+    def sign_anyway(box):
+        assert "does not pass" in box.text()
+        app.will_answer(lambda box: (box.setTextValue("the reviewer"), press(box, "OK")))
+        press(box, "Sign with failures")
+
+    app.will_answer(sign_anyway)
     app.click("Sign off")
     app.export(tmp_path, lambda box: press(box, "A report for each sample"))
     first = PdfReader(tmp_path / "report.pdf").pages[0].extract_text()
@@ -38,7 +46,13 @@ def test_the_pah_demo_from_its_verdict_to_a_signed_report(app, tmp_path):
     text = PdfReader(tmp_path / "sample_reports" / "water_3.pdf").pages[0].extract_text()
     assert all(
         words in text
-        for words in ("Test laboratory", "Reviewed by the reviewer", "Total PAH", "CCV drift")
+        for words in (
+            "Test laboratory",
+            "Reviewed by the reviewer",
+            "with failed checks",
+            "Total PAH",
+            "CCV drift",
+        )
     )
     letters = {
         (r["run"], r["target"]): r["qualifiers"] for r in rows_of(tmp_path / "concentrations.csv")
@@ -47,11 +61,36 @@ def test_the_pah_demo_from_its_verdict_to_a_signed_report(app, tmp_path):
 
 
 def test_rules_are_chosen_and_dropped_again(demo_app):
-    panel = demo_app.show("Quality")
-    default = panel.heading.text()
+    verdict = demo_app.show("Quality").verdict
     demo_app.click("Rules")
     dialog = demo_app.window.findChild(RulesDialog)
-    for name, shown in (("ich-m10", True), ("default", False)):
+    for name, title in (("ich-m10", "ICH M10"), ("default", "the default checks")):
         dialog.sets.menu().popup(QPoint())
         demo_app.choose(name)
-        assert (panel.verdict.isVisible(), panel.heading.text() != default) == (shown, shown)
+        assert f"does not pass {title}" in verdict.heading.text()
+
+
+def test_a_regulation_asks_once_for_the_reason_of_like_edits(app):
+    app.load(batch("epa-8270e"))
+    panel = app.show("Compounds")
+    app.controller.select("A", "s1")
+    app.will_answer("Cancel")
+    app.keys("X", panel.runs)
+    assert not app.project.batch.manual_peaks
+    app.will_answer(lambda box: (QTest.keyClicks(box.reason, "It is noise"), press(box, "OK")))
+    for sample in ("s1", "s3"):
+        app.controller.select("A", sample)
+        app.keys("X", panel.runs)
+    assert [peak.reason for peak in app.project.batch.manual_peaks] == ["It is noise"] * 2
+    assert app.controller.session.audit[-1].comment == "It is noise"
+
+
+def test_one_action_says_that_a_run_was_injected_again(app):
+    app.load(batch(more=[run("s2_diluted", a=15, surrogate=2)], s2={"a": 150}))
+    assert "Inject again: s2" in app.show("Quality").verdict.heading.text()
+    table = app.show("Runs").table
+    app.click_cell(table, len(table.rows) - 1)
+    app.will_answer(lambda box: (box.dilution.setValue(10), press(box, "OK")))
+    app.click("Injected again")
+    assert app.project.samples["s2_diluted"].repeat_of == "s2"
+    assert "The reported results pass" in app.show("Quality").verdict.heading.text()

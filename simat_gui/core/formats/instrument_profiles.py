@@ -1,22 +1,19 @@
 """Instrument profiles: small TOML files that users can copy and edit."""
 
-import tomllib
 from dataclasses import asdict, fields
 from pathlib import Path
 
 import msgspec
 
-from simat_gui.core.formats.files import MAX_TABLE_BYTES, read_bytes
-from simat_gui.core.formats.text import decode_text
+from simat_gui.core.formats.toml_files import read_toml
 from simat_gui.core.formats.writing import write_bytes
 from simat_gui.core.model.messages import InputError, Note
 from simat_gui.core.model.settings import Instrument
 
 
 def read_instrument(path: Path, notes: list[Note]) -> Instrument:
-    text = decode_text(read_bytes(path, MAX_TABLE_BYTES), path, notes)
+    values = read_toml(path, notes)
     try:
-        values = tomllib.loads(text)
         known = [field.name for field in fields(Instrument)]
         if unknown := sorted(values.keys() - known):
             raise ValueError(f"'{unknown[0]}' is not one of {', '.join(known)}")

@@ -15,7 +15,9 @@ import numpy as np
 
 from simat_gui import __version__
 from simat_gui.core.formats.format_1 import Document1
+from simat_gui.core.formats.format_2 import with_present_fingerprints
 from simat_gui.core.formats.project_file_design import as_designed_before_format_3
+from simat_gui.core.formats.project_limits import require_sane_counts, require_sane_size
 from simat_gui.core.formats.writing import behind_link, replacing
 from simat_gui.core.model import paging
 from simat_gui.core.model.batch import Batch
@@ -28,7 +30,6 @@ from simat_gui.core.model.work import in_portions
 
 FORMAT_VERSION = 3
 METHOD_SUFFIX = ".simatm"
-MAX_UNPACKED_BYTES = 8 << 30
 _HEADER, _DOCUMENT, _ARRAYS = "format.json", "project.json", "arrays.bin"
 _PROJECT, _METHOD = "simat-project", "simat-method"
 T = TypeVar("T")
@@ -161,8 +162,7 @@ def read_method_holder(path: Path) -> Project:
 def _read(path: Path) -> tuple[str, Document]:
     try:
         with zipfile.ZipFile(path) as archive:
-            if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(path, f"unpacks to over {MAX_UNPACKED_BYTES >> 30} GB, the limit")
+            require_sane_size(path, archive)
             header = msgspec.json.decode(archive.read(_HEADER), type=_Header)
             if header.version > FORMAT_VERSION:
                 cause = f"was saved by the newer SIMAT GUI {header.written_by}; update to open it"
@@ -173,9 +173,14 @@ def _read(path: Path) -> tuple[str, Document]:
                 document = Document(old.migrated(), old.audit, old.original_path)
             else:
                 document = _decode(Document, *stored)
+            require_sane_counts(path, document.project)
             if header.version < 3:
-                document = replace(document, project=as_designed_before_format_3(document.project))
+                project = as_designed_before_format_3(document.project)
+                project = with_present_fingerprints(project, stored[0], header.written_by)
+                document = replace(document, project=project)
             return header.format, document
+    except MemoryError as error:
+        raise InputError(path, "needs more memory than this computer has free") from error
     except OSError as error:
         raise InputError(path, f"cannot be read: {error.strerror or error}") from error
     except (

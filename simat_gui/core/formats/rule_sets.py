@@ -1,18 +1,17 @@
 """Rule sets: TOML files that a laboratory can copy and edit."""
 
 import math
-import tomllib
 from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
-from simat_gui.core.formats.files import MAX_TABLE_BYTES, read_bytes
-from simat_gui.core.formats.text import decode_text
+from simat_gui.core.formats.toml_files import read_toml
 from simat_gui.core.formats.writing import write_bytes
+from simat_gui.core.model.check_kinds import WITH_A_LIMIT
 from simat_gui.core.model.messages import InputError, Note
-from simat_gui.core.model.rules import KINDS, Limit, RuleSet
+from simat_gui.core.model.rules import Limit, RuleSet
 from simat_gui.resource_files import resource
 
 DEFAULT = "default"
@@ -22,6 +21,7 @@ class _Bounds(msgspec.Struct, forbid_unknown_fields=True):
     low: float | None = None
     high: float | None = None
     source: str = ""
+    optional: bool = False
 
 
 def shipped_rule_sets() -> dict[str, Path]:
@@ -35,9 +35,8 @@ def read_rules(name: str | Path, notes: list[Note]) -> RuleSet | None:
         return None
     if not (path := shipped.get(key, Path(name))).exists():
         raise InputError(name, f"is neither a file nor one of {', '.join([DEFAULT, *shipped])}")
-    text, place = decode_text(read_bytes(path, MAX_TABLE_BYTES), path, notes), ""
+    values, place = read_toml(path, notes), ""
     try:
-        values = tomllib.loads(text)
         tables = {"": values.pop("limits", {}), **values.pop("targets", {})}
         known = [field.name for field in fields(RuleSet)]
         if unknown := sorted(values.keys() - known):
@@ -46,7 +45,10 @@ def read_rules(name: str | Path, notes: list[Note]) -> RuleSet | None:
         for target, table in tables.items():
             for code, bounds in dict(table).items():
                 place = f"{code} of {target}" if target else code
-                limits.append(checked(Limit(code, *_numbers(bounds), target)))
+                own = msgspec.convert(bounds, _Bounds)
+                limits.append(
+                    checked(Limit(code, own.low, own.high, own.source, target, own.optional))
+                )
         if not limits:
             raise ValueError("it sets no limits")
         place = ""
@@ -57,14 +59,9 @@ def read_rules(name: str | Path, notes: list[Note]) -> RuleSet | None:
         raise InputError(path, str(error), place) from error
 
 
-def _numbers(bounds: object) -> tuple[float | None, float | None, str]:
-    read = msgspec.convert(bounds, _Bounds)
-    return read.low, read.high, read.source
-
-
 def checked(limit: Limit) -> Limit:
-    if limit.code not in KINDS:
-        raise ValueError(f"there is no such check; these are: {', '.join(KINDS)}")
+    if limit.code not in WITH_A_LIMIT:
+        raise ValueError(f"there is no such check; these are: {', '.join(WITH_A_LIMIT)}")
     if any(bound is not None and not math.isfinite(bound) for bound in (limit.low, limit.high)):
         raise ValueError("a limit must be a number")
     if limit.low is not None and limit.high is not None and limit.low > limit.high:
@@ -82,7 +79,12 @@ def write_rules(path: Path, rules: RuleSet) -> None:
     for target in dict.fromkeys(["", *(limit.target for limit in rules.limits)]):
         lines += ["", f"[targets.{_toml(target)}]" if target else "[limits]"]
         for limit in (limit for limit in rules.limits if limit.target == target):
-            parts = {"low": limit.low, "high": limit.high, "source": limit.source}
+            parts = {
+                "low": limit.low,
+                "high": limit.high,
+                "source": limit.source,
+                "optional": limit.optional or None,
+            }
             given = (f"{key} = {_toml(value)}" for key, value in parts.items() if value is not None)
             lines.append(f"{limit.code} = {{ {', '.join(given)} }}")
     write_bytes(path, "\n".join([*lines, ""]).encode())

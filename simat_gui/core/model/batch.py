@@ -6,7 +6,7 @@ from functools import cached_property
 from msgspec import structs
 
 from simat_gui.core.model.library import Library
-from simat_gui.core.model.peak import Cell, Peak
+from simat_gui.core.model.peak import Cell, Flag, Peak
 from simat_gui.core.model.results import Results
 from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.model.run import Run, RunEntry
@@ -17,7 +17,10 @@ from simat_gui.core.model.sample import Sample
 class Signature:
     who: str
     when: str
-    basis: str  # fingerprint of what was reviewed; the signature lapses when that changes
+    basis: str  # fingerprint of what was reported; the signature lapses when that changes
+    failures: int = 0  # the results that carried a failed check
+    # Set if an earlier version made it. Its basis then covers the inputs, and not the results.
+    earlier_version: str = ""
 
 
 @dataclass(frozen=True)
@@ -36,14 +39,34 @@ class Batch:
     signature: Signature | None = None
     # A sentence for each column that could change a number, and was not understood.
     unclear_columns: tuple[str, ...] = ()
+    exclusion_reasons: tuple[tuple[Cell, str], ...] = ()  # for the `excluded_points`
+    # The injection that a sample's target is to be reported from, and the reason.
+    chosen_injections: tuple[tuple[Cell, str], ...] = ()
+    # Decisions on peaks that have changed since, each in a sentence. They no longer apply.
+    outdated_decisions: tuple[tuple[Cell, str], ...] = ()
 
     @cached_property
     def curated(self) -> Results | None:
-        """The results with the manual edits and comments in place."""
-        if self.results is None or not (self.manual_peaks or self.comments):
-            return self.results
+        """The results with the manual edits, the outdated decisions and the comments in place."""
+        if self.results is None:
+            return None
         changed = {peak.cell: peak for peak in self.manual_peaks}
+        for cell, text in self.outdated_decisions:
+            if peak := changed.get(cell) or self.results.peak(*cell):
+                changed[cell] = _back_in_the_queue(peak, text)
         for cell, text in self.comments:
             if peak := changed.get(cell) or self.results.peak(*cell):
                 changed[cell] = structs.replace(peak, comment=text)
-        return self.results.with_peaks(changed.values())
+        return self.results.with_peaks(changed.values()) if changed else self.results
+
+
+def _back_in_the_queue(peak: Peak, text: str) -> Peak:
+    flags = Flag("decision_outdated", text), *peak.flags
+    return structs.replace(peak, status="review" if peak.area else peak.status, flags=flags)
+
+
+def needs_review(peak: Peak) -> bool:
+    """An absent peak needs review too, if it takes the place of someone's decision."""
+    if peak.status == "review":
+        return True
+    return bool(peak.flags) and peak.flags[0].code == "decision_outdated"

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 FindingCode = Literal[
+    "out_of_date",
     "method_shift",
     "other_method",
     "empty_run",
+    "several_series",
     "not_monitored",
     "absent_everywhere",
     "time_off",
@@ -25,6 +27,7 @@ Remedy = Literal[
     "edit_target",
     "look",
     "remove_run",
+    "split_batches",
 ]
 
 

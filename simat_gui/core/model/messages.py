@@ -28,6 +28,9 @@ class Note:
     text: str
     skipped: bool = False
     relink: bool = False  # finding the raw files again would mend it
+    failed: bool = (
+        False  # a sample's result carries a failed check, and the caller asked to be told
+    )
 
 
 # Called with (done, total, what). It may raise to stop the work.

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from simat_gui.core.model.quantities import StoredCalibration
+from simat_gui.core.model.calibration import StoredCalibration
 from simat_gui.core.model.reference import Reference, TimeScale
 from simat_gui.core.model.retention import Marker, RiTable
 from simat_gui.core.model.rules import RuleSet
 from simat_gui.core.model.run import Segment
-from simat_gui.core.model.sample import Level
+from simat_gui.core.model.sample import Level, Sample
 from simat_gui.core.model.settings import TRACERS, Instrument, MethodSettings, Settings
 from simat_gui.core.model.sim_method import Slot
 from simat_gui.core.model.target import Ion, Target
@@ -56,7 +56,7 @@ class Method:
     simulated: bool = False  # it was learned from simulated runs
     levels: tuple[Level, ...] = ()
     calibration: StoredCalibration | None = None  # of the batch that it was saved from
-    rules: RuleSet | None = None  # None judges by the limits in the settings
+    rules: RuleSet | None = None  # they extend the default checks
     laboratory: str = ""
     kept_table: KeptTable | None = None
     column_answers: tuple[ColumnAnswer, ...] = ()
@@ -65,6 +65,32 @@ class Method:
     def internal_standards(self) -> frozenset[str]:
         named = (t.name for t in self.targets if t.role == "internal standard")
         return frozenset((*named, *(t.internal_standard for t in self.targets))) - {""}
+
+    @cached_property
+    def targets_by_name(self) -> dict[str, Target]:
+        return {target.name: target for target in self.targets}
+
+    @property
+    def is_regulated(self) -> bool:
+        return self.rules is not None and self.rules.is_regulation
+
+    def standard_name(self, target: Target) -> str:
+        """The internal standard that a target's area is divided by; empty if there is none."""
+        in_use = self.settings.quantitation.internal_standards
+        return (
+            target.internal_standard if in_use and target.internal_standard != target.name else ""
+        )
+
+    def standard_of(self, target: Target) -> Target | None:
+        return self.targets_by_name.get(self.standard_name(target))
+
+    @cached_property
+    def _levels_by_name(self) -> dict[str, Level]:
+        return {level.name.casefold(): level for level in self.levels}
+
+    def at_its_level(self, sample: Sample) -> Sample:
+        """A sample that gives only the name of its level has that level's concentrations."""
+        return sample.at(self._levels_by_name.get(sample.level_name.casefold()))
 
     def cluster(self, target: Target) -> tuple[float, ...]:
         """The m/z of M+0 to M+n; empty for a target that is not traced."""

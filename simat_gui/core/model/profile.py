@@ -38,6 +38,7 @@ class Profile:
     results: Results  # the peaks of the hits that are present
     manual_peaks: tuple[Peak, ...] = ()
     comments: tuple[tuple[Cell, str], ...] = ()
+    outdated_decisions: tuple[tuple[Cell, str], ...] = ()
 
 
 def overall_status(present: Sequence[Peak]) -> Status:

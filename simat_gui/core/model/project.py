@@ -10,7 +10,7 @@ from simat_gui.core.model.method import Method
 from simat_gui.core.model.profile import Profile
 from simat_gui.core.model.results import Results
 from simat_gui.core.model.run import RunEntry
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.sample import Sample, first_injections
 from simat_gui.core.model.settings import Settings
 from simat_gui.core.model.target import Target
 
@@ -89,20 +89,22 @@ class Project:
         if found is None or not found.results.peaks:
             return bare.with_batch(results=None)
         return bare.with_batch(
-            results=found.results, manual_peaks=found.manual_peaks, comments=found.comments
+            results=found.results,
+            manual_peaks=found.manual_peaks,
+            comments=found.comments,
+            outdated_decisions=found.outdated_decisions,
         )
 
     @cached_property
     def samples(self) -> dict[str, Sample]:
-        """By run. One that gives only the name of its level has that level's concentrations."""
-        levels = {level.name.casefold(): level for level in self.method.levels}
-        return {
-            run.name: run.sample.at(levels.get(run.sample.level_name.casefold()))
-            for run in self.runs
-        }
+        """By run, each completed from its level and from the sample's first injection."""
+        samples = {run.name: self.method.at_its_level(run.sample) for run in self.runs}
+        for run, first in first_injections(samples).items():
+            samples[run] = samples[run].as_repeat_of(samples[first])
+        return samples
 
     def target(self, name: str) -> Target | None:
-        return next((target for target in self.targets if target.name == name), None)
+        return self.method.targets_by_name.get(name)
 
 
 @dataclass(frozen=True)

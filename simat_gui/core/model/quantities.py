@@ -1,158 +1,114 @@
-"""Calibration curves, concentrations and quality checks. They are worked out, never stored."""
+"""A batch's curves, concentrations and checks. They are worked out, and never stored."""
 
-import math
-from dataclasses import dataclass, field
-from decimal import Decimal
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 
+from simat_gui.core.model.amount import Amount
+from simat_gui.core.model.calibration import Calibration, Midpoint
 from simat_gui.core.model.checks import Check
-from simat_gui.core.model.peak import Cell
-from simat_gui.core.model.target import CurveModel, Weighting
-
-LIMITS_METHOD = (
-    "LOD is 3.3 and LOQ 10 times s over the slope (ICH Q2), where s is the standard deviation of"
-    " the residuals at the three lowest levels."
-)
+from simat_gui.core.model.fingerprints import fingerprint
+from simat_gui.core.model.peak import Cell, Peak
+from simat_gui.core.model.rules import Limit
 
 
 @dataclass(frozen=True)
-class Curve:
-    """response = intercept + slope x + curvature x squared"""
+class TargetResults:
+    """All that follows from one target's peaks in one batch."""
 
-    intercept: float
-    slope: float
-    curvature: float
-    r2: float
-    lod: float
-    loq: float
-    lowest: float
-    highest: float
-    # Of a response about the curve: a polynomial in the level for the curve's own variance, from
-    # the constant up, and then a new response's variance as a factor and a power of the level.
-    variance: tuple[float, ...] = ()
-    scatter: tuple[float, int] = (0.0, 0)
-    coverage: float = 0.0  # Student's t for 95 %
+    calibration: Calibration
+    midpoint: Midpoint | None
+    peaks: Mapping[str, Peak]  # by run
+    amounts: Mapping[str, Amount]  # by run, still without their letters
+    checks: tuple[Check, ...]
+    standing: tuple[Check, ...]  # those of the checks that give a letter
+    to_review: tuple[Peak, ...]  # the doubtful peaks that could change a result or a check
+    harmless: frozenset[Cell]  # the other doubtful peaks
 
-    def response(self, level: float) -> float:
-        return self.intercept + level * (self.slope + level * self.curvature)
-
-    def uncertainty(self, level: float) -> float | None:
-        """Half the 95 % confidence interval of a level that is read from one response."""
-        if not self.variance or (slope := self.slope + 2 * self.curvature * level) <= 0:
-            return None
-        own = sum(term * level**power for power, term in enumerate(self.variance))
-        new = self.scatter[0] * max(level, self.lowest) ** self.scatter[1]
-        return self.coverage * math.sqrt(max(own + new, 0)) / slope
-
-    def level(self, response: float) -> float | None:
-        """On the rising branch; None for a response that the curve never reaches."""
-        rise = response - self.intercept
-        square = self.slope**2 + 4 * self.curvature * rise
-        if square < 0 or self.slope + math.sqrt(square) <= 0:
-            return None
-        return 2 * rise / (self.slope + math.sqrt(square))
-
-
-@dataclass(frozen=True)
-class Point:
-    run: str
-    level: float
-    response: float | None
-    left_out: str = ""  # why it is not in the curve
-    accuracy_pct: float | None = None  # back-calculated, over the stated level
-
-
-@dataclass(frozen=True)
-class Calibration:
-    target: str
-    model: CurveModel
-    weighting: Weighting
-    points: tuple[Point, ...]
-    curve: Curve | None
-    message: str  # why there is no curve, or what is doubtful about it
-    stored_on: str = ""  # the date of a curve that came with the method
-    basis: str = ""  # what its response is: the ion, the internal standard and the corrections
-    borrowed: str = ""  # where a curve is from, if not from the target's own standards
-
-    @property
-    def levels_used(self) -> int:
-        return len({point.level for point in self.points if not point.left_out})
-
-
-@dataclass(frozen=True)
-class Midpoint:
-    """A target's peak in the middle standard, which other runs are held against."""
-
-    target: str
-    area: float
-    rt_min: float
-    ratios: tuple[tuple[float, float], ...]  # each qualifier's m/z and ratio
-
-
-@dataclass(frozen=True)
-class StoredCalibration:
-    date: str  # of its last standard's injection, or else of saving
-    unit: str
-    curves: tuple[Calibration, ...]
-    midpoints: tuple[Midpoint, ...] = ()
-
-
-@dataclass(frozen=True)
-class Amount:
-    response: float | None
-    concentration: float | None = None
-    flags: tuple[str, ...] = ()
-    edit: str = ""  # what the user did to its peak, and to its internal standard's
-    uncertainty: float | None = None
-    reporting_limit: float | None = None  # in this run, after its dilution
-    qualifiers: tuple[tuple[str, str], ...] = ()  # from failed checks: a letter and a sentence
-
-    @property
-    def manual(self) -> bool:
-        return bool(self.edit)
-
-    @property
-    def letters(self) -> str:
-        return " ".join(sorted({letter for letter, _ in self.qualifiers}))
-
-    @property
-    def is_below_limit(self) -> bool:
-        """Never where the target could not be measured at all."""
-        if self.concentration is None:
-            return bool(self.reporting_limit and {"absent", "below LOD"} & set(self.flags))
-        return self.concentration < (self.reporting_limit or 0)
-
-    def reported(self, figures: int) -> str:
-        """As a client reads it: "12.0", "<0.500", or empty if there is no result."""
-        if self.is_below_limit:
-            return f"<{to_figures(self.reporting_limit or 0, figures)}"
-        return "" if self.concentration is None else to_figures(self.concentration, figures)
-
-
-def to_figures(value: float, figures: int) -> str:
-    """Without an exponent, and with the zeros that are significant."""
-    return f"{Decimal(f'{value:.{figures - 1}e}'):f}"
-
-
-@dataclass(frozen=True)
-class Components:
-    """The first two principal components of the samples and QCs."""
-
-    runs: tuple[str, ...]
-    groups: tuple[str, ...]
-    scores: tuple[tuple[float, float], ...]
-    explained_pct: tuple[float, float]
+    @cached_property
+    def numbers(self) -> str:
+        """A fingerprint of its numbers. Six figures are alike on every computer."""
+        lines = []
+        for run, amount in self.amounts.items():
+            peak = self.peaks[run]
+            fractions = peak.label.fractions if peak.label else ()
+            values = peak.area, amount.concentration, amount.reporting_limit, *fractions
+            figures = " ".join("" if value is None else f"{value:.6g}" for value in values)
+            lines.append(f"{run} {peak.status} {figures} {amount.is_below_limit} {amount.unit}")
+        return fingerprint(self.calibration.target, "\n".join(lines))
 
 
 @dataclass(frozen=True)
 class Quantities:
-    unit: str
-    calibrations: dict[str, Calibration]
-    amounts: dict[Cell, Amount]
-    checks: tuple[Check, ...]
-    components: Components | None
-    sums: dict[Cell, Amount] = field(default_factory=dict)  # by run and the sum's name
+    rules_title: str
+    limits: tuple[Limit, ...]  # that were applied
+    parts: tuple[TargetResults, ...]  # by batch, and then by target
+    batch_checks: tuple[Check, ...]  # those that are not about one target
+    amounts: Mapping[Cell, Amount]  # with their letters
+    sums: Mapping[Cell, Amount]  # by run and the sum's name
+    sum_names: tuple[str, ...]
+    analytes: tuple[str, ...]
+    injections: Mapping[str, tuple[str, ...]]  # of each sample, which its first one names
+    # By sample and target, the injection that is reported. It lacks samples that have only one.
+    chosen: Mapping[Cell, str]
+    combined_sums: Mapping[Cell, Amount]  # the sums of those samples, from the chosen injections
 
     @cached_property
-    def sum_names(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for _, name in self.sums))
+    def checks(self) -> tuple[Check, ...]:
+        return (*(check for part in self.parts for check in part.checks), *self.batch_checks)
+
+    @cached_property
+    def standing(self) -> tuple[Check, ...]:
+        of_targets = (check for part in self.parts for check in part.standing)
+        return (*of_targets, *(check for check in self.batch_checks if check.stands))
+
+    @cached_property
+    def to_review(self) -> tuple[Peak, ...]:
+        return tuple(peak for part in self.parts for peak in part.to_review)
+
+    @cached_property
+    def harmless(self) -> frozenset[Cell]:
+        return frozenset().union(*(part.harmless for part in self.parts))
+
+    @cached_property
+    def all_calibrations(self) -> tuple[Calibration, ...]:
+        return tuple(part.calibration for part in self.parts)
+
+    @cached_property
+    def calibrations(self) -> dict[str, Calibration]:
+        """By target. Of several batches, it is that of the last one that has standards."""
+        in_order = sorted(self.all_calibrations, key=lambda one: bool(one.points))
+        latest = {one.target: one for one in in_order}
+        return {one.target: latest[one.target] for one in self.all_calibrations}
+
+    def calibration_for(self, run: str, target: str) -> Calibration | None:
+        for part in self.parts:
+            if part.calibration.target == target and run in part.amounts:
+                return part.calibration
+        return self.calibrations.get(target)
+
+    @cached_property
+    def sample_of(self) -> dict[str, str]:
+        """The sample that each injection is of."""
+        return {run: sample for sample, runs in self.injections.items() for run in runs}
+
+    def reported_from(self, sample: str, target: str) -> str:
+        return self.chosen.get((sample, target), self.injections[sample][0])
+
+    def is_reported(self, run: str, target: str) -> bool:
+        """Whether this is a sample's result, and no other injection is reported in its place."""
+        sample = self.sample_of.get(run)
+        return sample is not None and self.reported_from(sample, target) == run
+
+    def results_of(self, sample: str) -> list[tuple[str, str, Amount]]:
+        """A sample's analytes and then its sums, each with the run that it is reported from."""
+        results = [
+            (name, run, amount)
+            for name in self.analytes
+            if (amount := self.amounts.get((run := self.reported_from(sample, name), name)))
+        ]
+        first, *others = self.injections[sample]
+        for name in self.sum_names:
+            total = self.combined_sums[sample, name] if others else self.sums[first, name]
+            results.append((name, "" if others else first, total))
+        return results

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import median
 
+from simat_gui.core.model.names import OfRun
 from simat_gui.core.model.peak import Cell, Peak, Status
 from simat_gui.core.model.retention import MarkerTime
 
@@ -31,12 +32,14 @@ class TargetTime:
 class Results:
     peaks: tuple[Peak, ...]
     times: tuple[TargetTime, ...] = ()
-    drift_s: tuple[tuple[str, float], ...] = ()  # each run's median, against the method
+    drift_s: tuple[tuple[OfRun, float], ...] = ()  # each run's median, against the method
     method_shift_s: float = 0.0  # not zero if all times have moved together
     markers: tuple[MarkerTime, ...] = ()
     basis: str = ""  # fingerprint of the inputs, to tell when the results are out of date
-    run_bases: tuple[tuple[str, str], ...] = ()  # the same for each run, without the targets
+    run_bases: tuple[tuple[OfRun, str], ...] = ()  # the same for each run, without the targets
     marker_basis: str = ""  # and for the markers' definitions
+    unreachable: tuple[OfRun, ...] = ()  # their peaks are from before the method's last change
+    earlier_format: int = 0  # of the file, if an earlier version of the program measured them
 
     @cached_property
     def runs(self) -> tuple[str, ...]:
@@ -59,22 +62,37 @@ class Results:
         position = self._position.get((run, target))
         return None if position is None else self.peaks[position]
 
+    @cached_property
+    def by_target(self) -> dict[str, dict[str, Peak]]:
+        """Each target's peaks, by run."""
+        peaks: dict[str, dict[str, Peak]] = {target: {} for target in self.targets}
+        for peak in self.peaks:
+            peaks[peak.target][peak.run] = peak
+        return peaks
+
     def with_peaks(self, changed: Iterable[Peak]) -> "Results":
         """Replace peaks cell by cell. The indices carry over, so an edit is quick in any batch."""
-        peaks, tally = list(self.peaks), self.tally.copy()
+        peaks, tally, by_target = list(self.peaks), self.tally.copy(), dict(self.by_target)
         for peak in changed:
             if (position := self._position.get(peak.cell)) is not None:
                 tally[peak.target, peaks[position].status] -= 1
                 tally[peak.target, peak.status] += 1
                 peaks[position] = peak
+                if by_target[peak.target] is self.by_target[peak.target]:
+                    by_target[peak.target] = dict(by_target[peak.target])
+                by_target[peak.target][peak.run] = peak
         results = replace(self, peaks=tuple(peaks))
         vars(results).update(
-            _position=self._position, runs=self.runs, targets=self.targets, tally=tally
+            _position=self._position,
+            runs=self.runs,
+            targets=self.targets,
+            tally=tally,
+            by_target=by_target,
         )
         return results
 
     def of_target(self, target: str) -> list[Peak]:
-        return [peak for run in self.runs if (peak := self.peak(run, target))]
+        return list(self.by_target.get(target, {}).values())
 
     def of_run(self, run: str) -> list[Peak]:
         return [peak for target in self.targets if (peak := self.peak(run, target))]

@@ -1,7 +1,10 @@
 """What was injected: as the sample sheet says, and as the instrument recorded it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
+
+from simat_gui.core.model.names import RunName, TargetName
 
 SampleType = Literal[
     "sample",
@@ -32,22 +35,22 @@ class Sample:
     group: str = ""
     order: int | None = None  # of injection
     concentration: float | None = None  # of every target, in a standard or QC
-    by_target: tuple[tuple[str, float], ...] = ()  # concentrations that differ from that
+    by_target: tuple[tuple[TargetName, float], ...] = ()  # concentrations that differ from that
     unit: str = ""
     dilution: float = 1.0
     amount: float | None = None  # of material; results are divided by it
     level_name: str = ""  # in the method's table of levels, if it has no concentration of its own
     specimen: str = ""  # runs that share one are technical replicates
-    parent: str = ""  # the run that a spike, duplicate or addition was made from
+    parent: RunName = ""  # the run that a spike, duplicate or addition was made from
     injected_at: str = ""  # ISO 8601, if the sheet overrides the run's own time
     unlabelled: bool = False  # it had no tracer, so any label in it is false
     time: float | None = None  # of labelling, in the user's own unit
     proposed: bool = False  # its type is a guess from its name
     timed: bool = False  # its order and day follow from the time of injection
     batch: str = ""  # each batch has its own curves and controls
-    repeat_of: str = ""  # an earlier injection of the same sample
+    repeat_of: RunName = ""  # an earlier injection of the same sample
     unread: tuple[tuple[str, str], ...] = ()  # each field that the sheet left unknown, and why
-    units: tuple[tuple[str, str], ...] = ()  # of the targets whose unit is not `unit`
+    units: tuple[tuple[TargetName, str], ...] = ()  # of the targets whose unit is not `unit`
 
     def at(self, level: "Level | None") -> "Sample":
         """With a level's concentrations, where it has none of its own."""
@@ -74,6 +77,26 @@ class Sample:
         """The unit of `level(target)`."""
         return dict(self.units).get(target, self.unit)
 
+    def as_repeat_of(self, first: "Sample") -> "Sample":
+        """A further injection is of the same material, so it takes over what it does not state."""
+        has_own_day = bool(self.day) and not self.timed
+        unread = (one for one in self.unread if not (one[0] == "amount" and first.amount))
+        return replace(
+            self,
+            day=self.day if has_own_day else first.day,
+            timed=self.timed if has_own_day else first.timed,
+            amount=self.amount or first.amount,
+            unit=self.unit or first.unit,
+            group=first.group,
+            specimen=first.specimen,
+            unread=tuple(unread),
+        )
+
+    @property
+    def has_unknown_factor(self) -> bool:
+        """Whether the sheet left something unread that its concentrations are scaled by."""
+        return any(field in ("dilution", "amount", "row") for field, _ in self.unread)
+
     def level(self, target: str) -> float | None:
         return dict(self.by_target).get(target, self.concentration)
 
@@ -87,15 +110,28 @@ class Sample:
         return level / self.dilution if (level := self.level(target)) else level
 
 
+def first_injections(samples: Mapping[str, Sample]) -> dict[str, str]:
+    """For each run that repeats another of its type, the run that the repeats began with."""
+    firsts = {}
+    for run in (run for run, sample in samples.items() if sample.repeat_of):
+        chain = [run]
+        while (earlier := samples[chain[-1]].repeat_of) in samples and earlier not in chain:
+            chain.append(earlier)
+        is_circle = samples[chain[-1]].repeat_of in chain
+        if len(chain) > 1 and not is_circle and len({samples[one].type for one in chain}) == 1:
+            firsts[run] = chain[-1]
+    return firsts
+
+
 @dataclass(frozen=True)
 class Level:
     """What the standards or QCs of one name hold."""
 
     name: str
     concentration: float | None = None
-    by_target: tuple[tuple[str, float], ...] = ()
+    by_target: tuple[tuple[TargetName, float], ...] = ()
     unit: str = ""
-    units: tuple[tuple[str, str], ...] = ()  # of the targets whose unit is not `unit`
+    units: tuple[tuple[TargetName, str], ...] = ()  # of the targets whose unit is not `unit`
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """Many spectra as columns, so that a library of any size is read without a loop."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -46,14 +45,6 @@ class SpectrumTable:
         self._columns = {
             mass: (rows[a:b], heights[a:b]) for mass, (a, b) in enumerate(pairwise(starts)) if a < b
         }
-
-    def sums(self, masses: Ints) -> Floats:
-        """Of each mass's share, over all spectra."""
-        return np.array([self._sums.get(mass, 0.0) for mass in masses.tolist()])
-
-    @cached_property
-    def _sums(self) -> dict[int, float]:
-        return {mass: float(shares.sum()) for mass, (_, shares) in self._columns.items()}
 
     def shares(self, rows: Ints, masses: Ints) -> Floats:
         """[mass, row], of each spectrum's base peak. `rows` ascend."""

@@ -5,131 +5,171 @@ from collections.abc import Mapping
 from dataclasses import replace
 from statistics import fmean
 
-from simat_gui.core.model.messages import counted, listed
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Amount, Calibration, Curve, Point
-from simat_gui.core.model.sample import Sample
-from simat_gui.core.model.target import CurveModel, Target, Weighting
+from simat_gui.core.model import amount as flag
+from simat_gui.core.model.amount import Amount
+from simat_gui.core.model.calibration import Calibration, Curve, Point, StoredCalibration
+from simat_gui.core.model.freshness import curve_basis
+from simat_gui.core.model.messages import listed
+from simat_gui.core.model.target import Target
 from simat_gui.core.quantitation.curves import NoCurveError, fit_curve
-from simat_gui.core.quantitation.responses import response_basis
-from simat_gui.core.quantitation.stored_curves import stored_curve
+from simat_gui.core.quantitation.measured import Measured
+from simat_gui.core.quantitation.responses import response_in_words
+from simat_gui.core.quantitation.units import distinct_units, stated_units
 
-EXCLUDED = "excluded by hand"
 # Until someone has accepted the peak, these keep a standard out of the curve.
 _SPOILING = {"quantifier_interfered", "clipped", "cut", "shared_peak"}
+# Levels of a curve are at least twofold apart, so responses within this factor are of one level.
+_ONE_LEVEL = 2.0
 
 
-def own_calibration(
-    project: Project,
-    target: Target,
-    amounts: Mapping[str, Amount],
-    peaks: Mapping[str, Peak],
-    units: list[str],
+def borrows_a_curve(target: Target) -> bool:
+    return bool(target.curve_of or target.relative_response)
+
+
+def calibration_of(
+    measured: Measured, amounts: Mapping[str, Amount], lender: Calibration | None
 ) -> Calibration:
-    calibration = _calibrate(project, target, amounts, peaks, project.samples)
-    calibration = replace(
-        calibration,
-        basis=response_basis(
-            target, project.settings.quantitation, bool(project.method.cluster(target))
-        ),
+    """`lender` is the calibration of the target whose curve this one uses, if any."""
+    method, target, sequence = measured.method, measured.target, measured.sequence
+    stored = method.calibration if measured.uses_stored_calibration else None
+    stored_units = (
+        [c.unit or stored.unit for c in stored.curves if c.target == target.name] if stored else []
     )
-    if project.batch.uses_stored_calibration and project.method.calibration:
-        calibration = stored_curve(project.method.calibration, calibration)
-    if target.name in project.method.internal_standards:
-        return replace(calibration, points=(), curve=None, message="It is an internal standard.")
+    units = distinct_units([*stored_units, *stated_units(sequence, target.name)])
+    empty = Calibration(
+        target.name,
+        target.curve_model or measured.settings.curve_model,
+        target.weighting or measured.settings.weighting,
+        points=(),
+        curve=None,
+        message="",
+        basis=response_in_words(method, target),
+        made_from=curve_basis(method, target),
+        batch=sequence.batch,
+        unit=units[0] if len(units) == 1 else "",
+    )
+    if measured.is_internal_standard:
+        return replace(empty, message="It is an internal standard.")
+    if borrows_a_curve(target):
+        return _borrowed(measured, empty, lender)
+    calibration = (
+        _from_the_method(stored, empty) if stored else _from_the_standards(measured, amounts, empty)
+    )
     if len(units) > 1:
         message = f"The standards and QCs are in different units: {listed(units)}."
-        return replace(calibration, curve=None, message=message)
-    return calibration
+        return replace(calibration, message=message)
+    return calibration if calibration.message else _with_curve(calibration, target)
 
 
-def borrowed_calibration(
-    project: Project, target: Target, known: Mapping[str, Calibration]
-) -> Calibration:
-    """Another target's curve, or a fixed response against the internal standard."""
-    own, factor = (
-        replace(known[target.name], points=(), curve=None),
-        target.relative_response or 1.0,
+def _from_the_method(stored: StoredCalibration, own: Calibration) -> Calibration:
+    """The stored standards. They are never mixed with those of the batch."""
+    known = next((one for one in stored.curves if one.target == own.target), None)
+    if known is None:
+        return replace(own, message="The stored calibration has no curve for it.")
+    if known.made_from != own.made_from:
+        message = f"The stored calibration is for {known.basis}, not {own.basis}."
+        return replace(own, message=message)
+    return replace(
+        own, points=known.points, verifications=known.verifications, stored_on=stored.date
     )
-    if not target.curve_of:
-        standard = project.target(target.internal_standard)
-        if not (standard and standard.spiked and project.settings.quantitation.internal_standards):
-            message = (
-                "A relative response needs another target's curve, or a spiked internal standard."
-            )
-            return replace(own, message=message)
-        curve = Curve(0.0, factor / standard.spiked, 0.0, math.nan, 0.0, 0.0, 0.0, math.inf)
-        borrowed = f"It responds {factor:g} times as much as {standard.name}."
-        return replace(own, curve=curve, message="", borrowed=borrowed)
-    lender, other = project.target(target.curve_of), known.get(target.curve_of)
-    if not (lender and other and other.curve) or lender.curve_of or lender.relative_response:
-        return replace(own, message=f"{target.curve_of} has no curve of its own to lend.")
-    if lender.internal_standard != target.internal_standard:
-        return replace(own, message=f"{lender.name} has another internal standard.")
-    lent = other.curve
-    curve = replace(
-        lent, intercept=factor * lent.intercept, slope=factor * lent.slope,
-        curvature=factor * lent.curvature, variance=(),  # the error of the assumption is unknown
-    )  # fmt: skip
-    borrowed = f"It uses the curve of {lender.name}" + f", times {factor:g}" * (factor != 1) + "."
-    return replace(other, target=target.name, points=(), curve=curve, borrowed=borrowed)
 
 
-def _fitted(used: list[Point], target: Target, model: CurveModel, weighting: Weighting) -> Curve:
+def _from_the_standards(
+    measured: Measured, amounts: Mapping[str, Amount], own: Calibration
+) -> Calibration:
+    sequence, name, points = measured.sequence, measured.target.name, []
+    for run, amount in amounts.items():
+        sample = sequence.samples[run]
+        if sample.type == "standard" and (level := sample.injected(name)):
+            unreviewed = bool({flag.PEAK_UNREVIEWED, flag.STANDARD_UNREVIEWED} & set(amount.flags))
+            why = _why_left_out(measured, run, amount)
+            counts = run not in sequence.replaced
+            points.append(Point(run, level, amount.response, why, None, unreviewed, counts))
+    points += [
+        Point(run, level, None, "its run has no results", counts=False)
+        for run, sample in sequence.missing.items()
+        if points and (level := sample.injected(name))
+    ]
+    return replace(own, points=tuple(sorted(points, key=lambda point: (point.level, point.run))))
+
+
+def _why_left_out(measured: Measured, run: str, amount: Amount) -> str:
+    if later := measured.sequence.replaced.get(run):
+        return f"injected again as {later}"
+    if run in measured.excluded:
+        reason = measured.excluded[run]
+        return f"excluded by hand: {reason}" if reason else "excluded by hand"
+    unread = {field for field, _ in measured.sequence.samples[run].unread}
+    if unread & {"dilution", "concentration", "row"}:
+        return "its row of the sample sheet could not be read"
+    if amount.response is None:
+        return amount.flags[-1].text
+    peak = measured.peaks[run]
+    spoiling = [one.code for one in peak.flags if one.code in _SPOILING and peak.status == "review"]
+    return f"{spoiling[0].replace('_', ' ')}, and not reviewed" if spoiling else ""
+
+
+def _with_curve(calibration: Calibration, target: Target) -> Calibration:
+    if not calibration.points:
+        return replace(calibration, message="No run is a standard with a concentration.")
+    if target.role == "surrogate":
+        calibration = _at_its_spiked_level(calibration, target)
+    try:
+        curve = _fitted(calibration, target)
+    except NoCurveError as error:
+        return replace(calibration, message=str(error))
+    points = []
+    for point in calibration.points:
+        level = None if point.response is None else curve.level(point.response)
+        accuracy_pct = None if level is None else 100 * level / point.level
+        points.append(replace(point, accuracy_pct=accuracy_pct))
+    return replace(calibration, points=tuple(points), curve=curve)
+
+
+def _at_its_spiked_level(calibration: Calibration, surrogate: Target) -> Calibration:
+    """A surrogate whose response does not follow the standards' levels was spiked alike in all."""
+    levels = [point.level for point in calibration.used]
+    found = [point.response or 0.0 for point in calibration.used]
+    if not (surrogate.spiked and found) or max(levels) < _ONE_LEVEL**2 * min(levels):
+        return calibration
+    if max(found) > _ONE_LEVEL * min(found):
+        return calibration
+    points = (replace(point, level=surrogate.spiked) for point in calibration.points)
+    return replace(calibration, points=tuple(points))
+
+
+def _fitted(calibration: Calibration, target: Target) -> Curve:
     """A surrogate is often at one level in every standard, and then has its mean response there."""
-    levels, found = [p.level for p in used], [p.response or 0.0 for p in used]
+    levels = [point.level for point in calibration.used]
+    found = [point.response or 0.0 for point in calibration.used]
     if target.role == "surrogate" and len(set(levels)) == 1 and fmean(found) > 0:
         return Curve(0.0, fmean(found) / levels[0], 0.0, 0.0, 0.0, 0.0, 0.0, 2 * levels[0])
-    return fit_curve(levels, found, model, weighting)
+    return fit_curve(levels, found, calibration.model, calibration.weighting)
 
 
-def _calibrate(
-    project: Project,
-    target: Target,
-    amounts: Mapping[str, Amount],
-    peaks: Mapping[str, Peak],
-    samples: Mapping[str, Sample],
-) -> Calibration:
-    settings = project.settings.quantitation
-    model, weighting = (
-        target.curve_model or settings.curve_model,
-        target.weighting or settings.weighting,
+def _borrowed(measured: Measured, own: Calibration, lent: Calibration | None) -> Calibration:
+    """Another target's curve, or a fixed response against the internal standard."""
+    method, target = measured.method, measured.target
+    factor = target.relative_response or 1.0
+    if not target.curve_of:
+        standard = method.standard_of(target)
+        if not (standard and standard.spiked):
+            needs = "another target's curve, or a spiked internal standard"
+            return replace(own, message=f"A relative response needs {needs}.")
+        curve = Curve(0.0, factor / standard.spiked, 0.0, math.nan, 0.0, 0.0, 0.0, math.inf)
+        borrowed = f"It responds {factor:g} times as much as {standard.name}."
+        return replace(own, curve=curve, borrowed=borrowed)
+    if not (lent and lent.curve):
+        return replace(own, message=f"{target.curve_of} has no curve of its own to lend.")
+    if method.standard_name(method.targets_by_name[lent.target]) != method.standard_name(target):
+        return replace(own, message=f"{lent.target} has another internal standard.")
+    curve = replace(
+        lent.curve,
+        intercept=factor * lent.curve.intercept,
+        slope=factor * lent.curve.slope,
+        curvature=factor * lent.curve.curvature,
+        variance=(),  # the error of the assumption is unknown
     )
-    points = sorted(
-        (
-            Point(run, level, amount.response, _why_left_out(project, peaks[run], amount))
-            for run, amount in amounts.items()
-            if samples[run].type == "standard" and (level := samples[run].injected(target.name))
-        ),
-        key=lambda point: (point.level, point.run),
-    )
-    used = [point for point in points if not point.left_out]
-    try:
-        if not points:
-            raise NoCurveError("No run is a standard with a concentration.")
-        curve = _fitted(used, target, model, weighting)
-    except NoCurveError as error:
-        return Calibration(target.name, model, weighting, tuple(points), None, str(error))
-    for index, point in enumerate(points):
-        if point.response is not None and (level := curve.level(point.response)) is not None:
-            points[index] = replace(point, accuracy_pct=100 * level / point.level)
-    judged = [p for p in points if not p.left_out and p.level >= curve.loq] or used
-    off = sum(abs((p.accuracy_pct or 0) - 100) > settings.accuracy_pct for p in judged)
-    doubts = []
-    if off > len(judged) / 4 and not project.method.rules:  # which judge for themselves
-        doubts.append(f"{off} of {len(judged)} standards are over {settings.accuracy_pct:g} % off.")
-    if unreviewed := sum(peaks[p.run].status == "review" for p in used if p.level >= curve.loq):
-        doubts.append(f"It rests on {counted(unreviewed, 'peak')} not yet reviewed.")
-    return Calibration(target.name, model, weighting, tuple(points), curve, " ".join(doubts))
-
-
-def _why_left_out(project: Project, peak: Peak, amount: Amount) -> str:
-    if peak.cell in project.batch.excluded_points:
-        return EXCLUDED
-    if amount.response is None:
-        return amount.flags[-1]
-    spoiling = [
-        flag.code for flag in peak.flags if flag.code in _SPOILING and peak.status == "review"
-    ]
-    return f"{spoiling[0].replace('_', ' ')}, and not reviewed" if spoiling else ""
+    scaled = "" if factor == 1 else f", times {factor:g}"
+    borrowed = f"It uses the curve of {lent.target}{scaled}."
+    return replace(lent, target=target.name, points=(), curve=curve, borrowed=borrowed)

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.quantities import Curve
+from simat_gui.core.model.calibration import Curve
 from simat_gui.core.model.target import CurveModel, Weighting
 
 # The powers of the level that each model has. One more level than that leaves a residual.
 _POWERS = {"linear": (0, 1), "through_zero": (1,), "quadratic": (0, 1, 2), "response_factor": (1,)}
 _WEIGHT_POWERS = {"1": 0, "1/x": 1, "1/x2": 2}
+_LEVELS_FOR_LOD = 3  # the scatter grows with the level, so only the lowest ones show the noise
 
 
 class NoCurveError(Exception):
@@ -44,8 +45,9 @@ def fit_curve(
         raise NoCurveError("The response does not rise with the level over the whole range.")
     residual = y - design @ fitted
     r2 = 1 - weight @ residual**2 / (weight @ (y - np.average(y, weights=weight)) ** 2 or np.inf)
-    low = residual[x <= distinct[:3].max()]
-    noise = float(np.sqrt(low @ low / (len(low) - 1)) / slopes[0])
+    # Each parameter of the fit takes one degree of freedom from the residuals.
+    low = residual[x <= distinct[: max(_LEVELS_FOR_LOD, len(powers) + 1)].max()]
+    noise = float(np.sqrt(low @ low / (len(low) - len(powers))) / slopes[0])
     return Curve(
         intercept,
         slope,

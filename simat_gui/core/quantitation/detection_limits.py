@@ -49,13 +49,19 @@ def detection_limits(project: Project, quantities: Quantities) -> list[Detection
     """Empty unless the batch has runs of the type mdl. A blank's result may be negative here."""
 
     def results(target: str, kind: str) -> list[float | None]:
-        curve, found = quantities.calibrations[target].curve, []
-        for run, sample in project.samples.items():
-            if curve and sample.type == kind and (amount := quantities.amounts.get((run, target))):
-                level = None if amount.response is None else curve.level(amount.response)
-                found.append(level and level * sample.factor)
+        found = []
+        for run in (run for run, sample in project.samples.items() if sample.type == kind):
+            calibration = quantities.calibration_for(run, target)
+            amount = quantities.amounts.get((run, target))
+            if amount and calibration and calibration.curve:
+                level = (
+                    None if amount.response is None else calibration.curve.level(amount.response)
+                )
+                found.append(level and level * project.samples[run].factor)
         return found
 
+    if not any(sample.type == "mdl" for sample in project.samples.values()):
+        return []
     return [
         detection_limit(target, spikes, results(target, "blank"))
         for target in quantities.calibrations

@@ -9,6 +9,7 @@ import numpy as np
 from simat_gui.core.model.groups import Comparison, Group, Specimen
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.sample import first_injections
 from simat_gui.core.model.target import Target
 
 _CONTROLS = "control", "ctrl", "untreated", "vehicle", "wt"
@@ -19,8 +20,9 @@ def group_layout(project: Project) -> _Layout:
     """The control first."""
     groups: dict[str, dict[object, list[str]]] = {}
     measured = set(project.results.runs if project.results else ())
+    repeats = first_injections(project.samples)
     for run, sample in project.samples.items():
-        if sample.type == "sample" and sample.group and run in measured:
+        if sample.type == "sample" and sample.group and run in measured and run not in repeats:
             groups.setdefault(sample.group, {}).setdefault(sample.specimen or (run,), []).append(
                 run
             )
@@ -30,16 +32,15 @@ def group_layout(project: Project) -> _Layout:
 
 
 def compare_groups(project: Project, quantities: Quantities) -> list[Comparison]:
-    """Empty unless there are two groups. The p values are adjusted over all the targets."""
+    """Empty unless there are two groups. The p values are adjusted over the analytes."""
     if len(layout := group_layout(project)) < 2:
         return []
     from scipy.stats import false_discovery_control  # slow to import
 
-    standards = project.method.internal_standards
     found = [
         _tested(_comparison(project, quantities, target, layout))
         for target in project.targets
-        if target.name in quantities.calibrations and target.name not in standards
+        if target.name in quantities.analytes
     ]
     p_values = [one.p_value for one in found if one.p_value is not None]
     adjusted = iter(np.atleast_1d(false_discovery_control(p_values)).tolist())
@@ -52,8 +53,11 @@ def _comparison(
     has_curve, results = quantities.calibrations[target.name].curve is not None, project.curated
     as_ratio = target.internal_standard and project.settings.quantitation.internal_standards
 
-    def value(run: str) -> float | None:
+    def value(first_injection: str) -> float | None:
+        run = quantities.reported_from(first_injection, target.name)
         amount, sample = quantities.amounts.get((run, target.name)), project.samples[run]
+        if sample.has_unknown_factor:
+            return None
         if amount is None or amount.response is None or has_curve:
             return amount.concentration if amount else None
         return amount.response * sample.dilution / (sample.amount or 1)
@@ -65,7 +69,8 @@ def _comparison(
     groups = []
     for name, specimens in layout.items():
         runs = [run for own in specimens for run in own]
-        peaks = (results.peak(run, target.name) for run in runs) if results else ()
+        reported = (quantities.reported_from(run, target.name) for run in runs)
+        peaks = (results.peak(run, target.name) for run in reported) if results else ()
         doubtful = sum(peak.status == "review" for peak in peaks if peak)
         absent = sum(value(run) is None for run in runs)
         groups.append(Group(name, tuple(map(specimen, specimens)), absent, doubtful))
@@ -74,11 +79,11 @@ def _comparison(
 
 
 def _tested(comparison: Comparison) -> Comparison:
-    """Among the groups that have two values or more."""
+    """Among the groups that have two values or more. The control must be one of them."""
     from scipy.stats import f_oneway, ttest_ind
 
     samples = [group.values for group in comparison.groups if len(group.values) > 1]
-    if len(samples) < 2 or not any(map(np.ptp, samples)):
+    if len(samples) < 2 or len(comparison.groups[0].values) < 2 or not any(map(np.ptp, samples)):
         return comparison
     with warnings.catch_warnings(action="ignore"):  # of a group whose values are all the same
         if len(samples) == 2:

@@ -1,63 +1,81 @@
-"""A target's response in each run: its area, after the corrections that the settings ask for."""
+"""A target's response in each run: its area, over that of its internal standard."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import replace
-from statistics import fmean, median
+from statistics import median
 
+from msgspec import structs
+
+from simat_gui.core.model import amount as flag
+from simat_gui.core.model.amount import Amount, AmountFlag
+from simat_gui.core.model.batch import needs_review
+from simat_gui.core.model.method import Method
 from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.quantities import Amount
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.sample import Sample
-from simat_gui.core.model.settings import QuantSettings
 from simat_gui.core.model.target import Target
+from simat_gui.core.quantitation.measured import Measured
+from simat_gui.core.quantitation.sequence import RunSequence
 
 
-def responses(
-    results: Results, target: Target, samples: Mapping[str, Sample], settings: QuantSettings
-) -> dict[str, Amount]:
-    """By run. In order: internal standard, blank, the day's median."""
-    standard = target.internal_standard if settings.internal_standards else ""
-    peaks = [peak for peak in results.of_target(target.name) if peak.run in samples]
-    amounts = {peak.run: _response(peak, standard, results) for peak in peaks}
-    if standard and (target.pure_ratio or target.label_ratio):
+def responses(measured: Measured) -> dict[str, Amount]:
+    """By run, in the order of injection."""
+    target, has_standard = measured.target, bool(measured.method.standard_name(measured.target))
+    amounts = {}
+    for run in measured.sequence.order:
+        if peak := measured.peaks.get(run):
+            amounts[run] = _own_response(peak)
+            if has_standard:
+                amounts[run] = _over_standard(amounts[run], measured.standard_peaks.get(run))
+    if has_standard and (target.pure_ratio or target.label_ratio):
         amounts = {run: _isotope_diluted(amount, target) for run, amount in amounts.items()}
-    if settings.subtract_blanks:
-        blanks = [
-            amounts[peak.run].response or 0.0
-            for peak in peaks
-            if samples[peak.run].type == "blank"
-            if peak.status == "absent" or amounts[peak.run].response is not None
-        ]
-        for run, amount in amounts.items():
-            if amount.response is not None and samples[run].type != "blank":
-                flags = amount.flags + ("no blank to subtract",) * (not blanks)
-                amounts[run] = replace(
-                    amount, response=amount.response - fmean(blanks or [0]), flags=flags
-                )
-    return _levelled_by_day(amounts, samples) if settings.normalise_days else amounts
+    if scales_by_day(measured.method):
+        return _scaled_by_day(amounts, measured.sequence)
+    return amounts
 
 
-def _pool(peak: Peak) -> float | None:
+def scales_by_day(method: Method) -> bool:
+    """Never under a regulation: a sample's result must not depend on the other samples."""
+    return method.settings.quantitation.normalise_days and not method.is_regulated
+
+
+def area_of(peak: Peak | None) -> float | None:
     """A traced target's is its corrected total, which does not change with its label."""
-    return (peak.label.total_area if peak.label else None) if peak.is_cluster else peak.area
+    if peak is None:
+        return None
+    if peak.is_cluster:
+        return peak.label.total_area if peak.label else None
+    return peak.area
 
 
-def _response(peak: Peak, standard_name: str, results: Results) -> Amount:
+def _is_clipped(peak: Peak) -> bool:
+    return any(one.code == "clipped" for one in peak.flags)
+
+
+def _own_response(peak: Peak) -> Amount:
+    flags: list[AmountFlag] = []
+    if peak.flags or peak.status == "review":
+        if needs_review(peak):
+            flags.append(flag.PEAK_UNREVIEWED)
+        if _is_clipped(peak):
+            flags.append(flag.PEAK_CLIPPED)
     if peak.area is None:
-        return Amount(None, flags=(peak.status.replace("_", " "),), edit=peak.edit)
-    flags = ["peak needs review"] * (peak.status == "review")
-    flags += ["peak is clipped"] * any(flag.code == "clipped" for flag in peak.flags)
-    if (area := _pool(peak)) is None:
-        return Amount(None, flags=(*flags, "an isotopologue is missing"), edit=peak.edit)
-    if not standard_name or standard_name == peak.target:
-        return Amount(area, flags=tuple(flags), edit=peak.edit)
-    standard = results.peak(peak.run, standard_name)
-    if standard is None or not (standard_area := _pool(standard)):
-        return Amount(None, flags=(*flags, "no internal standard peak"), edit=peak.edit)
-    flags += ["internal standard needs review"] * (standard.status == "review")
-    edits = peak.edit, standard.edit and f"internal standard {standard.edit}"
-    return Amount(area / standard_area, flags=tuple(flags), edit="; ".join(filter(None, edits)))
+        flags.append(flag.ABSENT if peak.status == "absent" else flag.NOT_MONITORED)
+    elif area_of(peak) is None:
+        flags.append(flag.ISOTOPOLOGUE_MISSING)
+    return Amount(area_of(peak), flags=tuple(flags), edit=peak.edit)
+
+
+def _over_standard(amount: Amount, standard: Peak | None) -> Amount:
+    if standard is None or not (standard_area := area_of(standard)):
+        return Amount(None, flags=(*amount.flags, flag.NO_STANDARD), edit=amount.edit)
+    if amount.response is None:
+        return amount
+    flags, edit = amount.flags, amount.edit
+    if standard.status == "review":
+        flags = *flags, flag.STANDARD_UNREVIEWED
+    if standard.flags and _is_clipped(standard):
+        flags = *flags, flag.STANDARD_CLIPPED
+    if standard.manual:
+        edit = "; ".join(filter(None, (edit, f"internal standard {standard.edit}")))
+    return Amount(amount.response / standard_area, flags=flags, edit=edit)
 
 
 def relative_response(mixed: float, pure: float | None, label: float) -> float:
@@ -70,41 +88,45 @@ def _isotope_diluted(amount: Amount, target: Target) -> Amount:
     if amount.response is None:
         return amount
     if target.pure_ratio and amount.response >= target.pure_ratio:
-        return replace(amount, response=None, flags=(*amount.flags, "too little label to correct"))
+        return structs.replace(amount, response=None, flags=(*amount.flags, flag.TOO_LITTLE_LABEL))
     response = relative_response(amount.response, target.pure_ratio, target.label_ratio or 0)
-    return replace(amount, response=response)
+    return structs.replace(amount, response=response)
 
 
-def _levelled_by_day(
-    amounts: dict[str, Amount], samples: Mapping[str, Sample]
-) -> dict[str, Amount]:
+def _scaled_by_day(amounts: dict[str, Amount], sequence: RunSequence) -> dict[str, Amount]:
     """As TargetSearch does, but scaled back to the overall median so that the unit stays."""
     days = defaultdict(list)
-    for run, amount in amounts.items():
-        if samples[run].type in ("sample", "qc") and (amount.response or 0) > 0:
-            days[samples[run].day].append(amount.response or 0.0)
+    for run in sequence.runs("sample", "qc"):
+        if run in amounts and (response := amounts[run].response) and response > 0:
+            days[sequence.samples[run].day].append(response)
     overall = median([response for day in days.values() for response in day] or [1.0])
     factors = {day: overall / median(values) for day, values in days.items()}
 
-    def levelled(run: str, amount: Amount) -> Amount:
-        if amount.response is None:
+    def scaled(run: str, amount: Amount) -> Amount:
+        factor = factors.get(sequence.samples[run].day)
+        if amount.response is None or len(factors) < 2:
             return amount
-        if samples[run].day not in factors:
-            return replace(amount, flags=(*amount.flags, "its day has no samples to normalise by"))
-        return replace(amount, response=amount.response * factors[samples[run].day])
+        if factor is None:
+            return structs.replace(amount, flags=(*amount.flags, flag.DAY_NOT_SCALED))
+        flags = *amount.flags, flag.SCALED_BY_DAY
+        return structs.replace(amount, response=amount.response * factor, flags=flags)
 
-    return {run: levelled(run, amount) for run, amount in amounts.items()}
+    return {run: scaled(run, amount) for run, amount in amounts.items()}
 
 
-def response_basis(target: Target, settings: QuantSettings, traced: bool) -> str:
-    """In words, what a response is. A curve holds only for responses of its own kind."""
-    standard = target.internal_standard if settings.internal_standards else ""
-    return (
-        f"m/z {next(iter(target.masses), '')}"
-        + f" and {target.labelled_atoms} isotopologues" * traced
-        + f" over {standard}" * bool(standard)
-        + f", by isotope ratios {target.pure_ratio} and {target.label_ratio}"
-        * bool(target.pure_ratio or target.label_ratio)
-        + ", less the blanks" * settings.subtract_blanks
-        + ", scaled by day" * settings.normalise_days
-    )
+def response_in_words(method: Method, target: Target) -> str:
+    """Such as "m/z 202 over Chrysene-d12 (m/z 240)"."""
+    words = _ion_in_words(method, target)
+    if standard := method.standard_of(target):
+        spiked = f", spiked at {standard.spiked:g}" if standard.spiked else ""
+        words += f" over {standard.name} ({_ion_in_words(method, standard)}{spiked})"
+    if target.pure_ratio or target.label_ratio:
+        words += f", by isotope ratios {target.pure_ratio} and {target.label_ratio}"
+    return f"{words}, scaled by day" if scales_by_day(method) else words
+
+
+def _ion_in_words(method: Method, target: Target) -> str:
+    words = f"m/z {next(iter(target.masses), '')}"
+    if method.cluster(target):
+        words += f" and {target.labelled_atoms} isotopologues"
+    return f"{words} over {target.span_min:g} min" if target.span_min else words

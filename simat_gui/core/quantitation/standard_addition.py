@@ -1,45 +1,79 @@
 """A sample's concentration from portions of it to which the target was added."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
-from simat_gui.core.model.quantities import Amount
+from simat_gui.core.model import amount as flag
+from simat_gui.core.model.amount import Amount
 from simat_gui.core.model.sample import Sample
+from simat_gui.core.quantitation.sequence import RunSequence
 
 _FEWEST_LEVELS = 3  # with the sample itself; fewer say nothing of the line's straightness
+# These are about the standards' curve, which an addition does not use.
+_OF_THE_CURVE = {
+    flag.ABSENT, flag.NO_CURVE, flag.BORROWED_CURVE, flag.ABOVE_RANGE, flag.BELOW_LOWEST,
+    flag.BELOW_LOQ, flag.BELOW_LOD, flag.LIMIT_RAISED,
+}  # fmt: skip
 
 
 def by_standard_addition(
-    target: str, amounts: Mapping[str, Amount], samples: Mapping[str, Sample]
+    target: str, amounts: Mapping[str, Amount], sequence: RunSequence
 ) -> dict[str, Amount]:
     """For each sample that has additions: where the line through their responses meets zero."""
-    added: dict[str, list[tuple[float, Amount]]] = {}
-    for run, sample in samples.items():
-        if sample.type == "addition" and run in amounts and (level := sample.level(target)):
-            added.setdefault(sample.parent, []).append((level, amounts[run]))
+    portions: dict[str, list[tuple[Sample, Amount]]] = {}
+    for run in sequence.runs("addition"):
+        if run in amounts and sequence.samples[run].level(target):
+            portions.setdefault(sequence.parent_of(run), []).append(
+                (sequence.samples[run], amounts[run])
+            )
     return {
-        run: _extrapolated([(0.0, amounts[run]), *own], samples[run].factor)
-        for run, own in added.items()
+        run: _extrapolated(target, sequence.samples[run], amounts[run], own)
+        for run, own in portions.items()
         if run in amounts and amounts[run].response is not None
+        if not sequence.samples[run].has_unknown_factor
     }
 
 
-def _extrapolated(points: list[tuple[float, Amount]], factor: float) -> Amount:
+def _points(
+    target: str, parent: Sample, own: Amount, portions: list[tuple[Sample, Amount]]
+) -> list[tuple[float, float]]:
+    """The added level and the response of each portion, as they would be in the sample's vial.
+
+    A portion that states a dilution was spiked first and diluted afterwards. One that states none
+    was spiked as it was injected.
+    """
+    points = [(0.0, own.response or 0.0)]
+    for portion, amount in portions:
+        if amount.response is not None and not portion.has_unknown_factor:
+            scale = 1.0 if portion.dilution == 1 else portion.dilution / parent.dilution
+            points.append((scale * (portion.injected(target) or 0.0), scale * amount.response))
+    return points
+
+
+def _extrapolated(
+    target: str, parent: Sample, own: Amount, portions: list[tuple[Sample, Amount]]
+) -> Amount:
     from scipy.special import stdtrit
 
-    own = points[0][1]
-    x, y = np.array([(level, a.response) for level, a in points if a.response is not None]).T
+    x, y = np.array(_points(target, parent, own, portions)).T
     slope, intercept = np.polyfit(x, y, 1) if len(set(x)) >= _FEWEST_LEVELS else (0, 0)
     if slope <= 0 or intercept <= 0:
-        return replace(own, flags=(*own.flags, "the standard additions give no rising line"))
+        return structs.replace(own, flags=(*own.flags, flag.ADDITION_FAILED))
     scatter = np.sqrt(((y - intercept - slope * x) ** 2).sum() / (len(x) - 2))
     error = scatter / slope * np.sqrt(1 / len(x) + (y.mean() / slope) ** 2 / (len(x) * x.var()))
-    flags = dict.fromkeys(flag for _, amount in points for flag in amount.flags if flag != "absent")
-    return replace(
+    level, interval = float(intercept / slope), float(stdtrit(len(x) - 2, 0.975) * error)
+    of_all = (one for amount in (own, *(a for _, a in portions)) for one in amount.flags)
+    flags = [one for one in dict.fromkeys(of_all) if one not in _OF_THE_CURVE]
+    if interval >= level:  # the line cannot tell the sample from one that holds nothing
+        flags.append(flag.BELOW_LOQ)
+    concentration = level * parent.factor
+    return structs.replace(
         own,
-        concentration=float(intercept / slope * factor),
-        uncertainty=float(stdtrit(len(x) - 2, 0.975) * error * factor),
-        flags=(*flags, "by standard addition"),
+        concentration=concentration,
+        uncertainty=interval * parent.factor,
+        flags=(*flags, flag.BY_ADDITION),
+        is_below_limit=concentration < (own.reporting_limit or 0.0),
+        level=level,
     )

@@ -3,49 +3,28 @@
 from dataclasses import replace
 from datetime import date
 
+from simat_gui.core.model.calibration import StoredCalibration
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Calibration, Midpoint, Quantities, StoredCalibration
+from simat_gui.core.model.quantities import Quantities
 
 
 def to_store(project: Project, quantities: Quantities) -> StoredCalibration | None:
-    """The batch's own curves, or else those that its method came with."""
-    own = tuple(
-        c for c in quantities.calibrations.values() if c.curve and c.points and not c.stored_on
+    """The batch's own curves with their history. Of several batches, those of the last."""
+    batches = [one.batch for one in quantities.all_calibrations if one.points]
+    parts = [part for part in quantities.parts if part.calibration.batch in batches[-1:]]
+    curves = tuple(
+        replace(part.calibration, batch="")
+        for part in parts
+        if part.calibration.curve and part.calibration.points
     )
-    if not own:
-        return project.method.calibration
-    injected = (run.injected[:10] for run in project.runs if run.sample.type == "standard")
+    if not curves:
+        return None
+    standards = {point.run for curve in curves for point in curve.points}
+    injected = max(run.injected[:10] for run in project.runs if run.name in standards)
+    units = {curve.unit for curve in curves}
     return StoredCalibration(
-        max(injected) or date.today().isoformat(), quantities.unit, own, midpoints(project)
+        injected or date.today().isoformat(),
+        units.pop() if len(units) == 1 else "",
+        curves,
+        tuple(part.midpoint for part in parts if part.midpoint),
     )
-
-
-def midpoints(project: Project) -> tuple[Midpoint, ...]:
-    """The peaks of the middle standard; of two in the middle, the higher."""
-    if project.batch.uses_stored_calibration and project.method.calibration:
-        return project.method.calibration.midpoints
-    results, by_level = project.curated, {}
-    for run, sample in project.samples.items():
-        if sample.type == "standard" and results and run in results.runs:
-            by_level[sum(sample.injected(target.name) or 0 for target in project.targets)] = run
-    if not (levels := sorted(filter(None, by_level))) or results is None:
-        return ()
-    return tuple(
-        Midpoint(
-            peak.target,
-            peak.area,
-            peak.rt_min,
-            tuple((i.mz, i.ratio) for i in peak.ions[1:] if i.ratio),
-        )
-        for peak in results.of_run(by_level[levels[len(levels) // 2]])
-        if peak.area and peak.rt_min
-    )
-
-
-def stored_curve(stored: StoredCalibration, own: Calibration) -> Calibration:
-    """In the place of a target's `own`. The two are never mixed in one batch."""
-    known = next((one for one in stored.curves if one.target == own.target), None)
-    if known is not None and known.basis == own.basis:
-        return replace(known, stored_on=stored.date)
-    why = f"is for {known.basis}, not {own.basis}" if known else "has no curve for it"
-    return replace(own, points=(), curve=None, message=f"The stored calibration {why}.")

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
+from simat_gui.core.model import amount as flag
+from simat_gui.core.model.amount import Amount, AmountFlag, Qualifier
+from simat_gui.core.model.check_kinds import NOT_MADE
 from simat_gui.core.model.messages import listed
-from simat_gui.core.model.peak import Cell
-from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Amount
+from simat_gui.core.model.target import Target
+from simat_gui.core.quantitation.units import distinct_units
 
 _SHARES = {
     "zero": (0.0, "zero"),
@@ -14,38 +16,39 @@ _SHARES = {
 }
 
 
-def sums_of(project: Project, amounts: Mapping[Cell, Amount]) -> dict[Cell, Amount]:
+def parts_of_sums(targets: Sequence[Target]) -> dict[str, list[str]]:
     parts: dict[str, list[str]] = {}
-    for target in project.targets:
+    for target in targets:
         for name in target.sums:
             parts.setdefault(name, []).append(target.name)
-    rule = project.settings.quantitation.absent_parts
-    return {
-        (run, name): _sum(own, [amounts.get((run, part), Amount(None)) for part in own], rule)
-        for run in (project.results.runs if project.results else ())
-        for name, own in parts.items()
-    }
+    return parts
 
 
-def _sum(names: Sequence[str], parts: Sequence[Amount], rule: str) -> Amount:
-    """A part that could not be measured leaves the sum without a value."""
-    unknown = [
-        name
-        for name, part in zip(names, parts, strict=True)
-        if part.concentration is None and not part.is_below_limit
-    ]
-    if unknown:
-        return Amount(None, flags=(f"no result for {listed(unknown)}",))
-    (share, words), below = _SHARES[rule], [part for part in parts if part.is_below_limit]
-    present = [part for part in parts if not part.is_below_limit]
-    total = sum(part.concentration or 0 for part in present)
-    total += share * sum(part.reporting_limit or 0 for part in below)
-    flags = list(dict.fromkeys(flag for part in present for flag in part.flags))
-    flags += [f"{len(below)} of {len(parts)} parts under the limit count as {words}"] * bool(below)
+def total(parts: Mapping[str, Amount], absent_parts: str) -> Amount:
+    """A sum carries the letters of all its parts. One without a result leaves it without one."""
+    qualifiers = tuple(dict.fromkeys(one for part in parts.values() for one in part.qualifiers))
+    units = distinct_units([part.unit for part in parts.values()])
+    if unknown := [name for name, part in parts.items() if not part.has_result]:
+        lacking = AmountFlag("part_missing", f"no result for {listed(unknown)}")
+        return Amount(None, flags=(lacking,), qualifiers=qualifiers)
+    if len(units) > 1:
+        why = Qualifier(NOT_MADE, f"The parts of the sum are in different units: {listed(units)}.")
+        return Amount(None, qualifiers=(*qualifiers, why))
+    below = [part for part in parts.values() if part.is_below_limit]
+    present = [part for part in parts.values() if not part.is_below_limit]
+    share, words = _SHARES[absent_parts]
+    limits = sum(part.reporting_limit or 0 for part in below)
+    concentration = sum(part.concentration or 0 for part in present) + share * limits
+    flags = list(dict.fromkeys(one for part in present for one in part.flags))
+    if below:
+        text = f"{len(below)} of {len(parts)} parts under the limit count as {words}"
+        flags.append(AmountFlag("parts_below_limit", text))
     return Amount(
         None,
-        total or None,
-        (*flags, *["absent"] * (not total)),
-        reporting_limit=None if total else sum(part.reporting_limit or 0 for part in parts),
-        qualifiers=tuple(dict.fromkeys(one for part in parts for one in part.qualifiers)),
+        concentration or None,
+        tuple(flags) if concentration else (*flags, flag.ABSENT),
+        reporting_limit=None if concentration else limits,
+        is_below_limit=not concentration,
+        unit=units[0] if units else "",
+        qualifiers=qualifiers,
     )

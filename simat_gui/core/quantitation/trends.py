@@ -8,7 +8,8 @@ import numpy as np
 from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.quantities import Quantities
-from simat_gui.core.quantitation.quality import injection_order
+from simat_gui.core.model.renaming import identity
+from simat_gui.core.quantitation.sequence import runs_in_order
 
 MEASURES = {
     "area": "Area",
@@ -31,13 +32,16 @@ class TrendPoint:
     values: dict[str, float | None]  # by the keys of `MEASURES`
 
 
+def name_in(project: Project, known_as: str, name: str) -> str:
+    """What a batch calls the target of this identity, or else of this name."""
+    return next((t.name for t in project.targets if identity(t) == known_as), name)
+
+
 def trend(batch: str, project: Project, quantities: Quantities, target: str) -> list[TrendPoint]:
     """In order of injection. An absent peak has no values, but an absent QC has 0 % accuracy."""
     injected = {run.name: run.injected for run in project.runs}
-    runs, points = injection_order(project.samples), []
-    if all(injected.values()) and all(s.order is None for s in project.samples.values()):
-        runs.sort(key=injected.__getitem__)
-    for run in runs:
+    points = []
+    for run in runs_in_order(project):
         if project.curated and (peak := project.curated.peak(run, target)):
             sample, amount = project.samples[run], quantities.amounts.get(peak.cell)
             found = 0.0 if peak.status == "absent" else amount.concentration if amount else None

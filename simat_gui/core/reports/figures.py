@@ -15,9 +15,9 @@ from reportlab.platypus import Flowable
 
 from simat_gui.core.formats.writing import replacing
 from simat_gui.core.model.arrays import Floats
+from simat_gui.core.model.calibration import Calibration
 from simat_gui.core.model.palette import COLOURS, STATUS_WORDS
 from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.quantities import Calibration
 from simat_gui.core.model.run import RunEntry
 from simat_gui.core.reports import pdf
 from simat_gui.core.reports.fonts import for_a_plot
@@ -74,7 +74,7 @@ def eic_figure(peak: Peak, shading: Shading | None, simulated: bool) -> Figure:
     return figure
 
 
-def curves_figure(calibrations: Sequence[Calibration], unit: str) -> Figure:
+def curves_figure(calibrations: Sequence[Calibration]) -> Figure:
     """Three across, 2 inches a row. A point that is left out is a cross."""
     rows = -(-len(calibrations) // 3)
     figure = Figure((7, 2 * rows), dpi=170)
@@ -100,8 +100,8 @@ def curves_figure(calibrations: Sequence[Calibration], unit: str) -> Figure:
                 levels, [curve.response(level) for level in levels], color="0.3", linewidth=0.8
             )
             axes.text(0.04, 0.88, f"r\u00b2 {curve.r2:.4f}", transform=axes.transAxes, fontsize=7)
-        legible(axes.set_title(calibration.target, fontsize=8, loc="right"), most_letters=32)
-        legible(axes.set_xlabel(unit or "concentration", fontsize=7, labelpad=1))
+        legible(axes.set_title(calibration.title, fontsize=8, loc="right"), most_letters=32)
+        legible(axes.set_xlabel(calibration.unit or "concentration", fontsize=7, labelpad=1))
         axes.set_ylabel("response", fontsize=7, labelpad=1)
         axes.tick_params(labelsize=6)
         axes.yaxis.get_offset_text().set_fontsize(6)

@@ -26,6 +26,9 @@ from simat_gui.core.formats.writing import write_bytes
 from simat_gui.core.reports import fonts
 
 MOST_ROWS = 1500  # of one table; the workbook has them all
+# A table's row must fit on a page. The workbook has the whole text.
+_LONGEST_WORD, _LONGEST_TITLE, _LONGEST_CELL = 120, 150, 600
+_LONG_WORD = re.compile(rf"\S{{{_LONGEST_WORD + 1},}}")
 MARGIN = 16 * mm
 WIDTH = A4[0] - 2 * MARGIN - 12  # the frame keeps 6 points of padding each side
 pdfmetrics.registerFont(TTFont("Text", str(fonts.REGULAR)))
@@ -64,6 +67,7 @@ def _font_of(letter: str) -> str | None:
 
 
 def _paragraph(text: str, style: ParagraphStyle) -> Paragraph:
+    text = _LONG_WORD.sub(lambda word: f"{word[0][:_LONGEST_WORD]}\u2026", text)
     if text.isascii():
         return Paragraph(escape(text), style)
     parts = []
@@ -73,12 +77,16 @@ def _paragraph(text: str, style: ParagraphStyle) -> Paragraph:
     return Paragraph("".join(parts), style)
 
 
+def _cut(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[:most]}\u2026"
+
+
 def title(text: str) -> Flowable:
-    return _paragraph(text, _TITLE)
+    return _paragraph(_cut(text, _LONGEST_TITLE), _TITLE)
 
 
 def heading(text: str) -> Flowable:
-    return _paragraph(text, _HEADING)
+    return _paragraph(_cut(text, _LONGEST_TITLE), _HEADING)
 
 
 def body(text: str) -> Flowable:
@@ -93,8 +101,8 @@ def table(
     header: Sequence[str], rows: Sequence[Sequence[str]], shares: Sequence[float]
 ) -> Flowable:
     """`shares` are the relative column widths."""
-    cells = [[_paragraph(text, _COLUMN) for text in header]]
-    cells += [[_paragraph(text, _CELL) for text in row] for row in rows]
+    cells = [[_paragraph(_cut(text, _LONGEST_TITLE), _COLUMN) for text in header]]
+    cells += [[_paragraph(_cut(text, _LONGEST_CELL), _CELL) for text in row] for row in rows]
     style = TableStyle([
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("LINEBELOW", (0, 0), (-1, 0), 0.7, colors.black),

@@ -122,22 +122,14 @@ def areas_table(results: Results) -> Table:
     return Table(["target", *results.runs], rows, marks)
 
 
-def manual_table(results: Results) -> Table:
-    """Which cells of the tables that have a column a run were set by hand."""
+def manual_table(results: Results, decisions: Sequence[tuple[tuple[str, str], str, str]]) -> Table:
+    """Each decision is its run and target, its kind, and its reason."""
     rows = [
-        (
-            peak.run,
-            peak.target,
-            peak.status,
-            peak.integration,
-            significant(peak.area),
-            peak.comment,
-            peak.edit,
-        )
-        for peak in results.peaks
-        if peak.manual
+        (*cell, peak.status, peak.integration, significant(peak.area), peak.comment, kind, reason)
+        for cell, kind, reason in decisions
+        if (peak := results.peak(*cell))
     ]
-    return Table(("run", "target", "status", "integration", "area", "comment", "edit"), rows)
+    return Table("run target status integration area comment edit reason".split(), rows)
 
 
 def findings_table(findings: Sequence[Finding]) -> Table:

@@ -3,87 +3,106 @@
 from datetime import datetime
 from pathlib import Path
 
+from reportlab.platypus import Flowable
+
+from simat_gui.core.model.amount import Amount, to_figures
+from simat_gui.core.model.check_kinds import LETTERS
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Amount, Quantities, to_figures
-from simat_gui.core.model.run import RunEntry
+from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.quantitation.responses import scales_by_day
 from simat_gui.core.reports import pdf
-from simat_gui.core.reports.quantity_tables import amounts_in, unit_of
 
-LETTERS = (
-    "< means under the reporting limit. Letters mark a failed check: C calibration, V its verification,"
-    " I internal standard, N identification, B blank, S surrogate, L control sample, M matrix spike,"
-    " P precision. X is a check that could not be made, E a result above the range, and J an estimate."
+KEY_TO_LETTERS = "< means under the reporting limit. The letters are " + (
+    "; ".join(f"{letter}, {meaning}" for letter, meaning in LETTERS.items()) + "."
 )
-_ESTIMATED = {
-    "below the lowest standard", "below LOQ", "below LOD", "doubtful curve", "peak is clipped",
-    "not from its own standards", "peak needs review", "internal standard needs review",
-    "internal standard out of limits",
-}  # fmt: skip
 
 
-def own_flags(amount: Amount) -> list[str]:
-    """Without the sentences of failed checks."""
-    sentences = {sentence for _, sentence in amount.qualifiers}
-    return [flag for flag in amount.flags if flag not in sentences]
-
-
-def letters_of(amount: Amount) -> str:
-    estimated = not amount.is_below_limit and not _ESTIMATED.isdisjoint(amount.flags)
-    estimated |= "internal standard out of limits" in amount.flags  # so a < may be wrong too
-    return f"{amount.letters}{' E' * ('above the range' in amount.flags)}{' J' * estimated}".strip()
+def corrections_in_words(project: Project) -> str:
+    """What was done to the results besides reading them from the curve."""
+    done = []
+    if project.settings.quantitation.subtract_blanks:
+        done.append("The method blank was subtracted.")
+    if scales_by_day(project.method):
+        done.append("The results of each day were scaled to the same median.")
+    return " ".join(done)
 
 
 def write_sample_report(
-    path: Path, project: Project, quantities: Quantities, run: RunEntry, notes: list[str]
+    path: Path, project: Project, quantities: Quantities, sample: str, notes: list[str]
 ) -> None:
     """`notes` stand under the title: who reviewed it, and any warning."""
-    method, sample = project.method, project.samples[run.name]
-    figures, unit = project.settings.quantitation.significant_figures, unit_of(quantities, sample)
-    hidden = method.internal_standards | {t.name for t in project.targets if t.role == "surrogate"}
-    amounts = [(name, a) for name, a in amounts_in(quantities, run.name) if name not in hidden]
-    facts = {
-        "Laboratory": method.laboratory,
-        "Injected": run.injected.replace("T", " ")[:16],
-        "Dilution": f"{sample.dilution:g}",
-        "Amount": f"{sample.amount:g}" if sample.amount else "",
-        "Judged by": method.rules.title if method.rules else "",
-        "Issued": f"{datetime.now():%Y-%m-%d}",
-    }
-    rows = [
-        (
-            name,
-            a.reported(figures) or "no result",
-            to_figures(a.uncertainty, 2) if a.uncertainty and not a.is_below_limit else "",
-            to_figures(a.reporting_limit, figures) if a.reporting_limit else "",
-            letters_of(a),
-            "" if a.is_below_limit else "; ".join(filter(None, (*own_flags(a), a.edit))),
-        )
-        for name, a in amounts
-    ]
-    header = (
-        "Compound",
-        f"Result ({unit})" if unit else "Result",
-        "\u00b1",
-        "Reporting limit",
-        "Qualifiers",
-        "Remark",
-    )
+    results, runs = quantities.results_of(sample), quantities.injections[sample]
     story = [
-        pdf.title(f"Results for {run.name}"),
-        *(pdf.body(f"{name}: {text}") for name, text in facts.items() if text),
+        pdf.title(f"Results for {sample}"),
+        *(pdf.body(f"{name}: {text}") for name, text in _facts(project, quantities, runs) if text),
         *map(pdf.body, notes),
-        *pdf.section("Results", header, (5, 2.6, 1.6, 2.6, 2.2, 5), rows),
-        pdf.small(f"\u00b1 is the 95 % interval from the calibration curve alone. {LETTERS}"),
+        *_results(project, results, has_repeats=len(runs) > 1),
+        pdf.small(
+            f"\u00b1 is the 95 % interval from the calibration curve alone. {KEY_TO_LETTERS}"
+        ),
     ]
     recoveries = [
-        (check.target, check.value_text or "no result", check.limit_text)
+        (check.target, check.run, check.value_text or "no result", check.limit_text)
         for check in quantities.checks
-        if check.code == "surrogate" and check.run == run.name
+        if check.code == "surrogate" and check.run in runs
     ]
     if recoveries:
-        story += pdf.section(
-            "Surrogates", ("Compound", "Recovery", "Limits (%)"), (2, 1, 1), recoveries
-        )
-    if told := sorted({one for _, amount in amounts for one in amount.qualifiers}):
+        header = "Compound", "Injection", "Recovery", "Limits (%)"
+        story += pdf.section("Surrogates", header, (2, 2, 1, 1), recoveries)
+    if told := sorted({one for *_, amount in results for one in amount.qualifiers}):
         story += pdf.section("Qualifiers", ("Letter", "Reason"), (1, 11), told)
     pdf.write_pdf(path, "Sample report", story, project.simulated)
+
+
+def _facts(
+    project: Project, quantities: Quantities, runs: tuple[str, ...]
+) -> list[tuple[str, str]]:
+    facts = [("Laboratory", project.method.laboratory)]
+    for run in (run for run in project.runs if run.name in runs):
+        sample, injected = project.samples[run.name], run.injected.replace("T", " ")[:16]
+        dilution = "not known" if sample.has_unknown_factor else f"{sample.dilution:g}"
+        if len(runs) > 1:
+            facts.append((f"Injection {run.name}", f"{injected} dilution {dilution}".strip()))
+        else:
+            facts += [("Injected", injected), ("Dilution", dilution)]
+    amount, stored = project.samples[runs[0]].amount, project.method.calibration
+    is_stored = stored and project.batch.uses_stored_calibration
+    return [
+        *facts,
+        ("Amount", f"{amount:g}" if amount else ""),
+        (
+            "Calibration",
+            f"stored with the method, from {stored.date}" if stored and is_stored else "",
+        ),
+        ("Corrections", corrections_in_words(project)),
+        ("Judged by", quantities.rules_title),
+        ("Issued", f"{datetime.now():%Y-%m-%d}"),
+    ]
+
+
+def _results(
+    project: Project, results: list[tuple[str, str, Amount]], has_repeats: bool
+) -> list[Flowable]:
+    figures = project.settings.quantitation.significant_figures
+    by_hand = dict(project.batch.chosen_injections)
+    rows = []
+    for name, run, amount in results:
+        remarks = [] if amount.is_below_limit else [flag.text for flag in amount.flags]
+        if amount.edit and (amount.edit != "accepted" or not amount.is_below_limit):
+            remarks.append(amount.edit)
+        if has_repeats and run:
+            remarks.insert(
+                0, f"from {run}, chosen by hand" if (run, name) in by_hand else f"from {run}"
+            )
+        is_a_number = amount.uncertainty and not amount.is_below_limit
+        rows.append((
+            name,
+            amount.reported(figures) or "no result",
+            to_figures(amount.uncertainty or 0, 2) if is_a_number else "",
+            amount.unit,
+            to_figures(amount.reporting_limit, figures) if amount.reporting_limit else "",
+            amount.letters,
+            "; ".join(remarks),
+        ))  # fmt: skip
+    header = "Compound", "Result", "\u00b1", "Unit", "Reporting limit", "Qualifiers", "Remark"
+    return pdf.section("Results", header, (5, 2, 1.6, 2, 2.3, 2.3, 5), rows)

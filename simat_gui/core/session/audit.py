@@ -3,16 +3,15 @@
 The two projects are compared field by field, so that no kind of edit can be missed.
 """
 
-import hashlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-import msgspec
 import numpy as np
 
 from simat_gui.core.model.arrays import ArrayValue
+from simat_gui.core.model.fingerprints import fingerprint, without
 from simat_gui.core.model.library import Compound
 from simat_gui.core.model.messages import counted, listed
 from simat_gui.core.model.method import KeptTable
@@ -20,11 +19,13 @@ from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.profile import Profile
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.reference import Reference, TimeScale
+from simat_gui.core.model.renaming import identity
 from simat_gui.core.model.results import Results
 from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.model.run import Run, RunEntry
+from simat_gui.core.model.sample import Sample
 from simat_gui.core.model.spectrum import Spectrum, mz_text
-from simat_gui.core.model.target import Ion
+from simat_gui.core.model.target import Ion, Target
 
 _Change = tuple[str, str, str]  # what, before, after
 _WHOLE = (
@@ -69,7 +70,7 @@ class _Comparison:
     def of_fields(self, path: str, old: Any, new: Any) -> Iterator[_Change]:
         for name in (field.name for field in fields(old)):
             before, after = getattr(old, name), getattr(new, name)
-            if before is after:
+            if before is after or name == "uid":
                 continue
             if name == "manual_peaks":
                 yield from self._of_edits(before, after, isinstance(old, Profile))
@@ -108,12 +109,12 @@ class _Comparison:
         elif gone or added:
             yield what, _names(gone), _names(added)
         for key in (key for key in was if key in now):
-            yield from self._of_values(inner, key, was[key], now[key])
-        if (
-            not (gone or added)
-            and (order := [list(map(_key, s)) for s in (old, new)])[0] != order[1]
-        ):
-            yield f"order of {what}", ", ".join(order[0]), ", ".join(order[1])
+            yield from self._of_values(inner, _title(key, now[key]), was[key], now[key])
+        if not (gone or added) and list(map(_key, old)) != list(map(_key, new)):
+            before, after = (
+                ", ".join(_title(_key(one), one) for one in side) for side in (old, new)
+            )
+            yield f"order of {what}", before, after
 
     def _of_edits(
         self, old: Sequence[Peak], new: Sequence[Peak], profile: bool
@@ -136,11 +137,17 @@ def _has_parts(value: Any) -> bool:
 
 def _key(item: Any) -> str:
     """What an item of a list is known by; empty if it has no name."""
+    if isinstance(item, Target):
+        return identity(item)
     if isinstance(item, MarkerTime):
         return f"{item.marker} in {item.run}"
     if isinstance(item, tuple) and isinstance(cell := item[0], tuple):  # a comment
         return f"on {cell[1]} in {cell[0]}"
     return item.target if isinstance(item, Reference) else str(getattr(item, "name", ""))
+
+
+def _title(key: str, item: Any) -> str:
+    return item.name if isinstance(item, Target) else key
 
 
 def _by_key(items: Sequence[Any]) -> dict[str, Any]:
@@ -166,14 +173,7 @@ def _told_apart(old: Any, new: Any) -> tuple[str, str]:
 
 
 def _checksum(value: Any) -> str:
-    def plain(other: Any) -> Any:
-        return (
-            hashlib.sha256(other.tobytes()).hexdigest()
-            if isinstance(other, np.ndarray)
-            else repr(other)
-        )
-
-    return hashlib.sha256(msgspec.json.encode(value, enc_hook=plain)).hexdigest()[:8]
+    return fingerprint(value)[:8]
 
 
 def _text(value: Any) -> str:
@@ -208,19 +208,31 @@ def _text(value: Any) -> str:
             return f"{counted(len(value.anchors), 'anchor')}, shift {value.shift_s:g} s"
         case Profile():
             return f"{counted(len(value.hits), 'hit')} by {value.strategy}, {_text(value.results)}"
-        case RunEntry() | Run():
+        case RunEntry():
+            return f"{value.name} (SHA-256 {value.checksum[:12]}, {_text(value.sample)})"
+        case Run():
             return f"{value.name} (SHA-256 {value.checksum[:12]})"
+        case Sample():
+            return _stated(value) or "sample"
+        case Compound():
+            return value.name
         case MarkerTime():
             return "absent" if value.rt_min is None else f"{value.rt_min:.4f} min"
     if compounds := getattr(value, "compounds", None):
         return counted(len(compounds), "record")
-    if is_dataclass(value) and not _key(value):
-        return ", ".join(f"{f.name} {_text(getattr(value, f.name))}" for f in fields(value))
-    return _key(value) or str(value)
+    if not is_dataclass(value):
+        return str(value)
+    name, stated = getattr(value, "name", ""), _stated(value)
+    return f"{name} ({stated})" if name and stated else name or stated
+
+
+def _stated(value: Any) -> str:
+    """Each field that is not at its default, with its value."""
+    return ", ".join(f"{name} {_text(field)}" for name, field in without(value, {"name"}).items())
 
 
 def _peak(peak: Peak) -> str:
-    if peak.area is None or peak.start_min is None:
-        return peak.status + ", accepted" * (peak.edit == "accepted")
     told = f"{peak.status}, {peak.edit or 'automatic'}"
-    return f"{told}, area {peak.area:.7g}, {peak.start_min:.4f} to {peak.end_min:.4f} min"
+    if peak.area is not None and peak.start_min is not None:
+        told += f", area {peak.area:.7g}, {peak.start_min:.4f} to {peak.end_min:.4f} min"
+    return f"{told}, because: {peak.reason}" if peak.reason else told

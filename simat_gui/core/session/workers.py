@@ -74,7 +74,7 @@ def add_described_runs(project: Project, paths: Iterable[Path], report: Report) 
     with Cores(yielding=True) as cores:
         grown = cores.add_runs(project, paths, report)
     new = {run.name for run in grown.runs[len(project.runs) :]}
-    return with_awaited(describe_runs(grown, report, new)) if new else project
+    return with_awaited(describe_runs(grown, report, new), new) if new else project
 
 
 def quantify_on_all_cores(project: Project, report: Report) -> Project:

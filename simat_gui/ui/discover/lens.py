@@ -7,8 +7,10 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject
 
 from simat_gui.core.model.messages import Report
+from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.project import Project
 from simat_gui.core.session.session import Edit, Step
+from simat_gui.core.steps.batch.review_queue import review_queue
 from simat_gui.core.steps.profile.discovery import edit_profile
 from simat_gui.ui.shell.controller import Controller
 
@@ -22,6 +24,7 @@ class ProfileLens(Controller):
         QObject.__init__(self, whole)
         self.whole, self.session, self.pause = whole, whole.session, whole.pause
         self.target, self.run, self.cells = "", "", ()
+        self._queue = None, []
         whole.changed.connect(self._settle)
         self.said.connect(whole.said)
         self.noted.connect(whole.noted)
@@ -29,6 +32,15 @@ class ProfileLens(Controller):
     @property
     def project(self) -> Project:
         return self.whole.project.profile_batch
+
+    def quantities(self) -> None:
+        """A profile has no concentrations."""
+
+    @property
+    def queue(self) -> list[Peak]:
+        if (project := self.project) is not self._queue[0]:
+            self._queue = project, review_queue(project, None)
+        return self._queue[1]
 
     def apply(self, label: str, edit: Edit, comment: str = "") -> bool:
         return self.whole.apply(label, partial(edit_profile, edit=edit), comment)

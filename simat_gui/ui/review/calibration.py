@@ -6,11 +6,14 @@ from typing import get_args
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
 
+from simat_gui.core.checks.limits import rules_in_force
 from simat_gui.core.design.choice import promote
-from simat_gui.core.model.quantities import LIMITS_METHOD, Calibration, Quantities
+from simat_gui.core.model.calibration import LIMITS_METHOD, Calibration
+from simat_gui.core.model.quantities import Quantities
 from simat_gui.core.model.spectrum import mz_text, nominal
 from simat_gui.core.model.target import CurveModel, Weighting
 from simat_gui.core.quantitation.ion_response import FLATTENED, better_quantifier, ion_responses
+from simat_gui.core.reports.quantity_tables import curve_remark
 from simat_gui.core.steps.inputs.target_edits import replace_target
 from simat_gui.ui.review.curve_plot import draw_curve, draw_standards, logarithm
 from simat_gui.ui.shell.commands import Commands
@@ -94,10 +97,10 @@ class CalibrationPanel(ResultsPanel):
             "all", quantities, name, self.controller.run, self.logarithmic.isChecked()
         ):
             return
-        calibration = quantities.calibrations.get(name) or Calibration(
+        calibration = quantities.calibration_for(self.controller.run, name) or Calibration(
             name, "linear", "1", (), None, "It has not been measured yet."
         )
-        self.heading.setText(name)
+        self.heading.setText(calibration.title)
         for box, value in (
             (self.model, calibration.model),
             (self.weighting, calibration.weighting),
@@ -106,20 +109,19 @@ class CalibrationPanel(ResultsPanel):
                 box.setCurrentIndex(box.findData(value))
         self.weighting.setEnabled(calibration.model != "response_factor")
         numbers = ""
-        if calibration.borrowed:
-            numbers = f"{calibration.borrowed} "
-        elif c := calibration.curve:
+        if (c := calibration.curve) and not calibration.borrowed:
             square = f" {c.curvature:+.4g} x\u00b2" if c.curvature else ""
             numbers = (
                 f"y = {c.slope:.4g} x {c.intercept:+.4g}{square},  r\u00b2 {c.r2:.4f},  LOD {c.lod:.3g},"
-                f"  LOQ {c.loq:.3g} {quantities.unit},  {calibration.levels_used} levels.  "
+                f"  LOQ {c.loq:.3g} {calibration.unit},  {calibration.levels_used} levels.  "
             )
-        self.numbers.setText(numbers + calibration.message)
+        part = next((part for part in quantities.parts if part.calibration is calibration), None)
+        self.numbers.setText(numbers + (curve_remark(part) if part else calibration.message))
         for plot in (self.curve, self.residuals, self.responses):
             plot.wipe()
             plot.name_axis(
                 "bottom",
-                f"Concentration ({quantities.unit})" if quantities.unit else "Concentration",
+                f"Concentration ({calibration.unit})" if calibration.unit else "Concentration",
             )
             plot.show_all()
         self._draw_curve(calibration, quantities)
@@ -141,7 +143,9 @@ class CalibrationPanel(ResultsPanel):
             if p.accuracy_pct is not None
         ]
         draw_standards(self.residuals, self.controller, judged)
-        limit = self.controller.project.settings.quantitation.accuracy_pct
+        project = self.controller.project
+        refit = rules_in_force(project.method).limit("refit", calibration.target)
+        limit = (refit.high if refit else None) or project.settings.quantitation.accuracy_pct
         for level in (-limit, 0, limit):
             self.residuals.marker(level, GREY, DOTTED, angle=0)
         worst = max(

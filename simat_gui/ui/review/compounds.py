@@ -1,5 +1,6 @@
 """One compound on one screen: its state, its runs, its peak in each, and its curve."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -7,9 +8,10 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget
 
+from simat_gui.core.model.amount import Amount
 from simat_gui.core.model.palette import STATUS_WORDS
 from simat_gui.core.model.peak import Peak, Status
-from simat_gui.core.model.quantities import Amount, Quantities
+from simat_gui.core.model.quantities import Quantities
 from simat_gui.core.model.results import Results
 from simat_gui.core.model.run_names import short_names
 from simat_gui.core.model.sample import CONTROLS
@@ -37,12 +39,22 @@ class _Line:
     has_standard: bool
     accuracy_pct: float | None
     left_out: str
+    choice: str  # whether it is the one that is reported, of a sample's several injections
+
+
+def _choice(quantities: Quantities | None, peak: Peak) -> str:
+    sample = quantities.sample_of.get(peak.run, "") if quantities else ""
+    if not (quantities and (sample, peak.target) in quantities.chosen):
+        return ""
+    return "yes" if quantities.is_reported(peak.run, peak.target) else "no"
 
 
 def _state(line: _Line) -> str:
     peak = line.peak
     words = "not in curve" if line.left_out else peak.edit or STATUS_WORDS[peak.status]
-    return f"{sign_of(peak)} {words}"
+    if line.amount and line.amount.has_failed and peak.status == "found" and not line.left_out:
+        return f"fails {line.amount.letters}"
+    return f"{sign_of(peak)} {words} {line.amount.letters if line.amount else ''}".strip()
 
 
 def _ratios(line: _Line) -> str:
@@ -50,10 +62,6 @@ def _ratios(line: _Line) -> str:
         ion for ion in line.peak.ions[1:] if ion.ratio is not None and not line.peak.is_cluster
     )
     return " ".join(f"{100 * (ion.ratio or 0):.0f}{RATIO_SIGNS[ion.verdict]}" for ion in known)
-
-
-def _letters(line: _Line) -> str:
-    return line.amount.letters if line.amount else ""
 
 
 def _numeric(
@@ -90,7 +98,13 @@ _COLUMNS: list[Column[_Line]] = [
         "#.4g",
         "Concentration",
     ),
-    Column("Q", _letters, 3, tip="Qualifiers from failed checks; see Quality", needed=_letters),
+    Column(
+        "Reported",
+        lambda line: line.choice,
+        7,
+        tip="Of a sample's several injections",
+        needed=lambda line: line.choice,
+    ),
     _numeric(
         "Acc. %",
         lambda line: line.accuracy_pct,
@@ -105,6 +119,7 @@ class CompoundsPanel(ResultsPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self._results, self._with_findings, self._following = Results(()), set[str](), False
+        self._waiting = Counter[str]()
         self.targets: Table[str] = Table(
             [Column("Target", str), Column("State", self._summary, 13)], key=str
         )
@@ -135,7 +150,12 @@ class CompoundsPanel(ResultsPanel):
         self.body.addWidget(self.strip)
         self.addActions(commands.review.all)
         self.runs.addActions(
-            [*commands.review.all, commands.method.use_time, commands.method.make_reference]
+            [
+                *commands.review.all,
+                commands.method.use_time,
+                commands.method.make_reference,
+                commands.verdict.report_from_here,
+            ]
         )
         self.targets.addActions([commands.review.accept_target, commands.method.change_target])
         self.setFocusProxy(self.runs)
@@ -146,7 +166,7 @@ class CompoundsPanel(ResultsPanel):
 
     def _summary(self, name: str) -> str:
         tally = self._results.tally
-        if count := tally[name, "review"]:
+        if count := self._waiting[name]:
             return f"{STATUS_SIGNS['review']} {count} to review"
         if name in self._with_findings:
             return f"{STATUS_SIGNS['review']} see Queue"
@@ -167,7 +187,8 @@ class CompoundsPanel(ResultsPanel):
         quantities, name = controller.quantities(), controller.target
         found = controller.derived("findings", (project,), lambda _: findings(project))
         self._following = True
-        if self.differs("targets", results, found):
+        if self.differs("targets", results, found, controller.queue):
+            self._waiting = Counter(peak.target for peak in controller.queue)
             self._results = results
             self._with_findings = (
                 self._with_findings if found is None else {one.target for one in found}
@@ -182,7 +203,8 @@ class CompoundsPanel(ResultsPanel):
             "runs", results, name, quantities
         ):
             self.runs.set_rows(self._lines(name, quantities))
-        if quantities and self.differs("curve", quantities, name):
+        calibration = quantities.calibration_for(controller.run, name) if quantities else None
+        if quantities and self.differs("curve", quantities, name, calibration):
             self._draw_curve(name, quantities)
         elif quantities and name in quantities.calibrations:
             mark_run(self.curve, controller, quantities)
@@ -197,10 +219,9 @@ class CompoundsPanel(ResultsPanel):
         has_standard = bool(
             target and target.internal_standard and project.settings.quantitation.internal_standards
         )
-        calibration = quantities.calibrations.get(name) if quantities else None
-        left_out = (
-            {point.run: point.left_out for point in calibration.points} if calibration else {}
-        )
+        calibrations = quantities.all_calibrations if quantities else ()
+        own = (one for one in calibrations if one.target == name and not one.stored_on)
+        left_out = {point.run: point.left_out for one in own for point in one.points}
         lines = []
         for peak in self.strip.peaks.peaks:
             amount, sample = (
@@ -221,19 +242,20 @@ class CompoundsPanel(ResultsPanel):
                     has_standard,
                     accuracy,
                     left_out.get(peak.run, ""),
+                    _choice(quantities, peak),
                 )
             )
         return lines
 
     def _draw_curve(self, name: str, quantities: Quantities) -> None:
-        calibration = quantities.calibrations.get(name)
+        calibration = quantities.calibration_for(self.controller.run, name)
         self.curve.wipe()
         self._curve_pages.setCurrentIndex(not (calibration and calibration.points))
         if calibration:
             self.no_curve.setText(
                 calibration.borrowed or f"There is no curve. {calibration.message}"
             )
-            self.curve.name_axis("bottom", f"Concentration {quantities.unit}".strip())
+            self.curve.name_axis("bottom", f"Concentration {calibration.unit}".strip())
             self.curve.show_all()
             draw_curve(self.curve, self.controller, quantities, calibration)
 

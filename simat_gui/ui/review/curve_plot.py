@@ -6,7 +6,8 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.quantities import Calibration, Quantities
+from simat_gui.core.model.calibration import Calibration
+from simat_gui.core.model.quantities import Quantities
 from simat_gui.core.model.sample import CONTROLS, Sample
 from simat_gui.core.steps.batch import curation
 from simat_gui.ui.shell.controller import Controller
@@ -23,24 +24,26 @@ def logarithm(values: Any) -> Floats:
 
 
 def place_of(
-    run: str, sample: Sample, quantities: Quantities, target: str
+    run: str, sample: Sample, quantities: Quantities, calibration: Calibration
 ) -> tuple[float, float] | None:
     """A QC stands at its stated concentration, and a sample at the one that the curve gives."""
-    amount, curve = (
-        quantities.amounts.get((run, target)),
-        quantities.calibrations[target].curve,
-    )
-    if not (curve and amount and amount.response and amount.response > 0):
+    amount, curve = quantities.amounts.get((run, calibration.target)), calibration.curve
+    is_its_curve = calibration.batch in ("", sample.batch)
+    if not (curve and is_its_curve and amount and amount.level and amount.response):
         return None
-    level = sample.injected(target) if sample.type in ("standard", *CONTROLS) else None
-    level = level or curve.level(amount.response) or 0
-    return (level, amount.response) if 0 < level < _FURTHEST_SAMPLE * curve.highest else None
+    stated = sample.injected(calibration.target) if sample.type in ("standard", *CONTROLS) else None
+    level = stated or amount.level
+    return (
+        (level, curve.response(amount.level)) if level < _FURTHEST_SAMPLE * curve.highest else None
+    )
 
 
 def mark_run(plot: Plot, controller: Controller, quantities: Quantities, log: bool = False) -> None:
     """Put a star on the chosen run, or move it there."""
     sample = controller.project.samples.get(controller.run, Sample())
-    points = [at] if (at := place_of(controller.run, sample, quantities, controller.target)) else []
+    calibration = quantities.calibration_for(controller.run, controller.target)
+    place = calibration and place_of(controller.run, sample, quantities, calibration)
+    points = [place] if place else []
     across, up = (logarithm if log else np.asarray)(np.reshape(points, (-1, 2))).T
     if _STAR in plot.key:
         plot.key[_STAR].setData(across, up)
@@ -55,7 +58,7 @@ def draw_curve(
     calibration: Calibration,
     log: bool = False,
 ) -> None:
-    scale, name = logarithm if log else np.asarray, calibration.target
+    scale = logarithm if log else np.asarray
     if (curve := calibration.curve) and calibration.points:
         levels = np.geomspace(curve.lowest / 2, curve.highest * 1.05, 80)
         plot.line(scale(levels), scale([curve.response(level) for level in levels]), ink())
@@ -64,7 +67,7 @@ def draw_curve(
             (CONTROLS, "QCs", colour(2), "s", 8),
         ):
             runs = (run for run in controller.project.samples.items() if run[1].type in kind)
-            if points := [at for run in runs if (at := place_of(*run, quantities, name))]:
+            if points := [at for run in runs if (at := place_of(*run, quantities, calibration))]:
                 across, up = scale(points).T
                 plot.dots(across, up, hue, symbol, title, size)
         mark_run(plot, controller, quantities, log)

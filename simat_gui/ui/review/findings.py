@@ -10,6 +10,8 @@ from simat_gui.ui.widgets.tables import Column, Table
 
 _MOST_ROWS = 5
 _TITLES: dict[FindingCode, str] = {
+    "out_of_date": "The results are out of date",
+    "several_series": "Standards of several days share one curve",
     "method_shift": "All peaks have moved from their listed times",
     "other_method": "The method does not fit this run",
     "empty_run": "Nearly nothing was found in this run",
@@ -30,6 +32,7 @@ _BUTTONS: dict[Remedy, str] = {
     "mark_blank": "Mark as blank",
     "edit_target": "Change the target\u2026",
     "remove_run": "Remove the run",
+    "split_batches": "Give each its own curve",
     "look": "Show its peaks",
 }
 

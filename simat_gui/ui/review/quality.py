@@ -1,12 +1,13 @@
 """Quality control: the checks, the internal standards over the sequence, and a PCA."""
 
-from simat_gui.core.model.checks import Check, checks_summary
-from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.checks import Check
 from simat_gui.core.model.run_names import short_names
-from simat_gui.ui.review.verdict import Verdict
+from simat_gui.core.model.verdict import checks_summary
+from simat_gui.core.quantitation.components import Components, principal_components
+from simat_gui.ui.review.verdict import VerdictView
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import ResultsPanel
-from simat_gui.ui.widgets.controls import button, label, row, split, tick
+from simat_gui.ui.widgets.controls import label, row, split, tick
 from simat_gui.ui.widgets.looks import GREY, colour
 from simat_gui.ui.widgets.plots import DOTTED, SYMBOLS, Plot
 from simat_gui.ui.widgets.tables import Column, Table, tooltip
@@ -38,18 +39,16 @@ class QualityPanel(ResultsPanel):
                 Column("Limit", lambda c: c.limit_text, 8),
                 Column("Remark", lambda c: c.remark, 22, needed=lambda c: c.remark),
             ],
-            key=lambda c: (c.kind, c.target, c.where),
+            key=lambda c: (c.key, c.target, c.where, c.batch, c.remark),
         )
-        self.verdict = Verdict(commands)
+        self.verdict = VerdictView(commands)
         self.standards = Plot("Injection", "Internal standard (% off median)")
         self.components = Plot("PC 1", "PC 2")
-        self._limits = button(commands.settings_action("Limits\u2026", "quantitation"))
         self._plots = split((self.standards, 1), (self.components, 1), across=True)
         self.body.addWidget(
             row(
                 self.heading,
                 self.failed_only,
-                self._limits,
                 commands.batch.rules,
             )
         )
@@ -59,39 +58,37 @@ class QualityPanel(ResultsPanel):
         self.table.picked.connect(self._show_check)
 
     def refresh(self) -> None:
-        quantities = self.controller.quantities()
-        if quantities is None or not self.differs("all", quantities, self.failed_only.isChecked()):
+        controller, project = self.controller, self.controller.project
+        if (quantities := controller.quantities()) is None:
             return
-        checks = sorted(
-            quantities.checks,
-            key=lambda c: (
-                not c.stands,
-                0 if c.rule else -abs(c.value_pct or 0) / (c.limit_pct or 1),
+        if (verdict := controller.verdict()) and self.differs("verdict", verdict):
+            self.verdict.show_verdict(*verdict)
+        components = controller.derived(
+            "components",
+            (quantities,),
+            lambda _: principal_components(
+                quantities.amounts, quantities.analytes, project.samples
             ),
         )
-        failed = [check for check in checks if check.stands]
-        self.table.set_rows(failed if self.failed_only.isChecked() else checks)
+        if self.differs("components", components):
+            self._draw_components(components)
+        if not self.differs("checks", quantities, self.failed_only.isChecked()):
+            return
+        failed = [check for check in quantities.standing if check.is_failure]
+        others = () if self.failed_only.isChecked() else quantities.checks
+        self.table.set_rows([*failed, *(check for check in others if not check.stands)])
         none = "Mark blanks and QCs in the Runs panel to get checks"
-        project = self.controller.project
-        summary = checks_summary(checks) if checks else none
-        self.heading.setText("Verdict" if project.method.rules else summary)
-        self.verdict.show_checks(project, quantities.checks)
-        for widget in (self._plots, self._limits):
-            widget.setVisible(project.method.rules is None)
-        self._draw_standards(
-            [
-                check
-                for check in quantities.checks
-                if check.kind == "internal standard" and check.value_pct is not None
-            ]
-        )
-        self._draw_components(quantities)
+        self.heading.setText(checks_summary(quantities.checks) if quantities.checks else none)
+        self._plots.setVisible(not project.method.is_regulated)
+        drifts = (check for check in quantities.checks if check.key == "istd_drift")
+        self._draw_standards([check for check in drifts if check.value_pct is not None])
 
     def _show_check(self, check: Check) -> None:
-        is_run = any(run.name == check.where for run in self.controller.project.runs)
-        self.controller.select(check.target or None, check.where if is_run else None)
-        if check.rule and check.target:
-            self.controller.wanted.emit("Peak" if is_run else "Calibration")
+        self.controller.select(check.target or None, check.run or None)
+        if check.target:
+            self.controller.wanted.emit("Peak" if check.run else "Calibration")
+        elif check.key == "sheet":
+            self.controller.wanted.emit("Runs")
 
     def _draw_standards(self, checks: list[Check]) -> None:
         plot = self.standards
@@ -114,8 +111,8 @@ class QualityPanel(ResultsPanel):
             reach = 1.3 * max(limit, *(abs(check.value_pct or 0) for check in checks))
             plot.view.setYRange(-reach, reach)
 
-    def _draw_components(self, quantities: Quantities) -> None:
-        plot, found = self.components, quantities.components
+    def _draw_components(self, found: Components | None) -> None:
+        plot = self.components
         plot.wipe()
         plot.setVisible(found is not None)
         if found is None:

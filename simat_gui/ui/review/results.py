@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import get_args
 
-from PySide6.QtCore import QItemSelectionModel, Qt, QTimer
+from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QHeaderView, QLineEdit
 
 from simat_gui.core.model.palette import STATUS_WORDS
@@ -74,7 +74,8 @@ class ResultsGridPanel(ResultsPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self.view = ResultsGrid()
-        self.shown = choice({name: name for name in ALWAYS}, "What the cells show", self.invalidate)
+        self.shown = choice({name: name for name in ALWAYS}, "What the cells show", self._choose)
+        self._has_chosen = False
         states = {
             "All peaks": "",
             **{w.capitalize(): s for s, w in STATUS_WORDS.items()},
@@ -107,6 +108,10 @@ class ResultsGridPanel(ResultsPanel):
         self.view.selectionModel().selectionChanged.connect(self._share_selection)
         self.view.selectionModel().currentChanged.connect(self._share_selection)
 
+    def _choose(self) -> None:
+        self._has_chosen = True
+        self.invalidate()
+
     def _offer_label(self, atoms: int) -> None:
         if self.differs("atoms", atoms):
             while self.shown.count() > len(ALWAYS):
@@ -125,9 +130,14 @@ class ResultsGridPanel(ResultsPanel):
         self._offer_label(
             max((len(project.method.cluster(t)) - 1 for t in project.targets), default=0)
         )
-        quantities = (
-            self.controller.quantities() if self.shown.currentData() == CONCENTRATION else None
-        )
+        if not self._has_chosen and (ready := self.controller.quantities()):
+            has_curves = any(calibration.curve for calibration in ready.all_calibrations)
+            with QSignalBlocker(self.shown):
+                self.shown.setCurrentText(CONCENTRATION if has_curves else ALWAYS[0])
+        # The last ones stay while an edit is worked out, so that the letters do not flicker.
+        quantities = self.controller.quantities()
+        if quantities is None and self.shown.currentData() != CONCENTRATION:
+            quantities = grid.quantities
         options = (
             self.shown.currentData(),
             self.state.currentData(),
@@ -167,8 +177,11 @@ class ResultsGridPanel(ResultsPanel):
                 f"{STATUS_SIGNS[s]} {counts[s]:,} {words}" for s, words in STATUS_WORDS.items()
             ]
             parts += [f"{2 * ACCEPTED_SIGN} accepted", f"{MANUAL_SIGN} changed by hand"]
-            unit = f"   {quantities.unit}; * has a flag" if quantities else ""
-            self.legend.setText("   ".join(parts) + unit)
+            parts += ["A letter is a failed check; point at it to read why"]
+            if quantities and self.shown.currentData() == CONCENTRATION:
+                units = {calibration.unit for calibration in quantities.all_calibrations}
+                parts += [", ".join(sorted(units - {""}))]
+            self.legend.setText("   ".join(parts))
         self._follow_selection(moved)
         self._following = False
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt
 
+from simat_gui.core.model.amount import Amount
 from simat_gui.core.model.palette import STATUS_WORDS
 from simat_gui.core.model.peak import Cell, Peak
 from simat_gui.core.model.quantities import Quantities
@@ -119,12 +120,12 @@ class GridModel(QAbstractTableModel):
             return self._summary(target) if role == Role.ToolTipRole else None
         if (peak := self.results.peak(self.runs[index.column() - 1], target)) is None:
             return None
+        amount = self.quantities.amounts.get(peak.cell) if self.quantities else None
         if role == Role.DisplayRole:
-            value = self.value(peak.cell)
-            doubt = "*" * bool(value is not None and self._amount_flags(peak))
-            return f"{sign_of(peak)} {'' if value is None else VALUES[self.shown][1](value)}{doubt}"
+            return self._text(peak, amount)
         if role == Role.BackgroundRole and self.matches(peak):
-            return faded(STATUS_COLOURS[peak.status], _TINTS[peak.status])
+            status = "review" if amount and amount.has_failed else peak.status
+            return faded(STATUS_COLOURS[status], _TINTS[status])
         if role == Role.ForegroundRole and not self.matches(peak):
             return faded(GREY, 130)
         if role == Role.ToolTipRole:
@@ -135,18 +136,23 @@ class GridModel(QAbstractTableModel):
                 *(flag.text for flag in peak.flags),
                 peak.remark,
                 peak.comment,
-                *self._amount_flags(peak),
+                *(
+                    flag.text
+                    for flag in (amount.flags if amount and self.shown == CONCENTRATION else ())
+                ),
+                *(f"{one.letter}: {one.sentence}" for one in (amount.qualifiers if amount else ())),
             ]
             return tooltip("\n".join(filter(None, lines)))
         return None
 
-    def _amount_flags(self, peak: Peak) -> tuple[str, ...]:
-        amount = (
-            self.shown == CONCENTRATION
-            and self.quantities
-            and self.quantities.amounts.get(peak.cell)
-        )
-        return amount.flags if amount else ()
+    def _text(self, peak: Peak, amount: Amount | None) -> str:
+        value = self.value(peak.cell)
+        text = "" if value is None else VALUES[self.shown][1](value)
+        if self.shown == CONCENTRATION and amount and amount.is_below_limit:
+            text = f"<{amount.reporting_limit:.3g}"
+        # A tick beside a failed check would say that all is well.
+        sign = "" if amount and amount.has_failed and peak.status == "found" else sign_of(peak)
+        return " ".join(filter(None, (sign, text, amount.letters if amount else "")))
 
     def _counts(self, target: str) -> dict[str, int]:
         tally: Counter[Any] = self.results.tally

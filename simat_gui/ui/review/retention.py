@@ -6,7 +6,7 @@ from simat_gui.core.formats.numbers import MAX_RT_MIN, parse_within
 from simat_gui.core.model.results import Results
 from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.model.run_names import short_names
-from simat_gui.core.quantitation.quality import injection_order
+from simat_gui.core.quantitation.sequence import runs_in_order
 from simat_gui.core.steps.inputs import retention_edits
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import ResultsPanel
@@ -97,9 +97,8 @@ class RetentionPanel(ResultsPanel):
             self._draw(results, current.marker if current else "")
 
     def _draw(self, results: Results, marker: str) -> None:
-        samples = {run.name: run.sample for run in self.controller.project.runs}
         drift = dict(results.drift_s)
-        self._runs = [run for run in injection_order(samples) if run in drift]
+        self._runs = [run for run in runs_in_order(self.controller.project) if run in drift]
         place = {run: number for number, run in enumerate(self._runs, 1)}
         self.plot.wipe()
         self.plot.marker(0, GREY, angle=0)

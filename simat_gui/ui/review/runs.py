@@ -6,13 +6,14 @@ from typing import Any, get_args
 
 from PySide6.QtCore import Qt
 
-from simat_gui.core.formats.tables.sample_sheets import (
+from simat_gui.core.formats.dates import parse_time
+from simat_gui.core.formats.numbers import (
     parse_concentration,
+    parse_dilution,
     parse_factor,
     parse_order,
-    parse_sample_type,
-    parse_unlabelled,
 )
+from simat_gui.core.formats.tables.sample_words import parse_sample_type, parse_unlabelled
 from simat_gui.core.model.messages import counted
 from simat_gui.core.model.run import RunEntry
 from simat_gui.core.model.sample import SampleType
@@ -76,6 +77,33 @@ class RunsPanel(Panel):
                         run.sample.level_name or self.controller.project.method.levels
                     ),
                 ),
+                Column(
+                    "Unclear",
+                    lambda run: "; ".join(text for _, text in run.sample.unread),
+                    14,
+                    tip="What the sample sheet left unknown. Type the value, or empty this cell to confirm the row",
+                    edit=lambda run, text: self._set(
+                        run, "Unclear", "unread", run.sample.unread if text else ()
+                    ),
+                    needed=lambda run: run.sample.unread,
+                ),
+                field(
+                    "Batch",
+                    "batch",
+                    5,
+                    str,
+                    "Each batch has its own curves",
+                    needed=lambda run: run.sample.batch,
+                ),
+                field(
+                    "Repeat of",
+                    "repeat_of",
+                    10,
+                    str,
+                    "The earlier injection of the same sample or control",
+                    choices=lambda: ["", *self.controller.project.samples],
+                    needed=lambda run: run.sample.repeat_of,
+                ),
                 field("Group", "group", 6, str),
                 field("Day", "day", 10, str),
                 field("Order", "order", 3, parse_order, "Of injection"),
@@ -91,7 +119,7 @@ class RunsPanel(Panel):
                     "Dilution",
                     "dilution",
                     3,
-                    lambda text: parse_factor(text) or 1.0,
+                    lambda text: parse_dilution(text) or 1.0,
                     "Results are multiplied by this. A standard was injected at its concentration over this",
                     needed=lambda run: run.sample.dilution != 1,
                 ),
@@ -153,6 +181,9 @@ class RunsPanel(Panel):
                     "Injected",
                     lambda run: run.injected.replace("T", " ")[:16],
                     15,
+                    edit=lambda run, text: self._set(
+                        run, "Injected", "injected_at", parse_time(text)
+                    ),
                     needed=lambda _: False,
                 ),
                 Column("Mode", lambda run: run.mode, 7, needed=lambda run: run.mode != "sim"),
@@ -172,9 +203,10 @@ class RunsPanel(Panel):
         self.body.addWidget(
             row(
                 commands.inputs.add_runs,
-                commands.inputs.add_run_folder,
                 commands.inputs.add_samples,
+                commands.inputs.propose_samples,
                 commands.inputs.edit_levels,
+                commands.verdict.repeat,
                 self.remove,
                 None,
                 self.confirm,
@@ -213,6 +245,10 @@ class RunsPanel(Panel):
         settled = {"type": {"proposed": False}, "order": {"timed": False}, "day": {"timed": False}}
         changes: dict[str, Any] = {name: value, **settled.get(name, {})}
         samples = {entry.name: replace(entry.sample, **changes) for entry in runs}
+        for known, sample in samples.items():  # a typed value settles what the sheet left unknown
+            samples[known] = replace(
+                sample, unread=tuple(one for one in sample.unread if one[0] != name)
+            )
         self.controller.apply(
             f"Set {title.lower()}", lambda project: sample_edits.set_samples(project, samples)
         )

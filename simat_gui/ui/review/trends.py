@@ -4,13 +4,16 @@ from functools import partial
 from itertools import groupby
 from pathlib import Path
 
+from simat_gui.core.checks.engine import work_out
 from simat_gui.core.formats.project_file import read_project
+from simat_gui.core.model.freshness import results_are_stale
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.renaming import identity
 from simat_gui.core.model.sample import BLANKS
+from simat_gui.core.model.target import Target
 from simat_gui.core.quantitation import trends
-from simat_gui.core.quantitation.concentrations import work_out
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import ResultsPanel
 from simat_gui.ui.widgets import dialogs
@@ -29,6 +32,8 @@ def _read(paths: list[Path], report: Report) -> _Earlier:
     for path in paths:
         if (project := read_project(path).project).results is None:
             raise InputError(path, "has no results")
+        if results_are_stale(project):
+            report.warn(f"{path}: its results are out of date, and are plotted as they are.")
         batches[f"{path.parent.name}/{path.stem}"] = project, work_out(project, report.progress)
     return batches
 
@@ -68,7 +73,13 @@ class TrendsPanel(ResultsPanel):
         if not quantities or not self.differs("all", quantities, name, key, kind, self._earlier):
             return
         batches = self._earlier | {_THIS: (self.controller.project, quantities)}
-        points = trends.in_order_of_time([trends.trend(b, *batches[b], name) for b in batches])
+        known_as = identity(self.controller.project.target(name) or Target(name))
+        points = trends.in_order_of_time(
+            [
+                trends.trend(batch, project, own, trends.name_in(project, known_as, name))
+                for batch, (project, own) in batches.items()
+            ]
+        )
         self.points = [
             p for p in points if (p.type == kind if kind else p.type not in (*BLANKS, "ladder"))
         ]

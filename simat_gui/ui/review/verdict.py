@@ -1,18 +1,20 @@
-"""The batch's verdict under a rule set: what failed, whom it touches, and what to do."""
+"""The batch's verdict: what failed, whom it touches, and what to do."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from simat_gui.core.model.checks import Check, Problem, problems, verdict
 from simat_gui.core.model.messages import listed
-from simat_gui.core.model.project import Project
-from simat_gui.core.steps.method.rule_edits import review_statement
+from simat_gui.core.model.verdict import Problem, Verdict
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.widgets.controls import label, row
 from simat_gui.ui.widgets.tables import Column, Table
 
 
-class Verdict(QWidget):
+def _targets(problem: Problem) -> str:
+    return listed(list(dict.fromkeys(check.target or "all" for check in problem.checks)), 3)
+
+
+class VerdictView(QWidget):
     picked = Signal(object)  # a check
 
     def __init__(self, commands: Commands) -> None:
@@ -20,12 +22,13 @@ class Verdict(QWidget):
         self.heading, self.detail, self.signed = label(bold=True), label(), label()
         self.table: Table[Problem] = Table(
             [
-                Column("Check", lambda p: "? " * (not p.checks[0].made) + p.checks[0].kind, 22),
-                Column("Run", lambda p: p.checks[0].where, 9),
-                Column("Targets", lambda p: listed([c.target for c in p.checks], 3)),
-                Column("Touches", lambda p: listed(p.samples, 3)),
+                Column("Letter", lambda p: p.checks[0].letter, 5),
+                Column("Check", lambda p: p.checks[0].kind, 20),
+                Column("Run", lambda p: p.where, 9),
+                Column("Targets", _targets),
+                Column("Touches", lambda p: listed(list(p.samples), 3) or "no result"),
             ],
-            key=lambda p: (p.checks[0].code, p.checks[0].where, p.checks[0].made),
+            key=lambda p: (p.checks[0].key, p.where, p.checks[0].made, p.checks[0].batch),
         )
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 4)
@@ -33,21 +36,20 @@ class Verdict(QWidget):
             self.heading,
             self.table,
             self.detail,
-            row(self.signed, commands.batch.sign),
+            row(self.signed, commands.verdict.sign),
         ):
             layout.addWidget(widget)
         self.table.picked.connect(self._follow)
 
-    def show_checks(self, project: Project, checks: tuple[Check, ...]) -> None:
-        self.setVisible(project.method.rules is not None)
-        if project.method.rules:
-            self.heading.setText(verdict(checks, project.method.rules.title))
-            self.table.set_rows(problems(checks))
-            self.signed.setText(review_statement(project))
-            self._describe(self.table.current)
+    def show_verdict(self, verdict: Verdict, statement: str) -> None:
+        self.heading.setText(verdict.text)
+        self.table.set_rows(verdict.problems)
+        self.table.setVisible(bool(verdict.problems))
+        self.signed.setText(statement)
+        self._describe(self.table.current)
 
     def _describe(self, problem: Problem | None) -> None:
-        hint = "Click a row to see its peak." * bool(self.table.rows)
+        hint = "Click a row to see its cause." if self.table.rows else ""
         self.detail.setText(f"{problem.text} {problem.advice}" if problem else hint)
 
     def _follow(self, problem: Problem) -> None:

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QInputDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from simat_gui.core.model.messages import Report
 from simat_gui.core.model.method import Method
@@ -12,7 +12,6 @@ from simat_gui.core.model.run import RunEntry
 from simat_gui.core.session.workers import add_described_runs, quantify_on_all_cores
 from simat_gui.core.steps.inputs.run_edits import load_run
 from simat_gui.core.steps.method import detecting
-from simat_gui.core.steps.method.rule_edits import sign
 from simat_gui.core.steps.method.stored_methods import load_method, method_of
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.shell.dialogs.rules import RulesDialog
@@ -47,22 +46,12 @@ class BatchCommands:
             "Choose the acceptance rules",
             lambda: RulesDialog(window, controller).show(),
         )
-        self.sign = action(
-            window, "Sign off\u2026", "Record who has reviewed the batch", self._sign
-        )
         self.watch = FolderWatch(window, controller)
         controller.changed.connect(self._enable)
         self._enable()
 
     def _enable(self) -> None:
         self.new_batch.setEnabled(bool(self._controller.project.targets))
-        self.sign.setEnabled(self._controller.project.results is not None)
-
-    def _sign(self) -> None:
-        known = str(dialogs.preferences().value("reviewer", ""))
-        who, given = QInputDialog.getText(self._window, "Sign off", "Reviewed by:", text=known)
-        if given and self._controller.apply("Sign off", lambda project: sign(project, who)):
-            dialogs.preferences().setValue("reviewer", who)
 
     def _propose(self) -> None:
         controller, search = self._controller, self._loader.propose_targets
@@ -90,8 +79,8 @@ class BatchCommands:
         """A new project with the method of a file, or else with this project's."""
         controller = self._controller
 
-        def read(_: Report) -> Method:
-            return load_method(path) if path else method_of(controller.project)
+        def read(report: Report) -> Method:
+            return load_method(path, report) if path else method_of(controller.project, report)
 
         def go_on(method: Method) -> None:
             if path:

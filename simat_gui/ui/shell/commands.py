@@ -16,6 +16,7 @@ from simat_gui.ui.shell.input_commands import InputCommands
 from simat_gui.ui.shell.method_commands import MethodCommands
 from simat_gui.ui.shell.project_files import ProjectFiles
 from simat_gui.ui.shell.review_commands import ReviewCommands
+from simat_gui.ui.shell.verdict_commands import VerdictCommands
 from simat_gui.ui.widgets.controls import action
 
 Keys = QKeySequence.StandardKey
@@ -26,6 +27,7 @@ class Commands:
         self.window, self.controller = window, controller
         self.files = ProjectFiles(window, controller)
         self.review = ReviewCommands(window, controller)
+        self.verdict = VerdictCommands(window, controller)
         self.inputs = InputCommands(window, controller, self.files)
         self.exports = ExportCommands(window, controller)
         self.method = MethodCommands(window, controller)

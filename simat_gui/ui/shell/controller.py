@@ -3,19 +3,24 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from simat_gui.core.checks.engine import work_out
 from simat_gui.core.model.memo import Memo, same_objects
 from simat_gui.core.model.messages import InputError, Note, Report
 from simat_gui.core.model.peak import Cell, Peak
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.quantities import Quantities
-from simat_gui.core.quantitation.concentrations import work_out
+from simat_gui.core.model.verdict import Verdict, verdict_on
 from simat_gui.core.session.jobs import CancelledError, Job, JobQueue, Outcome
 from simat_gui.core.session.session import Edit, Session, Step
+from simat_gui.core.steps.batch.decisions import Decision, decisions, with_reason, without_a_reason
+from simat_gui.core.steps.batch.review_queue import review_queue
+from simat_gui.core.steps.batch.signing import review_statement
 
 T = TypeVar("T")
 _ASIDE = "aside"
@@ -26,6 +31,18 @@ def _index(project: Project) -> object:
     if results := project.curated:
         return project.simulated, results.runs, results.targets, results.tally, results.peak("", "")
     return project.simulated
+
+
+def _new_decisions(before: Project, after: Project) -> list[Decision]:
+    """Those that lack the reason which a regulation asks for."""
+    lacking = without_a_reason(after)
+    known = {(one.kind, one.cell, one.area) for one in decisions(before)} if lacking else set()
+    is_measured_anew = after.results is not before.results  # it carries decisions, and makes none
+    return [] if is_measured_anew else [d for d in lacking if (d.kind, d.cell, d.area) not in known]
+
+
+def _explained(edit: Edit, new: Sequence[Decision], reason: str, project: Project) -> Project:
+    return with_reason(edit(project), new, reason)
 
 
 class Controller(QObject):
@@ -48,7 +65,11 @@ class Controller(QObject):
         self._after: dict[Job, Callable[[Any], None]] = {}
         self._steps: set[Job] = set()
         self._memo = Memo()
-        self.leaving.connect(self._memo.forget)
+        self._worked_out: tuple[Project | None, Quantities | None] = None, None
+        self._queue: tuple[object, list[Peak]] = None, []
+        self.leaving.connect(self._forget)
+        # Gives the reason for decisions under a regulation; empty if the user cancels.
+        self.ask_reason: Callable[[Sequence[Decision]], str] = lambda _: ""
         self._derived: dict[str, tuple[Sequence[object], Any]] = {}
         self._progress_due = 0.0
         # While this runs, panels wait with their refresh, so that keys and clicks get their turn.
@@ -90,6 +111,12 @@ class Controller(QObject):
     def apply(self, label: str, edit: Edit, comment: str = "") -> bool:
         """A quick edit, done at once. False if it was refused."""
         try:
+            if self.project.method.is_regulated and (
+                new := _new_decisions(self.project, edit(self.project))
+            ):
+                if not (comment := self.ask_reason(new)):
+                    return False
+                edit = partial(_explained, edit, new, comment)
             self.session.apply(label, edit, comment)
         except InputError as error:
             self.failed.emit(error)
@@ -116,9 +143,22 @@ class Controller(QObject):
 
     def step(self, label: str, step: Step, then: Callable[[], object] | None = None) -> None:
         """A slow edit, through the job queue."""
-        self.job(
-            label, lambda report: self.session.run(label, step, report), lambda _: then and then()
-        )
+
+        def work(report: Report) -> list[Decision]:
+            before = self.project
+            self.session.run(label, step, report)
+            return _new_decisions(before, self.project)
+
+        def done(new: list[Decision]) -> None:
+            # If no reason is given now, signing off asks for it.
+            if new and (reason := self.ask_reason(new)):
+                self.apply(
+                    "Give a reason", lambda project: with_reason(project, new, reason), reason
+                )
+            if then:
+                then()
+
+        self.job(label, work, done)
 
     def job(
         self,
@@ -129,7 +169,9 @@ class Controller(QObject):
     ) -> None:
         def work_and_index(report: Report) -> T:
             value = work(report)
-            _index(self.project)
+            _index(project := self.project)
+            if project.results is not None:  # so that the queue is ready when the job ends
+                self._work_out(project, Report())
             return value
 
         job = Job(label, work_and_index, cancellable=cancellable)
@@ -175,9 +217,43 @@ class Controller(QObject):
         project = self.project
         if project.results is None:
             return None
+        if self._worked_out[0] is project:
+            return self._worked_out[1]
+        return self.derived("quantities", (project,), partial(self._work_out, project))
+
+    def _work_out(self, project: Project, report: Report) -> Quantities:
+        known, quantities = self._worked_out
+        if known is not project or quantities is None:
+            quantities = work_out(project, report.progress, self._memo)
+            self._worked_out = project, quantities
+        return quantities
+
+    def verdict(self) -> tuple[Verdict, str] | None:
+        """With the statement of who has signed; None until they are ready."""
+        project, quantities = self.project, self.quantities()
+        if quantities is None:
+            return None
         return self.derived(
-            "quantities", (project,), lambda report: work_out(project, report.progress, self._memo)
+            "verdict",
+            (quantities,),
+            lambda _: (verdict_on(quantities), review_statement(project, quantities)),
         )
+
+    @property
+    def queue(self) -> list[Peak]:
+        """The peaks to review. Until an edit is worked out, it is the last queue less what was decided."""
+        project, quantities, (known, queue) = self.project, self.quantities(), self._queue
+        if quantities and known is not quantities:
+            self._queue = quantities, review_queue(project, quantities, self._memo)
+        elif quantities is None and known is not project:
+            decided = {peak.cell for peak in project.batch.manual_peaks if peak.status != "review"}
+            left = [peak for peak in queue if (peak.run, peak.target) not in decided]
+            self._queue = project, left if project.results else []
+        return self._queue[1]
+
+    def _forget(self) -> None:
+        self._memo.forget()
+        self._worked_out, self._queue = (None, None), (None, [])
 
     def cancel(self) -> None:
         self._jobs.cancel_all()

@@ -9,15 +9,13 @@ from simat_gui.core.design.decimals import nominal_sentence
 from simat_gui.core.design.method import build_method, keep_table
 from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
-from simat_gui.core.steps.exports.chosen_exports import export_chosen
 from simat_gui.core.steps.exports.design_exports import (
     METHOD_FORMATS,
     MethodFormat,
     require_possible,
 )
-from simat_gui.core.steps.exports.result_exports import (
-    export_figures,
-)
+from simat_gui.core.steps.exports.figure_exports import export_figures
+from simat_gui.core.steps.exports.result_exports import ResultsExport
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.shell.dialogs.export import ExportDialog
 from simat_gui.ui.shell.dialogs.figure import FigureDialog
@@ -109,8 +107,7 @@ class ExportCommands:
 
     def _export_results(self) -> None:
         controller, session = self.controller, self.controller.session
-        peaks = results.peaks if (results := controller.project.curated) else ()
-        dialog = ExportDialog(self.window, sum(peak.status == "review" for peak in peaks))
+        dialog = ExportDialog(self.window, len(controller.queue))
         chosen = dialog.chosen() if dialog.exec() else None
         dialog.deleteLater()
         if chosen is None:
@@ -125,8 +122,8 @@ class ExportCommands:
             name = session.path.stem if session.path else "Untitled"
             controller.job(
                 "Export results",
-                lambda report: export_chosen(
-                    controller.project, folder, report, session.audit, wanted, name
+                lambda report: ResultsExport(controller.project, report, session.audit, name).write(
+                    folder, wanted
                 ),
                 lambda _: controller.written.emit(folder),
             )

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from simat_gui.core.formats.runs import arrivals
 from simat_gui.core.model.messages import InputError, Report, counted
 from simat_gui.core.model.project import Project
-from simat_gui.core.steps.batch.watching import POLL_S, is_measured, take_in
+from simat_gui.core.steps.batch.watching import POLL_S, is_settled, take_in
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action
@@ -68,7 +68,7 @@ class FolderWatch:
                 return project
 
         def done() -> None:
-            for path in (path for path in paths if is_measured(controller.project, path)):
+            for path in (path for path in paths if is_settled(controller.project, path)):
                 source.taken(path)
             if failed:
                 self.stop()

@@ -96,7 +96,7 @@ def build_menus(
             read.add_runs, read.add_samples, read.propose_samples, read.forget_answers,
             read.edit_levels, read.add_markers, read.relink, None,
             c.find_peaks, c.method.update_times, c.method.learn_again, c.method.show_references, None,
-            c.batch.rules, c.batch.sign, None,
+            c.verdict.repeat, c.verdict.report_from_here, c.batch.rules, c.verdict.sign, None,
             *map(_without_shortcut, c.review.all),
         ],
         "Di&scover": discover_items,

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from simat_gui.core.design.method import build_method, move_borders
 from simat_gui.core.formats.project_file import METHOD_SUFFIX, write_method
 from simat_gui.core.model.finding import Finding
+from simat_gui.core.model.freshness import results_are_stale
 from simat_gui.core.model.messages import InputError, Report, counted
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.sim_method import SimMethod
@@ -17,7 +18,6 @@ from simat_gui.core.session.workers import quantify_on_all_cores
 from simat_gui.core.steps.batch import references
 from simat_gui.core.steps.batch.differences import Difference, differences
 from simat_gui.core.steps.batch.findings import remedied
-from simat_gui.core.steps.batch.freshness import results_are_of_format_1, results_are_stale
 from simat_gui.core.steps.batch.references import NewTime
 from simat_gui.core.steps.inputs.target_edits import replace_target
 from simat_gui.core.steps.method import designing
@@ -32,9 +32,10 @@ from simat_gui.ui.widgets.controls import action
 from simat_gui.ui.widgets.tables import Column
 
 _METHODS = f"SIMAT methods (*{METHOD_SUFFIX})"
-_OF_FORMAT_1 = (
+_OF_AN_EARLIER_VERSION = (
     "These numbers were measured by an earlier version. Measuring anew replaces every automatic"
-    " result, and some will change. Manual edits stay, and Undo brings the old numbers back."
+    " result, and some will change. A manual edit whose peak changes goes back to the queue, and"
+    " Undo brings the old numbers back."
 )
 _TIME_COLUMNS: list[Column[NewTime]] = [
     Column("Target", lambda time: time.target),
@@ -132,8 +133,10 @@ class MethodCommands:
             item.setEnabled(bool(allowed))
 
     def measure(self, then: Callable[[], object] | None = None) -> None:
-        stored = results_are_of_format_1(self._controller.project)
-        if not stored or dialogs.ask(self._window, _OF_FORMAT_1, "Measure anew"):
+        results = self._controller.project.results
+        if not (results and results.earlier_format) or dialogs.ask(
+            self._window, _OF_AN_EARLIER_VERSION, "Measure anew"
+        ):
             self._controller.step("Find peaks", quantify_on_all_cores, then)
 
     def change_and_measure(self, label: str, edit: Edit) -> None:
@@ -265,7 +268,7 @@ class MethodCommands:
     def _save(self) -> None:
         path = dialogs.save_file(self._window, "Save method", f"method{METHOD_SUFFIX}", _METHODS)
         self._controller.write(
-            "Save method", path, lambda p, place, _: write_method(place, method_of(p))
+            "Save method", path, lambda p, place, report: write_method(place, method_of(p, report))
         )
         if path:
             dialogs.remember(path)

@@ -7,8 +7,9 @@ from PySide6.QtCore import QEvent, QObject, QUrl
 from PySide6.QtGui import QDesktopServices, QPalette
 from PySide6.QtWidgets import QFrame, QPlainTextEdit, QProgressBar, QStatusBar, QVBoxLayout, QWidget
 
+from simat_gui.core.model.freshness import results_are_stale
 from simat_gui.core.model.messages import Note
-from simat_gui.core.steps.batch.freshness import results_are_stale
+from simat_gui.core.model.repeated_notes import said_once
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.controls import action, button, label, row
@@ -132,6 +133,7 @@ class Messages(QWidget):
         QDesktopServices.openUrl(QUrl.fromLocalFile(self._folder))
 
     def _add(self, notes: Sequence[Note]) -> None:
+        notes = said_once(notes)
         lines = [
             f"{'Left out' if note.skipped else 'Note'}: {note.text}" for note in notes[:_MOST_NOTES]
         ]

@@ -8,11 +8,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QInputDialog, QWidget
 
+from simat_gui.core.model.batch import needs_review
 from simat_gui.core.model.messages import counted
 from simat_gui.core.model.peak import Cell, Peak
-from simat_gui.core.model.results import Results
 from simat_gui.core.steps.batch import curation
-from simat_gui.core.steps.batch.review_queue import cause_of, review_queue
+from simat_gui.core.steps.batch.review_queue import cause_of
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.controls import action
 
@@ -22,7 +22,6 @@ GRID = "the grid, or back"  # asked for in the place of a panel's title
 class ReviewCommands:
     def __init__(self, window: QWidget, controller: Controller) -> None:
         self._window, self._controller = window, controller
-        self._queue: tuple[Results | None, list[Peak]] = None, []
 
         def make(text: str, key: str, tip: str, slot: Callable[[], None]) -> QAction:
             made = action(window, text, f"{tip} ({key})", slot, key)
@@ -78,10 +77,7 @@ class ReviewCommands:
 
     @property
     def queue(self) -> list[Peak]:
-        results = self._controller.project.curated
-        if results is not self._queue[0]:
-            self._queue = results, review_queue(results) if results else []
-        return self._queue[1]
+        return self._controller.queue
 
     def begin(self) -> None:
         """Go to the worst peak, unless the user has chosen a place already."""
@@ -115,8 +111,9 @@ class ReviewCommands:
             if len(cells) == 1
             else counted(len(cells), "peak")
         )
-        controller.apply(f"{verb} {what}", lambda project: edit(project, cells))
-        if len(cells) == 1 and peak and peak.status == "review" and following and verb != "Reset":
+        if not controller.apply(f"{verb} {what}", lambda project: edit(project, cells)):
+            return
+        if len(cells) == 1 and peak and needs_review(peak) and following and verb != "Reset":
             controller.select(following.target, following.run)
         controller.said.emit(f"{verb}: {what}. {len(self.queue):,} left to review.")
 

@@ -89,20 +89,20 @@ def test_edits_outlive_profiling_again_and_saving(tmp_path):
     edited = discovery.edit_profile(
         before, lambda batch: curation.mark_absent(batch, [("r0", "A")])
     )
-    assert describe_change(before, edited)[1] == "A in r0: absent"
+    assert describe_change(before, edited)[1] == "A in r0: absent, marked absent"
     core.save_project(core.profile(edited, core.Report()), tmp_path / "p.simat")
     hit = hits_of(core.load_project(tmp_path / "p.simat"))["A"]
     assert (hit.status, hit.quantities) == ("absent", (None,))
 
 
 def test_an_unknown_in_the_background_moves_the_quantifier(tmp_path):
-    sharing = STRANGER | {130: 999, 160: 500, 220: 500, 190: 500}
+    sharing = STRANGER | {73: 999, 100: 999, 160: 500, 220: 500, 190: 500}
     project = profiled(
         tmp_path, [[(A, 100, 1e6), (sharing, 104, 1e6)]], [compound("A", A, 100 / 60)]
     )
     plain = discovery.add_hits_to_targets(project, ["A"], core.Report())
     informed = core.optimise(discovery.use_as_background(plain), core.Report())
-    assert [p.targets[0].ions[0].mz for p in (plain, informed)] == [130, 100]
+    assert [p.targets[0].ions[0].mz for p in (plain, informed)] == [100, 130]
 
 
 def test_the_apex_search_follows_the_amounts_in_raw_runs(tmp_path):

@@ -4,6 +4,8 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from simat_gui.core import Report, set_rules
+from simat_gui.core.model.freshness import with_current_results
 from simat_gui.core.model.peak import IonPeak, Peak
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results import Results
@@ -11,6 +13,7 @@ from simat_gui.core.model.run import RunEntry, Trace
 from simat_gui.core.model.sample import Sample
 from tests.builders import target
 
+OF_THE_SHEET = "day", "batch", "repeat_of", "unread", "unit", "amount", "group"
 QUIET = Trace(np.arange(200.0), np.random.default_rng(0).normal(0, 1, (3, 200)))
 
 
@@ -25,13 +28,23 @@ STANDARDS = tuple(
 
 def peak(run, name, area, rt_s, ratio=0.5):
     if not area:
-        return Peak(run, name, "absent", rt_s / 60, (IonPeak(100.0),))
+        return Peak(run, name, "absent", rt_s / 60, (IonPeak(100.0),), remark="There is no peak.")
     ions = (
         IonPeak(mz, area * r, area * r / 2, r)
         for mz, r in ((100.0, 1), (150.0, ratio), (200.0, 0.5))
     )
     return Peak(
-        run, name, "found", rt_s / 60, tuple(ions), rt_s / 60, signal_to_noise=area, trace=QUIET
+        run,
+        name,
+        "found",
+        rt_s / 60,
+        tuple(ions),
+        rt_s / 60,
+        None,
+        1,
+        2,
+        signal_to_noise=area,
+        trace=QUIET,
     )
 
 
@@ -44,6 +57,7 @@ def batch_of(runs, **of_a):
         sample = Sample(
             one["kind"], order=order, concentration=one["stated"], parent=one.get("parent", ""),
             dilution=one.get("dilution", 1), injected_at=when,
+            **{key: one[key] for key in OF_THE_SHEET if key in one},
         )  # fmt: skip
         entries.append(RunEntry(name, "", "", "sim", (), QUIET, sample=sample))
         peaks += [
@@ -62,4 +76,23 @@ def batch_of(runs, **of_a):
         target("S", 350, internal_standard="IS", role="surrogate", spiked=20),
         target("IS", 400, spiked=50),
     )
-    return Project(targets=targets, runs=tuple(entries), results=Results(tuple(peaks)))
+    return with_current_results(
+        Project(targets=targets, runs=tuple(entries), results=Results(tuple(peaks)))
+    )
+
+
+LEVELS = 1, 2, 5, 10, 20, 50, 100
+SOUND = (
+    *(run(f"cal{x}", "standard", x, surrogate=x) for x in LEVELS),
+    run("rinse", "rinse", a=0, gain=0), run("icv", "icv", 20), run("ccv", "ccv", 20),
+    run("blank", "blank", a=0), run("lcs", "lcs", 20),
+    run("low", "qc", 3), run("middle", "qc", 30), run("high", "qc", 80),
+    run("s1", a=10), run("s2", a=30), run("s3", a=8), run("s4", a=0),
+)  # fmt: skip
+
+
+def batch(rules="default", more=(), of_a=None, runs=SOUND, **changes):
+    """A change of None takes the run away."""
+    timed = [{"hour": order / 2} | one for order, one in enumerate((*runs, *more))]
+    kept = [one | change for one in timed if (change := changes.get(one["name"], {})) is not None]
+    return set_rules(batch_of(kept, **(of_a or {})), rules, Report())

@@ -1,8 +1,8 @@
 import random
 from dataclasses import replace
 
+from simat_gui.core.checks.engine import work_out
 from simat_gui.core.model.memo import Memo
-from simat_gui.core.quantitation.concentrations import work_out
 from simat_gui.core.steps.batch import curation
 
 

@@ -7,13 +7,15 @@ from hypothesis import strategies as st
 from msgspec import structs
 from scipy.stats import linregress
 
-from simat_gui.core.model.checks import checks_summary
+from simat_gui.core.checks.engine import work_out
+from simat_gui.core.model.freshness import with_current_results
 from simat_gui.core.model.peak import Flag, IonPeak, Peak
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results import Results
 from simat_gui.core.model.run import RunEntry, Trace
 from simat_gui.core.model.sample import Sample
-from simat_gui.core.quantitation.concentrations import work_out
+from simat_gui.core.model.verdict import checks_summary
+from simat_gui.core.quantitation.components import principal_components
 from simat_gui.core.quantitation.curves import NoCurveError, fit_curve
 from simat_gui.core.quantitation.ion_response import better_quantifier, ion_responses
 from simat_gui.core.steps.batch.curation import toggle_point
@@ -27,7 +29,7 @@ def test_the_plain_line_agrees_with_scipy():
     assert (curve.slope, curve.intercept, curve.r2) == pytest.approx(
         (line.slope, line.intercept, line.rvalue**2)
     )
-    s = np.sqrt(np.sum((Y - line.slope * X - line.intercept)[:3] ** 2) / 2)
+    s = np.sqrt(np.sum((Y - line.slope * X - line.intercept)[:3] ** 2) / (3 - 2))
     assert (curve.lod, curve.loq) == pytest.approx((3.3 * s / line.slope, 10 * s / line.slope))
 
 
@@ -74,10 +76,9 @@ def batch(*more, standard=100.0):
         RunEntry(f"r{n}", "", "", "sim", (), Trace(np.zeros(0), np.zeros((1, 0))), sample=run[0])
         for n, run in enumerate(runs)
     )
-    return Project(
-        targets=(target(internal_standard="IS"), target("IS")),
-        runs=tuple(entries),
-        results=Results(tuple(peaks)),
+    targets = target(internal_standard="IS"), target("IS")
+    return with_current_results(
+        Project(targets=targets, runs=tuple(entries), results=Results(tuple(peaks)))
     )
 
 
@@ -106,7 +107,7 @@ def test_internal_standard_dilution_and_amount():
 )
 def test_a_doubtful_concentration_is_flagged(area, standard, flag, has_number):
     amount = last(batch((Sample(), area, standard)))
-    assert flag in amount.flags
+    assert flag in amount.remarks
     assert (amount.concentration is not None) == has_number
 
 
@@ -129,7 +130,7 @@ def test_each_day_is_scaled_to_the_same_median():
 
 def test_an_excluded_or_spoiled_standard_leaves_the_curve():
     project = batch((Sample("standard", concentration=50), 9000))
-    assert "standards are over 15 % off" in work_out(project).calibrations["T"].message
+    assert [check.code for check in work_out(project).standing] == ["curve_accuracy"]
     clipped = structs.replace(
         project.results.peaks[-2], status="review", flags=(Flag("clipped", "x"),)
     )
@@ -138,7 +139,7 @@ def test_an_excluded_or_spoiled_standard_leaves_the_curve():
         project.with_batch(results=project.results.with_peaks([clipped])),
     ):
         calibration = work_out(mended).calibrations["T"]
-        assert (calibration.levels_used, calibration.message) == (5, "")
+        assert (calibration.levels_used, work_out(mended).standing) == (5, ())
         assert calibration.points[-1].accuracy_pct == pytest.approx(18, abs=0.2)
 
 
@@ -188,7 +189,7 @@ def test_the_demo_recovers_its_simulated_concentrations_and_groups(demo):
     assert len(errors) > 180
     assert np.median(errors) < 0.03
     assert max(errors) < 0.3
-    found = quantities.components
+    found = principal_components(quantities.amounts, quantities.analytes, demo.samples)
     centres = {
         g: np.mean(
             [s for s, own in zip(found.scores, found.groups, strict=True) if own == g], axis=0

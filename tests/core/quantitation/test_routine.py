@@ -4,15 +4,15 @@ import pytest
 from pypdf import PdfReader
 
 from simat_gui import core
+from simat_gui.core.checks.engine import work_out
 from simat_gui.core.formats.tables.target_lists import read_targets
+from simat_gui.core.model.amount import to_figures
 from simat_gui.core.model.messages import InputError, Report
-from simat_gui.core.model.quantities import to_figures
-from simat_gui.core.quantitation.concentrations import work_out
 from simat_gui.core.quantitation.curves import fit_curve
 from simat_gui.core.quantitation.detection_limits import detection_limit
 from simat_gui.core.quantitation.responses import relative_response
 from simat_gui.core.steps.batch import curation
-from simat_gui.core.steps.method.rule_edits import review_statement
+from simat_gui.core.steps.batch.signing import review_statement
 from tests.builders import Eluting, measured_project, target, with_settings, written
 from tests.core.quantitation.made_up import STANDARDS, batch_of, run
 
@@ -29,7 +29,7 @@ def test_epa_1625c_s_example_of_isotope_dilution():
     assert amount(run("s", a=50 * 49200 / 48300), **ratios).response == pytest.approx(
         1.114, abs=5e-4
     )
-    assert amount(run("s", a=500), **ratios).flags == ("too little label to correct",)
+    assert amount(run("s", a=500), **ratios).remarks[0] == "too little label to correct"
 
 
 def test_another_target_s_curve_and_a_fixed_response():
@@ -119,7 +119,7 @@ def test_a_sum_states_its_rule_for_absent_parts(rule, total):
     )
     sums = work_out(with_settings(project, "quantitation", absent_parts=rule)).sums
     assert sums["s", "Both"].concentration == pytest.approx(total)
-    assert "1 of 2 parts under the limit" in sums["s", "Both"].flags[-1]
+    assert "1 of 2 parts under the limit" in sums["s", "Both"].flags[-1].text
     assert sums["lost", "Both"].reported(3) == ""
     assert (
         sums["none", "Both"].reported(2)
@@ -158,9 +158,8 @@ def test_a_signature_lapses_and_the_sample_s_report_says_so(tmp_path):
     project = measured_project([[Eluting()]]).with_method(laboratory="Lab <b> & Co")
     signed = core.sign(project, "the reviewer")
     core.save_project(signed, tmp_path / "p.simat")
-    assert review_statement(core.load_project(tmp_path / "p.simat")).startswith(
-        "Reviewed by the reviewer on 20"
-    )
+    opened = core.load_project(tmp_path / "p.simat")
+    assert review_statement(opened, work_out(opened)).startswith("Reviewed by the reviewer on 20")
     core.export_sample_reports(curation.mark_absent(signed, [("r0", "T")]), tmp_path, Report())
     text = PdfReader(tmp_path / "sample_reports" / "r0.pdf").pages[0].extract_text()
     assert "Lab <b> & Co" in text and "this is a draft" in text

@@ -12,10 +12,13 @@ from simat_gui.core import load_project
 from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.project import AuditEntry
 from simat_gui.core.model.results import Results
+from simat_gui.core.model.sample import Level
+from simat_gui.core.model.target import Ion, Target
 from simat_gui.core.reports.result_tables import audit_table
 from simat_gui.core.session.audit import describe_change
 from simat_gui.core.steps.batch import curation
 from simat_gui.core.steps.inputs.run_edits import remove_runs
+from simat_gui.core.steps.inputs.target_edits import replace_target, with_targets
 
 DATA = Path(__file__).parents[2] / "data"
 PROJECTS = [load_project(DATA / f"simulated_format_{n}.simat") for n in (1, 2)]
@@ -24,7 +27,11 @@ PROJECTS = [load_project(DATA / f"simulated_format_{n}.simat") for n in (1, 2)]
 def changed_somewhere(value, random):
     """A copy that differs in one place, at any depth. Results are the program's, and no edit."""
     if is_dataclass(value) or isinstance(value, Struct):
-        names = [f.name for f in fields(value)] if is_dataclass(value) else value.__struct_fields__
+        names = (
+            [f.name for f in fields(value) if f.compare]
+            if is_dataclass(value)
+            else value.__struct_fields__
+        )
         name = random.choice([n for n in names if not isinstance(getattr(value, n), Results)])
         change = {name: changed_somewhere(getattr(value, name), random)}
         return replace(value, **change) if is_dataclass(value) else structs.replace(value, **change)
@@ -76,3 +83,21 @@ def test_a_change_is_told_in_words(field, value, told):
     first, *others = (project := PROJECTS[1]).runs
     edited = project.with_batch(runs=(replace(first, **{field: value}), *others))
     assert describe_change(project, edited)[1] == told
+
+
+def test_what_is_added_is_told_with_its_values():
+    project = PROJECTS[1]
+    pyrene = Target("Pyrene", 12.3, ions=(Ion(202.0), Ion(101.0)), internal_standard="A")
+    level = Level("L1", 2.5, (("Pyrene", 0.5),), "ug/L")
+    _, after = describe_change(
+        project, with_targets(project, [pyrene]).with_method(levels=(level,))
+    )
+    assert "Pyrene (rt_min 12.3, ions 202 101, internal_standard A)" in after
+    assert "L1 (concentration 2.5, by_target (Pyrene 0.5), unit ug/L)" in after
+
+
+def test_a_rename_is_told_as_one():
+    first = PROJECTS[1].targets[0]
+    renamed = replace_target(PROJECTS[1], first.name, replace(first, name="Z"))
+    before, after = describe_change(PROJECTS[1], renamed)
+    assert before.startswith(f"Z name: {first.name}") and after.startswith("Z name: Z")

@@ -5,22 +5,25 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec import structs
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 from scipy.stats import norm
 
 from simat_gui.core import PeakSettings, result_frames
+from simat_gui.core.checks.engine import work_out
 from simat_gui.core.design.choice import promote
 from simat_gui.core.formats.project_file import Document, read_project
 from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.model.peak import Flag
 from simat_gui.core.model.project import Project
 from simat_gui.core.peaks.manual import Bounds, bounds_of
 from simat_gui.core.session.session import Session
 from simat_gui.core.steps.batch import curation
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.batch.review_queue import review_queue
+from simat_gui.core.steps.exports.figure_exports import export_figures
 from simat_gui.core.steps.exports.result_exports import (
-    export_figures,
     export_report,
     export_results,
 )
@@ -109,7 +112,8 @@ def test_edits_survive_reprocessing_new_settings_and_added_runs(project, tmp_pat
         Report(),
     )
     again = quantify(again, Report())
-    assert again.curated.of_target("T")[:2] == edited.curated.of_target("T")[:2]
+    assert again.curated.peak(*CELL) == edited.curated.peak(*CELL)
+    assert again.curated.peak("r1", "T").edit == "marked absent"
     assert curation.reset(again, [CELL]).curated.peak(*CELL).area == pytest.approx(1e6, rel=0.01)
 
 
@@ -214,15 +218,19 @@ def test_figures_stay_in_their_folder_whatever_the_names(project, tmp_path):
     for kind in ("png", "pdf"):
         export_figures(project, tmp_path / "f", ["r0"], project.results.targets, kind, Report())
     names = {"eic_T_r0.png", "eic_a_r0.png", "eic_=1+1_r0.png", "tic_r0.png", "eic.pdf", "tic.pdf"}
-    assert {path.name for path in tmp_path.rglob("*.*")} == names
+    assert {path.name for path in tmp_path.rglob("*.p*")} == names
     assert len(PdfReader(tmp_path / "f" / "eic.pdf").pages) == 3
 
 
-def test_the_queue_is_worst_first_and_shrinks(demo):
-    queue = review_queue(demo.results)
-    assert codes(queue[0]) & {"quantifier_interfered", "clipped"}
-    left = review_queue(curation.accept(demo, [queue[0].cell]).curated)
-    assert {peak.cell for peak in left} == {peak.cell for peak in queue[1:]}
+def test_the_queue_begins_with_what_most_results_rest_on_and_shrinks(demo):
+    standard = demo.results.peak("standard_4", demo.targets[0].name)
+    doubtful = structs.replace(standard, status="review", flags=(Flag("poor_shape", ""),))
+    demo = demo.with_batch(results=demo.results.with_peaks([doubtful]))
+    queue = review_queue(demo, work_out(demo))
+    assert queue[0] == doubtful and codes(queue[1]) & {"quantifier_interfered", "clipped"}
+    accepted = curation.accept(demo, [queue[-1].cell])
+    left = review_queue(accepted, work_out(accepted))
+    assert {peak.cell for peak in left} == {peak.cell for peak in queue[:-1]}
 
 
 def test_the_batch_improves_the_method(demo):

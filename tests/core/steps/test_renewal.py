@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from simat_gui.core import Project, Report, add_runs, load_project, quantify, save_project
+from simat_gui.core.model.freshness import results_are_stale
 from simat_gui.core.steps.batch import quantifying
-from simat_gui.core.steps.batch.freshness import results_are_stale
 from simat_gui.core.steps.inputs.run_edits import remove_runs
 from simat_gui.core.steps.inputs.target_edits import remove_targets, replace_target
 from tests.builders import Eluting, codes, target, with_settings, write_run
@@ -72,7 +72,7 @@ def test_an_added_run_is_the_only_one_measured(found, measured, tmp_path):
     [
         lambda project: remove_targets(project, {"B"}),
         lambda project: remove_runs(project, {"r0"}),
-        lambda project: edited(project, "B", name="renamed"),
+        lambda project: remove_runs(edited(project, "B", name="renamed"), {"r0"}),
     ],
 )
 def test_removing_or_renaming_measures_nothing(found, measured, change):

@@ -5,11 +5,11 @@ import pytest
 
 from simat_gui import core
 from simat_gui.cli.main import run
+from simat_gui.core.checks.engine import work_out
 from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.sample import Sample
 from simat_gui.core.peaks.manual import Bounds
-from simat_gui.core.quantitation.concentrations import work_out
 from simat_gui.core.steps.batch import curation
 from simat_gui.core.steps.batch.findings import findings
 from simat_gui.core.steps.inputs.sample_edits import set_samples

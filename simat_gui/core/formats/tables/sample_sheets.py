@@ -11,9 +11,7 @@ from typing import TypeVar
 from simat_gui.core.formats.dates import is_day_first, parse_time
 from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.numbers import (
-    parse_concentration,
     parse_dilution,
-    parse_factor,
     parse_order,
 )
 from simat_gui.core.formats.runs.run_files import run_name
@@ -38,11 +36,6 @@ from simat_gui.core.formats.tables.table_writer import unguarded
 from simat_gui.core.formats.units import normal_unit
 from simat_gui.core.model.messages import InputError, Note, listed
 from simat_gui.core.model.sample import Sample
-
-__all__ = [
-    "parse_concentration", "parse_factor", "parse_order", "parse_sample_type", "parse_time",
-    "parse_unlabelled", "read_samples", "without_vendor_suffix",
-]  # fmt: skip
 
 T = TypeVar("T")
 _VENDOR_SUFFIX = re.compile(r"(?i)\.(raw|qgd|gcd|lcd|sms|xms|peg|smp|wiff|ms|dat|dx|abf)$")

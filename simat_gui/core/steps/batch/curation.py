@@ -9,7 +9,6 @@ from simat_gui.core.model.ion_traces import AGILENT_CEILING
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.peak import Cell, Flag, Peak
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.settings import PeakSettings
 from simat_gui.core.peaks import manual
 from simat_gui.core.peaks.candidates import next_candidate
 from simat_gui.core.peaks.measuring.cluster import labelled
@@ -17,19 +16,33 @@ from simat_gui.core.steps.batch.clusters import cluster_of
 
 
 def _peaks(project: Project, cells: Iterable[Cell]) -> list[Peak]:
-    results = project.curated
-    return [peak for cell in cells if results and (peak := results.peak(*cell))]
+    """As they are now, but without the flag of an outdated decision, which a new one settles."""
+    if (results := project.results) is None:
+        return []
+    edits = {peak.cell: peak for peak in project.batch.manual_peaks}
+    return [peak for cell in cells if (peak := edits.get(cell) or results.peak(*cell))]
+
+
+def _settled(project: Project, cells: Collection[Cell]) -> Project:
+    outdated = project.batch.outdated_decisions
+    kept = tuple(one for one in outdated if one[0] not in cells)
+    return project if kept == outdated else project.with_batch(outdated_decisions=kept)
 
 
 def _with_manual(project: Project, peaks: Iterable[Peak]) -> Project:
-    edits = {peak.cell: peak for peak in project.batch.manual_peaks}
-    new = {peak.cell: structs.replace(peak, comment="") for peak in peaks}
+    edits, new = {peak.cell: peak for peak in project.batch.manual_peaks}, {}
+    for peak in peaks:
+        old = edits.get(peak.cell)
+        # A reason is for one decision, and does not pass to the next.
+        reason = old.reason if old and (old.edit, old.area) == (peak.edit, peak.area) else ""
+        new[peak.cell] = structs.replace(peak, comment="", reason=reason)
+    project = _settled(project, new)
     if all(edits.get(cell) == peak for cell, peak in new.items()):
         return project
     return project.with_batch(manual_peaks=tuple((edits | new).values()))
 
 
-def _relabelled(project: Project, peak: Peak, vouched: Peak | None = None) -> Peak:
+def relabelled(project: Project, peak: Peak, vouched: Peak | None = None) -> Peak:
     """A cluster's label follows its bounds. A doubt that is new to it needs review."""
     target = project.target(peak.target)
     cluster = cluster_of(project.method, target) if target and peak.is_cluster else None
@@ -48,7 +61,7 @@ def _relabelled(project: Project, peak: Peak, vouched: Peak | None = None) -> Pe
 
 def _integrated(project: Project, peak: Peak, bounds: manual.Bounds, seen: bool = True) -> Peak:
     new = manual.integrated(peak, bounds, project.settings.peaks, seen)
-    return new if bounds == manual.bounds_of(peak) else _relabelled(project, new, peak)
+    return new if bounds == manual.bounds_of(peak) else relabelled(project, new, peak)
 
 
 def _each(project: Project, cells: Iterable[Cell], change: Callable[[Peak], Peak]) -> Project:
@@ -61,11 +74,20 @@ def accept(project: Project, cells: Iterable[Cell]) -> Project:
 
 
 def mark_absent(project: Project, cells: Iterable[Cell]) -> Project:
-    return _each(project, cells, manual.absent)
+    """Where the program found nothing either, this only accepts that."""
+
+    def absent(peak: Peak) -> Peak:
+        automatic = project.results.peak(*peak.cell) if project.results else None
+        if automatic and automatic.status == "absent":
+            return manual.accepted(automatic)
+        return manual.absent(peak)
+
+    return _each(project, cells, absent)
 
 
 def reset(project: Project, cells: Collection[Cell]) -> Project:
     wanted = set(cells)
+    project = _settled(project, wanted)
     kept = tuple(peak for peak in project.batch.manual_peaks if peak.cell not in wanted)
     return (
         project
@@ -82,9 +104,11 @@ def set_comment(project: Project, cells: Iterable[Cell], text: str) -> Project:
 
 def toggle_point(project: Project, cell: Cell) -> Project:
     """Leave a standard out of a target's curve, or put it back."""
-    others = tuple(point for point in project.batch.excluded_points if point != cell)
-    return project.with_batch(
-        excluded_points=others if cell in project.batch.excluded_points else (*others, cell)
+    batch = project.batch
+    others = tuple(point for point in batch.excluded_points if point != cell)
+    return _settled(project, [cell]).with_batch(
+        excluded_points=others if cell in batch.excluded_points else (*others, cell),
+        exclusion_reasons=tuple(one for one in batch.exclusion_reasons if one[0] != cell),
     )
 
 
@@ -117,42 +141,3 @@ def take_next_candidate(project: Project, cell: Cell) -> Project:
         "second_candidate", "Another candidate was taken by hand; accept it if it is right."
     )
     return _with_manual(project, [structs.replace(taken, status="review", flags=(*others, flag))])
-
-
-def carry_over_edits(project: Project) -> Project:
-    """After finding peaks again: an edit whose target has other ions now keeps its bounds."""
-    renewed = []
-    for edit in project.batch.manual_peaks:
-        fresh = project.results and project.results.peak(*edit.cell)
-        if fresh and [ion.mz for ion in fresh.ions] != [ion.mz for ion in edit.ions]:
-            renewed.append(_relabelled(project, _on_new_ions(edit, fresh, project.settings.peaks)))
-        elif edit.is_cluster:  # the tracer's purity or the formula may have changed
-            renewed.append(_relabelled(project, edit, edit))
-    return _with_manual(project, renewed)
-
-
-def _on_new_ions(edit: Peak, fresh: Peak, settings: PeakSettings) -> Peak:
-    if edit.start_min is None or edit.end_min is None:
-        return manual.absent(fresh)
-    levels = (
-        edit.ions[0].baseline
-        if edit.ions[0].mz == fresh.ions[0].mz and not (edit.is_cluster or fresh.is_cluster)
-        else None
-    )
-    text = "The target's ions changed after this peak was edited by hand; its bounds were kept."
-    try:
-        bounds = manual.Bounds(edit.start_min, edit.end_min, *(levels or ()))
-        peak = manual.integrated(manual.absent(fresh), bounds, settings)
-    except InputError as error:
-        peak, text = (
-            edit,
-            f"This edit is for the target's former ions: with the new, {error.cause}.",
-        )
-    if levels and peak is not edit:  # the quantifier is the same, so its numbers stand
-        own, scale = edit.ions[0], (peak.area or 1) / (edit.area or 1)
-        others = (
-            structs.replace(ion, ratio=ion.ratio and ion.ratio * scale) for ion in peak.ions[1:]
-        )
-        return structs.replace(edit, ions=(own, *others), trace=peak.trace, scores=peak.scores)
-    flags = (*(f for f in peak.flags if f.code != "ions_changed"), Flag("ions_changed", text))
-    return structs.replace(peak, status="review", flags=flags)

@@ -6,7 +6,9 @@ from dataclasses import replace
 from statistics import median
 from typing import get_args
 
+from simat_gui.core.checks.engine import sequences_in
 from simat_gui.core.model.finding import Finding, FindingCode
+from simat_gui.core.model.freshness import results_are_stale
 from simat_gui.core.model.messages import counted, listed
 from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.project import Project
@@ -16,10 +18,11 @@ from simat_gui.core.model.sample import BLANKS, Sample
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.model.target import Target
 from simat_gui.core.peaks.measuring.flags import FEWEST_RUNS, against
+from simat_gui.core.quantitation.series import separate_series
 from simat_gui.core.retention.calibration import time_from_index
-from simat_gui.core.steps.batch.freshness import results_are_stale
 from simat_gui.core.steps.batch.preparing import method_calibration
 from simat_gui.core.steps.inputs.run_edits import remove_runs
+from simat_gui.core.steps.inputs.sample_edits import set_samples
 from simat_gui.core.steps.inputs.target_edits import replace_target
 
 _NEARLY_ALL = 0.8  # of a target's peaks: a few odd runs do not hide what holds for the rest
@@ -37,6 +40,7 @@ def findings(project: Project) -> list[Finding]:
     strangers = {one.run: one for one in _other_method(project, results)}
     empty = (one for one in _empty_runs(project, results) if one.run not in strangers)
     found = [*_method_shift(results), *strangers.values(), *empty, *_unlearned(project, results)]
+    found += _several_series(project)
     listed_min = {time.target: time.listed_min for time in results.times}
     references = {reference.target: reference for reference in project.method.references}
     types = {run.name: run.sample.type for run in project.runs}
@@ -97,6 +101,29 @@ def _empty_runs(project: Project, results: Results) -> Iterator[Finding]:
                 " Mark it as a blank if it is one; if not, inject it again."
             )
             yield Finding("empty_run", text, "mark_blank", run=name)
+
+
+def _series(project: Project) -> list[list[str]]:
+    """The calibration series that share a curve, each with its samples."""
+    if project.batch.uses_stored_calibration or any(run.sample.batch for run in project.runs):
+        return []
+    return [runs for sequence in sequences_in(project) for runs in separate_series(sequence)]
+
+
+def _several_series(project: Project) -> Iterator[Finding]:
+    if series := _series(project):
+        text = (
+            f"The standards of {len(series)} separate series are in one curve. The series begin with"
+            f" {listed([runs[0] for runs in series])}. Give each its own curve with a Batch column,"
+            " or give all runs the same Batch to keep one."
+        )
+        yield Finding("several_series", text, "split_batches")
+
+
+def _split_into_batches(project: Project) -> Project:
+    number = {run: str(n) for n, runs in enumerate(_series(project), 1) for run in runs}
+    samples = {r.name: replace(r.sample, batch=number.get(r.name, "")) for r in project.runs}
+    return set_samples(project, samples)
 
 
 def _unlearned(project: Project, results: Results) -> Iterator[Finding]:
@@ -209,6 +236,8 @@ def _index_conflict(
 
 def remedied(project: Project, finding: Finding) -> Project:
     """Apply a remedy that changes one target or one run."""
+    if finding.remedy == "split_batches":
+        return _split_into_batches(project)
     if finding.remedy == "remove_run":
         return remove_runs(project, {finding.run})
     if finding.remedy == "mark_blank":

@@ -8,6 +8,7 @@ from itertools import islice, repeat
 from msgspec import structs
 
 from simat_gui.core.model import paging
+from simat_gui.core.model.freshness import with_current_results
 from simat_gui.core.model.messages import InputError, Note, Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.reference import TimeScale
@@ -18,9 +19,8 @@ from simat_gui.core.peaks.measuring.detect import PeakFinder
 from simat_gui.core.peaks.measuring.expectation import expectation, isomers_of
 from simat_gui.core.peaks.measuring.run import MeasuredRun, Recipe, measure
 from simat_gui.core.retention.calibration import Calibrate, PiecewiseLinear, calibration_of
+from simat_gui.core.steps.batch.carry_over import carry_over_decisions
 from simat_gui.core.steps.batch.clusters import cluster_of
-from simat_gui.core.steps.batch.curation import carry_over_edits
-from simat_gui.core.steps.batch.freshness import results_basis
 from simat_gui.core.steps.batch.learning import learned
 from simat_gui.core.steps.batch.preparing import Prepared, load_traces, prepare
 from simat_gui.core.steps.batch.references import forget
@@ -69,8 +69,8 @@ def quantify(
         report.warn("No run monitored any quantifier at its time: are these the right targets?")
     # What was learned through a caller's own functions is not the method's to keep.
     project = prepared.project if as_usual else replace(prepared.project, method=before)
-    results = replace(results, basis=results_basis(project))
-    return carry_over_edits(project.with_batch(results=results))
+    measured = with_current_results(project.with_batch(results=results))
+    return carry_over_decisions(measured, project.results)
 
 
 def _recipe(prepared: Prepared, finder: PeakFinder | None) -> Recipe:

@@ -5,17 +5,18 @@ were, so is the peak.
 """
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from statistics import median
 
 from msgspec import structs
 
+from simat_gui.core.model.fingerprints import fingerprint, without
+from simat_gui.core.model.freshness import as_measured, marker_basis, results_are_stale
 from simat_gui.core.model.peak import Flag, Peak
 from simat_gui.core.model.results import Results, TargetTime, observed_min
 from simat_gui.core.peaks.learning.places import LEAST_SHIFT_S
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.run import MeasuredRun, Recipe
-from simat_gui.core.steps.batch.freshness import fingerprint, marker_basis, results_are_stale
 from simat_gui.core.steps.batch.preparing import Prepared
 
 _UNREAD = "unread "  # before a run's basis: it is measured as soon as it can be read
@@ -37,7 +38,7 @@ class Renewal:
     def of(cls, prepared: Prepared, recipe: Recipe, as_usual: bool) -> "Renewal":
         """`as_usual` is false where a caller has replaced a part of the search."""
         project = prepared.project
-        common = fingerprint(recipe.scale, asdict(recipe.settings), prepared.ri_table)
+        common = fingerprint(recipe.scale, recipe.settings, prepared.ri_table)
         target_bases = {one.target.name: _basis(one) for one in recipe.expected}
         run_bases = {
             run.name: fingerprint(common, run.checksum, prepared.run_markers.get(run.name))
@@ -55,7 +56,8 @@ class Renewal:
         due = {run.name: recipe for run in project.runs if run.name not in kept}
         if changed:
             due |= dict.fromkeys(kept, replace(recipe, expected=changed))
-        if not due and not results_are_stale(project):  # asked for nothing new: all are wanted
+        # Nothing has changed, so Find peaks means: measure everything again.
+        if not due and not results_are_stale(project):
             due = dict.fromkeys(kept, recipe)
         return cls(prepared, recipe, target_bases, run_bases, due)
 
@@ -66,8 +68,11 @@ class Renewal:
         drift_s = dict(old.drift_s) | {name: run.drift_s for name, run in measured.items()}
         runs = [run.name for run in project.runs if run.name in drift_s]
         peaks: list[Peak] = []
+        unreachable = []
         for run in runs:
             new = measured[run].peaks if run in measured else self._marked_if_outdated(old, run)
+            if run not in measured and (new or run in old.unreachable):
+                unreachable.append(run)
             by_name = {peak.target: peak for peak in new}
             peaks += filter(None, (by_name.get(name) or old.peak(run, name) for name in listed_min))
         by_target: dict[str, list[Peak]] = {name: [] for name in listed_min}
@@ -79,15 +84,18 @@ class Renewal:
         )
         shift_s = self.recipe.scale.shift_s + median(drift_s[run] for run in runs)
         unread = self.due.keys() - measured.keys()
-        bases = self.run_bases
+        bases = {
+            run: _UNREAD + own if run in unread else own for run, own in self.run_bases.items()
+        }
         return Results(
             tuple(peaks),
             tuple(sorted(times, key=lambda time: time.listed_min)),
             tuple((run, drift_s[run]) for run in runs),
             shift_s if abs(shift_s) >= LEAST_SHIFT_S else 0.0,
             self.prepared.marker_times,
-            run_bases=tuple((run, _UNREAD * (run in unread) + bases[run]) for run in runs if bases),
+            run_bases=tuple((run, bases[run]) for run in runs if bases),
             marker_basis=marker_basis(project),
+            unreachable=tuple(unreachable),
         )
 
     def _marked_if_outdated(self, old: Results, run: str) -> list[Peak]:
@@ -107,6 +115,8 @@ class Renewal:
 
 
 def _basis(expected: Expectation) -> str:
-    """The target's own name and library record reach a peak only through the rest."""
-    reference = replace(expected.reference, target="")
-    return fingerprint(reference, *structs.astuple(expected)[2:])
+    """All that is expected of a target, but for its name."""
+    reference = without(expected.reference, {"target"})
+    return fingerprint(
+        as_measured(expected.target), reference, without(expected, {"target", "reference"})
+    )

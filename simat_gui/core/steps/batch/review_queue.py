@@ -1,14 +1,20 @@
 """The order in which doubtful peaks are shown."""
 
+from collections.abc import Collection
+
+from simat_gui.core.model.batch import needs_review
+from simat_gui.core.model.memo import Memo
 from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.results import Results
+from simat_gui.core.model.project import Project
+from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.sample import BLANKS, CONTROLS
 
 # How badly each flag can spoil a number.
 _SEVERITY = {
-    "shared_peak": 5, "second_candidate": 5, "ions_changed": 5, "not_measured_again": 5,
-    "quantifier_interfered": 4, "cluster_overlap": 4, "label_shape": 4, "isotopologue_missing": 4,
-    "label_residual": 3,
-    "rt_off": 4, "clipped": 4, "ion_ratio": 3, "cut": 3, "unlike_batch": 3, "poor_shape": 2,
+    "decision_outdated": 6, "shared_peak": 5, "second_candidate": 5, "ions_changed": 5,
+    "not_measured_again": 5, "quantifier_interfered": 4, "cluster_overlap": 4, "label_shape": 4,
+    "isotopologue_missing": 4, "label_beyond": 4, "rt_off": 4, "clipped": 4, "label_residual": 3,
+    "ion_ratio": 3, "cut": 3, "unlike_batch": 3, "poor_shape": 2,
 }  # fmt: skip
 # A peak under the limit of quantitation gathers many flags, and its number matters least.
 _WEAK, _MOST_IF_WEAK = 10.0, 2
@@ -16,23 +22,53 @@ _WEAK, _MOST_IF_WEAK = 10.0, 2
 
 def cause_of(peak: Peak) -> str:
     """The code of its gravest flag."""
-    return max(
-        (flag.code for flag in peak.flags), key=lambda code: _SEVERITY.get(code, 1), default=""
-    )
+    codes = (flag.code for flag in peak.flags)
+    return max(codes, key=lambda code: _SEVERITY.get(code, 1), default="")
 
 
-def review_queue(results: Results) -> list[Peak]:
-    """The peaks that need review, in groups of one target and one cause, the worst first."""
+def _badness(peak: Peak) -> float:
+    mismatch = 1 - peak.scores.combined if peak.scores else 0.5
+    severity = sum(_SEVERITY.get(flag.code, 1) for flag in peak.flags)
+    is_weak = (peak.signal_to_noise or 0) < _WEAK
+    return (min(severity, _MOST_IF_WEAK) if is_weak else severity) + mismatch
 
-    def badness(peak: Peak) -> float:
-        mismatch = 1 - peak.scores.combined if peak.scores else 0.5
-        weak = (peak.signal_to_noise or 0) < _WEAK
-        severity = sum(_SEVERITY.get(flag.code, 1) for flag in peak.flags)
-        return (min(severity, _MOST_IF_WEAK) if weak else severity) + mismatch
 
-    groups: dict[tuple[str, str], list[Peak]] = {}
-    for peak in sorted(
-        (p for p in results.peaks if p.status == "review"), key=badness, reverse=True
-    ):
-        groups.setdefault((peak.target, cause_of(peak)), []).append(peak)
-    return [peak for group in groups.values() for peak in group]
+def review_queue(
+    project: Project, quantities: Quantities | None, memo: Memo | None = None
+) -> list[Peak]:
+    """The peaks that need review, in groups of one target and one cause.
+
+    First come those that many results rest on: standards, controls and internal standards. Among
+    equals, the worst comes first. With `quantities`, a peak that can change nothing is left out.
+    """
+    if quantities:
+        doubtful = [part.to_review for part in quantities.parts]
+    else:
+        by_target = project.curated.by_target if project.curated else {}
+        doubtful = [tuple(filter(needs_review, own.values())) for own in by_target.values()]
+    shared_runs = {
+        r.name for r in project.runs if r.sample.type in ("standard", *BLANKS, *CONTROLS)
+    }
+    standards, memo = project.method.internal_standards, memo or Memo()
+    groups = [
+        group
+        for position, peaks in enumerate(doubtful)
+        for group in memo.call(position, _groups, peaks, shared_runs, standards)
+    ]
+    groups.sort(key=lambda group: group[0], reverse=True)
+    return [peak for _, peaks in groups for peak in peaks]
+
+
+def _groups(
+    peaks: tuple[Peak, ...], shared_runs: Collection[str], internal_standards: Collection[str]
+) -> list[tuple[tuple[bool, float], list[Peak]]]:
+    """One target's peaks by their cause, each group with the consequence of its gravest."""
+
+    def consequence(peak: Peak) -> tuple[bool, float]:
+        is_shared = peak.run in shared_runs or peak.target in internal_standards
+        return is_shared and (peak.signal_to_noise or 0) >= _WEAK, _badness(peak)
+
+    groups: dict[str, list[Peak]] = {}
+    for peak in sorted(peaks, key=consequence, reverse=True):
+        groups.setdefault(cause_of(peak), []).append(peak)
+    return [(consequence(group[0]), group) for group in groups.values()]

@@ -4,12 +4,12 @@ import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from simat_gui.core.checks.engine import work_out
 from simat_gui.core.formats.runs.arrivals import SETTLE_S, Arrivals
-from simat_gui.core.formats.runs.run_files import run_checksum
+from simat_gui.core.formats.runs.run_files import read_run, run_checksum
 from simat_gui.core.model.checks import Check
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
-from simat_gui.core.quantitation.concentrations import work_out
 from simat_gui.core.steps.batch import references
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.inputs import run_edits, sample_edits
@@ -17,26 +17,37 @@ from simat_gui.core.steps.inputs.self_description import describe_runs
 from simat_gui.core.steps.method.designing import fill_ions
 
 POLL_S = 0.5
+_NO_ALARM = "review", "estimate", "by_hand"  # no reason to stop a sequence
 
 
 def take_in(
     project: Project, paths: Sequence[Path], report: Report, *, describe: bool, learning: bool
 ) -> Project:
     """Add and measure runs. While `learning`, a target that no run has shown yet is looked for anew."""
-    known = {Path(run.path): run for run in project.runs}
+    paths = [path for path in paths if not _is_passed_over(path)]
+    renamed = _with_renamed_files(project, paths)
+    known = {Path(run.path): run for run in renamed.runs}
     again = {path: run for path in paths if (run := known.get(run_edits.absolute(path)))}
     changed = {path: run for path, run in again.items() if run_checksum(path) != run.checksum}
     due = [path for path in paths if path not in again or path in changed]
-    if not due and all(is_measured(project, path) for path in paths):
+    if renamed is project and not due and all(is_settled(project, path) for path in paths):
         return project
     if names := [run.name for run in changed.values()]:
         report.warn(f"Written again, so measured anew and without manual edits: {listed(names)}.")
-    kept = run_edits.remove_runs(project, names) if names else project
-    grown = run_edits.add_runs(kept, due, report)
+    kept = run_edits.remove_runs(renamed, names) if names else renamed
+    grown = run_edits.add_runs(kept, due, report) if due else kept
+    if apex_lists := [run.name for run in grown.runs[len(kept.runs) :] if run.mode == "apexes"]:
+        report.skip(
+            f"Left out, because an apex list has no traces to measure: {listed(apex_lists)}."
+        )
+        grown = run_edits.remove_runs(grown, apex_lists)
+        if renamed is project and len(apex_lists) == len(paths):
+            return project
     grown = sample_edits.set_samples(grown, {run.name: run.sample for run in changed.values()})
+    new = {run.name for run in grown.runs[len(kept.runs) :]}
     if describe:
-        grown = describe_runs(grown, Report(), {run.name for run in grown.runs[len(kept.runs) :]})
-    grown = fill_ions(sample_edits.with_awaited(grown), Report())
+        grown = describe_runs(grown, Report(), new)
+    grown = fill_ions(sample_edits.with_awaited(grown, new - set(names)), Report())
     if learning:
         unseen = {known.target for known in grown.method.references if known.source == "listed"}
         nothing = len(unseen) == len(grown.method.references)
@@ -45,6 +56,22 @@ def take_in(
     for text in _new_failures(project, grown):
         report.warn(text)
     return grown
+
+
+def _is_passed_over(path: Path) -> bool:
+    """A file that is being copied has such a name until it is whole."""
+    return path.suffix.lower() in (".part", ".partial", ".tmp", ".crdownload", ".filepart")
+
+
+def _with_renamed_files(project: Project, paths: Sequence[Path]) -> Project:
+    """A run is known by its content, so a file that comes back under a new name is no new run."""
+    known = {Path(run.path) for run in project.runs}
+    for path in (path for path in paths if run_edits.absolute(path) not in known):
+        gone = [run for run in project.runs if not Path(run.path).exists()]
+        checksum = run_checksum(path) if gone else ""
+        if entry := next((run for run in gone if run.checksum == checksum), None):
+            project = run_edits.follow_renamed_file(project, entry, path)
+    return project
 
 
 def _new_failures(before: Project, after: Project) -> Iterator[str]:
@@ -58,8 +85,8 @@ def _new_failures(before: Project, after: Project) -> Iterator[str]:
 
 
 def _failed(project: Project) -> list[Check]:
-    checks = work_out(project).checks if project.results else ()
-    return [check for check in checks if check.made and check.stands]
+    checks = work_out(project).standing if project.results else ()
+    return [check for check in checks if check.made and check.key not in _NO_ALARM]
 
 
 def watch(
@@ -89,16 +116,23 @@ def watch(
                         raise
                     continue  # the folder went while it was being read
                 for path in paths:
-                    if is_measured(grown, path):
+                    if is_settled(grown, path):
                         source.taken(path)
-                source.last_change_s = time.monotonic()
-                yield (project := grown)
+                if grown is not project:
+                    source.last_change_s = time.monotonic()
+                    yield (project := grown)
         report.progress(0, 0, "Waiting for runs")
         time.sleep(min(POLL_S, settle_s))
     for path in (path for source in sources for path in source.waiting() if path.exists()):
         report.skip(f"Run left out: {path} was never completely written.")
 
 
-def is_measured(project: Project, path: Path) -> bool:
+def is_settled(project: Project, path: Path) -> bool:
+    """Whether a file needs no further try: it is measured, or it can never be."""
     names = {run.name for run in project.runs if Path(run.path) == run_edits.absolute(path)}
-    return bool(project.results and names.intersection(project.results.runs))
+    if names or _is_passed_over(path):
+        return not names or bool(project.results and names.intersection(project.results.runs))
+    try:
+        return read_run(path).mode == "apexes"
+    except InputError:
+        return False

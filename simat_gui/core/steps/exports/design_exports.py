@@ -1,21 +1,25 @@
 """The files that method design writes."""
 
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from simat_gui import __version__
 from simat_gui.core.design.decimals import nominal_sentence, source_of
 from simat_gui.core.design.ranking import Ranker
 from simat_gui.core.design.reasons import reason, strong_ions_passed_over
 from simat_gui.core.formats.tables.table_writer import Cell, Table, write_csv, write_xlsx
-from simat_gui.core.formats.writing import all_or_nothing, discard, write_bytes
-from simat_gui.core.model.messages import InputError
+from simat_gui.core.formats.writing import discard, write_bytes
+from simat_gui.core.model.fingerprints import fingerprint, without
+from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.sim_method import SimMethod
 from simat_gui.core.reports import method_tables
 from simat_gui.core.retention.calibration import listed_time
+from simat_gui.core.steps.exports.record import recorded
 
 
 def ions_table(project: Project) -> Table:
@@ -104,17 +108,34 @@ def require_possible(method: SimMethod) -> None:
         raise InputError("SIM method", "no target has ions and a time after the solvent delay")
 
 
-@all_or_nothing()
+def recorded_as_method(
+    project: Project, method: SimMethod, folder: Path, report: Report
+) -> AbstractContextManager[None]:
+    """The layouts of an earlier table must not stay beside those of this one."""
+    targets = [without(target, {"compound"}) for target in project.targets]
+    made_from = fingerprint(method, targets, project.settings.instrument, __version__)
+    layouts = [kind.file_name for kind in METHOD_FORMATS.values()]
+    return recorded(folder, "method", made_from, report, [*layouts, "trial.csv"])
+
+
 def export_method(
-    project: Project, method: SimMethod, folder: str | Path, formats: Iterable[str] = ()
+    project: Project,
+    method: SimMethod,
+    folder: str | Path,
+    formats: Iterable[str] = (),
+    report: Report | None = None,
+    trial: Table | None = None,
 ) -> None:
     """Write ions.csv, sim_table.csv, and any of: xlsx, agilent, thermo, shimadzu, pdf."""
     require_possible(method)
     folder = Path(folder)
-    write_csv(folder / "ions.csv", ions_table(project))
-    for name in dict.fromkeys(["csv", *formats]):
-        METHOD_FORMATS[name].write(folder / METHOD_FORMATS[name].file_name, method, project)
-    mark_simulated(project, folder)
+    with recorded_as_method(project, method, folder, report or Report()):
+        write_csv(folder / "ions.csv", ions_table(project))
+        for name in dict.fromkeys(["csv", *formats]):
+            METHOD_FORMATS[name].write(folder / METHOD_FORMATS[name].file_name, method, project)
+        if trial is not None:
+            write_csv(folder / "trial.csv", trial)
+        mark_simulated(project, folder)
 
 
 def mark_simulated(project: Project, folder: Path) -> None:

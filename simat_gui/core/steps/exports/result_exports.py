@@ -1,131 +1,253 @@
-"""The files that quantification writes."""
+"""The one plan by which a batch's tables, workbook and reports are written."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simat_gui import __version__
-from simat_gui.core.formats.tables.table_writer import Table, delimited, write_csv, write_xlsx
-from simat_gui.core.formats.writing import all_or_nothing, write_bytes
-from simat_gui.core.model.checks import problems, verdict
+from simat_gui.core.checks.engine import work_out
+from simat_gui.core.checks.sheet_checks import OUT_OF_DATE
+from simat_gui.core.formats.tables.table_writer import (
+    Table,
+    delimited,
+    write_csv,
+    write_csv_for_excel,
+    write_xlsx,
+)
+from simat_gui.core.formats.tables.target_lists import write_targets
+from simat_gui.core.formats.writing import write_bytes
+from simat_gui.core.model.calibration import LIMITS_METHOD
+from simat_gui.core.model.fingerprints import fingerprint
+from simat_gui.core.model.freshness import reported_basis, results_are_stale
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import AuditEntry, Project
-from simat_gui.core.model.quantities import LIMITS_METHOD, Quantities
+from simat_gui.core.model.quantities import Quantities
 from simat_gui.core.model.results import Results
-from simat_gui.core.quantitation.concentrations import work_out
-from simat_gui.core.quantitation.detection_limits import detection_limits
+from simat_gui.core.model.verdict import Verdict, verdict_on
 from simat_gui.core.quantitation.groups import compare_groups
 from simat_gui.core.reports import quantity_tables, result_tables, tracing_tables
+from simat_gui.core.steps.batch.decisions import decisions
 from simat_gui.core.steps.batch.findings import findings
-from simat_gui.core.steps.batch.freshness import results_are_stale
+from simat_gui.core.steps.batch.signing import review_statement
 from simat_gui.core.steps.exports.design_exports import SIMULATED_NOTICE, mark_simulated
-from simat_gui.core.steps.exports.leftovers import RESULT_TABLES, discard_tables
+from simat_gui.core.steps.exports.record import recorded
+from simat_gui.core.steps.exports.result_tables import (
+    OCCASIONAL_TABLES,
+    has_quantities,
+    tables_of_peaks,
+    tables_of_quantities,
+)
 from simat_gui.core.steps.inputs.target_edits import unused_name
-from simat_gui.core.steps.method.rule_edits import review_statement
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_STALE = "The results are from before the last change to the targets, runs or settings."
+# Files that could pass for a part of this export.
+_LOOK_ALIKES = (
+    *(f"{name}.csv" for name in OCCASIONAL_TABLES),
+    "audit_trail.csv", "results.xlsx", "report.pdf", "sample_reports/*.pdf", "isocor/*",
+)  # fmt: skip
+_NOT_SCALED = "Days are not normalised, because a regulation does not allow it."
 
 
-def _results(project: Project) -> Results:
+@dataclass(frozen=True)
+class ExportChoice:
+    tables: bool = False
+    audit_trail: bool = False
+    workbook: bool = False
+    report: bool = False
+    sample_reports: bool = False
+    targets: bool = False  # as updated_targets.csv
+    chromatograms: str = ""  # in the report, by "run" or by "target"
+    excel_decimal: str = ""  # empty writes the tables as the command line does
+    empty_tables: bool = True  # whether a table without rows is written
+
+
+def results_of(project: Project) -> Results:
     if project.curated is None:
         raise InputError("Results", "there are none yet; find the peaks first")
     return project.curated
 
 
-def _quantities(project: Project, report: Report) -> Quantities | None:
-    """None unless a sample sheet or an internal standard gives something to work out."""
-    described = any(run.sample != type(run.sample)() for run in project.runs)
-    if (
-        described
-        or project.method.rules
-        or project.batch.uses_stored_calibration
-        or any(target.internal_standard for target in project.targets)
-    ):
-        return work_out(project, report.progress)
-    return None
+def state_of(project: Project) -> str:
+    """The fingerprint of all that a file of results is made from."""
+    signature, laboratory = project.batch.signature, project.method.laboratory
+    return fingerprint(reported_basis(project), signature, laboratory, __version__)
 
 
-def _tables(project: Project, quantities: Quantities | None) -> dict[str, Table]:
-    results = _results(project)
-    tables = {}
-    if quantities is not None:
-        tables["concentrations"] = quantity_tables.concentrations_table(quantities, project)
-        tables["calibration"] = quantity_tables.calibration_table(quantities, project)
-        tables["calibration_points"] = quantity_tables.points_table(quantities)
-        tables["quality_control"] = quantity_tables.checks_table(quantities)
-        if limits := detection_limits(project, quantities):
-            tables["detection_limits"] = quantity_tables.detection_limits_table(limits)
-        if comparisons := compare_groups(project, quantities):
-            tables["groups"] = quantity_tables.groups_table(comparisons)
-    tables |= {
-        "areas": result_tables.areas_table(results),
-        "peaks": result_tables.peaks_table(results),
-        "findings": result_tables.findings_table(findings(project)),
-        "ion_peaks": result_tables.ion_peaks_table(results),
-        "manual_edits": result_tables.manual_table(results),
-        "times": result_tables.times_table(results),
-        "simat_result": result_tables.simat_table(results, project),
-    }
-    if any(run.sample.timed or run.sample.proposed for run in project.runs):
-        tables["runs"] = quantity_tables.runs_table(project)
-    if any(peak.is_cluster for peak in results.peaks):
-        tables["isotopologues"] = tracing_tables.isotopologues_table(results)
-        tables["enrichment"] = tracing_tables.enrichment_table(results)
-    if results.markers:
-        tables["markers"] = result_tables.markers_table(results)
-    return tables
+class ResultsExport:
+    """Whatever is written of a batch, its concentrations are worked out once."""
 
+    def __init__(
+        self, project: Project, report: Report, audit: Sequence[AuditEntry] = (), name: str = ""
+    ) -> None:
+        self._project, self._results = project, results_of(project)
+        self._report, self._audit, self._name = report, audit, name
 
-def result_tables_of(project: Project, report: Report) -> dict[str, Table]:
-    """By file name without `.csv`. Whatever they lack is said."""
-    quantities = _quantities(project, report)
-    tables, measured = _tables(project, quantities), set(_results(project).runs)
-    if results_are_stale(project):
-        report.warn(_STALE)
-    calibrations = quantities.calibrations.values() if quantities else ()
-    if lacking := [f"{c.target} ({c.message})" for c in calibrations if c.points and not c.curve]:
-        report.warn(f"No calibration curve for: {listed(lacking, 4)}")
-    if quantities and project.method.rules and problems(quantities.checks):
-        report.warn(verdict(quantities.checks, project.method.rules.title))
-    if unmeasured := [run.name for run in project.runs if run.name not in measured]:
-        report.warn(f"These runs have no results, and are in no table: {listed(unmeasured, 20)}.")
-    return tables
+    @cached_property
+    def quantities(self) -> Quantities:
+        return work_out(self._project, self._report.progress)
 
+    @cached_property
+    def verdict(self) -> Verdict:
+        return verdict_on(self.quantities)
 
-@all_or_nothing()
-def export_results(project: Project, folder: str | Path, report: Report) -> None:
-    """Write peaks.csv, areas.csv, concentrations.csv and the other result tables."""
-    for name, table in result_tables_of(project, report).items():
-        write_csv(Path(folder) / f"{name}.csv", table)
-    write_for_isocor(project, Path(folder))
-    discard_tables(Path(folder), *RESULT_TABLES)
-    mark_simulated(project, Path(folder))
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        """By file name without `.csv`."""
+        project = self._project
+        tables = tables_of_quantities(project, self.quantities) if has_quantities(project) else {}
+        return tables | tables_of_peaks(project, self._results)
 
+    @cached_property
+    def _statement(self) -> str:
+        return review_statement(self._project, self.quantities)
 
-def write_for_isocor(project: Project, folder: Path) -> None:
-    if any(peak.label for peak in _results(project).peaks):
-        for name, table in tracing_tables.isocor_tables(project, _results(project)).items():
-            write_bytes(
-                folder / "isocor" / name,
-                delimited([table.header, *table.rows], "\t", "\n").encode(),
+    @cached_property
+    def _warnings(self) -> list[str]:
+        """What the reader of any report must know."""
+        project, warnings = self._project, []
+        if project.simulated:
+            warnings.append(SIMULATED_NOTICE)
+        if results_are_stale(project):
+            warnings.append(OUT_OF_DATE)
+        return [*warnings, *project.batch.unclear_columns]
+
+    def write(self, folder: Path, wanted: ExportChoice) -> None:
+        """All of the files, or none of them."""
+        project = self._project
+        with recorded(folder, "results", state_of(project), self._report, _LOOK_ALIKES):
+            if wanted.tables:
+                self._write_tables(folder, self.tables, wanted)
+                self._write_for_isocor(folder)
+            if wanted.audit_trail:
+                self._write_tables(
+                    folder, {"audit_trail": result_tables.audit_table(self._audit)}, wanted
+                )
+            if wanted.workbook:
+                self._write_workbook(folder)
+            if wanted.report:
+                self._write_report(folder, wanted.chromatograms)
+            if wanted.sample_reports:
+                self._write_sample_reports(folder / "sample_reports")
+            if wanted.targets:
+                write_targets(folder / "updated_targets.csv", project.targets)
+            mark_simulated(project, folder)
+        for text in self._notes():
+            self._report.warn(text)
+
+    def _notes(self) -> Iterator[str]:
+        project, measured = self._project, set(self._results.runs)
+        if results_are_stale(project):
+            yield OUT_OF_DATE
+        if unmeasured := [run.name for run in project.runs if run.name not in measured]:
+            yield f"These runs have no results, and are in no table: {listed(unmeasured, 20)}."
+        if not has_quantities(project):
+            return
+        if project.settings.quantitation.normalise_days and project.method.is_regulated:
+            yield _NOT_SCALED
+        calibrations = self.quantities.all_calibrations
+        if lacking := [
+            f"{c.title} ({c.message})" for c in calibrations if c.points and not c.curve
+        ]:
+            yield f"No calibration curve for: {listed(lacking, 4)}"
+        if self.verdict.problems:
+            yield self.verdict.text
+        if project.batch.signature:
+            yield self._statement
+
+    def _write_tables(self, folder: Path, tables: dict[str, Table], wanted: ExportChoice) -> None:
+        for name, table in tables.items():
+            if not (len(table.rows) or wanted.empty_tables):
+                continue
+            if wanted.excel_decimal:
+                write_csv_for_excel(folder / f"{name}.csv", table, wanted.excel_decimal)
+            else:
+                write_csv(folder / f"{name}.csv", table)
+
+    def _write_for_isocor(self, folder: Path) -> None:
+        if any(peak.label for peak in self._results.peaks):
+            for name, table in tracing_tables.isocor_tables(self._project, self._results).items():
+                text = delimited([table.header, *table.rows], "\t", "\n")
+                write_bytes(folder / "isocor" / name, text.encode())
+
+    def _write_workbook(self, folder: Path) -> None:
+        marks = "Areas in italics were re-integrated by hand; shaded ones need review."
+        lines = *self._warnings, self.verdict.text, self._statement, marks, LIMITS_METHOD
+        sheets = {
+            "about": Table([f"SIMAT GUI {__version__}"], [[line] for line in lines]),
+            **self.tables,
+            "runs": quantity_tables.runs_table(self._project),
+            "settings": quantity_tables.settings_table(self._project),
+            "audit_trail": result_tables.audit_table(self._audit),
+        }
+        write_xlsx(folder / "results.xlsx", sheets)
+
+    def _write_report(self, folder: Path, chromatograms: str) -> None:
+        # These are slow to import.
+        from simat_gui.core.peaks.shading import shading
+        from simat_gui.core.reports.batch_report import BatchReport
+        from simat_gui.core.reports.chromatogram_pages import chromatogram_pages
+        from simat_gui.core.reports.group_pages import group_pages
+        from simat_gui.core.reports.label_pages import label_pages
+
+        project, progress = self._project, self._report.progress
+        notes = [*self._warnings, *(finding.text for finding in findings(project))]
+        needs_a_signature = project.method.rules or project.batch.signature
+        BatchReport(
+            self._name or folder.absolute().name,
+            project,
+            self._results,
+            self.quantities,
+            self.verdict,
+            statement=self._statement if needs_a_signature else "",
+            notes=notes,
+            decisions=[(one.cell, one.kind, one.reason) for one in decisions(project)],
+            audit=self._audit,
+        ).write(
+            folder / "report.pdf",
+            [
+                *label_pages(project, progress),
+                *group_pages(compare_groups(project, self.quantities), progress),
+            ],
+            chromatogram_pages(project, chromatograms, shading, progress),
+            progress,
+        )
+
+    def _write_sample_reports(self, folder: Path) -> None:
+        from simat_gui.core.reports.sample_report import write_sample_report  # slow to import
+
+        samples = list(self.quantities.injections)
+        if not samples:
+            self._report.warn("No run is a sample, so there is no sample report.")
+        notes, names = [self._statement, *self._warnings], file_names(map(safe_file_name, samples))
+        for done, (sample, name) in enumerate(zip(samples, names, strict=True)):
+            self._report.progress(done, len(samples), "Writing the samples' reports")
+            write_sample_report(
+                folder / f"{name}.pdf", self._project, self.quantities, sample, notes
             )
 
 
-def result_frames(project: Project) -> dict[str, "pd.DataFrame"]:
-    """The tables of `export_results` as pandas frames, by file name without `.csv`."""
-    import pandas as pd
-
-    return {
-        name: pd.DataFrame(list(table.rows), columns=list(table.header))
-        for name, table in _tables(project, _quantities(project, Report())).items()
-    }
+def safe_file_name(name: str) -> str:
+    return re.sub(r"[^\w,()+=-]+", "_", name).strip("_")[:50] or "_"
 
 
-@all_or_nothing()
+def file_names(names: Iterable[str]) -> Iterator[str]:
+    """The same names, made unique even on a file system that ignores case."""
+    taken: set[str] = set()
+    for name in names:
+        taken.add(unique := unused_name(name.lower(), taken))
+        yield name + unique[len(name.lower()) :]
+
+
+def export_results(project: Project, folder: str | Path, report: Report) -> None:
+    """Write peaks.csv, areas.csv, concentrations.csv and the other result tables."""
+    ResultsExport(project, report).write(Path(folder), ExportChoice(tables=True))
+
+
 def export_report(
     project: Project,
     folder: str | Path,
@@ -138,118 +260,20 @@ def export_report(
 
     `chromatograms` adds every peak to it, grouped by "run" or by "target".
     """
-    folder, quantities = Path(folder), work_out(project, report.progress)
-    write_workbook(project, folder, quantities, audit)
-    write_csv(folder / "audit_trail.csv", result_tables.audit_table(audit))
-    name = name or folder.absolute().name
-    write_pdf_report(project, folder, quantities, report, audit, name, chromatograms)
+    wanted = ExportChoice(audit_trail=True, workbook=True, report=True, chromatograms=chromatograms)
+    ResultsExport(project, report, audit, name).write(Path(folder), wanted)
 
 
-def warnings_on(project: Project) -> list[str]:
-    return [SIMULATED_NOTICE] * project.simulated + [_STALE] * results_are_stale(project)
+def export_sample_reports(project: Project, folder: str | Path, report: Report) -> None:
+    """Write a PDF for each sample into the folder's sample_reports."""
+    ResultsExport(project, report).write(Path(folder), ExportChoice(sample_reports=True))
 
 
-def write_workbook(
-    project: Project, folder: Path, quantities: Quantities, audit: Sequence[AuditEntry]
-) -> None:
-    marks = "Areas in italics were re-integrated by hand; shaded ones need review."
-    about = [[line] for line in (*warnings_on(project), marks, LIMITS_METHOD)]
-    sheets = {"about": Table([f"SIMAT GUI {__version__}"], about)} | _tables(project, quantities)
-    sheets |= {
-        "runs": quantity_tables.runs_table(project),
-        "settings": quantity_tables.settings_table(project),
-        "audit_trail": result_tables.audit_table(audit),
+def result_frames(project: Project) -> dict[str, "pd.DataFrame"]:
+    """The tables of `export_results` as pandas frames, by file name without `.csv`."""
+    import pandas as pd
+
+    return {
+        name: pd.DataFrame(list(table.rows), columns=list(table.header))
+        for name, table in ResultsExport(project, Report()).tables.items()
     }
-    write_xlsx(folder / "results.xlsx", sheets)
-
-
-def write_pdf_report(
-    project: Project,
-    folder: Path,
-    quantities: Quantities,
-    report: Report,
-    audit: Sequence[AuditEntry],
-    name: str,
-    chromatograms: str = "",
-) -> None:
-    from simat_gui.core.peaks.shading import shading
-    from simat_gui.core.reports.batch_report import write_report  # slow to import
-    from simat_gui.core.reports.chromatogram_pages import chromatogram_pages
-    from simat_gui.core.reports.group_pages import group_pages
-    from simat_gui.core.reports.label_pages import label_pages
-
-    signed = [review_statement(project)] * bool(project.method.rules or project.batch.signature)
-    notes = [*signed, *warnings_on(project), *(finding.text for finding in findings(project))]
-    pages = chromatogram_pages(project, chromatograms, shading, report.progress)
-    write_report(
-        folder / "report.pdf",
-        name,
-        project,
-        _results(project),
-        quantities,
-        audit,
-        notes,
-        [
-            *label_pages(project, report.progress),
-            *group_pages(compare_groups(project, quantities), report.progress),
-        ],
-        pages,
-        report.progress,
-    )
-
-
-def chosen_names(wanted: Sequence[str] | None, names: Sequence[str], source: str) -> list[str]:
-    """By name, by position from 1, or by a range such as 2-5. None means all."""
-    chosen: list[str] = []
-    for word in wanted or ():
-        span = re.fullmatch(r"(\d{1,6})(?:-(\d{1,6}))?", word)
-        if word in names:
-            chosen.append(word)
-        elif span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= len(names):
-            chosen += names[int(span[1]) - 1 : int(span[2] or span[1])]
-        else:
-            raise InputError(
-                source, f"'{word}' is neither a name nor a position from 1 to {len(names)}"
-            )
-    return list(dict.fromkeys(chosen or names))
-
-
-def safe_file_name(name: str) -> str:
-    return re.sub(r"[^\w,()+=-]+", "_", name).strip("_")[:50] or "_"
-
-
-def export_figures(
-    project: Project,
-    folder: Path,
-    runs: Sequence[str],
-    targets: Sequence[str],
-    kind: str,
-    report: Report,
-) -> None:
-    """Each run's TIC and each target's EIC in it: a PNG apiece, or the pages of two PDFs."""
-    from simat_gui.core.peaks.shading import shading
-    from simat_gui.core.reports import figures
-
-    results = _results(project)
-    entries = [run for run in project.runs if run.name in runs]
-    peaks = [peak for target in targets for run in runs if (peak := results.peak(run, target))]
-
-    def draw(index: int) -> figures.Figure:  # type: ignore[name-defined]
-        report.progress(index, len(entries) + len(peaks), "Drawing figures")
-        if index < len(entries):
-            return figures.tic_figure(entries[index])
-        peak = peaks[index - len(entries)]
-        return figures.eic_figure(peak, shading(peak), project.simulated)
-
-    names = [f"tic_{safe_file_name(run.name)}" for run in entries]
-    names += [f"eic_{safe_file_name(p.target)}_{safe_file_name(p.run)}" for p in peaks]
-    if kind == "pdf":
-        for name, pages in (("tic", range(len(entries))), ("eic", range(len(entries), len(names)))):
-            if pages:
-                figures.write_figures(folder / f"{name}.pdf", map(draw, pages))
-        return
-    taken: set[str] = set()
-    for index, name in enumerate(names):
-        unique = unused_name(name.lower(), taken)  # some file systems ignore case
-        taken.add(unique)
-        figures.write_figures(folder / f"{name}{unique[len(name.lower()) :]}.png", [draw(index)])

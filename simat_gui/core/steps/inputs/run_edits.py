@@ -20,9 +20,9 @@ from simat_gui.core.formats.runs.run_files import (
 )
 from simat_gui.core.model.messages import InputError, Note, Report, listed
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.renaming import with_new_names
 from simat_gui.core.model.run import Run, RunEntry, Scans, Trace
 from simat_gui.core.model.work import Workforce
-from simat_gui.core.steps.inputs.cells import move_cells
 from simat_gui.core.steps.inputs.target_edits import unused_name
 
 T = TypeVar("T")
@@ -129,8 +129,16 @@ def load_run(entry: RunEntry) -> Run:
 
 
 def remove_runs(project: Project, names: Collection[str]) -> Project:
-    project = move_cells(project, lambda cell: None if cell[0] in names else cell)
+    project = with_new_names(project, "run", dict.fromkeys(names))
     return project.with_batch(runs=tuple(run for run in project.runs if run.name not in names))
+
+
+def follow_renamed_file(project: Project, entry: RunEntry, path: Path) -> Project:
+    """A run whose file has a new name takes that name, and keeps its peaks and edits."""
+    (name,) = _unique_names([path], {run.name for run in project.runs if run is not entry})
+    moved = replace(entry, name=name, path=str(absolute(path)))
+    project = project.with_batch(runs=tuple(moved if run is entry else run for run in project.runs))
+    return with_new_names(project, "run", {entry.name: name})
 
 
 def check_runs(project: Project, report: Report) -> None:

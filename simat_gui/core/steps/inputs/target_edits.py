@@ -16,19 +16,19 @@ from simat_gui.core.formats.tables.target_lists import (
 from simat_gui.core.model.library import Compound
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.run import RunEntry
+from simat_gui.core.model.renaming import identity, with_new_names
 from simat_gui.core.model.target import Target
-from simat_gui.core.steps.inputs.cells import move_cells
-from simat_gui.core.steps.inputs.reading import with_run_times
+from simat_gui.core.steps.inputs import reading
 
 
 def add_targets(
     project: Project, path: str | Path, report: Report, hints: Hints = NO_HINTS
 ) -> Project:
     """Add a target list. Names that the library lacks are kept, to be matched later."""
-    return _extended(
-        project, read_targets(Path(path), report.notes, with_run_times(hints, project)), report
-    )
+    hints = reading.with_memory(reading.with_run_times(hints, project), project)
+    targets = read_targets(Path(path), report.notes, hints)
+    project = reading.with_column_log(project, hints, path, reading.TARGET_LIST)
+    return _extended(project, targets, report)
 
 
 def paste_targets(project: Project, text: str, report: Report) -> Project:
@@ -50,8 +50,14 @@ def with_targets(project: Project, new: Sequence[Target]) -> Project:
     targets = {target.name: target for target in project.targets}
     for target in new:
         name = unused_name(target.name, targets)
-        targets[name] = replace(target, name=name)
+        targets[name] = _with_own_identity(replace(target, name=name), project)
     return project.with_method(targets=tuple(targets.values())) if new else project
+
+
+def _with_own_identity(target: Target, project: Project) -> Target:
+    """A new target may have the name that another one was added under."""
+    taken = {other.uid for other in project.targets}
+    return replace(target, uid=unused_name(target.name, taken) if target.name in taken else "")
 
 
 def _extended(project: Project, new: Sequence[Target], report: Report) -> Project:
@@ -66,7 +72,7 @@ def _extended(project: Project, new: Sequence[Target], report: Report) -> Projec
             name = unused_name(target.name, targets)
             report.warn(f"Two different targets are named '{target.name}'; the second is '{name}'.")
             target = replace(target, name=name)
-        targets[target.name] = target
+        targets[target.name] = _with_own_identity(target, project)
     if unknown := {t.internal_standard for t in new} - {"", *targets}:
         report.warn(f"Internal standards that are not targets: {listed(sorted(unknown))}.")
     if len(targets) == len(project.targets):
@@ -91,24 +97,12 @@ def replace_target(project: Project, name: str, new: Target) -> Project:
     if project.results is not None and new.rt_min != (project.target(name) or new).rt_min:
         project = keep_table(project)  # its runs were acquired with that table
 
-    def followed(target: Target) -> Target:
-        target = new if target.name == name else target
-        if target.curve_of == name != new.name:
-            target = replace(target, curve_of=new.name)
-        renamed = target.internal_standard == name != new.name
-        return replace(target, internal_standard=new.name) if renamed else target
-
-    if new.name != name:
-        project = move_cells(project, lambda cell: (cell[0], new.name) if cell[1] == name else cell)
-        project = project.with_batch(
-            runs=tuple(_renamed_level(run, name, new.name) for run in project.runs)
-        )
-    return project.with_method(targets=tuple(map(followed, project.targets)))
-
-
-def _renamed_level(run: RunEntry, old: str, new: str) -> RunEntry:
-    levels = tuple((new if name == old else name, level) for name, level in run.sample.by_target)
-    return replace(run, sample=replace(run.sample, by_target=levels))
+    if new.name != name and (old := project.target(name)):
+        new = replace(new, uid=identity(old))
+    project = project.with_method(
+        targets=tuple(new if t.name == name else t for t in project.targets)
+    )
+    return project if new.name == name else with_new_names(project, "target", {name: new.name})
 
 
 def link_records(project: Project, records: Mapping[str, Compound]) -> Project:
@@ -125,5 +119,5 @@ def remove_targets(project: Project, names: Collection[str]) -> Project:
         for target in project.targets
         if target.name not in names
     )
-    project = move_cells(project, lambda cell: None if cell[1] in names else cell)
+    project = with_new_names(project, "target", dict.fromkeys(names))
     return project.with_method(targets=tuple(kept))

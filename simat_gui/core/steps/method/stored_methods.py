@@ -3,15 +3,21 @@
 from dataclasses import replace
 from pathlib import Path
 
+from simat_gui.core.checks.engine import work_out
 from simat_gui.core.design.method import keep_table
 from simat_gui.core.formats.project_file import read_method_holder
+from simat_gui.core.model.freshness import results_are_stale
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.method import Method
 from simat_gui.core.model.project import Project
-from simat_gui.core.quantitation.concentrations import work_out
+from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.renaming import with_new_names
 from simat_gui.core.quantitation.stored_curves import to_store
-from simat_gui.core.steps.batch.freshness import results_are_stale
-from simat_gui.core.steps.inputs.cells import move_cells
+
+_NO_CURVES = (
+    "The method goes on without curves, because this batch's results are missing or out of date."
+    " Find the peaks, and save it again."
+)
 
 
 def use_method(
@@ -21,28 +27,36 @@ def use_method(
 
     With `stored_calibration`, its curves are used in the place of the batch's own.
     """
-    method = load_method(Path(path))
+    method = load_method(Path(path), report)
     if stored_calibration and method.calibration is None:
         raise InputError(path, "holds no calibration; save the method from a batch with curves")
     if not method.references:
         report.warn(f"{path} has no references yet, so they are learned from these runs.")
     gone = {target.name for target in project.targets} - {t.name for t in method.targets}
-    project = replace(move_cells(project, lambda c: None if c[1] in gone else c), method=method)
+    project = replace(with_new_names(project, "target", dict.fromkeys(gone)), method=method)
     return project.with_batch(uses_stored_calibration=stored_calibration)
 
 
-def load_method(path: Path) -> Method:
-    method = method_of(read_method_holder(path))
+def load_method(path: Path, report: Report | None = None) -> Method:
+    method = method_of(read_method_holder(path), report)
     if not method.targets:
         raise InputError(path, "holds no targets")
     return method
 
 
-def method_of(project: Project) -> Method:
-    """To go on to another batch, with its SIM table and this batch's curves."""
+def method_of(
+    project: Project, report: Report | None = None, quantities: Quantities | None = None
+) -> Method:
+    """To go on to another batch, with its SIM table and the curves that this batch was read from.
+
+    `quantities` saves working the batch out again.
+    """
     simulated = project.method.simulated or project.library.simulated
     method = replace(keep_table(project).method, simulated=simulated)
     has_standards = any(run.sample.type == "standard" for run in project.runs)
-    if not has_standards or project.results is None or results_are_stale(project):
+    if project.batch.uses_stored_calibration or not has_standards:
         return method
-    return replace(method, calibration=to_store(project, work_out(project)))
+    if project.results is None or results_are_stale(project):
+        (report or Report()).warn(_NO_CURVES)
+        return replace(method, calibration=None)
+    return replace(method, calibration=to_store(project, quantities or work_out(project)))

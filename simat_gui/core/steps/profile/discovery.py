@@ -19,7 +19,10 @@ def edit_profile(project: Project, edit: Callable[[Project], Project]) -> Projec
     return replace(
         project,
         profile=replace(
-            project.profile, manual_peaks=edited.batch.manual_peaks, comments=edited.batch.comments
+            project.profile,
+            manual_peaks=edited.batch.manual_peaks,
+            comments=edited.batch.comments,
+            outdated_decisions=edited.batch.outdated_decisions,
         ),
     )
 

@@ -8,7 +8,7 @@ from simat_gui.core.model.profile import Profile
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results import Results
 from simat_gui.core.model.work import Workforce
-from simat_gui.core.steps.batch.curation import carry_over_edits
+from simat_gui.core.steps.batch.carry_over import carry_over_decisions
 from simat_gui.core.steps.inputs.target_edits import unused_name
 from simat_gui.core.steps.profile.discovery import edit_profile
 from simat_gui.core.steps.profile.full_scans import full_scans
@@ -42,5 +42,13 @@ def profile(project: Project, report: Report, *, executor: Executor | None = Non
             report.warn(
                 f"{counted(lost, 'manual edit')} of the last profile no longer fit; Undo brings it back."
             )
-        made = replace(made, manual_peaks=kept, comments=old.comments)
-    return edit_profile(replace(project, profile=made), carry_over_edits)
+        made = replace(
+            made,
+            manual_peaks=kept,
+            comments=old.comments,
+            outdated_decisions=old.outdated_decisions,
+        )
+    before = old.results if old else None
+    return edit_profile(
+        replace(project, profile=made), lambda batch: carry_over_decisions(batch, before)
+    )

@@ -6,7 +6,7 @@ from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from simat_gui.core.model.messages import counted
-from simat_gui.core.steps.exports.chosen_exports import ExportChoice
+from simat_gui.core.steps.exports.result_exports import ExportChoice
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action, choice, label, row, tick
 
@@ -71,10 +71,12 @@ class ExportDialog(QDialog):
         """The folder is remembered for the next time."""
         dialogs.preferences().setValue(_LAST_FOLDER, folder := self.folder.text().strip())
         return Path(folder), ExportChoice(
-            self.tables.isChecked(),
-            self.workbook.isChecked(),
-            self.report.isChecked(),
-            self.chromatograms.currentData(),
-            QLocale.system().decimalPoint() * self.for_excel.isChecked(),
-            self.samples.isChecked(),
+            tables=self.tables.isChecked(),
+            audit_trail=self.tables.isChecked(),
+            workbook=self.workbook.isChecked(),
+            report=self.report.isChecked(),
+            sample_reports=self.samples.isChecked(),
+            chromatograms=self.chromatograms.currentData(),
+            excel_decimal=QLocale.system().decimalPoint() if self.for_excel.isChecked() else "",
+            empty_tables=False,
         )

@@ -1,15 +1,17 @@
 """Choose the acceptance rules, and change their limits."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QLineEdit, QVBoxLayout, QWidget
 
+from simat_gui.core.checks.limits import DEFAULT_TITLE, rules_in_force
 from simat_gui.core.formats.numbers import parse_number
 from simat_gui.core.formats.rule_sets import DEFAULT, shipped_rule_sets, write_rules
-from simat_gui.core.model.rules import KINDS, Limit
+from simat_gui.core.model.check_kinds import WITH_A_LIMIT
+from simat_gui.core.model.rules import Limit, RuleSet
 from simat_gui.core.steps.method.rule_edits import set_rules, with_limit
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets import dialogs
@@ -17,7 +19,14 @@ from simat_gui.ui.widgets.controls import action, choice, label, menu_button, ro
 from simat_gui.ui.widgets.tables import Column, Table
 
 _FILES, _OWN = "Rule sets (*.toml)", "set by the laboratory"
-_NO_RULES = "The batch is judged by the default limits, under Settings > Concentrations."
+_DEFAULT = "These checks require no control, and judge those that the batch has."
+_EXTENDS = "The default checks hold too, unless a limit here has the same purpose."
+
+
+def _title(code: str) -> str:
+    """Two checks can have one title, and differ in what they compare with."""
+    kind = WITH_A_LIMIT[code]
+    return f"{kind.title} ({code})" if kind.code else kind.title
 
 
 class RulesDialog(QDialog):
@@ -29,11 +38,17 @@ class RulesDialog(QDialog):
         self.title, self.note = label(bold=True), label()
         self.table: Table[Limit] = Table(
             [
-                Column("Check", lambda limit: KINDS[limit.code].title, 28),
+                Column("Check", lambda limit: _title(limit.code), 28),
                 Column("Target", lambda limit: limit.target or "all", 16),
                 Column("Low", lambda limit: limit.low, 5, edit=self._setter("low")),
                 Column("High", lambda limit: limit.high, 5, edit=self._setter("high")),
-                Column("Unit", lambda limit: KINDS[limit.code].unit, 9),
+                Column("Unit", lambda limit: WITH_A_LIMIT[limit.code].unit, 9),
+                Column(
+                    "Required",
+                    lambda limit: "no" if limit.optional else "yes",
+                    8,
+                    tip="Whether a batch without this control fails",
+                ),
                 Column("Source", lambda limit: limit.source),
             ],
             key=lambda limit: (limit.code, limit.target),
@@ -45,16 +60,14 @@ class RulesDialog(QDialog):
         self.sets = menu_button(
             "Choose rules", [*sets, make("From a file\u2026", "Your own", self._load)]
         )
-        self.code = choice(
-            {kind.title: code for code, kind in KINDS.items()}, "The check", lambda: None
-        )
+        self.code = choice({_title(code): code for code in WITH_A_LIMIT}, "The check", lambda: None)
         self.target = QComboBox()
         self.target.addItems(
             ["all targets", *(target.name for target in controller.project.targets)]
         )
         self._editing = row(
             make("Add a limit", "For the check and the target beside this", self._add), self.code, self.target,
-            make("Remove", "Stop making the selected check", self._remove), None,
+            make("Remove", "Drop the selected limit; a default one then holds again", self._remove), None,
             make("Save as\u2026", "Keep these rules as a file", self._save),
         )  # fmt: skip
         self.laboratory = QLineEdit(controller.project.method.laboratory)
@@ -69,16 +82,14 @@ class RulesDialog(QDialog):
         self._refresh()
         self.resize(920, 480)
 
-    def _limits(self) -> Sequence[Limit]:
-        rules = self._controller.project.method.rules
-        return sorted(rules.limits, key=lambda one: list(KINDS).index(one.code)) if rules else ()
-
     def _refresh(self) -> None:
-        rules = self._controller.project.method.rules
-        self.title.setText(rules.title if rules else "Default rules")
-        self.note.setText(rules.note if rules else _NO_RULES)
-        self.table.set_rows(self._limits())
-        self._editing.setEnabled(rules is not None)
+        rules = rules_in_force(self._controller.project.method)
+        title = rules.own.title
+        self.title.setText(title if rules.own.is_regulation else title.capitalize())
+        self.note.setText(
+            f"{rules.own.note} {_EXTENDS}".strip() if rules.own.is_regulation else _DEFAULT
+        )
+        self.table.set_rows(rules.limits)
 
     def _use(self, name: str) -> None:
         self._controller.step("Choose the rules", lambda p, report: set_rules(p, name, report))
@@ -88,8 +99,11 @@ class RulesDialog(QDialog):
             self._use(str(path))
 
     def _save(self) -> None:
-        rules = self._controller.project.method.rules
-        if rules and (path := dialogs.save_file(self, "Rule set", "rules.toml", _FILES)):
+        method = self._controller.project.method
+        rules = method.rules or RuleSet(
+            DEFAULT_TITLE, rules_in_force(method).limits, is_regulation=False
+        )
+        if path := dialogs.save_file(self, "Rule set", "rules.toml", _FILES):
             self._controller.job("Save the rules", lambda _: write_rules(path, rules))
 
     def _store(self, code: str, target: str, limit: Limit | None) -> None:
@@ -104,15 +118,22 @@ class RulesDialog(QDialog):
         return edit
 
     def _add(self) -> None:
-        code, rules = self.code.currentData(), self._controller.project.method.rules
-        target = self.target.currentText() * bool(self.target.currentIndex())
-        known = (rules.limit(code, target) if rules else None) or Limit(code, source=_OWN)
+        code, rules = self.code.currentData(), rules_in_force(self._controller.project.method)
+        target = self.target.currentText() if self.target.currentIndex() else ""
+        known = rules.limit(code, target) or Limit(code, source=_OWN)
         self._store(code, target, replace(known, target=target))
         self.table.show_key((code, target))
 
     def _remove(self) -> None:
-        if (limit := self.table.current) is not None:
+        rules = self._controller.project.method.rules
+        if (limit := self.table.current) is None:
+            return
+        if rules and limit in rules.limits:
             self._store(limit.code, limit.target, None)
+        else:
+            dialogs.tell(
+                self, "This check is always made. You can change its limit, but not remove it."
+            )
 
     def _name_laboratory(self) -> None:
         if (name := self.laboratory.text().strip()) != self._controller.project.method.laboratory:

@@ -7,13 +7,13 @@ import pytest
 from msgspec import structs
 
 from simat_gui.core import set_rules
+from simat_gui.core.checks.curve_checks import relative_standard_error
+from simat_gui.core.checks.engine import work_out
 from simat_gui.core.formats.rule_sets import read_rules, shipped_rule_sets, write_rules
-from simat_gui.core.model.checks import verdict
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.rules import Limit
 from simat_gui.core.model.run import Trace
-from simat_gui.core.quantitation.concentrations import work_out
-from simat_gui.core.quantitation.rules.calibration import relative_standard_error
+from simat_gui.core.model.verdict import verdict_on
 from simat_gui.core.steps.method.rule_edits import with_limit
 from tests.builders import with_settings, written
 from tests.core.quantitation.made_up import STANDARDS, batch_of, run
@@ -52,9 +52,9 @@ def letters(project, *runs):
 @pytest.mark.parametrize("rules", list(shipped_rule_sets()))
 @pytest.mark.parametrize("model", ["linear", "response_factor", "quadratic"])
 def test_a_sound_batch_passes(rules, model):
-    checks = work_out(judged(rules, model=model)).checks
-    assert [check.sentence for check in checks if not check.passed] == []
-    assert verdict(checks, rules).startswith("The batch passes")
+    quantities = work_out(judged(rules, model=model))
+    assert [check.sentence for check in quantities.checks if not check.passed] == []
+    assert verdict_on(quantities).text.startswith("The batch passes")
 
 
 @pytest.mark.parametrize(
@@ -160,10 +160,10 @@ def test_a_time_may_follow_the_internal_standard():
 def test_a_failure_reaches_only_the_samples_that_it_governs():
     project = judged(ccv2={"a": 10})
     assert letters(project, "s1", "s2") == ["", "V"]
-    assert verdict(work_out(project).checks, "it").endswith("Inject again: ccv2, s2.")
+    assert verdict_on(work_out(project)).text.endswith("Inject again: ccv2, s2.")
     assert (
         "The CCV drift check of A in ccv2 failed: -50 %"
-        in work_out(project).amounts["s2", "A"].flags[-2]
+        in work_out(project).amounts["s2", "A"].qualifiers[0].sentence
     )
     closing = project.with_method(rules=replace(project.method.rules, ccv_closes=True))
     assert letters(closing, "s1", "s2") == ["V", "V"]

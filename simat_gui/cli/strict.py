@@ -1,0 +1,10 @@
+"""`--strict`"""
+
+from simat_gui.core.model.messages import Note, Report, counted
+from simat_gui.core.steps.exports.result_exports import ResultsExport
+
+
+def require_no_failure(export: ResultsExport, report: Report) -> None:
+    if failures := export.verdict.failures:
+        text = f"--strict: a failed check is on {counted(failures, 'result')}."
+        report.notes.append(Note(text, failed=True))

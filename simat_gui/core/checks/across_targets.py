@@ -1,0 +1,63 @@
+"""Checks that follow from the checks of several targets."""
+
+from collections.abc import Iterator, Sequence
+
+from simat_gui.core.checks.limits import rules_in_force
+from simat_gui.core.checks.outcomes import judged, share_passing
+from simat_gui.core.checks.subject import analytes_of
+from simat_gui.core.model.check_kinds import KINDS
+from simat_gui.core.model.checks import Check
+from simat_gui.core.model.method import Method
+from simat_gui.core.model.quantities import TargetResults
+from simat_gui.core.quantitation.sequence import RunSequence
+
+
+def checks_across_targets(
+    method: Method, sequence: RunSequence, parts: Sequence[TargetResults]
+) -> Iterator[Check]:
+    analytes = analytes_of(method)
+    names = set(analytes)
+    own = [p for p in parts if p.calibration.target in names and not p.calibration.borrowed]
+    rules = rules_in_force(method)
+    if rule := rules.limit("curves_passing"):
+        sound = (all(KINDS[check.key].letter != "C" for check in part.standing) for part in own)
+        why = "There is no curve."
+        yield judged(rule, "", "", share_passing(sound), why, sequence.sample_runs, analytes)
+    if rule := rules.limit("ccv_passing"):
+        ccvs = sequence.runs("ccv")
+        failing = [{check.where for check in part.standing if check.key == "ccv"} for part in own]
+        for run in ccvs:
+            sample = sequence.samples[run]
+            passed = (
+                run not in failed
+                for part, failed in zip(own, failing, strict=True)
+                if sample.level(part.calibration.target)
+            )
+            around = sequence.following(run, ccvs)
+            around += sequence.preceding(run, ccvs) if rules.own.ccv_closes else ()
+            samples = sequence.relying_on_any(around)
+            yield judged(
+                rule, "", run, share_passing(passed), "It states no analyte.", samples, analytes
+            )
+    yield from _failed_injections(method, sequence, parts)
+
+
+def _failed_injections(
+    method: Method, sequence: RunSequence, parts: Sequence[TargetResults]
+) -> Iterator[Check]:
+    """If every internal standard is off, so are the targets that are not divided by one."""
+    uncorrected = tuple(
+        name
+        for name in analytes_of(method)
+        if not method.standard_name(method.targets_by_name[name])
+    )
+    failing = [
+        {c.where for c in part.standing if c.code == "istd_area" and c.made}
+        for part in parts
+        if part.calibration.target in method.internal_standards
+    ]
+    if uncorrected and failing:
+        in_all = set.intersection(*failing)
+        for run in (run for run in sequence.sample_runs if run in in_all):
+            remark = f"Every internal standard is out of its limits in {run}, so the injection is in doubt."
+            yield Check("injection", "", run, "failed", None, None, remark, (run,), uncorrected)

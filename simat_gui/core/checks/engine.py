@@ -1,0 +1,166 @@
+"""Work out a batch: its curves, its concentrations, its checks, and the letters that follow."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from simat_gui.core.checks.across_targets import checks_across_targets
+from simat_gui.core.checks.blank_checks import blank_checks
+from simat_gui.core.checks.control_checks import control_checks, verifications
+from simat_gui.core.checks.curve_checks import curve_checks
+from simat_gui.core.checks.harmless import harmless_runs
+from simat_gui.core.checks.identity_checks import identity_checks
+from simat_gui.core.checks.injections import (
+    agreement_checks,
+    chosen_injections,
+    injections_of_samples,
+)
+from simat_gui.core.checks.lettering import LetteredAmounts, Sums
+from simat_gui.core.checks.limits import rules_in_force
+from simat_gui.core.checks.recovery_checks import spike_checks, surrogate_checks
+from simat_gui.core.checks.result_checks import result_checks
+from simat_gui.core.checks.sequence_checks import sequence_checks
+from simat_gui.core.checks.sheet_checks import measurement_checks, sheet_checks
+from simat_gui.core.checks.standard_checks import internal_standard_checks
+from simat_gui.core.checks.subject import Subject, analytes_of
+from simat_gui.core.model.batch import needs_review
+from simat_gui.core.model.calibration import Calibration
+from simat_gui.core.model.checks import Check
+from simat_gui.core.model.memo import Memo
+from simat_gui.core.model.messages import InputError, Progress, no_progress
+from simat_gui.core.model.project import Project
+from simat_gui.core.model.quantities import Quantities, TargetResults
+from simat_gui.core.model.results import Results
+from simat_gui.core.quantitation.calibrating import borrows_a_curve, calibration_of
+from simat_gui.core.quantitation.concentrations import concentrations
+from simat_gui.core.quantitation.measured import Measured
+from simat_gui.core.quantitation.responses import responses
+from simat_gui.core.quantitation.sequence import RunSequence, sequences_of
+from simat_gui.core.quantitation.sums import parts_of_sums
+
+
+def work_out(
+    project: Project, progress: Progress = no_progress, memo: Memo | None = None
+) -> Quantities:
+    """With the `memo` of an earlier call, only what has changed since is worked out again."""
+    results, method, memo = project.curated, project.method, memo or Memo()
+    if results is None:
+        raise InputError("Results", "there are none yet; find the peaks first")
+    sequences = sequences_in(project, memo)
+    parts: list[TargetResults] = []
+    checks: list[Check] = []
+    for sequence in sequences:
+        own = _of_all_targets(project, results, sequence, progress, memo)
+        of_batch = (
+            *memo.call(sequence.batch, sequence_checks, method, sequence, _is_stored(project)),
+            *checks_across_targets(method, sequence, own),
+            *memo.call(sequence.batch, sheet_checks, method, sequence, len(sequences) > 1),
+            *measurement_checks(project, sequence),
+        )
+        parts += own
+        checks += _named_for(sequence, of_batch)
+    analytes = tuple(name for name in analytes_of(method) if name in results.by_target)
+    injections = injections_of_samples(sequences)
+    repeated = {sample: runs for sample, runs in injections.items() if len(runs) > 1}
+    checks += list(
+        agreement_checks(method, repeated, analytes, LetteredAmounts(parts, tuple(checks)))
+    )
+    amounts = LetteredAmounts(parts, checks)
+    chosen = chosen_injections(project, repeated, analytes, amounts)
+    sums, absent_parts = parts_of_sums(method.targets), method.settings.quantitation.absent_parts
+    rules = rules_in_force(method)
+    return Quantities(
+        rules_title=rules.own.title,
+        limits=rules.limits,
+        parts=tuple(parts),
+        batch_checks=tuple(checks),
+        amounts=amounts,
+        sums=Sums(amounts, results.runs, sums, absent_parts, {}),
+        sum_names=tuple(sums),
+        analytes=analytes,
+        injections=injections,
+        chosen=chosen,
+        combined_sums=Sums(amounts, tuple(repeated), sums, absent_parts, chosen),
+    )
+
+
+def _is_stored(project: Project) -> bool:
+    return project.batch.uses_stored_calibration and project.method.calibration is not None
+
+
+def sequences_in(project: Project, memo: Memo | None = None) -> list[RunSequence]:
+    injected = {run.name: run.injected for run in project.runs}
+    awaited = {file: project.method.at_its_level(sample) for file, sample in project.batch.awaited}
+    measured = project.results.runs if project.results else ()
+    inputs = project.samples, injected, measured, awaited, _is_stored(project)
+    return (memo or Memo()).call("", sequences_of, *inputs)
+
+
+def _named_for(sequence: RunSequence, checks: Sequence[Check]) -> Sequence[Check]:
+    return [replace(check, batch=sequence.batch) for check in checks] if sequence.batch else checks
+
+
+def _of_all_targets(
+    project: Project, results: Results, sequence: RunSequence, progress: Progress, memo: Memo
+) -> list[TargetResults]:
+    method, peaks = project.method, results.by_target
+    targets = [target for target in method.targets if target.name in peaks]
+    reasons = dict(project.batch.exclusion_reasons)
+    excluded: dict[str, dict[str, str]] = {}
+    for run, name in project.batch.excluded_points:
+        excluded.setdefault(name, {})[run] = reasons.get((run, name), "")
+    found: dict[str, TargetResults] = {}
+    lenders: dict[str, Calibration] = {}
+    for done, target in enumerate(sorted(targets, key=borrows_a_curve)):  # the lenders first
+        progress(done, len(targets), "Calibrating")
+        measured = Measured(
+            method,
+            sequence,
+            _is_stored(project),
+            target,
+            peaks[target.name],
+            peaks.get(method.standard_name(target), {}),
+            excluded.get(target.name, {}),
+        )
+        key, lender = (sequence.batch, target.name), lenders.get(target.curve_of)
+        found[target.name] = memo.call(key, _of_target, measured, lender)
+        if not borrows_a_curve(target):
+            lenders[target.name] = found[target.name].calibration
+    return [found[target.name] for target in targets]
+
+
+def _of_target(measured: Measured, lender: Calibration | None) -> TargetResults:
+    raw = responses(measured)
+    calibration = calibration_of(measured, raw, lender)
+    subject = Subject(measured, calibration, raw, concentrations(measured, raw, calibration))
+    checks = list(_checks(subject))
+    harmless = harmless_runs(subject, checks)
+    if subject.name in analytes_of(measured.method):
+        checks += result_checks(subject, harmless)
+    if calibration.curve and not (calibration.stored_on or calibration.borrowed):
+        calibration = replace(calibration, verifications=verifications(subject))
+    named = tuple(_named_for(measured.sequence, checks))
+    doubtful = (peak for run in raw if needs_review(peak := measured.peaks[run]))
+    return TargetResults(
+        calibration,
+        subject.midpoint,
+        measured.peaks,
+        subject.amounts,
+        checks=named,
+        standing=tuple(check for check in named if check.stands),
+        to_review=tuple(peak for peak in doubtful if peak.run not in harmless),
+        harmless=frozenset((run, subject.name) for run in harmless),
+    )
+
+
+def _checks(subject: Subject) -> Iterator[Check]:
+    if subject.measured.is_internal_standard:
+        yield from internal_standard_checks(subject)
+        return
+    yield from curve_checks(subject)
+    yield from control_checks(subject)
+    if subject.measured.target.role == "surrogate":
+        yield from surrogate_checks(subject)
+    else:
+        yield from identity_checks(subject)
+        yield from blank_checks(subject)
+        yield from spike_checks(subject)

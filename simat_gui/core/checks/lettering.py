@@ -1,0 +1,90 @@
+"""Put the letter and the sentence of each failed check on the results that it touches.
+
+A large batch has a million results, so a target gets its letters only when it is first looked at.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from msgspec import structs
+
+from simat_gui.core.model import amount as flag
+from simat_gui.core.model.amount import Amount, Qualifier
+from simat_gui.core.model.checks import Check
+from simat_gui.core.model.peak import Cell
+from simat_gui.core.model.quantities import TargetResults
+from simat_gui.core.quantitation.sums import total
+
+_FLAG_OF_LETTER = {"C": flag.DOUBTFUL_CURVE, "I": flag.STANDARD_OUT}
+
+
+class LetteredAmounts(Mapping[Cell, Amount]):
+    def __init__(self, parts: Sequence[TargetResults], batch_checks: Sequence[Check]) -> None:
+        self._parts, self._batch_checks = parts, batch_checks
+        self._by_target: dict[str, dict[str, Amount]] = {}
+
+    def __getitem__(self, cell: Cell) -> Amount:
+        run, target = cell
+        if target not in self._by_target:
+            self._by_target[target] = self._lettered(target)
+        return self._by_target[target][run]
+
+    def __iter__(self) -> Iterator[Cell]:
+        return ((run, part.calibration.target) for part in self._parts for run in part.amounts)
+
+    def __len__(self) -> int:
+        return sum(len(part.amounts) for part in self._parts)
+
+    def _lettered(self, target: str) -> dict[str, Amount]:
+        amounts: dict[str, Amount] = {}
+        checks: list[Check] = []
+        for part in self._parts:
+            if is_own := part.calibration.target == target:
+                amounts |= part.amounts
+            checks += [check for check in part.standing if is_own or target in check.targets]
+        checks += [one for one in self._batch_checks if one.stands and target in one.targets]
+        told: dict[str, dict[Qualifier, None]] = {}
+        for check in checks:
+            runs = list(check.runs) if target in check.targets else []
+            if check.run and check.target in ("", target):  # it shows where it failed, too
+                runs.append(check.run)
+            qualifier = check.qualifier
+            for run in runs:
+                told.setdefault(run, {})[qualifier] = None
+        for run in told.keys() & amounts.keys():
+            amounts[run] = _with_letters(amounts[run], tuple(told[run]))
+        return amounts
+
+
+def _with_letters(amount: Amount, qualifiers: tuple[Qualifier, ...]) -> Amount:
+    letters = {one.letter for one in qualifiers}
+    flags = (*amount.flags, *(own for letter, own in _FLAG_OF_LETTER.items() if letter in letters))
+    return structs.replace(amount, qualifiers=qualifiers, flags=flags)
+
+
+class Sums(Mapping[Cell, Amount]):
+    """By run and the sum's name. A part comes from that run, unless `sources` names another."""
+
+    def __init__(
+        self,
+        amounts: Mapping[Cell, Amount],
+        runs: Sequence[str],
+        parts: Mapping[str, Sequence[str]],
+        absent_parts: str,
+        sources: Mapping[Cell, str],
+    ) -> None:
+        self._amounts, self._runs, self._parts = amounts, runs, parts
+        self._absent_parts, self._sources = absent_parts, sources
+
+    def __getitem__(self, cell: Cell) -> Amount:
+        run, name = cell
+        parts = {
+            part: self._amounts.get((self._sources.get((run, part), run), part), Amount(None))
+            for part in self._parts[name]
+        }
+        return total(parts, self._absent_parts)
+
+    def __iter__(self) -> Iterator[Cell]:
+        return ((run, name) for run in self._runs for name in self._parts)
+
+    def __len__(self) -> int:
+        return len(self._runs) * len(self._parts)

@@ -1,0 +1,99 @@
+"""The limits in force: the default ones, extended by those of a rule set."""
+
+from dataclasses import dataclass, replace
+
+from simat_gui.core.model.check_kinds import WITH_A_LIMIT
+from simat_gui.core.model.memo import once_for_each
+from simat_gui.core.model.method import Method
+from simat_gui.core.model.rules import Limit, RuleSet
+from simat_gui.core.model.settings import QuantSettings
+
+DEFAULT_TITLE = "the default checks"
+# A blank then makes up less than a tenth of the result (EPA 8000D, 9.2.6.9).
+CLEAR_OF_BLANK = 10.0
+_INTERIM_RECOVERY = 70.0, 130.0  # what EPA 8000D, 9.4.4 allows until a laboratory has its own
+_RPD_PCT = 30.0  # two results that are each 15 % off, in opposite directions
+_ION_FOUND_PCT = 25.0  # half of the least that any regulation allows, so it is missing and not low
+
+# A default limit gives way to a limit of its own code, or to one of these with the same purpose.
+_SAME_PURPOSE = {
+    "curve_accuracy": ("refit", "rse", "rf_rsd"),
+    "replicate_rsd": ("refit", "rse", "rf_rsd"),
+    "qc_rsd": ("qcs_passing", "qcs_passing_by_level"),
+    "istd_drift": ("istd_area",),
+    "blank_response": ("blank",),
+    "carry_over_share": ("carry_over",),
+}
+
+
+def default_limits(settings: QuantSettings) -> list[Limit]:
+    """None of them requires a control."""
+    accuracy, drift = settings.accuracy_pct, settings.standard_drift_pct
+    bounds: dict[str, tuple[float | None, float | None]] = {
+        "curve_accuracy": (None, accuracy),
+        "replicate_rsd": (None, settings.max_rsd_pct),
+        "istd_drift": (-drift, drift),
+        "ion_found": (_ION_FOUND_PCT, None),
+        "blank_response": (None, settings.blank_pct),
+        "carry_over_share": (None, settings.carry_over_pct),
+        "surrogate": _INTERIM_RECOVERY,
+        "qc": (-accuracy, accuracy),
+        "qc_rsd": (None, settings.max_rsd_pct),
+        "spike_recovery": _INTERIM_RECOVERY,
+        "rpd": (None, _RPD_PCT),
+    }
+    return [Limit(code, *pair, "default", optional=True) for code, pair in bounds.items()]
+
+
+def _implied(rules: RuleSet) -> list[Limit]:
+    """Limits without which those of a set could be met by leaving runs out."""
+    implied = []
+    for limit in rules.limits:
+        if limit.code == "levels" and not rules.limit("standards_passing", limit.target):
+            implied.append(
+                replace(limit, code="inner_levels", low=None, high=0, source="8000D, 11.5.6.6")
+            )
+        if limit.code == "qcs_passing":
+            implied.append(replace(limit, code="qcs_outside_range", low=None, high=0))
+        if limit.code == "qcs_passing_by_level":  # low, middle and high
+            implied.append(replace(limit, code="qc_levels", low=3, high=None))
+    return implied
+
+
+@dataclass(frozen=True)
+class RulesInForce:
+    own: RuleSet
+    _limits: dict[tuple[str, str], Limit]
+    _defaults: dict[str, Limit]
+
+    def limit(self, code: str, target: str = "") -> Limit | None:
+        if stated := self._stated(code, target):
+            return stated
+        if any(self._stated(other, target) for other in _SAME_PURPOSE.get(code, ())):
+            return None
+        return self._defaults.get(code)
+
+    def _stated(self, code: str, target: str) -> Limit | None:
+        return self._limits.get((code, target)) or self._limits.get((code, ""))
+
+    def requires(self, code: str, target: str = "") -> bool:
+        limit = self.limit(code, target)
+        return limit is not None and not limit.optional
+
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        """All that apply, in the order of the checks."""
+        defaults = (one for one in self._defaults.values() if self.limit(one.code) is one)
+        order = list(WITH_A_LIMIT)
+        every = *self._limits.values(), *defaults
+        return tuple(sorted(every, key=lambda limit: (order.index(limit.code), limit.target)))
+
+
+@once_for_each
+def rules_in_force(method: Method) -> RulesInForce:
+    own = method.rules or RuleSet(DEFAULT_TITLE, is_regulation=False)
+    return RulesInForce(
+        own,
+        {(limit.code, limit.target): limit for limit in (*_implied(own), *own.limits)},
+        {limit.code: limit for limit in default_limits(method.settings.quantitation)},
+    )

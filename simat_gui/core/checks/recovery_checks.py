@@ -1,0 +1,121 @@
+"""Checks of the preparation: surrogates, matrix spikes and duplicates."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from statistics import median
+
+from simat_gui.core.checks.outcomes import percent
+from simat_gui.core.checks.subject import Subject, analytes_of
+from simat_gui.core.model import amount as flag
+from simat_gui.core.model.checks import Check
+from simat_gui.core.quantitation.sequence import SPIKES
+
+_NO_PARENT = "Its Parent names no run of the batch."
+_PREPARED = "sample", "duplicate", "blank", "lcs", "qc", "mdl", *SPIKES
+
+
+def surrogate_checks(subject: Subject) -> Iterator[Check]:
+    """A failure touches every analyte of the samples that rely on that run."""
+    sequence, analytes = subject.sequence, analytes_of(subject.measured.method)
+    is_required = subject.rules.requires("surrogate", subject.name)
+    is_calibrated = subject.calibration.curve and subject.measured.target.spiked
+    usual = None if is_required or is_calibrated else _usual_response(subject)
+    for run in subject.runs(*_PREPARED):
+        kind = sequence.samples[run].type
+        is_absent = subject.amounts[run].response is None
+        if is_absent and not is_required and kind in ("blank", "qc"):
+            continue  # only a regulation says that these are spiked with it
+        value, remark = _against_median(subject, run, usual) if usual else _recovery(subject, run)
+        samples = (
+            sequence.relying_on(run) if kind in ("sample", "duplicate", "blank", "lcs") else ()
+        )
+        for check in subject.check("surrogate", run, value, remark, samples, analytes):
+            yield replace(check, remark=remark) if remark and check.made else check
+
+
+def _usual_response(subject: Subject) -> float | None:
+    known = [
+        response * subject.sequence.samples[run].dilution
+        for run in subject.runs(*_PREPARED)
+        if (response := subject.responses[run].response)
+    ]
+    return median(known) if known else None
+
+
+def _against_median(subject: Subject, run: str, usual: float) -> tuple[float | None, str]:
+    amount = subject.responses[run]
+    if amount.response is None and amount.flags != (flag.ABSENT,):
+        return None, subject.why_no_result(run)
+    response = (amount.response or 0.0) * subject.sequence.samples[run].dilution
+    return percent(
+        response, usual
+    ), "It has no curve or no Spiked amount, so the median run is 100 %."
+
+
+def _recovery(subject: Subject, run: str) -> tuple[float | None, str]:
+    """A surrogate is added before the extraction, so diluting the extract dilutes it too."""
+    spiked, level = subject.measured.target.spiked, subject.amounts[run].level
+    dilution, curve = subject.sequence.samples[run].dilution, subject.calibration.curve
+    if not spiked:
+        return None, "It has no Spiked amount."
+    if level is None or curve is None:
+        return None, subject.why_no_result(run)
+    if dilution > 1 and not level and spiked / dilution < curve.lowest:
+        return None, "It is diluted to under its lowest standard."
+    remark = "" if dilution == 1 else f"This allows for the dilution of {dilution:g}."
+    return percent(level * dilution, spiked), remark
+
+
+def spike_checks(subject: Subject) -> Iterator[Check]:
+    """A failure touches the sample that the spike or the duplicate was made from."""
+    sequence = subject.sequence
+    is_calibrated = subject.calibration.curve or subject.measured.method.is_regulated
+    for run in subject.runs(*SPIKES, "duplicate"):
+        sample, parent = sequence.samples[run], sequence.parent_of(run)
+        touched = sequence.injections_of(parent) if parent else ()
+        stated = sample.level(subject.name)
+        is_spiked = stated or not (sample.concentration or sample.by_target)
+        if (
+            sample.type in SPIKES
+            and is_spiked
+            and is_calibrated
+            and not subject.calibration.borrowed
+        ):
+            value, why = _spike_recovery(subject, run, parent)
+            yield from subject.check("spike_recovery", run, value, why, touched)
+        if sample.type != "matrix spike" and is_calibrated:
+            yield from _precision(subject, run, parent, touched)
+
+
+def _spike_recovery(subject: Subject, run: str, parent: str) -> tuple[float | None, str]:
+    if not parent:
+        return None, _NO_PARENT
+    spiked, before = subject.found(run), subject.found(parent)
+    if spiked is None or before is None:
+        return None, subject.why_no_result(run if spiked is None else parent)
+    added = subject.sequence.samples[run].level(subject.name)
+    return percent(spiked - before, added), "It states no concentration above zero."
+
+
+def relative_difference_pct(a: float, b: float) -> float | None:
+    return percent(abs(a - b), (a + b) / 2)
+
+
+def _precision(
+    subject: Subject, run: str, parent: str, touched: tuple[str, ...]
+) -> Iterator[Check]:
+    """Two results that are both under the reporting limit have no difference to judge."""
+    sequence, twin = subject.sequence, parent
+    if sequence.samples[run].type != "duplicate":
+        spikes = (one for one in subject.runs("matrix spike") if sequence.parent_of(one) == parent)
+        twin = next(spikes, "")
+    if not (parent and twin):
+        why = "No matrix spike has the same Parent." if parent else _NO_PARENT
+        yield from subject.check("rpd", run, None, why, touched)
+    elif not all(
+        one in subject.amounts and subject.amounts[one].is_below_limit for one in (run, twin)
+    ):
+        a, b = subject.found(run), subject.found(twin)
+        value = None if a is None or b is None else relative_difference_pct(a, b)
+        why = subject.why_no_result(run if a is None else twin)
+        yield from subject.check("rpd", run, value, why, touched)

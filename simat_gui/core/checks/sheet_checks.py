@@ -1,0 +1,77 @@
+"""Checks of what the results rest on: the sample sheet, and peaks that belong to the present method."""
+
+from collections.abc import Iterable, Iterator
+
+from simat_gui.core.checks.blank_checks import exposed_to
+from simat_gui.core.checks.subject import analytes_of
+from simat_gui.core.model.checks import Check
+from simat_gui.core.model.freshness import results_are_stale
+from simat_gui.core.model.messages import listed
+from simat_gui.core.model.method import Method
+from simat_gui.core.model.project import Project
+from simat_gui.core.model.sample import CONTROLS
+from simat_gui.core.quantitation.sequence import RunSequence
+
+OUT_OF_DATE = "The results are from before the last change to the targets, runs or settings."
+
+
+def _unknown(key: str, where: str, remark: str, runs: Iterable[str], method: Method) -> Check:
+    return Check(key, "", where, "not made", None, None, remark, tuple(runs), analytes_of(method))
+
+
+def _spoken_for(sequence: RunSequence, run: str) -> Iterable[str]:
+    """The samples that an unusable run leaves in doubt."""
+    sample = sequence.samples[run]
+    if run in sequence.replaced:
+        return ()
+    if sample.type in ("standard", "ccv"):
+        return sequence.sample_runs
+    if sample.type == "rinse":
+        return exposed_to(sequence, run)
+    has_unknown_type = any(field in ("type", "row") for field, _ in sample.unread)
+    if has_unknown_type and (sample.concentration or sample.by_target):
+        return sequence.sample_runs  # it may be a standard or a control
+    return sequence.relying_on(run)
+
+
+def sheet_checks(method: Method, sequence: RunSequence, others_have_standards: bool) -> list[Check]:
+    checks = []
+    for run in sequence.order:
+        sample = sequence.samples[run]
+        doubts = [text for _, text in sample.unread]
+        if sample.repeat_of and run not in sequence.first_injections:
+            doubts.append(f"it repeats '{sample.repeat_of}', which is no earlier run of its type")
+        if sample.type == "addition" and not sequence.parent_of(run):
+            doubts.append("its Parent names no run of the batch")
+        if doubts:
+            remark = f"The sample sheet leaves {run} unclear: {'; '.join(doubts).rstrip('.')}."
+            checks.append(_unknown("sheet", run, remark, _spoken_for(sequence, run), method))
+    if guessed := [run for run in sequence.runs("standard") if sequence.samples[run].proposed]:
+        remark = f"These runs are taken for standards only by their names; confirm them: {listed(guessed)}."
+        checks.append(_unknown("sheet", "", remark, sequence.sample_runs, method))
+    if others_have_standards and not sequence.runs("standard"):
+        remark = (
+            "These runs are in no Batch that has standards. Give them one, or empty the standards'"
+            " Batch to use one curve for all."
+        )
+        checks.append(_unknown("sheet", "", remark, sequence.sample_runs, method))
+    return checks
+
+
+def measurement_checks(project: Project, sequence: RunSequence) -> Iterator[Check]:
+    method, samples = project.method, sequence.sample_runs
+    for sentence in project.batch.unclear_columns:
+        yield _unknown("sheet", "", sentence, samples, method)
+    if results_are_stale(project):
+        yield _unknown("measured", "", OUT_OF_DATE, samples, method)
+        return
+    for run in project.results.unreachable if project.results else ():
+        if run in sequence.samples:
+            remark = f"The file of {run} was missing, so its peaks are from before the method's last change."
+            yield _unknown("measured", run, remark, _spoken_for(sequence, run), method)
+    measured = set(project.results.runs if project.results else ())
+    for run, sample in project.samples.items():
+        is_control = sample.type in ("standard", "blank", *CONTROLS)
+        if run not in measured and is_control and sequence.batch in ("", sample.batch):
+            remark = f"{run} could not be read, so it has not been checked."
+            yield _unknown("measured", run, remark, samples, method)

@@ -1,0 +1,29 @@
+"""All that one target's results in one batch are made from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from simat_gui.core.model.method import Method
+from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.settings import QuantSettings
+from simat_gui.core.model.target import Target
+from simat_gui.core.quantitation.sequence import RunSequence
+
+
+@dataclass(frozen=True)
+class Measured:
+    method: Method
+    sequence: RunSequence
+    uses_stored_calibration: bool
+    target: Target
+    peaks: Mapping[str, Peak]  # by run; it may hold the runs of other batches too
+    standard_peaks: Mapping[str, Peak]  # those of its internal standard
+    excluded: Mapping[str, str]  # the standards that were left out by hand, each with its reason
+
+    @property
+    def settings(self) -> QuantSettings:
+        return self.method.settings.quantitation
+
+    @property
+    def is_internal_standard(self) -> bool:
+        return self.target.name in self.method.internal_standards

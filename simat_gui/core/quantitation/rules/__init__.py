@@ -1,1 +1,0 @@
-"""The checks of a rule set, a module for each subject."""

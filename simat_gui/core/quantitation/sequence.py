@@ -1,0 +1,207 @@
+"""The runs of one batch in their order of injection, and which controls belong to which samples."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from itertools import takewhile
+
+from simat_gui.core.model.project import Project
+from simat_gui.core.model.sample import Sample, first_injections
+
+SPIKES = "matrix spike", "matrix spike duplicate"
+
+
+def injection_order(
+    samples: Mapping[str, Sample], injected: Mapping[str, str]
+) -> tuple[list[str], bool]:
+    """The runs as they were injected, and whether that order is known for all of them.
+
+    The sheet's times come first, then its Order, and then the times in the files. A file's time
+    can be that of its export.
+    """
+    orders = [sample.order for sample in samples.values()]
+    has_order = None not in orders
+    has_times = all(injected[run] for run in samples)
+    times_are_typed = all(sample.injected_at for sample in samples.values())
+    starts_again = len(set(orders)) < len(orders)  # as when each day counts from 1
+    if has_times and (times_are_typed or starts_again or not has_order):
+        by_time = sorted(samples, key=lambda run: (injected[run], samples[run].order or 0))
+        return by_time, has_order or len({injected[run] for run in samples}) == len(samples)
+    days = {
+        day: n for n, day in enumerate(dict.fromkeys((s.batch, s.day) for s in samples.values()))
+    }
+
+    def place(run: str) -> tuple[bool, int, int]:
+        sample = samples[run]
+        day = days[sample.batch, sample.day] if starts_again else 0
+        return sample.order is None, day if has_order else 0, sample.order or 0
+
+    return sorted(samples, key=place), has_order
+
+
+def runs_in_order(project: Project) -> list[str]:
+    return injection_order(project.samples, {run.name: run.injected for run in project.runs})[0]
+
+
+@dataclass(frozen=True)
+class RunSequence:
+    """The runs that share their curves."""
+
+    batch: str  # its name in the sheet's Batch column
+    order: tuple[str, ...]  # of the runs that have results
+    is_ordered: bool
+    samples: Mapping[str, Sample]
+    times: Mapping[str, datetime]  # of injection; empty unless all are known
+    missing: Mapping[str, Sample]  # standards that the sheet lists, but that have no results
+    first_injections: Mapping[str, str]
+    _found: dict[object, tuple[str, ...]] = field(default_factory=dict, compare=False, repr=False)
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        return {run: position for position, run in enumerate(self.order)}
+
+    @cached_property
+    def replaced(self) -> dict[str, str]:
+        """Each standard or control that was injected again, with its last injection.
+
+        A sample keeps all its injections, and a CCV speaks for its own place in the sequence.
+        """
+        last = {self.first_injections.get(run, run): run for run in self.order}
+        repeats = {self.first_injections[run] for run in self.order if run in self.first_injections}
+        replaced = {}
+        for run in self.order:
+            first = self.first_injections.get(run, run)
+            if first in repeats and self.samples[run].type not in ("sample", "ccv"):
+                later = last[first] if last[first] != first else self._last_repeat(first)
+                if run != later:
+                    replaced[run] = later
+        return replaced
+
+    def _last_repeat(self, first: str) -> str:
+        return [run for run in self.order if self.first_injections.get(run) == first][-1]
+
+    def runs(self, *types: str) -> tuple[str, ...]:
+        """Those of these types, without the ones that a later injection has replaced."""
+        if types not in self._found:
+            self._found[types] = tuple(
+                run
+                for run in self.order
+                if self.samples[run].type in types and run not in self.replaced
+            )
+        return self._found[types]
+
+    @property
+    def sample_runs(self) -> tuple[str, ...]:
+        return self.runs("sample", "duplicate")
+
+    def preparation(self, run: str) -> tuple[str, str]:
+        """A run's Day and Batch. A day that only comes from the clock says nothing of this."""
+        sample = self.samples[run]
+        return "" if sample.timed else sample.day, sample.batch
+
+    def prepared_together(self, control: str, run: str) -> bool:
+        pairs = zip(self.preparation(control), self.preparation(run), strict=True)
+        return all(not a or not b or a == b for a, b in pairs)
+
+    def controls_of(self, run: str, kind: str) -> tuple[str, ...]:
+        """The controls of one type that were prepared with a run."""
+        key = "controls", kind, self.preparation(run)
+        if key not in self._found:
+            self._found[key] = tuple(c for c in self.runs(kind) if self.prepared_together(c, run))
+        return self._found[key]
+
+    def prepared_with(self, control: str) -> tuple[str, ...]:
+        """The samples that a control speaks for: its own, and those that lack such a control."""
+        kind = self.samples[control].type
+        key = "samples", kind, self.preparation(control)
+        if key not in self._found:
+            self._found[key] = tuple(
+                run
+                for run in self.sample_runs
+                if self.prepared_together(control, run) or not self.controls_of(run, kind)
+            )
+        return self._found[key]
+
+    def injections_of(self, run: str) -> tuple[str, ...]:
+        first = self.first_injections.get(run, run)
+        return tuple(one for one in self.order if self.first_injections.get(one, one) == first)
+
+    def parent_of(self, run: str) -> str:
+        """The sample of a spike or duplicate. A spike's duplicate may name the spike instead."""
+        parent = self.samples[run].parent
+        if parent in self.samples and self.samples[parent].type == "matrix spike":
+            parent = self.samples[parent].parent
+        return parent if parent in self.samples and parent != run else ""
+
+    def relying_on(self, run: str) -> tuple[str, ...]:
+        """The samples whose results are in doubt if this injection went wrong."""
+        kind = self.samples[run].type
+        if run in self.replaced:
+            return ()
+        if kind in ("sample", "duplicate"):
+            return (run,)
+        if kind in ("blank", "lcs"):
+            return self.prepared_with(run)
+        if kind == "qc":
+            return self.measured_with(run)
+        if kind == "icv":
+            return self.sample_runs
+        if kind in (*SPIKES, "addition") and (parent := self.parent_of(run)):
+            return self.injections_of(parent)
+        return ()
+
+    def measured_with(self, qc: str) -> tuple[str, ...]:
+        """A QC speaks for all samples of its Batch."""
+        if not (batch := self.samples[qc].batch):
+            return self.sample_runs
+        return tuple(run for run in self.sample_runs if self.samples[run].batch in ("", batch))
+
+    def relying_on_any(self, runs: Iterable[str]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(sample for run in runs for sample in self.relying_on(run)))
+
+    def following(self, run: str, until: Collection[str]) -> tuple[str, ...]:
+        """The runs after this one, up to the first of `until`. Without an order, it may be any."""
+        if not self.is_ordered:
+            return self.order
+        return tuple(takewhile(lambda r: r not in until, self.order[self.position[run] + 1 :]))
+
+    def preceding(self, run: str, until: Collection[str]) -> tuple[str, ...]:
+        """The same for the runs before it, the nearest first."""
+        if not self.is_ordered:
+            return self.order
+        return tuple(takewhile(lambda r: r not in until, self.order[: self.position[run]][::-1]))
+
+
+def sequences_of(
+    samples: Mapping[str, Sample],
+    injected: Mapping[str, str],
+    measured: tuple[str, ...],
+    awaited: Mapping[str, Sample],
+    uses_stored_calibration: bool,
+) -> list[RunSequence]:
+    """One for each Batch that has standards of its own, and one for all the other runs."""
+    known = {run: samples[run] for run in measured if run in samples}
+    own_curves = {sample.batch for sample in known.values() if sample.type == "standard"}
+    if uses_stored_calibration or len({sample.batch for sample in known.values()}) < 2:
+        own_curves = set()
+
+    def batch_of(sample: Sample) -> str:
+        return sample.batch if sample.batch in own_curves else ""
+
+    by_batch: dict[str, dict[str, Sample]] = {}
+    for run in injection_order(known, injected)[0]:
+        by_batch.setdefault(batch_of(known[run]), {})[run] = known[run]
+    missing = {
+        run: sample
+        for run, sample in (*samples.items(), *awaited.items())
+        if run not in known and sample.type == "standard"
+    }
+    firsts, sequences = first_injections(samples), []
+    for batch, own in by_batch.items():
+        order, is_ordered = injection_order(own, injected)
+        has_times = all(injected[run] for run in own)
+        times = {run: datetime.fromisoformat(injected[run]) for run in own if has_times}
+        lost = {run: sample for run, sample in missing.items() if batch_of(sample) == batch}
+        sequences.append(RunSequence(batch, tuple(order), is_ordered, own, times, lost, firsts))
+    return sequences

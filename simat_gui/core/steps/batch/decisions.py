@@ -1,0 +1,130 @@
+"""What people decided about a batch, and the reasons that a regulation asks for."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from msgspec import structs
+
+from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.peak import Cell, Peak
+from simat_gui.core.model.project import Project
+from simat_gui.core.model.sample import first_injections
+from simat_gui.core.steps.inputs.sample_edits import set_samples
+
+DecisionKind = Literal[
+    "accepted", "re-integrated", "marked absent", "left out of the curve", "chosen for the report"
+]
+USUAL_REASONS: dict[DecisionKind, tuple[str, ...]] = {
+    "accepted": (
+        "The peak is the target, and is integrated correctly",
+        "The doubt does not affect the result",
+    ),
+    "re-integrated": (
+        "The baseline was wrong",
+        "The wrong peak was taken",
+        "A neighbour was included",
+        "A part of the peak was missed",
+    ),
+    "marked absent": (
+        "The ion ratios are not the target's",
+        "The retention time is not the target's",
+        "The signal is noise",
+    ),
+    "left out of the curve": (
+        "The injection failed",
+        "The standard was made up wrongly",
+        "The range was narrowed",
+        "The standard is outside its limit",
+    ),
+    "chosen for the report": (
+        "The other injection has an interference",
+        "It is nearer to the middle of the range",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Decision:
+    kind: DecisionKind
+    cell: Cell
+    reason: str
+    area: float | None = None  # that a person accepted or drew
+
+
+def decisions(project: Project) -> list[Decision]:
+    batch, reasons = project.batch, dict(project.batch.exclusion_reasons)
+    return [
+        *(Decision(p.edit, p.cell, p.reason, p.area) for p in batch.manual_peaks if p.edit),
+        *(Decision("left out of the curve", c, reasons.get(c, "")) for c in batch.excluded_points),
+        *(Decision("chosen for the report", c, reason) for c, reason in batch.chosen_injections),
+    ]
+
+
+def without_a_reason(project: Project) -> list[Decision]:
+    """Empty unless the batch is judged by a regulation."""
+    if not project.method.is_regulated:
+        return []
+    return [decision for decision in decisions(project) if not decision.reason]
+
+
+def with_reason(project: Project, which: Collection[Decision], reason: str) -> Project:
+    if not (reason := reason.strip()):
+        raise InputError("Reason", "it must not be empty")
+    batch = project.batch
+    excluded = [one.cell for one in which if one.kind == "left out of the curve"]
+    chosen = {one.cell for one in which if one.kind == "chosen for the report"}
+    edits = {(one.kind, one.cell) for one in which}
+
+    def explained(peak: Peak) -> Peak:
+        return structs.replace(peak, reason=reason) if (peak.edit, peak.cell) in edits else peak
+
+    return project.with_batch(
+        manual_peaks=tuple(map(explained, batch.manual_peaks)),
+        exclusion_reasons=tuple(
+            (dict(batch.exclusion_reasons) | dict.fromkeys(excluded, reason)).items()
+        ),
+        chosen_injections=tuple(
+            (c, reason if c in chosen else old) for c, old in batch.chosen_injections
+        ),
+    )
+
+
+def mark_as_repeat(project: Project, run: str, earlier: str, dilution: float) -> Project:
+    """Say that a run is a further injection of an earlier one. It takes over its description."""
+    runs = {entry.name: entry.sample for entry in project.runs}
+    if run == earlier or not {run, earlier} <= runs.keys():
+        raise InputError(run, "it can only repeat another run of the project")
+    own, first = runs[run], first_injections(runs).get(earlier, earlier)
+    if run == first:
+        raise InputError(run, f"{earlier} is already a repeat of it")
+    sample = replace(
+        runs[earlier],
+        repeat_of=earlier,
+        dilution=dilution,
+        order=own.order,
+        injected_at=own.injected_at,
+        batch=own.batch or runs[earlier].batch,
+        proposed=False,
+        unread=tuple(one for one in runs[earlier].unread if one[0] != "dilution"),
+    )
+    if runs[earlier].timed or own.timed:  # the clock's order and day stay the clock's
+        day = own.day if runs[earlier].timed else runs[earlier].day
+        sample = replace(sample, timed=own.timed and runs[earlier].timed, day=day)
+    return set_samples(project, {run: sample})
+
+
+def choose_injection(project: Project, cell: Cell) -> Project:
+    """Report a sample's target from this injection. If it is chosen already, let the program choose."""
+    run, target = cell
+    firsts = first_injections(project.samples)
+    first = firsts.get(run, run)
+    injections = {first, *(other for other, own in firsts.items() if own == first)}
+    if len(injections) < 2 or project.samples[run].type != "sample":
+        raise InputError(run, "it is not one of several injections of a sample")
+    was = project.batch.chosen_injections
+    others = tuple((c, reason) for c, reason in was if not (c[0] in injections and c[1] == target))
+    return project.with_batch(
+        chosen_injections=others if cell in dict(was) else (*others, (cell, "")),
+        outdated_decisions=tuple(one for one in project.batch.outdated_decisions if one[0] != cell),
+    )
