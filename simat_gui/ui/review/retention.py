@@ -97,7 +97,7 @@ class RetentionPanel(ResultsPanel):
             self._draw(results, current.marker if current else "")
 
     def _draw(self, results: Results, marker: str) -> None:
-        drift = dict(results.drift_s)
+        samples, drift = self.controller.project.samples, dict(results.drift_s)
         self._runs = [run for run in runs_in_order(self.controller.project) if run in drift]
         place = {run: number for number, run in enumerate(self._runs, 1)}
         self.plot.wipe()
