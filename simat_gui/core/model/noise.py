@@ -1,7 +1,8 @@
-"""The noise of a trace: the scatter of its baseline.
+"""The noise of a trace: the scatter of its baseline, and never that of the peaks on it.
 
 Differences between neighbouring scans would not do. Vendors smooth their data, which makes
-neighbours alike and leaves the baseline wandering nearly as much as before.
+neighbours alike and leaves the baseline wandering nearly as much as before. So the scatter is
+taken over long stretches. Short stretches, which fit between crowded peaks, are the check on them.
 """
 
 import math
@@ -12,13 +13,40 @@ import numpy as np
 
 from simat_gui.core.model.arrays import Floats
 
-_STRETCH_SCANS = 24, 12, 5  # at best, long beside a vendor's smoothing
-_FEWEST_STRETCHES, _ONE_IN = 5, 3  # that must be quiet, in number and in share
-_QUIETEST_SHARE = 0.125
-# Of the quietest stretch's variance. By chance, stretches of smoothed noise differ about this much.
-_BASELINE_SPREAD = 6.0
-_THRESHOLD_OVER_NOISE = 3.0  # where an instrument records nothing under a threshold
-_FINEST_NOISE = 1e-6  # of the tallest signal; single precision holds no more
+DETECTION_LIMIT = 3.0  # signal to noise, by convention
+_SHORT_SCANS = 5
+# Scans, and the most by which smoothed noise grows from the stretches before. It levels off once
+# they are long beside the smoothing, while the scatter that peaks cause goes on growing.
+_LONGER_STRETCHES = (12, 8.0), (24, 3.0)
+_QUIETEST_SHARE = 0.125  # of the stretches; the very quietest one is so by luck
+_SPREAD_OF_NOISE = 6.0  # by chance, stretches of smoothed noise differ this much in variance
+_SINGLE_PRECISION = 1e-6  # of the tallest signal; a run holds no finer detail
+
+
+def baseline_noise(signal: Floats) -> float:
+    """The standard deviation of one ion's `signal[scan]` about a line, in its quiet stretches."""
+    finest = _SINGLE_PRECISION * float(np.maximum.reduce(signal))
+    noise = _quiet_scatter(signal, _SHORT_SCANS)
+    if noise <= finest:
+        noise = max(_noise_under_a_threshold(signal), finest)
+    for scans, most_growth in _LONGER_STRETCHES:
+        longer = _quiet_scatter(signal, scans)
+        if longer > most_growth * noise:  # no stretch of this length is free of peaks
+            break
+        noise = max(noise, longer)
+    return noise
+
+
+def _quiet_scatter(signal: Floats, scans: int) -> float:
+    """Over the quiet ones of the stretches of so many scans; zero if the trace is shorter."""
+    if len(signal) < scans:
+        return 0.0
+    waves, weights = _waves(scans)
+    amplitudes = signal[: len(signal) // scans * scans].reshape(-1, scans).dot(waves)
+    variances = sorted((amplitudes * amplitudes).dot(weights).tolist())
+    quietest = variances[int(_QUIETEST_SHARE * len(variances))]
+    quiet = variances[: bisect_right(variances, _SPREAD_OF_NOISE * quietest)]
+    return math.sqrt(sum(quiet) / len(quiet))
 
 
 @cache
@@ -33,34 +61,10 @@ def _waves(scans: int) -> tuple[Floats, Floats]:
     return waves, weights / scans
 
 
-def baseline_noise(signal: Floats) -> float:
-    """The standard deviation of one ion's `signal[scan]` about a line, in its quiet stretches.
-
-    Where peaks leave too few long stretches alone, shorter ones are tried.
-    """
-    noise = 0.0
-    for scans in _STRETCH_SCANS:
-        if len(signal) < scans:
-            continue
-        waves, weights = _waves(scans)
-        amplitudes = signal[: len(signal) // scans * scans].reshape(-1, scans).dot(waves)
-        variances = sorted((amplitudes * amplitudes).dot(weights).tolist())
-        quietest = variances[
-            int(_QUIETEST_SHARE * len(variances))
-        ]  # not the very lowest, which is luck
-        quiet = variances[: bisect_right(variances, _BASELINE_SPREAD * quietest)]
-        noise = math.sqrt(sum(quiet) / len(quiet))
-        if len(quiet) >= _FEWEST_STRETCHES and len(quiet) >= len(variances) / _ONE_IN:
-            break
-    tallest = float(np.maximum.reduce(signal))
-    if noise > _FINEST_NOISE * tallest:
-        return noise
-    return max(_hidden_noise(signal), _FINEST_NOISE * tallest)
-
-
-def _hidden_noise(signal: Floats) -> float:
-    """Where the baseline is flat, the recording threshold is all that is known of its noise."""
+def _noise_under_a_threshold(signal: Floats) -> float:
+    """A flat baseline lies under the recording threshold, which is taken for the detection limit."""
     above = signal[signal > signal.min()] - signal.min()
     if not len(above):
         return 1.0
-    return float(min(above.min(), above.max() / _THRESHOLD_OVER_NOISE) / _THRESHOLD_OVER_NOISE)
+    threshold = min(above.min(), above.max() / DETECTION_LIMIT)
+    return float(threshold / DETECTION_LIMIT)

@@ -42,6 +42,8 @@ class Reference:
     further_out_min: float | None = None  # the best peak outside the window, if none is inside
     # Fingerprint of the target as it was then. The reference lapses when the target changes.
     basis: str = ""
+    area_over_shape: float = 1.0  # a good peak's area, over that of the shape with this tail
+    least_ratios: tuple[float | None, ...] = ()  # the lowest of each that a standard had
 
     @property
     def by_hand(self) -> bool:

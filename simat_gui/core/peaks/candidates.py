@@ -4,17 +4,15 @@ import math
 from dataclasses import dataclass
 
 from simat_gui.core.model.peak import Peak
-from simat_gui.core.peaks.learning.sightings import USUAL_WIDTH_S
+from simat_gui.core.peaks.conventions import FAINT, LISTING_ERROR_S, USUAL_WIDTH_S
+from simat_gui.core.peaks.learning.places import size_merit
+from simat_gui.core.peaks.learning.sightings import MOST_PEAKS
 from simat_gui.core.peaks.manual import Bounds
 from simat_gui.core.peaks.measuring.chromatogram import chromatogram
 from simat_gui.core.peaks.measuring.detect import detect_peaks
-from simat_gui.core.peaks.measuring.identify import LISTING_ERROR_S, time_odds
+from simat_gui.core.peaks.measuring.identify import time_odds
 from simat_gui.core.peaks.measuring.integrate import integrate
 from simat_gui.core.peaks.measuring.ions import ion_evidence, qualifiers_at
-
-_MOST_CANDIDATES = 6
-_LEAST_SIGNAL_TO_NOISE = 4.0
-_SIZE_WEIGHT = 0.5  # of the logarithm of the height, beside the odds by ions and by time
 
 
 @dataclass(frozen=True)
@@ -36,15 +34,14 @@ def candidates_of(peak: Peak) -> list[Candidate]:
         return []
     rated = []
     for one in detect_peaks(trace, trace.times_s[0], trace.times_s[-1]):
-        if one.height >= _LEAST_SIGNAL_TO_NOISE * trace.noise and (found := integrate(trace, one)):
+        if one.height >= FAINT * trace.noise and (found := integrate(trace, one)):
             odds = ion_evidence(qualifiers_at(trace, one), ratios)
-            odds += _SIZE_WEIGHT * math.log(one.height) + time_odds(
-                one.rt_s - due_s, LISTING_ERROR_S
-            )
+            odds += size_merit(one.height / trace.noise)
+            odds += time_odds(one.rt_s - due_s, LISTING_ERROR_S)
             bounds = Bounds(found.start_s / 60, found.end_s / 60, *found.baseline)
             rated.append((odds, Candidate(one.rt_s / 60, float(trace.signal[0, one.apex]), bounds)))
     rated.sort(key=lambda entry: -entry[0])
-    return [candidate for _, candidate in rated[:_MOST_CANDIDATES]]
+    return [candidate for _, candidate in rated[:MOST_PEAKS]]
 
 
 def next_candidate(peak: Peak) -> Candidate | None:

@@ -1,51 +1,103 @@
-"""The flags and status of a peak whose bounds were moved. Only what the move resolves is cleared."""
+"""The flags and status of a peak that was integrated by hand.
 
+Flags about the bounds and the area are worked out again. Flags about which compound the peak is
+stay for as long as it is the same peak.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
 from msgspec.structs import replace
 
+from simat_gui.core.model.ion_traces import AGILENT_CEILING
 from simat_gui.core.model.peak import Flag, Peak
 from simat_gui.core.model.settings import PeakSettings
-from simat_gui.core.peaks.measuring.flags import against, low_signal
-from simat_gui.core.peaks.measuring.ratio_checks import INTERFERED
+from simat_gui.core.peaks.conventions import SAME_PEAK_WIDTHS
+from simat_gui.core.peaks.measuring import flags, ratio_checks
+from simat_gui.core.peaks.measuring.ion_areas import between
 
 _COPIED = Flag(
     "bounds_copied", "The bounds were copied from another run; check that they fit here."
 )
+_MEASURED_AGAIN = "clipped", "low_signal", "cut", "few_points"
 _OF_THE_BOUNDS = "poor_shape", "bounds_copied", "ions_changed"  # the user's own bounds answer these
 _OF_THE_RATIOS = "ion_ratio", "quantifier_interfered"
-_MEASURED_AGAIN = "clipped", "low_signal"
 
 
 def after_move(old: Peak, new: Peak, settings: PeakSettings, seen: bool) -> Peak:
     """`seen` is false for a run that took its bounds from another, with nobody looking."""
-    same = is_same_peak(old, new)
-    flags = [*new.flags, *filter(None, [low_signal(new.signal_to_noise or 0.0, settings)])]
+    same = has_same_apex(old, new)
+    raised = [*_area_flags(old, new, settings), *_ratio_flags(new)]
     if same:
-        flags += [flag for flag in old.flags if not _is_resolved(flag, old, new, seen)]
+        fresh = {flag.code for flag in raised}
+        kept = (flag for flag in old.flags if not _is_resolved(flag, old, new, seen))
+        raised += [flag for flag in kept if flag.code not in fresh]
     elif abs(off_s := 60 * ((new.rt_min or 0) - new.expected_rt_min)) > settings.rt_tolerance_s:
-        flags.append(Flag("rt_off", f"RT off: the peak is {against(off_s)} expected."))
+        raised.append(flags.time_off(off_s))
     # A peak that was found, or accepted, stays so while the move brings no new doubt.
-    accepted = {flag.code for flag in old.flags} if same and old.status == "found" else None
-    doubtful = any(flag.code not in (accepted or ()) for flag in flags)
-    if not seen and (accepted is None or _has_low_ratio(new) > _has_low_ratio(old)):
-        doubtful, flags = True, [*(flag for flag in flags if flag != _COPIED), _COPIED]
-    return replace(new, status="review" if doubtful else "found", flags=tuple(flags))
+    trusted = same and old.status == "found"
+    accepted = {flag.code for flag in old.flags} if trusted else set()
+    doubtful = any(flag.code not in accepted for flag in raised)
+    if not seen and (doubtful or not trusted or (_has_low_ratio(new) and not _has_low_ratio(old))):
+        doubtful, raised = True, [*(flag for flag in raised if flag != _COPIED), _COPIED]
+    return replace(new, status="review" if doubtful else "found", flags=tuple(raised))
 
 
-def is_same_peak(old: Peak, new: Peak) -> bool:
-    """Whether the new bounds still hold the old apex."""
-    return old.rt_min is not None and (new.start_min or 0) < old.rt_min < (new.end_min or 0)
+def has_same_apex(old: Peak, new: Peak) -> bool:
+    if old.rt_min is None or new.rt_min is None:
+        return False
+    width_s = max(old.width_s or 0.0, new.width_s or 0.0)
+    return (
+        _holds(new, old.rt_min) and 60 * abs(new.rt_min - old.rt_min) <= SAME_PEAK_WIDTHS * width_s
+    )
+
+
+def _holds(peak: Peak, rt_min: float) -> bool:
+    return (peak.start_min or 0) < rt_min < (peak.end_min or 0)
+
+
+def _area_flags(old: Peak, new: Peak, settings: PeakSettings) -> Iterator[Flag]:
+    trace, baseline, height = new.trace, new.ions[0].baseline, new.height
+    if not (trace and baseline and height and new.start_min and new.end_min):
+        return
+    time_s, (signal, *_) = between(trace, 60 * new.start_min, 60 * new.end_min)
+    # Another make of detector clips at another level, which only the automatic peak knew.
+    was_clipped = any(flag.code == "clipped" for flag in old.flags) and not old.is_cluster
+    if (signal == AGILENT_CEILING).any() or (was_clipped and _holds(new, old.rt_min or 0)):
+        yield flags.CLIPPED
+    if weak := flags.low_signal(new.signal_to_noise or 0.0, settings):
+        yield weak
+    net = signal - np.interp(time_s, time_s[[0, -1]], baseline)
+    monitored_s = trace.time_s[np.isfinite(trace.signal[0])]
+    step_s = float(np.median(np.diff(time_s)))
+    at_border = [abs(time_s[end] - monitored_s[end]) <= step_s for end in (0, -1)]
+    if cut := flags.cut_flag(float(net[[0, -1]][at_border].max(initial=0.0)) / height):
+        yield cut
+    if few := flags.few_points(net, height):
+        yield few
+
+
+def _ratio_flags(peak: Peak) -> Iterator[Flag]:
+    """With the ratios between the new bounds, if no qualifier agrees."""
+    if any(ion.verdict == "ok" for ion in peak.ions):
+        return
+    out = [(i.mz, i.ratio or 0.0, i.expected_ratio or 0.0) for i in peak.ions if i.verdict]
+    if out:
+        yield ratio_checks.ratios_off(out)
 
 
 def _is_resolved(flag: Flag, old: Peak, new: Peak, seen: bool) -> bool:
     if flag.code in _OF_THE_RATIOS:
         return seen and _ratios_agree(new) and not _ratios_agree(old)
+    if flag.rival_min is not None:  # the user has taken the rival into the peak
+        return seen and _holds(new, flag.rival_min)
     return flag.code in _MEASURED_AGAIN or (seen and flag.code in _OF_THE_BOUNDS)
 
 
 def _ratios_agree(peak: Peak) -> bool:
     """One qualifier is within tolerance, and none says that the quantifier has too much."""
     return any(ion.verdict == "ok" for ion in peak.ions) and all(
-        ion.ratio * INTERFERED >= ion.expected_ratio
+        ion.ratio * ratio_checks.INTERFERED >= ion.expected_ratio
         for ion in peak.ions
         if ion.ratio is not None and ion.expected_ratio
     )

@@ -5,27 +5,25 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.ion_traces import AGILENT_CEILING
 from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.noise import baseline_noise
 from simat_gui.core.model.peak import IonPeak, Peak, RatioVerdict, Scores
+from simat_gui.core.model.run import Trace
 from simat_gui.core.model.settings import PeakSettings
-from simat_gui.core.peaks.edited_flags import after_move
+from simat_gui.core.peaks.edited_flags import after_move, has_same_apex
+from simat_gui.core.peaks.measuring.chromatogram import chromatogram
 from simat_gui.core.peaks.measuring.detect import top_and_width
-from simat_gui.core.peaks.measuring.flags import CLIPPED
+from simat_gui.core.peaks.measuring.integrate import shared_baseline
+from simat_gui.core.peaks.measuring.ion_areas import SAME_TIME_S, IonAreas, between, ion_areas
 from simat_gui.core.peaks.scores import simat_scores
 from simat_gui.core.peaks.shapes import gaussian_score
-
-_SAME_APEX_WIDTHS = 0.25
-_ROUNDING_S = 1e-6
 
 
 @dataclass(frozen=True)
 class Bounds:
     start_min: float
     end_min: float
-    # The quantifier's baseline at each; None puts it on the trace.
+    # The quantifier's baseline at each. None drops a line to the baseline of the trace around.
     start_level: float | None = None
     end_level: float | None = None
 
@@ -36,12 +34,37 @@ def bounds_of(peak: Peak) -> Bounds | None:
     return Bounds(peak.start_min, peak.end_min, *(peak.ions[0].baseline or ()))
 
 
+def moved_to(peak: Peak, start_min: float, end_min: float) -> Bounds:
+    """New bounds over the baseline that the peak has, so that a bound in a valley is a drop line.
+
+    Where the baseline has to be made longer, it stays between the trace and its lowest point.
+    """
+    old, baseline, trace = bounds_of(peak), peak.ions[0].baseline, peak.trace
+    if old is None or baseline is None or trace is None:
+        return Bounds(start_min, end_min)
+    if end_min <= old.start_min or start_min >= old.end_min:
+        return Bounds(start_min, end_min)
+    slope = (baseline[1] - baseline[0]) / (old.end_min - old.start_min)
+    known = np.isfinite(trace.signal[0])
+    minutes, signal = trace.minutes[known], trace.signal[0, known]
+    levels = []
+    for at_min in (start_min, end_min):
+        level = baseline[0] + slope * (at_min - old.start_min)
+        if not old.start_min <= at_min <= old.end_min:
+            level = min(max(level, float(signal.min())), float(np.interp(at_min, minutes, signal)))
+        levels.append(level)
+    return Bounds(start_min, end_min, *levels)
+
+
 def with_baseline(peak: Peak, dropped: bool) -> Bounds | None:
     """Its bounds with a level baseline from the lower one, or else from valley to valley."""
     if (bounds := bounds_of(peak)) is None:
         return None
-    levels = _between(peak, bounds)[1][0, [0, -1]].tolist()
-    return Bounds(bounds.start_min, bounds.end_min, *([min(levels)] * 2 if dropped else levels))
+    _, signal = between(_checked_trace(peak, bounds), 60 * bounds.start_min, 60 * bounds.end_min)
+    start, end = signal[0, [0, -1]].tolist()
+    if dropped:
+        start = end = min(start, end)
+    return Bounds(bounds.start_min, bounds.end_min, start, end)
 
 
 def accepted(peak: Peak) -> Peak:
@@ -56,8 +79,22 @@ def absent(peak: Peak) -> Peak:
     )
     status = peak.status if peak.status == "not_monitored" else "absent"
     return Peak(
-        peak.run, peak.target, status, peak.expected_rt_min, ions, manual=True, trace=peak.trace
+        peak.run,
+        peak.target,
+        status,
+        peak.expected_rt_min,
+        ions,
+        manual=True,
+        trace=peak.trace,
+        noise=_noise(peak),
     )
+
+
+def _noise(peak: Peak) -> float | None:
+    """As it was measured. The kept trace is shorter, and may hold little baseline."""
+    if peak.noise is None and peak.height and peak.signal_to_noise:  # from an older project
+        return peak.height / peak.signal_to_noise
+    return peak.noise
 
 
 def integrated(peak: Peak, bounds: Bounds, settings: PeakSettings, seen: bool = True) -> Peak:
@@ -69,97 +106,109 @@ def integrated(peak: Peak, bounds: Bounds, settings: PeakSettings, seen: bool = 
 
 def _measured(peak: Peak, bounds: Bounds, apex_weight: float) -> Peak:
     """The trapezoid area of each ion between the bounds, above a straight baseline."""
-    time_s, signal = _between(peak, bounds)
-    levels = signal[:, [0, -1]]
-    for side, level in enumerate((bounds.start_level, bounds.end_level)):
-        levels[0, side] = levels[0, side] if level is None else level
-    along = (time_s - time_s[0]) / (time_s[-1] - time_s[0])
-    net = signal - levels[:, :1] - np.diff(levels) * along
-    area, height = np.trapezoid(net, time_s), net.max(axis=1)
-    if not area[0] > 0:
+    trace = _checked_trace(peak, bounds)
+    noise = _noise(peak) or baseline_noise(
+        trace.signal[0, np.isfinite(trace.signal[0])].astype(float)
+    )
+    bounds_s = 60 * bounds.start_min, 60 * bounds.end_min
+    found = ion_areas(trace, bounds_s, _baseline(trace, bounds, noise))
+    if not found.areas[0] > 0:
         raise InputError(f"{peak.target} in {peak.run}", "nothing lies above the baseline there")
-    apex_s, width_s = top_and_width(time_s, net[0])
-    shape = gaussian_score(time_s, np.nan_to_num(net), apex_s, width_s)
-    area = area.clip(0)
-    ions = tuple(
-        _ion(ion, position, area / area[0], area, height, shape, levels)
-        for position, ion in enumerate(peak.ions)
-    )
-    known = [
-        (i.mz, max(i.height or 0, 0), i.area, i.expected_ratio)
-        for i in ions
-        if i.area and i.expected_ratio
-    ]
-    mz, heights, areas, shares = np.array(known).reshape(-1, 4).T.tolist()
-    # The run's RI calibration is not at hand, so an index holds only while the apex stays.
-    same_apex = (
-        peak.rt_min is not None and abs(peak.rt_min * 60 - apex_s) < _SAME_APEX_WIDTHS * width_s
-    )
-    by_index = (
-        peak.scores.overall / (peak.scores.combined or 1) if peak.scores and same_apex else 1.0
-    )
-    whole = peak.trace.signal[0].astype(float) if peak.trace else signal[0]
-    return replace(
+    apex_s, width_s = top_and_width(found.time_s, found.net[0])
+    shapes = gaussian_score(found.time_s, np.nan_to_num(found.net), apex_s, width_s)
+    new = replace(
         absent(peak),
         status="found",
-        ions=ions,
+        ions=tuple(_ion(ion, n, found, shapes[n]) for n, ion in enumerate(peak.ions)),
         rt_min=apex_s / 60,
-        ri=peak.ri if same_apex else None,
         start_min=bounds.start_min,
         end_min=bounds.end_min,
         width_s=width_s,
-        signal_to_noise=float(height[0] / baseline_noise(whole[np.isfinite(whole)])),
+        signal_to_noise=float(found.net[0].max() / noise),
         integration="manual",
-        scores=Scores(*simat_scores(mz, heights, areas, shares, apex_weight, by_index).tolist())
-        if len(mz) > 1
-        else None,
-        flags=(CLIPPED,) * bool((signal[0] == AGILENT_CEILING).any()),
+        noise=noise,
     )
+    # The run's RI calibration is not at hand, so an index holds only while the apex stays.
+    index_score = 1.0
+    if has_same_apex(peak, new):
+        new = replace(new, ri=peak.ri)
+        if peak.scores:
+            index_score = peak.scores.overall / (peak.scores.combined or 1)
+    return replace(new, scores=_scores(new, apex_weight, index_score))
 
 
-def _between(peak: Peak, bounds: Bounds) -> tuple[Floats, Floats]:
-    """The scans inside the bounds, and the trace's value on each bound."""
-    start_s, end_s, trace = bounds.start_min * 60, bounds.end_min * 60, peak.trace
+def _checked_trace(peak: Peak, bounds: Bounds) -> Trace:
+    """The kept trace, provided that it has the quantifier from bound to bound."""
+    start_s, end_s, trace = 60 * bounds.start_min, 60 * bounds.end_min, peak.trace
     where = f"{peak.target} in {peak.run}"
     scans_s = trace.time_s.astype(float) if trace else np.zeros(0)
-    if not (
-        trace
-        and len(scans_s)
-        and scans_s[0] - _ROUNDING_S <= start_s
-        and end_s <= scans_s[-1] + _ROUNDING_S
+    if (
+        trace is None
+        or not len(scans_s)
+        or start_s < scans_s[0] - SAME_TIME_S
+        or end_s > scans_s[-1] + SAME_TIME_S
     ):
         raise InputError(where, "the bounds lie outside the trace; widen the target's window")
-    inside = scans_s[(scans_s > start_s + _ROUNDING_S) & (scans_s < end_s - _ROUNDING_S)]
-    if not len(inside):
+    if not ((scans_s > start_s + SAME_TIME_S) & (scans_s < end_s - SAME_TIME_S)).any():
         raise InputError(where, "there is no scan between the bounds")
-    time_s = np.concatenate([[start_s], inside, [end_s]])
-    # Nudged inward, so that a bound on the last monitored scan does not touch the gap beyond.
-    nudged = time_s + np.concatenate([[_ROUNDING_S], np.zeros(len(inside)), [-_ROUNDING_S]])
-    signal = np.array([np.interp(nudged, scans_s, values) for values in trace.signal])
-    if np.isnan(signal[0]).any():
+    if np.isnan(between(trace, start_s, end_s)[1][0]).any():
         raise InputError(where, "the quantifier was not monitored over all of the bounds")
-    return time_s, signal
+    return trace
 
 
-def _ion(
-    ion: IonPeak,
-    at: int,
-    ratio: Floats,
-    area: Floats,
-    height: Floats,
-    shape: list[float],
-    levels: Floats,
-) -> IonPeak:
-    if np.isnan(area[at]):
+def _baseline(trace: Trace, bounds: Bounds, noise: float) -> tuple[float, float]:
+    """The levels that the user gave, or else those of the trace around; never below zero."""
+    start, end = bounds.start_level, bounds.end_level
+    if start is None or end is None:
+        dropped = _dropped_baseline(trace, 60 * bounds.start_min, 60 * bounds.end_min, noise)
+        start = dropped[0] if start is None else start
+        end = dropped[1] if end is None else end
+    return max(start, 0.0), max(end, 0.0)
+
+
+def _dropped_baseline(
+    trace: Trace, start_s: float, end_s: float, noise: float
+) -> tuple[float, float]:
+    time_s, signal = between(trace, start_s, end_s)
+    apex_s, width_s = top_and_width(time_s, signal[0] - signal[0].min())
+    smoothed = chromatogram(trace, apex_s, width_s, np.inf)
+    if smoothed is None:  # too few scans to show a baseline
+        return float(signal[0, 0]), float(signal[0, -1])
+    return shared_baseline(replace(smoothed, noise=noise), start_s, end_s)
+
+
+def _scores(peak: Peak, apex_weight: float, index_score: float) -> Scores | None:
+    known = [
+        (ion.mz, max(ion.height or 0, 0), ion.area, ion.expected_ratio)
+        for ion in peak.ions
+        if ion.area and ion.expected_ratio
+    ]
+    if len(known) < 2:
+        return None
+    mz, heights, areas, ratios = np.array(known).T.tolist()
+    return Scores(*simat_scores(mz, heights, areas, ratios, apex_weight, index_score).tolist())
+
+
+def _ion(ion: IonPeak, position: int, found: IonAreas, shape_score: float) -> IonPeak:
+    area = float(found.areas[position])
+    if np.isnan(area):
         return IonPeak(
             ion.mz, expected_ratio=ion.expected_ratio, ratio_tolerance=ion.ratio_tolerance
         )
+    ratio = area / float(found.areas[0])
     verdict: RatioVerdict = ""
-    if at and ion.expected_ratio and ion.ratio_tolerance:
-        off = ratio[at] - ion.expected_ratio
-        verdict = "ok" if abs(off) <= ion.ratio_tolerance else "high" if off > 0 else "low"
+    if position and ion.expected_ratio and ion.ratio_tolerance:
+        if abs(ratio - ion.expected_ratio) <= ion.ratio_tolerance:
+            verdict = "ok"
+        else:
+            verdict = "high" if ratio > ion.expected_ratio else "low"
+    start, end = found.baselines[position].tolist()
     return replace(
-        ion, area=float(area[at]), height=float(height[at]), ratio=float(ratio[at]),
-        shape_score=float(shape[at]), baseline=(float(levels[at, 0]), float(levels[at, 1])),
+        ion,
+        area=area,
+        height=float(found.net[position].max()),
+        ratio=ratio,
+        shape_score=shape_score,
+        baseline=(start, end),
         verdict=verdict,
-    )  # fmt: skip
+    )

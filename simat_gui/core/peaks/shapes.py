@@ -17,7 +17,7 @@ FOOT = 0.1  # of the height: where a peak's asymmetry is read, as the pharmacopo
 _REACH, _STEPS = 10, 500  # widths either side of the apex, and table entries per width
 _POSITIONS = np.linspace(-_REACH, _REACH, 2 * _REACH * _STEPS + 1)
 _SIGMAS = np.linspace(-8, 60, 3401)  # far enough for the longest tail to die away
-_VISIBLE = 0.02  # of the height
+VISIBLE = 0.02  # of the height: where a peak is seen to begin and end
 
 
 class UnitShape:
@@ -30,7 +30,7 @@ class UnitShape:
         # The curve, and how it changes as the peak moves later and as it widens.
         self._table = np.array([height, -slope, -slope * _POSITIONS])
         self.area = float(height.sum()) / _STEPS
-        self.before, self.after = _extent(height, _VISIBLE)
+        self.before, self.after = _extent(height, VISIBLE)
         self.lead, self.trail = _extent(height, FOOT)
 
     def with_slopes(self, positions: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.peak import Label
-from simat_gui.core.model.settings import TRACERS
+from simat_gui.core.model.settings import TRACERS, TracingSettings
 from simat_gui.core.tracing.formulas import atoms
 
 
@@ -55,3 +55,11 @@ def corrected(
         float(amounts.sum() * scale),
         float(np.abs(measured / scale - matrix @ amounts).sum()),
     )
+
+
+def natural_areas(label: Label, formula: str, tracing: TracingSettings, count: int) -> Floats:
+    """The areas that natural isotopes alone put on the first `count` isotopologues above M+n."""
+    labelled, step = len(label.fractions) - 1, TRACERS[tracing.tracer][1]
+    pattern = patterns(formula, tracing.tracer, labelled, tracing.purity) @ label.fractions
+    heavier = np.concatenate([pattern[step * (labelled + 1) :: step], np.zeros(count)])
+    return np.asarray(label.total_area * heavier[:count])

@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt, Signal
 from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.run import Trace
 from simat_gui.core.peaks.candidates import Candidate
-from simat_gui.core.peaks.manual import Bounds, bounds_of
+from simat_gui.core.peaks.manual import Bounds, bounds_of, moved_to
 from simat_gui.core.peaks.shading import shading
 from simat_gui.ui.widgets.looks import GREY, colour, faded, ink
 from simat_gui.ui.widgets.plots import DASHED, Plot
@@ -136,27 +136,35 @@ class PeakPlot(Plot):
             )
             edge.setCursor(Qt.CursorShape.SplitHCursor)
             edge.sigPositionChangeFinished.connect(
-                lambda line, side=side: self._move(bounds, side, line.value(), None)
+                lambda line, side=side: self._move_bound(bounds, side, line.value())
             )
             self.edges.append(self.add(edge, bounded=False))
             handle = pg.TargetItem(
                 (at_min, level or 0), 11, "s", pg.mkPen(ink()), brush=faded(colour(3), 200)
             )
             handle.setZValue(10)
-            handle.setCursor(Qt.CursorShape.SizeAllCursor)
+            # It slides up and down its bound, and stops at zero.
+            handle.sigPositionChanged.connect(
+                lambda item, at_min=at_min: item.setPos(at_min, max(item.pos().y(), 0.0))
+            )
+            handle.setCursor(Qt.CursorShape.SizeVerCursor)
             handle.sigPositionChangeFinished.connect(
-                lambda item, side=side: self._move(bounds, side, item.pos().x(), item.pos().y())
+                lambda item, side=side: self._move_baseline(bounds, side, item.pos().y())
             )
             self.handles.append(self.add(handle, bounded=False))
 
-    def _move(self, bounds: Bounds, side: int, at_min: float, level: float | None) -> None:
+    def _move_bound(self, bounds: Bounds, side: int, at_min: float) -> None:
+        """The baseline stays where it is, so the new bound is a line dropped onto it."""
+        other_min = bounds.start_min if side else bounds.end_min
+        moved = self._within_trace(Bounds(min(at_min, other_min), max(at_min, other_min)))
+        if self._peak:
+            self.bounds_set.emit(moved_to(self._peak, moved.start_min, moved.end_min))
+
+    def _move_baseline(self, bounds: Bounds, side: int, level: float) -> None:
         if side:
-            bounds = replace(bounds, end_min=at_min, end_level=level)
+            self.bounds_set.emit(replace(bounds, end_level=level))
         else:
-            bounds = replace(bounds, start_min=at_min, start_level=level)
-        if bounds.start_min > bounds.end_min:
-            bounds = Bounds(bounds.end_min, bounds.start_min)
-        self.bounds_set.emit(self._within_trace(bounds))
+            self.bounds_set.emit(replace(bounds, start_level=level))
 
     def _within_trace(self, bounds: Bounds) -> Bounds:
         """A drag that overshoots stops at the last scan of the quantifier."""

@@ -189,15 +189,14 @@ def test_ratio_tolerances_are_relative_or_absolute_and_per_target():
     assert status(ratio_tolerance_pct=50) == "found"
 
 
-def test_the_standards_can_be_the_reference():
+def test_the_standards_are_the_reference_unless_the_library_is_chosen():
     runs, samples = (
         [[Eluting(ions=((100, 1), (150, 1.2), (200, 0.6)))]] * 2,
         [Sample("standard"), Sample()],
     )
-    assert measure(runs, samples=samples).peaks[1].status == "review"
-    peak = measure(runs, settings=PeakSettings(ratio_reference="standards"), samples=samples).peaks[
-        1
-    ]
+    by_library = PeakSettings(ratio_reference="library")
+    assert measure(runs, settings=by_library, samples=samples).peaks[1].status == "review"
+    peak = measure(runs, samples=samples).peaks[1]
     assert (peak.status, round(peak.ions[1].expected_ratio, 1)) == ("found", 1.2)
 
 

@@ -7,15 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simat_gui.core import PeakSettings
-from simat_gui.core.model.reference import TimeScale
 from simat_gui.core.model.run import Scans
 from simat_gui.core.peaks.candidates import candidates_of
-from simat_gui.core.peaks.learning.learn import learn, learn_scale
-from simat_gui.core.peaks.learning.sightings import Wanted, look_at
 from simat_gui.core.peaks.manual import integrated
-from simat_gui.core.peaks.measuring.expectation import expectation
-from simat_gui.core.peaks.measuring.run import Recipe, measure
 from tests.builders import Eluting, run_of, sim_scans, target
+from tests.core.peaks.in_memory import peak_in, recipe_for
 
 
 def odd_run(rng):
@@ -43,13 +39,10 @@ def odd_run(rng):
 def check_odd_runs(seed):
     rng, settings = np.random.default_rng(seed), PeakSettings(fitted_areas=bool(seed % 5))
     runs = [odd_run(rng) for _ in range(3)]
-    wanted = [Wanted(target() if seed % 3 else target(ions={100: None, 150: None}), (300.0,))]
-    views = [look_at(run, "sample", None, wanted, TimeScale(), settings) for run in runs]
-    scale, views = learn_scale(wanted, views, TimeScale(), (), settings)
-    (reference,), _ = learn(wanted, views, {"T": []}, settings)
-    recipe = Recipe([expectation(wanted[0].target, reference, 5.0, settings)], scale, settings)
+    wanted = target() if seed % 3 else target(ions={100: None, 150: None})
+    recipe = recipe_for(wanted, runs, settings)
     for run in runs:
-        (peak,) = measure(recipe, run).peaks
+        peak = peak_in(run, recipe)
         assert (peak.area is None) == (peak.status in ("absent", "not_monitored"))
         if peak.area is not None:
             assert peak.area > 0 and peak.start_min < peak.end_min

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 from simat_gui import core
 from simat_gui.cli.main import run
@@ -58,6 +59,15 @@ def test_a_false_label_is_flagged(tmp_path, peaks, code):
     assert (peak.status, code in codes(peak)) == ("review", True)
 
 
+def test_label_beyond_the_listed_atoms_is_flagged(tmp_path):
+    too_few, recorded = (replace(ALANINE, labelled_atoms=2),), (260, 261, 262, 263, 264)
+    runs = [alanine(MIXED)], [alanine(PLAIN)], [alanine(PLAIN), Eluting(302, 1e6, ((263, 1),))]
+    mixed, *unlabelled = traced(tmp_path, *runs, targets=too_few, mz=recorded).results.peaks
+    assert (mixed.status, codes(mixed)) == ("review", {"label_beyond"})
+    assert "M+3 has" in mixed.flags[0].text
+    assert [peak.status for peak in unlabelled] == ["found", "found"]
+
+
 def test_without_every_isotopologue_there_are_no_fractions_and_no_pool(tmp_path):
     project = traced(tmp_path, [alanine(MIXED)], mz=(260, 261, 262))
     (peak,) = project.results.peaks
@@ -88,8 +98,9 @@ def test_manual_bounds_apply_to_all_and_follow_a_change_of_purity(tmp_path):
     project = traced(tmp_path, [alanine(MIXED)])
     project = curation.set_bounds(project, ("r0", "Ala"), Bounds(296 / 60, 301 / 60), [], Report())
     (peak,) = project.curated.peaks
-    assert peak.area < 0.8 * project.results.peaks[0].area
-    assert sum(ion.area for ion in peak.ions[1:]) == pytest.approx(peak.area)
+    # The line is dropped at 1 s after the apex of a peak whose sigma is 0.9 s.
+    assert peak.area / project.results.peaks[0].area == pytest.approx(norm.cdf(1 / 0.9), rel=0.01)
+    assert sum(ion.area for ion in peak.ions[1:]) == pytest.approx(peak.area, rel=0.002)
     assert peak.label.fractions == pytest.approx(MIXED, abs=0.01)
     impure = core.quantify(with_settings(project, "tracing", purity=0.95), Report()).curated.peaks[
         0

@@ -52,7 +52,7 @@ def test_fragments_are_built(text, mass, formula):
 
 
 @pytest.mark.parametrize(
-    "text", ["alanine", "C3H7NO2 2TBDMS M-58", "CH4 M-57", "[13C]3H6O3", "C99999", "C3(H"]
+    "text", ["alanine", "C3H7NO2 2TBDMS M-58", "CH4 M-57", "C3H6Xx3", "C99999", "C3(H"]
 )
 def test_a_bad_formula_is_refused(text):
     with pytest.raises(ValueError, match=r"\w"):

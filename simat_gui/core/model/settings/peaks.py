@@ -30,10 +30,11 @@ class PeakSettings(Checked):
         "relative", "--ratio-mode", "Tolerance is",
         "Relative: per cent of the expected ratio. Absolute: per cent of the quantifier.",
         choices=("relative", "absolute"))
-    ratio_reference: Literal["library", "standards"] = setting(
-        "library", "--ratio-reference", "Reference ratios",
-        "Take expected ratios from the library, or from the runs marked as standards.",
-        choices=("library", "standards"))
+    ratio_reference: Literal["automatic", "library", "standards"] = setting(
+        "automatic", "--ratio-reference", "Reference ratios",
+        "Take expected ratios from the library, or from the runs marked as standards."
+        " Automatic takes the standards where there are some, except in a tracer study.",
+        choices=("automatic", "library", "standards"))
     min_signal_to_noise: float = setting(
         5.0, "--min-snr", "Lowest signal to noise",
         "A peak below this needs review.", "x noise", 0, 10_000)

@@ -7,21 +7,17 @@ from statistics import median
 
 from simat_gui.core.model.reference import Anchor
 from simat_gui.core.model.settings import PeakSettings
-from simat_gui.core.peaks.learning.sightings import SHOWS_SHAPE, RunViews, View, Wanted
+from simat_gui.core.peaks.conventions import CARRY_OVER, SHOWS_SHAPE, SMALL, USUAL_WIDTH_S
+from simat_gui.core.peaks.learning.sightings import RunViews, View, Wanted
 from simat_gui.core.peaks.measuring.drift import (
     AGREEMENT_S,
-    LEAST_ANCHOR_HEIGHT,
     Drift,
     drift_from,
 )
 from simat_gui.core.peaks.measuring.expectation import window_of
 
 _MOST_ANCHORS = 20  # more add time to every run, and nothing to its drift
-_ONE_COMPOUND_S = 3.0  # peaks this close are one anchor, on however many ions
-_COMPARABLE = 0.1  # of an anchor's height; in another run, such a peak may be the taller
-_LEAST_REACH_S, _FAR_S = 4.0, 15.0  # beyond the latter, not every peak has been looked at
 _WORTH_NARROWING = 1.4  # times as many runs aligned; narrow anchors cannot follow a column trim
-_LEAST_RELIABILITY = 0.7  # of the runs that hold an anchor: the share in which it is on time
 
 
 def choose_anchors(
@@ -54,11 +50,11 @@ def _reliable(
         (drift.at(times_s), lags) for drift, lags in zip(drifts, lags_s, strict=True) if drift.known
     ]
     rated = []
-    for n, anchor in enumerate(anchors):
+    for n in range(len(anchors)):
         misses_s = [lag - late[n] for late, lags in late_s if (lag := lags[n]) is not None]
         usual_s = median(misses_s or [0.0])
         on_time = sum(abs(miss_s - usual_s) <= AGREEMENT_S for miss_s in misses_s)
-        if misses_s and (anchor.internal_standard or on_time >= _LEAST_RELIABILITY * len(misses_s)):
+        if misses_s:
             moved_s = usual_s + median(late[n] for late, _ in late_s)
             moved_s -= median(run.drift.at([times_s[n]])[0] for run in runs)
             rated.append((on_time, n, moved_s))
@@ -99,7 +95,7 @@ def _trial_anchors(
     """
     found = []
     for k, (one, view) in enumerate(zip(wanted, run.views, strict=True)):
-        if view and (tallest := _one_of_a_series(view) if in_a_series else _lone(view)):
+        if view and (tallest := _one_of_a_series(view, settings) if in_a_series else _lone(view)):
             rt_s, height, reach_s = tallest
             rt_s -= run.drift.at([rt_s])[0]
             own = abs(rt_s - one.listed_s[0]) <= window_of(one.target, settings)
@@ -114,7 +110,7 @@ def _trial_anchors(
             )
     distinct: list[tuple[int, Anchor]] = []
     for k, anchor in sorted(found, key=lambda e: (not e[1].internal_standard, -e[1].height)):
-        if all(60 * abs(anchor.rt_min - other.rt_min) > _ONE_COMPOUND_S for _, other in distinct):
+        if all(60 * abs(anchor.rt_min - other.rt_min) > USUAL_WIDTH_S for _, other in distinct):
             distinct.append((k, anchor))
     return sorted(distinct, key=lambda entry: entry[1].rt_min)
 
@@ -123,14 +119,17 @@ def _lone(view: View) -> tuple[float, float, None] | None:
     return (*view.tallest, None) if view.tallest else None
 
 
-def _one_of_a_series(view: View) -> tuple[float, float, float] | None:
+def _one_of_a_series(view: View, settings: PeakSettings) -> tuple[float, float, float] | None:
     """The tallest peak near the target, and half the way to the next of its size."""
     if not view.sightings or view.sightings[0].peak.height < SHOWS_SHAPE * view.noise:
         return None
     own, *others = (sighting.peak for sighting in view.sightings)
-    apart_s = [abs(p.rt_s - own.rt_s) for p in others if p.height > _COMPARABLE * own.height]
+    apart_s = [abs(p.rt_s - own.rt_s) for p in others if p.height > SMALL * own.height]
     reach_s = min(apart_s, default=math.inf) / 2
-    return (own.rt_s, own.height, min(reach_s, _FAR_S)) if reach_s >= _LEAST_REACH_S else None
+    if reach_s < 2 * USUAL_WIDTH_S:  # too close to follow any drift
+        return None
+    # Beyond the search window, not every peak has been looked at.
+    return own.rt_s, own.height, min(reach_s, settings.window_s)
 
 
 def _lag_s(anchor: Anchor, view: View | None, start: Drift, settings: PeakSettings) -> float | None:
@@ -144,7 +143,7 @@ def _lag_s(anchor: Anchor, view: View | None, start: Drift, settings: PeakSettin
     if anchor.reach_s:
         near = (s.peak for s in view.sightings if abs(s.peak.rt_s - due_s) <= most_s)
         tallest = max(((p.rt_s, p.height) for p in near), key=lambda peak: peak[1], default=None)
-    if tallest is None or tallest[1] < LEAST_ANCHOR_HEIGHT * anchor.height:
+    if tallest is None or tallest[1] < CARRY_OVER * anchor.height:
         return None
     return tallest[0] - time_s if abs(tallest[0] - due_s) <= most_s else None
 

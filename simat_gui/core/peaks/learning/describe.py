@@ -5,66 +5,81 @@ from dataclasses import replace
 from statistics import median
 
 from simat_gui.core.model.reference import Neighbour, Reference
-from simat_gui.core.peaks.learning.places import SAME_PLACE_WIDTHS, Place, RunView
-from simat_gui.core.peaks.learning.sightings import SHOWS_SHAPE, Sighting, View
+from simat_gui.core.peaks.conventions import (
+    CARRY_OVER,
+    CLEAR,
+    FAINT,
+    FEWEST_AGREEING,
+    SAME_PEAK_WIDTHS,
+    SHOWS_SHAPE,
+    SMALL,
+)
+from simat_gui.core.peaks.learning.places import Place, RunView
+from simat_gui.core.peaks.learning.sightings import MOST_PEAKS, Sighting, View
 from simat_gui.core.peaks.measuring import ions
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.identify import Due, Identity, identify, lateness_s
-from simat_gui.core.peaks.shapes import tail_of
+from simat_gui.core.peaks.shapes import tail_of, unit_shape
 
 Members = Sequence[tuple[RunView, Sighting]]
 
-_GOOD_SIZE = (
-    0.1  # of the reference's height; a smaller peak may be the matrix's, and teaches nothing
-)
-_FEWEST_EXAMPLES = 3
-_PRECISE_RATIO = 0.1  # relative error
-_STEADY_RATIO = 0.12  # relative scatter between runs; labelled samples scatter far more
-_STEADY_SHARE = 0.75  # of the runs, that must be within that
-_LEAST_NEIGHBOUR = 5.0  # signal to noise
-_MOST_NEIGHBOURS = 6
+_PRECISE_RATIO = 0.1  # relative error; a ratio that is less sure teaches nothing
+_STEADY_SHARE = 0.75  # of the examples, that must agree on a ratio; labelled samples do not
 _SMALL_STRANGER = 0.3  # of the reference's height; a larger one is the target with a bad qualifier
-_EMPTIEST_SHARE = 0.1  # of the runs
+_EMPTIEST_SHARE = 0.1  # of the runs: these show what is there without the target
 
 
 def good_examples(place: Place, stated: ions.Ratios) -> Members:
-    """The standards' peaks at a place, or else the better half of all."""
+    """The standards' peaks at a place, or else the better half of all but mere carry-over."""
     members = [m for m in place.members if not ions.missing_ions(m[1].qualifiers, stated)]
     members = members or list(place.members)
-    clear = [m for m in members if m[1].peak.height > _LEAST_NEIGHBOUR * 2 * m[0].view.noise]
-    standards = [member for member in clear if member[0].type == "standard"]
-    return standards or members[: max(len(members) // 2, _FEWEST_EXAMPLES)]
+    standards = [
+        (run, sighting)
+        for run, sighting in members
+        if run.type == "standard" and sighting.peak.height > CLEAR * run.view.noise
+    ]
+    if standards:
+        return standards
+    tallest = max(sighting.peak.height for _, sighting in members)
+    members = [m for m in members if m[1].peak.height >= CARRY_OVER * tallest]
+    return members[: max(len(members) // 2, FEWEST_AGREEING)]
 
 
 def first_reference(target: str, examples: Members) -> Reference:
     """What the examples show by themselves."""
-    strong = [m for m in examples if m[1].peak.height > SHOWS_SHAPE * m[0].view.noise]
-    shaped = [m for m in strong if m[1].resolved] or strong or examples[:_FEWEST_EXAMPLES]
-    width_s = median(sighting.width_s for _, sighting in shaped)
-    asymmetry = median(sighting.asymmetry for _, sighting in shaped)
+    strong = [s for run, s in examples if s.peak.height > SHOWS_SHAPE * run.view.noise]
+    shaped = (
+        [s for s in strong if s.resolved] or strong or [s for _, s in examples[:FEWEST_AGREEING]]
+    )
+    tail = tail_of(1.0, median(sighting.asymmetry for sighting in shaped))
+    fullness = [sighting.fullness for sighting in shaped if sighting.fullness]
+    of_standards = all(run.type == "standard" for run, _ in examples)
+    # Standards are the target for certain, so their ratios may move further, with the amount.
+    spread = ions.CONFIRMING if of_standards else ions.SAME_RATIO
+    columns = zip(*(s.qualifiers for _, s in examples if not s.shoulder), strict=True)
+    ratios = [_steady_ratios(column, spread) for column in columns]
     return Reference(
         target,
-        "standards" if examples[0][0].type == "standard" else "runs",
+        "standards" if of_standards else "runs",
         median(sighting.peak.rt_s - run.drift_s for run, sighting in examples) / 60,
-        width_s,
-        tail_of(1.0, asymmetry),
+        median(sighting.width_s for sighting in shaped),
+        tail,
         height=median(sighting.peak.height for _, sighting in examples),
-        ratios=steady_ratios([s.qualifiers for _, s in examples if not s.shoulder]),
+        ratios=tuple(median(seen) if seen else None for seen in ratios),
+        least_ratios=tuple(min(seen, default=None) for seen in ratios) if of_standards else (),
+        area_over_shape=median(fullness) / unit_shape(tail).area if fullness else 1.0,
         runs=len(examples),
     )
 
 
-def steady_ratios(examples: Sequence[ions.Qualifiers]) -> tuple[float | None, ...]:
-    """Each qualifier's median ratio, where it is clear and the examples agree on it."""
-    found = []
-    for column in zip(*examples, strict=True):
-        ratios = sorted(
-            q.ratio for q in column if q and not q.clipped and q.error < _PRECISE_RATIO * q.ratio
-        )
-        usual = median(ratios) if ratios else 0.0
-        near = sum(abs(ratio - usual) <= _STEADY_RATIO * usual for ratio in ratios)
-        found.append(usual if ratios and near >= _STEADY_SHARE * len(ratios) else None)
-    return tuple(found)
+def _steady_ratios(examples: Sequence[ions.Qualifier | None], spread: float) -> list[float]:
+    """One qualifier's clear ratios within `spread` of their median; none unless most are."""
+    ratios = [
+        q.ratio for q in examples if q and not q.clipped and q.error < _PRECISE_RATIO * q.ratio
+    ]
+    usual = median(ratios or [0.0])
+    near = [ratio for ratio in ratios if abs(ratio - usual) <= spread * usual]
+    return near if len(near) >= _STEADY_SHARE * len(ratios) else []
 
 
 def with_neighbours(reference: Reference, place: Place, expected: Expectation) -> Reference:
@@ -74,15 +89,15 @@ def with_neighbours(reference: Reference, place: Place, expected: Expectation) -
         for run, own in place.members
         if _is_good(own, reference, expected)
         for other in run.view.sightings
-        if other is not own and other.peak.height > _LEAST_NEIGHBOUR * run.view.noise
+        if other is not own
         if reference.width_s
         < abs(other.peak.rt_s - own.peak.rt_s)
         <= expected.window_s + reference.width_s
     ]
     seen.sort(key=lambda entry: -entry[1].peak.height)
     neighbours: list[Neighbour] = []
-    while seen and len(neighbours) < _MOST_NEIGHBOURS:
-        reach_s = SAME_PLACE_WIDTHS * max(seen[0][1].width_s, reference.width_s)
+    while seen and len(neighbours) < MOST_PEAKS:
+        reach_s = SAME_PEAK_WIDTHS * max(seen[0][1].width_s, reference.width_s)
         same = [entry for entry in seen if abs(entry[0] - seen[0][0]) <= reach_s]
         seen = [entry for entry in seen if abs(entry[0] - seen[0][0]) > reach_s]
         likeness = [
@@ -100,7 +115,7 @@ def with_neighbours(reference: Reference, place: Place, expected: Expectation) -
 
 def _is_good(sighting: Sighting, reference: Reference, expected: Expectation) -> bool:
     ruled_out = ions.missing_ions(sighting.qualifiers, expected.usual_ratios)
-    return sighting.peak.height >= _GOOD_SIZE * reference.height and not ruled_out
+    return sighting.peak.height >= SMALL * reference.height and not ruled_out
 
 
 def _identified(near: list[Sighting], view: View, expected: Expectation, due: Due) -> Identity:
@@ -124,23 +139,23 @@ def with_spread(
         if (
             own
             and not (identity.second or identity.could_be)
-            and _is_good(own, reference, expected)
+            and (run.type == "standard" or _is_good(own, reference, expected))
         ):
             late_s.append(lateness_s(own.peak, due_s, reference.width_s, view.interval_s))
         here = [s for s in near if abs(s.peak.rt_s - due_s) < reference.width_s]
         if tallest := max(here, key=lambda sighting: sighting.peak.height, default=None):
             confirming = ions.confirming(tallest.qualifiers, expected.usual_ratios)
-            foreign = 2 * confirming < sum(map(bool, expected.usual_ratios))
+            foreign = 2 * confirming < sum(map(bool, expected.stated_ratios))
             heights.append((tallest.peak.height, foreign))
         else:
-            heights.append((_LEAST_NEIGHBOUR * view.noise, False))
+            heights.append((FAINT * view.noise, False))
     # One stray run must not teach the method that straying is usual.
     usual_s = sorted(off_s for off_s in late_s if abs(off_s) <= tolerance_s)
-    usual_s = usual_s[1:-1] if len(usual_s) > _FEWEST_EXAMPLES else usual_s
+    usual_s = usual_s[1:-1] if len(usual_s) > FEWEST_AGREEING else usual_s
     middle_s = median(usual_s) if usual_s and reference.source == "runs" else 0.0
     usual_s = [off_s - middle_s for off_s in usual_s]
     emptiest = sorted(heights)[: int(_EMPTIEST_SHARE * len(heights)) + 1]
-    background = emptiest[-1][0] if len(heights) >= _FEWEST_EXAMPLES else None
+    background = emptiest[-1][0] if len(heights) >= FEWEST_AGREEING else None
     foreign = 2 * sum(foreign for _, foreign in emptiest) > len(emptiest)
     small = background is not None and background < _SMALL_STRANGER * reference.height
     return replace(

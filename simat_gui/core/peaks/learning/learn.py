@@ -1,24 +1,26 @@
 """Learn the references of some targets from what a few runs show."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from simat_gui.core.model.reference import Reference, TimeScale
 from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.peaks.conventions import SAME_PEAK_WIDTHS, USUAL_WIDTH_S
 from simat_gui.core.peaks.learning import describe
 from simat_gui.core.peaks.learning.anchors import choose_anchors
 from simat_gui.core.peaks.learning.places import (
+    PLAIN_MERIT,
     Options,
     Place,
     RunView,
     assign,
     method_shift_s,
     places_of,
+    same_place,
+    with_wandering,
 )
-from simat_gui.core.peaks.learning.sightings import USUAL_WIDTH_S, RunViews, Wanted
+from simat_gui.core.peaks.learning.sightings import RunViews, Wanted
 from simat_gui.core.peaks.measuring.expectation import expectation, listed_ratios, window_of
-
-_WORTH_NAMING = 3.5  # merit of a place outside the window
 
 
 def learn_scale(
@@ -57,6 +59,12 @@ def learn(
     references: dict[int, Reference] = {}
     for group in isomer_groups(wanted, isomers):
         chosen = dict(zip(group, assign([options[k] for k in group]), strict=True))
+        taken = [place for place, _ in chosen.values() if place]
+        for k, (place, rival) in chosen.items():
+            if place:
+                free = [p for p in places[k] if not any(same_place(p, other) for other in taken)]
+                ratios = listed_ratios(wanted[k].target)
+                chosen[k] = with_wandering(place, free, ratios, settings.rt_tolerance_s), rival
         first = {k: _first(wanted[k], *chosen[k], options[k], places[k], settings) for k in group}
         for k, (place, _) in chosen.items():
             others = [first[j] for j in group if wanted[j].target.name in isomers[first[k].target]]
@@ -64,9 +72,28 @@ def learn(
     return [references[k] for k in range(len(wanted))], shifts_s[0]
 
 
+def without_owned_rival(
+    reference: Reference, others: Iterable[Reference], listed_min: Mapping[str, float]
+) -> Reference:
+    """A rival is no doubt if it is the peak of another target, which is listed nearer to it."""
+    if (rival_min := reference.rival_min) is None:
+        return reference
+    off_min = abs(listed_min[reference.target] - rival_min)
+    for other in others:
+        same_peak_min = SAME_PEAK_WIDTHS * max(other.width_s, reference.width_s) / 60
+        # Another fragment of this compound would be torn between the same two peaks.
+        torn = other.rival_min and abs(other.rival_min - reference.rt_min) < same_peak_min
+        owns_it = other.runs > 0 and abs(other.rt_min - rival_min) < same_peak_min
+        if owns_it and not torn and abs(listed_min[other.target] - rival_min) < off_min:
+            return replace(reference, rival_min=None)
+    return reference
+
+
 def _views(k: int, one: Wanted, runs: Sequence[RunViews]) -> list[RunView]:
     return [
-        RunView.of(view, run.type, run.drift, one.listed_s[0])
+        RunView.of(
+            view, "sample" if run.name in one.not_in else run.type, run.drift, one.listed_s[0]
+        )
         for run in runs
         if (view := run.views[k])
     ]
@@ -112,7 +139,7 @@ def _first(
     further = max(outside, key=lambda p: p.merit, default=None)
     further_min = (
         further.rt_s / 60
-        if further and further.merit > max(_WORTH_NAMING, place.merit if place else 0)
+        if further and further.merit > max(PLAIN_MERIT, place.merit if place else 0)
         else None
     )
     if place is None:

@@ -2,38 +2,41 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, product
 from statistics import fmean, median
 
 from msgspec import Struct
 
-from simat_gui.core.model.sample import BLANKS, SampleType
+from simat_gui.core.model.sample import SampleType
+from simat_gui.core.peaks.conventions import (
+    CLEAR,
+    CLOSE_ODDS,
+    FEWEST_AGREEING,
+    LISTING_ERROR_S,
+    SAME_PEAK_WIDTHS,
+    SMALL,
+    STRONG,
+    USUAL_WIDTH_S,
+)
 from simat_gui.core.peaks.learning.sightings import Sighting, View
 from simat_gui.core.peaks.measuring.drift import Drift
-from simat_gui.core.peaks.measuring.identify import CLOSE_ODDS, LISTING_ERROR_S, time_odds
+from simat_gui.core.peaks.measuring.identify import time_odds
 from simat_gui.core.peaks.measuring.ions import Ratios, ion_evidence, missing_ions
 
-SAME_PLACE_WIDTHS = 0.6
-_LEAST_SAME_PLACE_S = 0.8
-# Of the logarithm of signal to noise. Small peaks are everywhere, so one at the right time may well
-# be chance; among large peaks, a larger one is hardly likelier.
-_SIZE_WEIGHT, _LARGE, _LARGE_WEIGHT = 1.3, 500.0, 0.5
+# The odds of a place, as natural logarithms. Small peaks are everywhere, so one at the right time
+# may well be chance; among strong peaks, a larger one is hardly likelier.
+_SIZE_WEIGHT, _STRONG_WEIGHT = 1.3, 0.5  # of the logarithm of signal to noise
+_AGAINST_THE_USER = -5.0  # of a peak that the standards lack, or isomers out of their listed order
+PLAIN_MERIT = 3.5  # of a place that is plainly a compound's peak; a poorer one could be anything
 _BEST_SHARE = 0.2  # of the runs: a target is judged by those that hold most of it
-_CLEAR = 10.0  # signal to noise
-_NOT_IN_STANDARDS = -4.0  # odds of a peak that the standards lack
-_AS_MUCH_IN_BLANKS = -2.0
-_LONE_SIGHTING = -1.0  # odds of a peak that one run of many holds
-_LEAST_ODDS = -0.5  # of a place; under it, the target has not been seen
-_WRONG_ORDER = -6.0  # odds of two isomers that elute against their listed order
-_SAME_LISTING_S = 0.5
 _MOST_PLACES, _MOST_ISOMERS = 4, 6  # solved together: at most 15,625 assignments
-LEAST_SHIFT_S = 5.0  # of a whole method; listed times are seldom better than this
-_FEWEST_VOTES, _LEAST_SUPPORT = 2.4, 0.4  # for a shift: three good peaks, and this share of all
-_VOTING_MERIT = 3.5  # of a target's best place; a poorer one could be anything
-_VOTING_RANGE = 3 * CLOSE_ODDS  # a place this far behind a target's best still has a vote
+
+# A shift of the whole method, as after a column trim.
+LEAST_SHIFT_S = 5.0  # listed times are seldom better than this
+_FEWEST_VOTES = 2.4  # three good peaks, each a little off
+_LEAST_SUPPORT = 0.4  # of the targets that have a plain peak
 _SHIFT_MAJORITY = 1.4  # votes for a shift, over those for none
-_ONE_COMPOUND_S = 3.0
 
 
 class RunView(Struct, frozen=True, gc=False):
@@ -74,34 +77,37 @@ def places_of(runs: Sequence[RunView], ratios: Ratios) -> list[Place]:
                 members.setdefault(n, (merit, rt_s, sighting))
                 break
         else:
-            reach_s = max(SAME_PLACE_WIDTHS * sighting.width_s, _LEAST_SAME_PLACE_S)
+            reach_s = SAME_PEAK_WIDTHS * sighting.width_s
             groups.append((rt_s, reach_s, {n: (merit, rt_s, sighting)}))
     return [_place(members, runs) for _, _, members in groups]
 
 
+def size_merit(signal_to_noise: float) -> float:
+    up_to_strong = math.log(min(signal_to_noise, STRONG))
+    beyond = math.log(max(signal_to_noise / STRONG, 1.0))
+    return _SIZE_WEIGHT * up_to_strong + _STRONG_WEIGHT * beyond
+
+
 def _merit(sighting: Sighting, view: View, ratios: Ratios) -> float:
-    size = math.log(sighting.peak.height / view.noise)
-    size = _SIZE_WEIGHT * size - (_SIZE_WEIGHT - _LARGE_WEIGHT) * max(size - math.log(_LARGE), 0.0)
-    ruled_out = bool(missing_ions(sighting.qualifiers, ratios))
-    return ion_evidence(sighting.qualifiers, ratios) + size * (not ruled_out)
+    merit = ion_evidence(sighting.qualifiers, ratios)
+    if not missing_ions(sighting.qualifiers, ratios):
+        merit += size_merit(sighting.peak.height / view.noise)
+    return merit
 
 
 def _place(members: dict[int, tuple[float, float, Sighting]], runs: Sequence[RunView]) -> Place:
     standards = [
         entry
         for n, entry in members.items()
-        if runs[n].type == "standard" and entry[2].peak.height > _CLEAR * runs[n].view.noise
+        if runs[n].type == "standard" and entry[2].peak.height > CLEAR * runs[n].view.noise
     ]
     judged = standards or list(members.values())
     best = judged[: math.ceil(_BEST_SHARE * len(runs))]
     merit = fmean(entry[0] for entry in best)
     if not standards and any(run.type == "standard" for run in runs):
-        merit += _NOT_IN_STANDARDS
-    if len(members) == 1 and len(runs) > 2:
-        merit += _LONE_SIGHTING
-    blanks = [entry[2].peak.height for n, entry in members.items() if runs[n].type in BLANKS]
-    if blanks and 2 * min(blanks) > best[0][2].peak.height:
-        merit += _AS_MUCH_IN_BLANKS
+        merit += _AGAINST_THE_USER
+    if len(members) == 1 and len(runs) >= FEWEST_AGREEING:  # it must beat the others clearly
+        merit -= CLOSE_ODDS
     return Place(
         median(entry[1] for entry in best),
         median(entry[2].width_s for entry in best),
@@ -123,18 +129,16 @@ def method_shift_s(
     shifts_s = range(-int(max_shift_s), int(max_shift_s) + 1)
     votes, voters = dict.fromkeys(shifts_s, 0.0), 0.0
     for options, time_s in zip(places, listed_s, strict=True):
-        if not options or (best := max(place.merit for place in options)) < _VOTING_MERIT:
+        if not options or (best := max(place.merit for place in options)) < PLAIN_MERIT:
             continue
-        share = 1 / sum(abs(time_s - other_s) < _ONE_COMPOUND_S for other_s in listed_s)
+        share = 1 / sum(abs(time_s - other_s) < USUAL_WIDTH_S for other_s in listed_s)
         voters += share
-        near = [
-            (p.rt_s - time_s, p.merit - best) for p in options if p.merit > best - _VOTING_RANGE
-        ]
+        near = [(p.rt_s - time_s, p.merit - best) for p in options if p.merit > best - PLAIN_MERIT]
         for shift_s in shifts_s:
             odds = max(merit + time_odds(off_s - shift_s, LISTING_ERROR_S) for off_s, merit in near)
             votes[shift_s] += share * math.exp(odds / 2)
     shift_s = max(votes, key=votes.__getitem__)
-    unmoved = max(count for other_s, count in votes.items() if abs(other_s) <= 2)
+    unmoved = max(count for other_s, count in votes.items() if abs(other_s) < LISTING_ERROR_S)
     needed = max(_FEWEST_VOTES, _LEAST_SUPPORT * voters, _SHIFT_MAJORITY * unmoved)
     return float(shift_s) if abs(shift_s) >= LEAST_SHIFT_S and votes[shift_s] >= needed else 0.0
 
@@ -152,7 +156,7 @@ class Options:
             (odds, place)
             for place in places
             if min(listed_s) - window_s <= place.rt_s <= max(listed_s) + window_s
-            if (odds := odds_of(place, listed_s)) > _LEAST_ODDS
+            if (odds := odds_of(place, listed_s)) > 0
         ]
         return cls(listed_s[0], sorted(inside, key=lambda entry: -entry[0])[:_MOST_PLACES])
 
@@ -167,14 +171,12 @@ def assign(group: Sequence[Options]) -> list[tuple[Place | None, Place | None]]:
     ranked = []
     for choice in product(*([*options.places, None] for options in group)):
         taken = [(one.listed_s, *entry) for one, entry in zip(group, choice, strict=True) if entry]
-        total = sum(odds - _LEAST_ODDS for _, odds, _ in taken)
+        total = sum(odds for _, odds, _ in taken)
         for (listed_a, _, a), (listed_b, _, b) in combinations(taken, 2):
             if same_place(a, b):
                 total = -math.inf
-            elif (b.rt_s - a.rt_s) * (listed_b - listed_a) < 0 and abs(
-                listed_b - listed_a
-            ) > _SAME_LISTING_S:
-                total += _WRONG_ORDER
+            elif (b.rt_s - a.rt_s) * (listed_b - listed_a) < 0:
+                total += _AGAINST_THE_USER
         ranked.append((total, [entry and entry[1] for entry in choice]))
     ranked.sort(key=lambda entry: -entry[0])
     top, best = ranked[0]
@@ -188,10 +190,35 @@ def assign(group: Sequence[Options]) -> list[tuple[Place | None, Place | None]]:
     return verdicts
 
 
+def with_wandering(place: Place, others: Sequence[Place], listed: Ratios, reach_s: float) -> Place:
+    """The place, with the target's peaks that came at another time, by their amount or their day.
+
+    A peak is the target's if it is within reach, has its qualifiers, and comes from a place that
+    never stands beside a full-sized target. Each run keeps its tallest such peak.
+    """
+    members = {id(run): (run, sighting) for run, sighting in place.members}
+    ratios = [q.ratio if q and q.visible else None for q in place.members[0][1].qualifiers]
+    for other in others:
+        if abs(other.rt_s - place.rt_s) > reach_s or _side_by_side(place, other):
+            continue
+        for run, sighting in other.members:
+            known = members.get(id(run))
+            taller = known is None or sighting.peak.height > known[1].peak.height
+            if taller and ion_evidence(sighting.qualifiers, ratios) >= 0:
+                members[id(run)] = run, sighting
+    best_first = sorted(members.values(), key=lambda m: -_merit(m[1], m[0].view, listed))
+    return replace(place, members=tuple(best_first))
+
+
 def _side_by_side(a: Place, b: Place) -> bool:
-    """Two places that no run holds together are one compound, whose time wanders."""
-    return not {id(run) for run, _ in a.members}.isdisjoint(id(run) for run, _ in b.members)
+    """Whether one run has a full-sized peak at both. If none has, they may be one compound."""
+    return not _full_sized_runs(a).isdisjoint(_full_sized_runs(b))
+
+
+def _full_sized_runs(place: Place) -> set[int]:
+    tallest = max(sighting.peak.height for _, sighting in place.members)
+    return {id(run) for run, sighting in place.members if sighting.peak.height >= SMALL * tallest}
 
 
 def same_place(a: Place, b: Place) -> bool:
-    return abs(a.rt_s - b.rt_s) < SAME_PLACE_WIDTHS * max(a.width_s, b.width_s)
+    return abs(a.rt_s - b.rt_s) < SAME_PEAK_WIDTHS * max(a.width_s, b.width_s)

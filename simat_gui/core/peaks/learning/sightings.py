@@ -13,6 +13,7 @@ from simat_gui.core.model.run import Run, Trace
 from simat_gui.core.model.sample import SampleType
 from simat_gui.core.model.settings import PeakSettings
 from simat_gui.core.model.target import Target
+from simat_gui.core.peaks.conventions import FAINT, NEARBY_WIDTHS, SHOWS_SHAPE, USUAL_WIDTH_S
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram, chromatogram, on_another_ion
 from simat_gui.core.peaks.measuring.detect import (
     CLIPPING,
@@ -23,21 +24,16 @@ from simat_gui.core.peaks.measuring.detect import (
 )
 from simat_gui.core.peaks.measuring.drift import Drift, marker_drift, run_drift, tallest_peak
 from simat_gui.core.peaks.measuring.expectation import window_of
-from simat_gui.core.peaks.measuring.integrate import unsmoothed_width_s
-from simat_gui.core.peaks.measuring.ions import Qualifiers, qualifiers_at
+from simat_gui.core.peaks.measuring.integrate import integrate, unsmoothed_width_s
+from simat_gui.core.peaks.measuring.ions import SURELY_ONE_SHAPE, Qualifiers, qualifiers_at
+from simat_gui.core.peaks.shapes import FOOT
 
-USUAL_WIDTH_S = 2.0  # of a GC peak, at half height
-_WIDE = 2.5  # times that: such a peak is looked at again, with more smoothing
-_MARGIN_S = 12.0  # of trace, beyond the last place that an apex can be
-_LEAST_SIGNAL_TO_NOISE = 4.0
-# A crowded trace has dozens of peaks. The tallest are kept, and more of them near the target.
-_MOST_IN_WINDOW, _MOST_FURTHER_OUT = 7, 4
-SHOWS_SHAPE = 40.0  # signal to noise
-_SHARES_A_PEAK = 0.3  # correlation of a qualifier with a quantifier that has a neighbour
-_SAME_SHAPE = 0.999  # above it, the qualifier has nothing new to show
-_MOST_SHAPED = 2  # the tallest peaks near a target, whose qualifiers are looked at
-_NARROWER = 0.85
-_CLEAN_FEET = 0.1  # of the height: with both valleys lower, a peak shows its true shape
+_WIDE = 2.5  # times the usual width: such a peak is looked at again, with more smoothing
+# A crowded trace has dozens of peaks. So many of the tallest are kept inside the search window,
+# and half as many outside it.
+MOST_PEAKS = 7
+_MOST_SHAPED = 2  # the tallest peaks near a target, whose shapes are looked at
+_NARROWER = 0.85  # a qualifier's width over the quantifier's; less is not a matter of noise
 
 
 @dataclass(frozen=True)
@@ -46,6 +42,7 @@ class Wanted:
 
     target: Target
     listed_s: tuple[float, ...]
+    not_in: frozenset[str] = frozenset()  # the standards that are of other compounds
 
 
 class Sighting(Struct, frozen=True, gc=False):
@@ -54,6 +51,7 @@ class Sighting(Struct, frozen=True, gc=False):
     width_s: float
     asymmetry: float  # its back over its front
     resolved: bool
+    fullness: float | None  # its area over its height times its width, if it stands free
     shoulder: bool  # the quantifier is wider than a qualifier, so the ratios cannot be trusted
 
 
@@ -94,7 +92,10 @@ def look_at(
             t + late for t, late in zip(one.listed_s, by_markers.at(one.listed_s), strict=True)
         ]
         near_s = min(times_s) - window_s, max(times_s) + window_s
-        reach_s, cluster = settings.max_shift_s + _MARGIN_S, one.target.cluster
+        reach_s, cluster = (
+            settings.max_shift_s + 2 * NEARBY_WIDTHS * USUAL_WIDTH_S,
+            one.target.cluster,
+        )
         raw = traces.sought(one.target.mz, cluster, near_s[0] - reach_s, near_s[1] + reach_s)
         far_s = near_s[0] - settings.max_shift_s, near_s[1] + settings.max_shift_s
         views.append(
@@ -121,10 +122,10 @@ def view_of(
         peaks = detect_peaks(trace, *far_s)
     if finder:
         peaks = allowed_by(finder, trace, peaks)
-    clear = [peak for peak in peaks if peak.height >= _LEAST_SIGNAL_TO_NOISE * trace.noise]
+    clear = [peak for peak in peaks if peak.height >= FAINT * trace.noise]
     clear.sort(key=_height, reverse=True)
-    kept = [peak for peak in clear if near_s[0] <= peak.rt_s <= near_s[1]][:_MOST_IN_WINDOW]
-    kept += [peak for peak in clear if not near_s[0] <= peak.rt_s <= near_s[1]][:_MOST_FURTHER_OUT]
+    kept = [peak for peak in clear if near_s[0] <= peak.rt_s <= near_s[1]][:MOST_PEAKS]
+    kept += [peak for peak in clear if not near_s[0] <= peak.rt_s <= near_s[1]][: MOST_PEAKS // 2]
     return View(
         [_sighting(trace, peak, first=n < _MOST_SHAPED) for n, peak in enumerate(kept)],
         trace.noise,
@@ -144,23 +145,24 @@ def _sighting(trace: Chromatogram, peak: Candidate, first: bool) -> Sighting:
     So the `first` peaks, the tallest near the target, may take their shape from a qualifier.
     """
     qualifiers, shaped, resolved = qualifiers_at(trace, peak), peak, _is_resolved(trace, peak)
-    lent = (
-        first
-        and peak.height > SHOWS_SHAPE * trace.noise
-        and _on_a_qualifier(trace, peak, qualifiers)
-    )
+    shows_shape = first and peak.height > SHOWS_SHAPE * trace.noise
+    lent = _on_a_qualifier(trace, peak, qualifiers) if shows_shape else None
     shoulder = bool(lent and lent.width < _NARROWER * peak.width)
     if lent and (shoulder or not resolved):
         shaped, resolved = lent, False
     width_s = unsmoothed_width_s(trace, shaped)
-    return Sighting(peak, qualifiers, width_s, shaped.trail / shaped.lead, resolved, shoulder)
+    whole = integrate(trace, peak) if shows_shape and resolved else None
+    fullness = whole.area / (whole.height * width_s) if whole else None
+    return Sighting(
+        peak, qualifiers, width_s, shaped.trail / shaped.lead, resolved, fullness, shoulder
+    )
 
 
 def _is_resolved(trace: Chromatogram, peak: Candidate) -> bool:
     level = trace.level
     low, high = sorted((level[peak.left], level[peak.right]))
     top = level[peak.apex]
-    return high - low < _CLEAN_FEET * (top - low) and top < CLIPPING * trace.ceiling
+    return high - low < FOOT * (top - low) and top < CLIPPING * trace.ceiling
 
 
 def _on_a_qualifier(
@@ -168,7 +170,7 @@ def _on_a_qualifier(
 ) -> Candidate | None:
     """The same peak on the qualifier that is most like the quantifier, if it stands free there."""
     likeness, ion = max(((q.likeness, n) for n, q in enumerate(qualifiers, 1) if q), default=(0, 0))
-    if not _SHARES_A_PEAK < likeness < _SAME_SHAPE:
+    if not 0 < likeness < SURELY_ONE_SHAPE:
         return None
     other = on_another_ion(trace, ion)
     reach_s = peak.width * trace.interval_s / 2

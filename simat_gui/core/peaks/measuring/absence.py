@@ -8,7 +8,7 @@ from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.detect import Candidate
 from simat_gui.core.peaks.measuring.identify import Due
 
-_MOST_NAMED = 3
+_MOST_NAMED = 3  # more would bury the remark
 
 
 def absence_remark(

@@ -10,11 +10,11 @@ from msgspec.structs import replace
 from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.noise import baseline_noise
 from simat_gui.core.model.run import Trace
+from simat_gui.core.peaks.conventions import FEWEST_SCANS
 from simat_gui.core.peaks.shapes import FWHM_PER_SIGMA
 
-_FEWEST_SCANS = 5
 _SMOOTHING = 0.17  # a Gaussian's sigma, in peak widths: it lowers a peak by 7 %
-_KERNEL_SIGMAS, _LEAST_SIGMA_SCANS = 3, 0.1
+_KERNEL_SIGMAS = 3  # a Gaussian has 99.7 % of its weight within them
 _EVEN_SCANS = 1.3  # the longest interval over the shortest; beyond it the trace is resampled
 _GAP_S = 5.0  # no scan rate is this slow: the detector was off
 FEWEST_SCANS_A_WIDTH = 1.5  # no peak can look narrower
@@ -54,19 +54,19 @@ def chromatogram(
     trace: Trace, around_s: float, width_s: float, ceiling: float
 ) -> Chromatogram | None:
     """None if the quantifier was monitored for too few scans to show a peak."""
-    if len(trace.time_s) < _FEWEST_SCANS:
+    if len(trace.time_s) < FEWEST_SCANS:
         return None
     steps_s = trace.time_s[1:] - trace.time_s[:-1]
     longest_s = float(np.maximum.reduce(steps_s))
     if longest_s > _GAP_S or np.isnan(np.add.reduce(trace.signal[0])):
         trace = _monitored_stretch(trace, around_s)
-        if len(trace.time_s) < _FEWEST_SCANS:
+        if len(trace.time_s) < FEWEST_SCANS:
             return None
         steps_s = trace.time_s[1:] - trace.time_s[:-1]
         longest_s = float(np.maximum.reduce(steps_s))
     time_s, signal = trace.time_s, trace.signal.astype(float)
     near = int(time_s.searchsorted(around_s))
-    nearby_s = sorted(steps_s[max(near - _FEWEST_SCANS, 0) : near + _FEWEST_SCANS].tolist())
+    nearby_s = sorted(steps_s[max(near - FEWEST_SCANS, 0) : near + FEWEST_SCANS].tolist())
     if not (interval_s := nearby_s[len(nearby_s) // 2]):
         return None
     noise = baseline_noise(signal[0])
@@ -109,7 +109,7 @@ def _evenly_spaced(
     before_s = np.arange(time_s[first] - step_s, time_s[0], -step_s)[::-1]
     after_s = np.arange(time_s[last] + step_s, time_s[-1], step_s)
     even_s = np.concatenate([before_s, time_s[first : last + 1], after_s])
-    if len(even_s) < _FEWEST_SCANS:
+    if len(even_s) < FEWEST_SCANS:
         return time_s, signal
     return even_s, np.array([np.interp(even_s, time_s, values) for values in signal])
 
@@ -123,7 +123,7 @@ def _gaussian(sigma_scans: float) -> Floats:
 
 def smooth(signal: Floats, sigma_scans: float) -> Floats:
     """Gaussian smoothing. A larger sigma hides more noise, and more shoulders."""
-    kernel = _gaussian(max(round(sigma_scans, 1), _LEAST_SIGMA_SCANS))
+    kernel = _gaussian(round(sigma_scans, 1))
     reach = len(kernel) // 2
     padded = np.empty(len(signal) + 2 * reach)
     padded[:reach], padded[reach:-reach], padded[-reach:] = signal[0], signal, signal[-1]

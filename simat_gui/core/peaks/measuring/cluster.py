@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.peak import IonPeak, Peak
 from simat_gui.core.model.run import Trace
-from simat_gui.core.model.settings import TracingSettings
+from simat_gui.core.model.settings import TRACERS, TracingSettings
 from simat_gui.core.peaks.measuring import label_flags
-from simat_gui.core.tracing.correction import corrected
+from simat_gui.core.peaks.measuring.ion_areas import IonAreas, ion_areas
+from simat_gui.core.tracing.correction import corrected, natural_areas
 
 _DEUTERIUM_LEAD_S = 0.3  # that one deuterium may take off a compound's time
 
@@ -25,74 +25,80 @@ class Cluster:
     @property
     def lead_s(self) -> float:
         """How much earlier each labelled atom may make it."""
-        return _DEUTERIUM_LEAD_S * (self.tracing.tracer == "2H")
+        return _DEUTERIUM_LEAD_S if self.tracing.tracer == "2H" else 0.0
+
+    @property
+    def heavier_mz(self) -> tuple[float, ...]:
+        """As many masses again, above M+n: label there shows that too few atoms are listed."""
+        step = TRACERS[self.tracing.tracer][1]
+        return tuple(round(self.mz[-1] + step * atoms, 4) for atoms in range(1, len(self.mz) + 1))
 
 
 def with_isotopologues(peak: Peak, ions: Trace, cluster: Cluster, ceiling: float) -> Peak:
+    """`ions` are the traces of `cluster.mz`, and then those of `cluster.heavier_mz`."""
     if peak.trace is None:
         return peak
-    first = (
-        int(np.abs(ions.time_s - peak.trace.time_s[0]).argmin()) if len(peak.trace.time_s) else 0
-    )
-    rows = ions.signal[:, first : first + len(peak.trace.time_s)]
+    scans, count = len(peak.trace.time_s), len(cluster.mz)
+    first = int(np.abs(ions.time_s - peak.trace.time_s[0]).argmin()) if scans else 0
+    rows = np.vstack([peak.trace.signal, ions.signal[:, first : first + scans]])
+    heavier = Trace(peak.trace.time_s, rows[[0, *range(count + 1, len(rows))]])
     peak = replace(
         peak,
         ions=(peak.ions[0], *map(IonPeak, cluster.mz)),
-        trace=Trace(peak.trace.time_s, np.vstack([peak.trace.signal, rows])),
+        trace=Trace(peak.trace.time_s, rows[: count + 1].copy()),
     )
-    peak = labelled(_widened(peak, cluster.lead_s * (len(cluster.mz) - 1)), cluster, ceiling)
+    peak = labelled(_widened(peak, cluster.lead_s * (count - 1)), cluster, ceiling)
+    if peak.label and (found := _areas(peak, heavier)):
+        natural = natural_areas(
+            peak.label, cluster.formula, cluster.tracing, len(cluster.heavier_mz)
+        )
+        doubts = label_flags.beyond_the_cluster(peak.label, found, natural)
+        peak = replace(peak, flags=(*peak.flags, *doubts))
     return replace(peak, status="review") if peak.flags else peak
+
+
+def _areas(peak: Peak, trace: Trace | None) -> IonAreas | None:
+    """Between a peak's bounds; the first row of `trace` is the sum. None if there is no peak."""
+    baseline = peak.ions[0].baseline
+    if not (trace and baseline and peak.start_min and peak.end_min):
+        return None
+    return ion_areas(trace, (60 * peak.start_min, 60 * peak.end_min), baseline)
 
 
 def _widened(peak: Peak, by_s: float) -> Peak:
     """So that a small deuterated form, or a small plain one, lies within the bounds too."""
     if not (by_s and peak.trace and peak.start_min and peak.end_min):
         return peak
-    span = peak.trace.between(60 * peak.start_min - by_s, 60 * peak.end_min + by_s)
-    time_s, total = span.time_s.astype(float), span.signal[0].astype(float)
-    area = float(np.trapezoid(total - np.interp(time_s, time_s[[0, -1]], total[[0, -1]]), time_s))
-    if not area > 0:
+    minutes = peak.trace.between(60 * peak.start_min - by_s, 60 * peak.end_min + by_s).minutes
+    wider = replace(peak, start_min=float(minutes[0]), end_min=float(minutes[-1]))
+    found = _areas(wider, peak.trace)
+    if found is None or not found.areas[0] > 0:
         return peak
-    whole = replace(peak.ions[0], area=area, baseline=(float(total[0]), float(total[-1])))
-    bounds = {"start_min": float(time_s[0]) / 60, "end_min": float(time_s[-1]) / 60}
-    return replace(peak, ions=(whole, *peak.ions[1:]), **bounds)
+    return replace(wider, ions=(replace(peak.ions[0], area=float(found.areas[0])), *peak.ions[1:]))
 
 
 def labelled(peak: Peak, cluster: Cluster, ceiling: float) -> Peak:
     """With the areas, label and doubts that follow from its bounds. Its status stays."""
-    if not (peak.trace and peak.area and peak.start_min and peak.end_min):
+    if not peak.area or (found := _areas(peak, peak.trace)) is None:
         return replace(peak, label=None)
-    time_s, signal = _within(peak.trace, 60 * peak.start_min, 60 * peak.end_min)
-    levels = signal[:, [0, -1]]
-    net = signal - levels[:, :1] - np.diff(levels) * (time_s - time_s[0]) / np.ptp(time_s)
-    # What is left of the peak at its bounds has the peak's own make-up. So all isotopologues get
-    # baselines through their ends, and then share the area that the sum's baseline gives.
-    own = np.trapezoid(net, time_s).clip(0)
-    areas = own * peak.area / (np.nansum(own) or np.inf)
-    rows = zip(cluster.mz, areas.tolist(), net.max(axis=1).tolist(), levels.tolist(), strict=True)
+    areas, net = found.areas[1:].tolist(), found.net[1:]
+    rows = zip(
+        cluster.mz, areas, net.max(axis=1).tolist(), found.baselines[1:].tolist(), strict=True
+    )
     ions = (
         IonPeak(mz)
         if np.isnan(area)
-        else IonPeak(mz, area, height, area / peak.area, baseline=(a, b))
-        for mz, area, height, (a, b) in rows
+        else IonPeak(mz, area, height, area / peak.area, baseline=(start, end))
+        for mz, area, height, (start, end) in rows
     )
-    tracer, purity = cluster.tracing.tracer, cluster.tracing.purity
-    label = corrected(areas.tolist(), cluster.formula, tracer, purity)
+    label = corrected(areas, cluster.formula, cluster.tracing.tracer, cluster.tracing.purity)
     peak = replace(peak, ions=(peak.ions[0], *ions), label=label)
     doubts = [
-        *label_flags.clipped(signal, ceiling),
+        *label_flags.clipped(found.signal[1:], ceiling),
         *label_flags.missing(peak),
         *label_flags.overlapped(cluster.overlapped_by),
     ]
     if label is not None:
-        doubts += label_flags.of_label(peak, label, time_s, net, cluster.lead_s)
+        doubts += label_flags.of_label(peak, label, found.time_s, net, cluster.lead_s)
     others = (flag for flag in peak.flags if flag.code not in label_flags.CODES)
     return replace(peak, flags=(*others, *doubts))
-
-
-def _within(trace: Trace, start_s: float, end_s: float) -> tuple[Floats, Floats]:
-    """The isotopologues at the scans between two bounds, and on the bounds."""
-    scans_s = trace.time_s.astype(float)
-    inside = scans_s[(scans_s > start_s + 1e-3) & (scans_s < end_s - 1e-3)]
-    time_s = np.concatenate([[start_s + 1e-3], inside, [end_s - 1e-3]])
-    return time_s, np.array([np.interp(time_s, scans_s, row) for row in trace.signal[1:]])

@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from simat_gui.core.model.arrays import Floats
+from simat_gui.core.peaks.conventions import CLEAR, NEARBY_WIDTHS, SAME_PEAK_WIDTHS, SMALL
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.shapes import FOOT
 
@@ -15,13 +16,7 @@ PeakFinder: TypeAlias = Callable[[Floats, Floats], Iterable[float]]
 
 _LEAST_RISE = 2.5  # times the noise: smoothed noise seldom rises and falls this far
 CLIPPING = 0.98  # of the detector's ceiling, which a smoothed top falls just short of
-_RIPPLE = 0.02  # of a peak's height; noise grows with the signal, so a dip this small is no valley
-_LOCAL_WIDTHS = 4  # a peak's height is taken over what lies this near
-_SHOULDER_REACH = 0.6  # widths either side, over which a shoulder's bulge is measured
-_SHOULDER_BULGE = 0.63  # of a Gaussian's height, over that reach
-_LEAST_SHOULDER = 0.1  # of the slope's own height: a leaning peak bulges less than this
-_LEAST_SHOULDER_BULGE = 4.0  # times the noise
-_RESOLVED_WIDTHS = 0.8  # a bulge nearer to an apex than this is that apex
+RIPPLE = 0.02  # of a peak's height; noise grows with the signal, so a dip this small is no valley
 
 
 class Candidate(Struct, frozen=True, gc=False):
@@ -65,7 +60,7 @@ def valleys_and_apexes(level: Floats, least_rise: float) -> list[int]:
         step = value - best if climbing else best - value
         if step > 0:
             best_scan, best = scan, value
-        elif -step > least_rise and -step > _RIPPLE * (best - floor):
+        elif -step > least_rise and -step > RIPPLE * (best - floor):
             turns.append(best_scan)
             climbing, best_scan, best = not climbing, scan, value
     return turns if climbing else [*turns, best_scan]
@@ -73,7 +68,7 @@ def valleys_and_apexes(level: Floats, least_rise: float) -> list[int]:
 
 def described(trace: Chromatogram, left: int, apex: int, right: int) -> Candidate:
     level, top = trace.level, trace.level[apex]
-    reach = int(_LOCAL_WIDTHS * trace.width) + 1
+    reach = int(NEARBY_WIDTHS * trace.width) + 1
     low, high = sorted((level[left], level[right]))
     near = min(level[max(left, apex - reach) : min(right, apex + reach) + 1])
     # A peak far wider than expected has not come down within reach.
@@ -124,7 +119,7 @@ def shoulder_near(
     trace: Chromatogram, peaks: list[Candidate], from_s: float, to_s: float
 ) -> Candidate | None:
     """The clearest bulge between two times, on the flank of one of the peaks."""
-    level, reach = trace.level, max(round(_SHOULDER_REACH * trace.width), 1)
+    level, reach = trace.level, max(round(SAME_PEAK_WIDTHS * trace.width), 1)
     first, last = max(trace.scan(from_s) - 1, reach), trace.scan(to_s) + 1
     scans = range(first, min(last, len(level) - 1 - reach) + 1)
     bulges = [level[n] - (level[n - reach] + level[n + reach]) / 2 for n in scans]
@@ -134,15 +129,14 @@ def shoulder_near(
     top = max(tops, key=bulges.__getitem__)
     apex, bulge = scans[top], bulges[top]
     parent = next((peak for peak in peaks if peak.left < apex < peak.right), None)
-    if (
-        parent is None
-        or abs(apex - parent.apex) < _RESOLVED_WIDTHS * trace.width
-        or bulge < _LEAST_SHOULDER_BULGE * trace.noise
-        or bulge < _LEAST_SHOULDER * (level[apex] - level[parent.apex] + parent.height)
-    ):
+    # A Gaussian falls by this share of its height over the reach, which gives the bulge a height.
+    height = bulge / (1 - 0.5 ** ((2 * SAME_PEAK_WIDTHS) ** 2))
+    if parent is None or abs(apex - parent.apex) < trace.width:  # then it is the parent's own top
         return None
-    centre = apex + _vertex(*bulges[top - 1 : top + 2])
-    return shoulder_at(trace, parent, apex, centre, bulge / _SHOULDER_BULGE)
+    flank = level[apex] - level[parent.apex] + parent.height
+    if height < CLEAR * trace.noise or bulge < SMALL * flank:  # a leaning peak bulges a little
+        return None
+    return shoulder_at(trace, parent, apex, apex + _vertex(*bulges[top - 1 : top + 2]), height)
 
 
 def shoulder_at(

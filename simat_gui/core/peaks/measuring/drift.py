@@ -10,17 +10,18 @@ from simat_gui.core.model.ion_traces import IonTraces
 from simat_gui.core.model.reference import Anchor, TimeScale
 from simat_gui.core.model.retention import RiTable
 from simat_gui.core.model.run import Trace
+from simat_gui.core.peaks.conventions import (
+    CARRY_OVER,
+    CLEAR,
+    FEWEST_AGREEING,
+    FEWEST_SCANS,
+    USUAL_WIDTH_S,
+)
 from simat_gui.core.retention.calibration import PiecewiseLinear
 
-FEWEST_ANCHORS = 3  # two can agree by chance
 AGREEMENT_S = 1.5  # real compounds drift this much against each other
 UNKNOWN_DOUBT_S = 2.5  # of a run that has nothing to show its drift
 _FEW_DOUBT_S = 1.0  # with markers alone, or an internal standard
-_LEAST_DOUBT_S = 0.15
-_LOCAL_ANCHORS = 5  # the drift at a time is the median of so many around it
-_LEAST_PROMINENCE = 10.0  # the top over the middle of a trace, against the middle over its bottom
-LEAST_ANCHOR_HEIGHT = 0.005  # of its usual height
-_ANCHOR_MARGIN_S = 3.0  # so that an anchor at the largest shift is still a whole peak
 
 
 class Drift(Struct, frozen=True):
@@ -46,11 +47,11 @@ def tallest_peak(trace: Trace) -> tuple[float, float] | None:
     if len(ranked) and np.isnan(ranked[-1]):
         known = np.isfinite(signal)
         time_s, signal, ranked = time_s[known], signal[known], ranked[: known.sum()]
-    if len(ranked) < _LOCAL_ANCHORS:
+    if len(ranked) < FEWEST_SCANS:
         return None
     bottom, usual, top = ranked[[0, len(ranked) // 3, -1]].tolist()
     apex = int(signal.argmax())
-    if top - usual <= _LEAST_PROMINENCE * (usual - bottom) or not 0 < apex < len(signal) - 1:
+    if top - usual <= CLEAR * (usual - bottom) or not 0 < apex < len(signal) - 1:
         return None
     before, _, after = signal[apex - 1 : apex + 2].tolist()
     early_s, rt_s, late_s = time_s[apex - 1 : apex + 2].tolist()
@@ -73,11 +74,11 @@ def anchor_lags(
     times_s, lags_s = [60 * anchor.rt_min for anchor in anchors], []
     for anchor, time_s, late_s in zip(anchors, times_s, start.at(times_s), strict=True):
         due_s, most_s = time_s + late_s, min(anchor.reach_s or max_shift_s, max_shift_s)
-        reach_s = most_s + _ANCHOR_MARGIN_S
+        reach_s = most_s + 2 * USUAL_WIDTH_S  # so that an anchor at the limit is a whole peak
         peak = tallest_peak(
             traces.sought((anchor.mz,), anchor.cluster, due_s - reach_s, due_s + reach_s)
         )
-        if peak and peak[1] >= LEAST_ANCHOR_HEIGHT * anchor.height:
+        if peak and peak[1] >= CARRY_OVER * anchor.height:
             lags_s.append(peak[0] - time_s if abs(peak[0] - due_s) <= most_s else None)
         else:
             lags_s.append(None)
@@ -88,38 +89,32 @@ def drift_from(anchors: Sequence[Anchor], lags_s: Sequence[float | None], start:
     """The drift that most of the anchors agree on; failing that, the internal standards'."""
     seen = [(a, lag_s) for a, lag_s in zip(anchors, lags_s, strict=True) if lag_s is not None]
     times_s = [60 * anchor.rt_min for anchor, _ in seen]
-    if len(seen) >= FEWEST_ANCHORS:
+    if len(seen) >= FEWEST_AGREEING:
+        # Any two anchors make a line, so a drift that grows through the run needs more of them.
+        sloping = len(seen) > FEWEST_AGREEING + 1
         x, y = np.array(times_s), np.array([lag_s for _, lag_s in seen])
-        trend = _trend(x, y, np.array(start.at(times_s)))
-        near = np.abs(y - trend) <= 2 * AGREEMENT_S
-        agreeing = np.count_nonzero(np.abs(y - trend) <= AGREEMENT_S)
-        if agreeing >= FEWEST_ANCHORS and 2 * np.count_nonzero(near) > len(seen):
-            return _bent(x[near].tolist(), trend[near].tolist(), (y - trend)[near].tolist())
+        trend = _trend(x, y, np.array(start.at(times_s)), sloping)
+        misses_s = np.abs(y - trend)
+        near = misses_s <= 2 * AGREEMENT_S
+        needed = FEWEST_AGREEING + 1 if sloping else FEWEST_AGREEING
+        if np.count_nonzero(misses_s <= AGREEMENT_S) >= needed and 2 * near.sum() > len(seen):
+            scatter_s = float(misses_s[near].sum() / (near.sum() - 1))
+            return Drift(x[near].tolist(), trend[near].tolist(), min(scatter_s, AGREEMENT_S))
     standards_s = [lag_s for anchor, lag_s in seen if anchor.internal_standard]
     if standards_s and not start.known and max(standards_s) - min(standards_s) <= 2 * AGREEMENT_S:
         return Drift((0.0,), (median(standards_s),), _FEW_DOUBT_S)
     return start
 
 
-def _trend(x: np.ndarray, y: np.ndarray, start: np.ndarray) -> np.ndarray:
+def _trend(x: np.ndarray, y: np.ndarray, start: np.ndarray, sloping: bool) -> np.ndarray:
     """A line that up to half of the points cannot pull away (Siegel's repeated median)."""
-    y, slope = y - start, 0.0
-    if (count := len(x)) > FEWEST_ANCHORS:  # any two of three would make a line
+    y, slope, count = y - start, 0.0, len(x)
+    if sloping:
         with np.errstate(divide="ignore", invalid="ignore"):
             slopes = np.sort((y[:, None] - y) / (x[:, None] - x), axis=1)
         slope = median((slopes[:, (count - 2) // 2] + slopes[:, (count - 1) // 2]).tolist()) / 2
         slope = slope if np.isfinite(slope) else 0.0
     return np.asarray(start + slope * x + median((y - slope * x).tolist()))
-
-
-def _bent(times_s: list[float], trend_s: list[float], rest_s: list[float]) -> Drift:
-    """The trend, bent where neighbouring anchors agree. No anchor follows itself alone."""
-    last = max(len(rest_s) - _LOCAL_ANCHORS, 0)
-    firsts = (min(max(n - _LOCAL_ANCHORS // 2, 0), last) for n in range(len(rest_s)))
-    bends_s = [median(rest_s[first : first + _LOCAL_ANCHORS]) for first in firsts]
-    scatter_s = sum(abs(a - b) for a, b in zip(rest_s, bends_s, strict=True)) / (len(rest_s) - 1)
-    late_s = [a + b for a, b in zip(trend_s, bends_s, strict=True)]
-    return Drift(times_s, late_s, min(max(scatter_s, _LEAST_DOUBT_S), AGREEMENT_S))
 
 
 def run_drift(

@@ -7,12 +7,11 @@ from msgspec import Struct
 from simat_gui.core.model.reference import Neighbour, Reference
 from simat_gui.core.model.settings import PeakSettings
 from simat_gui.core.model.target import Target
+from simat_gui.core.peaks.conventions import SAME_PEAK_WIDTHS, USUAL_WIDTH_S
 from simat_gui.core.peaks.measuring.cluster import Cluster
 from simat_gui.core.peaks.measuring.ions import Ratios
 
-_ALIKE_SPECTRA = 0.9  # cosine
-_ONE_COMPOUND_S = 1.5  # targets listed this close, on different quantifiers, are its fragments
-_SAME_PEAK_WIDTHS = 0.6
+_ALIKE_SPECTRA = 0.9  # cosine; spectra this alike do not tell two compounds apart
 
 
 class Expectation(Struct, frozen=True):
@@ -22,7 +21,7 @@ class Expectation(Struct, frozen=True):
     window_s: float
     stated_ratios: Ratios  # that a peak is checked against, and that the tables show
     tolerances: Ratios
-    usual_ratios: Ratios  # as this instrument gives them; None where none is stated
+    usual_ratios: Ratios  # as this instrument gives them; None where that is not known
     neighbours: tuple[Neighbour, ...]  # those of the reference, and the isomers
     twins: tuple[str, ...]  # other targets whose references are this very peak
     may_fit: bool
@@ -46,7 +45,7 @@ def are_isomers(a: Target, b: Target, apart_s: float, settings: PeakSettings) ->
         return False
     if a.masses[0] == b.masses[0]:
         return True
-    if abs(apart_s) < _ONE_COMPOUND_S:
+    if abs(apart_s) < USUAL_WIDTH_S:  # they are two fragments of one compound
         return False
     if a.compound and b.compound:
         return a.compound.spectrum.cosine(b.compound.spectrum) > _ALIKE_SPECTRA
@@ -59,18 +58,13 @@ def expectation(
     listed_min: float,
     settings: PeakSettings,
     isomers: Sequence[Reference] = (),
+    labelled: bool = False,
 ) -> Expectation:
-    listed = listed_ratios(target)
-    learned = reference.ratios or (None,) * len(listed)
-    # A target that states no ratios may be a labelled one, whose picked peak speaks for no other.
-    own_ratios = (reference.source == "picked" and any(listed)) or (
-        reference.source == "standards" and settings.ratio_reference == "standards"
-    )
-    stated = tuple(new or old for new, old in zip(learned, listed, strict=True) if own_ratios)
-    stated = stated or listed
+    """`labelled` is true in a tracer study, where one run's ion ratios say nothing of another's."""
+    stated, usual = _ratios(target, reference, settings, labelled)
     share = (target.ratio_tolerance_pct or settings.ratio_tolerance_pct) / 100
     relative = (target.ratio_tolerance_mode or settings.ratio_tolerance_mode) == "relative"
-    same_peak_s = _SAME_PEAK_WIDTHS * reference.width_s
+    same_peak_s = SAME_PEAK_WIDTHS * reference.width_s
     named = [
         Neighbour(60 * (other.rt_min - reference.rt_min), other.height, True, other.target)
         for other in isomers
@@ -87,13 +81,33 @@ def expectation(
         window_of(target, settings),
         stated,
         tuple(ratio and share * (ratio if relative else 1) for ratio in stated),
-        tuple(ratio and (new or ratio) for new, ratio in zip(learned, stated, strict=True)),
+        usual,
         (*unnamed, *(other for other in named if abs(other.offset_s) > same_peak_s)),
         tuple(other.name for other in named if abs(other.offset_s) <= same_peak_s),
         settings.fitted_areas if target.fitted_areas is None else target.fitted_areas,
         listed_min,
         60 * (target.span_min or 0),
     )
+
+
+def _ratios(
+    target: Target, reference: Reference, settings: PeakSettings, labelled: bool
+) -> tuple[Ratios, Ratios]:
+    """The ratios that a peak is checked against, and those that it is recognised by."""
+    listed = listed_ratios(target)
+    learned = reference.ratios or (None,) * len(listed)
+    best_known = tuple(new or old for new, old in zip(learned, listed, strict=True))
+    by_standards = settings.ratio_reference == "standards" or (
+        settings.ratio_reference == "automatic" and not labelled
+    )
+    if reference.source == "standards" and by_standards:
+        return best_known, best_known
+    # A target that states no ratios may be a labelled one, whose picked peak speaks for no other.
+    if reference.source == "picked" and any(listed):
+        return best_known, best_known
+    if reference.runs > 1 and not labelled:
+        return listed, best_known
+    return listed, tuple(old and new for new, old in zip(best_known, listed, strict=True))
 
 
 def isomers_of(

@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from simat_gui.core.model.arrays import Floats
+from simat_gui.core.peaks.measuring.integrate import Line
 from simat_gui.core.peaks.shapes import UnitShape
 
 _MOST_ROUNDS = 5
@@ -30,13 +31,9 @@ class Component(Struct, gc=False):
 class Fit(Struct, frozen=True, gc=False):
     components: Sequence[Component]
     first: int  # scan
-    level: float  # of the baseline, at the first scan
-    slope: float
+    baseline: Line
     curves: Floats  # [component, scan], of unit height
     residual: Floats
-
-    def baseline(self, scan: float) -> float:
-        return self.level + self.slope * (scan - self.first)
 
     def misfit(self, widths: float) -> float:
         """The residual's standard deviation, within so many widths of the first peak."""
@@ -52,9 +49,12 @@ def fit_peaks(
     last: int,
     shape: UnitShape,
     components: list[Component],
-    weights: Floats | None = None,
+    baseline: Line | None = None,
 ) -> Fit | None:
-    """Gauss-Newton on `signal[first : last + 1]`. None unless the first peak comes out positive."""
+    """Gauss-Newton on `signal[first : last + 1]`. None unless the first peak comes out positive.
+
+    The baseline is fitted too, unless it is given. The `components` are changed in place.
+    """
     values, count = signal[first : last + 1], len(components)
     free = [n for n, c in enumerate(components) if not c.pinned]
     elastic = [n for n in free if not components[n].stiff]
@@ -62,22 +62,27 @@ def fit_peaks(
     if len(values) < len(used) + 3 or math.isnan(np.add.reduce(values)):
         return None
     scans = np.arange(len(values), dtype=float)
-    design = np.empty((len(used) + 2, len(values)))
-    design[-2], design[-1] = 1.0, scans
+    design = np.empty((len(used) + (0 if baseline else 2), len(values)))
+    if baseline:
+        baseline = Line.through((first, baseline.at(first)), (last, baseline.at(last)))
+        values = values - (baseline.level + baseline.slope * scans)
+    else:
+        design[-2], design[-1] = 1.0, scans
+    peak_terms = np.arange(len(used))
     for _ in range(_MOST_ROUNDS):
         places = np.array([(c.apex - first, c.width) for c in components])
         curves = shape.with_slopes((scans - places[:, :1]) / places[:, 1:])
-        design[:-2] = curves.reshape(3 * count, -1)[used]
-        weighted = design if weights is None else design * weights
-        normal = weighted.dot(design.T)
-        normal.ravel()[: -2 * (len(normal) + 1) + 1 : len(normal) + 1] += _STEADYING
-        solution = np.linalg.solve(normal, weighted.dot(values))
+        design[: len(used)] = curves.reshape(3 * count, -1)[used]
+        normal = design.dot(design.T)
+        normal[peak_terms, peak_terms] += _STEADYING
+        solution = np.linalg.solve(normal, design.dot(values))
         steps = solution.tolist()
         if steps[0] <= 0:
             return None
         if _move(components, steps, free, elastic) < _SETTLED:
             break
-    return Fit(components, first, steps[-2], steps[-1], curves[0], values - solution.dot(design))
+    baseline = baseline or Line(first, steps[-2], steps[-1])
+    return Fit(components, first, baseline, curves[0], values - solution.dot(design))
 
 
 def _move(

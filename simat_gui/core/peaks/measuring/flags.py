@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 
+from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.messages import counted
 from simat_gui.core.model.peak import Flag
 from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.peaks.conventions import FEWEST_AGREEING, SAME_PEAK_WIDTHS, SMALL
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.drift import UNKNOWN_DOUBT_S
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.identify import Due, Identity
 from simat_gui.core.peaks.measuring.integrate import Integral
 from simat_gui.core.peaks.measuring.ions import Qualifiers, confirming
+from simat_gui.core.peaks.measuring.separate import MOST_DOUBT
+from simat_gui.core.peaks.shapes import VISIBLE
 
 CLIPPED = Flag(
     "clipped", "Clipped: the quantifier overloaded the detector, so the area is too low."
@@ -19,48 +23,54 @@ SPLIT = Flag("poor_shape", "Poor shape: the peak is split, and both tops were ta
 SHOULDER = Flag(
     "poor_shape", "Poor shape: the area holds a shoulder that the qualifiers do not have."
 )
-FEWEST_RUNS = 3  # that must show a target before its time counts for more than the listed one
-_MOST_DOUBT = 0.14
-_HIGHEST_VALLEY = 0.35  # of the height; above it, a drop line can misplace a tenth of the area
+FEWEST_RUNS = FEWEST_AGREEING  # that show a target, before its time overrules the listed one
 _FEWEST_POINTS = 3  # with fewer, the area depends on where the scans happen to fall
-_ON_THE_PEAK = 0.02  # of the height
-_MOST_CUT, _MOST_CUT_OF_FIT = 0.08, 0.25  # a fitted shape carries on past the border
-_OVER_STRANGER = 4.5  # a peak this many times its height has under a quarter of its area from it
-_USUAL_LEEWAY_S = 2.0  # a matrix holds a compound back this much, beyond the times seen
-_LEEWAY_WIDTHS = 0.25  # a wide peak's apex is less sharply known
-_USUAL_WIDTHS = 0.5, 2.0  # against the reference's
+_MOST_CUT = 0.08  # of the height; a tailing peak that is cut there loses a twentieth of its area
+OVER_BACKGROUND = 4.5  # a peak this many times its background has under a quarter from it
+_MATRIX_DELAY_S = 2.0  # a matrix holds a compound back this much, beyond the times seen
 
 
 def against(off_s: float) -> str:
     return f"{abs(off_s):.1f} s {'later' if off_s > 0 else 'earlier'} than"
 
 
+def time_off(off_s: float) -> Flag:
+    return Flag("rt_off", f"RT off: the peak is {against(off_s)} expected.")
+
+
 def identity_flags(
-    identity: Identity, rt_s: float, due: Due, expected: Expectation
+    identity: Identity, integral: Integral, due: Due, expected: Expectation
 ) -> Iterator[Flag]:
-    reference, late_s = expected.reference, identity.late_s
+    reference, late_s, rt_s = expected.reference, identity.late_s, integral.rt_s
     outside_s = max(late_s - reference.late_s, -late_s - reference.early_s)
     time_is_known = due.doubt_s < UNKNOWN_DOUBT_S and reference.runs >= FEWEST_RUNS
     if abs(late_s) > due.tolerance_s and outside_s > 0:
-        yield Flag("rt_off", f"RT off: the peak is {against(rt_s - due.rt_s)} expected.")
-    elif (
-        time_is_known
-        and outside_s > _USUAL_LEEWAY_S + 2 * due.doubt_s + _LEEWAY_WIDTHS * reference.width_s
-    ):
+        yield time_off(rt_s - due.rt_s)
+    elif time_is_known and outside_s > _MATRIX_DELAY_S + 2 * due.doubt_s:
         text = f"Unlike the reference: {against(rt_s - due.rt_s)} this run's drift allows."
         yield Flag("unlike_batch", text)
-    second_min = identity.second and identity.second.rt_s / 60
-    if reference.rival_min and not second_min:
-        second_min = reference.rival_min + due.rt_s / 60 - reference.rt_min
-    if second_min:
-        text = f"Close second candidate: the peak at {second_min:.3f} min fits nearly as well."
-        yield Flag("second_candidate", text)
+    if second_s := _second_candidate_s(identity, integral, due, expected):
+        text = f"Close second candidate: the peak at {second_s / 60:.3f} min fits nearly as well."
+        yield Flag("second_candidate", text, second_s / 60)
     rival = identity.could_be
     for name in [*expected.twins, *([rival.name] if rival and rival.name else [])]:
         yield Flag("shared_peak", f"This peak could as well be {name}.")
     if rival and not rival.name:
         text = f"This peak could as well be the neighbour that elutes {against(rival.offset_s)} the target."
         yield Flag("second_candidate", text)
+
+
+def _second_candidate_s(
+    identity: Identity, integral: Integral, due: Due, expected: Expectation
+) -> float | None:
+    """This run's runner-up, or the other of two places that learning could not choose between."""
+    times_s = [identity.second.rt_s] if identity.second else []
+    reference = expected.reference
+    if reference.rival_min:
+        places_s = due.rt_s, due.rt_s + 60 * (reference.rival_min - reference.rt_min)
+        times_s.append(max(places_s, key=lambda time_s: abs(time_s - integral.rt_s)))
+    same_peak_s = SAME_PEAK_WIDTHS * integral.width_s
+    return next((time_s for time_s in times_s if abs(time_s - integral.rt_s) > same_peak_s), None)
 
 
 def listing_flags(
@@ -84,37 +94,45 @@ def low_signal(signal_to_noise: float, settings: PeakSettings) -> Flag | None:
     return Flag("low_signal", f"Low signal to noise: {signal_to_noise:.1f}, under {least:g}.")
 
 
-def area_flags(integral: Integral, trace: Chromatogram, weak: bool) -> Iterator[Flag]:
-    if integral.cut > (_MOST_CUT_OF_FIT if integral.how == "fit" else _MOST_CUT):
-        text = f"monitoring stops at {min(integral.cut, 1):.0%} of the peak's height."
-        yield Flag("cut", f"Cut by a segment border: {text}")
+def cut_flag(share: float) -> Flag | None:
+    """`share` is how much of its height the peak has where monitoring stops."""
+    if share <= _MOST_CUT:
+        return None
+    text = f"monitoring stops at {min(share, 1):.0%} of the peak's height."
+    return Flag("cut", f"Cut by a segment border: {text}")
+
+
+def few_points(net: Floats, height: float) -> Flag | None:
+    """`net` is the quantifier above its baseline, at each scan between the bounds."""
+    if (points := int((net > VISIBLE * height).sum())) >= _FEWEST_POINTS:
+        return None
+    return Flag("few_points", f"Too few points: the peak has {counted(points, 'scan')}.")
+
+
+def area_flags(integral: Integral, trace: Chromatogram, weak: bool) -> Iterator[Flag | None]:
+    yield cut_flag(integral.cut)
     if integral.width_s < _FEWEST_POINTS * trace.interval_s:
         scans = trace.raw.between(integral.start_s, integral.end_s + trace.interval_s / 2)
-        foot = max(integral.baseline) + _ON_THE_PEAK * integral.height
-        if (points := int((scans.signal[0] > foot).sum())) < _FEWEST_POINTS:
-            yield Flag("few_points", f"Too few points: the peak has {counted(points, 'scan')}.")
-    if integral.valley > _HIGHEST_VALLEY:
-        text = f"it joins a neighbour at {min(integral.valley, 1):.0%} of its height"
-        yield Flag("poor_shape", f"Poor shape: {text}.")
-    elif integral.doubt > _MOST_DOUBT and not weak:
-        text = (
-            "the peak hardly stands out from what lies under it, so its area may be"
-            f" {min(integral.doubt, 1):.0%} off"
-        )
-        yield Flag("poor_shape", f"Poor shape: {text}.")
+        yield few_points(scans.signal[0] - max(integral.baseline), integral.height)
+    if integral.doubt > MOST_DOUBT and not weak:
+        cause = "it does not stand clear of what lies under and beside it"
+        if integral.valley > SMALL:
+            cause = f"it joins a neighbour at {min(integral.valley, 1):.0%} of its height"
+        error = min(integral.doubt, 1)
+        yield Flag("poor_shape", f"Poor shape: {cause}, so its area may be {error:.0%} off.")
 
 
 def width_flag(integral: Integral, expected: Expectation, own_shape: bool) -> Flag | None:
-    """Overload widens a peak, and so does anything that its qualifiers share."""
+    """Of a peak that is half or twice as wide as its reference. Overload may widen it."""
     reference = expected.reference
-    if reference.runs < FEWEST_RUNS or own_shape:
+    if not reference.runs or own_shape:
         return None
-    narrowest, widest = (share * reference.width_s for share in _USUAL_WIDTHS)
-    overloaded = integral.height > reference.height
-    if integral.width_s < narrowest or (integral.width_s > widest and not overloaded):
-        text = f"{integral.width_s:.1f} s wide, not {reference.width_s:.1f} s."
-        return Flag("unlike_batch", f"Unlike the reference: {text}")
-    return None
+    too_narrow = integral.width_s < reference.width_s / 2
+    too_wide = integral.width_s > 2 * reference.width_s and integral.height <= reference.height
+    if not (too_narrow or too_wide):
+        return None
+    text = f"it is {integral.width_s:.1f} s wide, and the reference {reference.width_s:.1f} s."
+    return Flag("poor_shape", f"Poor shape: {text}")
 
 
 def background_flag(
@@ -122,7 +140,7 @@ def background_flag(
 ) -> Flag | None:
     """Where the emptiest runs have a stranger's peak, a small peak may be largely that."""
     stranger = expected.reference.stranger
-    if integral.height > _OVER_STRANGER * stranger or not stranger:
+    if integral.height > OVER_BACKGROUND * stranger or not stranger:
         return None
     if confirming(qualifiers, expected.usual_ratios) == len(qualifiers):
         return None

@@ -2,15 +2,12 @@
 
 import numpy as np
 
+from simat_gui.core.peaks.conventions import BASE_WIDTHS, CLEAR, SAME_PEAK_WIDTHS
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.detect import Candidate, shoulder_at
 from simat_gui.core.peaks.measuring.ions import Ratios
 
-_REACH_WIDTHS = 2.0  # either side of its time: each ion's baseline is its lowest point there
-_NEAR_WIDTHS = 0.5
 _LEAST_SHARE = 0.2  # of the quantifier; less could be the stranger's own weak ions
-_LEAST_SIGNAL_TO_NOISE = 8.0
-_FALL = 0.5  # of its top, one width to either side
 
 
 def hidden_peak(
@@ -18,9 +15,9 @@ def hidden_peak(
 ) -> Candidate | None:
     """No ion can hold less than the target gives it, so the lowest, by its ratio, outlines it."""
     due, width = trace.scan(due_s), round(trace.width)
-    reach, near = round(_REACH_WIDTHS * trace.width), max(round(_NEAR_WIDTHS * trace.width), 1)
+    reach, near = round(BASE_WIDTHS * trace.width), max(round(SAME_PEAK_WIDTHS * trace.width), 1)
     parent = next((peak for peak in peaks if peak.left < due < peak.right), None)
-    least = _LEAST_SIGNAL_TO_NOISE * trace.noise
+    least = CLEAR * trace.noise
     ions = [n for n, ratio in enumerate(ratios, 1) if ratio]
     if (
         parent is None
@@ -34,7 +31,8 @@ def hidden_peak(
     room = np.minimum.reduce(net / np.array([1.0, *filter(None, ratios)])[:, None])
     top = reach - near + int(room[reach - near : reach + near + 1].argmax())
     sides = room[max(top - width, 0)], room[min(top + width, 2 * reach)]
-    if not room[top] > max(least, _LEAST_SHARE * net[0, top], max(sides) / _FALL):
+    # It has to be a peak: down to half of its height, one width to either side.
+    if not room[top] > max(least, _LEAST_SHARE * net[0, top], 2 * max(sides)):
         return None
     apex = due - reach + top
     if apex == parent.apex or not parent.left < apex < parent.right:

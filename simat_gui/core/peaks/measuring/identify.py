@@ -11,27 +11,16 @@ from msgspec import Struct
 
 from simat_gui.core.model.reference import Neighbour
 from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.peaks.conventions import CLEAR, CLOSE_ODDS, LISTING_ERROR_S, SHOWS_SHAPE, SMALL
 from simat_gui.core.peaks.measuring import ions
 from simat_gui.core.peaks.measuring.detect import Candidate
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.ions import Qualifiers
 
-CLOSE_ODDS = 1.5  # two answers that differ by less, under 5 to 1, are left to the user
-LISTING_ERROR_S = 3.0  # usual, between a listed time and the peak
-_TIME_SCATTER_WIDTHS = 0.3
+_TIME_SCATTER_WIDTHS = 0.3  # by which an apex moves between runs, once the drift is taken off
 _TIME_FALL = 1.5  # Student's t with two degrees of freedom
-_PULL_TO_CENTRE = 0.15  # inside the range of times that have been seen, nearer is still better
-_ORDINARY_SIZE = 0.3  # of the reference's height; a larger peak is no likelier for it
-_SIZE_WEIGHT = 0.7
-_NEIGHBOUR_GROWTH = 10.0  # a known neighbour may be this many times its usual height
-_PATTERN_ODDS = 2.5  # for a peak that has its known neighbour beside it
-_PATTERN_WIDTHS = 0.5
-_PATTERN_SIZES = 30.0
 _FRONTING_WIDTHS = 1.2  # a front longer than this is that of an overloaded peak
-_LEAST_OVERLOAD = 30.0  # signal to noise; a long front on a smaller peak is noise
-_STRAY_SIZE = 0.1  # of the reference's height
-_STRAY_NOISES = 10.0
-_STRAY_SCALES = 3.0
+_STRAY_SCATTERS = 3.0  # a peak this many times the scatter from its time needs ions to vouch for it
 
 
 class Due(Struct, frozen=True, gc=False):
@@ -40,6 +29,15 @@ class Due(Struct, frozen=True, gc=False):
     rt_s: float
     doubt_s: float
     tolerance_s: float
+
+
+class _Possible(Struct, frozen=True, gc=False):
+    """A peak that nothing rules out."""
+
+    odds: float
+    peak: Candidate
+    qualifiers: Qualifiers
+    could_be: Neighbour | None
 
 
 class Sampling(Protocol):
@@ -84,34 +82,24 @@ class _Odds:
         self.scale_s = math.hypot(due.doubt_s, scatter_s if reference.runs else LISTING_ERROR_S)
 
     def late_s(self, peak: Candidate) -> float:
-        if peak.height < _LEAST_OVERLOAD * self.trace.noise:
+        if peak.height < SHOWS_SHAPE * self.trace.noise:  # its long front would be noise
             return peak.rt_s - self.due.rt_s
         return lateness_s(peak, self.due.rt_s, self.reference.width_s, self.trace.interval_s)
 
     def miss_s(self, late_s: float) -> float:
-        outside_s = max(late_s - self.reference.late_s, -late_s - self.reference.early_s, 0.0)
-        return outside_s + _PULL_TO_CENTRE * (abs(late_s) - outside_s)
+        """How far outside the range of times that learning has seen."""
+        return max(late_s - self.reference.late_s, -late_s - self.reference.early_s, 0.0)
 
     def as_target(self, peak: Candidate) -> float:
         odds = time_odds(self.miss_s(self.late_s(peak)), self.scale_s)
-        odds += _size_odds(peak.height, self.reference.height)
-        beside = (self._has(peak, n.offset_s, n.height) for n in self.expected.neighbours)
-        return odds + _PATTERN_ODDS * any(beside)
+        return odds + _size_odds(peak.height, self.reference.height)
 
     def as_neighbour(self, peak: Candidate, neighbour: Neighbour) -> float:
         miss_s = self.miss_s(peak.rt_s - self.due.rt_s - neighbour.offset_s)
         odds = time_odds(miss_s, self.scale_s) + _size_odds(peak.height, neighbour.height)
-        if not neighbour.name:
-            odds -= max(math.log(peak.height / (_NEIGHBOUR_GROWTH * neighbour.height)), 0.0)
-        return odds + _PATTERN_ODDS * self._has(peak, -neighbour.offset_s, self.reference.height)
-
-    def _has(self, peak: Candidate, offset_s: float, height: float) -> bool:
-        """Whether another peak of about this height stands so far from it."""
-        time_s, reach_s = peak.rt_s + offset_s, _PATTERN_WIDTHS * self.reference.width_s
-        for other in self.peaks:
-            if abs(other.rt_s - time_s) < reach_s and other is not peak:
-                return height / _PATTERN_SIZES < other.height < height * _PATTERN_SIZES
-        return False
+        if not neighbour.name:  # a target may grow without limit, but the matrix seldom does
+            odds += _size_odds(neighbour.height, peak.height)
+        return odds
 
     def likeliest_neighbour(
         self, peak: Candidate, evidence: float
@@ -127,9 +115,8 @@ class _Odds:
 
 
 def _size_odds(height: float, usual: float) -> float:
-    if not usual:
-        return 0.0
-    return _SIZE_WEIGHT * min(math.log(height / (_ORDINARY_SIZE * usual)), 0.0)
+    """Size speaks only against a peak that is small beside the usual one."""
+    return min(math.log(height / (SMALL * usual)), 0.0) if usual else 0.0
 
 
 def identify(
@@ -140,7 +127,7 @@ def identify(
     due: Due,
 ) -> Identity:
     odds, most = _Odds(peaks, trace, expected, due), ions.most_evidence(expected.usual_ratios)
-    possible: list[tuple[float, Candidate, Qualifiers, Neighbour | None]] = []
+    possible: list[_Possible] = []
     ruled_out, best = [], -math.inf
     for by_time, peak in sorted(((odds.as_target(p), p) for p in peaks), key=lambda pair: -pair[0]):
         if by_time + most < best - CLOSE_ODDS:  # no ions could make up for its time and size
@@ -155,41 +142,54 @@ def identify(
             ruled_out.append((peak, reason))
         else:
             best = max(best, total)
-            possible.append(
-                (total, peak, qualifiers, neighbour if rival > total - CLOSE_ODDS else None)
-            )
-    possible = [entry for entry in possible if not _part_of_another(entry, possible)]
+            could_be = neighbour if rival > total - CLOSE_ODDS else None
+            possible.append(_Possible(total, peak, qualifiers, could_be))
     if not possible:
         return Identity(None, [], ruled_out=ruled_out)
-    possible.sort(key=lambda entry: -entry[0])
-    best, peak, qualifiers, could_be = possible[0]
-    second = next((entry[1] for entry in possible[1:2] if entry[0] > best - CLOSE_ODDS), None)
-    return Identity(peak, qualifiers, odds.late_s(peak), second, could_be, ruled_out)
+    first, second = _first_and_second(possible)
+    return Identity(
+        first.peak, first.qualifiers, odds.late_s(first.peak), second, first.could_be, ruled_out
+    )
+
+
+def _first_and_second(possible: list[_Possible]) -> tuple[_Possible, Candidate | None]:
+    """The likeliest peak, and another if that is nearly as likely.
+
+    A shoulder with the ions of the peak that it leans on is that peak's own shape. If no
+    qualifier can tell, the whole peak is taken, and a likelier shoulder is its second.
+    """
+    ranked = sorted(possible, key=lambda one: -one.odds)
+    shoulder = next((one for one in ranked if one.peak.shoulder_of), None)
+    parent = next(
+        (one for one in ranked if shoulder and one.peak is shoulder.peak.shoulder_of), None
+    )
+    if shoulder and parent:
+        alike = ions.same_ions(shoulder.qualifiers, parent.qualifiers)
+        if alike is None and shoulder is ranked[0]:
+            return parent, shoulder.peak
+        if alike is not False:
+            ranked = [one for one in ranked if one is not shoulder]
+    first, *others = ranked
+    is_close = bool(others) and others[0].odds > first.odds - CLOSE_ODDS
+    return first, others[0].peak if is_close else None
 
 
 def _objection(peak: Candidate, qualifiers: Qualifiers, odds: _Odds) -> str:
     """Why a peak cannot be the target; empty if it could be."""
     expected, late_s = odds.expected, odds.late_s(peak)
-    if missing := ions.missing_ions(qualifiers, expected.usual_ratios):
+    small = peak.height < max(SMALL * odds.reference.height, CLEAR * odds.trace.noise)
+    # Ratios that only samples have shown are too weak a reason to rule out a full-sized peak.
+    has_ratios = any(expected.stated_ratios)
+    if (small or has_ratios) and (missing := ions.missing_ions(qualifiers, expected.usual_ratios)):
         return "it lacks m/z " + " and ".join(mz_text(expected.mz[n + 1]) for n in missing)
-    if ions.confirming(qualifiers, expected.usual_ratios):
+    has_all_ions = len(qualifiers) > 1 and all(found and found.visible for found in qualifiers)
+    if ions.confirming(qualifiers, expected.usual_ratios) or (small and has_all_ions):
         return ""
-    small = peak.height < max(_STRAY_SIZE * odds.reference.height, _STRAY_NOISES * odds.trace.noise)
     out_of_tolerance = abs(late_s) > odds.due.tolerance_s
-    stray = odds.miss_s(late_s) > _STRAY_SCALES * odds.scale_s
-    has_ratios = any(expected.usual_ratios)
-    if (small and (stray or out_of_tolerance)) or (has_ratios and stray and out_of_tolerance):
-        way = "late" if late_s > 0 else "early"
-        return f"it is {abs(late_s):.1f} s {way}, and {'small' if small else 'no qualifier fits'}"
+    stray = odds.miss_s(late_s) > _STRAY_SCATTERS * odds.scale_s
+    when = f"{abs(late_s):.1f} s {'late' if late_s > 0 else 'early'}"
+    if small and (stray or out_of_tolerance):
+        return f"it is {when}, and small"
+    if has_ratios and stray and out_of_tolerance:
+        return f"it is {when}, and no qualifier fits"
     return ""
-
-
-def _part_of_another(
-    entry: tuple[float, Candidate, Qualifiers, Neighbour | None],
-    possible: list[tuple[float, Candidate, Qualifiers, Neighbour | None]],
-) -> bool:
-    """A shoulder with the ions of the peak that it leans on is that peak's own shape."""
-    parent = entry[1].shoulder_of
-    return parent is not None and any(
-        other[1] is parent and ions.same_ions(entry[2], other[2]) is not False for other in possible
-    )

@@ -1,31 +1,24 @@
-"""Step 3: the peak's bounds and baseline, and the area of the trace between them."""
+"""Step 3: the peak's bounds and baseline, and the area of the trace between them.
+
+The bounds and the baseline are two questions. A bound lies where the peak has next to nothing left
+to add. The baseline is a string pulled tight under the trace, well beyond the bounds, so that it
+climbs neither into a tail nor into a valley.
+"""
 
 import math
-from typing import Literal
 
 import numpy as np
 from msgspec import Struct
 
-from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.peak import Integration, Shape
 from simat_gui.core.model.run import Trace
+from simat_gui.core.peaks.conventions import BASE_WIDTHS, CARRY_OVER, NEARBY_WIDTHS, SMALL
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.detect import Candidate
+from simat_gui.core.peaks.measuring.ion_areas import between
 
-# Of the height, over one width. A trace that falls more slowly has reached its baseline.
+# Of the height, over one width. A tail that falls more slowly holds about 1 % of the area.
 _FLAT_FALL = 0.004
-_LONGEST_TAIL_WIDTHS = 10
-_NEIGHBOUR_WIDTHS = 4  # the baseline is sought this far beyond a valley, under the neighbour
-_VISIBLE_HEIGHT = 0.001  # of the peak's: the bounds lie where less than this is left
-_CUTS_THROUGH = 0.02  # of the height
-_JOINED = 0.01  # of the height; a bound lower than this is on the baseline
-_MOST_LIFT = 0.015  # of the height, of the baseline towards a valley
-_STEEP_BASELINE = 0.1  # of the height, from start to end: the peak rides on another's flank
-# The area is in doubt by about these shares of a valley's height and of the baseline's rise.
-_DOUBT_OF_VALLEY, _DOUBT_OF_RISE = 0.7, 0.12
-_DOUBT_BETWEEN_EQUALS, _UNEQUAL = 0.25, 4.0  # it grows until one is this many times the other
-_DOUBT_OF_ONE_RISE = 0.5  # with flat ground on one side, a level baseline would be as likely
-_DOUBT_OF_NOISE = 0.4  # of the noise, over the whole of the bounds
 
 Point = tuple[float, float]  # a scan and a level
 
@@ -47,22 +40,19 @@ class Integral(Struct, frozen=True, gc=False):
     shape: Shape | None = None  # of a fit
 
 
-class _Foot(Struct, frozen=True, gc=False):
-    scan: int
-    kind: Literal["flat", "valley", "border"]  # the trace levels out, rises again, or ends
+class Line(Struct, frozen=True, gc=False):
+    """A straight baseline, which stops at zero."""
 
-
-class _Line(Struct, frozen=True, gc=False):
     scan: float
     level: float
     slope: float
 
     @classmethod
-    def through(cls, start: Point, end: Point) -> "_Line":
+    def through(cls, start: Point, end: Point) -> "Line":
         return cls(*start, (end[1] - start[1]) / (end[0] - start[0]))
 
     def at(self, scan: float) -> float:
-        return self.level + self.slope * (scan - self.scan)
+        return max(self.level + self.slope * (scan - self.scan), 0.0)
 
 
 def integrate(trace: Chromatogram, peak: Candidate) -> Integral | None:
@@ -70,78 +60,44 @@ def integrate(trace: Chromatogram, peak: Candidate) -> Integral | None:
     level, width = trace.level, max(round(min(peak.width, 2 * trace.width)), 2)
     front = _foot(trace, peak, peak.left, peak.lead, width)
     back = _foot(trace, peak, peak.right, peak.trail, width)
-    line = _baseline(level, peak.apex, front, back, width)
-    if tangent := _tangent_skim(trace, peak.apex, front, back, line):
-        front, back = (_Foot(int(scan), "valley") for scan, _ in tangent)
-        line = _Line.through(*tangent)
+    line = _baseline(trace, peak.apex, front, back, width)
     if (top := level[peak.apex] - line.at(peak.apex)) <= 0:
         return None
-    cut = valley = doubt = 0.0
-    ends = []
-    for foot, step in ((front, -1), (back, 1)):
-        share = max(level[foot.scan] - line.at(foot.scan) - trace.noise, 0.0) / top
-        lift = 0.0
-        if foot.kind == "border":
-            cut = max(cut, share)
-        elif foot.kind == "valley" and share:
-            scans = sorted((foot.scan, max(foot.scan + 2 * step * width, 0)))
-            neighbour = (max(level[scans[0] : scans[1] + 1]) - line.at(foot.scan)) / top
-            valley, doubt = max(valley, share), doubt + _valley_doubt(share, neighbour)
-            # A low valley is as often raised background as overlap: the baseline meets it half way.
-            lift = top * min(share / 2, _MOST_LIFT)
-        ends.append((foot.scan, line.at(foot.scan) + lift))
-    line = _Line.through(*ends)
-    first, last = (
-        _bound(level, f.scan, peak.apex, line, _VISIBLE_HEIGHT * top) for f in (front, back)
-    )
-    bounds_s, baseline = (
-        (trace.times_s[first], trace.times_s[last]),
-        (line.at(first), line.at(last)),
-    )
-    area, height = trace_area(trace.raw, 0, bounds_s, baseline)
+    first, last = (_bound(level, peak.apex, foot, line) for foot in (front, back))
+    bounds_s = trace.times_s[first], trace.times_s[last]
+    baseline = _level_at(trace, peak, first, line), _level_at(trace, peak, last, line)
+    area, height = trace_area(trace.raw, bounds_s, baseline)
     if area <= 0:
         return None
-    rise, one_flat = (
-        abs(baseline[1] - baseline[0]) / top,
-        (front.kind == "flat") != (back.kind == "flat"),
-    )
-    doubt += rise * (_DOUBT_OF_ONE_RISE if one_flat else _DOUBT_OF_RISE)
-    doubt = math.hypot(doubt, _DOUBT_OF_NOISE * trace.noise * (bounds_s[1] - bounds_s[0]) / area)
-    how: Integration = (
-        "drop" if valley > _JOINED else "skim" if rise > _STEEP_BASELINE else "baseline"
-    )
+    cuts, valleys = [0.0], [0.0]
+    for bound in (first, last):
+        share = max(level[bound] - line.at(bound) - trace.noise, 0.0) / top
+        if _is_at_border(trace, bound):
+            cuts.append(share)
+        elif bound in (peak.left, peak.right):
+            valleys.append(share)
+    rise = abs(baseline[1] - baseline[0]) / top
+    by_noise = trace.noise * (bounds_s[1] - bounds_s[0]) / area
+    # Each of these is a choice between two ways to draw the line, and the truth lies between them.
+    doubt = math.hypot(sum(valleys) + rise, by_noise) / 2
+    how: Integration = "baseline"
+    if max(valleys) > CARRY_OVER:
+        how = "drop"
+    elif rise > SMALL:
+        how = "skim"
     width_s = unsmoothed_width_s(trace, peak)
-    return Integral(how, peak.rt_s, *bounds_s, baseline, area, height, width_s, doubt, valley, cut)
-
-
-def _bound(level: list[float], scan: int, apex: int, line: _Line, least: float) -> int:
-    """From a foot towards the apex, while next to nothing lies above the baseline."""
-    step = 1 if apex > scan else -1
-    while abs(apex - scan) > 1 and level[scan + step] - line.at(scan + step) <= least:
-        scan += step
-    return scan
-
-
-def _tangent_skim(
-    trace: Chromatogram, apex: int, front: _Foot, back: _Foot, line: _Line
-) -> tuple[Point, Point] | None:
-    """On the curved flank of a large peak, a line to the far, flat ground cuts through the trace."""
-    level, ends = trace.level, (line.at(front.scan), line.at(back.scan))
-    leeway = _CUTS_THROUGH * (level[apex] - max(ends)) + 2 * trace.noise
-    if abs(ends[1] - ends[0]) <= leeway or not front.scan < apex < back.scan:
-        return None
-    if all(line.at(scan) - level[scan] <= leeway for scan in range(front.scan, back.scan)):
-        return None
-    return tight_string(
-        [(scan, level[scan]) for scan in range(apex - 1, front.scan - 1, -1)],
-        [(scan, level[scan]) for scan in range(apex + 1, back.scan + 1)],
+    return Integral(
+        how, peak.rt_s, *bounds_s, baseline, area, height, width_s, doubt, max(valleys), max(cuts)
     )
 
 
-def _valley_doubt(valley: float, neighbour: float) -> float:
-    """Both are shares of the height. Between equals, a drop line's two errors cancel."""
-    unlike = min(abs(math.log(max(neighbour, _JOINED))) / math.log(_UNEQUAL), 1.0)
-    return valley * (_DOUBT_BETWEEN_EQUALS + (_DOUBT_OF_VALLEY - _DOUBT_BETWEEN_EQUALS) * unlike)
+def shared_baseline(trace: Chromatogram, start_s: float, end_s: float) -> tuple[float, float]:
+    """The baseline at two bounds that are given, as a peak between them shares it with neighbours."""
+    first = min(trace.scan(start_s), len(trace.level) - 3)
+    last = max(trace.scan(end_s), first + 2)
+    apex = first + 1 + int(trace.smoothed[first + 1 : last].argmax())
+    line = _baseline(trace, apex, first, last, round(trace.width))
+    return line.at(first), line.at(last)
 
 
 def unsmoothed_width_s(trace: Chromatogram, peak: Candidate) -> float:
@@ -149,40 +105,59 @@ def unsmoothed_width_s(trace: Chromatogram, peak: Candidate) -> float:
     return trace.interval_s * math.sqrt(max(peak.width**2 - trace.blur**2, (peak.width / 2) ** 2))
 
 
-def _foot(trace: Chromatogram, peak: Candidate, valley: int, flank: float, width: int) -> _Foot:
-    """Walk down one side of the peak until the trace is flat, or a neighbour begins."""
+def _foot(trace: Chromatogram, peak: Candidate, valley: int, flank: float, width: int) -> int:
+    """Walk down one side of the peak until the trace is flat for a width, or a neighbour begins."""
     level, step = trace.level, 1 if valley > peak.apex else -1
     least_fall = max(_FLAT_FALL * peak.height, trace.noise / 2)
-    scan = peak.apex + step * min(int(flank), abs(valley - peak.apex))
-    limit, last = scan + step * _LONGEST_TAIL_WIDTHS * width, len(level) - 1
-    while True:
+    for scan in range(peak.apex + step * max(int(flank), 1), valley, step):
         ahead = scan + step * width
-        if 0 <= ahead <= last and abs(level[scan] - level[ahead]) < least_fall:
+        if 0 <= ahead < len(level) and abs(level[scan] - level[ahead]) < least_fall:
             stretch = level[min(scan, ahead) : max(scan, ahead) + 1]
             if max(stretch) - min(stretch) < 2 * least_fall + trace.noise:  # not across a valley
-                return _Foot(scan, "flat")
-        if scan in (valley, limit):
-            return _Foot(scan, "valley" if 1 < scan < last - 1 else "border")
-        scan += step
+                return scan
+    return valley
 
 
-def _baseline(level: list[float], apex: int, front: _Foot, back: _Foot, width: int) -> _Line:
-    """Beside a neighbour it is a string pulled tight under both peaks."""
-    sides = []
-    for foot, step in ((front, -1), (back, 1)):
-        if foot.kind == "flat":
-            first = min(foot.scan, foot.scan + step * width)
-            sides.append([(first + width / 2, sum(level[first : first + width + 1]) / (width + 1))])
-        else:
-            stop = min(max(foot.scan + step * _NEIGHBOUR_WIDTHS * width, 0), len(level) - 1)
-            sides.append([(n, level[n]) for n in range(apex + step, stop + step, step)])
-    start, end = tight_string(*sides)
+def _is_at_border(trace: Chromatogram, scan: int) -> bool:
+    return not 1 < scan < len(trace.level) - 2
+
+
+def _baseline(trace: Chromatogram, apex: int, front: int, back: int, width: int) -> Line:
+    """The string under the peak, its tails and its neighbours.
+
+    It would rest on the lowest dips of the noise, which lie about one standard deviation under the
+    baseline. It is raised by that much, unless the trace is at zero there and cannot dip.
+    """
+    level, reach = trace.level, round(NEARBY_WIDTHS * width)
+    start, end = tight_string(
+        [(scan, level[scan]) for scan in range(apex - 1, max(front - reach, 0) - 1, -1)],
+        [(scan, level[scan]) for scan in range(apex + 1, min(back + reach + 1, len(level)))],
+    )
+    start, end = ((scan, low + min(trace.noise, low)) for scan, low in (start, end))
     # Where monitoring stops on the peak, only its other side shows the baseline.
-    if back.kind == "border" and end[1] > start[1]:
-        return _Line(*start, 0.0)
-    if front.kind == "border" and start[1] > end[1]:
-        return _Line(*end, 0.0)
-    return _Line.through(start, end)
+    if _is_at_border(trace, back) and end[1] > start[1]:
+        return Line(*start, 0.0)
+    if _is_at_border(trace, front) and start[1] > end[1]:
+        return Line(*end, 0.0)
+    return Line.through(start, end)
+
+
+def _level_at(trace: Chromatogram, peak: Candidate, bound: int, line: Line) -> float:
+    """The valley to a close neighbour is partly raised background, so the baseline rises a little.
+
+    It never rises at the end of a tail.
+    """
+    level = line.at(bound)
+    is_close = abs(bound - peak.apex) < BASE_WIDTHS * peak.width
+    if is_close and bound in (peak.left, peak.right) and not _is_at_border(trace, bound):
+        level += min(max(trace.level[bound] - level, 0.0) / 2, _FLAT_FALL * peak.height)
+    return level
+
+
+def _bound(level: list[float], apex: int, foot: int, line: Line) -> int:
+    """The foot, or else the scan on the way to it at which the trace meets the baseline."""
+    step = 1 if foot > apex else -1
+    return next((scan for scan in range(apex, foot, step) if level[scan] <= line.at(scan)), foot)
 
 
 def tight_string(before: list[Point], after: list[Point]) -> tuple[Point, Point]:
@@ -203,23 +178,11 @@ def tight_string(before: list[Point], after: list[Point]) -> tuple[Point, Point]
     return start, end
 
 
-def between(trace: Trace, start_s: float, end_s: float) -> tuple[Floats, Floats]:
-    """The scans inside two bounds, and every ion's value on each bound."""
-    first, last = trace.time_s.searchsorted((start_s, end_s)).tolist()
-    scans_s = trace.time_s[first : last + 1]
-    if len(scans_s) and scans_s[0] == start_s and scans_s[-1] == end_s:
-        return scans_s, trace.signal[:, first : last + 1].astype(float)
-    inside = trace.time_s[(trace.time_s > start_s) & (trace.time_s < end_s)]
-    time_s = np.concatenate([[start_s], inside, [end_s]])
-    return time_s, np.array([np.interp(time_s, trace.time_s, values) for values in trace.signal])
-
-
 def trace_area(
-    trace: Trace, ion: int, bounds_s: tuple[float, float], baseline: tuple[float, float]
+    trace: Trace, bounds_s: tuple[float, float], baseline: tuple[float, float]
 ) -> tuple[float, float]:
-    """The trapezoid area and the greatest height of one ion, above a straight baseline."""
+    """The trapezoid area and the greatest height of the quantifier, above a straight baseline."""
     time_s, signal = between(trace, *bounds_s)
-    slope = (baseline[1] - baseline[0]) / (bounds_s[1] - bounds_s[0])
-    net = signal[ion] - (time_s * slope + (baseline[0] - slope * bounds_s[0]))
+    net = signal[0] - np.interp(time_s, bounds_s, baseline)
     area = (net[1:] + net[:-1]).dot(time_s[1:] - time_s[:-1]) / 2
     return float(area), float(net[net.argmax()])

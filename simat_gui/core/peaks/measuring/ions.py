@@ -8,31 +8,35 @@ import numpy as np
 from msgspec import Struct
 
 from simat_gui.core.model.arrays import Floats
+from simat_gui.core.model.noise import DETECTION_LIMIT
+from simat_gui.core.peaks.conventions import BASE_WIDTHS, FEWEST_SCANS
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.detect import Candidate
 
 Ratios = Sequence[float | None]  # of each qualifier to the quantifier; None where it is not known
 
-_COMPARED_WIDTHS = 1.0  # either side of the apex: the body of the peak, and few neighbours
-_FEWEST_SCANS_A_SIDE = 2
+# Correlations of a qualifier's trace with the quantifier's.
+ONE_COMPOUND = 0.9  # isotopologues elute a little apart, but keep above it
+ONE_SHAPE = 0.98  # a shoulder of a fifth of the area takes it under this
+SURELY_ONE_SHAPE = 0.998  # and one of a twentieth under this
+
+# Relative differences between two values of an ion ratio.
+SAME_RATIO = 0.2  # between two peaks on one instrument, or a library and an instrument
+CONFIRMING = 0.35  # the usual tolerance of 30 %, and the error of a ratio
+MISSING = 0.3  # of the expected ratio: no amount or tuning takes a true ion as low as this
+
 # What the quantifier leaves unexplained is partly noise, which averages out, and partly other
 # peaks, which do not. This share of it is taken as the error of the ratio.
 _ERROR_OF_MISFIT = 0.45
-_ERRORS_TO_BE_LOW, _MOST_ERRORS = 2.0, 4.0
-_UNDISTURBED = 0.9  # correlation with the quantifier; under it, something else is on the ion
-_ROOM_WIDTHS = 2.0
-_RATIO_SPREAD = 0.22  # relative, between a library and an instrument
+_ERRORS_TO_BE_LOW = 2.0  # so that chance makes a ratio too low in one peak of forty
 _FREEDOM = 4  # of Student's t: ratios stray further than a Gaussian allows
-_ODDS_OF_INTERFERENCE = 0.3  # of a qualifier that is too high, which is common
-_ODDS_OF_LOSS = 0.02  # of one that is too low, which nothing should cause
-_ODDS_OF_COMPANY = 3.0  # with no ratio to expect, of a qualifier that peaks at the same time
-_VISIBLE_ERRORS = 3.0
-_LEAST_VISIBLE = 0.03  # of the expected ratio; less is cross-talk or an isotope of a stranger
-_MISSING = 0.3  # of the expected ratio
-_CONFIRMING = 0.35  # relative difference from the expected ratio
-ONE_SHAPE = 0.98  # correlation of two ions; a shoulder of a fifth of the area takes it under this
+
+# The odds for the target, from one qualifier that does not match an expected ratio.
+_ODDS_OF_INTERFERENCE = 0.3  # it is too high, which is common
+_ODDS_OF_LOSS = 0.02  # it is too low, which nothing should cause
+_ODDS_OF_COMPANY = 3.0  # there is no ratio to expect, but it peaks at the same time
+
 _NEGLIGIBLE = 1e-4  # sum of squares of a neighbour of unit height that is out of reach
-_SAME_RATIO = 0.15  # relative, between two peaks of one run
 
 
 class Qualifier(Struct, frozen=True, gc=False):
@@ -48,19 +52,18 @@ class Qualifier(Struct, frozen=True, gc=False):
 
     @property
     def visible(self) -> bool:
-        return self.ratio > _VISIBLE_ERRORS * self.error
+        return self.ratio > DETECTION_LIMIT * self.error
 
     @property
     def same_shape(self) -> bool:
         return self.likeness > ONE_SHAPE
 
     def confirms(self, expected: float) -> bool:
-        return self.visible and abs(self.ratio / expected - 1) < _CONFIRMING
+        return self.visible and abs(self.ratio / expected - 1) < CONFIRMING
 
     def missing(self, expected: float) -> bool:
         """It should be plain to see, and it is not there."""
-        seen = self.visible and self.ratio > _LEAST_VISIBLE * expected
-        return not (seen or self.clipped) and self.most < _MISSING * expected
+        return not (self.visible or self.clipped) and self.most < MISSING * expected
 
 
 Qualifiers = list[Qualifier | None]  # None for one that was not monitored there
@@ -74,8 +77,8 @@ def _straight_lines(scans: int) -> Floats:
 
 
 def qualifiers_at(trace: Chromatogram, peak: Candidate) -> Qualifiers:
-    reach = max(round(_COMPARED_WIDTHS * trace.width), _FEWEST_SCANS_A_SIDE)
-    reach = max(reach, round(peak.width / 2) + 1)
+    """Over one width either side of the apex: the body of the peak, and few neighbours."""
+    reach = max(round(trace.width), round(peak.width / 2) + 1, FEWEST_SCANS // 2)
     return qualifiers_over(trace, max(peak.apex - reach, 0), peak.apex + reach)
 
 
@@ -103,16 +106,16 @@ def qualifiers_over(
     room: list[float] = []
     for ion in range(1, len(signal)):
         shared, other = products[ion][0], products[ion][ion]
-        if shared != shared:
+        if math.isnan(shared):
             found.append(None)
             continue
         error = _ERROR_OF_MISFIT * math.sqrt(max(other - shared * shared / own, 0.0) / peak_part)
         likeness = shared / math.sqrt(own * other or 1.0)
         ratio = shared / peak_part
         most = max(ratio, 0.0) + _ERRORS_TO_BE_LOW * error
-        if likeness < _UNDISTURBED:
+        if likeness < ONE_COMPOUND:
             room = room or _room(trace, first, last)
-            most = max(most, min(room[ion], max(ratio, 0.0) + _MOST_ERRORS * error))
+            most = max(most, min(room[ion], max(ratio, 0.0) + 2 * _ERRORS_TO_BE_LOW * error))
         found.append(Qualifier(ratio, error, likeness, clipped[0] or clipped[ion], most))
     return found
 
@@ -121,7 +124,7 @@ def _room(trace: Chromatogram, first: int, last: int) -> list[float]:
     """Each ion's height in the middle, over its lowest point nearby, against the quantifier's."""
     middle, reach = (
         min((first + last) // 2, len(trace.level) - 1),
-        round(_ROOM_WIDTHS * trace.width),
+        round(BASE_WIDTHS * trace.width),
     )
     lowest = np.fmin.reduce(trace.signal[:, max(middle - reach, 0) : middle + reach + 1], axis=1)
     heights = (trace.signal[:, middle] - lowest).tolist()
@@ -137,7 +140,7 @@ def ion_evidence(qualifiers: Qualifiers, expected: Ratios) -> float:
         if ratio is None or qualifier.clipped:
             odds *= _ODDS_OF_COMPANY if qualifier.visible else 1.0
             continue
-        spread = math.hypot(_RATIO_SPREAD * ratio, qualifier.error)
+        spread = math.hypot(SAME_RATIO * ratio, qualifier.error)
         misses = (qualifier.ratio - ratio) / spread
         # A stranger's ratio could be anything, so a match counts for more the sharper it is.
         match = (
@@ -151,7 +154,7 @@ def ion_evidence(qualifiers: Qualifiers, expected: Ratios) -> float:
 
 def most_evidence(expected: Ratios) -> float:
     """What `ion_evidence` gives for a perfect match."""
-    return len(expected) * math.log(math.hypot(1, _RATIO_SPREAD) / _RATIO_SPREAD)
+    return len(expected) * math.log(math.hypot(1, SAME_RATIO) / SAME_RATIO)
 
 
 def confirming(qualifiers: Qualifiers, expected: Ratios) -> int:
@@ -176,7 +179,7 @@ def same_ions(a: Qualifiers, b: Qualifiers) -> bool | None:
     for one, other in zip(a, b, strict=True):
         if one and other and (one.visible or other.visible):
             apart, error = abs(one.ratio - other.ratio), math.hypot(one.error, other.error)
-            allowed = _SAME_RATIO * max(one.ratio, other.ratio)
+            allowed = SAME_RATIO * max(one.ratio, other.ratio)
             same += one.visible and other.visible and apart <= allowed
             differ += apart > allowed + 2 * error
     return same > differ if same or differ else None

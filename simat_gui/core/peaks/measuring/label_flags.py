@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.noise import baseline_noise
 from simat_gui.core.model.peak import Flag, Label, Peak
+from simat_gui.core.peaks.measuring.ion_areas import IonAreas
+from simat_gui.core.peaks.measuring.ions import ONE_SHAPE
 
 CODES = (
     "clipped", "isotopologue_missing", "cluster_overlap", "label_shape", "label_residual", "label_weak",
 )  # fmt: skip
-# Each is a share of the whole cluster, and about as large as the error that it can put on a fraction.
-_MOST_FOREIGN = 0.02
-_MOST_RESIDUAL = 0.02
-_MOST_NOISE = 0.01
+# Of the whole cluster. Whatever is unexplained can move a fraction by about its own share, and an
+# instrument's own error in the natural pattern reaches this much.
+_MOST_UNEXPLAINED = 0.02
 _SKEW_SCANS = 0.25  # a quadrupole reads a cluster's ions one after another
 
 
@@ -46,27 +46,45 @@ def of_label(
     peak: Peak, label: Label, time_s: Floats, net: Floats, lead_s: float
 ) -> Iterator[Flag]:
     """`net` is [isotopologue, scan], above the baselines."""
-    rows = peak.trace.signal[1:].astype(float) if peak.trace else net
-    noise = np.array([baseline_noise(row[np.isfinite(row)]) for row in rows])
+    noise = (peak.height or 0.0) / (peak.signal_to_noise or np.inf)  # of the sum
     # The noise on the two ends of a baseline spreads over the whole peak.
-    error = float(noise.max() * np.ptp(time_s) / np.sqrt(2) / (peak.area or 1))
-    if error > _MOST_NOISE:
+    error = float(noise * np.ptp(time_s) / np.sqrt(2) / (peak.area or 1))
+    if error > _MOST_UNEXPLAINED / 2:
         text = f"Too little signal for a fraction: noise alone can move one by {error:.2f}."
         yield Flag("label_weak", text)
         return
     foreign = foreign_shares(time_s, net, lead_s)
-    if foreign.max() > _MOST_FOREIGN + error:
+    if foreign.max() > _MOST_UNEXPLAINED + error:
         yield Flag(
             "label_shape",
             f"{_named([int(foreign.argmax())])} has another shape or time than the rest: about"
-            f" {foreign.max():.0%} of the cluster belongs to something else.",
+            f" {min(foreign.max(), 1):.0%} of the cluster belongs to something else.",
         )
-    if label.residual > _MOST_RESIDUAL + error:
+    if label.residual > _MOST_UNEXPLAINED + error:
         yield Flag(
             "label_residual",
             f"No mix of labelled forms explains {label.residual:.0%} of the signal. The formula may"
             " be wrong, or another compound is on these ions.",
         )
+
+
+def beyond_the_cluster(label: Label, heavier: IonAreas, natural: Floats) -> Iterator[Flag]:
+    """`heavier` holds the cluster's sum and then the masses above M+n, which `natural` predicts.
+
+    Only an ion that has the cluster's own shape counts: the others were recorded for other compounds.
+    """
+    total, *others = heavier.net
+    for position, (net, area, expected) in enumerate(
+        zip(others, heavier.areas[1:], natural, strict=True), len(label.fractions)
+    ):
+        surplus = (area - expected) / label.total_area
+        if surplus > _MOST_UNEXPLAINED and np.corrcoef(total, net)[0, 1] > ONE_SHAPE:
+            yield Flag(
+                "label_beyond",
+                f"M+{position} has {surplus:.0%} of the pool more than natural isotopes give it, but"
+                f" the cluster ends at M+{len(label.fractions) - 1}. Check the number of labelled atoms.",
+            )
+            return
 
 
 def foreign_shares(time_s: Floats, net: Floats, lead_s: float) -> Floats:

@@ -1,30 +1,33 @@
 """The reference's shape, fitted with the peaks beside it or with a stranger on its flank."""
 
 import math
+from copy import copy
 
-import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
+from simat_gui.core.peaks.conventions import BASE_WIDTHS, CLEAR, SAME_PEAK_WIDTHS, SMALL
 from simat_gui.core.peaks.measuring.chromatogram import FEWEST_SCANS_A_WIDTH, Chromatogram
-from simat_gui.core.peaks.measuring.detect import Candidate
-from simat_gui.core.peaks.measuring.expectation import Expectation
+from simat_gui.core.peaks.measuring.detect import RIPPLE, Candidate
 from simat_gui.core.peaks.measuring.fit import Component, Fit, fit_peaks
+from simat_gui.core.peaks.measuring.integrate import Line
+from simat_gui.core.peaks.measuring.ions import CONFIRMING, SAME_RATIO, Ratios
 from simat_gui.core.peaks.shapes import UnitShape
 
-FITTED_WIDTHS = 1.9  # either side of the apex: about as far as a fit reaches
-CORE_WIDTHS = 1.2
-_GUIDE_WIDTHS = 1.8
-_BEYOND_FOOT = 0.7  # widths of baseline that are fitted on either side
-_BEYOND_NEIGHBOUR = 0.9  # widths past its top that are fitted
-_OWN_WIDTHS, _NEIGHBOUR_WIDTHS = (0.8, 1.25), (0.6, 3.0)  # against the reference's
-_EVEN_WEIGHT = 0.5  # of the peak's height; taller points count for less in a fit
-_SMALLEST_NEIGHBOUR = 0.03  # of the peak's height
-_LEAST_HIDDEN = 0.12  # of the target's height, for a neighbour without a top of its own
-_LEAST_APART_WIDTHS = 0.55  # nearer than this, two peaks and one cannot be told apart
-_CLEAN_QUALIFIER = 0.1  # misfit over height
-_QUALIFIER_EXCESS = 1.5  # a qualifier this much taller than the quantifier allows is a stranger's
-_AS_THE_GUIDE = 0.2  # relative, between the fitted quantifier and what the clean qualifier gives
+# The narrowest and widest that a fit may make a peak, against the reference's width.
+OWN_WIDTHS = 0.8, 1.25  # the target's changes a little with its amount
+_NEIGHBOUR_WIDTHS = 0.6, 3.0  # a neighbour may be overloaded, or be several compounds
+
+
+class Overlap(Struct, frozen=True, gc=False):
+    """A peak among the others nearby, with the bounds and baseline that the trace gave it."""
+
+    trace: Chromatogram
+    peak: Candidate
+    peaks: list[Candidate]
+    bounds: tuple[int, int]
+    baseline: Line
+    shape: UnitShape
 
 
 class Guide(Struct, frozen=True, gc=False):
@@ -34,15 +37,68 @@ class Guide(Struct, frozen=True, gc=False):
     ratio: float | None
 
     def agrees_with(self, height: float) -> bool:
-        return abs(height * (self.ratio or 0.0) / self.peak.height - 1) < _AS_THE_GUIDE
+        """Whether a quantifier of this height is in the expected ratio to it."""
+        return abs(height * (self.ratio or 0.0) / self.peak.height - 1) < SAME_RATIO
 
 
-def fit_with_neighbours(
-    trace: Chromatogram, peak: Candidate, peaks: list[Candidate], shape: UnitShape, stiff: bool
-) -> Fit | None:
-    """A `stiff` peak keeps the reference's width."""
-    own = _component(trace, peak.centre, _OWN_WIDTHS, stiff)
-    return _fit(trace, shape, [own, *_neighbours(trace, own, peak, peaks)])
+def fit_with_neighbours(overlap: Overlap, stiff: bool, in_matrix: bool) -> Fit | None:
+    """A `stiff` peak keeps the reference's width.
+
+    A lone peak `in_matrix` may find its own baseline on the matrix's humps. Any other keeps the
+    trace's, since a free baseline would climb into its tail or rise under its neighbour.
+    """
+    own = _component(overlap.trace, overlap.peak.centre, OWN_WIDTHS, stiff)
+    neighbours = _neighbours(overlap, own, overlap.peaks)
+    if in_matrix and not neighbours:
+        fit = _fit(overlap, [copy(own)], None)
+        if fit and not _sinks(fit, overlap.trace):
+            return fit
+    return _fit(overlap, [own, *neighbours], overlap.baseline)
+
+
+def fit_beside_a_stranger(overlap: Overlap, guide: Component) -> Fit | None:
+    """The quantifier as a clean qualifier's peak plus a stranger, if that is what it is."""
+    trace, (first, last) = overlap.trace, overlap.bounds
+    own = replace(guide, pinned=True)
+    # The stranger is first sought where the qualifier's shape leaves most of the quantifier over.
+    net = trace.smoothed[first : last + 1] - trace.smoothed[first : last + 1].min()
+    from_apex_s = trace.time_s[first : last + 1] - trace.seconds(own.apex)
+    curve = overlap.shape.with_slopes(from_apex_s / (own.width * trace.interval_s))[0]
+    rest = net - curve * net[min(max(round(own.apex) - first, 0), last - first)]
+    stranger = _component(trace, first + float(rest.argmax()), _NEIGHBOUR_WIDTHS)
+    others = [other for other in overlap.peaks if other is not overlap.peak.shoulder_of]
+    fit = _fit(overlap, [own, stranger, *_neighbours(overlap, own, others)], overlap.baseline)
+    if fit is None:
+        return None
+    own, stranger, *_ = fit.components
+    # A fainter one may be the target's own tail, which on the qualifier is lost in the noise.
+    least = max(SMALL * own.height, CLEAR * trace.noise)
+    return fit if stranger.height >= least and first < stranger.apex < last else None
+
+
+def clean_qualifier(overlap: Overlap, ratios: Ratios) -> Guide | None:
+    """The peak of the qualifier that has most nearly the reference's shape, within the bounds."""
+    trace, peak = overlap.trace, overlap.peak
+    start, end = scans_around(trace, peak.apex, BASE_WIDTHS / 2)
+    start, end = max(start, overlap.bounds[0]), min(end, overlap.bounds[1])
+    best, least_misfit = None, SMALL
+    for signal, ratio in zip(trace.signal[1:], ratios, strict=True):
+        apex = start + int(signal[start : end + 1].argmax())
+        if not start < apex < end:
+            continue
+        own = _component(trace, apex, OWN_WIDTHS, stiff=True)
+        fit = fit_peaks(signal, *scans_around(trace, apex, BASE_WIDTHS), overlap.shape, [own])
+        # A qualifier that is taller than the quantifier allows is a stranger's.
+        if fit is None or (ratio and own.height > (1 + CONFIRMING) * ratio * peak.height):
+            continue
+        if (misfit := fit.misfit(BASE_WIDTHS) / own.height) < least_misfit:
+            best, least_misfit = Guide(own, ratio), misfit
+    return best
+
+
+def scans_around(trace: Chromatogram, apex: float, widths: float) -> tuple[int, int]:
+    reach = widths * trace.width + 1
+    return max(round(apex - reach), 0), min(round(apex + reach), len(trace.level) - 1)
 
 
 def _component(
@@ -52,90 +108,38 @@ def _component(
     return Component(apex, trace.width, narrowest, widths[1] * trace.width, stiff)
 
 
-def scans_around(trace: Chromatogram, apex: float, widths: float) -> tuple[int, int]:
-    reach = widths * trace.width + 1
-    return max(round(apex - reach), 0), min(round(apex + reach), len(trace.level) - 1)
-
-
-def _neighbours(
-    trace: Chromatogram, own: Component, peak: Candidate, peaks: list[Candidate]
-) -> list[Component]:
+def _neighbours(overlap: Overlap, own: Component, peaks: list[Candidate]) -> list[Component]:
     """The peaks that reach into the fitted stretch: the largest on each side."""
+    trace, peak = overlap.trace, overlap.peak
     near = [
         other
         for other in peaks
         if other is not peak and other.shoulder_of is None
-        if abs(other.apex - own.apex) < FITTED_WIDTHS * trace.width + other.width
-        if other.height > _SMALLEST_NEIGHBOUR * peak.height
+        if abs(other.apex - own.apex) < BASE_WIDTHS * trace.width + other.width
+        if other.height > RIPPLE * peak.height
     ]
     sides = ([o for o in near if (o.apex > own.apex) == later] for later in (False, True))
     largest = (max(side, key=lambda other: other.height) for side in sides if side)
     return [_component(trace, other.centre, _NEIGHBOUR_WIDTHS) for other in largest]
 
 
-def _fit(trace: Chromatogram, shape: UnitShape, components: list[Component]) -> Fit | None:
-    first, _ = scans_around(trace, components[0].apex, shape.lead + _BEYOND_FOOT)
-    _, last = scans_around(trace, components[0].apex, shape.trail + _BEYOND_FOOT)
+def _fit(overlap: Overlap, components: list[Component], baseline: Line | None) -> Fit | None:
+    """None if the first peak wanders off, or ends up on top of another."""
+    trace, shape, apex = overlap.trace, overlap.shape, components[0].apex
+    first, _ = scans_around(trace, apex, shape.lead + SAME_PEAK_WIDTHS)
+    _, last = scans_around(trace, apex, shape.trail + SAME_PEAK_WIDTHS)
     for neighbour in components[1:]:  # a neighbour is known only if its top is in view
-        start, end = scans_around(trace, neighbour.apex, _BEYOND_NEIGHBOUR)
+        start, end = scans_around(trace, neighbour.apex, BASE_WIDTHS / 2)
         first, last = min(first, start), max(last, end)
-    apex = components[0].apex
-    weights = None
-    if len(components) > 1:  # the shape's small faults must not let a tall neighbour lead the fit
-        level = trace.smoothed[first : last + 1]
-        floor = np.minimum.reduce(level)
-        own = max(trace.level[min(max(round(apex), first), last)] - floor, trace.noise)
-        weights = 1 / (1 + ((level - floor) / (_EVEN_WEIGHT * own)) ** 2)
-    fit = fit_peaks(trace.signal[0], first, last, shape, components, weights)
-    if fit is None or abs(components[0].apex - apex) > _LEAST_APART_WIDTHS * trace.width:
+    fit = fit_peaks(trace.signal[0], first, last, shape, components, baseline)
+    if fit is None:
         return None
-    nearest = min((abs(c.apex - components[0].apex) for c in components[1:]), default=math.inf)
-    return fit if nearest >= _LEAST_APART_WIDTHS * trace.width else None
+    own, *others = fit.components
+    nearest = min((abs(other.apex - own.apex) for other in others), default=math.inf)
+    return fit if abs(own.apex - apex) <= SAME_PEAK_WIDTHS * trace.width <= nearest else None
 
 
-def fit_beside_a_stranger(
-    trace: Chromatogram,
-    peak: Candidate,
-    peaks: list[Candidate],
-    bounds: tuple[int, int],
-    shape: UnitShape,
-    guide: Component,
-) -> Fit | None:
-    """The quantifier as a clean qualifier's peak plus a stranger, if that is what it is."""
-    own = replace(guide, pinned=True)
-    first, last = bounds
-    rest = trace.smoothed[first : last + 1] - trace.smoothed[first : last + 1].min()
-    curve = shape.with_slopes(
-        (trace.time_s[first : last + 1] - trace.seconds(own.apex)) / (own.width * trace.interval_s)
-    )[0]
-    rest = rest - curve * rest[min(max(round(own.apex) - first, 0), last - first)]
-    hidden = _component(trace, first + float(rest.argmax()), _NEIGHBOUR_WIDTHS)
-    others = [p for p in peaks if p is not peak.shoulder_of]
-    fit = _fit(trace, shape, [own, hidden, *_neighbours(trace, own, peak, others)])
-    if fit is None or hidden.height < _LEAST_HIDDEN * own.height or not first < hidden.apex < last:
-        return None
-    return fit
-
-
-def clean_qualifier(
-    trace: Chromatogram,
-    peak: Candidate,
-    bounds: tuple[int, int],
-    shape: UnitShape,
-    expected: Expectation,
-) -> Guide | None:
-    """The peak of the qualifier that has most nearly the reference's shape, within the bounds."""
-    start, end = scans_around(trace, peak.apex, CORE_WIDTHS)
-    start, end = max(start, bounds[0]), min(end, bounds[1])
-    best, least = None, _CLEAN_QUALIFIER
-    for signal, ratio in zip(trace.signal[1:], expected.usual_ratios, strict=True):
-        apex = start + int(signal[start : end + 1].argmax())
-        if not start < apex < end:
-            continue
-        own = _component(trace, apex, _OWN_WIDTHS, stiff=True)
-        fit = fit_peaks(signal, *scans_around(trace, apex, _GUIDE_WIDTHS), shape, [own])
-        if fit is None or (ratio and own.height > _QUALIFIER_EXCESS * ratio * peak.height):
-            continue
-        if (misfit := fit.misfit(_GUIDE_WIDTHS) / own.height) < least:
-            best, least = Guide(own, ratio), misfit
-    return best
+def _sinks(fit: Fit, trace: Chromatogram) -> bool:
+    """Whether the fit has bought its shape with a baseline that is lower than all of the trace."""
+    line, lowest = fit.baseline, max(float(trace.smoothed.min()) - trace.noise, 0.0)
+    return min(line.level, line.level + line.slope * len(fit.residual)) < lowest

@@ -5,13 +5,11 @@ from collections.abc import Sequence
 from simat_gui.core.model.peak import Flag, RatioVerdict
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.peaks.measuring.expectation import Expectation
-from simat_gui.core.peaks.measuring.ions import Qualifier, Qualifiers
+from simat_gui.core.peaks.measuring.ions import MISSING, Qualifier, Qualifiers, missing_ions
 
 _UNMONITORED = Flag("ion_ratio", "No qualifier was monitored here, so nothing confirms the peak.")
 _UNCONFIRMED = Flag("ion_ratio", "No qualifier is clear enough to confirm the peak.")
-_FAR_TOO_LOW = 0.5  # of the stated ratio; one such qualifier is enough for a flag
-INTERFERED = 1.2  # the quantifier over what the qualifiers allow
-_AGREEING = 0.12  # relative, from the reference's own ratio
+INTERFERED = 1.2  # the quantifier over what the qualifiers allow; a sixth of it is then foreign
 
 
 def cleaner_ion_words(mz: float) -> str:
@@ -42,49 +40,70 @@ def ratio_flag(
     A peak that is `vouched` for by its size and time needs no qualifier for it, only none against.
     """
     if not any(expected.stated_ratios):
-        return None
+        missing = missing_ions(qualifiers, expected.usual_ratios)
+        return _missing(expected.mz[missing[0] + 1]) if missing else None
     if flag := _interference(qualifiers, expected):
         return flag
     rows = list(zip(expected.mz[1:], qualifiers, expected.stated_ratios, verdicts, strict=True))
     out = [(mz, q.ratio, r, v) for mz, q, r, v in rows if q and r and v in ("low", "high")]
-    far_too_low = any(v == "low" and ratio < _FAR_TOO_LOW * stated for _, ratio, stated, v in out)
+    far_too_low = any(v == "low" and ratio < MISSING * stated for _, ratio, stated, v in out)
     if not far_too_low and ("ok" in verdicts or (vouched and "low" not in verdicts)):
         return None
     if out:
-        told = "; ".join(
-            f"m/z {mz_text(mz)} is {max(ratio, 0):.0%} of the quantifier, not {stated:.0%}"
-            for mz, ratio, stated, _ in sorted(out, key=lambda entry: entry[3] != "low")
-        )
-        return Flag("ion_ratio", f"Ion ratio off: {told}.")
+        low_first = sorted(out, key=lambda entry: entry[3] != "low")
+        return ratios_off([entry[:3] for entry in low_first])
     if any(found and found.clipped for found in qualifiers):
         return None
     return _UNCONFIRMED if any(qualifiers) else _UNMONITORED
 
 
+def ratios_off(ratios: Sequence[tuple[float, float, float]]) -> Flag:
+    """Each entry is an m/z, its ratio, and the expected ratio."""
+    told = "; ".join(
+        f"m/z {mz_text(mz)} is {max(ratio, 0):.0%} of the quantifier, not {stated:.0%}"
+        for mz, ratio, stated in ratios
+    )
+    return Flag("ion_ratio", f"Ion ratio off: {told}.")
+
+
+def _missing(mz: float) -> Flag:
+    return Flag("ion_ratio", f"Ion ratio off: m/z {mz_text(mz)} is missing from the peak.")
+
+
+def _usual_and_least(expected: Expectation, position: int) -> tuple[float, float] | None:
+    """A qualifier's usual ratio, and the lowest that it can have with a clean quantifier.
+
+    The reference's own ratios are tighter than a library's, and show smaller interferences.
+    """
+    reference = expected.reference
+    stated, allowed = expected.stated_ratios[position], expected.tolerances[position]
+    if not (stated and allowed):
+        return None
+    own = reference.ratios[position] if reference.ratios else None
+    # Samples that all lack an ion may all be interfered; only standards can excuse that.
+    if not own or (own <= stated - allowed and reference.source not in ("standards", "picked")):
+        return stated, stated - allowed
+    lowest = reference.least_ratios[position] if reference.least_ratios else None
+    return own, min(lowest or own, own) / INTERFERED
+
+
 def _interference(qualifiers: Qualifiers, expected: Expectation) -> Flag | None:
-    """The reference's own ratios are tighter than a library's, and show smaller interferences."""
+    """A flag if at least as many qualifiers are too low for the quantifier as agree with it."""
     if len(qualifiers) < 2:  # one qualifier cannot say which of the two ions is wrong
         return None
     low, agreeing = [], 0
-    learned = expected.reference.ratios or (None,) * len(qualifiers)
-    trusted = expected.reference.source in ("standards", "picked")
-    rows = zip(qualifiers, expected.stated_ratios, expected.tolerances, learned, strict=True)
-    for mz, (found, stated, allowed, own) in zip(expected.mz[1:], rows, strict=True):
-        if found and stated and allowed and not found.clipped:
-            # Samples that all lack an ion may all be interfered; only standards can excuse that.
-            own = own if own and (trusted or own > stated - allowed) else None
-            usual, least = (own, own / INTERFERED) if own else (stated, stated - allowed)
+    for position, found in enumerate(qualifiers):
+        if found and not found.clipped and (limits := _usual_and_least(expected, position)):
+            usual, least = limits
             if found.most < least:
-                low.append((found.error / usual, mz, found, usual))
-            else:
-                agreeing += found.visible and abs(found.ratio - usual) < max(
-                    _AGREEING * usual, usual - least
-                )
+                low.append((found.error / usual, expected.mz[position + 1], found, usual))
+            elif found.visible and abs(found.ratio - usual) < usual - least:
+                agreeing += 1
     if len(low) < max(agreeing, 1):
         return None
     _, mz, found, usual = min(low, key=lambda entry: (not entry[2].visible, entry[0]))
     if not found.visible:
-        return Flag("ion_ratio", f"Ion ratio off: m/z {mz_text(mz)} is missing from the peak.")
+        return _missing(mz)
     if len(low) == agreeing:  # the qualifiers are split, so none can be called the cleaner ion
         return Flag(
             "quantifier_interfered",

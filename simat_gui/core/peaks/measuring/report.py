@@ -1,16 +1,18 @@
 """What was measured, as the `Peak` that the tables and the window show."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from msgspec.structs import replace
 
+from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.peak import IonPeak, Peak, Scores
 from simat_gui.core.model.run import Trace
 from simat_gui.core.model.settings import PeakSettings
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.expectation import Expectation
-from simat_gui.core.peaks.measuring.integrate import trace_area
+from simat_gui.core.peaks.measuring.ion_areas import between, ion_areas
 from simat_gui.core.peaks.measuring.target import Measured
 from simat_gui.core.peaks.scores import index_score, simat_scores
 from simat_gui.core.peaks.shapes import gaussian_score
@@ -37,46 +39,61 @@ def ion_peaks(
     trace: Chromatogram, measured: Measured, expected: Expectation
 ) -> tuple[IonPeak, ...]:
     """A qualifier's area is its ratio times the quantifier's, which leaves its neighbours out."""
-    integral, stated = measured.integral, expected.stated_ratios
-    scans = slice(trace.scan(integral.start_s), trace.scan(integral.end_s) + 1)
-    signal = trace.signal[:, scans]
-    shapes = gaussian_score(trace.time_s[scans], signal, integral.rt_s, integral.width_s)
-    tops = np.maximum.reduce(signal, axis=1).tolist()
-    starts, ends = signal[:, 0].tolist(), signal[:, -1].tolist()
-    own = 1.0 if any(stated) else None
+    integral, (own, *empty) = measured.integral, empty_ions(expected)
+    bounds_s = integral.start_s, integral.end_s
+    time_s, signal = between(trace.raw, *bounds_s)
+    shapes = gaussian_score(time_s, signal, integral.rt_s, integral.width_s)
     found = [
-        IonPeak(
-            expected.mz[0],
-            integral.area,
-            integral.height,
-            1.0,
+        replace(
             own,
-            None,
-            shapes[0],
-            integral.baseline,
+            area=integral.area,
+            height=integral.height,
+            ratio=1.0,
+            shape_score=shapes[0],
+            baseline=integral.baseline,
         )
     ]
-    for n, qualifier in enumerate(measured.qualifiers):
-        mz, allowed, baseline = (
-            expected.mz[n + 1],
-            expected.tolerances[n],
-            (starts[n + 1], ends[n + 1]),
-        )
+    # All that each ion's trace holds between the bounds; NaN if it was not monitored throughout.
+    whole = ((signal[:, 1:] + signal[:, :-1]).dot(time_s[1:] - time_s[:-1]) / 2).tolist()
+    tops = np.maximum.reduce(signal, axis=1).tolist()
+    starts, ends = signal[:, 0].tolist(), signal[:, -1].tolist()
+    rows = zip(empty, measured.qualifiers, measured.verdicts, strict=True)
+    for n, (ion, qualifier, verdict) in enumerate(rows, 1):
         if qualifier is None:
-            found.append(IonPeak(mz, expected_ratio=stated[n], ratio_tolerance=allowed))
+            found.append(ion)
             continue
         ratio = max(qualifier.ratio, 0.0)
         area, height = ratio * integral.area, ratio * integral.height
-        shape, levels = (shapes[n + 1], baseline) if tops[n + 1] >= 0 else (None, None)
-        if levels:
-            height = min(height, tops[n + 1] - min(levels))
-            if qualifier.clipped or not expected.may_fit:
-                bounds_s = integral.start_s, integral.end_s
-                area, height = (max(x, 0.0) for x in trace_area(trace.raw, n + 1, bounds_s, levels))
-                ratio = area / integral.area
-        verdict = measured.verdicts[n]
-        found.append(IonPeak(mz, area, height, ratio, stated[n], allowed, shape, levels, verdict))
+        if math.isnan(whole[n]):
+            ion = _partly_monitored(ion, time_s, signal[n], area, height)
+            found.append(replace(ion, ratio=ratio, verdict=verdict))
+            continue
+        baseline = max(starts[n], 0.0), max(ends[n], 0.0)
+        height = min(height, tops[n] - min(baseline))
+        if qualifier.clipped or not expected.may_fit or area > whole[n]:
+            plain = ion_areas(trace.raw, bounds_s, integral.baseline)
+            area, height = float(plain.areas[n]), max(float(plain.net[n].max()), 0.0)
+            ratio, baseline = area / integral.area, tuple(plain.baselines[n].tolist())
+        found.append(
+            replace(
+                ion,
+                area=area,
+                height=height,
+                ratio=ratio,
+                shape_score=shapes[n],
+                baseline=baseline,
+                verdict=verdict,
+            )
+        )
     return tuple(found)
+
+
+def _partly_monitored(
+    ion: IonPeak, time_s: Floats, signal: Floats, area: float, height: float
+) -> IonPeak:
+    """A qualifier whose segment ends on the peak has no more area than was recorded of it."""
+    recorded = float(np.trapezoid(np.nan_to_num(signal), time_s))
+    return replace(ion, area=min(area, recorded), height=height)
 
 
 def with_scores(

@@ -12,6 +12,7 @@ from simat_gui.core.model.retention import RiTable
 from simat_gui.core.model.run import Run, Trace
 from simat_gui.core.model.settings import PeakSettings
 from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.peaks.conventions import NEARBY_WIDTHS
 from simat_gui.core.peaks.measuring import flags, report
 from simat_gui.core.peaks.measuring.absence import absence_remark
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram, chromatogram
@@ -25,7 +26,7 @@ from simat_gui.core.peaks.measuring.time_range import MARGIN_S, range_peak
 from simat_gui.core.retention.calibration import RiCalibration, time_from_index
 
 # Beyond the window there must be room for a tail, and for enough baseline to show the noise.
-_MARGIN_WIDTHS, _LEAST_MARGIN_S = 8, 20.0
+_LEAST_MARGIN_S = 20.0
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class MeasuredRun:
 
 
 def reach_s(window_s: float, width_s: float) -> float:
-    return window_s + max(_MARGIN_WIDTHS * width_s, _LEAST_MARGIN_S)
+    return window_s + max(2 * NEARBY_WIDTHS * width_s, _LEAST_MARGIN_S)
 
 
 def measure(
@@ -75,7 +76,7 @@ def measure(
         due = Due(due_s, drift.doubt_s, settings.rt_tolerance_s)
         peaks.append(_peak(run.name, raw, trace, expected, due, recipe, calibration))
         if cluster:
-            ions = traces.trace(cluster.mz, due_s - reach, due_s + reach)
+            ions = traces.trace(cluster.mz + cluster.heavier_mz, due_s - reach, due_s + reach)
             peaks[-1] = with_isotopologues(peaks[-1], ions, cluster, ceiling)
     peaks = report.with_scores(peaks, recipe.expected, settings)
     return MeasuredRun(peaks, median(drift.late_s))
@@ -100,7 +101,16 @@ def _peak(
             remark = absence_remark(trace, found.ruled_out, due, expected.reference.width_s)
         kept = report.kept_trace(raw, due.rt_s, expected.window_s)
         ions = report.empty_ions(expected)
-        return Peak(run, name, status, due.rt_s / 60, ions, remark=remark, trace=kept)
+        return Peak(
+            run,
+            name,
+            status,
+            due.rt_s / 60,
+            ions,
+            remark=remark,
+            trace=kept,
+            noise=trace.noise if trace else None,
+        )
     integral = found.integral
     raised = found.flags
     if not _is_sure(expected):
@@ -122,6 +132,7 @@ def _peak(
         integration=integral.how,
         shape=integral.shape,
         flags=tuple(raised),
+        noise=trace.noise,
         trace=report.kept_trace(raw, due.rt_s, expected.window_s, integral.start_s, integral.end_s),
     )
 

@@ -1,7 +1,7 @@
 """Step 4: where overlap or noise spoils the trace's area, fit the reference's shape instead.
 
-A fit is believed only while the trace minus the fit is noise, or a neighbour that shows itself:
-by a top of its own, or by being on the quantifier and not on a qualifier.
+A fit is tried for two reasons: the quantifier has a shoulder that a qualifier lacks, or the trace's
+area is in doubt. It is believed only if it is less in doubt than the trace.
 """
 
 import math
@@ -9,16 +9,19 @@ import math
 from msgspec import Struct
 from msgspec.structs import replace
 
+from simat_gui.core.model.noise import DETECTION_LIMIT
 from simat_gui.core.model.peak import Shape
+from simat_gui.core.peaks.conventions import BASE_WIDTHS, FAINT, SMALL, STRONG
+from simat_gui.core.peaks.measuring import ions
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.detect import Candidate
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.fit import Fit
-from simat_gui.core.peaks.measuring.integrate import Integral
-from simat_gui.core.peaks.measuring.ions import ONE_SHAPE, Qualifiers, qualifiers_over
+from simat_gui.core.peaks.measuring.integrate import Integral, Line
+from simat_gui.core.peaks.measuring.ions import Qualifiers
 from simat_gui.core.peaks.measuring.overlap_fits import (
-    CORE_WIDTHS,
-    FITTED_WIDTHS,
+    OWN_WIDTHS,
+    Overlap,
     clean_qualifier,
     fit_beside_a_stranger,
     fit_with_neighbours,
@@ -26,26 +29,8 @@ from simat_gui.core.peaks.measuring.overlap_fits import (
 )
 from simat_gui.core.peaks.shapes import UnitShape, unit_shape
 
-_GOOD_ENOUGH = 0.03  # doubt of a trace's area that needs no help
-_RESOLVED = 0.08  # the same, of a peak that stands free
-# Signal to noise. Under it, the matrix's small peaks on a peak's feet matter more than its shape.
-_WELL_ABOVE_NOISE = 300.0
-_TRACE_SHOWS_WIDTH = 150.0  # signal to noise
-_SHOWS_TAIL, _LEAST_BULGE = 50.0, 0.4  # times the noise
-_OWN_SHAPE = 100.0  # signal to noise; a free peak this clear, which no fit follows, is as it looks
-_BULKY = 1.1  # area over height, against the reference's: room for a tenth of something else
-_OVERLOADED = 1.5  # of the reference's height; a larger peak may have a shape of its own
-_TAILING = 1.5  # tau over sigma; such a compound tails more at low levels
-_SURELY_ONE_SHAPE = 0.998  # correlation of a qualifier with the quantifier, between the bounds
-_ONE_COMPOUND = 0.9  # the same; isotopologues elute a little apart, but keep above it
-_PLAIN_SHOULDER = 0.2  # of the area
-# A misfit counts as noise up to either of these, since noise grows with the signal.
-_MISFIT_NOISES, _MISFIT_OF_HEIGHT = 2.0, 0.05
-_DOUBT_OF_MISFIT = 1.5  # the area's error, over the misfit's share of the height
-_DOUBT_OF_DISAGREEING = 0.25  # of the difference between the fitted area and the trace's
-_DOUBT_MARGIN = 1.3  # a fit's doubt, over the trace's
-_FIT_WITHIN_DOUBTS = 2.5  # a fit further from the trace than this contradicts it
-_SAME_AREA = 0.03  # relative; a fit this near only confirms the trace
+GOOD_ENOUGH = 0.03  # relative, of an area: injections of one vial differ this much
+MOST_DOUBT = 0.14  # of an area that needs no review: it is then within the usual 15 %
 
 
 class Separated(Struct, frozen=True, gc=False):
@@ -62,106 +47,139 @@ def separate(
     qualifiers: Qualifiers,
     expected: Expectation,
 ) -> Separated:
-    shape, by_trace = unit_shape(expected.reference.tail), Separated(plain, qualifiers)
-    if plain.height >= trace.ceiling - max(plain.baseline):
+    """`plain` is the trace's own area of the peak, and `peaks` are all those nearby."""
+    by_trace = Separated(plain, qualifiers)
+    surplus = _surplus(trace, plain, expected)
+    bulky = surplus > SMALL or peak.shoulder_of is not None
+    # A strong peak shows its shape better than a model does. And where nothing is recorded around
+    # a peak, what lies at its feet is its own tail.
+    weak = plain.height < STRONG * trace.noise
+    empty_baseline = min(plain.baseline) < DETECTION_LIMIT * trace.noise
+    hidden = abs(surplus) if weak and not empty_baseline else 0.0
+    in_matrix = hidden > 0 and _stands_in_matrix(trace, peak, peaks, plain)
+    hidden = hidden if in_matrix else hidden / 2  # it is then as likely to be the peak's own
+    # Elsewhere a fit is only a way to save a peak from review.
+    tolerated = GOOD_ENOUGH if in_matrix else MOST_DOUBT
+    if is_clipped(trace, plain) or (not bulky and math.hypot(plain.doubt, hidden) <= tolerated):
         return by_trace
-    bulk = plain.area / (plain.height * shape.area * trace.width * trace.interval_s)
-    bulky = bulk > _BULKY or peak.shoulder_of is not None
-    strong = min(_WELL_ABOVE_NOISE * trace.noise, _OVERLOADED * expected.reference.height)
-    weak = plain.height < strong
-    if not (bulky or plain.doubt > _GOOD_ENOUGH or (weak and abs(bulk - 1) > _SAME_AREA)):
-        return by_trace
+
     bounds = trace.scan(plain.start_s), trace.scan(plain.end_s)
-    likeness = 0.0 if peak.shoulder_of else _likeness(qualifiers_over(trace, *bounds), expected)
-    guide = bulky and likeness < ONE_SHAPE and clean_qualifier(trace, peak, bounds, shape, expected)
-    if guide and (fit := fit_beside_a_stranger(trace, peak, peaks, bounds, shape, guide.peak)):
-        parted = _taken(trace, fit, by_trace, shape)
-        # Only a known ratio can show that it is the quantifier that has too much.
-        if expected.may_fit and guide.agrees_with(fit.components[0].height):
-            return parted
-        plain_to_see = parted.integral.area < (1 - _PLAIN_SHOULDER) * plain.area
-        if peak.shoulder_of or (plain_to_see and (guide.ratio or likeness < _ONE_COMPOUND)):
-            return Separated(plain, qualifiers, shoulder=True)
-    doubt = 1.0 if peak.shoulder_of else plain.doubt
-    shared = likeness > (ONE_SHAPE if shape.tail > _TAILING else _SURELY_ONE_SHAPE)
-    if weak and not shared and _may_hold_matrix(trace, peak, bounds, plain):
-        doubt = math.hypot(doubt, 1 - 1 / bulk)  # as much as the reference's shape lacks
+    baseline = Line.through(*zip(bounds, plain.baseline, strict=True))
+    overlap = Overlap(trace, peak, peaks, bounds, baseline, unit_shape(expected.reference.tail))
+    # Ratios that only samples have shown may be changed by a label, and cannot part a peak.
+    ratios = expected.usual_ratios if any(expected.stated_ratios) else expected.stated_ratios
+    likeness = _likeness(overlap, ratios)
+    shouldered = bulky and likeness < ions.ONE_SHAPE
+    if shouldered and (
+        parted := _without_a_shoulder(overlap, by_trace, likeness, ratios, expected.may_fit)
+    ):
+        return parted
+    # A shape that a qualifier shares is the compound's own, however odd.
+    if likeness > (ions.SURELY_ONE_SHAPE if in_matrix else ions.ONE_SHAPE):
+        hidden = 0.0
+    doubt = 1.0 if peak.shoulder_of else math.hypot(plain.doubt, hidden)
     by_trace = Separated(replace(plain, doubt=doubt), qualifiers)
-    if doubt <= _GOOD_ENOUGH or not expected.may_fit:
-        return by_trace
-    stiff = bool(expected.reference.runs) and plain.height < _TRACE_SHOWS_WIDTH * trace.noise
-    if (fit := fit_with_neighbours(trace, peak, peaks, shape, stiff)) is None:
-        return by_trace
-    if plain.doubt <= _RESOLVED and not peak.shoulder_of and not _leaves_only_noise(fit, trace):
-        return Separated(plain, qualifiers) if plain.height > _OWN_SHAPE * trace.noise else by_trace
-    return _checked(_taken(trace, fit, by_trace, shape), by_trace)
+    # Outside a matrix, an odd shape alone is a reason for review and not for a fit.
+    needs_help = (doubt if in_matrix or peak.shoulder_of else plain.doubt) > tolerated
+    stiff = weak and expected.reference.runs > 0
+    if needs_help and expected.may_fit and (fit := fit_with_neighbours(overlap, stiff, in_matrix)):
+        return _less_doubtful(_fitted(overlap, fit, by_trace), by_trace)
+    return by_trace
 
 
-def _may_hold_matrix(
-    trace: Chromatogram,
-    peak: Candidate,
-    bounds: tuple[int, int],
-    plain: Integral,
+def _stands_in_matrix(
+    trace: Chromatogram, peak: Candidate, peaks: list[Candidate], plain: Integral
 ) -> bool:
-    """A clear peak's feet die away ever more slowly, unless a small peak makes one bulge."""
-    if plain.doubt > _GOOD_ENOUGH or peak.height < _SHOWS_TAIL * trace.noise:
-        return True
-    level, reach = trace.level, max(round(peak.width / 2), 1)
-    front = range(max(bounds[0], reach), peak.apex - 2 * reach + 1)
-    back = range(peak.apex + 2 * reach, min(bounds[1], len(level) - 1 - reach) + 1)
-    least = _LEAST_BULGE * trace.noise
-    return any(
-        level[n] - (level[n - reach] + level[n + reach]) / 2 > least for n in (*front, *back)
-    )
+    """Whether the peak has its reference's width, among peaks that would matter on its feet."""
+    narrowest, widest = (share * trace.width * trace.interval_s for share in OWN_WIDTHS)
+    least = max(FAINT * trace.noise, SMALL * peak.height)
+    has_company = any(other is not peak and other.height > least for other in peaks)
+    return has_company and narrowest < plain.width_s < widest
 
 
-def _leaves_only_noise(fit: Fit, trace: Chromatogram) -> bool:
-    allowed = max(_MISFIT_NOISES * trace.noise, _MISFIT_OF_HEIGHT * fit.components[0].height)
-    return fit.misfit(CORE_WIDTHS) <= allowed
+def is_clipped(trace: Chromatogram, integral: Integral) -> bool:
+    return integral.height + max(integral.baseline) >= trace.ceiling
 
 
-def _checked(fitted: Separated, by_trace: Separated) -> Separated:
-    """A fit must be about as sure as the trace, and must not contradict it."""
-    plain, doubt = by_trace.integral, fitted.integral.doubt
-    apart = abs(fitted.integral.area / plain.area - 1)
-    if doubt >= _DOUBT_MARGIN * plain.doubt or apart > _FIT_WITHIN_DOUBTS * plain.doubt:
-        return by_trace
-    if apart < _SAME_AREA:
-        return Separated(replace(plain, doubt=doubt), fitted.qualifiers)
-    doubt = max(doubt, _DOUBT_OF_DISAGREEING * apart)
-    return replace(fitted, integral=replace(fitted.integral, doubt=doubt))
+def _surplus(trace: Chromatogram, plain: Integral, expected: Expectation) -> float:
+    """The share of the area that a peak of this height and the reference's shape would not have."""
+    reference = expected.reference
+    shape_area = unit_shape(reference.tail).area * reference.area_over_shape
+    return 1 - plain.height * shape_area * trace.width * trace.interval_s / plain.area
 
 
-def _likeness(qualifiers: Qualifiers, expected: Expectation) -> float:
-    """A shape that a qualifier shares is the compound's own, however odd."""
-    pairs = zip(qualifiers, expected.usual_ratios, strict=True)
+def _likeness(overlap: Overlap, ratios: ions.Ratios) -> float:
+    """The best correlation of the quantifier with a qualifier of its own, from bound to bound."""
+    if overlap.peak.shoulder_of:
+        return 0.0
+    qualifiers = ions.qualifiers_over(overlap.trace, *overlap.bounds)
+    pairs = zip(qualifiers, ratios, strict=True)
     return max(
         (q.likeness for q, ratio in pairs if q and (not ratio or q.confirms(ratio))), default=0.0
     )
 
 
-def _taken(trace: Chromatogram, fit: Fit, by_trace: Separated, shape: UnitShape) -> Separated:
-    own, qualifiers = fit.components[0], by_trace.qualifiers
+def _without_a_shoulder(
+    overlap: Overlap, by_trace: Separated, likeness: float, ratios: ions.Ratios, may_fit: bool
+) -> Separated | None:
+    """The peak as a clean qualifier outlines it, or else marked as holding a shoulder.
+
+    None if the qualifiers show no shoulder.
+    """
+    guide = clean_qualifier(overlap, ratios)
+    if guide is None or (fit := fit_beside_a_stranger(overlap, guide.peak)) is None:
+        return None
+    parted = _fitted(overlap, fit, by_trace)
+    # Only a known ratio can show that it is the quantifier that has too much.
+    if may_fit and guide.agrees_with(fit.components[0].height):
+        return parted
+    matters = parted.integral.area < (1 - MOST_DOUBT) * by_trace.integral.area
+    if overlap.peak.shoulder_of or (matters and (guide.ratio or likeness < ions.ONE_COMPOUND)):
+        return replace(by_trace, shoulder=True)
+    return None
+
+
+def _less_doubtful(fitted: Separated, by_trace: Separated) -> Separated:
+    """A fit that only confirms the trace leaves it its area, which anyone can check."""
+    plain, fit = by_trace.integral, fitted.integral
+    if fit.doubt >= plain.doubt:
+        return by_trace
+    if abs(fit.area / plain.area - 1) < GOOD_ENOUGH:
+        return Separated(replace(plain, doubt=fit.doubt), fitted.qualifiers)
+    return fitted
+
+
+def _fitted(overlap: Overlap, fit: Fit, by_trace: Separated) -> Separated:
+    """The fit's first peak, with the qualifiers' ratios once its neighbours are taken off."""
+    trace, shape, own = overlap.trace, overlap.shape, fit.components[0]
+    qualifiers = by_trace.qualifiers
+    if len(fit.components) > 1 and qualifiers:
+        start, end = scans_around(trace, own.apex, BASE_WIDTHS / 2)
+        start, end = max(start, fit.first), min(end, fit.first + len(fit.residual) - 1)
+        beside = fit.curves[1:, start - fit.first : end - fit.first + 1]
+        qualifiers = ions.qualifiers_over(trace, start, end, beside)
+    return Separated(_fitted_integral(trace, fit, shape, by_trace.integral.cut), qualifiers)
+
+
+def _fitted_integral(trace: Chromatogram, fit: Fit, shape: UnitShape, cut: float) -> Integral:
+    own = fit.components[0]
     first = max(own.apex - shape.before * own.width, 0.0)
     last = min(own.apex + shape.after * own.width, len(trace.level) - 1.0)
     width_s, top = own.width * trace.interval_s, round(own.apex)
     tallest = max(trace.signal[0, max(top - 1, 0) : top + 2].tolist(), default=0.0)
-    integral = Integral(
+    baseline = fit.baseline.at(first), fit.baseline.at(last)
+    misfit = max(fit.misfit(BASE_WIDTHS), trace.noise / 2)
+    sag = SMALL * (baseline[1] - baseline[0])  # of a neighbour's flank, under a straight line
+    return Integral(
         "fit",
         trace.seconds(own.apex),
         trace.seconds(first),
         trace.seconds(last),
-        (fit.baseline(first), fit.baseline(last)),
-        own.height * width_s * shape.area,
-        max(min(own.height, tallest - fit.baseline(own.apex)), 0.0),
-        width_s,
-        _DOUBT_OF_MISFIT * max(fit.misfit(FITTED_WIDTHS), trace.noise / 2) / own.height,
-        cut=by_trace.integral.cut,
+        baseline,
+        area=own.height * width_s * shape.area,
+        height=max(min(own.height, tallest - fit.baseline.at(own.apex)), 0.0),
+        width_s=width_s,
+        doubt=math.hypot(misfit, sag) / own.height,
+        cut=cut,
         shape=Shape(width_s, shape.tail),
     )
-    if len(fit.components) > 1 and qualifiers:
-        start, end = scans_around(trace, own.apex, CORE_WIDTHS)
-        start, end = max(start, fit.first), min(end, fit.first + len(fit.residual) - 1)
-        beside = fit.curves[1:, start - fit.first : end - fit.first + 1]
-        qualifiers = qualifiers_over(trace, start, end, beside)
-    return Separated(integral, qualifiers)

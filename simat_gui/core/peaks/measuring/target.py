@@ -5,8 +5,10 @@ from functools import partial
 from msgspec import Struct
 from msgspec.structs import replace
 
+from simat_gui.core.model.noise import DETECTION_LIMIT
 from simat_gui.core.model.peak import Flag, RatioVerdict
 from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.peaks.conventions import NEARBY_WIDTHS
 from simat_gui.core.peaks.measuring import flags, ions
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.detect import (
@@ -19,16 +21,11 @@ from simat_gui.core.peaks.measuring.detect import (
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.hidden import hidden_peak
 from simat_gui.core.peaks.measuring.identify import Due, Identity, identify
-from simat_gui.core.peaks.measuring.integrate import Integral, integrate
+from simat_gui.core.peaks.measuring.integrate import Integral, integrate, trace_area
 from simat_gui.core.peaks.measuring.ions import Qualifiers
 from simat_gui.core.peaks.measuring.ratio_checks import ratio_flag, ratio_verdict
-from simat_gui.core.peaks.measuring.separate import separate
+from simat_gui.core.peaks.measuring.separate import is_clipped, separate
 from simat_gui.core.peaks.measuring.split import whole_of_split
-
-DETECTION_LIMIT = 3.0  # signal to noise; under it a peak counts only if a qualifier confirms it
-_NEIGHBOURHOOD_WIDTHS = 3  # a peak this far outside the window can still reach into one inside
-_OVER_BACKGROUND = 4.0  # a peak this many times what the emptiest runs have there is no stranger
-_VOUCHED_DOUBT = 0.12
 
 
 class Measured(Struct, frozen=True, gc=False):
@@ -65,16 +62,17 @@ def measure_target(
     if (plain := integrate(trace, whole or peak)) is None:
         return Absent([*identity.ruled_out, (peak, "it does not rise above the baseline")])
     if whole:
-        if identity.second and whole.left < identity.second.apex < whole.right:
-            identity = replace(identity, second=None)
+        identity = _without_rivals_inside(identity, plain, due)
         integral, qualifiers, shape_flags = plain, identity.qualifiers, [flags.SPLIT]
     else:
         parted = separate(trace, peak, peaks, plain, identity.qualifiers, expected)
         integral, qualifiers = parted.integral, parted.qualifiers
-        shape_flags = [flags.SHOULDER] * parted.shoulder
+        shape_flags = [flags.SHOULDER] if parted.shoulder else []
+    integral = _within_the_trace(trace, integral)
     signal_to_noise = integral.height / trace.noise
-    if min(integral.height, peak.height) < DETECTION_LIMIT * trace.noise and not ions.confirming(
-        qualifiers, expected.usual_ratios
+    undetected = min(integral.height, peak.height) < DETECTION_LIMIT * trace.noise
+    if integral.area <= 0 or (
+        undetected and not ions.confirming(qualifiers, expected.usual_ratios)
     ):
         return Absent(list(identity.ruled_out))
     verdicts = list(map(ratio_verdict, qualifiers, expected.stated_ratios, expected.tolerances))
@@ -82,12 +80,30 @@ def measure_target(
     return replace(measured, flags=_flags(trace, measured, identity, expected, due, settings))
 
 
+def _without_rivals_inside(identity: Identity, whole: Integral, due: Due) -> Identity:
+    """The other top of a split peak is a part of it, and no second candidate."""
+    if identity.second and whole.start_s < identity.second.rt_s < whole.end_s:
+        identity = replace(identity, second=None)
+    rival = identity.could_be
+    if rival and not rival.name and whole.start_s < due.rt_s + rival.offset_s < whole.end_s:
+        identity = replace(identity, could_be=None)
+    return identity
+
+
+def _within_the_trace(trace: Chromatogram, integral: Integral) -> Integral:
+    """A fitted area cannot be more than the trace holds between its bounds."""
+    if integral.how != "fit":
+        return integral
+    whole, _ = trace_area(trace.raw, (integral.start_s, integral.end_s), (0.0, 0.0))
+    return replace(integral, area=min(integral.area, whole))
+
+
 def _detect(
     trace: Chromatogram, expected: Expectation, due: Due, finder: PeakFinder | None
 ) -> tuple[list[Candidate], list[Candidate]]:
     """The peaks in the neighbourhood, and those among them that could be the target."""
     reference, window_s = expected.reference, expected.window_s + due.doubt_s
-    reach_s = window_s + _NEIGHBOURHOOD_WIDTHS * reference.width_s
+    reach_s = window_s + NEARBY_WIDTHS * reference.width_s
     peaks = detect_peaks(trace, due.rt_s - reach_s, due.rt_s + reach_s)
     candidates = [
         peak
@@ -115,18 +131,17 @@ def _flags(
 ) -> list[Flag]:
     integral, qualifiers = measured.integral, measured.qualifiers
     weak = flags.low_signal(measured.signal_to_noise, settings)
-    clipped = integral.height >= trace.ceiling - max(integral.baseline)
+    clipped = is_clipped(trace, integral)
     background = expected.reference.background
     vouched = (
         background is not None
-        and integral.height > _OVER_BACKGROUND * background
-        and integral.doubt < _VOUCHED_DOUBT
+        and integral.height > flags.OVER_BACKGROUND * background
         and not (identity.peak and identity.peak.shoulder_of)
     )
     by_ions = ratio_flag(qualifiers, measured.verdicts, expected, vouched)
     by_ions = by_ions or flags.background_flag(integral, qualifiers, expected)
     found = [
-        *flags.identity_flags(identity, integral.rt_s, due, expected),
+        *flags.identity_flags(identity, integral, due, expected),
         flags.CLIPPED if clipped else by_ions,
         weak,
         *(measured.flags or flags.area_flags(integral, trace, bool(weak))),

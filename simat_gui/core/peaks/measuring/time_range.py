@@ -3,16 +3,14 @@
 import numpy as np
 from msgspec.structs import replace
 
-from simat_gui.core.model.noise import baseline_noise
+from simat_gui.core.model.noise import DETECTION_LIMIT, baseline_noise
 from simat_gui.core.model.peak import Flag, IonPeak, Peak
 from simat_gui.core.model.run import Trace
+from simat_gui.core.peaks.conventions import CLEAR, FEWEST_SCANS, USUAL_WIDTH_S
 from simat_gui.core.peaks.measuring.flags import CLIPPED
-from simat_gui.core.peaks.measuring.target import DETECTION_LIMIT
 
 MARGIN_S = 10.0  # of trace, kept either side
-_LEVEL_S = 2.0  # the baseline is the trace's mean over so long, at the lower end
-_LEAST_COVERED = 0.99
-_DOUBTFUL = 0.1  # of the area
+_LEAST_COVERED = 0.99  # of the range, by scans
 _WEAK = Flag("low_signal", "Low signal: the noise of the baseline could move this area by a tenth.")
 
 
@@ -31,18 +29,19 @@ def range_peak(
     blank = Peak(run, target, "not_monitored", start_s / 60, tuple(map(IonPeak, mz)), trace=kept)
     steps_s = np.diff(time_s)
     if (
-        len(time_s) < 5
+        len(time_s) < FEWEST_SCANS
         or np.isnan(signal[0]).any()
         or (np.ptp(time_s) + 2 * np.median(steps_s) < _LEAST_COVERED * (end_s - start_s))
     ):
         return replace(blank, remark="The run did not record the quantifier over the whole range.")
-    at_ends = time_s <= time_s[0] + _LEVEL_S, time_s >= time_s[-1] - _LEVEL_S
+    # The baseline is the mean of the trace over a peak's width, at the lower end.
+    at_ends = time_s <= time_s[0] + USUAL_WIDTH_S, time_s >= time_s[-1] - USUAL_WIDTH_S
     levels = np.minimum(*(signal[:, scans].mean(axis=1) for scans in at_ends))
     net = signal - levels[:, None]
     areas, heights, noise = np.trapezoid(net, time_s), net.max(axis=1), baseline_noise(signal[0])
     # The baseline's own error spreads over the whole range.
     error = noise * np.ptp(time_s) / np.sqrt(min(scans.sum() for scans in at_ends))
-    faint = areas[0] < DETECTION_LIMIT * error and heights[0] < 3 * DETECTION_LIMIT * noise
+    faint = areas[0] < DETECTION_LIMIT * error and heights[0] < CLEAR * noise
     if faint or areas[0] <= 0:
         return replace(blank, status="absent", remark="Nothing in the range rises above the noise.")
     rows = zip(mz, areas.tolist(), heights.tolist(), levels.tolist(), strict=True)
@@ -51,9 +50,9 @@ def range_peak(
         else IonPeak(ion, max(area, 0), height, max(area, 0) / float(areas[0]), baseline=(level, level))
         for ion, area, height, level in rows
     )  # fmt: skip
-    flags = (CLIPPED,) * bool(signal[0].max() >= ceiling) + (_WEAK,) * bool(
-        error > _DOUBTFUL * areas[0]
-    )
+    flags = [CLIPPED] if signal[0].max() >= ceiling else []
+    if areas[0] < CLEAR * error:
+        flags.append(_WEAK)
     return replace(
         blank,
         status="review" if flags else "found",
@@ -62,6 +61,7 @@ def range_peak(
         start_min=float(time_s[0]) / 60,
         end_min=float(time_s[-1]) / 60,
         signal_to_noise=float(heights[0] / noise),
+        noise=noise,
         integration="range",
-        flags=flags,
+        flags=tuple(flags),
     )

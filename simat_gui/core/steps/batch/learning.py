@@ -13,8 +13,13 @@ from simat_gui.core.model.run import RunEntry
 from simat_gui.core.model.settings import PeakSettings
 from simat_gui.core.model.target import Target
 from simat_gui.core.model.work import Workforce
-from simat_gui.core.peaks.learning.learn import isomer_groups, learn, learn_scale
-from simat_gui.core.peaks.learning.places import SAME_PLACE_WIDTHS
+from simat_gui.core.peaks.conventions import SAME_PEAK_WIDTHS
+from simat_gui.core.peaks.learning.learn import (
+    isomer_groups,
+    learn,
+    learn_scale,
+    without_owned_rival,
+)
 from simat_gui.core.peaks.learning.sightings import RunViews, Wanted, look_at
 from simat_gui.core.peaks.measuring.detect import PeakFinder
 from simat_gui.core.peaks.measuring.expectation import isomers_of
@@ -46,7 +51,10 @@ def learned(
     simulated = project.method.simulated and bool(references)
     if sought and (due or afresh):
         isomers = isomers_of(sought, prepared.listed_min, settings)
-        wanted = [_wanted(t, prepared.listed_min[t.name], calibration) for t in sought]
+        wanted = [
+            Wanted(t, _listed_s(t, prepared.listed_min[t.name], calibration), _lacking(t, project))
+            for t in sought
+        ]
         entries = learning_runs(project.runs)
         simulated |= any(entry.simulated for entry in entries)
         if afresh:
@@ -63,7 +71,10 @@ def learned(
             # A time that was just typed is likely to be that of these runs, drift and all.
             drift_s = median(median(run.drift.late_s) for run in runs)
             new, _ = learn(wanted, runs, isomers, settings, [scale.shift_s, -drift_s])
-        for one, reference in zip(wanted, new, strict=True):
+        known = list((references | {reference.target: reference for reference in new}).values())
+        due_min = {name: time + scale.shift_s / 60 for name, time in prepared.listed_min.items()}
+        for one, found in zip(wanted, new, strict=True):
+            reference = without_owned_rival(found, known, due_min)
             if _is_replaced(reference, references, due, isomers):
                 references[reference.target] = replace(reference, basis=prepared.basis(one.target))
     for target in (target for target in prepared.targets if target.span_min):
@@ -84,18 +95,31 @@ def _is_replaced(
     """A changed target can move its isomer to another peak, and otherwise leaves it alone."""
     if (old := known.get(new.target)) is None:
         return True
-    moved = 60 * abs(new.rt_min - old.rt_min) > SAME_PLACE_WIDTHS * max(old.width_s, new.width_s)
+    moved = 60 * abs(new.rt_min - old.rt_min) > SAME_PEAK_WIDTHS * max(old.width_s, new.width_s)
     return moved and not old.by_hand and not due.isdisjoint(isomers[new.target])
 
 
-def _wanted(target: Target, listed_min: float, calibration: RiCalibration | None) -> Wanted:
+def _lacking(target: Target, project: Project) -> frozenset[str]:
+    """The standards for which the sample sheet names other compounds, and not this one."""
+    if target.role != "analyte" or target.name in project.method.internal_standards:
+        return frozenset()
+    return frozenset(
+        run
+        for run, sample in project.samples.items()
+        if sample.type == "standard" and sample.by_target and not sample.level(target.name)
+    )
+
+
+def _listed_s(
+    target: Target, listed_min: float, calibration: RiCalibration | None
+) -> tuple[float, ...]:
     by_index_min = time_from_index(target.ri, calibration) or listed_min
     apart_s, times_min = 60 * abs(by_index_min - listed_min), [listed_min]
     if 0 < apart_s <= _FURTHEST_INDEX_S:
         times_min.append(by_index_min)
     if 0 < apart_s <= _BOTH_NEAR_S:
         times_min.append((listed_min + by_index_min) / 2)
-    return Wanted(target, tuple(60 * time for time in times_min))
+    return tuple(60 * time for time in times_min)
 
 
 def learning_runs(runs: Sequence[RunEntry]) -> list[RunEntry]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from simat_gui.core.design.matching import NameMatcher, skipped_note, what_is_missing
+from simat_gui.core.model.freshness import marker_basis, reference_basis
 from simat_gui.core.model.messages import InputError, Note, Report, counted
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.reference import Reference
@@ -18,7 +19,6 @@ from simat_gui.core.retention.calibration import (
 )
 from simat_gui.core.retention.markers import marker_tables, own_tables
 from simat_gui.core.retention.scales import scale_mismatch
-from simat_gui.core.steps.batch.freshness import marker_basis, reference_basis
 from simat_gui.core.steps.inputs.run_edits import load_run
 from simat_gui.core.steps.inputs.run_tables import marker_times, median_table, warn_of_no_markers
 from simat_gui.core.steps.method.monitored_ions import with_monitored_ions

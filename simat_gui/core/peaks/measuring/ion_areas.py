@@ -1,0 +1,60 @@
+"""Trapezoid areas of all of a peak's ions, between the bounds that the quantifier has."""
+
+import numpy as np
+from msgspec import Struct
+
+from simat_gui.core.model.arrays import Floats
+from simat_gui.core.model.run import Trace
+
+SAME_TIME_S = 1e-3  # kept traces have their times in single precision
+
+
+class IonAreas(Struct, frozen=True, gc=False):
+    """Each array has a row for each ion, which is NaN where the ion was not monitored."""
+
+    time_s: Floats
+    signal: Floats  # [ion, scan]
+    net: Floats  # the same, above the baselines
+    baselines: Floats  # [ion, 2]: at the start and the end
+    areas: Floats
+
+
+def ion_areas(
+    trace: Trace, bounds_s: tuple[float, float], baseline: tuple[float, float]
+) -> IonAreas:
+    """`baseline` is that of the first ion, and the other ions get theirs to match.
+
+    What is left of a peak at a bound has the peak's own ion ratios. So where the first ion is
+    dropped to its baseline, each other ion is dropped in proportion, but never below the lowest
+    point of its trace. No area can then be more than the trace holds.
+    """
+    time_s, signal = between(trace, *bounds_s)
+    along = (time_s - time_s[0]) / (time_s[-1] - time_s[0])
+    ends = signal[:, [0, -1]]
+    above_chord = signal - _lines(ends, along)
+    ratios = above_chord @ above_chord[0] / (above_chord[0] @ above_chord[0] or 1.0)
+    baselines = ends - np.outer(ratios.clip(0), ends[0] - baseline)
+    baselines = np.maximum(baselines, np.fmin.reduce(trace.signal, axis=1).clip(0)[:, None])
+    baselines[0] = baseline
+    net = signal - _lines(baselines, along)
+    return IonAreas(time_s, signal, net, baselines, np.trapezoid(net, time_s).clip(0))
+
+
+def _lines(ends: Floats, along: Floats) -> Floats:
+    return np.asarray(ends[:, :1] + (ends[:, 1:] - ends[:, :1]) * along)
+
+
+def between(trace: Trace, start_s: float, end_s: float) -> tuple[Floats, Floats]:
+    """The scans inside two bounds, and every ion's value on each bound."""
+    scans_s = np.asarray(trace.time_s, dtype=float)
+    first, last = scans_s.searchsorted((start_s - SAME_TIME_S, end_s + SAME_TIME_S)).tolist()
+    time_s, signal = scans_s[first:last], trace.signal[:, first:last].astype(float)
+    if not len(time_s) or time_s[0] > start_s + SAME_TIME_S:
+        time_s, signal = np.r_[start_s, time_s], np.c_[_at(trace, start_s), signal]
+    if time_s[-1] < end_s - SAME_TIME_S:
+        time_s, signal = np.r_[time_s, end_s], np.c_[signal, _at(trace, end_s)]
+    return time_s, signal
+
+
+def _at(trace: Trace, time_s: float) -> list[float]:
+    return [float(np.interp(time_s, trace.time_s, values)) for values in trace.signal]

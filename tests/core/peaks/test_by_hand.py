@@ -1,0 +1,61 @@
+"""Integration by hand."""
+
+import pytest
+from msgspec.structs import replace
+
+from simat_gui.core.peaks.manual import Bounds, integrated, moved_to
+from tests.builders import Eluting, codes, run_of, sim_scans, target
+from tests.core.peaks.in_memory import DEFAULTS, peak_in, recipe_for
+
+IONS = (100, 150, 200)
+
+
+def measured(*peaks, segments=((250, 350, 0.25, IONS),)):
+    run = run_of(sim_scans(peaks, segments))
+    return peak_in(run, recipe_for(target(), [run]))
+
+
+@pytest.fixture(scope="module")
+def split():
+    """Two equal tops that were taken as one, with their valley at 300 s."""
+    return measured(Eluting(298.9, sigma_s=0.7), Eluting(301.1, sigma_s=0.7))
+
+
+def test_a_bound_in_a_valley_drops_a_line_on_every_ion(split):
+    dragged = moved_to(split, split.start_min, 5.0)
+    for bounds in (dragged, Bounds(split.start_min, 5.0), Bounds(5.0, split.end_min)):
+        peak = integrated(split, bounds, DEFAULTS)
+        assert [ion.area for ion in peak.ions] == pytest.approx([1e6, 6e5, 3e5], rel=0.01)
+        assert peak.ions[0].baseline == pytest.approx((500, 500), abs=100)
+        assert (peak.flags, peak.status) == ((), "found")
+
+
+def test_a_bound_moved_by_one_scan_changes_next_to_nothing(split):
+    for peak in (split, replace(split, noise=None)):  # the second is from an older project
+        moved = integrated(peak, moved_to(peak, peak.start_min, peak.end_min + 0.25 / 60), DEFAULTS)
+        assert moved.area == pytest.approx(peak.area, rel=1e-3)
+        assert moved.signal_to_noise == pytest.approx(peak.signal_to_noise, rel=1e-3)
+
+
+def test_the_cut_flag_follows_the_bounds():
+    peak = measured(Eluting(), segments=((250, 301.3, 0.25, IONS), (301.5, 350, 0.25, (50, 60))))
+    assert "cut" in codes(peak)
+    wider = moved_to(peak, peak.start_min - 0.02, peak.end_min)
+    assert "cut" in codes(integrated(peak, wider, DEFAULTS))
+    narrower = moved_to(peak, peak.start_min, 300.5 / 60)
+    assert "cut" not in codes(integrated(peak, narrower, DEFAULTS))
+
+
+def test_a_second_candidate_inside_the_new_bounds_is_no_longer_named():
+    peak = measured(Eluting(296.5), Eluting(303.5))
+    assert codes(peak) == {"second_candidate"}
+    nudged = moved_to(peak, peak.start_min - 0.005, peak.end_min)
+    assert codes(integrated(peak, nudged, DEFAULTS)) == {"second_candidate"}
+    both = integrated(peak, moved_to(peak, 292 / 60, 308 / 60), DEFAULTS)
+    assert "second_candidate" not in codes(both)
+
+
+def test_another_peak_drawn_by_hand_has_its_ratios_checked():
+    peak = measured(Eluting(), Eluting(305.5, 5e5, ((100, 1), (150, 0.1)), sigma_s=0.5))
+    (flag,) = integrated(peak, Bounds(303.7 / 60, 308 / 60), DEFAULTS).flags
+    assert "m/z 150 is 10% of the quantifier, not 60%" in flag.text

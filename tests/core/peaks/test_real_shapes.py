@@ -1,0 +1,131 @@
+"""Simulated versions of what real batches do: long tails, and peaks that move with their amount."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from simat_gui.core.model.run import Scans
+from simat_gui.core.model.sample import Sample
+from tests.builders import Eluting, codes, measure, measured_project, run_of, sim_scans, target
+from tests.core.peaks.in_memory import peak_in, recipe_for
+
+NO_RATIOS = target(ions={100: None, 150: None, 200: None})
+SHORT = ((250, 360, 0.25, (100, 150, 200)),)
+
+
+def run_with(*peaks, seed=0):
+    return run_of(sim_scans(peaks, SHORT, seed))
+
+
+def with_a_long_tail(area):
+    """A fifth of the area lies in a tail that takes 15 s to die away."""
+    return Eluting(area=0.8 * area), Eluting(301, 0.2 * area, tail=5)
+
+
+@pytest.mark.parametrize("area", [3e4, 1e5, 1e7])
+def test_the_baseline_stays_under_a_long_tail(area):
+    recipe = recipe_for(target(), [run_with(*with_a_long_tail(1e6))] * 3)
+    peak = peak_in(run_with(*with_a_long_tail(area), seed=1), recipe)
+    assert (peak.status, peak.integration) == ("found", "baseline")
+    assert peak.area == pytest.approx(area, rel=0.05)
+    assert max(peak.ions[0].baseline) < 500 + 3 * peak.noise + 0.001 * peak.height
+
+
+def test_a_tail_that_breaks_into_spikes_under_a_threshold_is_not_fitted_away():
+    def thresholded(area):
+        scans = sim_scans(with_a_long_tail(area), SHORT, level=20.0)
+        intensity = np.where(scans.intensity < 150, 0, scans.intensity)
+        return run_of(Scans(scans.time_s, scans.first_point, scans.mz, intensity))
+
+    peak = peak_in(thresholded(1e4), recipe_for(target(), [thresholded(1e6)] * 3))
+    known = peak.trace.between(280, 320)
+    assert peak.integration != "fit"
+    assert peak.area == pytest.approx(np.trapezoid(known.signal[0], known.time_s), rel=0.05)
+
+
+def test_a_peak_among_giants_is_not_lost_in_their_noise():
+    giants = [Eluting(t, 2e7, ((100, 1),), sigma_s=0.7) for t in (308, 315, 322, 329)]
+    run = run_of(sim_scans([Eluting(area=5e4), *giants], ((296, 333, 0.17, (100, 150, 200)),)))
+    peak = peak_in(run, recipe_for(target(), [run_with(Eluting())] * 3))
+    assert peak.area == pytest.approx(5e4, rel=0.05)
+    assert peak.noise < 4 * np.sqrt(2 * 500)
+
+
+def test_a_compound_whose_apex_and_ratios_move_with_its_amount_is_one_compound():
+    standards = [
+        run_with(
+            Eluting(
+                300 + 0.8 * n, (n + 1) * 1e6, ((100, 1), (150, 0.6 - 0.05 * n), (200, 0.3)), 0.6
+            ),
+            seed=n,
+        )
+        for n in range(5)
+    ]
+    recipe = recipe_for(target(), standards, kind="standard")
+    assert recipe.expected[0].stated_ratios == pytest.approx((0.5, 0.3), abs=0.01)
+    assert [peak_in(run, recipe).status for run in standards] == ["found"] * 5
+
+
+def test_the_peak_of_a_second_series_is_no_neighbour_of_a_blip():
+    first = [run_with(Eluting(300, 5e6, sigma_s=0.5), seed=n) for n in range(2)]
+    blip = Eluting(300, 2500, sigma_s=0.5)
+    second = [run_with(blip, Eluting(304, 5e6, sigma_s=0.5), seed=n) for n in range(8)]
+    recipe = recipe_for(target(ions={100: None}), first + second)
+    peaks = [peak_in(run, recipe) for run in first + second]
+    assert {(peak.status, round(peak.area / 1e6)) for peak in peaks} == {("found", 5)}
+
+
+def test_a_large_isomer_that_always_stands_beside_the_target_stays_a_neighbour():
+    runs = [run_with(Eluting(300, 1e5, sigma_s=0.5), Eluting(305.5, 5e5, sigma_s=0.5))] * 3
+    assert peak_in(runs[0], recipe_for(target(), runs)).area == pytest.approx(1e5, rel=0.03)
+
+
+@pytest.mark.parametrize("kind", ["standard", "sample"])
+def test_learned_ratios_count_where_the_list_states_none(kind):
+    recipe = recipe_for(NO_RATIOS, [run_with(Eluting(), seed=n) for n in range(3)], kind=kind)
+    stranger = peak_in(run_with(Eluting(area=2e4, ions=((100, 1),))), recipe)
+    assert (stranger.status, "lacks m/z 150" in stranger.remark) == ("absent", True)
+    early_carry_over = peak_in(run_with(Eluting(293, 1e4)), recipe)
+    assert (early_carry_over.status, codes(early_carry_over)) == ("review", {"rt_off"})
+
+
+def test_ratios_from_samples_alone_only_cast_doubt_on_a_full_sized_peak():
+    recipe = recipe_for(NO_RATIOS, [run_with(Eluting(), seed=n) for n in range(3)])
+    assert codes(peak_in(run_with(Eluting(ions=((100, 1),))), recipe)) == {"ion_ratio"}
+
+
+def test_in_a_tracer_study_the_standards_ratios_say_nothing():
+    recipe = recipe_for(NO_RATIOS, [run_with(Eluting())] * 3, kind="standard", labelled=True)
+    assert peak_in(run_with(Eluting(area=5e4, ions=((100, 1),))), recipe).status == "found"
+
+
+def test_a_standard_of_other_compounds_is_not_learned_from():
+    runs = [[Eluting(area=3e3)]] * 2 + [[Eluting()]] * 2
+    samples = [Sample("standard", by_target=(("Other", 5.0),))] * 2 + [Sample()] * 2
+    (reference,) = measured_project(runs, samples=samples, segments=SHORT).method.references
+    assert (reference.source, reference.height > 3e5) == ("runs", True)
+
+
+def test_a_rival_that_is_another_targets_peak_is_no_doubt():
+    own = Eluting(302, ions=((100, 1),))
+    other = Eluting(295, 3e6, ((100, 1), (150, 1)))
+    wanted = target(rt_s=299.5, ions={100: None})
+    assert codes(measure([[own, other]], [wanted], segments=SHORT).peaks[0]) == {"second_candidate"}
+    owner = target("Other", 295, {150: None})
+    assert measure([[own, other]], [wanted, owner], segments=SHORT).peaks[0].status == "found"
+
+
+def test_the_second_candidate_is_never_the_peak_itself():
+    recipe = recipe_for(target(), [run_with(Eluting(296.5), Eluting(303.5))])
+    recipe = replace(recipe, scale=replace(recipe.scale, anchors=()))
+    for rt_s, other_s in ((296.5, 303.5), (303.5, 296.5)):
+        peak = peak_in(run_with(Eluting(rt_s), Eluting(other_s, 2e4)), recipe)
+        named_s = [60 * flag.rival_min for flag in peak.flags if flag.rival_min]
+        assert abs(named_s[0] - 60 * peak.rt_min) == pytest.approx(7, abs=0.3)
+
+
+def test_a_single_ion_without_a_top_of_its_own_is_not_absent():
+    recipe = recipe_for(target(ions={100: None}), [run_with(Eluting())] * 3)
+    peak = peak_in(run_with(Eluting(), Eluting(302.9, 2.5e6)), recipe)
+    assert peak.status == "review" or peak.area == pytest.approx(1e6, rel=0.1)
