@@ -4,16 +4,17 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 
 from reportlab.platypus import Flowable, Spacer
 
 from simat_gui import __version__
 from simat_gui.core.formats.tables.table_writer import cell_text
-from simat_gui.core.model.calibration import LIMITS_METHOD
+from simat_gui.core.model.calibration import LIMITS_METHOD, Calibration
 from simat_gui.core.model.check_kinds import KINDS
 from simat_gui.core.model.messages import Progress, counted, listed
-from simat_gui.core.model.palette import STATUS_WORDS
+from simat_gui.core.model.palette import COLOURS, STATUS_WORDS
 from simat_gui.core.model.peak import Cell, Peak
 from simat_gui.core.model.project import AuditEntry, Project
 from simat_gui.core.model.quantities import Quantities
@@ -21,13 +22,12 @@ from simat_gui.core.model.results import Results
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.model.verdict import Verdict, checks_summary
 from simat_gui.core.model.work import in_portions
-from simat_gui.core.reports import pdf
-from simat_gui.core.reports.figures import as_picture, curves_figure
+from simat_gui.core.reports import charts, pdf
 from simat_gui.core.reports.quantity_tables import curve_remark, settings_table
 from simat_gui.core.reports.sample_report import KEY_TO_LETTERS, corrections_in_words
 
-_MOST_NOTES, _TARGETS_ACROSS, _CURVES_A_PICTURE = 20, 5, 6
-_TO_REVIEW, _BY_HAND = "\u25b2", "\u270e"
+_MOST_NOTES, _TARGETS_ACROSS, _CURVES_ACROSS, _CURVE_HEIGHT = 20, 5, 3, 100
+_TO_REVIEW, _BY_HAND, _NOT_REPORTED = "\u25b2", "\u270e", "\u2020"
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class BatchReport:
             *self._opening(),
             *self._results(),
             *self._method(),
-            *self._calibration(progress),
+            *self._calibration(),
             *self._concentrations(),
             *studies,
             *self._quality_control(),
@@ -62,7 +62,7 @@ class BatchReport:
             *chromatograms,
         ]
         progress(0, 0, "Writing the report")
-        pdf.write_pdf(path, "Batch report", story, self.project.simulated)
+        pdf.write_pdf(path, f"Batch report: {self.name}", story, self.project.simulated)
 
     def _opening(self) -> list[Flowable]:
         results, counts = self.results, Counter[str](peak.status for peak in self.results.peaks)
@@ -94,15 +94,25 @@ class BatchReport:
         key = (
             f"{_TO_REVIEW} marks a peak still to review, and {_BY_HAND} one re-integrated by hand."
         )
+        if quantities.chosen:
+            key += f" {_NOT_REPORTED} marks a result that is reported from another injection."
         story = [pdf.heading("Results"), pdf.body(f"{key} {KEY_TO_LETTERS}")]
         run_share = 2.2 if max(map(len, results.runs)) > 16 else 1.1
         blocks = in_portions((*results.targets, *quantities.sum_names), _TARGETS_ACROSS)
         runs, most = results.runs[: pdf.MOST_ROWS], max(pdf.MOST_ROWS // len(results.runs), 1)
         for names in blocks[:most]:
             units = {name: self._column_unit(name) for name in names}
-            header = "Run", *(f"{name} ({units[name] or 'concentration'})" for name in names)
-            rows = [(run, *(self._cell(run, name, units[name]) for name in names)) for run in runs]
-            story += [pdf.table(header, rows, (run_share, *[1] * len(names))), Spacer(0, 8)]
+            # The letters have a column of their own, so that the numbers stay aligned.
+            titles = ((f"{name} ({units[name] or 'concentration'})", "") for name in names)
+            rows = [
+                (run, *chain.from_iterable(self._cell(run, name, units[name]) for name in names))
+                for run in runs
+            ]
+            header, shares = (
+                ("Run", *chain.from_iterable(titles)),
+                (run_share, *[0.7, 0.3] * len(names)),
+            )
+            story += [pdf.table(header, rows, shares), Spacer(0, 8)]
         if len(blocks) > most or len(runs) < len(results.runs):
             story.append(pdf.body("The workbook has the rest of the results."))
         return story
@@ -113,12 +123,13 @@ class BatchReport:
         calibration = self.quantities.calibrations.get(name)
         return calibration.unit if calibration and calibration.curve else "area"
 
-    def _cell(self, run: str, name: str, column_unit: str) -> str:
+    def _cell(self, run: str, name: str, column_unit: str) -> tuple[str, str]:
+        """A result, and its letters and signs."""
         quantities, peak = self.quantities, self.results.peak(run, name)
         is_sum = name in quantities.sum_names
         amount = quantities.sums[run, name] if is_sum else quantities.amounts.get((run, name))
         if amount is None:
-            return ""
+            return "", ""
         if amount.has_result:
             text = amount.reported(self.project.settings.quantitation.significant_figures)
             if self.project.samples[run].type == "standard" and amount.concentration:
@@ -129,7 +140,7 @@ class BatchReport:
             text = STATUS_WORDS[peak.status]
         else:
             text = f"{peak.area:,.0f}" if peak and column_unit == "area" else "none"
-        signs = [text, amount.letters]
+        signs = [amount.letters]
         if peak and peak.status == "review":
             signs.append(_TO_REVIEW)
         if peak and peak.edit == "re-integrated":
@@ -139,19 +150,19 @@ class BatchReport:
             and name in quantities.analytes
             and not quantities.is_reported(run, name)
         ):
-            signs.append("(not reported)")
-        return " ".join(filter(None, signs))
+            signs.append(_NOT_REPORTED)
+        return text, " ".join(filter(None, signs))
 
     def _method(self) -> list[Flowable]:
         rows = [
             (t.name, f"{t.rt_min:.3f}" if t.rt_min else "", f"{t.ri:g}" if t.ri else "",
-             " ".join(map(mz_text, t.mz)), t.internal_standard)
+             ", ".join(map(mz_text, t.mz)), t.internal_standard)
             for t in self.project.targets
         ]  # fmt: skip
         header = "Target", "RT (min)", "RI", "m/z, quantifier first", "Internal standard"
         return pdf.section("Method", header, (5.5, 1.8, 1.5, 4, 4.5), rows)
 
-    def _calibration(self, progress: Progress) -> list[Flowable]:
+    def _calibration(self) -> list[Flowable]:
         parts = [part for part in self.quantities.parts if part.calibration.points]
         if not parts:
             return [
@@ -195,9 +206,7 @@ class BatchReport:
         story.append(
             pdf.body(f"{' '.join(filter(None, sentences))} Crosses are left out of the fit.")
         )
-        for done, some in enumerate(in_portions(calibrations, _CURVES_A_PICTURE)):
-            progress(done * _CURVES_A_PICTURE, len(calibrations), "Drawing the curves")
-            story.append(as_picture(curves_figure(some)))
+        story.append(charts.tiled([_curve_tile(one) for one in calibrations], _CURVES_ACROSS))
         return story
 
     def _concentrations(self) -> list[Flowable]:
@@ -246,7 +255,7 @@ class BatchReport:
         return [
             *pdf.section(
                 f"Quality control: {checks_summary(quantities.checks)}",
-                ("Check", "Target", "Where", "Value", "Limit", "Remark"), (3, 4, 3, 2, 2, 4), failed,
+                ("Check", "Target", "Where", "Value", "Limit", "Remark"), (3, 3, 2, 1.5, 1.5, 7), failed,
             ),
             *pdf.section("Limits that were applied", ("Check", "Targets", "Limit", "Source"), (5, 3, 3, 7), limits),
         ]  # fmt: skip
@@ -299,6 +308,31 @@ class BatchReport:
             *pdf.section("Settings", ("Setting", "Value") * 2, (4, 3.5) * 2, paired),
             *pdf.section("Input files", ("Run", "Type", "SHA-256"), (4.2, 1.7, 11), runs),
         ]
+
+
+def _curve_tile(calibration: Calibration) -> list[Flowable]:
+    series, title = [], calibration.title
+    if curve := calibration.curve:
+        levels = [curve.highest * step / 20 for step in range(21)]
+        series.append(charts.Series(levels, list(map(curve.response, levels)), "line", "#4d4d4d"))
+        title += f", r\u00b2 {curve.r2:.4f}"
+    for is_left_out in (False, True):
+        points = [
+            p
+            for p in calibration.points
+            if p.response is not None and bool(p.left_out) == is_left_out
+        ]
+        x, y = [point.level for point in points], [point.response or 0.0 for point in points]
+        series.append(
+            charts.Series(
+                x, y, "crosses" if is_left_out else "dots", COLOURS[3 if is_left_out else 0]
+            )
+        )
+    return [
+        pdf.small(title),
+        charts.Chart(series, charts.tile_width(_CURVES_ACROSS), _CURVE_HEIGHT),
+        pdf.small(f"Response against {calibration.unit or 'concentration'}"),
+    ]
 
 
 def _area(peak: Peak | None) -> str:

@@ -7,20 +7,19 @@ from operator import attrgetter
 import numpy as np
 from reportlab.graphics.shapes import Drawing, Polygon, PolyLine
 from reportlab.lib import colors
-from reportlab.platypus import Flowable, LongTable, TableStyle
+from reportlab.platypus import Flowable
 
 from simat_gui.core.model.arrays import Floats
 from simat_gui.core.model.messages import Progress
 from simat_gui.core.model.palette import COLOURS, STATUS_WORDS
 from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.work import in_portions
-from simat_gui.core.reports import pdf
-from simat_gui.core.reports.figures import Shading
+from simat_gui.core.reports import charts, pdf
 
+Shading = tuple[Floats, Floats, Floats]  # minutes, the lower edge and the upper edge
 MOST_PEAKS = 3000
 _ACROSS, _HEIGHT = 4, 70
-_WIDTH = pdf.WIDTH / _ACROSS - 8
+_WIDTH = charts.tile_width(_ACROSS)
 _SHADE = colors.HexColor("#b8d8ea")
 
 
@@ -44,16 +43,12 @@ def chromatogram_pages(
         progress(done, len(names), "Drawing the chromatograms")
         tiles = []
         for peak in own:
-            title = peak.target if by == "run" else peak.run
+            title = f"{peak.target} in {peak.run}"  # a group can run over several pages
             automatic = project.results.peak(*peak.cell)
             if automatic and peak.edit not in ("", "accepted"):
                 tiles.append(_tile(f"{title}, before the edit", automatic, shading(automatic)))
             tiles.append(_tile(title, peak, shading(peak)))
-        rows = [[*row, *[""] * (_ACROSS - len(row))] for row in in_portions(tiles, _ACROSS)]
-        style = TableStyle(
-            [("VALIGN", (0, 0), (-1, -1), "BOTTOM"), ("LEFTPADDING", (0, 0), (-1, -1), 2)]
-        )
-        story += [pdf.heading(name), LongTable(rows, [pdf.WIDTH / _ACROSS] * _ACROSS, style=style)]
+        story += [pdf.heading(name), charts.tiled(tiles, _ACROSS)]
     return story
 
 

@@ -13,6 +13,7 @@ from typing import Any
 from xml.sax.saxutils import escape
 
 from reportlab.lib import colors
+from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
@@ -37,6 +38,11 @@ _BODY = ParagraphStyle("body", fontName="Text", fontSize=8.5, leading=12, spaceA
 _CELL = ParagraphStyle("cell", _BODY, fontSize=7, leading=9.5, spaceAfter=0)
 _SMALL = ParagraphStyle("small", _CELL, fontSize=6, leading=7.5)
 _COLUMN = ParagraphStyle("column", _CELL, fontName="Text-Bold")
+_CELL_RIGHT = ParagraphStyle("cell right", _CELL, alignment=TA_RIGHT)
+_COLUMN_RIGHT = ParagraphStyle("column right", _COLUMN, alignment=TA_RIGHT)
+_PADDING = 4
+_WORDS_MEASURED = 8  # the widest word of a column is among those with the most letters
+_NUMBER = re.compile(r"[<\u00b1\u2264\u2265+-]? ?\d([\d,.]*\d)?(e[+-]?\d+)?( |$)")
 _HEADING = ParagraphStyle(
     "heading", _COLUMN, fontSize=12, leading=15, spaceBefore=12, spaceAfter=5, keepWithNext=True
 )
@@ -97,20 +103,68 @@ def small(text: str) -> Flowable:
     return _paragraph(text, _SMALL)
 
 
+def _text_width(text: str, style: ParagraphStyle) -> float:
+    return pdfmetrics.stringWidth(text, style.fontName, style.fontSize)
+
+
+def _widths(
+    header: Sequence[str], rows: Sequence[Sequence[str]], shares: Sequence[float]
+) -> list[float]:
+    """As the `shares` ask, but wide enough for each column's longest word where the page allows."""
+    least = []
+    for column, name in enumerate(header):
+        words = {word for row in rows for word in row[column].split()}
+        longest = sorted(words, key=len)[-_WORDS_MEASURED:]
+        needs = [_text_width(word, _CELL) for word in longest]
+        needs += [_text_width(word, _COLUMN) for word in name.split()]
+        least.append(min(max(needs, default=0.0) + 2 * _PADDING + 1, WIDTH / 2))
+    wanted = [WIDTH * share / sum(shares) for share in shares]
+    beyond = [max(want - need, 0.0) for want, need in zip(wanted, least, strict=True)]
+    if (spare := WIDTH - sum(least)) <= 0 or not any(beyond):
+        return [WIDTH * need / sum(least) for need in least]
+    return [need + spare * more / sum(beyond) for need, more in zip(least, beyond, strict=True)]
+
+
+def _holds_numbers(texts: Sequence[str]) -> bool:
+    filled = [text for text in texts if text]
+    return 2 * sum(bool(_NUMBER.match(text)) for text in filled) > len(filled)
+
+
+def _cell(text: str, width: float, style: ParagraphStyle) -> Flowable | str:
+    """Plain text is many times quicker to lay out, and serves wherever it fits on one line."""
+    if text.isascii() and text.isprintable() and _text_width(text, style) <= width - 2 * _PADDING:
+        return text
+    return _paragraph(text, style)
+
+
 def table(
     header: Sequence[str], rows: Sequence[Sequence[str]], shares: Sequence[float]
 ) -> Flowable:
-    """`shares` are the relative column widths."""
-    cells = [[_paragraph(_cut(text, _LONGEST_TITLE), _COLUMN) for text in header]]
-    cells += [[_paragraph(_cut(text, _LONGEST_CELL), _CELL) for text in row] for row in rows]
+    """`shares` are the relative column widths. Columns of numbers, but for the first, align right."""
+    header = [_cut(text, _LONGEST_TITLE) for text in header]
+    rows = [[_cut(text, _LONGEST_CELL) for text in row] for row in rows]
+    widths = _widths(header, rows, shares)
+    right = [n for n in range(1, len(header)) if _holds_numbers([row[n] for row in rows])]
+    styles = [_CELL_RIGHT if n in right else _CELL for n in range(len(header))]
+    cells: list[list[Flowable | str]] = [
+        [
+            _paragraph(text, _COLUMN_RIGHT if n in right else _COLUMN)
+            for n, text in enumerate(header)
+        ],
+        *(list(map(_cell, row, widths, styles)) for row in rows),
+    ]
     style = TableStyle([
+        ("FONT", (0, 0), (-1, -1), _CELL.fontName, _CELL.fontSize, _CELL.leading),
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("LINEBELOW", (0, 0), (-1, 0), 0.7, colors.black),
         ("ROWBACKGROUNDS", (0, 1), (-1, -1), [colors.white, colors.HexColor("#f1f3f5")]),
         ("TOPPADDING", (0, 0), (-1, -1), 2),
         ("BOTTOMPADDING", (0, 0), (-1, -1), 2),
+        ("LEFTPADDING", (0, 0), (-1, -1), _PADDING),
+        ("RIGHTPADDING", (0, 0), (-1, -1), _PADDING),
     ])  # fmt: skip
-    widths = [WIDTH * share / sum(shares) for share in shares]
+    for column in right:
+        style.add("ALIGN", (column, 0), (column, -1), "RIGHT")
     return LongTable(cells, widths, style=style, repeatRows=1, splitInRow=1)
 
 
@@ -119,10 +173,10 @@ def section(
 ) -> list[Flowable]:
     if not rows:
         return [heading(title), body("None.")]
-    more = [body(f"{len(rows) - MOST_ROWS:,} more rows are in the workbook.")] * (
-        len(rows) > MOST_ROWS
-    )
-    return [heading(title), table(header, rows[:MOST_ROWS], shares), *more]
+    story = [heading(title), table(header, rows[:MOST_ROWS], shares)]
+    if len(rows) > MOST_ROWS:
+        story.append(body(f"{len(rows) - MOST_ROWS:,} more rows are in the workbook."))
+    return story
 
 
 def picture(png: bytes, aspect: float) -> Flowable:
@@ -131,16 +185,23 @@ def picture(png: bytes, aspect: float) -> Flowable:
 
 
 def write_pdf(path: Path, name: str, story: list[Flowable], simulated: bool) -> None:
+    """`name` stands at the foot of every page, so that a loose page says what it belongs to."""
+    caption = _paragraph(_cut(name, _LONGEST_WORD), _CELL)
+
     def footer(canvas: Any, document: Any) -> None:
+        caption.wrapOn(canvas, WIDTH, MARGIN)
+        caption.drawOn(canvas, MARGIN + 6, 9.5 * mm)
         canvas.setFont("Text", 7)
         origin = f"SIMAT GUI {__version__}" + (". SIMULATED DATA." if simulated else "")
-        canvas.drawString(MARGIN + 6, 9 * mm, origin)
-        canvas.drawRightString(A4[0] - MARGIN - 6, 9 * mm, f"Page {document.page}")
+        canvas.drawString(MARGIN + 6, 6.5 * mm, origin)
+        canvas.drawRightString(A4[0] - MARGIN - 6, 6.5 * mm, f"Page {document.page}")
 
     buffer = io.BytesIO()
     margins: dict[str, Any] = {
         f"{side}Margin": MARGIN for side in ("left", "right", "top", "bottom")
     }
-    document = SimpleDocTemplate(buffer, pagesize=A4, title=name, author="", **margins)
+    document = SimpleDocTemplate(
+        buffer, pagesize=A4, title=name[:_LONGEST_TITLE], author="", **margins
+    )
     document.build(story, onFirstPage=footer, onLaterPages=footer)
     write_bytes(path, buffer.getvalue())

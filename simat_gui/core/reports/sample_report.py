@@ -28,7 +28,12 @@ def corrections_in_words(project: Project) -> str:
 
 
 def write_sample_report(
-    path: Path, project: Project, quantities: Quantities, sample: str, notes: list[str]
+    path: Path,
+    project: Project,
+    quantities: Quantities,
+    sample: str,
+    notes: list[str],
+    batch: str = "",
 ) -> None:
     """`notes` stand under the title: who reviewed it, and any warning."""
     results, runs = quantities.results_of(sample), quantities.injections[sample]
@@ -51,7 +56,12 @@ def write_sample_report(
         story += pdf.section("Surrogates", header, (2, 2, 1, 1), recoveries)
     if told := sorted({one for *_, amount in results for one in amount.qualifiers}):
         story += pdf.section("Qualifiers", ("Letter", "Reason"), (1, 11), told)
-    pdf.write_pdf(path, "Sample report", story, project.simulated)
+    pdf.write_pdf(
+        path,
+        f"Sample {sample} of batch {batch}" if batch else f"Sample {sample}",
+        story,
+        project.simulated,
+    )
 
 
 def _facts(
