@@ -95,6 +95,17 @@ class Quantities:
     def reported_from(self, sample: str, target: str) -> str:
         return self.chosen.get((sample, target), self.injections[sample][0])
 
+    @cached_property
+    def reported_runs(self) -> dict[str, frozenset[str]]:
+        """For each analyte, the injections that it is reported from."""
+        single = frozenset(runs[0] for runs in self.injections.values() if len(runs) == 1)
+        chosen: dict[str, list[str]] = {}
+        for (_, target), run in self.chosen.items():
+            chosen.setdefault(target, []).append(run)
+        return {
+            name: single.union(chosen[name]) if name in chosen else single for name in self.analytes
+        }
+
     def is_reported(self, run: str, target: str) -> bool:
         """Whether this is a sample's result, and no other injection is reported in its place."""
         sample = self.sample_of.get(run)

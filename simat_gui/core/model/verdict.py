@@ -1,16 +1,18 @@
 """The verdict on a batch: what failed, which results it touches, and what to do."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from simat_gui.core.model.check_kinds import KINDS
 from simat_gui.core.model.checks import Check
+from simat_gui.core.model.memo import once_for_each
 from simat_gui.core.model.messages import counted, listed
-from simat_gui.core.model.peak import Cell
-from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.quantities import Quantities, TargetResults
 
 # Another injection does not mend a doubtful identity, a matrix effect or an estimate.
 _MENDED_BY_INJECTING = set("CVIBSLE")
+_RunsByTarget = dict[str, set[str]]
 _SAID_ONCE = "review", "estimate"  # for the whole batch, not for each run
 _POSITION = {key: position for position, key in enumerate(KINDS)}
 
@@ -20,7 +22,22 @@ class Problem:
     """The failed checks of one kind and one run."""
 
     checks: tuple[Check, ...]
-    samples: tuple[str, ...]  # the runs whose reported results it touches
+    _quantities: Quantities = field(repr=False, compare=False)
+
+    @cached_property
+    def samples(self) -> tuple[str, ...]:
+        """The runs whose reported results it touches."""
+        return _in_order(self._quantities, _reported(self._quantities, _touched(self.checks)))
+
+    @cached_property
+    def touches_a_result(self) -> bool:
+        reported = self._quantities.reported_runs
+        return any(
+            not reported[target].isdisjoint(check.runs)
+            for check in self.checks
+            for target in check.targets
+            if target in reported
+        )
 
     @property
     def where(self) -> str:
@@ -41,15 +58,7 @@ class Problem:
 
     @property
     def advice(self) -> str:
-        return self.checks[0].advice if self.samples else "It touches no reported result."
-
-    @property
-    def to_inject(self) -> list[str]:
-        first = self.checks[0]
-        is_setting = first.key == "blank_subtracted"
-        if not self.samples or is_setting or first.letter not in _MENDED_BY_INJECTING:
-            return []
-        return list(dict.fromkeys(filter(None, (first.run, *self.samples))))
+        return self.checks[0].advice if self.touches_a_result else "It touches no reported result."
 
 
 @dataclass(frozen=True)
@@ -59,10 +68,7 @@ class Verdict:
     failures: int  # the reported results that carry a failed check
     passes: bool
     sentence: str
-
-    @property
-    def to_inject(self) -> list[str]:
-        return list(dict.fromkeys(run for problem in self.problems for run in problem.to_inject))
+    to_inject: list[str]  # the failed controls, and then the samples
 
     @property
     def text(self) -> str:
@@ -80,36 +86,70 @@ def checks_summary(checks: Sequence[Check]) -> str:
 
 
 def verdict_on(quantities: Quantities) -> Verdict:
-    groups: dict[tuple[bool, int, str, str], list[Check]] = {}
-    for check in quantities.standing:
-        if check.is_failure:
-            where = "" if check.key in _SAID_ONCE else check.where
-            key = not check.made, _POSITION[check.key], where, check.batch
-            groups.setdefault(key, []).append(check)
-    failed: set[Cell] = set()
-    problems = []
-    for key in sorted(groups, key=lambda key: key[:2]):
-        cells = _reported_cells(quantities, groups[key])
-        failed.update(cells)
-        problems.append(Problem(tuple(groups[key]), tuple(dict.fromkeys(run for run, _ in cells))))
-    problems.sort(key=lambda problem: not problem.samples)
+    problems = _problems(quantities)
+    by_part = [_touched_in(part) for part in quantities.parts]
+    by_part.append(_touched_and_mendable(quantities.batch_checks))
+    failed, mendable = (_reported(quantities, *(part[kind] for part in by_part)) for kind in (0, 1))
+    controls = (
+        p.checks[0].run for p in problems if _is_mendable(p.checks[0]) and p.touches_a_result
+    )
+    to_inject = [run for run in dict.fromkeys(controls) if run and run not in quantities.sample_of]
+    to_inject += _in_order(quantities, mendable)
+    failures = sum(map(len, failed.values()))
     results = len(quantities.injections) * len(quantities.analytes)
     # A batch of standards and controls alone is judged by its checks.
-    passes = not failed if results else not problems
-    sentence = _sentence(quantities, problems, len(failed), results, passes)
-    return Verdict(tuple(problems), results, len(failed), passes, sentence)
+    passes = not failures if results else not problems
+    sentence = _sentence(quantities, problems, failures, results, passes)
+    return Verdict(tuple(problems), results, failures, passes, sentence, to_inject)
 
 
-def _reported_cells(quantities: Quantities, checks: list[Check]) -> list[Cell]:
-    analytes = set(quantities.analytes)
-    return [
-        (run, target)
-        for check in checks
-        for target in check.targets
-        if target in analytes
-        for run in check.runs
-        if quantities.is_reported(run, target)
-    ]
+def _problems(quantities: Quantities) -> list[Problem]:
+    groups: dict[tuple[str, str, str, str], list[Check]] = {}
+    for check in quantities.standing:
+        where = "" if check.key in _SAID_ONCE else check.where
+        groups.setdefault((check.outcome, check.key, where, check.batch), []).append(check)
+    problems = [Problem(tuple(own), quantities) for own in groups.values() if own[0].is_failure]
+    return sorted(
+        problems,
+        key=lambda p: (not p.touches_a_result, not p.checks[0].made, _POSITION[p.checks[0].key]),
+    )
+
+
+def _is_mendable(check: Check) -> bool:
+    return check.letter in _MENDED_BY_INJECTING and check.key != "blank_subtracted"
+
+
+def _touched(checks: Iterable[Check]) -> _RunsByTarget:
+    runs: _RunsByTarget = {}
+    for check in checks:
+        for target in check.targets:
+            runs.setdefault(target, set()).update(check.runs)
+    return runs
+
+
+def _touched_and_mendable(checks: Iterable[Check]) -> tuple[_RunsByTarget, _RunsByTarget]:
+    """What the failed checks touch, and the part of it that another injection could mend."""
+    failures = [check for check in checks if check.is_failure]
+    return _touched(failures), _touched(filter(_is_mendable, failures))
+
+
+@once_for_each
+def _touched_in(part: TargetResults) -> tuple[_RunsByTarget, _RunsByTarget]:
+    return _touched_and_mendable(part.standing)
+
+
+def _reported(quantities: Quantities, *touched: _RunsByTarget) -> _RunsByTarget:
+    """Of all that is touched, the samples' results that are reported."""
+    runs: _RunsByTarget = {}
+    for target, own in (item for one in touched for item in one.items()):
+        if target in quantities.reported_runs:
+            runs.setdefault(target, set()).update(own & quantities.reported_runs[target])
+    return runs
+
+
+def _in_order(quantities: Quantities, runs: _RunsByTarget) -> tuple[str, ...]:
+    of_any_target = set[str]().union(*runs.values())
+    return tuple(run for run in quantities.sample_of if run in of_any_target)
 
 
 def _sentence(

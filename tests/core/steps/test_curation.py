@@ -69,7 +69,7 @@ def test_manual_bounds_give_the_area_between_them(project):
 
 
 def test_confirming_unchanged_bounds_leaves_the_area_exactly(demo):
-    for kind in ("fit", "baseline"):
+    for kind in ("drop", "baseline"):
         peak = next(p for p in demo.results.peaks if p.integration == kind)
         confirmed = curation.set_bounds(
             demo, peak.cell, bounds_of(peak), (), Report()

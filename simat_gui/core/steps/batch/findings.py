@@ -17,6 +17,7 @@ from simat_gui.core.model.results import Results, observed_min
 from simat_gui.core.model.sample import BLANKS, Sample
 from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.model.target import Target
+from simat_gui.core.peaks.measuring.expectation import listed_ratios
 from simat_gui.core.peaks.measuring.flags import FEWEST_RUNS, against
 from simat_gui.core.quantitation.series import separate_series
 from simat_gui.core.retention.calibration import time_from_index
@@ -28,6 +29,7 @@ from simat_gui.core.steps.inputs.target_edits import replace_target
 _NEARLY_ALL = 0.8  # of a target's peaks: a few odd runs do not hide what holds for the rest
 _NEARLY_NOTHING = 0.2  # of the peaks that a good run has
 _FALSE_LABEL = 0.03  # an instrument's own error in the natural pattern reaches about 0.02
+_OTHER_SPECTRUM = 2.0  # two instruments seldom differ by this factor in a ratio of one compound
 _MISFIT = 0.25  # of the targets; a drift across a segment's border loses only one or two
 _FEWEST_TARGETS = 5  # in a good run, before an empty one says anything
 
@@ -56,7 +58,7 @@ def findings(project: Project) -> list[Finding]:
         due_min = listed_min[target.name] + results.method_shift_s / 60
         found += _time_off(target, measured, due_min, tolerance_s)
         found += _two_candidates(target, measured, reference)
-        found += _ratios_off(target, measured)
+        found += list(_ratios_off(target, measured)) or _standards_unlike_list(target, measured)
         found += _false_label(target, [p for p in measured if p.run in unlabelled])
         found += _index_conflict(target, time_from_index(target.ri, calibration), tolerance_s)
     return sorted(found, key=lambda finding: get_args(FindingCode).index(finding.code))
@@ -210,6 +212,26 @@ def _ratios_off(target: Target, peaks: Sequence[Peak]) -> Iterator[Finding]:
             " Check that the peak is the target, then use the ratios of this batch."
         )
         yield Finding("ratios_off", text, "use_ratios", target.name, values=tuple(ratios))
+
+
+def _standards_unlike_list(target: Target, peaks: Sequence[Peak]) -> Iterator[Finding]:
+    """The standards' ratios are the reference, so no peak is flagged if they are another compound's."""
+    ions = peaks[0].ions
+    if len(ions) != len(target.ions) or peaks[0].is_cluster:
+        return
+    told = [
+        f"m/z {mz_text(ion.mz)} is {ion.expected_ratio:.0%} of the quantifier, not {stated:.0%}"
+        for ion, stated in zip(ions[1:], listed_ratios(target), strict=True)
+        if ion.expected_ratio and stated
+        if not 1 / _OTHER_SPECTRUM < ion.expected_ratio / stated < _OTHER_SPECTRUM
+    ]
+    if told:
+        text = (
+            f"The reference of {target.name} is unlike its listed ion ratios: {'; '.join(told)}."
+            " Check that the peak is the target, then use the ratios of this batch."
+        )
+        ratios = tuple(ion.expected_ratio or 0.0 for ion in ions)
+        yield Finding("ratios_off", text, "use_ratios", target.name, values=ratios)
 
 
 def _false_label(target: Target, unlabelled: Sequence[Peak]) -> Iterator[Finding]:

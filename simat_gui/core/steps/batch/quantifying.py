@@ -84,6 +84,7 @@ def _recipe(prepared: Prepared, finder: PeakFinder | None) -> Recipe:
             prepared.listed_min[target.name],
             settings,
             [references[name] for name in isomers[target.name]],
+            labelled=method.settings.tracing.tracer != "none",
         )
         for target in prepared.targets
     ]
