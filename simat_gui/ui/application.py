@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication
 from simat_gui.resource_files import resource
 from simat_gui.ui.shell.main_window import LOG_NAME, MainWindow
 from simat_gui.ui.shell.project_files import data_folder
-from simat_gui.ui.widgets.themes import chosen_theme, set_theme
+from simat_gui.ui.widgets.themes import apply_theme
 
 # Painting a table calls into Python hundreds of times, and waits this long for a busy job each time.
 _SWITCH_INTERVAL_S = 0.0002
@@ -65,10 +65,8 @@ def prepare() -> QApplication:
     application = QApplication(sys.argv[:1])
     application.setApplicationName("SIMAT GUI")
     application.setWindowIcon(QIcon(str(resource("icon.svg"))))
-    if sys.platform != "darwin":
-        application.setStyle("Fusion")  # follows the light or dark scheme everywhere
-    if (theme := chosen_theme()) != "System":
-        set_theme(theme)
+    application.setStyle("Fusion")  # the style sheet is drawn over it, alike on every system
+    application.styleHints().colorSchemeChanged.connect(apply_theme)
     _collect_garbage_here(application)
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     return application

@@ -2,7 +2,6 @@ import gc
 
 import pytest
 from PySide6.QtCore import QEvent, QSettings
-from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication
 
 from simat_gui.ui.widgets.dialogs import preferences
@@ -28,7 +27,6 @@ def open_window(qtbot, tmp_path, monkeypatch):
     errors = [error for driver in drivers for error in driver.errors]
     for driver in drivers:
         driver.shut()
-    QApplication.setPalette(QPalette())
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     drivers.clear()
     gc.collect()

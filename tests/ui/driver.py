@@ -1,5 +1,6 @@
 """Works the real window with real mouse and key events."""
 
+import sys
 import time
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from simat_gui.core.formats.project_file import Document, read_project
+from simat_gui.core.model.messages import InputError
 from simat_gui.ui.shell.main_window import MainWindow
 from simat_gui.ui.widgets import picker
 from simat_gui.ui.widgets.controls import on_screen
@@ -51,10 +53,12 @@ def press(widget, text):
 class Driver:
     def __init__(self, monkeypatch, folder):
         self._monkeypatch, self.folder = monkeypatch, folder
+        self._raised, self.expects_a_bug = [], False
+        monkeypatch.setattr(sys, "excepthook", lambda _, error, __: self._fail_with(error))
         self.window = MainWindow()
         self.controller, self.panels, self.errors = self.window.controller, self.window.panels, []
         self.commands = self.window.commands
-        self.controller.failed.connect(self.errors.append)
+        self.controller.failed.connect(self._note_failure)
         self.window.resize(1366, 740)
         self.window.show()
         self.settle()
@@ -63,12 +67,25 @@ class Driver:
     def project(self):
         return self.controller.project
 
+    def _note_failure(self, error):
+        self.errors.append(error)
+        if not isinstance(error, InputError) and not self.expects_a_bug:
+            self._fail_with(error)
+
+    def _fail_with(self, error):
+        """An open dialog is closed, or the test would wait in it for good."""
+        self._raised.append(error)
+        if dialog := QApplication.activeModalWidget():
+            dialog.reject()
+
     def settle(self):
         deadline, calm = time.monotonic() + 60, 0
         while calm < 3:
             assert time.monotonic() < deadline
             QApplication.processEvents()
-            calm = (calm + 1) * (self.controller.idle and self.window.settled)
+            if self._raised:
+                raise self._raised.pop(0)
+            calm = calm + 1 if self.controller.idle and self.window.settled else 0
             time.sleep(0.001)
 
     def shut(self):

@@ -220,6 +220,7 @@ def test_an_unexpected_error_shows_a_dialog_writes_a_log_and_keeps_the_work(
     import logging
 
     monkeypatch.setattr(sys, "excepthook", sys.excepthook)
+    demo_app.expects_a_bug = True
     application.report_errors_in(demo_app.window)
     demo_app.controller.step("Broken", lambda project, report: 1 / 0)
     demo_app.settle()

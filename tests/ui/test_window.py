@@ -1,8 +1,6 @@
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
 
 from simat_gui.ui.widgets import dialogs
 from tests.ui.driver import menu_of
@@ -22,14 +20,14 @@ def test_every_panel_fits_a_small_screen(demo_app):
 
 
 def test_plots_follow_a_change_to_the_dark_scheme(demo_app):
-    plot, light = demo_app.show("Fragment optimiser").predicted, QApplication.palette()
-    assert plot.key["sum"].opts["pen"].color().lightness() < 100
-    try:
-        QApplication.setPalette(QPalette(QColor("#333333")))
-        demo_app.settle()
-        assert plot.key["sum"].opts["pen"].color().lightness() > 200
-    finally:
-        QApplication.setPalette(light)
+    gallery = demo_app.show("Gallery")
+    demo_app.controller.select(run="qc_1")
+    demo_app.pick(gallery.mode, "Overlaid")
+    assert gallery.overlay.key["qc_1"].opts["pen"].color().lightness() < 100
+    demo_app.menu("View", "Theme", "Dark")
+    assert gallery.overlay.key["qc_1"].opts["pen"].color().lightness() > 200
+    assert gallery.overlay.backgroundBrush().color().lightness() < 100
+    assert gallery.heading.palette().windowText().color().lightness() > 200
 
 
 def test_every_setting_explains_itself(app):

@@ -48,6 +48,7 @@ _COMPANIONS = {"Runs": "TIC", "Results": "Peak", "Compounds": "Peak"}
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
+        themes.apply_theme()
         super().__init__()
         self.controller = Controller()
         self.commands = commands = Commands(self, self.controller)

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 
 from simat_gui.core.model.work import in_portions
 from simat_gui.ui.shell.commands import Commands
-from simat_gui.ui.widgets.controls import label, on_screen, row
+from simat_gui.ui.widgets.controls import GAP, button, label, on_screen, row, styled
 
 Advice = tuple[str, Sequence[QAction]]
 _BUTTONS_A_ROW = 3
@@ -41,8 +41,8 @@ class Panel(QStackedWidget):
         self._shown: dict[str, Sequence[object]] = {}
         content = _Content()
         self.body = QVBoxLayout(content)
-        self.body.setContentsMargins(4, 4, 4, 4)
-        self.body.setSpacing(4)
+        self.body.setContentsMargins(2 * GAP, GAP, 2 * GAP, GAP)
+        self.body.setSpacing(GAP)
         scroller = QScrollArea(widgetResizable=True)  # so that a small screen can hold any panel
         scroller.setFrameShape(QScrollArea.Shape.NoFrame)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -142,7 +142,11 @@ def _advice_page(text: str, actions: Sequence[QAction], more: Sequence[QWidget])
     layout.setContentsMargins(30, 10, 30, 10)
     layout.addStretch()
     layout.addWidget(words)
-    for own in in_portions(actions, _BUTTONS_A_ROW):
+    layout.addSpacing(GAP)
+    buttons = [button(item) for item in actions]
+    if buttons:
+        styled(buttons[0], role="primary")
+    for own in in_portions(buttons, _BUTTONS_A_ROW):
         layout.addWidget(row(None, *own, None))
     for widget in more:
         layout.addWidget(widget)

@@ -1,7 +1,7 @@
 """The small widgets that panels and dialogs are laid out with."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
@@ -17,6 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+W = TypeVar("W", bound=QWidget)
+GAP = 6  # pixels between neighbours; margins are multiples of it
 _BUTTON_PADDING = 9  # pixels that a button gives up on a small screen
 
 
@@ -28,6 +30,31 @@ def label(text: str = "", bold: bool = False, wrap: bool = True) -> QLabel:
         font = widget.font()
         font.setBold(True)
         widget.setFont(font)
+    return widget
+
+
+def heading(text: str = "", scale: float = 1.15) -> QLabel:
+    widget = label(text, bold=True)
+    font = widget.font()
+    font.setPointSizeF(scale * font.pointSizeF())
+    widget.setFont(font)
+    return widget
+
+
+def quiet(text: str = "", wrap: bool = True) -> QLabel:
+    """For hints and captions."""
+    return styled(label(text, wrap=wrap), role="quiet")
+
+
+def styled(widget: W, **properties: str) -> W:
+    """Set the `role`, `tone` or `tint` by which resources/style/window.qss styles a widget."""
+    for name, value in properties.items():
+        if widget.property(name) != value:
+            widget.setProperty(name, value)
+            widget.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+            widget.style().unpolish(widget)
+            widget.style().polish(widget)
+            widget.update()
     return widget
 
 
@@ -52,7 +79,7 @@ def button(source: QAction) -> QToolButton:
 
 def menu_button(text: str, actions: Sequence[QAction]) -> QToolButton:
     made = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-    made.setText(f"{text}  ")
+    made.setText(f"{text}   ")
     menu = QMenu(made, toolTipsVisible=True)
     menu.addActions(actions)
     made.setMenu(menu)
@@ -81,7 +108,7 @@ def row(*items: QWidget | QAction | str | None) -> QWidget:
     made.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
     layout = QHBoxLayout(made)
     layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(4)
+    layout.setSpacing(GAP)
     for item in items:
         if item is None:
             layout.addStretch()
@@ -97,6 +124,7 @@ def split(*parts: tuple[QWidget, int], across: bool = False) -> QSplitter:
     """Widgets with their shares of the room."""
     made = QSplitter(Qt.Orientation.Horizontal if across else Qt.Orientation.Vertical)
     made.setChildrenCollapsible(False)
+    made.setHandleWidth(1)
     for widget, _ in parts:
         made.addWidget(widget)
     made.setSizes([1000 * share for _, share in parts])

@@ -12,7 +12,7 @@ from PySide6.QtGui import QKeyEvent, QPainter, QPalette
 from PySide6.QtWidgets import QApplication, QMenu
 
 from simat_gui.ui.widgets import dialogs
-from simat_gui.ui.widgets.looks import GREY, faded, ink, short
+from simat_gui.ui.widgets.looks import GREY, faded, ink, scheme, short
 from simat_gui.ui.widgets.zoom import ZoomView
 
 DASHED, DOTTED = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
@@ -41,11 +41,13 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.view.setAutoVisible(y=True)
         self.setMinimumSize(120, 80)
         self.getPlotItem().layout.setContentsMargins(1, 7, 6, 1)  # room for the last ticks' labels
+        self.setFrameShape(self.Shape.NoFrame)
         self.setAntialiasing(True)
+        self.hideButtons()
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         for side, text in (("bottom", x_label), ("left", y_label)):
             axes[side].enableAutoSIPrefix(False)
-            axes[side].setStyle(maxTickLevel=1, maxTextLevel=1)
+            axes[side].setStyle(maxTickLevel=1, maxTextLevel=1, tickLength=4)
             self.name_axis(side, text)
         self._drawn: list[Any] = []
         self._verticals: Sequence[float] = ()
@@ -92,8 +94,8 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.setBackground(paper)
         for side in ("left", "bottom"):
             axis = self.getPlotItem().getAxis(side)
-            axis.setPen(GREY)
-            axis.setTextPen(ink())
+            axis.setPen(scheme().outline)
+            axis.setTextPen(scheme().muted)
 
     def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
         """The dotted verticals: as items, a run's segment borders would take 30 ms."""

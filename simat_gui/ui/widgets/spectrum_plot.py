@@ -17,9 +17,9 @@ class SpectrumPlot(Plot):
         self.view.sigResized.connect(self._leave_room_for_labels)
 
     def _leave_room_for_labels(self) -> None:
-        height = self.view.height() / (1 + self._mirrored)
+        height = self.view.height() / 2 if self._mirrored else self.view.height()
         top = 100 * height / max(height - self.fontMetrics().height() - 8, height / 2, 1)
-        self.view.setYRange(-top * self._mirrored, top, padding=0)
+        self.view.setYRange(-top if self._mirrored else 0, top, padding=0)
 
     def draw(
         self, spectrum: Spectrum, hue: Any, name: str = "", mirrored: bool = False, labels: int = 7

@@ -10,17 +10,26 @@ from PySide6.QtCore import (
     QLocale,
     QModelIndex,
     QPersistentModelIndex,
+    QRect,
     Qt,
     QTimer,
     Signal,
 )
-from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QGuiApplication,
+    QKeyEvent,
+    QKeySequence,
+    QPainter,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QCheckBox,
     QComboBox,
     QHeaderView,
     QMenu,
+    QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
     QTableView,
@@ -30,6 +39,7 @@ from PySide6.QtWidgets import (
 from simat_gui.core.formats.tables.table_writer import Cell, delimited
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import tick
+from simat_gui.ui.widgets.looks import Tone, scheme, tone_ink, tone_tint
 
 R = TypeVar("R")
 Index = QModelIndex | QPersistentModelIndex
@@ -38,6 +48,11 @@ ROOT = QModelIndex()
 # Qt asks seven times a cell, and Python's enums are slow to combine.
 _ROLES = {Role.DisplayRole, Role.EditRole, Role.ToolTipRole, Role.TextAlignmentRole}
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_WRAPPED = _LEFT | Qt.TextFlag.TextWordWrap
+_WRAPPED_FROM_TOP = Qt.AlignmentFlag.AlignTop | Qt.TextFlag.TextWordWrap
+_DIGIT_SPACE, _POINT_SPACE = "\u2007", "\u2008"  # as wide as a digit, and as a decimal point
+_SAMPLED_ROWS = 200  # from which a column's width and decimals are judged
 _PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _PLAIN | Qt.ItemFlag.ItemIsEditable
 
@@ -63,7 +78,8 @@ class Column(Generic[R]):
     edit: Callable[[R, str], object] | None = None  # raises ValueError to refuse the text
     choices: Callable[[], Sequence[str]] | None = None
     needed: Callable[[R], object] | None = None  # if given, it shows only where a row needs it
-    grows: bool = False
+    grows: bool = False  # into spare room, as far as its texts need
+    tone: Callable[[R], Tone] | None = None
 
     def text(self, row: R) -> str:
         value = self.value(row)
@@ -86,9 +102,16 @@ class _Model(QAbstractTableModel):
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
     ) -> Any:
-        if role not in _ROLES or orientation == Qt.Orientation.Vertical:
+        if role not in _ROLES:
             return None
+        if orientation == Qt.Orientation.Vertical:
+            is_shown = role == Role.DisplayRole and not self._view.verticalHeader().isHidden()
+            return self._view.columns[0].text(self._view.rows[section]) if is_shown else None
         column = self._view.columns[section]
+        if role == Role.TextAlignmentRole:
+            values = (column.value(row) for row in self._view.rows[:_SAMPLED_ROWS])
+            first = next((value for value in values if value is not None), "")
+            return _LEFT if isinstance(first, str) else _RIGHT
         if role == Role.ToolTipRole:
             return tooltip(column.tip)
         return column.title if role == Role.DisplayRole else None
@@ -99,8 +122,10 @@ class _Model(QAbstractTableModel):
         column, row = self._view.columns[index.column()], self._view.rows[index.row()]
         if role == Role.DisplayRole:
             text = column.text(row)
-            if len(text) > column.width > 0 and not isinstance(column.value(row), str):
-                self._view.make_room(index.column(), text)
+            if text and not isinstance(column.value(row), str):
+                text = self._view.aligned(index.column(), text)
+                if len(text) > column.width > 0:
+                    self._view.make_room(index.column(), text)
             return text
         if role == Role.EditRole:
             value = column.value(row)
@@ -125,10 +150,44 @@ class _Model(QAbstractTableModel):
         return True
 
 
-class _Editors(QStyledItemDelegate):
+def paint_ground(painter: QPainter, option: Any, view: QTableView, tone: Tone) -> QRect:
+    """Fill a cell by its status, or as selected. Returns the room for its text."""
+    cell: QRect = option.rect
+    state = option.state
+    if state & QStyle.StateFlag.State_Selected:
+        painter.fillRect(cell, view.palette().highlight())
+    elif tint := tone_tint(tone):
+        painter.fillRect(cell.adjusted(0, 1, -1, -1), tint)
+    elif option.features & QStyleOptionViewItem.ViewItemFeature.Alternate:
+        painter.fillRect(cell, view.palette().alternateBase())
+    if state & QStyle.StateFlag.State_HasFocus:
+        painter.setPen(scheme().accent)
+        painter.drawRect(cell.adjusted(0, 0, -1, -1))
+    return cell.adjusted(4, 0, -4, 0)
+
+
+class _Cells(QStyledItemDelegate):
     def __init__(self, view: "Table[Any]") -> None:
         super().__init__(view)
         self._view = view
+
+    def paint(self, painter: QPainter, option: Any, index: Index) -> None:
+        """Each cell is read once. Qt's own painting asks the model seven times a cell."""
+        view = self._view
+        column, row = view.columns[index.column()], view.rows[index.row()]
+        tone = column.tone(row) if column.tone else ""
+        box = paint_ground(painter, option, view, tone)
+        if not (text := view.model().data(index)):
+            return
+        painter.setPen(tone_ink(tone))
+        if not isinstance(column.value(row), str):
+            painter.drawText(box, _RIGHT, text)
+        elif view.wordWrap():
+            is_cut = option.fontMetrics.boundingRect(box, _WRAPPED, text).height() > box.height()
+            painter.drawText(box, _WRAPPED_FROM_TOP if is_cut else _WRAPPED, text)
+        else:
+            text = option.fontMetrics.elidedText(text, view.textElideMode(), box.width() + 1)
+            painter.drawText(box.adjusted(0, 0, 2, 0), _LEFT, text)
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         if (choices := self._view.columns[index.column()].choices) is None:
@@ -145,12 +204,14 @@ class Grid(QTableView):
     def __init__(self) -> None:
         super().__init__()
         self.setWordWrap(False)
+        self.setShowGrid(False)
+        self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerItem)  # no half-hidden numbers
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.horizontalHeader().setHighlightSections(False)
         # Qt would measure every column's title to find the header's height.
-        self.horizontalHeader().setFixedHeight(self.fontMetrics().height() + 8)
+        self.horizontalHeader().setFixedHeight(self.fontMetrics().height() + 10)
 
     def characters(self, count: int) -> int:
         return self.fontMetrics().horizontalAdvance("0") * count + 10
@@ -186,10 +247,11 @@ class Table(Grid, Generic[R]):
         self._given: Sequence[R] = ()
         self._quiet = self._all_columns = False
         self.hidden: set[str] = set()  # the titles of columns that the user has turned off
+        self._decimals: dict[int, int] = {}  # the most that each column's numbers have
+        self._longest: dict[int, int] = {}  # in pixels, of each growing column's texts
         self._model = _Model(self)
         self.setModel(self._model)
-        self.setItemDelegate(_Editors(self))
-        self.setAlternatingRowColors(True)
+        self.setItemDelegate(_Cells(self))
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.verticalHeader().hide()
         header = self.horizontalHeader()
@@ -206,9 +268,37 @@ class Table(Grid, Generic[R]):
                 header.setSectionResizeMode(position, QHeaderView.ResizeMode.Stretch)
         self.selectionModel().currentRowChanged.connect(self._on_current)
 
+    def keep_names_in_view(self) -> None:
+        """Once the first column has scrolled away, the rows' headers show its texts."""
+        names = self.verticalHeader()
+        names.setMaximumWidth(self.characters(24))
+        names.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        names.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.horizontalScrollBar().valueChanged.connect(lambda first: names.setVisible(first > 0))
+
+    def aligned(self, position: int, number: str) -> str:
+        """Padded on the right, so that the decimal points of a column stand in line."""
+        column = self.columns[position]
+        if not column.form.endswith("g") or "e" in number:
+            return number
+        if position not in self._decimals:
+            texts = (column.text(row) for row in self.rows[:_SAMPLED_ROWS])
+            decimals = (text.partition(".")[2] for text in texts)
+            self._decimals[position] = max((len(d) for d in decimals if d.isdigit()), default=0)
+        most, (_, point, own) = self._decimals[position], number.partition(".")
+        if most and not point:
+            number += _POINT_SPACE
+        return number + _DIGIT_SPACE * (most - len(own))
+
     def set_rows(self, rows: Sequence[R]) -> None:
         """The selection and any open editor survive if the rows are the same ones."""
         self._given, rows = rows, self._sorted(rows)
+        self._decimals = {}
+        self._longest = {
+            position: self.fontMetrics().horizontalAdvance(max(map(column.text, rows), key=len))
+            for position, column in enumerate(self.columns)
+            if column.grows and rows
+        }
         self._hide_spare_columns(rows)
         current = self.current
         if len(rows) == len(self.rows) and list(map(self._key, rows)) == list(
@@ -264,11 +354,12 @@ class Table(Grid, Generic[R]):
             QTimer.singleShot(0, self, widen)  # not in the middle of painting
 
     def _share_spare_width(self) -> None:
-        """A column that `grows` takes the room that is left, but is never squeezed."""
+        """A column that `grows` takes what it needs of the room that is left, but is never squeezed."""
         for position, column in enumerate(self.columns):
             if column.grows:
                 others = self.horizontalHeader().length() - self.columnWidth(position)
-                spare = self.viewport().width() - others
+                needed = self._longest.get(position, 0) + self.characters(4)
+                spare = min(self.viewport().width() - others, needed)
                 self.setColumnWidth(position, max(spare, self.characters(column.width)))
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -1,17 +1,17 @@
-"""The light, the dark and the system's colours."""
+"""Gives the application its style, in light, in dark, or as the system has it."""
 
+from dataclasses import asdict
+from string import Template
+
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
-from simat_gui.core.model.palette import COLOURS
+from simat_gui.resource_files import resource
 from simat_gui.ui.widgets import dialogs
+from simat_gui.ui.widgets.looks import DARK, LIGHT, Scheme
 
-# The colours of the window, of tables and plots, and of their alternate rows.
-THEMES = {
-    "System": None,
-    "Light": ("#efefef", "#ffffff", "#f6f6f6"),
-    "Dark": ("#33363b", "#212327", "#2a2c31"),
-}
+THEMES = "System", "Light", "Dark"
 
 
 def chosen_theme() -> str:
@@ -20,16 +20,37 @@ def chosen_theme() -> str:
 
 
 def set_theme(name: str) -> None:
-    palette, role = QPalette(), QPalette.ColorRole
-    if colours := THEMES[name]:
-        window, base, alternate = map(QColor, colours)
-        palette = QPalette(window, window)
-        palette.setColor(role.Base, base)
-        palette.setColor(role.AlternateBase, alternate)
-        palette.setColor(role.Highlight, QColor(COLOURS[0]))
-        palette.setColor(role.HighlightedText, QColor("white"))
-        palette.setColor(role.PlaceholderText, QColor("gray"))
-        for text in (role.Text, role.WindowText, role.ButtonText):
-            palette.setColor(QPalette.ColorGroup.Disabled, text, QColor("gray"))
-    QApplication.setPalette(palette)
     dialogs.preferences().setValue("theme", name)
+    apply_theme()
+
+
+def apply_theme() -> None:
+    name = chosen_theme()
+    is_system_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    colours = DARK if name == "Dark" or (name == "System" and is_system_dark) else LIGHT
+    path = resource("style/window.qss")
+    template = Template(path.read_text(encoding="utf-8"))
+    sheet = template.substitute(asdict(colours), images=path.parent.as_posix())
+    application = QApplication.instance()
+    if isinstance(application, QApplication) and application.styleSheet() != sheet:
+        application.setStyleSheet("")  # under a style sheet, widgets would keep their old palette
+        application.setPalette(_palette(colours))
+        application.setStyleSheet(sheet)
+
+
+def _palette(colours: Scheme) -> QPalette:
+    palette, role = QPalette(QColor(colours.paper), QColor(colours.paper)), QPalette.ColorRole
+    texts = role.Text, role.WindowText, role.ButtonText, role.HighlightedText, role.ToolTipText
+    for roles, hue in (
+        (texts, colours.text),
+        ((role.Base, role.ToolTipBase), colours.paper),
+        ((role.AlternateBase,), colours.stripe),
+        ((role.Highlight,), colours.selection),
+        ((role.Link, role.Accent), colours.accent),
+        ((role.PlaceholderText,), colours.muted),
+    ):
+        for one in roles:
+            palette.setColor(one, QColor(hue))
+    for one in texts:
+        palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(colours.disabled))
+    return palette
