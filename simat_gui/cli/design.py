@@ -59,7 +59,9 @@ def run(args: argparse.Namespace, report: Report) -> str:
     nominal_ions = nominal_sentence([t for t in project.targets if t.name in usable])
     if nominal_ions and not project.method.imported_method:  # that table has its own m/z
         report.warn(nominal_ions)
-    summary = f"{counted(len(usable), 'target')} in {counted(len(method.segments), 'segment')}"
+    delay_min = project.settings.method.solvent_delay_min
+    recorded = sum(slot.rt_min > delay_min for slot in method.slots if slot.target in usable)
+    summary = f"{counted(recorded, 'target')} in {counted(len(method.segments), 'segment')}"
     drift = drift_sentence(method, project.settings.method)
     return f"{summary}: {args.out}\n{trade_off_sentence(method)} {drift}"
 

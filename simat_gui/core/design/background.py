@@ -9,6 +9,7 @@ import numpy as np
 from simat_gui.core.model.arrays import Floats, Ints
 from simat_gui.core.model.ion_traces import full_scan_trace
 from simat_gui.core.model.run import Run, Trace
+from simat_gui.core.model.settings.design import SILYL_MZ
 from simat_gui.core.model.spectrum import Spectrum, nominal_masses
 
 SEARCH_S = 21.0  # real peaks lie up to a quarter of a minute from a library's times
@@ -17,6 +18,8 @@ _PEAK_SIGMA_S = 1.0
 _LEAST_MATCH = 0.94
 _RATIO_SLACK = 1.3  # a library's ratios are off by this much without any interference
 _OWN_TAIL = 0.02  # of its height, a peak trails this much that its weaker ions do not show
+_STRONG_ION = 0.05  # of the base peak; a weaker ion's ratio is mostly noise
+_IONS_FOR_A_TUNE = 6  # with fewer, two spoiled ions decide the median slope
 _STEADY_WEIGHT = 0.2  # a level baseline only adds noise, where a peak adds area
 
 
@@ -60,6 +63,9 @@ class Background:
         self._sightings: dict[tuple[int, float], tuple[Spectrum, Sighting | None]] = next(
             (other._sightings for other in earlier if other._scans is self._scans), {}
         )
+
+    def covers(self, rt_min: float) -> bool:
+        return bool(self._scans.time_s[0] < 60 * rt_min < self._scans.time_s[-1])
 
     def sight(self, spectrum: Spectrum, rt_min: float) -> Sighting | None:
         key = id(spectrum), rt_min
@@ -121,13 +127,20 @@ class Background:
         foreign = np.maximum(signal - steady[:, None], 0)
         distance_s = np.abs(trace.time_s - rt_s)
         apex = int(distance_s.argmin())
-        height, strength = self._typical_height, np.ones(len(masses))
         if sighting is not None:
-            height = sighting.height
+            shares = shares * _tune(masses, foreign[:, apex], shares)
+        level = _own_level(foreign[scanned], shares[scanned])
+        if sighting is not None:
+            height = float(level[apex]) or sighting.height
             strength = np.clip(foreign[:, apex] / (height * shares + 1e-9), 0.01, 1)
-            profile = _one_peak(_own_level(foreign[scanned], shares[scanned]), apex)
-            own = np.outer(shares, _RATIO_SLACK * profile + _OWN_TAIL * height)
-            foreign = np.maximum(foreign - own, 0)
+            profile = _RATIO_SLACK * _one_peak(level, apex) + _OWN_TAIL * height
+        else:
+            # It may be there all the same, under a larger peak. What has its ratios at its time
+            # adds to every ion alike, and so speaks against none.
+            top = int(np.argmax(level * np.exp(-distance_s / reach_s)))
+            profile = _RATIO_SLACK * _one_peak(level, top)
+            height, strength = self._typical_height, np.ones(len(masses))
+        foreign = np.maximum(foreign - np.outer(shares, profile), 0)
         nearby = (foreign * np.exp(-distance_s / reach_s)).max(axis=1) + _STEADY_WEIGHT * steady
         under = foreign[:, distance_s <= distance_s[apex] + _PEAK_SIGMA_S].mean(axis=1) + steady
         own = height * shares * strength
@@ -165,8 +178,26 @@ def _bump_filter(time_s: Floats) -> Floats:
 def _own_level(signal: Floats, shares: Floats) -> Floats:
     """The target's base-peak height in each scan. Interference only adds, so take a low reading."""
     strong = np.argsort(-shares)[:12]
-    strong = strong[shares[strong] >= 0.02 * shares.max()]
+    strong = strong[shares[strong] >= 0.02 * shares.max(initial=0)]
+    if not len(strong):
+        return np.zeros(signal.shape[1])
     return np.asarray(np.quantile(signal[strong] / shares[strong, None], 0.3, axis=0))
+
+
+def _tune(masses: Ints, signal: Floats, shares: Floats) -> Floats:
+    """For each mass, how much this instrument favours it over the library's; 1 at the base peak.
+
+    Tunes differ smoothly with mass. The median slope between pairs of ions (Theil and Sen) follows
+    that, and not the few ions that a neighbour adds to.
+    """
+    common = np.isin(masses, np.add.outer(SILYL_MZ, range(3)))  # with their isotope peaks
+    strong = np.flatnonzero((shares >= _STRONG_ION) & (signal > 0) & ~common)
+    if len(strong) < _IONS_FOR_A_TUNE:
+        return np.ones(len(masses))
+    mz, excess = masses[strong], np.log(signal[strong] / shares[strong])
+    lighter, heavier = np.triu_indices(len(strong), 1)
+    slope = np.median((excess[heavier] - excess[lighter]) / (mz[heavier] - mz[lighter]))
+    return np.asarray(np.exp(slope * (masses.clip(mz[0], mz[-1]) - masses[shares.argmax()])))
 
 
 def _one_peak(level: Floats, apex: int) -> Floats:

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simat_gui.core.design.derivatives import is_silyl
+from simat_gui.core.design.decimals import far_from_nominal
+from simat_gui.core.design.derivatives import groups_of, is_silyl
 from simat_gui.core.design.matching import what_is_missing
 from simat_gui.core.design.neighbours import spectrum_of
 from simat_gui.core.design.ranking import WEAKEST_CANDIDATE
@@ -50,6 +51,8 @@ def check_method(
     """Errors first."""
     problems = [
         *_target_problems(project, calibration),
+        *_mixed_derivatives(project),
+        *_mass_problems(project),
         *_segment_problems(method, project.settings),
         *(problem for slot in method.slots for problem in _slot_problems(slot, method, project)),
         *_room_problems(method, project),
@@ -85,11 +88,44 @@ def _target_problems(project: Project, calibration: RiCalibration | None) -> Ite
             yield Problem(text, target=name)
 
 
+def _mixed_derivatives(project: Project) -> Iterator[Problem]:
+    """One sample is silylated with one reagent."""
+    groups = {t.name: groups_of(t.compound) for t in project.targets if t.compound}
+    names = {kind: [name for name in groups if kind in groups[name]] for kind in ("TMS", "TBDMS")}
+    rarer, commoner = sorted(names, key=lambda kind: len(names[kind]))
+    if names[rarer]:
+        text = (
+            f"The method mixes derivatives: {counted(len(names[commoner]), 'target')} as"
+            f" {commoner}, but {listed(names[rarer])} as {rarer}. A sample holds only one kind."
+        )
+        yield Problem(text, target=names[rarer][0])
+
+
+def _mass_problems(project: Project) -> Iterator[Problem]:
+    highest = project.settings.instrument.max_mz
+    for target in project.targets:
+        if beyond := [mz_text(mz) for mz in target.mz if mz > highest]:
+            text = (
+                f"{target.name} has m/z {' and '.join(beyond)}, and the instrument's range ends at"
+                f" {highest:g}. Check the number."
+            )
+            yield Problem(text, target=target.name)
+        if exact := far_from_nominal(target):
+            # Beyond half a unit, libraries differ in which whole number they list.
+            if all(abs(mz - mass) <= 0.5 for mass, mz in exact.items()):
+                pairs = (f"{mass} is {mz_text(mz)}" for mass, mz in exact.items())
+                advice = f"By its formula, {', '.join(pairs)}: type these."
+            else:
+                advice = "Read their m/z from a full scan of the standard, and type them."
+            text = f"{target.name} has ions that lie well off their whole numbers. {advice}"
+            yield Problem(text, target=target.name)
+
+
 def doubt_about_ions(target: Target, cluster: tuple[float, ...]) -> str:
     """Words to follow the target's name, if its spectrum lacks one of its ions; else empty."""
     if target.compound is None or target.compound.is_ion_list:
         return ""
-    spectrum, labelled = target.compound.spectrum, set(map(nominal, cluster[1:]))
+    spectrum, labelled = spectrum_of(target), set(map(nominal, cluster[1:]))
     lacking = [
         mz
         for mz in target.mz
@@ -153,6 +189,12 @@ def _slot_problems(slot: Slot, method: SimMethod, project: Project) -> Iterator[
         yield Problem(text, "unmeasured" if lost else "doubtful", name)
         if lost:
             return
+    if slot.room_min < clearance_min(settings) - 1e-6:
+        text = (
+            f"{name}: its window of {120 * slot.room_min:.1f} s is narrower than a peak"
+            f" ({settings.peak_width_s:g} s). Timed SIM, as in the Thermo layout, would cut it."
+        )
+        yield Problem(text, target=name)
     spanned = [
         (i, s) for i, s in enumerate(method.segments) if slot.overlaps(s.start_min, s.end_min)
     ]
@@ -218,10 +260,10 @@ def _borrowed_decimals(method: SimMethod, project: Project) -> Iterator[Problem]
 
 def _coelution_problems(method: SimMethod, project: Project) -> Iterator[Problem]:
     targets = {target.name: target for target in project.targets}
-    reach = clearance_min(project.settings.method)
+    reach = project.settings.method.peak_width_s / 60  # a resolution of 1
     for position, slot in enumerate(method.slots):
         for other in method.slots[position + 1 :]:
-            if other.rt_min - slot.rt_min > reach:
+            if other.rt_min - slot.rt_min > reach - 1e-9:
                 break
             pair = targets[slot.target], targets[other.target]
             for own, rival in (pair, pair[::-1]):
@@ -232,8 +274,14 @@ def _coelution_problems(method: SimMethod, project: Project) -> Iterator[Problem
 
 def _confusion(own: Target, rival: Target, ions: IonSettings) -> str:
     if own.compound is None or rival.compound is None:
-        same = own.masses[0] == rival.masses[0]
-        return f"{own.name} and {rival.name} co-elute and share a quantifier." if same else ""
+        if own.masses[0] == rival.masses[0]:
+            return f"{own.name} and {rival.name} co-elute and share a quantifier."
+        if spectrum_of(rival).share(own.mz[0]) < WEAKEST_CANDIDATE:
+            return ""
+        return (
+            f"{own.name} co-elutes with {rival.name}, which also gives its quantifier,"
+            f" m/z {mz_text(own.mz[0])}."
+        )
     masses, shares = spectrum_of(own).binned
     silylated = ions.silylated == "yes" or (ions.silylated == "auto" and is_silyl(own.compound))
     avoided = ions.avoid_mz + SILYL_MZ if silylated else ions.avoid_mz
@@ -266,7 +314,8 @@ def room_in_table_min(slot: Slot, method: SimMethod) -> tuple[float, float]:
 
 def drift_tolerance_s(method: SimMethod, settings: MethodSettings) -> tuple[float, float, str]:
     """How much earlier and later all peaks can come and stay whole, and the first to be cut."""
-    rooms = {slot.target: room_in_table_min(slot, method) for slot in method.slots}
+    slots = [slot for slot in method.slots if slot.rt_min > settings.solvent_delay_min]
+    rooms = {slot.target: room_in_table_min(slot, method) for slot in slots}
     if not rooms:
         return 0.0, 0.0, ""
     earlier_s, later_s = (
@@ -278,10 +327,16 @@ def drift_tolerance_s(method: SimMethod, settings: MethodSettings) -> tuple[floa
 
 def drift_sentence(method: SimMethod, settings: MethodSettings) -> str:
     earlier_s, later_s, first = drift_tolerance_s(method, settings)
-    return (
+    sentence = (
         f"The table tolerates peaks {earlier_s:.1f} s earlier and {later_s:.1f} s later; {first} is"
         " cut first."
     )
+    # A segment often records an ion for longer than its target needs. A timed window does not.
+    narrowest_min = min((window.room_min for window in method.windows), default=np.inf)
+    timed_s = max(60 * narrowest_min - settings.peak_width_s / 2, 0.0)
+    if timed_s < min(earlier_s, later_s) - 1:
+        sentence += f" Timed windows (Thermo) tolerate {timed_s:.1f} s."
+    return sentence
 
 
 def trade_off_sentence(method: SimMethod) -> str:

@@ -62,6 +62,15 @@ def nominal_sentence(targets: Sequence[Target]) -> str:
     )
 
 
+def far_from_nominal(target: Target) -> dict[int, float]:
+    """Its whole-number ions that the formula puts on another nominal mass, as five bromines do."""
+    if target.compound is None or not (molecule := molecule_of(target.compound)):
+        return {}
+    whole = [nominal(ion.mz) for ion in target.ions if source_of(ion, target) == "nominal"]
+    exact = {mass: fragment_mass(molecule, mass) for mass in whole}
+    return {m: round(mz, 1) for m, mz in exact.items() if mz and nominal(round(mz, 1)) != m}
+
+
 def _with_first_usable(ion: Ion, evidence: _Evidence) -> Ion:
     for source, mz in evidence:
         # Runs are matched by nominal mass, so a decimal must not carry the ion to the next one.
@@ -94,9 +103,11 @@ def _predicted(
     if ranking is None or target.compound is None or not target.compound.spectrum.share(mass):
         return evidence
     spectrum = target.compound.spectrum
-    if (spectrum.mz % 1).any():
-        heights = np.where(nominal_masses(spectrum.mz) == mass, spectrum.intensity, 0)
-        evidence.append(("library", float(spectrum.mz[heights.argmax()])))
+    heights = np.where(nominal_masses(spectrum.mz) == mass, spectrum.intensity, 0)
+    listed_mz = float(spectrum.mz[heights.argmax()])
+    # A spectrum of whole numbers may still list a few doubly charged ions, at half masses.
+    if listed_mz % 1 or np.mean(spectrum.mz % 0.5 > 0) > 0.5:
+        evidence.append(("library", listed_mz))
     isotope_of = int(ranking.isotope_of[ranking.index(mass)])
     if (mz := fragment_mass(molecule, mass, isotope_of)) is not None:
         evidence.append(("formula", mz))

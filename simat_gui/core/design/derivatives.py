@@ -1,6 +1,8 @@
 """Which derivative a library record is of, told from its names, its formula and its spectrum."""
 
+import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,6 +20,9 @@ _ENDING = re.compile(
 _LONGEST_NAME = 200
 _PROMINENT = 0.2  # of the base peak; the trimethylsilyl ion is seldom weaker, and often the base
 _SILICON_ISOTOPE = 0.03  # Si-29 is 5 % and Si-30 3 % of Si-28, so m/z 73 brings 74 and 75 with it
+_ELEMENT = re.compile(r"([A-Z][a-z]?)(\d{0,3})")
+_BENZENE_DOUBLE_BONDS = 4  # three, and the ring
+_TWO_TMS_ON_AMINE_MZ = 174  # CH2=N(TMS)2+
 
 
 def groups_in(name: str) -> dict[str, int]:
@@ -56,6 +61,32 @@ def is_silyl(compound: Compound) -> bool:
     has_isotopes = min(mz_74, mz_75) >= _SILICON_ISOTOPE * mz_73
     confirmed = (has_isotopes and mz_74 < mz_73 / 2) or mz_147 >= _PROMINENT
     return bool(mz_73 >= _PROMINENT and confirmed)
+
+
+def silyl_group(compound: Compound) -> str:
+    """Either "TBDMS", "TMS" or nothing. A silyl derivative that names no group is taken as TMS."""
+    if "TBDMS" in groups_of(compound):
+        return "TBDMS"
+    return "TMS" if is_silyl(compound) else ""
+
+
+def is_oversilylated(compound: Compound) -> bool:
+    """Whether it has a second TMS group on a hindered amine, as alanine 3TMS has.
+
+    Each OH, SH and NH takes one group readily. Only an amine on a CH2 takes two, as in glycine, and
+    m/z 174 then shows it. The sites are counted from the formula; without one, the answer is no.
+    """
+    groups = groups_of(compound)
+    atoms = Counter({name: int(count or 1) for name, count in _ELEMENT.findall(compound.formula)})
+    if not atoms["N"] or "MEOX" in groups:
+        return False
+    if compound.spectrum.share(_TWO_TMS_ON_AMINE_MZ) >= _PROMINENT:
+        return False
+    double_bonds = 1 + atoms["C"] + atoms["Si"] + (atoms["N"] - atoms["H"]) // 2
+    if double_bonds > _BENZENE_DOUBLE_BONDS:
+        double_bonds -= _BENZENE_DOUBLE_BONDS
+    carbonyls = max(min(double_bonds, math.ceil(atoms["O"] / 2)), 0)
+    return groups.get("TMS", 0) > atoms["N"] + atoms["O"] + atoms["S"] - carbonyls
 
 
 def are_mostly_silyl(compounds: Sequence[Compound]) -> bool:

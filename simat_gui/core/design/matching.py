@@ -1,12 +1,18 @@
 """Link targets to their library records by name."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from simat_gui.core.design.derivatives import groups_in, groups_of, without_derivative
+from simat_gui.core.design.derivatives import (
+    groups_in,
+    groups_of,
+    is_oversilylated,
+    silyl_group,
+    without_derivative,
+)
 from simat_gui.core.model.library import Compound, Library, name_key
 from simat_gui.core.model.messages import Note, listed
 from simat_gui.core.model.spectrum import nominal
@@ -49,8 +55,20 @@ class NameMatcher:
         return found
 
     def choices(self, name: str) -> list[Compound]:
-        """The records of that name, or else the derivatives of that compound; the usual one first."""
-        return sorted(self.records(name) or self._derivatives(name), key=_how_unusual)
+        """The records of that name, and that compound's other derivatives; the usual one first."""
+        found = self.records(name)
+        if not found:
+            found = self._derivatives(name)
+        elif not groups_in(name) and (kinds := set(map(silyl_group, found)) - {""}):
+            # A library may spell its TMS record "L-(+)-Lysine" and its TBDMS record "L-Lysine".
+            others = self._derivatives(_CONFIGURATION.sub("", name))
+            found = found + [
+                record
+                for record in others
+                if silyl_group(record) not in {"", *kinds}
+                and not _are_enantiomers(name, record.name)
+            ]
+        return sorted(found, key=_how_unusual) if len(found) > 1 else found
 
     def _derivatives(self, name: str) -> list[Compound]:
         groups = groups_in(name)
@@ -93,12 +111,13 @@ def _bare_name(record: Compound) -> str:
 
 
 def _how_unusual(record: Compound) -> tuple[int, ...]:
-    """The library's major peak comes first; then the fullest TMS derivative, and L before D."""
+    """The library's major peak comes first; then the fullest TMS derivative that forms readily."""
     name, groups = record.name.casefold(), groups_of(record)
     return (
         "[major]" not in name,
         "[minor]" in name,
         "TBDMS" in groups,
+        is_oversilylated(record),
         -groups.get("TMS", 0),
         name.startswith("d-"),
     )
@@ -157,25 +176,63 @@ def with_compound(target: Target, compound: Compound) -> Target:
 
 
 def link_targets(
-    targets: Sequence[Target], library: Library, notes: list[Note]
+    targets: Sequence[Target], library: Library, notes: list[Note], beside: Sequence[Target] = ()
 ) -> tuple[Target, ...]:
-    """Give each target that has no spectrum its library record, if there is one."""
+    """Give each target that has no spectrum its library record, if there is one.
+
+    `beside` are the targets that the project has already. They help to tell the derivative.
+    """
     matcher = NameMatcher(library)
+    choices = [_candidates(target, matcher) for target in targets]
+    if not any(choices):
+        return tuple(targets)
+    settled = [[t.compound] for t in (*beside, *targets) if t.compound]
+    group = _usual_group([*choices, *settled])
     linked = []
-    for target in targets:
-        records = []
-        if target.compound is None or target.compound.is_ion_list:
-            # A target with its own ions may be of a derivative that the library does not have.
-            records = matcher.records(target.name) if target.ions else matcher.choices(target.name)
+    for target, records in zip(targets, choices, strict=True):
         if records:
-            record = min(records, key=lambda one: (_distance(target, one), _how_unusual(one)))
-            if _are_different_peaks(records) and _distance(target, record) > _TELLS_WHICH_MIN:
-                notes.append(_choice_note(target, record, records))
-            elif not matcher.records(target.name):
-                notes.append(Note(f"'{target.name}' is taken to be {described(record)}."))
+            record = min(records, key=lambda one: _misfit(target, one, group))
+            notes += _notes_on_choice(target, record, records, group, matcher)
             target = with_compound(target, record)
         linked.append(target)
     return tuple(linked)
+
+
+def _candidates(target: Target, matcher: NameMatcher) -> list[Compound]:
+    if target.compound is not None and not target.compound.is_ion_list:
+        return []
+    # A target with its own ions may be of a derivative that the library does not have.
+    return matcher.records(target.name) if target.ions else matcher.choices(target.name)
+
+
+def _usual_group(choices: Sequence[Sequence[Compound]]) -> str:
+    """A sample has one reagent: that of most targets which leave no choice, or else TMS."""
+    kinds = ({silyl_group(record) for record in records} for records in choices)
+    votes = Counter(kind.pop() for kind in kinds if len(kind) == 1)
+    return "TBDMS" if votes["TBDMS"] > votes["TMS"] else "TMS"
+
+
+def _misfit(target: Target, record: Compound, group: str) -> tuple[float, ...]:
+    """The lowest is taken. A time that agrees decides, then the ions given, then the chemistry."""
+    distance = _distance(target, record)
+    return (
+        min(distance, _TELLS_WHICH_MIN),
+        sum(not record.spectrum.share(mz) for mz in target.mz),
+        silyl_group(record) not in ("", group),
+        distance,
+        *_how_unusual(record),
+    )
+
+
+def _notes_on_choice(
+    target: Target, taken: Compound, records: Sequence[Compound], group: str, matcher: NameMatcher
+) -> list[Note]:
+    if _are_different_peaks(records) and _distance(target, taken) > _TELLS_WHICH_MIN:
+        return [_choice_note(target, taken, records)]
+    unexpected = "TBDMS" in groups_of(taken) and group != "TBDMS" and not groups_in(target.name)
+    if unexpected or taken not in matcher.records(target.name):
+        return [Note(f"'{target.name}' is taken to be {described(taken)}.")]
+    return []
 
 
 def other_records(targets: Sequence[Target], matcher: NameMatcher) -> dict[str, list[Compound]]:
@@ -197,10 +254,15 @@ def _choice_note(target: Target, taken: Compound, records: Sequence[Compound]) -
     how = (
         f"name it in full, as in '{askable[0]}'" if askable else "give the target that record's RT"
     )
+    why = ""
+    if (group := silyl_group(taken)) and {silyl_group(r) for r in others} - {"", group}:
+        why = (
+            f" The sample is taken to be {group}, by the other targets or as the commoner reagent."
+        )
     return Note(
         f"'{target.name}' fits {len(records)} library records. {described(taken)} is taken, and not"
-        f" {' or '.join(map(described, others[:5]))}. For another, {how}, or use Choose derivatives"
-        " in the window."
+        f" {' or '.join(map(described, others[:5]))}.{why} For another, {how}, or use Choose"
+        " derivatives in the window."
     )
 
 

@@ -45,8 +45,22 @@ def build_method(project: Project, calibrate: Calibrate = PiecewiseLinear) -> Si
         cycle_ms(segment.dwell_ms, project.settings.instrument) if segment.dwell_ms else None
         for segment in method.segments
     )
-    method = replace(method, cycle_ms=cycles)
+    windows = _timed_windows(method.kept_slots or method.slots, project.settings)
+    method = replace(method, cycle_ms=cycles, windows=windows)
     return replace(method, problems=check_method(method, project, calibration))
+
+
+def _timed_windows(slots: tuple[Slot, ...], settings: Settings) -> tuple[Slot, ...]:
+    """A window lies evenly about its time, and must not reach into the solvent delay."""
+    if settings.method.as_before_format_3:
+        return slots
+    delay_min, windows = settings.method.solvent_delay_min, []
+    for slot in slots:
+        if slot.rt_min > delay_min:
+            too_early_min = max(delay_min - slot.start_min, 0)
+            window = slot.widened(-too_early_min)
+            windows.append(replace(window, rt_min=(window.start_min + window.end_min) / 2))
+    return tuple(windows)
 
 
 def _with_automatic_room(project: Project) -> set[str]:

@@ -36,8 +36,8 @@ class Neighbours:
 
 def spectrum_of(target: Target) -> Spectrum:
     """The target's spectrum; failing that, its ions, taken as equal where nothing is known."""
-    if target.compound is not None:
-        return target.compound.spectrum
+    if (spectrum := target.spectrum) is not None:
+        return spectrum
     shares = [share or 1.0 for share in target.reference_intensities()]
     return Spectrum(np.array(target.mz, dtype=float), np.array(shares, dtype=float))
 

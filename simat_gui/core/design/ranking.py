@@ -152,6 +152,10 @@ class Ranker:
         purity = known / (known + near.overlap @ near.intensity)
         theirs = (spectrum_of(other).at(masses) for other in self._analogues.get(target.name, []))
         shared = sum(theirs, np.zeros(len(masses))) > _SHARED_WITH_ANALOGUE * intensity
+        # An ion that the run shows to be weaker than the library says is as weak as it is there.
+        as_seen = intensity * np.min(
+            [np.ones(len(masses)), *(m.strength for m in measured)], axis=0
+        )
         parents = isotope_parents(spectrum, masses)
         silyl = np.isin(masses, SILYL_MZ) | np.isin(parents, SILYL_MZ)
         return Ranking(
@@ -163,7 +167,7 @@ class Ranker:
             near,
             measured,
             isotope_of=parents,
-            weak=intensity < settings.min_intensity_pct / 100 - 1e-9,
+            weak=as_seen < settings.min_intensity_pct / 100 - 1e-9,
             silyl=silyl & self._is_silylated(target, settings),
             avoided=np.isin(masses, settings.avoid_mz),
             of_analogue=shared,
@@ -213,7 +217,7 @@ class Ranker:
         rt_min = listed_time(target, self.calibration)
         if rt_min is None or target.compound is None:
             return ()
-        spectrum = target.compound.spectrum
+        spectrum = spectrum_of(target)
         found = (
             run.measure(spectrum, rt_min, masses, settings.delta_rt_s) for run in self.backgrounds
         )

@@ -12,6 +12,7 @@ from simat_gui.core.model.spectrum import nominal
 
 RISKY_PURITY = 0.8  # under it, an equally abundant neighbour adds over a quarter
 _STRONG = 0.3  # of the base peak; a chemist will ask why such an ion was not taken
+_HEAVIEST_HALF_MASS = 300  # a heavier ion can be half a unit off by its hydrogen or bromine
 _ORIGINS = {"given": "You gave it. ", "pinned": "You pinned it. ", "auto": ""}
 
 
@@ -41,6 +42,8 @@ def _why_chosen(ranking: Ranking, position: int) -> str:
     clauses = [f"It is {_strength(ranking, at)} and {purity:.0%} pure"]
     if purity < RISKY_PURITY and (worst := _worst_neighbour(ranking, at)):
         clauses.append(f"{worst} adds the most to it")
+    if ion.mz % 1 == 0.5 and ion.mz < _HEAVIEST_HALF_MASS:
+        clauses.append("its half mass shows that it is doubly charged")
     drawback = _drawback(ranking, at)
     if position:
         before = lookalikes(ranking, places[0], places[1:position])

@@ -54,8 +54,8 @@ class SimMethod:
     slots: tuple[Slot, ...] = ()
     problems: tuple[Problem, ...] = ()
     behind_s: float = 0.0  # of a kept table: the furthest that a target has moved since
-    # A kept table's own slots. A layout with a window for each target is written from these.
-    kept_slots: tuple[Slot, ...] = ()
+    kept_slots: tuple[Slot, ...] = ()  # those that a kept table was laid out for
+    windows: tuple[Slot, ...] = ()  # for timed SIM: each is centred on its time
 
     def users(self, segment: Segment) -> list[list[str]]:
         """For each ion of the segment, the targets that need it there."""

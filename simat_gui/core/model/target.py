@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from simat_gui.core.model.library import Compound
 from simat_gui.core.model.names import TargetName
-from simat_gui.core.model.spectrum import nominal
+from simat_gui.core.model.spectrum import Spectrum, nominal
 
 # "given" ions come from the user's list, and give way only to forced optimisation.
 # "pinned" ions never give way. "auto" ions are the optimiser's.
@@ -15,6 +17,7 @@ CurveModel = Literal["linear", "through_zero", "quadratic", "response_factor"]
 Weighting = Literal["1", "1/x", "1/x2"]
 Role = Literal["analyte", "internal standard", "surrogate"]
 ToleranceMode = Literal["relative", "absolute"]
+_HALFWAY_U = 0.35  # an m/z this far above a whole number may belong to the next one
 
 
 @dataclass(frozen=True)
@@ -69,9 +72,28 @@ class Target:
     def masses(self) -> tuple[int, ...]:
         return tuple(nominal(ion.mz) for ion in self.ions)
 
+    @property
+    def spectrum(self) -> Spectrum | None:
+        """Its record's spectrum, with each ion's peak on the nominal mass that a run gives it.
+
+        Bromine makes an ion lighter than its whole number: a library's 564 is 563.6 in a run.
+        """
+        if self.compound is None:
+            return None
+        spectrum = self.compound.spectrum
+        for mz in self.mz:
+            below, above = nominal(mz), nominal(mz) + 1
+            halfway = mz - below > _HALFWAY_U and (spectrum.mz == above).any()
+            # Hydrogen makes an ion heavier instead (C36H74 is 506.6), but then `below` is the larger.
+            if halfway and spectrum.share(above) > spectrum.share(below):
+                kept = spectrum.mz != below
+                moved = np.where(spectrum.mz == above, mz, spectrum.mz)
+                spectrum = Spectrum(moved[kept], spectrum.intensity[kept])
+        return spectrum
+
     def reference_intensities(self) -> tuple[float | None, ...]:
         """Each ion's share of the strongest known peak; None where it is not known."""
         stated = [ion.intensity or 0.0 for ion in self.ions]
-        if self.compound is None or all(stated):
+        if (spectrum := self.spectrum) is None or all(stated):
             return tuple(value / max(stated) if value else None for value in stated)
-        return tuple(self.compound.spectrum.share(ion.mz) or None for ion in self.ions)
+        return tuple(spectrum.share(ion.mz) or None for ion in self.ions)

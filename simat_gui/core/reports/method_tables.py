@@ -48,7 +48,7 @@ def thermo_timed_scans(method: SimMethod) -> Table:
             0,
             mz,
         )
-        for slot in method.kept_slots or method.slots
+        for slot in method.windows
         for mz in slot.mz
     ]
     return Table(header, rows)

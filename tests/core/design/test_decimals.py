@@ -86,3 +86,23 @@ def test_a_typed_ion_that_the_spectrum_lacks_is_questioned():
     assert not build_method(optimised(valine, ions=(144.0, 246.0))).problems
     (problem,) = build_method(optimised(valine, ions=(144.0, 281.0))).problems
     assert "valine has m/z 281, which its library spectrum lacks" in problem.text
+
+
+def test_bromine_puts_an_ion_under_the_librarys_whole_number():
+    bde = compound("BDE-99", {404: 1000, 563: 50, 564: 800, 566: 780}, 10, formula="C12H5Br5O")
+    (problem,) = build_method(optimised(bde)).problems
+    assert "564 is 563.6, 566 is 565.6" in problem.text
+    typed = optimised(bde, ions=(563.6, 565.6))
+    assert not build_method(typed).problems
+    assert typed.targets[0].reference_intensities() == pytest.approx((0.8, 0.78))
+    alkane = compound("C36", {57: 1000, 506: 60, 507: 24}, 10)
+    assert optimised(alkane, ions=(506.6,)).targets[0].spectrum.share(506.6) == pytest.approx(0.06)
+
+
+def test_a_half_mass_does_not_make_a_librarys_whole_numbers_exact():
+    (amine,) = optimised(compound("amine", {143: 1000, 115: 500, 71.5: 200}, 10)).targets
+    assert [(ion.mz, ion.decimal_from) for ion in amine.ions] == [
+        (143, ""),
+        (115, ""),
+        (71.5, "library"),
+    ]

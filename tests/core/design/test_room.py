@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from simat_gui import core
-from simat_gui.core.design.check import room_in_table_min, trade_off_sentence
+from simat_gui.core.design.check import drift_sentence, room_in_table_min, trade_off_sentence
 from simat_gui.core.design.dwell import ions_per_cycle
 from simat_gui.core.design.method import build_method, keep_table
 from simat_gui.core.formats.project_file_design import as_designed_before_format_3
@@ -110,3 +110,34 @@ def test_a_stored_project_keeps_its_margin(version):
     path = Path(__file__).parents[2] / "data" / f"simulated_format_{version}.simat"
     method = build_method(core.load_project(path))
     assert {round(slot.room_min, 6) for slot in method.slots} == {0.1}
+
+
+def test_timed_windows_keep_clear_of_the_solvent_delay():
+    method = build_method(with_settings(eluting_at([4, 5, 9], 1), "method", solvent_delay_min=4.8))
+    rows = [(row[0], row[1], row[3]) for row in thermo_timed_scans(method).rows]
+    assert rows == [("T1", 5, 0.4), ("T2", 9, 1.0)]
+
+
+def test_the_timed_window_of_a_range_of_peaks_is_centred_on_it():
+    method = build_method(Project(targets=(target("range", 300, {57: 1}, span_min=2.0),)))
+    assert thermo_timed_scans(method).rows[0][1:4] == (6.0, "Positive", 3.0)
+
+
+def test_a_timed_window_that_cuts_the_peak_is_named():
+    project = with_settings(eluting_at([5]), "method", margin_min=0.02)
+    method = build_method(project)
+    assert "window of 2.4 s is narrower than a peak" in method.problems[0].text
+    assert "(Thermo) tolerate 0.0 s" in drift_sentence(method, project.settings.method)
+
+
+@pytest.mark.parametrize(
+    ("other", "words"),
+    [
+        (target("B", 300.6, {389: 1, 303: 1}), "B, which also gives its quantifier, m/z 303"),
+        (target("B", 304, {303: 1}), "share a quantifier"),  # a resolution of 0.8
+        (target("B", 400, {2022: 1}), "range ends at 1100"),
+    ],
+)
+def test_what_a_list_alone_shows_to_be_wrong(other, words):
+    (problem,) = build_method(Project(targets=(target("A", 300, {303: 1}), other))).problems
+    assert words in problem.text

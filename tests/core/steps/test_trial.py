@@ -19,6 +19,7 @@ def test_a_trial_measures_the_table_and_teaches_the_method(designed):
     sound = [one for one in trial.targets if one.peak.status == "found" and not one.remarks]
     assert len(trial.targets) == 25 and len(sound) >= 20
     assert all(one.points > 8 and one.gain > 1 for one in sound)
+    assert all(one.status != "found" for one in trial.targets if one.remarks)
     kept = keep_references(designed, trial)
     assert {r.target for r in kept.method.references} == {one.peak.target for one in sound}
     assert kept.method.simulated

@@ -109,6 +109,8 @@ class Instrument(Checked):
         0.8, "--ion-overhead", "Overhead per ion", "Settling time before each ion.", "ms", 0, 100)
     cycle_overhead_ms: float = setting(
         22.0, "--cycle-overhead", "Overhead per cycle", "Time lost once a cycle.", "ms", 0, 1000)
+    max_mz: float = setting(
+        1100.0, "--max-mz", "Highest m/z", "The end of the instrument's mass range.", "m/z", 50, MAX_MZ)
 
     def __post_init__(self) -> None:
         super().__post_init__()

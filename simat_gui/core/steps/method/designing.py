@@ -11,6 +11,7 @@ from simat_gui.core.design.analogues import proposed_standards
 from simat_gui.core.design.choice import choose_ions
 from simat_gui.core.design.decimals import with_decimals, with_observed_mz
 from simat_gui.core.design.dwell import dwell_of_cycle
+from simat_gui.core.design.neighbours import spectrum_of
 from simat_gui.core.design.penalty import Penalty
 from simat_gui.core.design.ranking import Ranker
 from simat_gui.core.formats.project_file_design import with_present_layout
@@ -65,6 +66,8 @@ def optimise(
         project = with_present_layout(project)
         report.warn(LAID_OUT_ANEW)
     ranker, settings = Ranker(project, penalty, calibrate), project.settings.ions
+    if names is None:
+        _warn_of_unfit_backgrounds(project, ranker, report)
     targets = list(project.targets)
     for index, target in enumerate(targets):
         report.progress(index, len(targets), "Choosing ions")
@@ -79,6 +82,26 @@ def optimise(
         if tuple(targets) == project.targets
         else project.with_method(targets=tuple(targets))
     )
+
+
+def _warn_of_unfit_backgrounds(project: Project, ranker: Ranker, report: Report) -> None:
+    timed = [
+        (target.name, target.compound.spectrum, rt_min)
+        for target in project.targets
+        if target.compound and (rt_min := listed_time(target, ranker.calibration))
+    ]
+    for run in ranker.backgrounds:
+        if outside := [name for name, _, rt_min in timed if not run.covers(rt_min)]:
+            report.warn(
+                f"The background run {run.name} does not cover the time of"
+                f" {counted(len(outside), 'target')}: {listed(outside)}."
+            )
+        if timed and not any(run.sight(spectrum, rt_min) for _, spectrum, rt_min in timed):
+            report.warn(
+                f"The background run {run.name} holds none of the targets. That is right for a blank"
+                " matrix. If it is from another column or oven program, remove it: it steers the"
+                " choice of ions."
+            )
 
 
 def fill_ions(project: Project, report: Report) -> Project:
@@ -198,7 +221,7 @@ def quantifier_purities(project: Project, report: Report) -> dict[str, float]:
     ranker, purities = Ranker(project) if targets else None, {}
     for done, target in enumerate(targets):
         report.progress(done, len(targets), "Ranking ions")
-        if ranker and target.compound and target.compound.spectrum.share(target.mz[0]):
+        if ranker and target.compound and spectrum_of(target).share(target.mz[0]):
             ranking = ranker.rank(target, project.settings.ions)
             purities[target.name] = float(ranking.expected_purity[ranking.index(target.masses[0])])
     return purities

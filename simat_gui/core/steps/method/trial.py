@@ -18,7 +18,7 @@ from simat_gui.core.formats.runs.andi import write_andi
 from simat_gui.core.formats.tables.table_writer import Table
 from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.method import Method
-from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.peak import Peak, Status
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.run import Scans
 from simat_gui.core.model.sim_method import SimMethod
@@ -43,6 +43,11 @@ class Tried:
     remarks: tuple[str, ...]
     better: Target | None
     advice: str  # what `better` changes
+
+    @property
+    def status(self) -> Status:
+        """A peak with a remark against it is not simply found."""
+        return "review" if self.peak.area and self.remarks else self.peak.status
 
 
 @dataclass(frozen=True)
@@ -126,9 +131,7 @@ def _tried(project: Project, table: SimMethod, peak: Peak, ranking: Ranking, sca
 
 def keep_references(project: Project, trial: Trial) -> Project:
     """Take the references of the targets that the trial found beyond doubt. Those set by hand stay."""
-    sure = {
-        one.peak.target for one in trial.targets if one.peak.status == "found" and not one.remarks
-    }
+    sure = {one.peak.target for one in trial.targets if one.status == "found"}
     with_new = project.with_method(references=trial.learned.references)
     valid = current_references(with_new, method_calibration(project))
     known = {reference.target: reference for reference in project.method.references}
@@ -144,7 +147,7 @@ def trial_table(trial: Trial) -> Table:
     header = "target run status rt_min signal_to_noise estimated_gain points_per_peak ratios remarks better"
     rows = [
         (
-            peak.target, peak.run, peak.status, peak.rt_min and round(peak.rt_min, 4),
+            peak.target, peak.run, one.status, peak.rt_min and round(peak.rt_min, 4),
             *(value and round(value, 1) for value in (peak.signal_to_noise, one.gain, one.points)),
             " ".join(ion.verdict or "none" for ion in peak.ions[1:]), " ".join(one.remarks), one.advice,
         )
