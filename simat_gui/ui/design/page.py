@@ -4,10 +4,10 @@ from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
 from simat_gui.ui.design.library import LibraryPanel
 from simat_gui.ui.design.optimiser import OptimiserPanel
+from simat_gui.ui.design.proposals import ProposalsPanel
 from simat_gui.ui.design.sim_method import MethodPanel
 from simat_gui.ui.design.targets import TargetsPanel
 from simat_gui.ui.design.trial import TrialPanel
-from simat_gui.ui.review.proposals import ProposalsPanel
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Panel
 from simat_gui.ui.widgets.controls import split

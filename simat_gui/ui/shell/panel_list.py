@@ -28,7 +28,7 @@ _LAYOUT = {
             "Runs": "review.runs.RunsPanel",
             "Retention": "review.retention.RetentionPanel",
             "Quality": "review.quality.QualityPanel",
-            "Improve method": "review.proposals.ProposalsPanel",
+            "Improve method": "design.proposals.ProposalsPanel",
         },
         {
             "Peak": "review.peak.PeakPanel",
