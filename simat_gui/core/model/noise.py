@@ -14,10 +14,10 @@ import numpy as np
 from simat_gui.core.model.arrays import Floats
 
 DETECTION_LIMIT = 3.0  # signal to noise, by convention
-_SHORT_SCANS = 5
-# Scans, and the most by which smoothed noise grows from the stretches before. It levels off once
-# they are long beside the smoothing, while the scatter that peaks cause goes on growing.
-_LONGER_STRETCHES = (12, 8.0), (24, 3.0)
+_STRETCH_SCANS = 5, 12, 24  # the longest is long beside a vendor's smoothing
+# Smoothed noise grows by up to this factor from one length of stretch to the next. Heavy smoothing
+# makes it grow by up to the second factor in all, but then most of the long stretches agree.
+_MOST_GROWTH, _MOST_GROWTH_IF_AGREED = 3.0, 12.0
 _QUIETEST_SHARE = 0.125  # of the stretches; the very quietest one is so by luck
 _SPREAD_OF_NOISE = 6.0  # by chance, stretches of smoothed noise differ this much in variance
 _SINGLE_PRECISION = 1e-6  # of the tallest signal; a run holds no finer detail
@@ -26,27 +26,29 @@ _SINGLE_PRECISION = 1e-6  # of the tallest signal; a run holds no finer detail
 def baseline_noise(signal: Floats) -> float:
     """The standard deviation of one ion's `signal[scan]` about a line, in its quiet stretches."""
     finest = _SINGLE_PRECISION * float(np.maximum.reduce(signal))
-    noise = _quiet_scatter(signal, _SHORT_SCANS)
-    if noise <= finest:
-        noise = max(_noise_under_a_threshold(signal), finest)
-    for scans, most_growth in _LONGER_STRETCHES:
-        longer = _quiet_scatter(signal, scans)
-        if longer > most_growth * noise:  # no stretch of this length is free of peaks
-            break
-        noise = max(noise, longer)
+    shortest, *longer = _STRETCH_SCANS
+    least, _ = _quiet_scatter(signal, shortest)
+    if least <= finest:
+        least = max(_noise_under_a_threshold(signal), finest)
+    noise = least
+    for scans in longer:
+        scatter, most_are_quiet = _quiet_scatter(signal, scans)
+        agreed = most_are_quiet and scatter <= _MOST_GROWTH_IF_AGREED * least
+        if agreed or scatter <= _MOST_GROWTH * noise:  # or else no stretch is free of peaks
+            noise = max(noise, scatter)
     return noise
 
 
-def _quiet_scatter(signal: Floats, scans: int) -> float:
-    """Over the quiet ones of the stretches of so many scans; zero if the trace is shorter."""
+def _quiet_scatter(signal: Floats, scans: int) -> tuple[float, bool]:
+    """Over the quiet ones of the stretches of so many scans, and whether most of them are quiet."""
     if len(signal) < scans:
-        return 0.0
+        return 0.0, False
     waves, weights = _waves(scans)
     amplitudes = signal[: len(signal) // scans * scans].reshape(-1, scans).dot(waves)
     variances = sorted((amplitudes * amplitudes).dot(weights).tolist())
     quietest = variances[int(_QUIETEST_SHARE * len(variances))]
     quiet = variances[: bisect_right(variances, _SPREAD_OF_NOISE * quietest)]
-    return math.sqrt(sum(quiet) / len(quiet))
+    return math.sqrt(sum(quiet) / len(quiet)), 2 * len(quiet) > len(variances)
 
 
 @cache

@@ -48,7 +48,8 @@ def with_isotopologues(peak: Peak, ions: Trace, cluster: Cluster, ceiling: float
         trace=Trace(peak.trace.time_s, rows[: count + 1].copy()),
     )
     peak = labelled(_widened(peak, cluster.lead_s * (count - 1)), cluster, ceiling)
-    if peak.label and (found := _areas(peak, heavier)):
+    recorded = np.isfinite(heavier.signal[1:]).any()
+    if recorded and peak.label and (found := _areas(peak, heavier)):
         natural = natural_areas(
             peak.label, cluster.formula, cluster.tracing, len(cluster.heavier_mz)
         )

@@ -129,10 +129,10 @@ def _baseline(trace: Chromatogram, apex: int, front: int, back: int, width: int)
     baseline. It is raised by that much, unless the trace is at zero there and cannot dip.
     """
     level, reach = trace.level, round(NEARBY_WIDTHS * width)
-    start, end = tight_string(
-        [(scan, level[scan]) for scan in range(apex - 1, max(front - reach, 0) - 1, -1)],
-        [(scan, level[scan]) for scan in range(apex + 1, min(back + reach + 1, len(level)))],
-    )
+    first, last = max(front - reach, 0), back + reach
+    before = list(enumerate(level[first:apex], first))[::-1]
+    after = list(enumerate(level[apex + 1 : last + 1], apex + 1))
+    start, end = tight_string(before, after)
     start, end = ((scan, low + min(trace.noise, low)) for scan, low in (start, end))
     # Where monitoring stops on the peak, only its other side shows the baseline.
     if _is_at_border(trace, back) and end[1] > start[1]:

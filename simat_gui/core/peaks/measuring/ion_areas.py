@@ -47,14 +47,13 @@ def _lines(ends: Floats, along: Floats) -> Floats:
 def between(trace: Trace, start_s: float, end_s: float) -> tuple[Floats, Floats]:
     """The scans inside two bounds, and every ion's value on each bound."""
     scans_s = np.asarray(trace.time_s, dtype=float)
-    first, last = scans_s.searchsorted((start_s - SAME_TIME_S, end_s + SAME_TIME_S)).tolist()
-    time_s, signal = scans_s[first:last], trace.signal[:, first:last].astype(float)
-    if not len(time_s) or time_s[0] > start_s + SAME_TIME_S:
-        time_s, signal = np.r_[start_s, time_s], np.c_[_at(trace, start_s), signal]
-    if time_s[-1] < end_s - SAME_TIME_S:
-        time_s, signal = np.r_[time_s, end_s], np.c_[signal, _at(trace, end_s)]
+    # From the last scan at or before the start, to the first at or after the end.
+    after_start, last = scans_s.searchsorted((start_s + SAME_TIME_S, end_s - SAME_TIME_S)).tolist()
+    scans = slice(max(after_start - 1, 0), last + 1)
+    time_s, signal = scans_s[scans].copy(), trace.signal[:, scans].astype(float)
+    for outer, inner, bound_s in ((0, 1, start_s), (-1, -2, end_s)):
+        if len(time_s) > 1 and abs(bound_s - time_s[outer]) > SAME_TIME_S:
+            share = max((bound_s - time_s[outer]) / (time_s[inner] - time_s[outer]), 0.0)
+            signal[:, outer] += share * (signal[:, inner] - signal[:, outer])
+            time_s[outer] = bound_s
     return time_s, signal
-
-
-def _at(trace: Trace, time_s: float) -> list[float]:
-    return [float(np.interp(time_s, trace.time_s, values)) for values in trace.signal]

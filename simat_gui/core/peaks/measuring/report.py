@@ -39,7 +39,8 @@ def ion_peaks(
     trace: Chromatogram, measured: Measured, expected: Expectation
 ) -> tuple[IonPeak, ...]:
     """A qualifier's area is its ratio times the quantifier's, which leaves its neighbours out."""
-    integral, (own, *empty) = measured.integral, empty_ions(expected)
+    integral = measured.integral
+    own, *empty = empty_ions(expected)
     bounds_s = integral.start_s, integral.end_s
     time_s, signal = between(trace.raw, *bounds_s)
     shapes = gaussian_score(time_s, signal, integral.rt_s, integral.width_s)

@@ -51,14 +51,19 @@ def separate(
     by_trace = Separated(plain, qualifiers)
     surplus = _surplus(trace, plain, expected)
     bulky = surplus > SMALL or peak.shoulder_of is not None
-    # A strong peak shows its shape better than a model does. And where nothing is recorded around
-    # a peak, what lies at its feet is its own tail.
     weak = plain.height < STRONG * trace.noise
+    # Where nothing is recorded around a peak, what lies at its feet is its own tail.
     empty_baseline = min(plain.baseline) < DETECTION_LIMIT * trace.noise
-    hidden = abs(surplus) if weak and not empty_baseline else 0.0
-    in_matrix = hidden > 0 and _stands_in_matrix(trace, peak, peaks, plain)
-    hidden = hidden if in_matrix else hidden / 2  # it is then as likely to be the peak's own
-    # Elsewhere a fit is only a way to save a peak from review.
+    in_matrix = weak and not empty_baseline and _stands_in_matrix(trace, peak, peaks, plain)
+    may_be_overloaded = not weak and plain.height > 2 * expected.reference.height
+    # How much of the area may belong to other compounds, going by its shape.
+    if in_matrix:
+        hidden = abs(surplus)
+    elif may_be_overloaded or (weak and empty_baseline):
+        hidden = 0.0
+    else:
+        hidden = max(surplus, 0.0) / 2  # it is as likely to be the peak's own
+    # Outside a matrix, a fit is only a way to save a peak from review.
     tolerated = GOOD_ENOUGH if in_matrix else MOST_DOUBT
     if is_clipped(trace, plain) or (not bulky and math.hypot(plain.doubt, hidden) <= tolerated):
         return by_trace
