@@ -18,6 +18,7 @@ _STRETCH_SCANS = 5, 12, 24  # the longest is long beside a vendor's smoothing
 # Smoothed noise grows by up to this factor from one length of stretch to the next. Heavy smoothing
 # makes it grow by up to the second factor in all, but then most of the long stretches agree.
 _MOST_GROWTH, _MOST_GROWTH_IF_AGREED = 3.0, 12.0
+_FEWEST_STRETCHES = 4  # with fewer, each may hold a peak
 _QUIETEST_SHARE = 0.125  # of the stretches; the very quietest one is so by luck
 _SPREAD_OF_NOISE = 6.0  # by chance, stretches of smoothed noise differ this much in variance
 _SINGLE_PRECISION = 1e-6  # of the tallest signal; a run holds no finer detail
@@ -32,6 +33,8 @@ def baseline_noise(signal: Floats) -> float:
         least = max(_noise_under_a_threshold(signal), finest)
     noise = least
     for scans in longer:
+        if len(signal) < _FEWEST_STRETCHES * scans:
+            break
         scatter, most_are_quiet = _quiet_scatter(signal, scans)
         agreed = most_are_quiet and scatter <= _MOST_GROWTH_IF_AGREED * least
         if agreed or scatter <= _MOST_GROWTH * noise:  # or else no stretch is free of peaks
@@ -48,7 +51,9 @@ def _quiet_scatter(signal: Floats, scans: int) -> tuple[float, bool]:
     variances = sorted((amplitudes * amplitudes).dot(weights).tolist())
     quietest = variances[int(_QUIETEST_SHARE * len(variances))]
     quiet = variances[: bisect_right(variances, _SPREAD_OF_NOISE * quietest)]
-    return math.sqrt(sum(quiet) / len(quiet)), 2 * len(quiet) > len(variances)
+    return math.sqrt(sum(quiet) / len(quiet)), len(quiet) > max(
+        len(variances) / 2, _FEWEST_STRETCHES
+    )
 
 
 @cache

@@ -44,13 +44,14 @@ class Guide(Struct, frozen=True, gc=False):
 def fit_with_neighbours(overlap: Overlap, stiff: bool, in_matrix: bool) -> Fit | None:
     """A `stiff` peak keeps the reference's width.
 
-    A lone peak `in_matrix` may find its own baseline on the matrix's humps. Any other keeps the
-    trace's, since a free baseline would climb into its tail or rise under its neighbour.
+    A peak `in_matrix` that touches no neighbour may find its own baseline on the matrix's humps.
+    Any other keeps the trace's, since a free one would climb into its tail or its valley.
     """
     own = _component(overlap.trace, overlap.peak.centre, OWN_WIDTHS, stiff)
     neighbours = _neighbours(overlap, own, overlap.peaks)
-    if in_matrix and not neighbours:
-        fit = _fit(overlap, [copy(own)], None)
+    touches = any(abs(other.apex - own.apex) < BASE_WIDTHS * own.width for other in neighbours)
+    if in_matrix and not touches:
+        fit = _fit(overlap, [copy(one) for one in (own, *neighbours)], None)
         if fit and not _sinks(fit, overlap.trace):
             return fit
     return _fit(overlap, [own, *neighbours], overlap.baseline)
