@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simat_gui.core.peaks.conventions import BASE_WIDTHS, CLEAR, SAME_PEAK_WIDTHS
+from simat_gui.core.peaks.conventions import BASE_WIDTHS, FAINT, SAME_PEAK_WIDTHS
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.detect import Candidate, shoulder_at
 from simat_gui.core.peaks.measuring.ions import Ratios
@@ -17,7 +17,7 @@ def hidden_peak(
     due, width = trace.scan(due_s), round(trace.width)
     reach, near = round(BASE_WIDTHS * trace.width), max(round(SAME_PEAK_WIDTHS * trace.width), 1)
     parent = next((peak for peak in peaks if peak.left < due < peak.right), None)
-    least = CLEAR * trace.noise
+    least = FAINT * trace.noise
     ions = [n for n, ratio in enumerate(ratios, 1) if ratio]
     if (
         parent is None
