@@ -6,6 +6,7 @@ climbs neither into a tail nor into a valley.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from msgspec import Struct
@@ -160,7 +161,7 @@ def _bound(level: list[float], apex: int, foot: int, line: Line) -> int:
     return next((scan for scan in range(apex, foot, step) if level[scan] <= line.at(scan)), foot)
 
 
-def tight_string(before: list[Point], after: list[Point]) -> tuple[Point, Point]:
+def tight_string(before: Sequence[Point], after: Sequence[Point]) -> tuple[Point, Point]:
     """The line from one set of points to the other that leaves none below it.
 
     >>> tight_string([(0, 5), (1, 1), (2, 4)], [(4, 6), (5, 2), (6, 3)])
