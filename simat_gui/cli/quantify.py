@@ -3,6 +3,7 @@
 import argparse
 from collections import Counter
 from contextlib import suppress
+from pathlib import Path
 
 from simat_gui.cli.inputs import save_project, set_judging, start_session
 from simat_gui.cli.strict import require_no_failure
@@ -21,6 +22,7 @@ from simat_gui.core.steps.batch.watching import watch
 from simat_gui.core.steps.exports.keeping import keep_if_edited
 from simat_gui.core.steps.exports.result_exports import ExportChoice, ResultsExport
 from simat_gui.core.steps.exports.result_tables import has_quantities
+from simat_gui.core.steps.inputs.sample_edits import apply_sample_sheet
 from simat_gui.core.steps.method.stored_methods import method_of
 
 
@@ -56,6 +58,7 @@ def _conclude(
 def _watch(args: argparse.Namespace, report: Report) -> str:
     for path in (path for path in args.runs if not path.is_dir() or is_run_folder(path)):
         raise InputError(path, "is not a folder of runs, which --watch needs")
+    sheet_modified = args.samples and _modified(args.samples)
     session = start_session(args, report)
     set_judging(session, args, report)
     if args.learn_again:
@@ -86,8 +89,19 @@ def _watch(args: argparse.Namespace, report: Report) -> str:
     ]  # they set the status
     if session.project.results is None:
         raise InputError(args.runs[0], "no whole run came")
+    if args.samples and _modified(args.samples) != sheet_modified:
+        report.warn(f"{args.samples} changed during the watch, so it is read again.")
+        session.run(
+            "Apply sample sheet",
+            lambda p, r: apply_sample_sheet(p, args.samples, r, args.samples_map),
+            report,
+        )
     # Once more, because a table may have been held by another program as the last run came.
     return _conclude(session, _write(session, args, report), args, report)
+
+
+def _modified(path: Path) -> int | None:
+    return path.stat().st_mtime_ns if path.is_file() else None
 
 
 def _write(session: Session, args: argparse.Namespace, report: Report) -> ResultsExport:

@@ -26,7 +26,9 @@ def curve_checks(subject: Subject) -> list[Check]:
     is_at_one_level = subject.measured.target.role == "surrogate" and calibration.levels_used == 1
     if calibration.borrowed or is_at_one_level:
         return []
-    checks = [*_levels(subject), *_fit(subject), *_accuracy(subject), *_replicates(subject)]
+    checks = [*_levels(subject), *_fit(subject)]
+    if not any(check.key == "rf_rsd" for check in checks):  # it says the same of its own model
+        checks += [*_accuracy(subject), *_replicates(subject)]
     if calibration.stored_on:  # its standards are not among these runs
         return [replace(check, is_of_a_run=False) for check in checks]
     return checks

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from simat_gui.core.checks.across_targets import checks_across_targets
 from simat_gui.core.checks.blank_checks import blank_checks
@@ -13,6 +14,7 @@ from simat_gui.core.checks.injections import (
     agreement_checks,
     chosen_injections,
     injections_of_samples,
+    of_the_same_extract,
 )
 from simat_gui.core.checks.lettering import LetteredAmounts, Sums
 from simat_gui.core.checks.limits import rules_in_force
@@ -61,6 +63,9 @@ def work_out(
     analytes = tuple(name for name in analytes_of(method) if name in results.by_target)
     injections = injections_of_samples(sequences)
     repeated = {sample: runs for sample, runs in injections.items() if len(runs) > 1}
+    checks += list(
+        of_the_same_extract(project, repeated, chain(checks, *(part.standing for part in parts)))
+    )
     checks += list(
         agreement_checks(method, repeated, analytes, LetteredAmounts(parts, tuple(checks)))
     )

@@ -1,7 +1,8 @@
 """Choose which of a sample's injections each target is reported from."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 from simat_gui.core.checks.limits import rules_in_force
@@ -14,6 +15,10 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.quantitation.sequence import RunSequence
 
 _ONLY_LESS_EXACT = {"J", "H"}  # these letters do not say that anything went wrong
+_MAY_NOT_BE_THERE = {"N", "B"}  # the signal may be another compound's, or come from elsewhere
+# How many times too high a failed injection can plausibly read. A lost internal standard does most.
+_OFF_AT_MOST, _OFF_WITHOUT_STANDARD = 2.0, 10.0
+_OF_THE_PREPARATION = "blank", "blank_response", "lcs"
 _AGREEMENT_PCT = 30.0  # where the rules set no limit for duplicates
 
 
@@ -60,7 +65,7 @@ def agreement_checks(
     analytes: Sequence[str],
     amounts: Mapping[Cell, Amount],
 ) -> Iterator[Check]:
-    """Two sound injections that contradict each other leave both in doubt."""
+    """Two injections that contradict each other leave both in doubt."""
     for target in analytes if repeated else ():
         rule = rules_in_force(method).limit("rpd", target)
         limit_pct = (rule.high if rule else None) or _AGREEMENT_PCT
@@ -95,6 +100,31 @@ def _span(amount: Amount | None) -> tuple[float, float] | None:
     if amount.is_below_limit:
         return None if letters else (0.0, amount.reporting_limit or 0.0)
     found = amount.concentration or 0.0
+    if not letters:
+        return found, found
+    if letters & _MAY_NOT_BE_THERE:
+        return None
     if letters == {"E"}:  # a detector that saturates reads low
         return found, math.inf
-    return None if letters else (found, found)
+    # A failed injection still shows that the target is there, if not how much.
+    return found / (_OFF_WITHOUT_STANDARD if "I" in letters else _OFF_AT_MOST), math.inf
+
+
+def of_the_same_extract(
+    project: Project, repeated: Mapping[str, tuple[str, ...]], checks: Iterable[Check]
+) -> Iterator[Check]:
+    """What went wrong in a preparation stays wrong, in whichever batch its extract is injected again."""
+    again = {
+        sample: [run for run in runs if run != sample and not project.samples[run].prepared_again]
+        for sample, runs in repeated.items()
+    }
+    for check in checks if again else ():
+        kind = check.judged_as or check.key
+        is_a_rinse = check.run in project.samples and project.samples[check.run].type == "rinse"
+        is_of_the_extract = kind in _OF_THE_PREPARATION and not is_a_rinse
+        if check.stands and is_of_the_extract:
+            runs = [
+                run for first in check.runs for run in again.get(first, ()) if run not in check.runs
+            ]
+            if runs:
+                yield replace(check, runs=tuple(runs))

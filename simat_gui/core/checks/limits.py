@@ -17,8 +17,8 @@ _ION_FOUND_PCT = 25.0  # half of the least that any regulation allows, so it is 
 
 # A default limit gives way to a limit of its own code, or to one of these with the same purpose.
 _SAME_PURPOSE = {
-    "curve_accuracy": ("refit", "rse", "rf_rsd"),
-    "replicate_rsd": ("refit", "rse", "rf_rsd"),
+    "curve_accuracy": ("refit", "rse"),
+    "replicate_rsd": ("refit", "rse"),
     "qc_rsd": ("qcs_passing", "qcs_passing_by_level"),
     "istd_drift": ("istd_area",),
     "blank_response": ("blank",),

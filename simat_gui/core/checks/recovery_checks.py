@@ -5,7 +5,7 @@ from dataclasses import replace
 from statistics import median
 
 from simat_gui.core.checks.outcomes import percent
-from simat_gui.core.checks.subject import Subject, analytes_of
+from simat_gui.core.checks.subject import FEWEST_FOR_A_MEDIAN, Subject, analytes_of
 from simat_gui.core.model import amount as flag
 from simat_gui.core.model.checks import Check
 from simat_gui.core.quantitation.sequence import SPIKES
@@ -18,7 +18,9 @@ def surrogate_checks(subject: Subject) -> Iterator[Check]:
     """A failure touches every analyte of the samples that rely on that run."""
     sequence, analytes = subject.sequence, analytes_of(subject.measured.method)
     is_required = subject.rules.requires("surrogate", subject.name)
-    is_calibrated = subject.calibration.curve and subject.measured.target.spiked
+    # A curve that should be there, but is not, leaves the check unmade.
+    has_standards = subject.calibration.points or subject.measured.uses_stored_calibration
+    is_calibrated = has_standards and subject.measured.target.spiked
     usual = None if is_required or is_calibrated else _usual_response(subject)
     for run in subject.runs(*_PREPARED):
         kind = sequence.samples[run].type
@@ -39,7 +41,7 @@ def _usual_response(subject: Subject) -> float | None:
         for run in subject.runs(*_PREPARED)
         if (response := subject.responses[run].response)
     ]
-    return median(known) if known else None
+    return median(known) if len(known) >= FEWEST_FOR_A_MEDIAN else None
 
 
 def _against_median(subject: Subject, run: str, usual: float) -> tuple[float | None, str]:
@@ -49,7 +51,7 @@ def _against_median(subject: Subject, run: str, usual: float) -> tuple[float | N
     response = (amount.response or 0.0) * subject.sequence.samples[run].dilution
     return percent(
         response, usual
-    ), "It has no curve or no Spiked amount, so the median run is 100 %."
+    ), "It has no standards or no Spiked amount, so the median run is 100 %."
 
 
 def _recovery(subject: Subject, run: str) -> tuple[float | None, str]:
@@ -69,22 +71,28 @@ def _recovery(subject: Subject, run: str) -> tuple[float | None, str]:
 def spike_checks(subject: Subject) -> Iterator[Check]:
     """A failure touches the sample that the spike or the duplicate was made from."""
     sequence = subject.sequence
-    is_calibrated = subject.calibration.curve or subject.measured.method.is_regulated
+    if not (subject.calibration.curve or subject.measured.method.is_regulated):
+        return
     for run in subject.runs(*SPIKES, "duplicate"):
         sample, parent = sequence.samples[run], sequence.parent_of(run)
-        touched = sequence.injections_of(parent) if parent else ()
         stated = sample.level(subject.name)
-        is_spiked = stated or not (sample.concentration or sample.by_target)
-        if (
-            sample.type in SPIKES
-            and is_spiked
-            and is_calibrated
-            and not subject.calibration.borrowed
-        ):
-            value, why = _spike_recovery(subject, run, parent)
-            yield from subject.check("spike_recovery", run, value, why, touched)
-        if sample.type != "matrix spike" and is_calibrated:
-            yield from _precision(subject, run, parent, touched)
+        is_spiked = sample.type in SPIKES and (
+            stated or not (sample.concentration or sample.by_target)
+        )
+        # Any injection of the sample may be the reported one, so each is compared for itself.
+        for injection in sequence.injections_of(parent) if parent else ("",):
+            touched: tuple[str, ...] = (injection,) if injection else ()
+            if is_spiked and not subject.calibration.borrowed:
+                value, why = _spike_recovery(subject, run, injection)
+                yield from subject.check("spike_recovery", run, value, why, touched)
+            if sample.type == "duplicate":
+                yield from _precision(subject, run, injection, touched)
+        if sample.type == "matrix spike duplicate":
+            spikes = (
+                one for one in subject.runs("matrix spike") if sequence.parent_of(one) == parent
+            )
+            touched = sequence.injections_of(parent) if parent else ()
+            yield from _precision(subject, run, next(spikes, "") if parent else "", touched)
 
 
 def _spike_recovery(subject: Subject, run: str, parent: str) -> tuple[float | None, str]:
@@ -101,16 +109,10 @@ def relative_difference_pct(a: float, b: float) -> float | None:
     return percent(abs(a - b), (a + b) / 2)
 
 
-def _precision(
-    subject: Subject, run: str, parent: str, touched: tuple[str, ...]
-) -> Iterator[Check]:
+def _precision(subject: Subject, run: str, twin: str, touched: tuple[str, ...]) -> Iterator[Check]:
     """Two results that are both under the reporting limit have no difference to judge."""
-    sequence, twin = subject.sequence, parent
-    if sequence.samples[run].type != "duplicate":
-        spikes = (one for one in subject.runs("matrix spike") if sequence.parent_of(one) == parent)
-        twin = next(spikes, "")
-    if not (parent and twin):
-        why = "No matrix spike has the same Parent." if parent else _NO_PARENT
+    if not twin:
+        why = "No matrix spike has the same Parent." if touched else _NO_PARENT
         yield from subject.check("rpd", run, None, why, touched)
     elif not all(
         one in subject.amounts and subject.amounts[one].is_below_limit for one in (run, twin)

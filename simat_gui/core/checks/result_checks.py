@@ -17,6 +17,7 @@ _ESTIMATES = {
     flag.SCALED_BY_DAY: "it is scaled to the median of its day",
     flag.DAY_NOT_SCALED: "its day could not be scaled like the others",
     flag.NO_BLANK: "there is no blank to subtract",
+    flag.ADDITION_SCATTERED: "its standard additions are not on a line",
     flag.ADDITION_FAILED: "its standard additions give no rising line",
 }
 
@@ -67,7 +68,7 @@ def _of_result(subject: Subject, run: str, amount: Amount, is_harmless: bool) ->
     reasons = [_ESTIMATES[one] for one in flags if one in _ESTIMATES]
     if flag.BELOW_LOQ in flags and _is_shown_quantifiable(subject, amount):
         reasons.remove(_ESTIMATES[flag.BELOW_LOQ])
-    if reasons and not amount.is_below_limit:
+    if reasons and (flag.ADDITION_FAILED in flags or not amount.is_below_limit):
         remark = f"{result} is an estimate, because {' and '.join(reasons)}."
         yield _failed(subject, "estimate", run, remark, (run,))
     if peak.manual and peak.edit == "marked absent":
@@ -103,6 +104,7 @@ def _without_a_result(subject: Subject, runs: list[str]) -> Iterator[Check]:
         calibration.points
         or measured.uses_stored_calibration
         or measured.method.is_regulated
+        or (measured.method.standard_name(target) and not measured.standard_peaks)
         or target.curve_of
         or target.relative_response
     )

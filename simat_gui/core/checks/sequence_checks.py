@@ -1,6 +1,7 @@
 """Checks that each sample has the controls that the rules require, each in its proper place."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import timedelta
 
 from simat_gui.core.checks.limits import rules_in_force
@@ -113,9 +114,10 @@ class _Checker:
     def prepared_control(self, kind: str, name: str) -> Iterator[Check]:
         """Each sample needs one that was prepared with it (EPA 8270E, 9.6)."""
         sequence = self._sequence
+        samples = [run for run in self._samples if sequence.was_prepared_here(run)]
         if not sequence.runs(kind):
-            yield from self._lacking(kind, f"The batch has no {name}.", self._samples)
-        elif alone := [run for run in self._samples if not sequence.controls_of(run, kind)]:
+            yield from self._lacking(kind, f"The batch has no {name}.", samples)
+        elif alone := [run for run in samples if not sequence.controls_of(run, kind)]:
             yield from self._lacking(
                 kind, f"No {name} has the Day and Batch of these samples.", alone
             )
@@ -126,10 +128,16 @@ class _Checker:
         if not self._requiring("blank") or not sequence.runs("blank"):
             return
         if not sequence.is_ordered:
-            yield from self._lacking("blank", _NO_ORDER, self._samples)
+            yield from self._misplaced_blank(_NO_ORDER, self._samples)
         elif unguarded := [run for run in self._samples if not self._follows_a_blank(run)]:
             why = "No blank or rinse came between the standards, or the opening CCV, and these samples."
-            yield from self._lacking("blank", why, unguarded)
+            yield from self._misplaced_blank(why, unguarded)
+
+    def _misplaced_blank(self, why: str, samples: Iterable[str]) -> Iterator[Check]:
+        """It leaves the instrument in doubt, and not the extract."""
+        return (
+            replace(one, judged_as="carry_over") for one in self._lacking("blank", why, samples)
+        )
 
     def _follows_a_blank(self, run: str) -> bool:
         sequence, period = self._sequence, self._rules.limit("ccv_interval")

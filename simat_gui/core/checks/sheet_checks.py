@@ -10,7 +10,7 @@ from simat_gui.core.model.messages import listed
 from simat_gui.core.model.method import Method
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.sample import CONTROLS
-from simat_gui.core.quantitation.sequence import RunSequence
+from simat_gui.core.quantitation.sequence import SPIKES, RunSequence
 
 OUT_OF_DATE = "The results are from before the last change to the targets, runs or settings."
 
@@ -19,12 +19,18 @@ def _unknown(key: str, where: str, remark: str, runs: Iterable[str], method: Met
     return Check(key, "", where, "not made", None, None, remark, tuple(runs), analytes_of(method))
 
 
+def _is_an_orphan(sequence: RunSequence, run: str) -> bool:
+    """A portion of a sample that is not named could be that of any."""
+    is_a_portion = sequence.samples[run].type in ("addition", "duplicate", *SPIKES)
+    return is_a_portion and run not in sequence.replaced and not sequence.parent_of(run)
+
+
 def _spoken_for(sequence: RunSequence, run: str) -> Iterable[str]:
     """The samples that an unusable run leaves in doubt."""
     sample = sequence.samples[run]
     if run in sequence.replaced:
         return ()
-    if sample.type in ("standard", "ccv"):
+    if sample.type in ("standard", "ccv") or _is_an_orphan(sequence, run):
         return sequence.sample_runs
     if sample.type == "rinse":
         return exposed_to(sequence, run)
@@ -41,7 +47,7 @@ def sheet_checks(method: Method, sequence: RunSequence, others_have_standards: b
         doubts = [text for _, text in sample.unread]
         if sample.repeat_of and run not in sequence.first_injections:
             doubts.append(f"it repeats '{sample.repeat_of}', which is no earlier run of its type")
-        if sample.type == "addition" and not sequence.parent_of(run):
+        if _is_an_orphan(sequence, run):
             doubts.append("its Parent names no run of the batch")
         if doubts:
             remark = f"The sample sheet leaves {run} unclear: {'; '.join(doubts).rstrip('.')}."
@@ -67,7 +73,7 @@ def measurement_checks(project: Project, sequence: RunSequence) -> Iterator[Chec
         return
     for run in project.results.unreachable if project.results else ():
         if run in sequence.samples:
-            remark = f"The file of {run} was missing, so its peaks are from before the method's last change."
+            remark = f"The file of {run} is missing or has changed, so its peaks could not be found again."
             yield _unknown("measured", run, remark, _spoken_for(sequence, run), method)
     measured = set(project.results.runs if project.results else ())
     for run, sample in project.samples.items():

@@ -1,14 +1,13 @@
 """Checks of an internal standard. A failure touches the targets that are divided by it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from statistics import median
 
 from simat_gui.core.checks.blank_checks import area_or_zero, blanks_after_the_highest_standard
 from simat_gui.core.checks.outcomes import difference_pct, percent
-from simat_gui.core.checks.subject import NO_MIDPOINT, Subject
+from simat_gui.core.checks.subject import FEWEST_FOR_A_MEDIAN, NO_MIDPOINT, Subject
 from simat_gui.core.model.checks import Check
-
-_FEWEST_FOR_A_MEDIAN = 3  # with fewer runs, one bad injection moves it
+from simat_gui.core.model.sample import CONTROLS
 
 
 def internal_standard_checks(subject: Subject) -> Iterator[Check]:
@@ -20,15 +19,22 @@ def internal_standard_checks(subject: Subject) -> Iterator[Check]:
 
 
 def _usual_area(subject: Subject) -> float | None:
-    """The standards' median, so that weak samples cannot lower the bar. Or else that of all runs."""
+    """It comes from runs of known content where it can, so that weak samples cannot lower the bar."""
     peaks = subject.measured.peaks
-    for runs in (subject.runs("standard"), subject.amounts):
-        areas = [area for run in runs if (area := peaks[run].area)]
-        if len(areas) >= _FEWEST_FOR_A_MEDIAN:
-            return median(areas)
-    if subject.midpoint:
-        return subject.midpoint.area
-    return max(areas, default=None)
+
+    def areas(runs: Iterable[str]) -> list[float]:
+        return [area for run in runs if (area := peaks[run].area)]
+
+    if subject.measured.uses_stored_calibration:
+        # The instrument's sensitivity may have changed since, which today's controls show.
+        if of_controls := areas(subject.runs("standard", *CONTROLS)):
+            return median(of_controls)
+        if subject.midpoint:
+            return subject.midpoint.area
+    for known in (areas(subject.runs("standard")), areas(subject.amounts)):
+        if len(known) >= FEWEST_FOR_A_MEDIAN:
+            return median(known)
+    return max(known, default=None)
 
 
 def _drift(subject: Subject, users: tuple[str, ...]) -> Iterator[Check]:
@@ -43,7 +49,9 @@ def _drift(subject: Subject, users: tuple[str, ...]) -> Iterator[Check]:
             and (area or kind != "blank")
             and run not in sequence.replaced
         ):
-            samples = (run,) if kind in ("sample", "duplicate") else ()
+            samples = (
+                sequence.relying_on(run) if kind in ("sample", "duplicate", "addition") else ()
+            )
             value = difference_pct(area or 0.0, usual)
             yield from subject.check(
                 "istd_drift", run, value, "It has no peak in any run.", samples, users

@@ -16,6 +16,7 @@ from simat_gui.core.quantitation.measured import Measured
 from simat_gui.core.quantitation.responses import area_of
 from simat_gui.core.quantitation.sequence import RunSequence
 
+FEWEST_FOR_A_MEDIAN = 3  # with fewer runs, one bad injection moves it
 NO_MIDPOINT = "The middle standard has no peak to compare with."
 
 

@@ -37,6 +37,7 @@ BELOW_LOD = AmountFlag("below_lod", "below LOD")
 LIMIT_RAISED = AmountFlag("limit_raised", "reporting limit raised to what the curve supports")
 UNKNOWN_FACTOR = AmountFlag("unknown_factor", "its dilution or amount is not known")
 BY_ADDITION = AmountFlag("by_addition", "by standard addition")
+ADDITION_SCATTERED = AmountFlag("addition_scattered", "the standard additions are not on a line")
 ADDITION_FAILED = AmountFlag("addition_failed", "the standard additions give no rising line")
 
 

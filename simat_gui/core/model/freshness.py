@@ -104,7 +104,8 @@ def curve_basis(method: Method, target: Target) -> str:
     settings = method.settings.quantitation
     compounds = [
         (without(one, unread), one.masses[:1], len(method.cluster(one)))
-        for one in (target, method.standard_of(target))
+        # A surrogate's spiked amount is what its result is held against, and no part of its response.
+        for one in (replace(target, spiked=None), method.standard_of(target))
         if one is not None
     ]
     return fingerprint(compounds, settings.normalise_days and not method.is_regulated)

@@ -38,7 +38,7 @@ class Results:
     basis: str = ""  # fingerprint of the inputs, to tell when the results are out of date
     run_bases: tuple[tuple[OfRun, str], ...] = ()  # the same for each run, without the targets
     marker_basis: str = ""  # and for the markers' definitions
-    unreachable: tuple[OfRun, ...] = ()  # their peaks are from before the method's last change
+    unreachable: tuple[OfRun, ...] = ()  # their files were missing or changed when it mattered
     earlier_format: int = 0  # of the file, if an earlier version of the program measured them
 
     @cached_property

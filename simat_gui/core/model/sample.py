@@ -51,6 +51,8 @@ class Sample:
     repeat_of: RunName = ""  # an earlier injection of the same sample
     unread: tuple[tuple[str, str], ...] = ()  # each field that the sheet left unknown, and why
     units: tuple[tuple[TargetName, str], ...] = ()  # of the targets whose unit is not `unit`
+    prepared_again: bool = False  # a repeat is of a new extract, with its own blank and LCS
+    amount_unit: str = ""
 
     def at(self, level: "Level | None") -> "Sample":
         """With a level's concentrations, where it has none of its own."""
@@ -79,13 +81,14 @@ class Sample:
 
     def as_repeat_of(self, first: "Sample") -> "Sample":
         """A further injection is of the same material, so it takes over what it does not state."""
-        has_own_day = bool(self.day) and not self.timed
         unread = (one for one in self.unread if not (one[0] == "amount" and first.amount))
         return replace(
             self,
-            day=self.day if has_own_day else first.day,
-            timed=self.timed if has_own_day else first.timed,
             amount=self.amount or first.amount,
+            amount_unit=self.amount_unit if self.amount else first.amount_unit,
+            concentration=first.concentration if self.concentration is None else self.concentration,
+            by_target=self.by_target or first.by_target,
+            parent=self.parent or first.parent,
             unit=self.unit or first.unit,
             group=first.group,
             specimen=first.specimen,

@@ -50,6 +50,8 @@ def calibration_of(
     )
     if measured.is_internal_standard:
         return replace(empty, message="It is an internal standard.")
+    if (standard := method.standard_name(target)) and not method.standard_of(target):
+        return replace(empty, message=f"Its internal standard, {standard}, is not a target.")
     if borrows_a_curve(target):
         return _borrowed(measured, empty, lender)
     calibration = (

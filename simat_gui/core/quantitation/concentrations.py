@@ -23,7 +23,7 @@ def concentrations(
         run: _amount(response, measured.target, calibration, samples[run], blanks.get(run))
         for run, response in responses.items()
     }
-    if not measured.is_internal_standard:
+    if not measured.is_internal_standard and measured.target.role != "surrogate":
         amounts |= by_standard_addition(measured.target.name, amounts, measured.sequence)
     return amounts
 

@@ -55,6 +55,7 @@ class RunSequence:
     times: Mapping[str, datetime]  # of injection; empty unless all are known
     missing: Mapping[str, Sample]  # standards that the sheet lists, but that have no results
     first_injections: Mapping[str, str]
+    elsewhere: frozenset[str]  # the measured runs of the other batches
     _found: dict[object, tuple[str, ...]] = field(default_factory=dict, compare=False, repr=False)
 
     @cached_property
@@ -97,8 +98,16 @@ class RunSequence:
 
     def preparation(self, run: str) -> tuple[str, str]:
         """A run's Day and Batch. A day that only comes from the clock says nothing of this."""
-        sample = self.samples[run]
+        sample = self.samples.get(self._extract_of(run), self.samples[run])
         return "" if sample.timed else sample.day, sample.batch
+
+    def _extract_of(self, run: str) -> str:
+        """The run that a repeat's extract was first injected as."""
+        return run if self.samples[run].prepared_again else self.first_injections.get(run, run)
+
+    def was_prepared_here(self, run: str) -> bool:
+        """False for a repeat of an extract whose blank and LCS are in another batch."""
+        return self._extract_of(run) not in self.elsewhere
 
     def prepared_together(self, control: str, run: str) -> bool:
         pairs = zip(self.preparation(control), self.preparation(run), strict=True)
@@ -203,5 +212,16 @@ def sequences_of(
         has_times = all(injected[run] for run in own)
         times = {run: datetime.fromisoformat(injected[run]) for run in own if has_times}
         lost = {run: sample for run, sample in missing.items() if batch_of(sample) == batch}
-        sequences.append(RunSequence(batch, tuple(order), is_ordered, own, times, lost, firsts))
+        sequences.append(
+            RunSequence(
+                batch,
+                tuple(order),
+                is_ordered,
+                own,
+                times,
+                lost,
+                firsts,
+                frozenset(known.keys() - own),
+            )
+        )
     return sequences

@@ -10,6 +10,7 @@ from simat_gui.core.model.amount import Amount
 from simat_gui.core.model.sample import Sample
 from simat_gui.core.quantitation.sequence import RunSequence
 
+_MOST_SCATTER = 0.15  # of the mean response about the line; what a standard may be off by
 _FEWEST_LEVELS = 3  # with the sample itself; fewer say nothing of the line's straightness
 # These are about the standards' curve, which an addition does not use.
 _OF_THE_CURVE = {
@@ -66,14 +67,18 @@ def _extrapolated(
     level, interval = float(intercept / slope), float(stdtrit(len(x) - 2, 0.975) * error)
     of_all = (one for amount in (own, *(a for _, a in portions)) for one in amount.flags)
     flags = [one for one in dict.fromkeys(of_all) if one not in _OF_THE_CURVE]
-    if interval >= level:  # the line cannot tell the sample from one that holds nothing
+    if scatter > _MOST_SCATTER * y.mean():
+        flags.append(flag.ADDITION_SCATTERED)
+    concentration, limit = level * parent.factor, own.reporting_limit or 0.0
+    # It is only "less than" the limit if the whole interval is.
+    is_below_limit = concentration + interval * parent.factor < limit
+    if interval >= level or concentration < limit:
         flags.append(flag.BELOW_LOQ)
-    concentration = level * parent.factor
     return structs.replace(
         own,
         concentration=concentration,
         uncertainty=interval * parent.factor,
         flags=(*flags, flag.BY_ADDITION),
-        is_below_limit=concentration < (own.reporting_limit or 0.0),
+        is_below_limit=is_below_limit,
         level=level,
     )

@@ -44,7 +44,9 @@ def result_unit(sample: Sample, target: str, curve_unit: str) -> tuple[str, Amou
     is_the_curve_s = not own or own == curve_unit or _meaning(own) == _meaning(curve_unit)
     if sample.amount is not None:
         # A Unit column that is filled down from the standards says nothing of the amount.
-        return (f"{curve_unit} per amount".strip() if is_the_curve_s else own), None
+        return (
+            f"{curve_unit} per {sample.amount_unit or 'amount'}".strip() if is_the_curve_s else own
+        ), None
     if is_the_curve_s:
         return own or curve_unit, None
     is_converted = sample.dilution != 1 and isinstance(_meaning(own), str)

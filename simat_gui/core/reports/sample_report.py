@@ -75,11 +75,11 @@ def _facts(
             facts.append((f"Injection {run.name}", f"{injected} dilution {dilution}".strip()))
         else:
             facts += [("Injected", injected), ("Dilution", dilution)]
-    amount, stored = project.samples[runs[0]].amount, project.method.calibration
+    first, stored = project.samples[runs[0]], project.method.calibration
     is_stored = stored and project.batch.uses_stored_calibration
     return [
         *facts,
-        ("Amount", f"{amount:g}" if amount else ""),
+        ("Amount", f"{first.amount:g} {first.amount_unit}".strip() if first.amount else ""),
         (
             "Calibration",
             f"stored with the method, from {stored.date}" if stored and is_stored else "",

@@ -337,3 +337,82 @@ def test_only_a_peak_that_could_change_something_waits_for_review(name, a, is_qu
     assert bool(work_out(project).to_review) == is_queued
     if not is_queued:
         assert core.sign(project, "the reviewer").batch.signature.failures == 0
+
+
+def reported(project, sample="s1"):
+    amount = work_out(project).results_of(sample)[0][2]
+    return amount.reported(2), amount.letters
+
+
+def test_a_failed_injection_that_shows_the_target_contradicts_a_clean_absence():
+    assert reported(batch(more=[run("again", a=0, repeat_of="s1")], s1={"surrogate": 6})) == (
+        "<1.0",
+        "P",
+    )
+    assert reported(batch(more=[run("again", a=10, repeat_of="s1")], s1={"standard": 0.2})) == (
+        "10",
+        "",
+    )
+
+
+@pytest.mark.parametrize(("in_spike", "letter"), [(38, ""), (28, "M")])
+def test_a_spike_is_compared_with_the_injection_that_is_reported(in_spike, letter):
+    more = (
+        run("again", a=18, repeat_of="s1"),
+        run("ms", "matrix spike", 20, a=in_spike, parent="s1"),
+    )
+    assert reported(batch(more=more, s1={"a": 8, "gain": 0.2})) == ("18", letter)
+
+
+def test_a_spike_without_its_parent_is_not_forgotten():
+    low = run("ms", "matrix spike", 20, a=12, parent="s1")
+    assert (
+        reported(batch(more=[low, low | {"name": "ms2", "parent": "", "repeat_of": "ms"}]))[1]
+        == "M"
+    )
+    assert reported(batch(more=[low | {"parent": "mistyped"}]))[1] == "X"
+
+
+@pytest.mark.parametrize("column", ["day", "batch"])
+@pytest.mark.parametrize(("prepared_again", "letter"), [(False, "L"), (True, "")])
+def test_a_repeat_keeps_the_failed_lcs_of_its_extract(column, prepared_again, letter):
+    first = [one | {column: "1"} for one in SOUND]
+    second = [one | {"name": f"{one['name']}b", column: "2"} for one in SOUND[: -len(SAMPLES)]]
+    again = run("again", a=10, repeat_of="s1", prepared_again=prepared_again, **{column: "2"})
+    assert reported(batch("epa-8270e", [*second, again], runs=first, lcs={"a": 6}))[1] == letter
+
+
+@pytest.mark.parametrize(
+    ("second", "letters"), [({}, ""), ({"standard": 0.5}, "I J"), ({"a": 60}, "J")]
+)
+def test_standard_addition_shows_a_bad_portion_and_leaves_the_surrogate_alone(second, letters):
+    added = [run(f"add{x}", "addition", x, a=10 + x, parent="s1") for x in (10, 20)]
+    found = result(batch(more=added, add20=second))
+    assert (found.letters, found.is_below_limit) == (letters, False)
+
+
+def test_a_limit_for_another_model_leaves_the_default_check_of_the_curve():
+    scattered = {f"cal{x}": {"a": x * (0.6, 1.4)[n % 2]} for n, x in enumerate(LEVELS)}
+    assert (
+        "C"
+        in result(with_limit(batch(**scattered), "rf_rsd", "", Limit("rf_rsd", high=20))).letters
+    )
+
+
+def test_under_a_stored_curve_weak_samples_are_held_against_its_standards():
+    later = later_batch(batch(), "s1", "s2", "s3", s1={"standard": 0.25}, s2={"standard": 0.25})
+    assert ["I" in result(later, name).letters for name in ("s1", "s2", "s3")] == [
+        True,
+        True,
+        False,
+    ]
+
+
+def test_a_surrogate_without_its_stored_curve_is_not_held_against_itself():
+    later = later_batch(batch(), "s1", s1={"surrogate": 10})
+    stored = later.method.calibration
+    without = replace(stored, curves=tuple(one for one in stored.curves if one.target != "S"))
+    assert [result(p).letters for p in (later, later.with_method(calibration=without))] == [
+        "S",
+        "X",
+    ]

@@ -179,7 +179,7 @@ def test_a_check_that_cannot_be_made_never_passes():
     unmade = {
         check.code for check in work_out(project).checks if not check.made and not check.passed
     }
-    assert unmade == {"icv", "ccv_interval", "blank", "lcs", "spike_recovery"}
+    assert unmade == {"icv", "ccv_interval", "blank", "lcs", "spike_recovery", "sheet"}
     assert letters(project, "s1") == ["X"]
     check = check_of(set_rules(judged(), "epa-8270e", Report()), "rpd", "msd")
     assert (check.value_pct, check.passed) == (0, False)

@@ -13,7 +13,7 @@ from simat_gui.core.model.run import RunEntry, Trace
 from simat_gui.core.model.sample import Sample
 from tests.builders import target
 
-OF_THE_SHEET = "day", "batch", "repeat_of", "unread", "unit", "amount", "group"
+OF_THE_SHEET = "day", "batch", "repeat_of", "unread", "unit", "amount", "group", "prepared_again"
 QUIET = Trace(np.arange(200.0), np.random.default_rng(0).normal(0, 1, (3, 200)))
 
 

@@ -22,8 +22,9 @@ from simat_gui.core.peaks.manual import Bounds
 from simat_gui.core.session.session import Session
 from simat_gui.core.steps.batch import curation, signing
 from simat_gui.core.steps.batch.watching import take_in
+from simat_gui.core.steps.inputs.run_edits import remove_runs
 from simat_gui.core.steps.inputs.sample_edits import set_samples
-from simat_gui.core.steps.inputs.target_edits import replace_target
+from simat_gui.core.steps.inputs.target_edits import remove_targets, replace_target
 from simat_gui.core.steps.method.stored_methods import method_of
 from tests.builders import Eluting, rows_of, target, with_settings, write_run, written
 
@@ -214,6 +215,46 @@ def test_a_watched_file_that_is_renamed_stays_one_run(tmp_path):
     assert take_in(start, [partial], Report(), **options) is start
     after = take_in(start, [partial.rename(tmp_path / "x.cdf")], Report(), **options)
     assert after.results.runs[-2:] == ("s1", "x") and after.curated.peak("x", "A").manual
+
+
+def test_a_renamed_file_gives_its_row_of_the_sheet_back(tmp_path):
+    write_runs(tmp_path)
+    options, spare = {"describe": False, "learning": False}, (tmp_path / "s2.cdf").read_bytes()
+    start = found(remove_runs(unmeasured(tmp_path), {"s2"}))
+    start = set_samples(start, {"s1": Sample("ccv", concentration=3)}).with_batch(
+        awaited=(("s9", Sample(dilution=2)),)
+    )
+    after = take_in(start, [(tmp_path / "s1.cdf").rename(tmp_path / "s9.cdf")], Report(), **options)
+    (tmp_path / "s1.cdf").write_bytes(spare)
+    after = take_in(after, [tmp_path / "s1.cdf"], Report(), **options)
+    assert (after.samples["s9"], after.samples["s1"].type) == (Sample(dilution=2), "ccv")
+
+
+def test_a_rewritten_raw_file_leaves_its_results_in_doubt(tmp_path):
+    write_runs(tmp_path)
+    signed = core.sign(found(unmeasured(tmp_path)), "the reviewer")
+    (tmp_path / "s1.cdf").write_bytes((tmp_path / "s2.cdf").read_bytes())
+    again = found(signed)
+    assert work_out(again).amounts["s1", "A"].letters == "X" and statement(again).startswith(
+        "Changed"
+    )
+
+
+def test_an_internal_standard_is_missed_until_it_is_back_and_a_list_can_correct_it(
+    project, tmp_path
+):
+    without = found(remove_targets(project, {"IS"}))
+    assert (
+        work_out(without).amounts["s1", "A"].concentration,
+        work_out(without).amounts["s1", "A"].letters,
+    ) == (None, "X")
+    row = "Name,RT,Quantifier,Qualifier,Spiked\nIS,5.5,120,170,{}\n"
+    back = found(core.add_targets(without, written(tmp_path / "t.csv", row.format(20)), Report()))
+    assert work_out(back).amounts["s1", "A"].concentration == pytest.approx(3, rel=0.03)
+    corrected = core.add_targets(
+        back, written(tmp_path / "t.csv", row.format(40)), report := Report()
+    )
+    assert corrected.target("IS").spiked == 40 and "spiked 40" in report.notes[-1].text
 
 
 def test_a_watch_ends_beside_an_apex_list_and_fails_if_it_cannot_write(tmp_path, capsys):

@@ -90,7 +90,9 @@ def with_reason(project: Project, which: Collection[Decision], reason: str) -> P
     )
 
 
-def mark_as_repeat(project: Project, run: str, earlier: str, dilution: float) -> Project:
+def mark_as_repeat(
+    project: Project, run: str, earlier: str, dilution: float, prepared_again: bool = False
+) -> Project:
     """Say that a run is a further injection of an earlier one. It takes over its description."""
     runs = {entry.name: entry.sample for entry in project.runs}
     if run == earlier or not {run, earlier} <= runs.keys():
@@ -102,15 +104,15 @@ def mark_as_repeat(project: Project, run: str, earlier: str, dilution: float) ->
         runs[earlier],
         repeat_of=earlier,
         dilution=dilution,
+        prepared_again=prepared_again,
         order=own.order,
+        day=own.day,
+        timed=own.timed,
         injected_at=own.injected_at,
         batch=own.batch or runs[earlier].batch,
         proposed=False,
         unread=tuple(one for one in runs[earlier].unread if one[0] != "dilution"),
     )
-    if runs[earlier].timed or own.timed:  # the clock's order and day stay the clock's
-        day = own.day if runs[earlier].timed else runs[earlier].day
-        sample = replace(sample, timed=own.timed and runs[earlier].timed, day=day)
     return set_samples(project, {run: sample})
 
 

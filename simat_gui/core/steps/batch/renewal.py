@@ -6,6 +6,7 @@ were, so is the peak.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from statistics import median
 
 from msgspec import structs
@@ -68,10 +69,12 @@ class Renewal:
         drift_s = dict(old.drift_s) | {name: run.drift_s for name, run in measured.items()}
         runs = [run.name for run in project.runs if run.name in drift_s]
         peaks: list[Peak] = []
-        unreachable = []
+        unreachable, paths = [], {run.name: Path(run.path) for run in project.runs}
         for run in runs:
             new = measured[run].peaks if run in measured else self._marked_if_outdated(old, run)
-            if run not in measured and (new or run in old.unreachable):
+            # A file that is merely away leaves its peaks true. One that is there, but differs, does not.
+            has_changed = run in self.due and run not in measured and paths[run].exists()
+            if run not in measured and (new or has_changed or run in old.unreachable):
                 unreachable.append(run)
             by_name = {peak.target: peak for peak in new}
             peaks += filter(None, (by_name.get(name) or old.peak(run, name) for name in listed_min))

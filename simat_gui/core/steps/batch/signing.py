@@ -84,12 +84,13 @@ def is_signed(project: Project, quantities: Quantities) -> bool:
     return signature.basis == _reported(project, quantities)
 
 
-def review_statement(project: Project, quantities: Quantities) -> str:
+def review_statement(project: Project, quantities: Quantities, sample: str = "") -> str:
+    """For one sample's report, it names no other sample."""
     if (signature := project.batch.signature) is None:
         return "Not signed off: this is a draft."
     reviewed = f"Reviewed by {signature.who} on {signature.when}"
     if signature.earlier_version and signature.basis == reported_basis(project):
-        return f"{reviewed}, under version {signature.earlier_version}. {_changes(project, quantities)}"
+        return f"{reviewed}, under version {signature.earlier_version}. {_changes(project, quantities, sample)}"
     if not is_signed(project, quantities):
         return f"Changed since {signature.who} signed it off: this is a draft."
     if signature.failures:
@@ -106,19 +107,20 @@ def _was_said_before(check: Check, run: str) -> bool:
     )
 
 
-def _changes(project: Project, quantities: Quantities) -> str:
+def _changes(project: Project, quantities: Quantities, only: str) -> str:
     """Which results this version checks or works out otherwise than the one that was signed."""
     changed: dict[Cell, set[str]] = {}
+    known: dict[Cell, set[str]] = {}
     for check in quantities.standing:
         for run, target in check.touches:
-            if not _was_said_before(check, run):
-                changed.setdefault((run, target), set()).add(f"letter {check.letter}")
+            into = known if _was_said_before(check, run) else changed
+            into.setdefault((run, target), set()).add(f"letter {check.letter}")
     was_scaled = project.settings.quantitation.normalise_days and project.method.is_regulated
     has_batches = any(calibration.batch for calibration in quantities.all_calibrations)
     told = []
-    for sample in quantities.injections:
+    for sample in [only] if only else quantities.injections:
         for name, run, amount in quantities.results_of(sample):
-            how = sorted(changed.get((run, name), ()))
+            how = sorted(changed.get((run, name), set()) - known.get((run, name), set()))
             how += [one.text for one in amount.flags if one in _WORKED_OUT_ANEW]
             if amount.concentration and (was_scaled or has_batches):
                 how.append("not scaled by day" if was_scaled else "its batch's own curve")

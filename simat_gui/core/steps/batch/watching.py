@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from simat_gui.core.checks.engine import work_out
@@ -10,6 +11,8 @@ from simat_gui.core.formats.runs.run_files import read_run, run_checksum
 from simat_gui.core.model.checks import Check
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.run import RunEntry
+from simat_gui.core.model.sample import Sample
 from simat_gui.core.steps.batch import references
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.inputs import run_edits, sample_edits
@@ -70,8 +73,24 @@ def _with_renamed_files(project: Project, paths: Sequence[Path]) -> Project:
         gone = [run for run in project.runs if not Path(run.path).exists()]
         checksum = run_checksum(path) if gone else ""
         if entry := next((run for run in gone if run.checksum == checksum), None):
-            project = run_edits.follow_renamed_file(project, entry, path)
+            project = _with_its_row_given_back(
+                run_edits.follow_renamed_file(project, entry, path), entry
+            )
     return project
+
+
+def _with_its_row_given_back(project: Project, old: RunEntry) -> Project:
+    """The sheet's row was for the old name, and another file of that name may yet come."""
+    if replace(old.sample, order=None, day="", timed=False) == Sample():
+        return project
+    doubt = "renamed", f"its file was renamed from {old.name}, so confirm its row"
+    renamed = next(
+        run for run in project.runs if run.checksum == old.checksum and run.tic is old.tic
+    )
+    project = sample_edits.set_samples(
+        project, {renamed.name: replace(old.sample, unread=(doubt,))}
+    )
+    return project.with_batch(awaited=(*project.batch.awaited, (old.name, old.sample)))
 
 
 def _new_failures(before: Project, after: Project) -> Iterator[str]:
@@ -123,8 +142,25 @@ def watch(
                     yield (project := grown)
         report.progress(0, 0, "Waiting for runs")
         time.sleep(min(POLL_S, settle_s))
-    for path in (path for source in sources for path in source.waiting() if path.exists()):
-        report.skip(f"Run left out: {path} was never completely written.")
+    unfinished = [path for source in sources for path in source.waiting() if path.exists()]
+    yield from _after_unfinished(project, unfinished, report)
+
+
+def _after_unfinished(project: Project, paths: Sequence[Path], report: Report) -> Iterator[Project]:
+    """The project once more, if a file that was measured has since been written over."""
+    known, spoiled = {Path(run.path): run.name for run in project.runs}, []
+    for path in paths:
+        if name := known.get(run_edits.absolute(path)):
+            spoiled.append(name)
+            report.skip(
+                f"{path} was written again but never finished, so its results are in doubt."
+            )
+        elif not _is_passed_over(path):
+            report.skip(f"Run left out: {path} was never completely written.")
+    if spoiled and (results := project.results):
+        yield project.with_batch(
+            results=replace(results, unreachable=(*results.unreachable, *spoiled))
+        )
 
 
 def is_settled(project: Project, path: Path) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from simat_gui.core.design.matching import link_targets, with_compound
 from simat_gui.core.design.method import keep_table
@@ -13,6 +14,7 @@ from simat_gui.core.formats.tables.target_lists import (
     read_targets,
     target_of,
 )
+from simat_gui.core.model.fingerprints import without
 from simat_gui.core.model.library import Compound
 from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
@@ -67,7 +69,7 @@ def _extended(project: Project, new: Sequence[Target], report: Report) -> Projec
         if (twin := targets.get(target.name)) is not None:
             same_ions = not target.ions or target.mz == twin.mz
             if same_ions and (target.rt_min, target.ri) == (twin.rt_min, twin.ri):
-                report.warn(f"Target '{target.name}' is listed twice; it is taken once.")
+                targets[target.name] = _corrected(twin, target, report)
                 continue
             name = unused_name(target.name, targets)
             report.warn(f"Two different targets are named '{target.name}'; the second is '{name}'.")
@@ -75,9 +77,21 @@ def _extended(project: Project, new: Sequence[Target], report: Report) -> Projec
         targets[target.name] = _with_own_identity(target, project)
     if unknown := {t.internal_standard for t in new} - {"", *targets}:
         report.warn(f"Internal standards that are not targets: {listed(sorted(unknown))}.")
-    if len(targets) == len(project.targets):
+    if tuple(targets.values()) == project.targets:
         return project
     return project.with_method(targets=tuple(targets.values()))
+
+
+def _corrected(known: Target, again: Target, report: Report) -> Target:
+    """A target that is listed again takes over what the new row states."""
+    stated = without(again, {"ions", "compound"})
+    changes: dict[str, Any] = {
+        name: value for name, value in stated.items() if value != getattr(known, name)
+    }
+    told = [f"{name.replace('_', ' ')} {value}" for name, value in changes.items()]
+    outcome = f"it now has {', '.join(told)}" if changes else "it is taken once"
+    report.warn(f"Target '{known.name}' is listed twice; {outcome}.")
+    return replace(known, **changes)
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:
@@ -91,7 +105,8 @@ def replace_target(project: Project, name: str, new: Target) -> Project:
     """Replace the target of that name. A new name carries its references along."""
     if project.target(name) in (None, new):
         return project
-    if new.name != name and (not new.name or project.target(new.name)):
+    is_a_sum = any(new.name in target.sums for target in project.targets)
+    if new.name != name and (not new.name or project.target(new.name) or is_a_sum):
         raise InputError(f"Target '{name}'", "its name must be unique and not empty")
 
     if project.results is not None and new.rt_min != (project.target(name) or new).rt_min:
@@ -114,10 +129,7 @@ def link_records(project: Project, records: Mapping[str, Compound]) -> Project:
 
 
 def remove_targets(project: Project, names: Collection[str]) -> Project:
-    kept = (
-        replace(target, internal_standard="") if target.internal_standard in names else target
-        for target in project.targets
-        if target.name not in names
-    )
+    """Targets still name an internal standard that is removed, and have no result until it is back."""
+    kept = (target for target in project.targets if target.name not in names)
     project = with_new_names(project, "target", dict.fromkeys(names))
     return project.with_method(targets=tuple(kept))

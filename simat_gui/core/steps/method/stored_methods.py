@@ -32,6 +32,13 @@ def use_method(
         raise InputError(path, "holds no calibration; save the method from a batch with curves")
     if not method.references:
         report.warn(f"{path} has no references yet, so they are learned from these runs.")
+    if (rules := project.method.rules) and rules != method.rules:
+        title = method.rules.title if method.rules else "the default checks"
+        report.warn(
+            f"The batch was judged by {rules.title}, and is now judged by {title} of {path}."
+        )
+    if project.method.levels and project.method.levels != method.levels:
+        report.warn(f"The table of levels is now that of {path}, which has {len(method.levels)}.")
     gone = {target.name for target in project.targets} - {t.name for t in method.targets}
     project = replace(with_new_names(project, "target", dict.fromkeys(gone)), method=method)
     return project.with_batch(uses_stored_calibration=stored_calibration)
