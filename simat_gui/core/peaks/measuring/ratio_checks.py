@@ -33,11 +33,16 @@ def ratio_verdict(
 
 
 def ratio_flag(
-    qualifiers: Qualifiers, verdicts: Sequence[RatioVerdict], expected: Expectation, vouched: bool
+    qualifiers: Qualifiers,
+    verdicts: Sequence[RatioVerdict],
+    expected: Expectation,
+    vouched: bool,
+    small: bool,
 ) -> Flag | None:
     """A high qualifier spoils only itself; a low one speaks against the quantifier.
 
     A peak that is `vouched` for by its size and time needs no qualifier for it, only none against.
+    A `small` one may well be the matrix's, and is doubted if most of its qualifiers are too high.
     """
     if not any(expected.stated_ratios):
         missing = missing_ions(qualifiers, expected.usual_ratios)
@@ -47,7 +52,8 @@ def ratio_flag(
     rows = list(zip(expected.mz[1:], qualifiers, expected.stated_ratios, verdicts, strict=True))
     out = [(mz, q.ratio, r, v) for mz, q, r, v in rows if q and r and v in ("low", "high")]
     far_too_low = any(v == "low" and ratio < MISSING * stated for _, ratio, stated, v in out)
-    if not far_too_low and ("ok" in verdicts or (vouched and "low" not in verdicts)):
+    outvoted = small and verdicts.count("high") > max(verdicts.count("ok"), 1)
+    if not (far_too_low or outvoted) and ("ok" in verdicts or (vouched and "low" not in verdicts)):
         return None
     if out:
         low_first = sorted(out, key=lambda entry: entry[3] != "low")

@@ -39,6 +39,19 @@ class Separated(Struct, frozen=True, gc=False):
     shoulder: bool = False  # the area holds something that the qualifiers lack
 
 
+class _Doubt(Struct, frozen=True, gc=False):
+    """What a peak's shape and surroundings say of the trace's area."""
+
+    bulky: bool  # it has more area than its height accounts for, so it may hold a shoulder
+    in_matrix: bool  # it is weak, and stands among other peaks
+    hidden: float  # the share of its area that may belong to other compounds
+
+    @property
+    def tolerated(self) -> float:
+        """Outside a matrix, a fit is only a way to save a peak from review."""
+        return GOOD_ENOUGH if self.in_matrix else MOST_DOUBT
+
+
 def separate(
     trace: Chromatogram,
     peak: Candidate,
@@ -48,48 +61,58 @@ def separate(
     expected: Expectation,
 ) -> Separated:
     """`plain` is the trace's own area of the peak, and `peaks` are all those nearby."""
-    by_trace = Separated(plain, qualifiers)
-    surplus = _surplus(trace, plain, expected)
-    bulky = surplus > SMALL or peak.shoulder_of is not None
-    weak = plain.height < STRONG * trace.noise
-    # Where nothing is recorded around a peak, what lies at its feet is its own tail.
-    empty_baseline = min(plain.baseline) < DETECTION_LIMIT * trace.noise
-    in_matrix = weak and not empty_baseline and _stands_in_matrix(trace, peak, peaks, plain)
-    may_be_overloaded = not weak and plain.height > 2 * expected.reference.height
-    # How much of the area may belong to other compounds, going by its shape.
-    if in_matrix:
-        hidden = abs(surplus)
-    elif may_be_overloaded or (weak and empty_baseline):
-        hidden = 0.0
-    else:
-        hidden = max(surplus, 0.0) / 2  # it is as likely to be the peak's own
-    # Outside a matrix, a fit is only a way to save a peak from review.
-    tolerated = GOOD_ENOUGH if in_matrix else MOST_DOUBT
-    if is_clipped(trace, plain) or (not bulky and math.hypot(plain.doubt, hidden) <= tolerated):
+    by_trace, doubt = Separated(plain, qualifiers), _doubt_of(trace, peak, peaks, plain, expected)
+    is_plain = not doubt.bulky and math.hypot(plain.doubt, doubt.hidden) <= doubt.tolerated
+    if is_plain or is_clipped(trace, plain):
         return by_trace
-
     bounds = trace.scan(plain.start_s), trace.scan(plain.end_s)
     baseline = Line.through(*zip(bounds, plain.baseline, strict=True))
     overlap = Overlap(trace, peak, peaks, bounds, baseline, unit_shape(expected.reference.tail))
     # Ratios that only samples have shown may be changed by a label, and cannot part a peak.
     ratios = expected.usual_ratios if any(expected.stated_ratios) else expected.stated_ratios
     likeness = _likeness(overlap, ratios)
-    shouldered = bulky and likeness < ions.ONE_SHAPE
-    if shouldered and (
-        parted := _without_a_shoulder(overlap, by_trace, likeness, ratios, expected.may_fit)
-    ):
-        return parted
-    # A shape that a qualifier shares is the compound's own, however odd.
-    if likeness > (ions.SURELY_ONE_SHAPE if in_matrix else ions.ONE_SHAPE):
+    parted = None
+    if doubt.bulky and likeness < ions.ONE_SHAPE:
+        parted = _without_a_shoulder(overlap, by_trace, likeness, ratios, expected.may_fit)
+    return parted or _fitted_if_in_doubt(overlap, by_trace, doubt, likeness, expected)
+
+
+def _doubt_of(
+    trace: Chromatogram,
+    peak: Candidate,
+    peaks: list[Candidate],
+    plain: Integral,
+    expected: Expectation,
+) -> _Doubt:
+    surplus, weak = _surplus(trace, plain, expected), plain.height < STRONG * trace.noise
+    # Where nothing is recorded around a peak, what lies at its feet is its own tail.
+    empty_baseline = min(plain.baseline) < DETECTION_LIMIT * trace.noise
+    in_matrix = weak and not empty_baseline and _stands_in_matrix(trace, peak, peaks, plain)
+    may_be_overloaded = not weak and plain.height > 2 * expected.reference.height
+    if in_matrix:
+        hidden = abs(surplus)
+    elif may_be_overloaded or (weak and empty_baseline):
         hidden = 0.0
-    doubt = 1.0 if peak.shoulder_of else math.hypot(plain.doubt, hidden)
-    by_trace = Separated(replace(plain, doubt=doubt), qualifiers)
+    else:
+        hidden = max(surplus, 0.0) / 2  # it is as likely to be the peak's own
+    return _Doubt(surplus > SMALL or peak.shoulder_of is not None, in_matrix, hidden)
+
+
+def _fitted_if_in_doubt(
+    overlap: Overlap, by_trace: Separated, doubt: _Doubt, likeness: float, expected: Expectation
+) -> Separated:
+    plain, is_shoulder = by_trace.integral, overlap.peak.shoulder_of is not None
+    # A shape that a qualifier shares is the compound's own, however odd.
+    own_shape = likeness > (ions.SURELY_ONE_SHAPE if doubt.in_matrix else ions.ONE_SHAPE)
+    total = 1.0 if is_shoulder else math.hypot(plain.doubt, 0.0 if own_shape else doubt.hidden)
+    by_trace = replace(by_trace, integral=replace(plain, doubt=total))
     # Outside a matrix, an odd shape alone is a reason for review and not for a fit.
-    needs_help = (doubt if in_matrix or peak.shoulder_of else plain.doubt) > tolerated
-    stiff = weak and expected.reference.runs > 0
-    if needs_help and expected.may_fit and (fit := fit_with_neighbours(overlap, stiff, in_matrix)):
-        return _less_doubtful(_fitted(overlap, fit, by_trace), by_trace)
-    return by_trace
+    needs_help = (total if doubt.in_matrix or is_shoulder else plain.doubt) > doubt.tolerated
+    if not (needs_help and expected.may_fit):
+        return by_trace
+    stiff = plain.height < STRONG * overlap.trace.noise and expected.reference.runs > 0
+    fit = fit_with_neighbours(overlap, stiff, doubt.in_matrix)
+    return _less_doubtful(_fitted(overlap, fit, by_trace), by_trace) if fit else by_trace
 
 
 def _stands_in_matrix(

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from simat_gui.core.model.noise import DETECTION_LIMIT
 from simat_gui.core.model.peak import Flag, RatioVerdict
 from simat_gui.core.model.settings import PeakSettings
-from simat_gui.core.peaks.conventions import NEARBY_WIDTHS
+from simat_gui.core.peaks.conventions import NEARBY_WIDTHS, SMALL
 from simat_gui.core.peaks.measuring import flags, ions
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.detect import (
@@ -138,7 +138,8 @@ def _flags(
         and integral.height > flags.OVER_BACKGROUND * background
         and not (identity.peak and identity.peak.shoulder_of)
     )
-    by_ions = ratio_flag(qualifiers, measured.verdicts, expected, vouched)
+    small = integral.height < SMALL * expected.reference.height
+    by_ions = ratio_flag(qualifiers, measured.verdicts, expected, vouched, small)
     by_ions = by_ions or flags.background_flag(integral, qualifiers, expected)
     found = [
         *flags.identity_flags(identity, integral, due, expected),

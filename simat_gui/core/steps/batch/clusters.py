@@ -21,5 +21,6 @@ def cluster_of(method: Method, target: Target) -> Cluster | None:
             known = method.reference(other.name)
             if own and known and known.runs:
                 reach_s = _TOGETHER_WIDTHS * (own.width_s + known.width_s)
-                others += [other.name] * (60 * abs(own.rt_min - known.rt_min) <= reach_s)
+                if 60 * abs(own.rt_min - known.rt_min) <= reach_s:
+                    others.append(other.name)
     return Cluster(mz, target.formula, method.settings.tracing, tuple(others))
