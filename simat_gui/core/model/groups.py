@@ -1,59 +1,153 @@
 """How a target differs between groups of samples."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import fmean, stdev
+from typing import Literal
 
-import numpy as np
+# "absent" is a finding about the sample. "unmeasured" says nothing of it: the ion was not
+# monitored, say, or the sample's weight is unknown.
+ReadingStatus = Literal["found", "review", "absent", "unmeasured"]
 
-HEAT_RANGE = 2.0  # log2; the heat map's colours end at a fourfold change
+
+@dataclass(frozen=True)
+class Reading:
+    """One sample's value, from the injection that is reported."""
+
+    run: str
+    value: float | None
+    status: ReadingStatus
+    letters: str = ""
+    has_failed: bool = False
 
 
 @dataclass(frozen=True)
 class Specimen:
-    runs: tuple[str, ...]  # its technical replicates
-    value: float | None  # the mean of those that have one
+    name: str
+    readings: tuple[Reading, ...]  # its technical replicates
+
+    @cached_property
+    def value(self) -> float | None:
+        known = [reading.value for reading in self.readings if reading.value is not None]
+        return fmean(known) if known else None
+
+    @property
+    def is_doubtful(self) -> bool:
+        return any(one.has_failed or one.status == "review" for one in self.readings)
 
 
 @dataclass(frozen=True)
 class Group:
+    """One group at one time. Its counts are of samples, before replicates are averaged."""
+
     name: str
+    time: float | None
     specimens: tuple[Specimen, ...]
-    absent: int  # runs with no value; they are in no mean
-    to_review: int
 
     @property
+    def title(self) -> str:
+        return self.name if self.time is None else f"{self.name} at {self.time:g}"
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        return [reading for specimen in self.specimens for reading in specimen.readings]
+
+    @cached_property
     def values(self) -> list[float]:
         return [one.value for one in self.specimens if one.value is not None]
 
-    @property
+    @cached_property
     def mean(self) -> float | None:
         return fmean(self.values) if self.values else None
 
+    @cached_property
+    def sd(self) -> float | None:
+        return stdev(self.values) if len(self.values) > 1 else None
+
     @property
     def cv_pct(self) -> float | None:
-        return 100 * stdev(self.values) / self.mean if len(self.values) > 1 and self.mean else None
+        if self.sd is None or self.mean is None or self.mean <= 0:
+            return None
+        return 100 * self.sd / self.mean
+
+    @property
+    def absent(self) -> int:
+        return sum(reading.status == "absent" for reading in self.readings)
+
+    @property
+    def unmeasured(self) -> int:
+        return sum(reading.status == "unmeasured" for reading in self.readings)
+
+    @property
+    def to_review(self) -> int:
+        return sum(reading.status == "review" for reading in self.readings)
+
+    @property
+    def failed(self) -> int:
+        return sum(reading.has_failed for reading in self.readings)
+
+    @property
+    def is_absent(self) -> bool:
+        """Whether the target was absent from every sample in which it could be measured."""
+        return self.absent > 0 and not self.values
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """One group against the control at the same time."""
+
+    target: str
+    group: Group
+    control: Group | None  # None if the control has no sample at that time
+    fold_change: float | None = None
+    fold_low: float | None = None
+    fold_high: float | None = None  # None beside a lower end: the interval has no upper end
+    p_value: float | None = None
+    adjusted_p: float | None = None
+    remark: str = ""
+
+    @property
+    def sides(self) -> tuple[Group, ...]:
+        return (self.group,) if self.control is None else (self.group, self.control)
+
+    @property
+    def interval_text(self) -> str:
+        if self.fold_low is None:
+            return ""
+        if self.fold_high is None:
+            return f"{self.fold_low:.3g} or more"
+        return f"{self.fold_low:.3g} to {self.fold_high:.3g}"
+
+    @property
+    def is_all_or_nothing(self) -> bool:
+        """Whether the target is measured on one side, and absent from all of the other."""
+        return any(one.is_absent for one in self.sides) and any(one.values for one in self.sides)
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """One target at one time. Its own p asks whether any of the groups differ."""
+
     target: str
     quantity: str  # what the values are
+    unit: str
+    control_name: str
     groups: tuple[Group, ...]  # the control first
+    contrasts: tuple[Contrast, ...]
     test: str = ""
     p_value: float | None = None
     adjusted_p: float | None = None
 
-    def fold_change(self, group: Group) -> float | None:
-        control = self.groups[0].mean
-        return group.mean / control if control and group.mean is not None else None
 
+@dataclass(frozen=True)
+class Labelling:
+    """One traced target in all groups, at all times."""
 
-def heat(comparisons: Sequence[Comparison]) -> list[list[float]]:
-    """[target][specimen]: log2 of each value over the target's geometric mean; NaN if it has none."""
-    rows = []
-    for comparison in comparisons:
-        values = np.array([s.value or 0 for group in comparison.groups for s in group.specimens])
-        logs = np.log2(np.where(values > 0, values, np.nan))
-        rows.append((logs - (np.nanmean(logs) if (values > 0).any() else 0)).tolist())
-    return rows
+    target: str
+    fractions: tuple[tuple[Group, ...], ...]  # for each of M+0 to M+n
+    enrichment: tuple[Group, ...]
+
+    @property
+    def by_quantity(self) -> dict[str, tuple[Group, ...]]:
+        fractions = {f"M+{number}": groups for number, groups in enumerate(self.fractions)}
+        return {"enrichment": self.enrichment, **fractions}

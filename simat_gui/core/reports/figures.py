@@ -42,7 +42,9 @@ def _chromatogram(title: str, simulated: bool) -> tuple[Figure, Axes]:
     figure = Figure((7, 4), dpi=130)
     axes = figure.add_axes((0.12, 0.13, 0.85, 0.73))
     axes.set(xlabel="Time (min)", ylabel="Counts")
-    legible(axes.set_title(title + " (simulated)" * simulated, fontsize=10, pad=14))
+    if simulated:
+        title += " (simulated)"
+    legible(axes.set_title(title, fontsize=10, pad=14))
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.spines[["top", "right"]].set_visible(False)
     return figure, axes
@@ -57,7 +59,9 @@ def tic_figure(run: RunEntry) -> Figure:
 
 
 def eic_figure(peak: Peak, shading: Shading | None, simulated: bool) -> Figure:
-    state = STATUS_WORDS[peak.status] + f", {peak.edit}" * peak.manual
+    state = STATUS_WORDS[peak.status]
+    if peak.manual:
+        state += f", {peak.edit}"
     area = f", area {peak.area:,.0f}" if peak.area is not None else ""
     figure, axes = _chromatogram(f"{peak.target} in {peak.run}\n{state}{area}", simulated)
     if peak.trace is not None:

@@ -1,24 +1,26 @@
-"""The report's comparison of groups: a table, a heat map, and a dot plot a target."""
+"""The report's comparison of groups: a table, the volcano plots, and a plot for each target."""
 
 from collections.abc import Sequence
 
-import numpy as np
-from matplotlib import colormaps
 from matplotlib.figure import Figure
 from reportlab.platypus import Flowable
 
-from simat_gui.core.model.groups import HEAT_RANGE, Comparison, heat
+from simat_gui.core.model.chart import Chart
+from simat_gui.core.model.groups import Contrast, Group
 from simat_gui.core.model.messages import Progress
-from simat_gui.core.model.palette import COLOURS
 from simat_gui.core.model.work import in_portions
 from simat_gui.core.reports import pdf
-from simat_gui.core.reports.figures import as_picture, legible, name_ticks
+from simat_gui.core.reports.chart_figures import chart_figure, draw_chart
+from simat_gui.core.reports.figures import as_picture, legible
+from simat_gui.core.studies.groups import ranked_contrasts
+from simat_gui.core.studies.study import Study
 
-_ROWS_A_MAP, _ACROSS, _PLOTS_AT_ONCE, _MOST_PLOTS = 45, 4, 8, 96
+_ACROSS, _PLOTS_AT_ONCE, _MOST_PLOTS, _MOST_VOLCANOES = 3, 6, 96, 12
 _METHOD = (
-    "Technical replicates are averaged first. A run without a value is counted as absent, and is in"
-    " no mean. The test is Welch's for two groups and ANOVA for more, adjusted by Benjamini and"
-    " Hochberg's method. In the heat map, grey means absent."
+    "Each group is compared with the control at the same time. Technical replicates are averaged"
+    " first, and a sample without a value is in no mean. The test is Welch's, adjusted by Benjamini"
+    " and Hochberg's method. Failed counts the samples that carry a failed check. The plots show"
+    " means and standard deviations; an open point carries a failed check or awaits review."
 )
 
 
@@ -26,64 +28,56 @@ def _text(value: float | None, form: str = ".3g") -> str:
     return "" if value is None else format(value, form)
 
 
-def group_pages(comparisons: Sequence[Comparison], progress: Progress) -> list[Flowable]:
-    if not comparisons:
+def _row(title: str, group: Group, contrast: Contrast | None) -> tuple[str, ...]:
+    counts = [str(count or "") for count in (group.absent, group.failed)]
+    cells = title, group.title, str(len(group.values)), *counts, _text(group.mean, ".4g")
+    if contrast is None:
+        return *cells, "control", "", ""
+    p_values = _text(contrast.p_value, ".2g"), _text(contrast.adjusted_p, ".2g")
+    fold = _text(contrast.fold_change) or contrast.remark
+    if contrast.interval_text:
+        fold += f" ({contrast.interval_text})"
+    return *cells, fold, *p_values
+
+
+def group_pages(study: Study, progress: Progress) -> list[Flowable]:
+    if not study.comparisons:
         return []
-    rows = [
-        (
-            f"{c.target} ({c.quantity})" * (not at), group.name, str(len(group.values)),
-            str(group.absent or ""), _text(group.mean, ".4g"), _text(group.cv_pct, ".1f"),
-            _text(c.fold_change(group)), *(_text(p, ".2g") * (not at) for p in (c.p_value, c.adjusted_p)),
-        )
-        for c in comparisons
-        for at, group in enumerate(c.groups)
-    ]  # fmt: skip
-    header = "Target", "Group", "n", "Absent", "Mean", "CV (%)", "Fold", "p", "Adjusted p"
-    story = pdf.section("Groups", header, (6.5, 2.5, 1, 2, 2.1, 2, 1.6, 1.9, 2.6), rows)
+    rows = []
+    for one in study.comparisons:
+        contrasts = {contrast.group.name: contrast for contrast in one.contrasts}
+        for position, group in enumerate(one.groups):
+            title = "" if position else f"{one.target} ({one.unit or one.quantity})"
+            rows.append(_row(title, group, contrasts.get(group.name)))
+    header = "Target", "Group", "n", "Absent", "Failed", "Mean", "Fold (95 %)", "p", "Adjusted p"
+    story = pdf.section("Groups", header, (5, 3, 1, 1.9, 1.7, 2.4, 4.4, 1.9, 2.6), rows)
     story.append(pdf.body(_METHOD))
-    shown = sorted(comparisons, key=lambda c: 2 if c.p_value is None else c.p_value)[:_MOST_PLOTS]
-    story += [as_picture(_heat_map(own)) for own in in_portions(shown, _ROWS_A_MAP)]
+
+    volcanoes = [chart for chart in map(study.volcano, study.contrasts) if chart.points]
+    for chart in volcanoes[:_MOST_VOLCANOES]:
+        story.append(as_picture(chart_figure([chart], is_wide=True)))
+    ranked = [contrast.target for contrast in ranked_contrasts(study.comparisons)]
+    targets = list(dict.fromkeys([*ranked, *study.by_target]))
+    shown = targets[:_MOST_PLOTS]
     for done, own in enumerate(in_portions(shown, _PLOTS_AT_ONCE)):
         progress(done * _PLOTS_AT_ONCE, len(shown), "Drawing the groups")
-        story.append(as_picture(_dot_plots(own)))
-    rest = f"The {_MOST_PLOTS} targets with the lowest p are drawn."
-    return story + [pdf.body(rest)] * (len(comparisons) > len(shown))
+        story.append(as_picture(_small_plots([study.amount_chart(target) for target in own])))
+    if len(targets) > len(shown):
+        story.append(pdf.body(f"The {_MOST_PLOTS} targets that differ most clearly are drawn."))
+    return story
 
 
-def _heat_map(comparisons: Sequence[Comparison]) -> Figure:
-    figure = Figure((7, 1 + 0.15 * len(comparisons)), dpi=150, layout="constrained")
-    axes, colours = figure.add_subplot(), colormaps["RdBu_r"].with_extremes(bad="0.6")
-    image = axes.imshow(
-        heat(comparisons), colours, aspect="auto", vmin=-HEAT_RANGE, vmax=HEAT_RANGE
-    )
-    groups = comparisons[0].groups
-    ends = np.cumsum([0, *(len(group.specimens) for group in groups)]) - 0.5
-    name_ticks(axes.xaxis, (ends[1:] + ends[:-1]) / 2, [group.name for group in groups])
-    name_ticks(axes.yaxis, range(len(comparisons)), [c.target[:32] for c in comparisons])
-    axes.vlines(ends[1:-1], -0.5, len(comparisons) - 0.5, "black", linewidth=0.8)
-    figure.colorbar(image, label="log2 over the mean").ax.tick_params(labelsize=6)
-    return figure
-
-
-def _dot_plots(comparisons: Sequence[Comparison]) -> Figure:
-    rows = -(-len(comparisons) // _ACROSS)
-    figure = Figure((7, 1.6 * rows), dpi=150)
-    figure.subplots_adjust(0.06, 0.25 / rows, 0.99, 1 - 0.14 / rows, 0.35, 0.65)
-    for position, comparison in enumerate(comparisons, 1):
-        axes, groups = figure.add_subplot(rows, _ACROSS, position), comparison.groups
-        for at, group in enumerate(groups):
-            across = at + np.linspace(-0.2, 0.2, len(group.values) + 2)[1:-1]
-            axes.plot(across, group.values, "o", color=COLOURS[at % len(COLOURS)], markersize=3)
-            axes.plot(
-                [at - 0.3, at + 0.3], [group.mean or np.nan] * 2, color="black", linewidth=0.8
-            )
-        names = [g.name[:12] + f"\n{g.absent} absent" * bool(g.absent) for g in groups]
-        name_ticks(axes.xaxis, range(len(groups)), names)
-        axes.set(
-            xlim=(-0.5, len(groups) - 0.5),
-            ylim=(0, 1.1 * max([1e-9, *(v for g in groups for v in g.values)])),
-        )
-        axes.tick_params(labelsize=6)
-        axes.yaxis.get_offset_text().set_fontsize(6)
-        legible(axes.set_title(comparison.target, fontsize=7, loc="right"), most_letters=24)
+def _small_plots(charts: Sequence[Chart]) -> Figure:
+    rows = -(-len(charts) // _ACROSS)
+    figure = Figure((7, 2 * rows), dpi=150)
+    figure.subplots_adjust(0.08, 0.27 / rows, 0.99, 1 - 0.12 / rows, 0.35, 0.7)
+    for position, chart in enumerate(charts, 1):
+        axes = figure.add_subplot(rows, _ACROSS, position)
+        draw_chart(axes, chart)
+        if key := axes.get_legend():
+            key.set_loc("lower right")
+            key.set_bbox_to_anchor(None)
+        if len(chart.x_names) > 2:
+            axes.tick_params("x", labelsize=5, labelrotation=25)
+        legible(axes.set_title(chart.title, fontsize=7, loc="left"), most_letters=32)
     return figure

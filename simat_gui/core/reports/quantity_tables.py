@@ -7,7 +7,6 @@ from dataclasses import astuple
 from simat_gui.core.formats.tables.table_writer import Cell, Table
 from simat_gui.core.model.amount import Amount
 from simat_gui.core.model.check_kinds import KINDS
-from simat_gui.core.model.groups import Comparison
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.quantities import Quantities, TargetResults
 from simat_gui.core.model.settings import described
@@ -185,22 +184,6 @@ def settings_table(project: Project) -> Table:
         for value in [getattr(group, name)]
     ]
     return Table(("setting", "value", "unit", "flag"), rows)
-
-
-def groups_table(comparisons: Sequence[Comparison]) -> Table:
-    header = (
-        "target group n mean cv_pct fold_change p_value adjusted_p absent to_review quantity test"
-    )
-    rows = [
-        (
-            c.target, group.name, len(group.values),
-            *map(significant, (group.mean, group.cv_pct, c.fold_change(group), c.p_value, c.adjusted_p)),
-            group.absent, group.to_review, c.quantity, c.test,
-        )
-        for c in comparisons
-        for group in c.groups
-    ]  # fmt: skip
-    return Table(header.split(), rows)
 
 
 def detection_limits_table(limits: Sequence[DetectionLimit]) -> Table:

@@ -1,62 +1,82 @@
-"""The groups of samples compared: a table, the chosen target's dot plot, and a heat map."""
+"""Each group against the control: a table, the volcano plot, and the chosen target's values."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 
-import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QStackedWidget
 
-from simat_gui.core.model.groups import HEAT_RANGE, Comparison, heat
-from simat_gui.core.quantitation.groups import compare_groups, group_layout
+from simat_gui.core.model.chart import Point
+from simat_gui.core.model.groups import Contrast, Group
+from simat_gui.core.studies.layout import study_layout
+from simat_gui.core.studies.study import Study
 from simat_gui.ui.shell.commands import Commands
-from simat_gui.ui.shell.panel import Advice, ResultsPanel
-from simat_gui.ui.widgets.controls import action, choice, label, row, split
-from simat_gui.ui.widgets.looks import GREY, colour, ink
-from simat_gui.ui.widgets.plots import SYMBOLS, Plot
-from simat_gui.ui.widgets.tables import Column, Table, tooltip
-
-_BLUE_WHITE_RED = (33, 247, 178), (102, 247, 24), (172, 247, 43)  # by channel
-_MOST_NAMED_ROWS = 30
+from simat_gui.ui.shell.panel import Advice
+from simat_gui.ui.studies.chart_view import ChartView
+from simat_gui.ui.studies.heat_map import HEAT_MAP_CAPTION, HeatMap
+from simat_gui.ui.studies.study_panel import StudyPanel, ask_and_save
+from simat_gui.ui.widgets.controls import action, choice, label, menu_button, row, split
+from simat_gui.ui.widgets.tables import Column, Table
 
 
-def _largest_change(one: Comparison) -> float | None:
-    changes = filter(None, map(one.fold_change, one.groups[1:]))
-    return max(changes, key=lambda fold: abs(np.log(abs(fold))), default=None)
+def _count_column(title: str, count: Callable[[Group], int], what: str) -> Column[Contrast]:
+    def both_sides(one: Contrast) -> str:
+        counts = [count(side) for side in one.sides]
+        return " / ".join(map(str, counts)) if any(counts) else ""
+
+    return Column(title, both_sides, 6, tip=f"{what}, in the group / in the control")
 
 
-class GroupsPanel(ResultsPanel):
+def _columns() -> list[Column[Contrast]]:
+    return [
+        Column("Target", lambda one: one.target, 20),
+        Column("Fold change", lambda one: one.fold_change, 6, "#.3g", "Over the control's mean"),
+        Column("95 % interval", lambda one: one.interval_text, 13),
+        Column("p", lambda one: one.p_value, 7, ".2g", "Welch's test"),
+        Column("Adjusted p", lambda one: one.adjusted_p, 7, ".2g", "Over all targets and groups"),
+        _count_column("n", lambda group: len(group.values), "Specimens with a value"),
+        _count_column("Absent", lambda group: group.absent, "Samples without the target"),
+        _count_column("Unmeasured", lambda group: group.unmeasured, "Samples without a value"),
+        _count_column("To review", lambda group: group.to_review, "Peaks that await review"),
+        _count_column("Failed", lambda group: group.failed, "Samples with a failed check"),
+        Column("Remark", lambda one: one.remark),
+    ]
+
+
+class GroupsPanel(StudyPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
-        self.table: Table[Comparison] = Table(
-            [
-                Column("Target", lambda c: c.target),
-                Column("Fold", _largest_change, 5, "#.3g", "The largest change from the control"),
-                Column("p", lambda c: c.p_value, 6, ".2g", "Welch's test, or ANOVA"),
-                Column("Adjusted p", lambda c: c.adjusted_p, 6, ".2g", "Benjamini-Hochberg"),
-                Column("Absent", lambda c: sum(g.absent for g in c.groups) or None, 3, tip="Runs"),
-                Column("To review", lambda c: sum(g.to_review for g in c.groups) or None, 3),
-            ],
-            key=lambda c: c.target,
-        )
+        self.table: Table[Contrast] = Table(_columns(), key=lambda one: one.target)
+        self.compared = choice({}, "The group that is compared with the control", self.invalidate)
         self.control = choice({}, "Fold changes are over this group", lambda: None)
-        self.dots, self.map = Plot(), Plot()
-        self._show_runs = action(
-            self, "Show the runs", "Give each a group", lambda: self.controller.wanted.emit("Runs")
+        for box in (self.compared, self.control):
+            box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToContents)
+        self.overview = choice(
+            {"Volcano plot": 0, "Heat map": 1}, "How all targets are shown", self.invalidate
         )
-        key = label("Red is above a target's mean, blue below, and grey absent.")
-        self.body.addWidget(row("Control", self.control, key))
-        plots = split((self.dots, 2), (self.map, 3), across=True)
-        self.body.addWidget(split((self.table, 1), (plots, 2)), 1)
-        self.map.view.invertY()
-        self.map.view.setMouseEnabled(False, False)
+        self.volcano, self.map, self.values = ChartView(), HeatMap(), ChartView()
+        self._overviews, self.caption = QStackedWidget(), label()
+        self._overviews.addWidget(self.volcano)
+        self._overviews.addWidget(self.map)
+        saving = [
+            action(self, "Save the target's plot\u2026", "As SVG, PDF or PNG", self._save_values),
+            action(self, "Save the volcano plot\u2026", "As SVG, PDF or PNG", self._save_volcano),
+            self.save_all,
+        ]
+        figures = menu_button("Figures", saving)
+        self.body.addWidget(
+            row("Compare", self.compared, "with", self.control, None, self.overview, figures)
+        )
+        plots = split((self._overviews, 1), (self.values, 1), across=True)
+        self.body.addWidget(split((self.table, 2), (plots, 3)), 1)
+        self.body.addWidget(self.caption)
         self.table.picked.connect(lambda one: self.controller.select(one.target))
         self.control.textActivated.connect(self._choose_control)
-        self.map.clicked_at.connect(self._pick_row)
-        self._all: Sequence[Comparison] = ()
+        self.map.picked.connect(lambda target: self.controller.select(target))
+        self.volcano.picked.connect(self._pick_from_volcano)
+        self.values.picked.connect(self.show_peak)
 
     def advice(self) -> Advice | None:
-        if self.controller.project.results and len(group_layout(self.controller.project)) < 2:
-            return "Put the samples into two groups or more, in the Runs panel.", [self._show_runs]
+        if self.controller.project.results and len(study_layout(self.controller.project)) < 2:
+            return "Put the samples into two groups or more.", [self.group_by_names, self.show_runs]
         return super().advice()
 
     def _choose_control(self, name: str) -> None:
@@ -64,60 +84,64 @@ class GroupsPanel(ResultsPanel):
             "Choose the control group", lambda p: p.with_batch(control_group=name)
         )
 
-    def _pick_row(self, _: float, y: float, __: bool) -> None:
-        if 0 <= y < len(self._all):
-            self.controller.select(self._all[int(y)].target)
+    def _pick_from_volcano(self, point: Point) -> None:
+        """The first click shows the target's specimens, and a second one its peaks."""
+        run, target = point.cell
+        if target == self.controller.target:
+            self.show_peak(point)
+        else:
+            self.controller.select(target, run)
+
+    def _save_values(self) -> None:
+        ask_and_save(self, [self.values.chart], "groups")
+
+    def _save_volcano(self) -> None:
+        ask_and_save(self, [self.volcano.chart], "volcano")
 
     def refresh(self) -> None:
-        project, quantities = self.controller.project, self.controller.quantities()
-        found = quantities and self.controller.derived(
-            "groups", (quantities,), lambda _: compare_groups(project, quantities)
-        )
-        if not isinstance(found, list) or not found:
+        if (study := self.study()) is None:
             return
-        if self.differs("all", found):
-            self._all = sorted(found, key=lambda c: 2 if c.p_value is None else c.p_value)
-            self.table.set_rows(self._all)
-            self.control.clear()
-            self.control.addItems([group.name for group in found[0].groups])
-            self._draw_map()
-        if self.differs("one", found, name := self.controller.target):
-            self.table.show_key(name)
-            self.dots.wipe()
-            for one in (one for one in found if one.target == name):
-                self._draw_dots(one)
+        if self.differs("choices", study):
+            self._offer_choices(study)
+        position, shows_map = self.compared.currentIndex(), self.overview.currentIndex() == 1
+        if self.differs("overview", study, position, shows_map):
+            self._show_overview(study, position, shows_map)
+        target = self.controller.target
+        if target not in study.by_target:
+            target = next(iter(study.by_target), "")
+        if self.differs("target", study, target, position):
+            self.table.show_key(target)
+            self.values.draw(study.amount_chart(target) if target else None)
+            self.values.name_axis("left", self._axis_title())
+        captions = [HEAT_MAP_CAPTION] if shows_map else []
+        if self.volcano.chart and not shows_map:
+            captions.append(self.volcano.chart.caption)
+        if self.values.chart:
+            captions.append(f"{target}: {self.values.chart.caption}")
+        self.caption.setText("\n".join(captions))
 
-    def _draw_dots(self, one: Comparison) -> None:
-        plot, groups = self.dots, one.groups
-        for at, group in enumerate(groups):
-            across = at + np.linspace(-0.25, 0.25, len(group.values) + 2)[1:-1]
-            runs = [", ".join(s.runs) for s in group.specimens if s.value is not None]
-            plot.dots(
-                across, group.values, colour(at), SYMBOLS[at % len(SYMBOLS)],
-                data=runs, hoverable=True, tip=lambda x, y, data: tooltip(data),
-            )  # fmt: skip
-            if group.mean is not None:
-                plot.line([at - 0.35, at + 0.35], [group.mean] * 2, ink(), 2)
-            if group.absent:
-                plot.text(at, 0, f"{group.absent} absent", GREY)
-        plot.name_axis("left", f"{one.target[:24]}, {one.quantity}")
-        plot.getAxis("bottom").setTicks([[(at, g.name[:12]) for at, g in enumerate(groups)]])
-        values = [0.0, *(value for group in groups for value in group.values)]
-        plot.view.setRange(xRange=(-0.5, len(groups) - 0.5), yRange=(min(values), max(values) or 1))
+    def _axis_title(self) -> str:
+        chart = self.values.chart
+        return f"{chart.title[:24]}: {chart.y_label}" if chart else ""
 
-    def _draw_map(self) -> None:
-        logs, stops = np.array(heat(self._all)).T, (-HEAT_RANGE, 0, HEAT_RANGE)
-        image = np.stack([np.interp(logs, stops, own) for own in _BLUE_WHITE_RED], axis=-1)
-        self.map.wipe()
-        self.map.add(pg.ImageItem(np.nan_to_num(image, nan=150).astype(np.uint8), levels=(0, 255)))
-        groups = self._all[0].groups
-        ends = np.cumsum([0, *(len(group.specimens) for group in groups)])
-        for end in ends[1:-1]:
-            self.map.marker(float(end), "black", Qt.PenStyle.SolidLine)
-        middles = ((ends[1:] + ends[:-1]) / 2).tolist()
-        names = [(at + 0.5, c.target[:16]) for at, c in enumerate(self._all)]
-        self.map.getAxis("bottom").setTicks(
-            [[(x, g.name[:12]) for x, g in zip(middles, groups, strict=True)]]
-        )
-        self.map.getAxis("left").setTicks([names * (len(names) <= _MOST_NAMED_ROWS)])
-        self.map.view.setRange(xRange=(0, len(logs)), yRange=(0, len(self._all)), padding=0)
+    def _offer_choices(self, study: Study) -> None:
+        chosen = self.compared.currentText()
+        self.compared.clear()
+        self.compared.addItems([own[0].group.title for own in study.contrasts.values()])
+        self.compared.setCurrentIndex(max(self.compared.findText(chosen), 0))
+        self.control.clear()
+        self.control.addItems(study.group_names)
+
+    def _show_overview(self, study: Study, position: int, shows_map: bool) -> None:
+        self._overviews.setCurrentWidget(self.map if shows_map else self.volcano)
+        if study.contrasts:
+            condition = list(study.contrasts)[position]
+            self.table.set_rows(study.contrasts[condition])
+            self.volcano.draw(study.volcano(condition))
+        else:  # one group over time has no control to be compared with
+            lone = (one for one, *_ in study.by_target.values())
+            remark = "There is one group, so there is no test."
+            self.table.set_rows([Contrast(c.target, c.groups[0], None, remark=remark) for c in lone])
+            self.volcano.draw(None)
+        if shows_map and study.comparisons:
+            self.map.draw({one.target: study.groups_of(one.target) for one in self.table.rows})

@@ -1,99 +1,147 @@
-"""The chosen target's label: stacked fractions by run or by group, and enrichment against time."""
+"""The chosen target's label: its fractions and its enrichment, by group and time or by run."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
-import numpy as np
-import pyqtgraph as pg
-
-from simat_gui.core.model.palette import isotopologue_colour
-from simat_gui.core.model.run_names import short_names
-from simat_gui.core.tracing.summaries import Bar, by_group, by_run, time_courses
+from simat_gui.core.model.groups import Group, Labelling
+from simat_gui.core.model.settings import TRACERS
+from simat_gui.core.studies import label_charts
+from simat_gui.core.studies.labelling import labelling_by_run
+from simat_gui.core.studies.study import Study
 from simat_gui.ui.shell.commands import Commands
-from simat_gui.ui.shell.panel import Advice, ResultsPanel
-from simat_gui.ui.widgets.controls import choice, label, row, split
-from simat_gui.ui.widgets.looks import STATUS_SIGNS, colour, ink
-from simat_gui.ui.widgets.plots import SYMBOLS, Plot
+from simat_gui.ui.shell.panel import Advice
+from simat_gui.ui.studies.chart_view import ChartView
+from simat_gui.ui.studies.study_panel import StudyPanel, ask_and_save
+from simat_gui.ui.widgets.controls import action, button, choice, label, row, split
+from simat_gui.ui.widgets.tables import Column, Table
 
-_MOST_NAMED, _ROOM_FOR_THE_KEY = 32, 0.2
+_Row = tuple[Group, ...]  # a group's enrichment, and then its fractions from M+0
+_MOST_ISOTOPOLOGUES = 61
+_NO_FRACTIONS = "There are no fractions. A target needs its Formula and its Labelled atoms."
 
 
-class LabelPanel(ResultsPanel):
+def _per_cent(group: Group) -> str:
+    if group.mean is None:
+        return ""
+    if group.sd is None:
+        return f"{100 * group.mean:.1f}"
+    return f"{100 * group.mean:.1f} \u00b1 {100 * group.sd:.1f}"
+
+
+def _fraction_column(number: int) -> Column[_Row]:
+    def text(line: _Row) -> str:
+        return _per_cent(line[number + 1]) if number + 1 < len(line) else ""
+
+    return Column(f"M+{number} (%)", text, 10, needed=text)
+
+
+def _columns() -> list[Column[_Row]]:
+    return [
+        Column("Group", lambda line: line[0].title, 16, grows=True),
+        Column("n", lambda line: len(line[0].values), 3, tip="Specimens with a value"),
+        Column("Absent", lambda line: line[0].absent or None, 3, tip="Samples"),
+        Column("To review", lambda line: line[0].to_review or None, 3, tip="Samples"),
+        Column("Failed", lambda line: line[0].failed or None, 3, tip="Samples with a failed check"),
+        Column("Enrichment (%)", lambda line: _per_cent(line[0]), 10, tip="Mean \u00b1 SD"),
+        *map(_fraction_column, range(_MOST_ISOTOPOLOGUES)),
+    ]
+
+
+class LabelPanel(StudyPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
-        self.heading, self.hint = label(bold=True), label()
-        self.by = choice({"By run": False, "By group": True}, "What a bar is", self.invalidate)
-        self.stacks, self.course = Plot("Fraction"), Plot("Time", "Enrichment")
-        self.stacks.view.setMouseEnabled(False, False)
-        self.stacks.view.invertY()
-        self.course.key_on_left = True
-        self.bars: Sequence[Bar] = ()
+        self.target = choice({}, "The target that is shown", lambda: None)
+        self.target.setSizeAdjustPolicy(self.target.SizeAdjustPolicy.AdjustToContents)
+        self.by = choice({"By group": True, "By run": False}, "What a bar is", self.invalidate)
+        self.quantity = choice({"enrichment": None}, "What the second plot shows", self.invalidate)
+        self.fractions, self.course, self.caption = ChartView(), ChartView(), label()
+        self.table: Table[_Row] = Table(_columns())
         self._settings = commands.settings_action("Tracer\u2026", "tracing")
-        self.body.addWidget(row(self.heading, self.by, self._settings))
-        self.body.addWidget(split((self.stacks, 3), (self.course, 2)), 1)
-        self.body.addWidget(self.hint)
-        self.stacks.clicked_at.connect(self._pick)
+        self._tracers = [
+            action(self, name, f"Measure the label of {name}", lambda n=name: self._set_tracer(n))  # type: ignore[misc]
+            for name in TRACERS
+        ]
+        save = action(self, "Save figure\u2026", "As SVG, PDF or PNG", self._save)
+        self._grouping = button(self.group_by_names)
+        self.body.addWidget(
+            row(
+                self.target, self.by, self.quantity, self._grouping, None,
+                self._settings, save, self.save_all,
+            )
+        )  # fmt: skip
+        plots = split((self.fractions, 3), (self.course, 2), across=True)
+        self.body.addWidget(split((plots, 5), (self.table, 2)), 1)
+        self.body.addWidget(self.caption)
+        self.target.textActivated.connect(lambda name: self.controller.select(name))
+        self.fractions.picked.connect(self.show_peak)
+        self.course.picked.connect(self.show_peak)
 
     def advice(self) -> Advice | None:
         if self.controller.project.settings.tracing.tracer == "none":
-            return "Say which tracer the study used, and then find the peaks.", [self._settings]
+            return "Which tracer did the study use?", [*self._tracers, self._settings]
         return super().advice()
 
-    def _pick(self, _: float, y: float, __: bool) -> None:
-        if 0 <= round(y) < len(self.bars):
-            self.controller.select(run=self.bars[round(y)].peaks[0].run)
-            self.controller.wanted.emit("Peak")
+    def _set_tracer(self, tracer: str) -> None:
+        settings = self.controller.project.settings
+        settings = replace(settings, tracing=replace(settings.tracing, tracer=tracer))  # type: ignore[arg-type]
+        if self.controller.apply("Choose the tracer", lambda p: p.with_method(settings=settings)):
+            self.commands.find_peaks.trigger()
+
+    def _save(self) -> None:
+        ask_and_save(self, [self.fractions.chart, self.course.chart], "label")
+
+    def _labellings(self, study: Study, by_group: bool) -> dict[str, Labelling] | None:
+        """None while they are being worked out."""
+        project, quantities = self.controller.project, self.controller.quantities()
+        if by_group or quantities is None:
+            return study.labellings
+        return self.controller.derived(
+            "labelling by run",
+            (project, quantities),
+            lambda _: {one.target: one for one in labelling_by_run(project, quantities)},
+        )
 
     def refresh(self) -> None:
-        project, name = self.controller.project, self.controller.target
-        if not self.differs("all", project, name, self.by.currentIndex()):
+        if (study := self.study()) is None:
             return
-        self.heading.setText(name)
-        self.bars = (by_group if self.by.currentData() else by_run)(project, name)
-        self.stacks.wipe()
-        if self.bars:
-            self._draw_stacks()
-        self.hint.setText(
-            f"{STATUS_SIGNS['review']} marks a peak to review. Lines are standard deviations. Click a bar for its peak."
-            if self.bars
-            else "There are no fractions. A target needs its Formula and Labelled atoms, and a group its samples."
-        )
-        self._draw_courses(time_courses(project, name))
+        has_groups = bool(study.group_names)
+        by_group = has_groups and self.by.currentData()
+        if (labellings := self._labellings(study, by_group)) is None:
+            return
+        self.by.setVisible(has_groups)
+        self._grouping.setVisible(not has_groups)
+        self.save_all.setEnabled(has_groups)
+        name = self.controller.target
+        if name not in labellings:
+            name = next(iter(labellings), "")
+        labelling = labellings.get(name)
+        if self.differs("choices", labellings, name):
+            self._offer_choices(list(labellings), labelling)
+        if self.differs("plots", labelling, self.quantity.currentText()):
+            self._show(labelling, by_group)
 
-    def _draw_stacks(self) -> None:
-        plot, places = self.stacks, np.arange(len(self.bars))
-        means = np.array([bar.mean[:-1] for bar in self.bars]).T
-        spreads = np.array([bar.spread[:-1] for bar in self.bars]).T
-        for n, (own, end, spread) in enumerate(
-            zip(means, means.cumsum(axis=0), spreads, strict=True)
-        ):
-            hue = isotopologue_colour(n, len(means) - 1)
-            plot.add(
-                pg.BarGraphItem(
-                    y=places, height=0.75, x0=end - own, x1=end, brush=hue, pen=pg.mkPen(None)
-                )
-            )
-            plot.dots([], [], hue, "s", f"M+{n}")
-            if spread.any():
-                ends = np.column_stack([end - spread, end + spread]).ravel()
-                plot.line(ends, np.repeat(places, 2), ink(), 2, connect="pairs").setZValue(1)
-        short = short_names(tuple(bar.name for bar in self.bars))
-        names = [
-            f"{STATUS_SIGNS['review']} " * bar.doubtful + short[bar.name][-18:] for bar in self.bars
-        ]
-        every = -(-len(names) // _MOST_NAMED)
-        plot.getAxis("left").setTicks([list(enumerate(names))[::every]])
-        plot.view.setRange(
-            xRange=(0, 1 + _ROOM_FOR_THE_KEY), yRange=(-0.6, len(places) - 0.4), padding=0
-        )
+    def _offer_choices(self, targets: list[str], labelling: Labelling | None) -> None:
+        self.target.clear()
+        self.target.addItems(targets)
+        if labelling is not None:
+            self.target.setCurrentIndex(targets.index(labelling.target))
+            chosen = self.quantity.currentText()
+            self.quantity.clear()
+            self.quantity.addItems(list(labelling.by_quantity))
+            self.quantity.setCurrentIndex(max(self.quantity.findText(chosen), 0))
 
-    def _draw_courses(self, courses: dict[str, list[Bar]]) -> None:
-        plot = self.course
-        plot.wipe()
-        plot.setVisible(bool(courses))
-        for position, (group, bars) in enumerate(courses.items()):
-            x, y, spread = np.array([(bar.time, bar.mean[-1], bar.spread[-1]) for bar in bars]).T
-            ends, hue = np.column_stack([y - spread, y + spread]).ravel(), colour(position)
-            plot.line(x, y, hue)
-            plot.line(np.repeat(x, 2), ends, hue, connect="pairs")
-            plot.dots(x, y, hue, SYMBOLS[position % len(SYMBOLS)], group)
-        plot.show_all()
+    def _show(self, labelling: Labelling | None, by_group: bool) -> None:
+        fractions = course = None
+        if labelling is not None and by_group:
+            fractions = label_charts.fractions_chart(labelling)
+            course = label_charts.label_chart(labelling, self.quantity.currentText())
+        elif labelling is not None:
+            fractions = label_charts.stacked_chart(labelling)
+        self.fractions.draw(fractions)
+        self.course.draw(course)
+        self.course.setVisible(course is not None)
+        self.quantity.setVisible(course is not None)
+        groups = labelling.by_quantity.values() if labelling else ()
+        self.table.set_rows(list(zip(*groups, strict=True)))
+        self.caption.setText(
+            f"{fractions.caption} Click a point for its peak." if fractions else _NO_FRACTIONS
+        )

@@ -13,7 +13,7 @@ from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.peak import Flag
 from simat_gui.core.model.rules import Limit
 from simat_gui.core.model.verdict import verdict_on
-from simat_gui.core.quantitation.groups import compare_groups
+from simat_gui.core.studies.groups import compare_groups
 from simat_gui.core.steps.batch import curation, decisions
 from simat_gui.core.steps.batch.findings import findings, remedied
 from simat_gui.core.steps.batch.signing import review_statement

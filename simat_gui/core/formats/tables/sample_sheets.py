@@ -246,7 +246,7 @@ def _with_doubts(sheet: Sheet, samples: dict[str, Sample], levels: Collection[st
     timed = {(s.group, s.time) for s in samples.values() if s.group and s.time is not None}
     if len(timed) > len({group for group, _ in timed}):
         remark = f"a group has runs of more than one '{sheet.title('time')}'"
-        sheet = sheet.remarking(f"{remark}; a comparison of whole groups pools those times")
+        sheet = sheet.remarking(f"{remark}; each time is compared on its own")
     return sheet
 
 

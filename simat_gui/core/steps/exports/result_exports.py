@@ -27,7 +27,6 @@ from simat_gui.core.model.project import AuditEntry, Project
 from simat_gui.core.model.quantities import Quantities
 from simat_gui.core.model.results import Results
 from simat_gui.core.model.verdict import Verdict, verdict_on
-from simat_gui.core.quantitation.groups import compare_groups
 from simat_gui.core.reports import quantity_tables, result_tables, tracing_tables
 from simat_gui.core.steps.batch.decisions import decisions
 from simat_gui.core.steps.batch.findings import findings
@@ -41,6 +40,8 @@ from simat_gui.core.steps.exports.result_tables import (
     tables_of_quantities,
 )
 from simat_gui.core.steps.inputs.target_edits import unused_name
+from simat_gui.core.studies.study import Study, study_of
+from simat_gui.core.reports.study_tables import study_tables
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,7 +49,8 @@ if TYPE_CHECKING:
 # Files that could pass for a part of this export.
 _LOOK_ALIKES = (
     *(f"{name}.csv" for name in OCCASIONAL_TABLES),
-    "audit_trail.csv", "results.xlsx", "report.pdf", "sample_reports/*.pdf", "isocor/*",
+    "audit_trail.csv", "results.xlsx", "report.pdf", "sample_reports/*.pdf",
+    "isocor/*.tsv", "isocor/*.dat",
 )  # fmt: skip
 _NOT_SCALED = "Days are not normalised, because a regulation does not allow it."
 
@@ -98,9 +100,14 @@ class ResultsExport:
     @cached_property
     def tables(self) -> dict[str, Table]:
         """By file name without `.csv`."""
-        project = self._project
-        tables = tables_of_quantities(project, self.quantities) if has_quantities(project) else {}
+        project, tables = self._project, {}
+        if has_quantities(project):
+            tables = tables_of_quantities(project, self.quantities) | study_tables(self._study)
         return tables | tables_of_peaks(project, self._results)
+
+    @cached_property
+    def _study(self) -> Study:
+        return study_of(self._project, self.quantities)
 
     @cached_property
     def _statement(self) -> str:
@@ -210,8 +217,8 @@ class ResultsExport:
         ).write(
             folder / "report.pdf",
             [
-                *label_pages(project, progress),
-                *group_pages(compare_groups(project, self.quantities), progress),
+                *label_pages(project, self.quantities, self._study, progress),
+                *group_pages(self._study, progress),
             ],
             chromatogram_pages(project, chromatograms, shading, progress),
             progress,

@@ -9,7 +9,6 @@ from simat_gui.core.model.quantities import Quantities
 from simat_gui.core.model.results import Results
 from simat_gui.core.model.sample import Sample
 from simat_gui.core.quantitation.detection_limits import detection_limits
-from simat_gui.core.quantitation.groups import compare_groups
 from simat_gui.core.reports import quantity_tables, result_tables, tracing_tables
 from simat_gui.core.steps.batch.decisions import decisions
 from simat_gui.core.steps.batch.findings import findings
@@ -18,7 +17,7 @@ from simat_gui.core.steps.batch.findings import findings
 OCCASIONAL_TABLES = (
     "concentrations", "sample_results", "calibration", "calibration_points", "quality_control",
     "limits", "detection_limits", "groups", "runs", "isotopologues", "enrichment", "markers",
-    "findings", "manual_edits",
+    "findings", "manual_edits", "labelling", "specimens",
 )  # fmt: skip
 
 
@@ -44,8 +43,6 @@ def tables_of_quantities(project: Project, quantities: Quantities) -> dict[str, 
     }
     if limits := detection_limits(project, quantities):
         tables["detection_limits"] = quantity_tables.detection_limits_table(limits)
-    if comparisons := compare_groups(project, quantities):
-        tables["groups"] = quantity_tables.groups_table(comparisons)
     return tables
 
 

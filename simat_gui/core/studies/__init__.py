@@ -1,0 +1,1 @@
+"""What differs between groups of samples, and over time."""

@@ -1,0 +1,102 @@
+"""Plots of one quantity in the groups: bars with each specimen's point, or a time course."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simat_gui.core.model.chart import Chart, Mean, Point, Series
+from simat_gui.core.model.groups import Group
+from simat_gui.core.model.messages import counted, listed
+from simat_gui.core.model.palette import COLOURS
+
+_SPREAD_IN_TIME = 0.02  # of the whole course; the points of one time stand this far apart
+
+
+def colour_of_group(position: int) -> str:
+    return COLOURS[position % len(COLOURS)]
+
+
+def specimen_points(
+    group: Group, target: str, x: float, width: float, scale: float = 1.0
+) -> tuple[Point, ...]:
+    """Side by side within `width`. A point leads to a doubtful run, if its specimen has one."""
+    specimens = [(one, one.value) for one in group.specimens if one.value is not None]
+    offsets = np.linspace(-width / 2, width / 2, len(specimens) + 2)[1:-1].tolist()
+    points = []
+    for (specimen, value), offset in zip(specimens, offsets, strict=True):
+        shown = max(specimen.readings, key=lambda r: (r.value is not None, r.has_failed))
+        runs = ", ".join(f"{one.run} {one.letters}".strip() for one in specimen.readings)
+        description = f"{group.title}: {scale * value:.4g}\n{runs}"
+        cell = shown.run, target
+        points.append(Point(x + offset, scale * value, cell, description, specimen.is_doubtful))
+    return tuple(points)
+
+
+def mean_of(group: Group, x: float, scale: float = 1.0) -> tuple[Mean, ...]:
+    """Empty if the group has no value."""
+    if group.mean is None:
+        return ()
+    return (Mean(x, scale * group.mean, None if group.sd is None else scale * group.sd),)
+
+
+def size_of(group: Group) -> str:
+    return "absent" if group.is_absent else f"n = {len(group.values)}"
+
+
+def caption(groups: Sequence[Group]) -> str:
+    """What the marks mean, and all that is missing or doubtful."""
+    sentences = ["Each point is a specimen, shown with the group's mean and standard deviation."]
+    if any(len(specimen.readings) > 1 for group in groups for specimen in group.specimens):
+        sentences.append("Technical replicates are averaged first.")
+    readings = [reading for group in groups for reading in group.readings]
+    if doubtful := sum(one.has_failed or one.status == "review" for one in readings):
+        share = f"{doubtful} of {counted(len(readings), 'sample')}"
+        sentences.append(f"Open points carry a failed check or await review ({share}).")
+    if absent := [f"{group.absent} of {group.title}" for group in groups if group.absent]:
+        sentences.append(f"Absent, and in no mean: {listed(absent, 8)}.")
+    if lacking := [f"{group.unmeasured} of {group.title}" for group in groups if group.unmeasured]:
+        sentences.append(f"Without a value: {listed(lacking, 8)}.")
+    return " ".join(sentences)
+
+
+def bar_chart(target: str, y_label: str, groups: Sequence[Group], scale: float = 1.0) -> Chart:
+    names = list(dict.fromkeys(group.name for group in groups))
+    series = tuple(
+        Series(
+            "",
+            colour_of_group(names.index(group.name)),
+            specimen_points(group, target, x, 0.7, scale),
+            mean_of(group, x, scale),
+        )
+        for x, group in enumerate(groups)
+    )
+    x_names = tuple((x, f"{group.title}\n{size_of(group)}") for x, group in enumerate(groups))
+    x_range = -0.6, len(groups) - 0.4
+    return Chart(target, "", y_label, series, x_names, x_range=x_range, caption=caption(groups))
+
+
+def time_course(target: str, y_label: str, groups: Sequence[Group], scale: float = 1.0) -> Chart:
+    """Every group must have a time."""
+    times = [group.time or 0.0 for group in groups]
+    width = _SPREAD_IN_TIME * (max(times) - min(times))
+    series = []
+    for position, name in enumerate(dict.fromkeys(group.name for group in groups)):
+        points: list[Point] = []
+        means: list[Mean] = []
+        for time, group in zip(times, groups, strict=True):
+            if group.name == name:
+                points += specimen_points(group, target, time, 2 * width, scale)
+                means += mean_of(group, time, scale)
+        colour = colour_of_group(position)
+        series.append(Series(name, colour, tuple(points), tuple(means), "line", symbol=position))
+    x_range = min(times) - 3 * width, max(times) + 3 * width
+    return Chart(target, "Time", y_label, tuple(series), x_range=x_range, caption=caption(groups))
+
+
+def is_time_course(groups: Sequence[Group]) -> bool:
+    return all(group.time is not None for group in groups)
+
+
+def group_chart(target: str, y_label: str, groups: Sequence[Group], scale: float = 1.0) -> Chart:
+    draw = time_course if is_time_course(groups) else bar_chart
+    return draw(target, y_label, groups, scale)

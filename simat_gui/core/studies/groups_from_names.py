@@ -1,0 +1,59 @@
+"""Groups and specimens, read from the names of the runs when the user asks for that."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.project import Project
+
+_NUMBERING = re.compile(r"(?i)(r|rep|replicate|n|s|inj|bio|tech)?\d+")
+_TRAILING_NUMBER = re.compile(r"(?<=[^\W\d_]{2})(?=\d+$)")  # as in ctrl1
+
+
+def read_names(runs: Sequence[str]) -> dict[str, tuple[str, str]]:
+    """Each run's group and specimen.
+
+    The words that all names share are dropped. The last number counts the replicates. If a label
+    such as R1 stands before it, that label is the specimen, and the last number its injection.
+    """
+    words = {run: _words(run) for run in runs}
+    shared = set.intersection(*map(set, words.values())) if runs else set()
+    read = {}
+    for run, all_words in words.items():
+        own = [word for word in all_words if word not in shared or _NUMBERING.fullmatch(word)]
+        specimen = ""
+        if own and _NUMBERING.fullmatch(own[-1]):
+            own.pop()
+            if own and _NUMBERING.fullmatch(own[-1]) and not own[-1].isdigit():
+                specimen = own.pop()
+        read[run] = " ".join(word for word in own if word not in shared), specimen
+    return read
+
+
+def _words(run: str) -> list[str]:
+    *words, last = re.split(r"[_\s-]+", run)
+    if _NUMBERING.fullmatch(last):
+        return [*words, last]
+    return [*words, *_TRAILING_NUMBER.split(last)]
+
+
+def grouped_by_names(project: Project) -> Project:
+    """Give each sample that has no group the one that its name suggests."""
+    samples = [run for run in project.runs if run.sample.type == "sample"]
+    read = read_names([run.name for run in samples])
+    groups = [group for group, _ in read.values()]
+    if "" in groups or not 1 < len(set(groups)) < len(groups):
+        raise InputError(
+            "The runs' names",
+            "they show no groups, as control_1, control_2, treated_1 would;"
+            " type each sample's Group, or load a sample sheet",
+        )
+    runs = []
+    for run in project.runs:
+        if run.name in read and not run.sample.group:
+            group, specimen = read[run.name]
+            sample = replace(run.sample, group=group, specimen=run.sample.specimen or specimen)
+            run = replace(run, sample=sample)
+        runs.append(run)
+    return project.with_batch(runs=tuple(runs))

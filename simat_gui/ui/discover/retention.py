@@ -1,0 +1,42 @@
+"""How far the hits lie from the library's retention indices, as TargetSearch plots it."""
+
+from simat_gui.core.model.chart import Point
+from simat_gui.core.profiling.deviation_charts import deviations_across_runs, deviations_of_all
+from simat_gui.ui.discover.commands import DiscoverCommands, DiscoverPanel
+from simat_gui.ui.studies.chart_view import ChartView
+from simat_gui.ui.studies.study_panel import ask_and_save
+from simat_gui.ui.widgets.controls import action, label, row, split
+
+
+class DeviationPanel(DiscoverPanel):
+    def __init__(self, discover: DiscoverCommands) -> None:
+        super().__init__(discover)
+        self.of_all, self.of_one = ChartView(), ChartView()
+        self.heading, self.caption = label(bold=True), label()
+        save = action(self, "Save figure\u2026", "As SVG, PDF or PNG", self._save)
+        self.body.addWidget(row(self.heading, save))
+        self.body.addWidget(split((self.of_one, 1), (self.of_all, 1)), 1)
+        self.body.addWidget(self.caption)
+        self.of_all.picked.connect(self._select)
+        self.of_one.picked.connect(self._select)
+
+    def _select(self, point: Point) -> None:
+        run, compound = point.cell
+        self.controller.select(compound, run)
+
+    def _save(self) -> None:
+        ask_and_save(self, [self.of_all.chart, self.of_one.chart], "deviation")
+
+    def refresh(self) -> None:
+        project, name = self.controller.project, self.controller.target
+        if not self.differs("all", project, name):
+            return
+        hits, results = project.profile.hits if project.profile else (), project.curated
+        of_all = deviations_of_all(hits, results, name) if results else None
+        hit = next((one for one in hits if one.name == name), None)
+        of_one = deviations_across_runs(hit, results) if hit and results else None
+        self.of_all.draw(of_all)
+        self.of_one.draw(of_one)
+        self.of_one.setVisible(of_one is not None)
+        self.heading.setText(name if of_one else "Choose a library hit to see it in each run.")
+        self.caption.setText(of_all.caption if of_all else "No library compound was found.")

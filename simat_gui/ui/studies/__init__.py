@@ -1,0 +1,1 @@
+"""What the panels of groups, labelling and retention indices share."""
