@@ -162,7 +162,9 @@ def _draw_key(axes: Axes, chart: Chart) -> None:
         else:
             marker = _MARKERS[series.symbol % len(_MARKERS)]
             width = 1 if series.means else 0
-            handles.append(Line2D([], [], width, color=series.colour, marker=marker, markersize=3.4))
+            handles.append(
+                Line2D([], [], width, color=series.colour, marker=marker, markersize=3.4)
+            )
     key = axes.legend(
         handles,
         [_shortened(series.name) for series in named],

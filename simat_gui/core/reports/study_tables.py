@@ -69,7 +69,9 @@ def _group_row(comparison: Comparison, group: Group) -> dict[str, Cell]:
 
 
 def labelling_table(labellings: Sequence[Labelling]) -> Table:
-    header = "target group time quantity n mean sd absent unmeasured to_review failed_checks".split()
+    header = (
+        "target group time quantity n mean sd absent unmeasured to_review failed_checks".split()
+    )
     rows = [
         _counts(group) | {"target": one.target, "quantity": quantity}
         for one in labellings

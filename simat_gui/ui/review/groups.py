@@ -141,7 +141,9 @@ class GroupsPanel(StudyPanel):
         else:  # one group over time has no control to be compared with
             lone = (one for one, *_ in study.by_target.values())
             remark = "There is one group, so there is no test."
-            self.table.set_rows([Contrast(c.target, c.groups[0], None, remark=remark) for c in lone])
+            self.table.set_rows(
+                [Contrast(c.target, c.groups[0], None, remark=remark) for c in lone]
+            )
             self.volcano.draw(None)
         if shows_map and study.comparisons:
             self.map.draw({one.target: study.groups_of(one.target) for one in self.table.rows})

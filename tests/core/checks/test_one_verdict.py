@@ -13,12 +13,12 @@ from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.peak import Flag
 from simat_gui.core.model.rules import Limit
 from simat_gui.core.model.verdict import verdict_on
-from simat_gui.core.studies.groups import compare_groups
 from simat_gui.core.steps.batch import curation, decisions
 from simat_gui.core.steps.batch.findings import findings, remedied
 from simat_gui.core.steps.batch.signing import review_statement
 from simat_gui.core.steps.method.rule_edits import with_limit
 from simat_gui.core.steps.method.stored_methods import method_of
+from simat_gui.core.studies.groups import compare_groups
 from tests.builders import with_settings
 from tests.core.quantitation.made_up import LEVELS, SOUND, batch, run
 

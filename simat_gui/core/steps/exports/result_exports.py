@@ -28,6 +28,7 @@ from simat_gui.core.model.quantities import Quantities
 from simat_gui.core.model.results import Results
 from simat_gui.core.model.verdict import Verdict, verdict_on
 from simat_gui.core.reports import quantity_tables, result_tables, tracing_tables
+from simat_gui.core.reports.study_tables import study_tables
 from simat_gui.core.steps.batch.decisions import decisions
 from simat_gui.core.steps.batch.findings import findings
 from simat_gui.core.steps.batch.signing import review_statement
@@ -41,7 +42,6 @@ from simat_gui.core.steps.exports.result_tables import (
 )
 from simat_gui.core.steps.inputs.target_edits import unused_name
 from simat_gui.core.studies.study import Study, study_of
-from simat_gui.core.reports.study_tables import study_tables
 
 if TYPE_CHECKING:
     import pandas as pd
