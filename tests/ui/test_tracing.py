@@ -20,11 +20,17 @@ def test_the_tracer_demo_from_its_bars_to_its_report(app, tmp_path):
     app.pick(grid.shown, "Fraction M+3")
     assert grid.view.grid.value(("control_8h_1", "Lactate")) == pytest.approx(0.95, abs=0.02)
     panel = app.show("Label")
-    assert len(panel.bars) == 18
+    app.pick(panel.by, "By run")
+    assert len(panel.table.rows) == 18
     app.pick(panel.by, "By group")
-    assert [bar.name for bar in panel.bars[:3]] == ["control 0", "control 2", "control 8"]
+    assert [line[0].time for line in panel.table.rows] == [0, 2, 8, 0, 2, 8]
     assert set(panel.course.key) == {"control", "treated"}
-    app.click_plot(panel.stacks, 0.5, 1)
+    app.will_choose(tmp_path / "label.svg")
+    app.click("Save figure", within=panel)
+    assert ">Enrichment (%)</text>" in (tmp_path / "label.svg").read_text(encoding="utf-8")
+    assert "Simulated data." in (tmp_path / "label.svg").read_text(encoding="utf-8")
+    point = next(one for one in panel.course.chart.points if one.cell[0] == "control_2h_1")
+    app.click_plot(panel.course, point.x, point.y)
     assert on_screen(app.panels["Peak"]) and app.controller.run == "control_2h_1"
     assert list(app.panels["Peak"].plot.key)[:3] == ["sum", "M+0 261", "M+1 262"]
     app.export(tmp_path)

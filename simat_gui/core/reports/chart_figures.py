@@ -28,10 +28,10 @@ _MARKERS = "os^Dv*ph"
 _EDITABLE_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "simat"}
 
 
-def chart_figure(charts: Sequence[Chart], notice: str = "", is_wide: bool = False) -> Figure:
+def chart_figure(charts: Sequence[Chart], notice: str = "") -> Figure:
     """One chart, or two side by side, over the first one's caption and the `notice`."""
     first = charts[0]
-    is_wide = is_wide or len(charts) > 1 or len(first.x_names) > 4 or len(first.points) > 60
+    is_wide = len(charts) > 1 or len(first.x_names) > 4 or len(first.points) > 60
     width_in = TWO_COLUMNS_IN if is_wide else ONE_COLUMN_IN
     lines = textwrap.wrap(f"{notice} {first.caption}".strip(), int(_LETTERS_AN_INCH * width_in))
     caption_in = 0.06 + len(lines) * 1.3 * _CAPTION_PT / 72
@@ -42,7 +42,7 @@ def chart_figure(charts: Sequence[Chart], notice: str = "", is_wide: bool = Fals
     grid = figure.add_gridspec(1, len(charts), width_ratios=[1.9, 1][: len(charts)])
     for position, chart in enumerate(charts):
         axes = figure.add_subplot(grid[position])
-        draw_chart(axes, chart)
+        _draw_chart(axes, chart)
         title = chart.title
         if len(charts) > 1:
             title = f"a   {chart.title}" if position == 0 else "b"
@@ -54,7 +54,7 @@ def chart_figure(charts: Sequence[Chart], notice: str = "", is_wide: bool = Fals
     return figure
 
 
-def draw_chart(axes: Axes, chart: Chart) -> None:
+def _draw_chart(axes: Axes, chart: Chart) -> None:
     for series in chart.series:
         _draw_means(axes, series)
         _draw_points(axes, series, middle=sum(chart.x_range or (0, 0)) / 2)
@@ -163,7 +163,7 @@ def _draw_key(axes: Axes, chart: Chart) -> None:
             marker = _MARKERS[series.symbol % len(_MARKERS)]
             width = 1 if series.means else 0
             handles.append(
-                Line2D([], [], width, color=series.colour, marker=marker, markersize=3.4)
+                Line2D([], [], linewidth=width, color=series.colour, marker=marker, markersize=3.4)
             )
     key = axes.legend(
         handles,

@@ -5,21 +5,17 @@ import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from reportlab.platypus import Flowable
 
 from simat_gui.core.formats.writing import replacing
 from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.calibration import Calibration
 from simat_gui.core.model.palette import COLOURS, STATUS_WORDS
 from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.run import RunEntry
-from simat_gui.core.reports import pdf
 from simat_gui.core.reports.fonts import for_a_plot
 
 Shading = tuple[Floats, Floats, Floats]  # minutes, the lower edge and the upper edge
@@ -78,49 +74,11 @@ def eic_figure(peak: Peak, shading: Shading | None, simulated: bool) -> Figure:
     return figure
 
 
-def curves_figure(calibrations: Sequence[Calibration]) -> Figure:
-    """Three across, 2 inches a row. A point that is left out is a cross."""
-    rows = -(-len(calibrations) // 3)
-    figure = Figure((7, 2 * rows), dpi=170)
-    figure.subplots_adjust(0.07, 0.2 / rows, 0.99, 1 - 0.13 / rows, 0.32, 0.55)
-    for position, calibration in enumerate(calibrations, 1):
-        axes = figure.add_subplot(rows, 3, position)
-        for left_out, marker, colour in ((False, "o", COLOURS[0]), (True, "x", COLOURS[3])):
-            points = [
-                p
-                for p in calibration.points
-                if p.response is not None and bool(p.left_out) == left_out
-            ]
-            axes.plot(
-                [p.level for p in points],
-                [p.response or 0 for p in points],
-                marker,
-                color=colour,
-                markersize=3.5,
-            )
-        if curve := calibration.curve:
-            levels = np.linspace(0, curve.highest, 40)
-            axes.plot(
-                levels, [curve.response(level) for level in levels], color="0.3", linewidth=0.8
-            )
-            axes.text(0.04, 0.88, f"r\u00b2 {curve.r2:.4f}", transform=axes.transAxes, fontsize=7)
-        legible(axes.set_title(calibration.title, fontsize=8, loc="right"), most_letters=32)
-        legible(axes.set_xlabel(calibration.unit or "concentration", fontsize=7, labelpad=1))
-        axes.set_ylabel("response", fontsize=7, labelpad=1)
-        axes.tick_params(labelsize=6)
-        axes.yaxis.get_offset_text().set_fontsize(6)
-    return figure
-
-
 def png_bytes(figure: Figure) -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # glyphs the font lacks
         figure.savefig(buffer, format="png")
     return buffer.getvalue()
-
-
-def as_picture(figure: Figure) -> Flowable:
-    return pdf.picture(png_bytes(figure), figure.get_figheight() / figure.get_figwidth())
 
 
 def write_figures(path: Path, figures: Iterable[Figure]) -> None:

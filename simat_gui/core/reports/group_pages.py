@@ -1,21 +1,16 @@
 """The report's comparison of groups: a table, the volcano plots, and a plot for each target."""
 
-from collections.abc import Sequence
-
-from matplotlib.figure import Figure
 from reportlab.platypus import Flowable
 
-from simat_gui.core.model.chart import Chart
 from simat_gui.core.model.groups import Contrast, Group
 from simat_gui.core.model.messages import Progress
-from simat_gui.core.model.work import in_portions
 from simat_gui.core.reports import pdf
-from simat_gui.core.reports.chart_figures import chart_figure, draw_chart
-from simat_gui.core.reports.figures import as_picture, legible
+from simat_gui.core.reports.charts import tiled
+from simat_gui.core.reports.study_tiles import tile
 from simat_gui.core.studies.groups import ranked_contrasts
 from simat_gui.core.studies.study import Study
 
-_ACROSS, _PLOTS_AT_ONCE, _MOST_PLOTS, _MOST_VOLCANOES = 3, 6, 96, 12
+_ACROSS, _MOST_PLOTS, _MOST_VOLCANOES = 3, 96, 12
 _METHOD = (
     "Each group is compared with the control at the same time. Technical replicates are averaged"
     " first, and a sample without a value is in no mean. The test is Welch's, adjusted by Benjamini"
@@ -54,30 +49,15 @@ def group_pages(study: Study, progress: Progress) -> list[Flowable]:
     story.append(pdf.body(_METHOD))
 
     volcanoes = [chart for chart in map(study.volcano, study.contrasts) if chart.points]
-    for chart in volcanoes[:_MOST_VOLCANOES]:
-        story.append(as_picture(chart_figure([chart], is_wide=True)))
+    if volcanoes := volcanoes[:_MOST_VOLCANOES]:
+        story.append(tiled([[*tile(one, 2), pdf.small(one.caption)] for one in volcanoes], 2))
     ranked = [contrast.target for contrast in ranked_contrasts(study.comparisons)]
     targets = list(dict.fromkeys([*ranked, *study.by_target]))
-    shown = targets[:_MOST_PLOTS]
-    for done, own in enumerate(in_portions(shown, _PLOTS_AT_ONCE)):
-        progress(done * _PLOTS_AT_ONCE, len(shown), "Drawing the groups")
-        story.append(as_picture(_small_plots([study.amount_chart(target) for target in own])))
+    tiles, shown = [], targets[:_MOST_PLOTS]
+    for done, target in enumerate(shown):
+        progress(done, len(shown), "Drawing the groups")
+        tiles.append(tile(study.amount_chart(target), _ACROSS))
+    story.append(tiled(tiles, _ACROSS))
     if len(targets) > len(shown):
         story.append(pdf.body(f"The {_MOST_PLOTS} targets that differ most clearly are drawn."))
     return story
-
-
-def _small_plots(charts: Sequence[Chart]) -> Figure:
-    rows = -(-len(charts) // _ACROSS)
-    figure = Figure((7, 2 * rows), dpi=150)
-    figure.subplots_adjust(0.08, 0.27 / rows, 0.99, 1 - 0.12 / rows, 0.35, 0.7)
-    for position, chart in enumerate(charts, 1):
-        axes = figure.add_subplot(rows, _ACROSS, position)
-        draw_chart(axes, chart)
-        if key := axes.get_legend():
-            key.set_loc("lower right")
-            key.set_bbox_to_anchor(None)
-        if len(chart.x_names) > 2:
-            axes.tick_params("x", labelsize=5, labelrotation=25)
-        legible(axes.set_title(chart.title, fontsize=7, loc="left"), most_letters=32)
-    return figure

@@ -6,8 +6,8 @@ from simat_gui.core.model.messages import Progress
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.quantities import Quantities
 from simat_gui.core.reports import pdf
-from simat_gui.core.reports.chart_figures import chart_figure
-from simat_gui.core.reports.figures import as_picture
+from simat_gui.core.reports.charts import tiled
+from simat_gui.core.reports.study_tiles import tile
 from simat_gui.core.studies.label_charts import stacked_chart
 from simat_gui.core.studies.labelling import labelling_by_run
 from simat_gui.core.studies.study import Study
@@ -29,10 +29,11 @@ def label_pages(
     for done, labelling in enumerate(by_run[:_MOST_DRAWN]):
         progress(done, len(by_run), "Drawing the label")
         if labelling.target in study.labellings:
-            figure = chart_figure(study.label_charts(labelling.target))
+            charts = list(study.label_charts(labelling.target))
         else:
-            figure = chart_figure([stacked_chart(labelling)], is_wide=True)
-        story.append(as_picture(figure))
+            charts = [stacked_chart(labelling)]
+        story.append(tiled([tile(chart, len(charts)) for chart in charts], len(charts)))
+        story.append(pdf.small(charts[0].caption))
 
     rows = []
     for labelling in by_run:

@@ -116,12 +116,14 @@ class ChartView(Plot):
         )
         dots.setBrush([paper if point.is_doubtful else solid for point in series.points])
         dots.setZValue(2)
+        # A click that lands on a point goes to the point, and never reaches the plot.
+        dots.sigClicked.connect(lambda _, __, event: self._pick(event.pos().x(), event.pos().y()))
         for point in series.points:
             if point.name:
                 anchor = (0.0, 0.5) if point.x < middle else (1.0, 0.5)
                 self.text(point.x, point.y, f" {point.name[:_MOST_LETTERS]} ", anchor=anchor)
 
-    def _pick(self, x: float, y: float, _: bool) -> None:
+    def _pick(self, x: float, y: float, _: bool = False) -> None:
         clicked = self.view.mapViewToScene(QPointF(x, y))
 
         def distance_px(point: Point) -> float:

@@ -139,7 +139,7 @@ class ResultsExport:
             if wanted.report:
                 self._write_report(folder, wanted.chromatograms)
             if wanted.sample_reports:
-                self._write_sample_reports(folder / "sample_reports")
+                self._write_sample_reports(folder)
             if wanted.targets:
                 write_targets(folder / "updated_targets.csv", project.targets)
             mark_simulated(project, folder)
@@ -193,6 +193,9 @@ class ResultsExport:
         }
         write_xlsx(folder / "results.xlsx", sheets)
 
+    def _batch_name(self, folder: Path) -> str:
+        return self._name or folder.absolute().name
+
     def _write_report(self, folder: Path, chromatograms: str) -> None:
         # These are slow to import.
         from simat_gui.core.peaks.shading import shading
@@ -205,7 +208,7 @@ class ResultsExport:
         notes = [*self._warnings, *(finding.text for finding in findings(project))]
         needs_a_signature = project.method.rules or project.batch.signature
         BatchReport(
-            self._name or folder.absolute().name,
+            self._batch_name(folder),
             project,
             self._results,
             self.quantities,
@@ -230,12 +233,16 @@ class ResultsExport:
         samples = list(self.quantities.injections)
         if not samples:
             self._report.warn("No run is a sample, so there is no sample report.")
-        notes, names = [self._statement, *self._warnings], file_names(map(safe_file_name, samples))
+        project, names = self._project, file_names(map(safe_file_name, samples))
         for done, (sample, name) in enumerate(zip(samples, names, strict=True)):
             self._report.progress(done, len(samples), "Writing the samples' reports")
-            write_sample_report(
-                folder / f"{name}.pdf", self._project, self.quantities, sample, notes
-            )
+            statement = self._statement
+            # A client's report must name no other sample among the changes.
+            if project.batch.signature and project.batch.signature.earlier_version:
+                statement = review_statement(project, self.quantities, sample)
+            path, notes = folder / "sample_reports" / f"{name}.pdf", [statement, *self._warnings]
+            batch = self._batch_name(folder)
+            write_sample_report(path, project, self.quantities, sample, notes, batch)
 
 
 def safe_file_name(name: str) -> str:
