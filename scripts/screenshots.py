@@ -10,8 +10,8 @@ from PySide6.QtCore import QPoint, QSettings
 from PySide6.QtWidgets import QWidget
 
 from simat_gui.core.demo.catalogue import write_all
-from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
+from simat_gui.core.support.messages import Report
 from simat_gui.ui.application import prepare
 from simat_gui.ui.shell.dialogs.detect import DetectDialog
 from simat_gui.ui.shell.dialogs.rules import RulesDialog

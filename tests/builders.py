@@ -11,12 +11,12 @@ from scipy.stats import exponnorm, norm
 from simat_gui.core import Report, Settings, add_runs, quantify
 from simat_gui.core.formats.runs.andi import write_andi
 from simat_gui.core.formats.runs.scan_layout import assemble_run
-from simat_gui.core.model.library import Compound, Library
+from simat_gui.core.model.library.compound import Compound, Library
+from simat_gui.core.model.library.spectrum import Spectrum
+from simat_gui.core.model.method.settings import PeakSettings
+from simat_gui.core.model.method.target import Ion, Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.run import Scans
-from simat_gui.core.model.settings import PeakSettings
-from simat_gui.core.model.spectrum import Spectrum
-from simat_gui.core.model.target import Ion, Target
+from simat_gui.core.model.runs.run import Scans
 
 RATIOS = {100: 1.0, 150: 0.6, 200: 0.3}
 

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 
 from simat_gui.core.demo.study import write_study
 from simat_gui.core.formats.project_file import read_project
-from simat_gui.core.model.messages import Report
+from simat_gui.core.support.messages import Report
 
 settings.register_profile(
     "seeded",

@@ -7,7 +7,7 @@ import numpy as np
 from simat_gui import core
 from simat_gui.core.formats.runs.run_files import read_run
 from simat_gui.core.formats.tables.target_lists import target_of
-from simat_gui.core.model.ion_traces import full_scan_trace
+from simat_gui.core.model.runs.ion_traces import full_scan_trace
 
 REACH_S, TOLERANCE = 2.5, 0.3
 

@@ -4,10 +4,10 @@ import argparse
 
 from simat_gui.core.formats.libraries.library_files import read_compounds
 from simat_gui.core.formats.tables.table_writer import Table, write_csv
-from simat_gui.core.model.messages import Report, counted
 from simat_gui.core.profiling.simca import NO_CLASS
 from simat_gui.core.reports.result_tables import significant
 from simat_gui.core.steps.profile.class_training import train_classes
+from simat_gui.core.support.messages import Report, counted
 
 
 def run(args: argparse.Namespace, report: Report) -> str:

@@ -8,9 +8,9 @@ from simat_gui.core.demo.catalogue import STUDIES
 from simat_gui.core.demo.study import write_study
 from simat_gui.core.design.method import build_method
 from simat_gui.core.formats.project_file import read_project
-from simat_gui.core.model.messages import Report
 from simat_gui.core.steps.exports.design_exports import export_method
 from simat_gui.core.steps.exports.result_exports import export_results
+from simat_gui.core.support.messages import Report
 
 
 def run(args: argparse.Namespace, report: Report) -> str:

@@ -10,12 +10,12 @@ from simat_gui.core.design.choice import short_of_ions
 from simat_gui.core.design.decimals import nominal_sentence
 from simat_gui.core.design.method import build_method, keep_table
 from simat_gui.core.formats.tables.table_writer import Table
-from simat_gui.core.model.messages import Note, Report, counted, listed
 from simat_gui.core.retention.calibration import calibration_of
 from simat_gui.core.session.session import Session
 from simat_gui.core.steps.batch.preparing import measurable_targets
 from simat_gui.core.steps.exports.design_exports import export_method
 from simat_gui.core.steps.method import designing
+from simat_gui.core.support.messages import Note, Report, counted, listed
 
 
 def wanted_formats(args: argparse.Namespace) -> list[str]:

@@ -4,9 +4,9 @@ import argparse
 
 from simat_gui.cli.inputs import start_session
 from simat_gui.core.formats.tables.target_lists import MAX_TARGETS
-from simat_gui.core.model.messages import Report, counted
 from simat_gui.core.steps.exports.design_exports import mark_simulated
 from simat_gui.core.steps.method.detecting import MOST_TARGETS, detect, export_detected
+from simat_gui.core.support.messages import Report, counted
 
 
 def run(args: argparse.Namespace, report: Report) -> str:

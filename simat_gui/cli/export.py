@@ -8,7 +8,6 @@ from simat_gui.cli.inputs import set_judging
 from simat_gui.cli.setting_flags import with_flags
 from simat_gui.cli.strict import require_no_failure
 from simat_gui.core.design.method import build_method, move_borders
-from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.session.session import Session
 from simat_gui.core.steps.exports.design_exports import (
     export_method,
@@ -18,6 +17,7 @@ from simat_gui.core.steps.exports.design_exports import (
 from simat_gui.core.steps.exports.figure_exports import chosen_names, export_figures
 from simat_gui.core.steps.exports.profile_exports import export_profile
 from simat_gui.core.steps.exports.result_exports import ExportChoice, ResultsExport
+from simat_gui.core.support.messages import InputError, Report
 
 
 def run(args: argparse.Namespace, report: Report) -> str:

@@ -9,9 +9,9 @@ from simat_gui.core.formats.hints import Hints
 from simat_gui.core.formats.libraries.library_files import read_compounds
 from simat_gui.core.formats.runs.acquisition_methods import is_acquisition_method, read_sim_groups
 from simat_gui.core.formats.runs.run_files import read_run
-from simat_gui.core.model.messages import InputError, Report, counted
-from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.library.spectrum import mz_text
 from simat_gui.core.steps.inputs.file_kinds import holds_library, kind_of
+from simat_gui.core.support.messages import InputError, Report, counted
 
 
 def run(args: argparse.Namespace, report: Report) -> str:

@@ -7,9 +7,8 @@ from pathlib import Path
 
 from simat_gui.cli.setting_flags import with_flags
 from simat_gui.core.formats.instrument_profiles import read_instrument
-from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.model.method.settings import Settings
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.settings import Settings
 from simat_gui.core.session.session import Session, Step
 from simat_gui.core.session.workers import Cores
 from simat_gui.core.steps.exports.keeping import keep_if_edited
@@ -24,6 +23,7 @@ from simat_gui.core.steps.inputs.self_description import describe_runs
 from simat_gui.core.steps.method import designing
 from simat_gui.core.steps.method.rule_edits import set_rules
 from simat_gui.core.steps.method.stored_methods import use_method
+from simat_gui.core.support.messages import InputError, Report
 
 PROJECT_NAME = "project.simat"
 

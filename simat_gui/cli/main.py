@@ -14,7 +14,7 @@ from simat_gui.cli.parser import COMMANDS, build_parser
 from simat_gui.cli.terminal import ProgressLine, print_notes
 from simat_gui.core.formats.hints import UnclearError
 from simat_gui.core.formats.writing import all_or_nothing
-from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.support.messages import InputError, Report
 
 DONE, UNUSABLE_INPUT, SOME_SKIPPED, CHECK_FAILED, INTERRUPTED = 0, 1, 3, 4, 130
 

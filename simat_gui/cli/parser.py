@@ -6,7 +6,7 @@ from pathlib import Path
 from simat_gui import __version__
 from simat_gui.cli.map_flags import add_map_flags
 from simat_gui.cli.setting_flags import add_flags
-from simat_gui.core.model.settings import (
+from simat_gui.core.model.method.settings import (
     Instrument,
     IonSettings,
     MethodSettings,

@@ -4,12 +4,12 @@ import argparse
 from collections import Counter
 
 from simat_gui.cli.inputs import save_project, start_session
-from simat_gui.core.model.messages import Report, counted
 from simat_gui.core.session.workers import Cores
 from simat_gui.core.steps.exports.profile_exports import export_profile
 from simat_gui.core.steps.method.detecting import export_detected
 from simat_gui.core.steps.profile.discovery import curated_hits
 from simat_gui.core.steps.profile.scan_targets import profiled_peaks
+from simat_gui.core.support.messages import Report, counted
 
 
 def run(args: argparse.Namespace, report: Report) -> str:

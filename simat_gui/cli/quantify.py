@@ -11,9 +11,8 @@ from simat_gui.cli.terminal import print_notes
 from simat_gui.core.formats.project_file import METHOD_SUFFIX, write_method
 from simat_gui.core.formats.runs.run_files import is_run_folder
 from simat_gui.core.formats.writing import all_or_nothing
-from simat_gui.core.model.messages import InputError, Note, Report, counted
-from simat_gui.core.model.palette import STATUS_WORDS
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.palette import STATUS_WORDS
 from simat_gui.core.session.session import Session
 from simat_gui.core.session.workers import Cores
 from simat_gui.core.steps.batch import references
@@ -24,6 +23,7 @@ from simat_gui.core.steps.exports.result_exports import ExportChoice, ResultsExp
 from simat_gui.core.steps.exports.result_tables import has_quantities
 from simat_gui.core.steps.inputs.sample_edits import apply_sample_sheet
 from simat_gui.core.steps.method.stored_methods import method_of
+from simat_gui.core.support.messages import InputError, Note, Report, counted
 
 
 def run(args: argparse.Namespace, report: Report) -> str:

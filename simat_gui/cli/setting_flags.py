@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.settings import described, parse_masses
+from simat_gui.core.model.method.settings import described, parse_masses
+from simat_gui.core.support.messages import InputError
 
 T = TypeVar("T")
 

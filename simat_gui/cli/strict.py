@@ -1,7 +1,7 @@
 """`--strict`"""
 
-from simat_gui.core.model.messages import Note, Report, counted
 from simat_gui.core.steps.exports.result_exports import ResultsExport
+from simat_gui.core.support.messages import Note, Report, counted
 
 
 def require_no_failure(export: ResultsExport, report: Report) -> None:

@@ -6,8 +6,8 @@ import time
 from collections.abc import Iterable
 from typing import TextIO
 
-from simat_gui.core.model.messages import Note
-from simat_gui.core.model.repeated_notes import said_once
+from simat_gui.core.support.messages import Note
+from simat_gui.core.support.repeated_notes import said_once
 
 
 class ProgressLine:

@@ -4,9 +4,9 @@ import argparse
 
 from simat_gui.core.formats.project_file import read_project
 from simat_gui.core.formats.tables.table_writer import write_csv
-from simat_gui.core.model.messages import Report, counted
 from simat_gui.core.steps.exports.design_exports import mark_simulated
 from simat_gui.core.steps.exports.trend_exports import trend_table
+from simat_gui.core.support.messages import Report, counted
 
 
 def run(args: argparse.Namespace, report: Report) -> str:

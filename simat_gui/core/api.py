@@ -6,17 +6,15 @@ from simat_gui.core.design.method import build_method as build_method
 from simat_gui.core.formats.libraries.msl import write_library as write_library
 from simat_gui.core.formats.project_file import Document, read_project, write_method, write_project
 from simat_gui.core.formats.tables.target_lists import write_targets as write_targets
-from simat_gui.core.model.messages import InputError as InputError
-from simat_gui.core.model.messages import Report as Report
+from simat_gui.core.model.method.settings import Instrument as Instrument
+from simat_gui.core.model.method.settings import IonSettings as IonSettings
+from simat_gui.core.model.method.settings import MethodSettings as MethodSettings
+from simat_gui.core.model.method.settings import PeakSettings as PeakSettings
+from simat_gui.core.model.method.settings import ProfileSettings as ProfileSettings
+from simat_gui.core.model.method.settings import QuantSettings as QuantSettings
+from simat_gui.core.model.method.settings import Settings as Settings
+from simat_gui.core.model.method.settings import TracingSettings as TracingSettings
 from simat_gui.core.model.project import Project as Project
-from simat_gui.core.model.settings import Instrument as Instrument
-from simat_gui.core.model.settings import IonSettings as IonSettings
-from simat_gui.core.model.settings import MethodSettings as MethodSettings
-from simat_gui.core.model.settings import PeakSettings as PeakSettings
-from simat_gui.core.model.settings import ProfileSettings as ProfileSettings
-from simat_gui.core.model.settings import QuantSettings as QuantSettings
-from simat_gui.core.model.settings import Settings as Settings
-from simat_gui.core.model.settings import TracingSettings as TracingSettings
 from simat_gui.core.steps.batch.quantifying import learn as learn
 from simat_gui.core.steps.batch.quantifying import learn_again as learn_again
 from simat_gui.core.steps.batch.quantifying import quantify as quantify
@@ -46,6 +44,8 @@ from simat_gui.core.steps.method.rule_edits import set_rules as set_rules
 from simat_gui.core.steps.method.stored_methods import method_of
 from simat_gui.core.steps.method.stored_methods import use_method as use_method
 from simat_gui.core.steps.profile.profiling import profile as profile
+from simat_gui.core.support.messages import InputError as InputError
+from simat_gui.core.support.messages import Report as Report
 
 
 def load_project(path: str | Path) -> Project:

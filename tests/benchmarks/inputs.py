@@ -9,8 +9,8 @@ from msgspec import structs
 from simat_gui.core import write_library
 from simat_gui.core.demo import spectra
 from simat_gui.core.formats.runs.andi import write_andi
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.run import Scans
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.runs.run import Scans
 
 _TITLE = "SIMULATED benchmark run"
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from simat_gui.core import Project, Report, add_libraries, build_method, optimise
 from simat_gui.core.design.library_search import LibraryIndex
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.method.target import Target
 from tests.benchmarks.clock import seconds, tell
 from tests.benchmarks.inputs import big_library
 

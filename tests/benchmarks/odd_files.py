@@ -9,8 +9,8 @@ from simat_gui.core.formats.runs.run_files import read_run
 from simat_gui.core.formats.tables.retention_tables import read_markers, read_ri_table
 from simat_gui.core.formats.tables.sample_sheets import read_samples
 from simat_gui.core.formats.tables.target_lists import read_targets
-from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.steps.inputs.file_kinds import kind_of
+from simat_gui.core.support.messages import InputError, Report
 from tests.benchmarks.clock import seconds, tell
 from tests.core.formats.test_unclear_and_damaged import samples
 

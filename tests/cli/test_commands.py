@@ -9,7 +9,7 @@ from simat_gui.cli import main
 from simat_gui.cli.parser import METHOD_FORMATS, build_parser
 from simat_gui.cli.setting_flags import with_flags
 from simat_gui.core import load_project
-from simat_gui.core.model.settings import Settings, described
+from simat_gui.core.model.method.settings import Settings, described
 from simat_gui.core.steps.exports import design_exports
 from tests.builders import Eluting, rows_of, write_run, written
 

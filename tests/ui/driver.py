@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from simat_gui.core.formats.project_file import Document, read_project
-from simat_gui.core.model.messages import InputError
+from simat_gui.core.support.messages import InputError
 from simat_gui.ui.shell.main_window import MainWindow
 from simat_gui.ui.widgets import picker
 from simat_gui.ui.widgets.controls import on_screen

@@ -3,7 +3,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from simat_gui import core
-from simat_gui.core.model.library import Library
+from simat_gui.core.model.library.compound import Library
 from simat_gui.core.model.project import Project
 from simat_gui.core.steps.inputs.target_edits import paste_targets
 from simat_gui.ui.widgets.dialogs import preferences

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from simat_gui.core.checks.engine import work_out
-from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.steps.method.designing import quantifier_purities
+from simat_gui.core.support.messages import Report
 from simat_gui.ui.widgets.controls import on_screen
 from simat_gui.ui.widgets.tables import Column, Table
 from tests.ui.driver import buttons_saying

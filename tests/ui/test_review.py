@@ -7,13 +7,13 @@ from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 
-from simat_gui.core.model.messages import Report
+from simat_gui.core.model.method.retention import Marker
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.retention import Marker
-from simat_gui.core.model.run_names import short_names
+from simat_gui.core.model.runs.run_names import short_names
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.batch.review_queue import review_queue
 from simat_gui.core.steps.inputs.run_edits import add_runs
+from simat_gui.core.support.messages import Report
 from simat_gui.ui.shell.dialogs.audit import AuditDialog
 from simat_gui.ui.shell.dialogs.rules import RulesDialog
 from tests.builders import Eluting, rows_of, target, write_run

@@ -3,8 +3,8 @@ from dataclasses import replace
 from PySide6.QtWidgets import QApplication
 
 from simat_gui.core.design.method import build_method, keep_table
+from simat_gui.core.model.method.target import Ion
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.target import Ion
 from tests.builders import compound, project_of, target, with_settings
 
 

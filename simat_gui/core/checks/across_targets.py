@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from simat_gui.core.checks.limits import rules_in_force
 from simat_gui.core.checks.outcomes import judged, share_passing
 from simat_gui.core.checks.subject import analytes_of
-from simat_gui.core.model.check_kinds import KINDS
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.method import Method
-from simat_gui.core.model.quantities import TargetResults
+from simat_gui.core.model.method.method import Method
+from simat_gui.core.model.results.check_kinds import KINDS
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.results.quantities import TargetResults
 from simat_gui.core.quantitation.sequence import RunSequence
 
 

@@ -8,10 +8,10 @@ from statistics import fmean, median
 from simat_gui.core.checks.limits import CLEAR_OF_BLANK
 from simat_gui.core.checks.outcomes import excused, percent
 from simat_gui.core.checks.subject import Subject
-from simat_gui.core.model import amount as flag
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.sample import BLANKS
+from simat_gui.core.model.results import amount as flag
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.runs.sample import BLANKS
 from simat_gui.core.quantitation.concentrations import quantitation_limit
 from simat_gui.core.quantitation.sequence import RunSequence
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from simat_gui.core.checks.curve_checks import rsd_pct
 from simat_gui.core.checks.outcomes import difference_pct, excused, judged, percent, share_passing
 from simat_gui.core.checks.subject import Subject
-from simat_gui.core.model.calibration import Verification
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.rules import Limit
+from simat_gui.core.model.method.calibration import Verification
+from simat_gui.core.model.method.rules import Limit
+from simat_gui.core.model.results.checks import Check
 
 _STATES_NOTHING = "It states no concentration above zero."
 

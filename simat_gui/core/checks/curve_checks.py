@@ -7,10 +7,10 @@ from statistics import fmean, stdev
 
 from simat_gui.core.checks.outcomes import excused, judged, percent
 from simat_gui.core.checks.subject import Subject
-from simat_gui.core.model.calibration import Calibration, Curve, Point
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.messages import listed
+from simat_gui.core.model.method.calibration import Calibration, Curve, Point
+from simat_gui.core.model.results.checks import Check
 from simat_gui.core.quantitation.curves import parameters
+from simat_gui.core.support.messages import listed
 
 _SHARE_ACCURATE = 0.75  # of the standards; bioanalytical guidelines ask for the same share
 

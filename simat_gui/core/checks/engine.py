@@ -25,19 +25,19 @@ from simat_gui.core.checks.sheet_checks import measurement_checks, sheet_checks
 from simat_gui.core.checks.standard_checks import internal_standard_checks
 from simat_gui.core.checks.subject import Subject, analytes_of
 from simat_gui.core.model.batch import needs_review
-from simat_gui.core.model.calibration import Calibration
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.memo import Memo
-from simat_gui.core.model.messages import InputError, Progress, no_progress
+from simat_gui.core.model.method.calibration import Calibration
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities, TargetResults
-from simat_gui.core.model.results import Results
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.results.quantities import Quantities, TargetResults
 from simat_gui.core.quantitation.calibrating import borrows_a_curve, calibration_of
 from simat_gui.core.quantitation.concentrations import concentrations
 from simat_gui.core.quantitation.measured import Measured
 from simat_gui.core.quantitation.responses import responses
 from simat_gui.core.quantitation.sequence import RunSequence, sequences_of
 from simat_gui.core.quantitation.sums import parts_of_sums
+from simat_gui.core.support.memo import Memo
+from simat_gui.core.support.messages import InputError, Progress, no_progress
 
 
 def work_out(

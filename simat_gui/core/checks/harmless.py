@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from simat_gui.core.checks.subject import Subject
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.sample import BLANKS
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.runs.sample import BLANKS
 
 _HEADROOM = 2.0  # no other way of integrating the same peak doubles its area
 _MAY_BE_ANOTHER_PEAK = {"second_candidate", "shared_peak", "rt_off", "rt_ri_conflict"}

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from simat_gui.core.checks.subject import NO_MIDPOINT, Subject
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.noise import baseline_noise
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.runs.noise import baseline_noise
 
 _NO_RATIO = "It has no qualifier that the middle standard has too."
 _POINTS_OF_SEPARATION_AND_QUANTIFIER = 2

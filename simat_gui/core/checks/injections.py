@@ -7,11 +7,11 @@ from itertools import combinations
 
 from simat_gui.core.checks.limits import rules_in_force
 from simat_gui.core.checks.recovery_checks import relative_difference_pct
-from simat_gui.core.model.amount import Amount
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.method import Method
-from simat_gui.core.model.peak import Cell
+from simat_gui.core.model.method.method import Method
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.amount import Amount
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.results.peak import Cell
 from simat_gui.core.quantitation.sequence import RunSequence
 
 _ONLY_LESS_EXACT = {"J", "H"}  # these letters do not say that anything went wrong

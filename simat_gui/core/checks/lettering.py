@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from msgspec import structs
 
-from simat_gui.core.model import amount as flag
-from simat_gui.core.model.amount import Amount, Qualifier
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.peak import Cell
-from simat_gui.core.model.quantities import TargetResults
+from simat_gui.core.model.results import amount as flag
+from simat_gui.core.model.results.amount import Amount, Qualifier
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.results.peak import Cell
+from simat_gui.core.model.results.quantities import TargetResults
 from simat_gui.core.quantitation.sums import total
 
 _FLAG_OF_LETTER = {"C": flag.DOUBTFUL_CURVE, "I": flag.STANDARD_OUT}

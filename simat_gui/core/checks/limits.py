@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from simat_gui.core.model.check_kinds import WITH_A_LIMIT
-from simat_gui.core.model.memo import once_for_each
-from simat_gui.core.model.method import Method
-from simat_gui.core.model.rules import Limit, RuleSet
-from simat_gui.core.model.settings import QuantSettings
+from simat_gui.core.model.method.method import Method
+from simat_gui.core.model.method.rules import Limit, RuleSet
+from simat_gui.core.model.method.settings import QuantSettings
+from simat_gui.core.model.results.check_kinds import WITH_A_LIMIT
+from simat_gui.core.support.memo import once_for_each
 
 DEFAULT_TITLE = "the default checks"
 # A blank then makes up less than a tenth of the result (EPA 8000D, 9.2.6.9).

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.rules import Limit
+from simat_gui.core.model.method.rules import Limit
+from simat_gui.core.model.results.checks import Check
 
 
 def judged(

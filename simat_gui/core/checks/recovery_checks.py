@@ -6,8 +6,8 @@ from statistics import median
 
 from simat_gui.core.checks.outcomes import percent
 from simat_gui.core.checks.subject import FEWEST_FOR_A_MEDIAN, Subject, analytes_of
-from simat_gui.core.model import amount as flag
-from simat_gui.core.model.checks import Check
+from simat_gui.core.model.results import amount as flag
+from simat_gui.core.model.results.checks import Check
 from simat_gui.core.quantitation.sequence import SPIKES
 
 _NO_PARENT = "Its Parent names no run of the batch."

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterator
 
 from simat_gui.core.checks.subject import Subject
-from simat_gui.core.model import amount as flag
-from simat_gui.core.model.amount import Amount
-from simat_gui.core.model.checks import Check, Outcome
-from simat_gui.core.model.messages import listed
+from simat_gui.core.model.results import amount as flag
+from simat_gui.core.model.results.amount import Amount
+from simat_gui.core.model.results.checks import Check, Outcome
+from simat_gui.core.support.messages import listed
 
 # Why a reported number is only an estimate.
 _ESTIMATES = {

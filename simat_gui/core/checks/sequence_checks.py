@@ -7,9 +7,9 @@ from datetime import timedelta
 from simat_gui.core.checks.limits import rules_in_force
 from simat_gui.core.checks.outcomes import judged
 from simat_gui.core.checks.subject import analytes_of
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.method import Method
-from simat_gui.core.model.sample import BLANKS
+from simat_gui.core.model.method.method import Method
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.runs.sample import BLANKS
 from simat_gui.core.quantitation.sequence import SPIKES, RunSequence
 
 _NO_ORDER = (

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 
 from simat_gui.core.checks.blank_checks import exposed_to
 from simat_gui.core.checks.subject import analytes_of
-from simat_gui.core.model.checks import Check
 from simat_gui.core.model.freshness import results_are_stale
-from simat_gui.core.model.messages import listed
-from simat_gui.core.model.method import Method
+from simat_gui.core.model.method.method import Method
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.sample import CONTROLS
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.runs.sample import CONTROLS
 from simat_gui.core.quantitation.sequence import SPIKES, RunSequence
+from simat_gui.core.support.messages import listed
 
 OUT_OF_DATE = "The results are from before the last change to the targets, runs or settings."
 

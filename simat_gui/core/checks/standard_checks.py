@@ -6,8 +6,8 @@ from statistics import median
 from simat_gui.core.checks.blank_checks import area_or_zero, blanks_after_the_highest_standard
 from simat_gui.core.checks.outcomes import difference_pct, percent
 from simat_gui.core.checks.subject import FEWEST_FOR_A_MEDIAN, NO_MIDPOINT, Subject
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.sample import CONTROLS
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.runs.sample import CONTROLS
 
 
 def internal_standard_checks(subject: Subject) -> Iterator[Check]:

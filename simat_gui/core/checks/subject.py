@@ -7,11 +7,11 @@ from statistics import median
 
 from simat_gui.core.checks.limits import RulesInForce, rules_in_force
 from simat_gui.core.checks.outcomes import judged
-from simat_gui.core.model import amount as flag
-from simat_gui.core.model.amount import Amount
-from simat_gui.core.model.calibration import Calibration, Midpoint
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.method import Method
+from simat_gui.core.model.method.calibration import Calibration, Midpoint
+from simat_gui.core.model.method.method import Method
+from simat_gui.core.model.results import amount as flag
+from simat_gui.core.model.results.amount import Amount
+from simat_gui.core.model.results.checks import Check
 from simat_gui.core.quantitation.measured import Measured
 from simat_gui.core.quantitation.responses import area_of
 from simat_gui.core.quantitation.sequence import RunSequence

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from simat_gui import __version__
 from simat_gui.core.demo import pah, study, tracer
-from simat_gui.core.model.messages import Report
 from simat_gui.core.steps.inputs.target_edits import unused_name
+from simat_gui.core.support.messages import Report
 
 STUDIES = {"metabolites": study.write_study, "pah": pah.write_study, "tracer": tracer.write_study}
 

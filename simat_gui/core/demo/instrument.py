@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats, Ints
-from simat_gui.core.model.ion_traces import AGILENT_CEILING
-from simat_gui.core.model.peak import Shape
-from simat_gui.core.model.run import Scans
-from simat_gui.core.model.sim_method import SimMethod
-from simat_gui.core.model.spectrum import Spectrum, nominal_masses
+from simat_gui.core.model.library.spectrum import Spectrum, nominal_masses
+from simat_gui.core.model.method.sim_method import SimMethod
+from simat_gui.core.model.results.peak import Shape
+from simat_gui.core.model.runs.ion_traces import AGILENT_CEILING
+from simat_gui.core.model.runs.run import Scans
 from simat_gui.core.peaks.shapes import shape_curve
+from simat_gui.core.support.arrays import Floats, Ints
 
 _BACKGROUND = 150.0
 _BLEED = {73: 2500.0, 147: 600.0, 207: 1500.0, 281: 500.0}

@@ -13,13 +13,13 @@ import numpy as np
 from simat_gui.core.demo.instrument import Elution
 from simat_gui.core.demo.small_study import write_small_study
 from simat_gui.core.formats.tables.table_writer import Table
-from simat_gui.core.model.messages import Report
-from simat_gui.core.model.peak import Shape
+from simat_gui.core.model.library.spectrum import Spectrum
+from simat_gui.core.model.method.rules import Limit
+from simat_gui.core.model.method.target import Ion, Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.rules import Limit
-from simat_gui.core.model.spectrum import Spectrum
-from simat_gui.core.model.target import Ion, Target
+from simat_gui.core.model.results.peak import Shape
 from simat_gui.core.steps.method.rule_edits import set_rules, with_limit
+from simat_gui.core.support.messages import Report
 
 _EARLY, _LATE, _SURROGATE = "Acenaphthene-d10", "Chrysene-d12", "Terphenyl-d14"
 # The molecular ions are the real ones. The times and the qualifiers' shares are made up.

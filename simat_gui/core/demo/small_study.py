@@ -11,13 +11,13 @@ from simat_gui.core.design.method import build_method
 from simat_gui.core.formats.runs.andi import write_andi
 from simat_gui.core.formats.tables.table_writer import Table, write_csv
 from simat_gui.core.formats.tables.target_lists import write_targets
-from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.session.session import Session
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.exports.design_exports import mark_simulated
 from simat_gui.core.steps.inputs.run_edits import add_runs
 from simat_gui.core.steps.inputs.sample_edits import apply_sample_sheet
+from simat_gui.core.support.messages import Report
 
 
 def write_small_study(

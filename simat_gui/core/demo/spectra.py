@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.retention import RiTable
-from simat_gui.core.model.spectrum import Spectrum
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import Spectrum
+from simat_gui.core.model.method.retention import RiTable
 from simat_gui.core.retention.calibration import PiecewiseLinear
 from simat_gui.resource_files import resource
 

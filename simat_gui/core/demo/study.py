@@ -11,11 +11,10 @@ from simat_gui.core.design.method import build_method
 from simat_gui.core.formats.libraries.msl import write_library
 from simat_gui.core.formats.runs.andi import write_andi
 from simat_gui.core.formats.tables.table_writer import Table, write_csv
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.messages import Report
-from simat_gui.core.model.peak import Shape
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import Spectrum
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.spectrum import Spectrum
+from simat_gui.core.model.results.peak import Shape
 from simat_gui.core.session.session import Session, Step
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.exports.design_exports import mark_simulated
@@ -27,6 +26,7 @@ from simat_gui.core.steps.inputs import (
     target_edits,
 )
 from simat_gui.core.steps.method import designing
+from simat_gui.core.support.messages import Report
 
 PROJECT_NAME = "demo.simat"
 _SEED = 2015

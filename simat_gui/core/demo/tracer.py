@@ -11,12 +11,12 @@ import numpy as np
 from simat_gui.core.demo.instrument import Elution
 from simat_gui.core.demo.small_study import write_small_study
 from simat_gui.core.formats.tables.table_writer import Table
-from simat_gui.core.model.messages import Report
-from simat_gui.core.model.peak import Shape
+from simat_gui.core.model.library.spectrum import Spectrum
+from simat_gui.core.model.method.settings import Settings, TracingSettings
+from simat_gui.core.model.method.target import Ion, Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.settings import Settings, TracingSettings
-from simat_gui.core.model.spectrum import Spectrum
-from simat_gui.core.model.target import Ion, Target
+from simat_gui.core.model.results.peak import Shape
+from simat_gui.core.support.messages import Report
 from simat_gui.core.tracing.correction import patterns
 from simat_gui.core.tracing.formulas import fragment, nominal_mass
 

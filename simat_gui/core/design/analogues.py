@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from simat_gui.core.model.library import name_key
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.library.compound import name_key
+from simat_gui.core.model.method.target import Target
 
 _LABEL = re.compile(
     r"(?i)(?<![a-z])(?:\d{1,2},){0,12}(?:\d{1,2}-)?"

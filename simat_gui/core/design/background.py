@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats, Ints
-from simat_gui.core.model.ion_traces import full_scan_trace
-from simat_gui.core.model.run import Run, Trace
-from simat_gui.core.model.settings.design import SILYL_MZ
-from simat_gui.core.model.spectrum import Spectrum, nominal_masses
+from simat_gui.core.model.library.spectrum import Spectrum, nominal_masses
+from simat_gui.core.model.method.settings.design import SILYL_MZ
+from simat_gui.core.model.runs.ion_traces import full_scan_trace
+from simat_gui.core.model.runs.run import Run, Trace
+from simat_gui.core.support.arrays import Floats, Ints
 
 SEARCH_S = 21.0  # real peaks lie up to a quarter of a minute from a library's times
 _VIEW_S = 20.0

@@ -10,15 +10,15 @@ from simat_gui.core.design.matching import what_is_missing
 from simat_gui.core.design.neighbours import spectrum_of
 from simat_gui.core.design.ranking import WEAKEST_CANDIDATE
 from simat_gui.core.design.room import LEAST_ROOM_MIN, WANTED_ROOM_MIN
-from simat_gui.core.model.messages import counted, listed
+from simat_gui.core.model.library.spectrum import mz_text, nominal
+from simat_gui.core.model.method.settings import IonSettings, MethodSettings, Settings
+from simat_gui.core.model.method.settings.design import SILYL_MZ
+from simat_gui.core.model.method.sim_method import Problem, SimMethod, Slot
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.settings import IonSettings, MethodSettings, Settings
-from simat_gui.core.model.settings.design import SILYL_MZ
-from simat_gui.core.model.sim_method import Problem, SimMethod, Slot
-from simat_gui.core.model.spectrum import mz_text, nominal
-from simat_gui.core.model.target import Target
 from simat_gui.core.retention.calibration import RiCalibration, listed_time, time_from_index
 from simat_gui.core.retention.scales import scale_mismatch
+from simat_gui.core.support.messages import counted, listed
 
 _SHARED = 0.2  # a neighbour with this share of the target's intensity spoils the ion
 _SHORT_DWELL_MS = 15  # half of the default wanted dwell, the least that room is traded for

@@ -7,10 +7,10 @@ import numpy as np
 
 from simat_gui.core.design.ranking import Ranking
 from simat_gui.core.design.ratios import lookalikes
-from simat_gui.core.model.arrays import Bools
-from simat_gui.core.model.settings import IonSettings
-from simat_gui.core.model.spectrum import nominal
-from simat_gui.core.model.target import Ion, Target
+from simat_gui.core.model.library.spectrum import nominal
+from simat_gui.core.model.method.settings import IonSettings
+from simat_gui.core.model.method.target import Ion, Target
+from simat_gui.core.support.arrays import Bools
 from simat_gui.core.tracing.formulas import nominal_mass
 
 _RATIO_TOLERANCE = 0.3  # the usual limit for an ion ratio

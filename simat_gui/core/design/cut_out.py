@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from simat_gui.core.model.ion_traces import full_scan_trace
-from simat_gui.core.model.run import Scans, Segment
-from simat_gui.core.model.spectrum import nominal_masses
+from simat_gui.core.model.library.spectrum import nominal_masses
+from simat_gui.core.model.runs.ion_traces import full_scan_trace
+from simat_gui.core.model.runs.run import Scans, Segment
 
 
 def cut_out(full_scan: Scans, segments: tuple[Segment, ...]) -> Scans | None:

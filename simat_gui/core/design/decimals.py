@@ -8,9 +8,9 @@ import numpy as np
 
 from simat_gui.core.design.fragment_mass import atoms_in, exact_mass, fragment_mass, molecule_of
 from simat_gui.core.design.ranking import Ranking
-from simat_gui.core.model.messages import counted
-from simat_gui.core.model.spectrum import nominal, nominal_masses
-from simat_gui.core.model.target import DecimalSource, Ion, Target
+from simat_gui.core.model.library.spectrum import nominal, nominal_masses
+from simat_gui.core.model.method.target import DecimalSource, Ion, Target
+from simat_gui.core.support.messages import counted
 
 _Evidence = list[tuple[DecimalSource, float]]  # exact m/z values, the most trusted first
 _MOSTLY_THE_TARGETS = 0.5  # of an ion's signal in the run; else the centroid is a neighbour's

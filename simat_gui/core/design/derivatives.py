@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simat_gui.core.model.library import Compound
+from simat_gui.core.model.library.compound import Compound
 
 _GROUP = r"(?<![a-z0-9])(?:(\d{1,2}) ?)?(TBDMS|TMS|MEOX|MOX)(?![a-z])"
 _GROUPS = re.compile(_GROUP, re.IGNORECASE)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simat_gui.core.model.settings import Instrument, MethodSettings, Settings
+from simat_gui.core.model.method.settings import Instrument, MethodSettings, Settings
 
 
 def cycle_ms(dwell_ms: Sequence[float], instrument: Instrument) -> float:

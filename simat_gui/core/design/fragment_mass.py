@@ -15,7 +15,7 @@ import numpy as np
 from simat_gui.core.design.analogues import is_labelled
 from simat_gui.core.design.derivatives import groups_of, is_silyl
 from simat_gui.core.design.isotopes import isotope_parents
-from simat_gui.core.model.library import Compound
+from simat_gui.core.model.library.compound import Compound
 
 # The mass of the commonest isotope, and the valence.
 _ATOMS = {

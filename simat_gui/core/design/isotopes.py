@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Ints
-from simat_gui.core.model.spectrum import Spectrum
+from simat_gui.core.model.library.spectrum import Spectrum
+from simat_gui.core.support.arrays import Ints
 
 # Carbon-13 gives M+1 1.1 % for every 12 u, and a TMS group 8.4 % for its 73 u.
 _M_PLUS_1_PER_U = 0.001

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Ints
-from simat_gui.core.model.library import Library, name_key
+from simat_gui.core.model.library.compound import Library, name_key
+from simat_gui.core.support.arrays import Ints
 
 _RANGE = re.compile(
     r"(?:^|(?<=\s))(?:(?P<axis>ri|rt)[\s:]*)?"

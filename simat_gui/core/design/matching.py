@@ -13,10 +13,10 @@ from simat_gui.core.design.derivatives import (
     silyl_group,
     without_derivative,
 )
-from simat_gui.core.model.library import Compound, Library, name_key
-from simat_gui.core.model.messages import Note, listed
-from simat_gui.core.model.spectrum import nominal
-from simat_gui.core.model.target import Ion, Target
+from simat_gui.core.model.library.compound import Compound, Library, name_key
+from simat_gui.core.model.library.spectrum import nominal
+from simat_gui.core.model.method.target import Ion, Target
+from simat_gui.core.support.messages import Note, listed
 
 # Libraries decorate names with an id and a time: "[1088] sarcosine [8.056]".
 _DECORATION = re.compile(r"^\[[^\]]*\]\s+|\s+\[[\d.]+\]$")

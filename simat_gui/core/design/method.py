@@ -11,12 +11,12 @@ from simat_gui.core.design.check import check_method, clearance_min, has_automat
 from simat_gui.core.design.dwell import cycle_ms, dwell_times, ions_per_cycle
 from simat_gui.core.design.room import ions_at_apexes, with_room, with_spare_room
 from simat_gui.core.design.segmentation import Demand, Limits, solve_borders
-from simat_gui.core.model.method import KeptTable
+from simat_gui.core.model.library.spectrum import nominal
+from simat_gui.core.model.method.method import KeptTable
+from simat_gui.core.model.method.settings import Settings
+from simat_gui.core.model.method.sim_method import SimMethod, Slot
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.run import Segment
-from simat_gui.core.model.settings import Settings
-from simat_gui.core.model.sim_method import SimMethod, Slot
-from simat_gui.core.model.spectrum import nominal
+from simat_gui.core.model.runs.run import Segment
 from simat_gui.core.retention.calibration import (
     Calibrate,
     PiecewiseLinear,

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simat_gui.core.design.matching import same_place
-from simat_gui.core.model.arrays import Bools, Floats, Ints
-from simat_gui.core.model.library import Columns, Compound, Library, name_key
-from simat_gui.core.model.settings import IonSettings
-from simat_gui.core.model.spectrum import Spectrum
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.library.compound import Columns, Compound, Library, name_key
+from simat_gui.core.model.library.spectrum import Spectrum
+from simat_gui.core.model.method.settings import IonSettings
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.retention.calibration import RiCalibration, listed_time, time_from_index
+from simat_gui.core.support.arrays import Bools, Floats, Ints
 
 OVERLAP_SIGMA_S = 3.0  # a peak's width, plus the doubt about where it elutes
 _SECONDS_PER_RI = 0.6  # at 10 degrees a minute; used only where there are no times at all

@@ -11,8 +11,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats, Ints
-from simat_gui.core.model.settings.design import AIR_MZ, BLEED_MZ
+from simat_gui.core.model.method.settings.design import AIR_MZ, BLEED_MZ
+from simat_gui.core.support.arrays import Floats, Ints
 
 Penalty: TypeAlias = Callable[[Floats, Floats, Floats], Floats]
 

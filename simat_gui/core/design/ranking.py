@@ -11,17 +11,17 @@ from simat_gui.core.design.derivatives import are_mostly_silyl, is_silyl
 from simat_gui.core.design.isotopes import isotope_parents
 from simat_gui.core.design.neighbours import Neighbourhood, Neighbours, spectrum_of
 from simat_gui.core.design.penalty import Penalty, published_penalty, weighted_penalty
-from simat_gui.core.model.arrays import Bools, Floats, Ints
+from simat_gui.core.model.method.settings import IonSettings
+from simat_gui.core.model.method.settings.design import SILYL_MZ
+from simat_gui.core.model.method.target import Ion, Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.settings import IonSettings
-from simat_gui.core.model.settings.design import SILYL_MZ
-from simat_gui.core.model.target import Ion, Target
 from simat_gui.core.retention.calibration import (
     Calibrate,
     PiecewiseLinear,
     calibration_of,
     listed_time,
 )
+from simat_gui.core.support.arrays import Bools, Floats, Ints
 
 WEAKEST_CANDIDATE = 0.01
 _SHARED_WITH_ANALOGUE = 0.05  # of the target's own intensity

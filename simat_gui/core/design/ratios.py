@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from simat_gui.core.design.ranking import Ranking
-from simat_gui.core.model.arrays import Bools
+from simat_gui.core.support.arrays import Bools
 
 _LOOKALIKE_SHARE = 0.1  # of the quantifier's signal; a neighbour that gives less cannot pass for it
 _CLEARLY_DIFFERENT = 2.0  # times; well outside any tolerance for ion ratios

@@ -6,9 +6,9 @@ from simat_gui.core.design.choice import least_purity, stated_quantifier
 from simat_gui.core.design.penalty import noise_floor
 from simat_gui.core.design.ranking import Ranking
 from simat_gui.core.design.ratios import lookalikes
-from simat_gui.core.model.messages import listed
-from simat_gui.core.model.settings.design import AIR_MZ, BLEED_MZ
-from simat_gui.core.model.spectrum import nominal
+from simat_gui.core.model.library.spectrum import nominal
+from simat_gui.core.model.method.settings.design import AIR_MZ, BLEED_MZ
+from simat_gui.core.support.messages import listed
 
 RISKY_PURITY = 0.8  # under it, an equally abundant neighbour adds over a quarter
 _STRONG = 0.3  # of the base peak; a chemist will ask why such an ion was not taken

@@ -11,8 +11,8 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from simat_gui.core.design.dwell import ions_per_cycle
-from simat_gui.core.model.settings import Settings
-from simat_gui.core.model.sim_method import Slot
+from simat_gui.core.model.method.settings import Settings
+from simat_gui.core.model.method.sim_method import Slot
 
 LEAST_ROOM_MIN = 0.1  # holds a whole peak, and the drift from one run to the next
 WANTED_ROOM_MIN = 0.25  # 15 s: as far as peaks are searched for, and as a trimmed column moves them

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats
+from simat_gui.core.support.arrays import Floats
 
 _EXCESS_COST = 1e6  # per ion over the limit and step that it lasts
 _LOST_DWELL_COST = 10.0  # per ion too many for the wanted dwell: more than a segment costs

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from simat_gui.core.model.messages import InputError
+from simat_gui.core.support.messages import InputError
 
 GZIP_SIGNATURE = b"\x1f\x8b"
 _HIDDEN = ".", "~$"  # the second are the lock files of Excel and Word

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field, fields, replace
 
 from simat_gui.core.model.batch import Batch
-from simat_gui.core.model.library import Library
-from simat_gui.core.model.method import Method
-from simat_gui.core.model.profile import Profile
+from simat_gui.core.model.library.compound import Library
+from simat_gui.core.model.method.method import Method
 from simat_gui.core.model.project import AuditEntry, Project
+from simat_gui.core.model.results.profile import Profile
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from typing import Any
 
 import msgspec
 
-from simat_gui.core.model.calibration import Calibration, StoredCalibration
 from simat_gui.core.model.freshness import (
     curve_basis,
     marker_basis,
@@ -18,9 +17,10 @@ from simat_gui.core.model.freshness import (
     reported_basis,
     with_current_results,
 )
-from simat_gui.core.model.method import Method
+from simat_gui.core.model.method.calibration import Calibration, StoredCalibration
+from simat_gui.core.model.method.method import Method
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.target import Target
 from simat_gui.core.retention.calibration import calibration_of, listed_time
 
 _UNDER_A_METHOD = "2:"  # results of format 1 had no method behind them, and no such prefix

@@ -6,8 +6,8 @@ from pathlib import Path
 from statistics import median
 from typing import Literal
 
-from simat_gui.core.model.messages import InputError, Note, located
-from simat_gui.core.model.method import ColumnAnswer
+from simat_gui.core.model.method.method import ColumnAnswer
+from simat_gui.core.support.messages import InputError, Note, located
 
 FileKind = Literal[
     "library", "targets", "ri-table", "markers", "samples", "levels", "marker-times", "classes"

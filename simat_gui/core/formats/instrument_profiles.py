@@ -7,8 +7,8 @@ import msgspec
 
 from simat_gui.core.formats.toml_files import read_toml
 from simat_gui.core.formats.writing import write_bytes
-from simat_gui.core.model.messages import InputError, Note
-from simat_gui.core.model.settings import Instrument
+from simat_gui.core.model.method.settings import Instrument
+from simat_gui.core.support.messages import InputError, Note
 
 
 def read_instrument(path: Path, notes: list[Note]) -> Instrument:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from simat_gui.core.model.spectrum import MAX_MZ, nominal
+from simat_gui.core.model.library.spectrum import MAX_MZ, nominal
 
 MAX_RT_MIN = 1000
 _NUMBER = re.compile(r"[+-]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,2})?", re.ASCII)

@@ -19,14 +19,14 @@ from simat_gui.core.formats.format_2 import with_present_fingerprints
 from simat_gui.core.formats.project_file_design import as_designed_before_format_3
 from simat_gui.core.formats.project_limits import require_sane_counts, require_sane_size
 from simat_gui.core.formats.writing import behind_link, replacing
-from simat_gui.core.model import paging
 from simat_gui.core.model.batch import Batch
-from simat_gui.core.model.library import Library
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.method import Method
+from simat_gui.core.model.library.compound import Library
+from simat_gui.core.model.method.method import Method
 from simat_gui.core.model.project import AuditEntry, Project
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.work import in_portions
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.support import paging
+from simat_gui.core.support.messages import InputError
+from simat_gui.core.support.work import in_portions
 
 FORMAT_VERSION = 3
 METHOD_SUFFIX = ".simatm"

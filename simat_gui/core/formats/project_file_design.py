@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from simat_gui.core.model.method.settings import MethodSettings
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.settings import MethodSettings
 
 _EARLIER_MARGIN_MIN = 0.1
 _EARLIER_AVOIDED_MZ = (73, 147, 207, 281, 355, 429)

@@ -3,8 +3,8 @@
 import zipfile
 from pathlib import Path
 
-from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.project import Project
+from simat_gui.core.support.messages import InputError
 
 MAX_UNPACKED_BYTES = 8 << 30
 # A real project unpacks to about ten times its size. Only a small one may shrink further.

@@ -9,9 +9,9 @@ import msgspec
 
 from simat_gui.core.formats.toml_files import read_toml
 from simat_gui.core.formats.writing import write_bytes
-from simat_gui.core.model.check_kinds import WITH_A_LIMIT
-from simat_gui.core.model.messages import InputError, Note
-from simat_gui.core.model.rules import Limit, RuleSet
+from simat_gui.core.model.method.rules import Limit, RuleSet
+from simat_gui.core.model.results.check_kinds import WITH_A_LIMIT
+from simat_gui.core.support.messages import InputError, Note
 from simat_gui.resource_files import resource
 
 DEFAULT = "default"

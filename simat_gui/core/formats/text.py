@@ -8,7 +8,7 @@ from pathlib import Path
 from unicodedata import normalize
 
 from simat_gui.core.formats.files import GZIP_SIGNATURE, read_start
-from simat_gui.core.model.messages import InputError, Note, located
+from simat_gui.core.support.messages import InputError, Note, located
 
 _SAMPLED_BYTES = 20_000
 _CONTROLS = bytes(set(range(1, 32)) - set(b"\t\n\v\f\r\x1a"))

@@ -7,7 +7,7 @@ from typing import Any
 
 from simat_gui.core.formats.files import read_bytes
 from simat_gui.core.formats.text import decode_text
-from simat_gui.core.model.messages import InputError, Note
+from simat_gui.core.support.messages import InputError, Note
 
 _MOST_BYTES = 2 << 20  # a limit for each check of a thousand targets takes less
 # The parser's memory grows with the square of a dotted key's length. Ours have three parts at most.

@@ -11,7 +11,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
-from simat_gui.core.model.messages import InputError
+from simat_gui.core.support.messages import InputError
 
 # Each file's draft; None if it is to go.
 Drafts = dict[Path, Path | None]

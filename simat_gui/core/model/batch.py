@@ -5,12 +5,12 @@ from functools import cached_property
 
 from msgspec import structs
 
-from simat_gui.core.model.library import Library
-from simat_gui.core.model.peak import Cell, Flag, Peak
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.retention import MarkerTime
-from simat_gui.core.model.run import Run, RunEntry
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.library.compound import Library
+from simat_gui.core.model.method.retention import MarkerTime
+from simat_gui.core.model.results.peak import Cell, Flag, Peak
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.runs.run import Run, RunEntry
+from simat_gui.core.model.runs.sample import Sample
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ overlooked, something is worked out again without need. It never passes for curr
 
 from dataclasses import replace
 
-from simat_gui.core.model.fingerprints import fingerprint, without
-from simat_gui.core.model.memo import once_for_each
-from simat_gui.core.model.method import Method
+from simat_gui.core.model.method.method import Method
+from simat_gui.core.model.method.reference import Reference
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.reference import Reference
-from simat_gui.core.model.target import Target
+from simat_gui.core.support.fingerprints import fingerprint, without
+from simat_gui.core.support.memo import once_for_each
 
 # Fields of a target, by the step that reads them.
 _FOR_DESIGN = {"name", "compound", "ions", "ion_count", "banned_mz"}  # see `_ions`

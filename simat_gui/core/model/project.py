@@ -5,14 +5,14 @@ from functools import cached_property
 from typing import Any
 
 from simat_gui.core.model.batch import Batch
-from simat_gui.core.model.library import Library
-from simat_gui.core.model.method import Method
-from simat_gui.core.model.profile import Profile
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.run import RunEntry
-from simat_gui.core.model.sample import Sample, first_injections
-from simat_gui.core.model.settings import Settings
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.library.compound import Library
+from simat_gui.core.model.method.method import Method
+from simat_gui.core.model.method.settings import Settings
+from simat_gui.core.model.method.target import Target
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.results.profile import Profile
+from simat_gui.core.model.runs.run import RunEntry
+from simat_gui.core.model.runs.sample import Sample, first_injections
 
 _OF_METHOD = {field.name for field in fields(Method)}
 

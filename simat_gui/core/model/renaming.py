@@ -8,9 +8,9 @@ from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 
 import msgspec
 
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.names import Naming, Subject
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.target import Target
 
 NewNames = Mapping[str, str | None]  # by the old name; None means that it is removed
 _Change = Callable[[Any, NewNames], Any]

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.peaks.conventions import FAINT, LISTING_ERROR_S, USUAL_WIDTH_S
 from simat_gui.core.peaks.learning.places import size_merit
 from simat_gui.core.peaks.learning.sightings import MOST_PEAKS

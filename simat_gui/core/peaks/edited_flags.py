@@ -9,9 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 from msgspec.structs import replace
 
-from simat_gui.core.model.ion_traces import AGILENT_CEILING
-from simat_gui.core.model.peak import Flag, Peak
-from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.model.method.settings import PeakSettings
+from simat_gui.core.model.results.peak import Flag, Peak
+from simat_gui.core.model.runs.ion_traces import AGILENT_CEILING
 from simat_gui.core.peaks.conventions import SAME_PEAK_WIDTHS
 from simat_gui.core.peaks.measuring import flags, ratio_checks
 from simat_gui.core.peaks.measuring.ion_areas import between

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.noise import baseline_noise
-from simat_gui.core.model.peak import IonPeak, Peak, RatioVerdict, Scores
-from simat_gui.core.model.run import Trace
-from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.model.method.settings import PeakSettings
+from simat_gui.core.model.results.peak import IonPeak, Peak, RatioVerdict, Scores
+from simat_gui.core.model.runs.noise import baseline_noise
+from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.peaks.edited_flags import after_move, has_same_apex
 from simat_gui.core.peaks.measuring.chromatogram import chromatogram
 from simat_gui.core.peaks.measuring.detect import top_and_width
@@ -17,6 +16,7 @@ from simat_gui.core.peaks.measuring.integrate import shared_baseline
 from simat_gui.core.peaks.measuring.ion_areas import SAME_TIME_S, IonAreas, between, ion_areas
 from simat_gui.core.peaks.scores import simat_scores
 from simat_gui.core.peaks.shapes import gaussian_score
+from simat_gui.core.support.messages import InputError
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simat_gui.core.model.arrays import Floats
+from simat_gui.core.support.arrays import Floats
 
 _MASS_POWER, _INTENSITY_POWER = 3.0, 0.6  # Stein and Scott's weights
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.peaks.shapes import shape_curve
+from simat_gui.core.support.arrays import Floats
 
 
 def shading(peak: Peak) -> tuple[Floats, Floats, Floats] | None:

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats, vertex_offset
-from simat_gui.core.model.peak import Shape
+from simat_gui.core.model.results.peak import Shape
+from simat_gui.core.support.arrays import Floats, vertex_offset
 
 FWHM_PER_SIGMA = 2.3548
 _TAILING = (0.35, 0.5, 0.62, 0.74, 0.86, 1.0, 1.15, 1.35, 1.6, 1.9, 2.3, 2.8, 3.5, 4.5)

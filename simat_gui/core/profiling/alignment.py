@@ -7,17 +7,17 @@ from statistics import median
 import numpy as np
 from msgspec import structs
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.peak import Flag, IonPeak, Peak, Scores
-from simat_gui.core.model.profile import Hit, overall_status
-from simat_gui.core.model.run import Trace
-from simat_gui.core.model.settings import ProfileSettings
-from simat_gui.core.model.spectrum import Spectrum
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import Spectrum
+from simat_gui.core.model.method.settings import ProfileSettings
+from simat_gui.core.model.results.peak import Flag, IonPeak, Peak, Scores
+from simat_gui.core.model.results.profile import Hit, overall_status
+from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.profiling.deconvolution import Component
 from simat_gui.core.profiling.identification import Match
 from simat_gui.core.profiling.similarity import dot_product
 from simat_gui.core.retention.calibration import RiCalibration
+from simat_gui.core.support.arrays import Floats
 
 _CLEAR = 8  # signal to noise of the third strongest ion
 _ALIKE = 0.8

@@ -7,13 +7,13 @@ from itertools import combinations
 import numpy as np
 from msgspec import structs
 
-from simat_gui.core.model.arrays import Floats, Ints, known_median
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.peak import Flag, IonPeak, Peak, Scores
-from simat_gui.core.model.profile import Hit
-from simat_gui.core.model.settings import ProfileSettings
-from simat_gui.core.model.spectrum import Spectrum, nominal
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import Spectrum, nominal
+from simat_gui.core.model.method.settings import ProfileSettings
+from simat_gui.core.model.results.peak import Flag, IonPeak, Peak, Scores
+from simat_gui.core.model.results.profile import Hit
 from simat_gui.core.profiling.similarity import targetsearch_score
+from simat_gui.core.support.arrays import Floats, Ints, known_median
 
 _TOP_MASSES = 15
 _FEWEST_PAIRS = 5  # runs needed for a correlation

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats, Ints
-from simat_gui.core.model.run import Trace
+from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.profiling.scan_matrix import ScanMatrix
+from simat_gui.core.support.arrays import Floats, Ints
 
 _PROFILE_IONS = 25
 _FLANK_SCANS = 6

@@ -6,12 +6,12 @@ They are in retention index where the runs and the library have one, and else in
 from collections.abc import Sequence
 from statistics import median
 
-from simat_gui.core.model.chart import Chart, Point, Series
-from simat_gui.core.model.palette import COLOURS
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.profile import Hit
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.run_names import short_names
+from simat_gui.core.model.results.chart import Chart, Point, Series
+from simat_gui.core.model.results.palette import COLOURS
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.results.profile import Hit
+from simat_gui.core.model.runs.run_names import short_names
 
 _Y_LABELS = {True: "RI less the library's", False: "RT less the library's (s)"}
 _MOST_NAMED_RUNS = 8

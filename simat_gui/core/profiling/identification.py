@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.messages import Progress
-from simat_gui.core.model.settings import ProfileSettings
+from simat_gui.core.model.method.settings import ProfileSettings
 from simat_gui.core.profiling import similarity
 from simat_gui.core.profiling.components import is_same_peak
 from simat_gui.core.profiling.deconvolution import Component, resolve
 from simat_gui.core.profiling.scan_matrix import ScanMatrix
 from simat_gui.core.retention.drift import robust_curve
+from simat_gui.core.support.arrays import Floats
+from simat_gui.core.support.messages import Progress
 
 _WORTH_RESOLVING = 0.6
 _MOST_PLACES = 3  # in one compound's window

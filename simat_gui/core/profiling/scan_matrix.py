@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import correlate1d, maximum_filter1d, minimum_filter1d, uniform_filter1d
 
-from simat_gui.core.model.arrays import Floats, Ints, vertex_offset
-from simat_gui.core.model.run import Scans
-from simat_gui.core.model.spectrum import nominal_masses
+from simat_gui.core.model.library.spectrum import nominal_masses
+from simat_gui.core.model.runs.run import Scans
+from simat_gui.core.support.arrays import Floats, Ints, vertex_offset
 
 _BASELINE_S = 25.0
 _ENOUGH_SCANS = 10  # across a width; from twice as many, as a TOF gives, they are averaged

@@ -12,9 +12,9 @@ from itertools import combinations
 import numpy as np
 from scipy.special import fdtrc
 
-from simat_gui.core.model.arrays import Bools, Floats, Ints
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.spectrum import Spectrum
+from simat_gui.core.model.library.spectrum import Spectrum
+from simat_gui.core.support.arrays import Bools, Floats, Ints
+from simat_gui.core.support.messages import InputError
 
 NO_CLASS = "none"
 MASSES = np.arange(85, 501)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats
+from simat_gui.core.support.arrays import Floats
 
 
 def weighted_unit(spectra: Floats) -> Floats:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from statistics import fmean
 from typing import NamedTuple
 
-from simat_gui.core.model import amount as flag
-from simat_gui.core.model.amount import Amount, AmountFlag
-from simat_gui.core.model.calibration import Curve
+from simat_gui.core.model.method.calibration import Curve
+from simat_gui.core.model.results import amount as flag
+from simat_gui.core.model.results.amount import Amount, AmountFlag
 from simat_gui.core.quantitation.measured import Measured
 from simat_gui.core.quantitation.sequence import SPIKES
 

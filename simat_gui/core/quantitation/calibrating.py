@@ -5,16 +5,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from statistics import fmean
 
-from simat_gui.core.model import amount as flag
-from simat_gui.core.model.amount import Amount
-from simat_gui.core.model.calibration import Calibration, Curve, Point, StoredCalibration
 from simat_gui.core.model.freshness import curve_basis
-from simat_gui.core.model.messages import listed
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.method.calibration import Calibration, Curve, Point, StoredCalibration
+from simat_gui.core.model.method.target import Target
+from simat_gui.core.model.results import amount as flag
+from simat_gui.core.model.results.amount import Amount
 from simat_gui.core.quantitation.curves import NoCurveError, fit_curve
 from simat_gui.core.quantitation.measured import Measured
 from simat_gui.core.quantitation.responses import response_in_words
 from simat_gui.core.quantitation.units import distinct_units, stated_units
+from simat_gui.core.support.messages import listed
 
 # Until someone has accepted the peak, these keep a standard out of the curve.
 _SPOILING = {"quantifier_interfered", "clipped", "cut", "shared_peak"}

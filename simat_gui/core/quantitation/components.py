@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simat_gui.core.model.amount import Amount
-from simat_gui.core.model.peak import Cell
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.results.amount import Amount
+from simat_gui.core.model.results.peak import Cell
+from simat_gui.core.model.runs.sample import Sample
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from simat_gui.core.model import amount as flag
-from simat_gui.core.model.amount import Amount, AmountFlag
-from simat_gui.core.model.calibration import Calibration, Curve
-from simat_gui.core.model.sample import Sample
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.method.calibration import Calibration, Curve
+from simat_gui.core.model.method.target import Target
+from simat_gui.core.model.results import amount as flag
+from simat_gui.core.model.results.amount import Amount, AmountFlag
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.quantitation.blank_subtraction import Blank, blanks_to_subtract
 from simat_gui.core.quantitation.measured import Measured
 from simat_gui.core.quantitation.standard_addition import by_standard_addition

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.calibration import Curve
-from simat_gui.core.model.target import CurveModel, Weighting
+from simat_gui.core.model.method.calibration import Curve
+from simat_gui.core.model.method.target import CurveModel, Weighting
+from simat_gui.core.support.arrays import Floats
 
 # The powers of the level that each model has. One more level than that leaves a residual.
 _POWERS = {"linear": (0, 1), "through_zero": (1,), "quadratic": (0, 1, 2), "response_factor": (1,)}

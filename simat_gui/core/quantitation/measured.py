@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from simat_gui.core.model.method import Method
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.settings import QuantSettings
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.method.method import Method
+from simat_gui.core.model.method.settings import QuantSettings
+from simat_gui.core.model.method.target import Target
+from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.quantitation.sequence import RunSequence
 
 

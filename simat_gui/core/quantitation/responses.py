@@ -5,12 +5,12 @@ from statistics import median
 
 from msgspec import structs
 
-from simat_gui.core.model import amount as flag
-from simat_gui.core.model.amount import Amount, AmountFlag
 from simat_gui.core.model.batch import needs_review
-from simat_gui.core.model.method import Method
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.method.method import Method
+from simat_gui.core.model.method.target import Target
+from simat_gui.core.model.results import amount as flag
+from simat_gui.core.model.results.amount import Amount, AmountFlag
+from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.quantitation.measured import Measured
 from simat_gui.core.quantitation.sequence import RunSequence
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import takewhile
 
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.sample import Sample, first_injections
+from simat_gui.core.model.runs.sample import Sample, first_injections
 
 SPIKES = "matrix spike", "matrix spike duplicate"
 

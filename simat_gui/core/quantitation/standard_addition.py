@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from msgspec import structs
 
-from simat_gui.core.model import amount as flag
-from simat_gui.core.model.amount import Amount
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.results import amount as flag
+from simat_gui.core.model.results.amount import Amount
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.quantitation.sequence import RunSequence
 
 _MOST_SCATTER = 0.15  # of the mean response about the line; what a standard may be off by

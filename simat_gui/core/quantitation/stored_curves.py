@@ -3,9 +3,9 @@
 from dataclasses import replace
 from datetime import date
 
-from simat_gui.core.model.calibration import StoredCalibration
+from simat_gui.core.model.method.calibration import StoredCalibration
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.results.quantities import Quantities
 
 
 def to_store(project: Project, quantities: Quantities) -> StoredCalibration | None:

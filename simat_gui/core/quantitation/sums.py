@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from simat_gui.core.model import amount as flag
-from simat_gui.core.model.amount import Amount, AmountFlag, Qualifier
-from simat_gui.core.model.check_kinds import NOT_MADE
-from simat_gui.core.model.messages import listed
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.method.target import Target
+from simat_gui.core.model.results import amount as flag
+from simat_gui.core.model.results.amount import Amount, AmountFlag, Qualifier
+from simat_gui.core.model.results.check_kinds import NOT_MADE
 from simat_gui.core.quantitation.units import distinct_units
+from simat_gui.core.support.messages import listed
 
 _SHARES = {
     "zero": (0.0, "zero"),

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
 from simat_gui.core.model.renaming import identity
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.quantitation.sequence import runs_in_order
 
 MEASURES = {

@@ -2,8 +2,8 @@
 
 import re
 
-from simat_gui.core.model.amount import AmountFlag
-from simat_gui.core.model.sample import CONTROLS, Sample
+from simat_gui.core.model.results.amount import AmountFlag
+from simat_gui.core.model.runs.sample import CONTROLS, Sample
 from simat_gui.core.quantitation.sequence import RunSequence
 
 _PREFIXES = {"": 0, "k": 3, "d": -1, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15}

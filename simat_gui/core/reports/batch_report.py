@@ -11,20 +11,20 @@ from reportlab.platypus import Flowable, Spacer
 
 from simat_gui import __version__
 from simat_gui.core.formats.tables.table_writer import cell_text
-from simat_gui.core.model.calibration import LIMITS_METHOD, Calibration
-from simat_gui.core.model.check_kinds import KINDS
-from simat_gui.core.model.messages import Progress, counted, listed
-from simat_gui.core.model.palette import COLOURS, STATUS_WORDS
-from simat_gui.core.model.peak import Cell, Peak
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.method.calibration import LIMITS_METHOD, Calibration
 from simat_gui.core.model.project import AuditEntry, Project
-from simat_gui.core.model.quantities import Quantities
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.spectrum import mz_text
-from simat_gui.core.model.verdict import Verdict, checks_summary
-from simat_gui.core.model.work import in_portions
+from simat_gui.core.model.results.check_kinds import KINDS
+from simat_gui.core.model.results.palette import COLOURS, STATUS_WORDS
+from simat_gui.core.model.results.peak import Cell, Peak
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.results.quantities import Quantities
+from simat_gui.core.model.results.verdict import Verdict, checks_summary
 from simat_gui.core.reports import charts, pdf
 from simat_gui.core.reports.quantity_tables import curve_remark, settings_table
 from simat_gui.core.reports.sample_report import KEY_TO_LETTERS, corrections_in_words
+from simat_gui.core.support.messages import Progress, counted, listed
+from simat_gui.core.support.work import in_portions
 
 _MOST_NOTES, _TARGETS_ACROSS, _CURVES_ACROSS, _CURVE_HEIGHT = 20, 5, 3, 100
 _TO_REVIEW, _BY_HAND, _NOT_REPORTED = "\u25b2", "\u270e", "\u2020"

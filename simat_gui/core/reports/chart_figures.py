@@ -13,9 +13,9 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox
 
 from simat_gui.core.formats.writing import replacing
-from simat_gui.core.model.chart import Chart, Series
-from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.results.chart import Chart, Series
 from simat_gui.core.reports.figures import legible, name_ticks
+from simat_gui.core.support.messages import InputError
 
 FIGURE_FORMATS = "svg", "pdf", "png"
 ONE_COLUMN_IN, TWO_COLUMNS_IN = 3.5, 7.1  # 89 and 180 mm

@@ -9,8 +9,8 @@ from typing import Literal
 from reportlab.lib import colors
 from reportlab.platypus import Flowable, LongTable, TableStyle
 
-from simat_gui.core.model.work import in_portions
 from simat_gui.core.reports import pdf
+from simat_gui.core.support.work import in_portions
 
 _LEFT, _BOTTOM, _RIGHT, _TOP = 34.0, 12.0, 8.0, 3.0  # points around the axes
 _TICK, _MARK = 2.0, 1.6

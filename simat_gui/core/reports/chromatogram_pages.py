@@ -9,12 +9,12 @@ from reportlab.graphics.shapes import Drawing, Polygon, PolyLine
 from reportlab.lib import colors
 from reportlab.platypus import Flowable
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.messages import Progress
-from simat_gui.core.model.palette import COLOURS, STATUS_WORDS
-from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.palette import COLOURS, STATUS_WORDS
+from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.reports import charts, pdf
+from simat_gui.core.support.arrays import Floats
+from simat_gui.core.support.messages import Progress
 
 Shading = tuple[Floats, Floats, Floats]  # minutes, the lower edge and the upper edge
 MOST_PEAKS = 3000

@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from simat_gui.core.formats.writing import replacing
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.palette import COLOURS, STATUS_WORDS
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.run import RunEntry
+from simat_gui.core.model.results.palette import COLOURS, STATUS_WORDS
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.runs.run import RunEntry
 from simat_gui.core.reports.fonts import for_a_plot
+from simat_gui.core.support.arrays import Floats
 
 Shading = tuple[Floats, Floats, Floats]  # minutes, the lower edge and the upper edge
 

@@ -2,13 +2,13 @@
 
 from reportlab.platypus import Flowable
 
-from simat_gui.core.model.groups import Contrast, Group
-from simat_gui.core.model.messages import Progress
+from simat_gui.core.model.results.groups import Contrast, Group
 from simat_gui.core.reports import pdf
 from simat_gui.core.reports.charts import tiled
 from simat_gui.core.reports.study_tiles import tile
 from simat_gui.core.studies.groups import ranked_contrasts
 from simat_gui.core.studies.study import Study
+from simat_gui.core.support.messages import Progress
 
 _ACROSS, _MOST_PLOTS, _MOST_VOLCANOES = 3, 96, 12
 _METHOD = (

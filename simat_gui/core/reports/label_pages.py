@@ -2,15 +2,15 @@
 
 from reportlab.platypus import Flowable
 
-from simat_gui.core.model.messages import Progress
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.reports import pdf
 from simat_gui.core.reports.charts import tiled
 from simat_gui.core.reports.study_tiles import tile
 from simat_gui.core.studies.label_charts import stacked_chart
 from simat_gui.core.studies.labelling import labelling_by_run
 from simat_gui.core.studies.study import Study
+from simat_gui.core.support.messages import Progress
 
 _MOST_DRAWN = 60
 

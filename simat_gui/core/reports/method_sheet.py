@@ -7,12 +7,12 @@ from reportlab.platypus import Flowable
 
 from simat_gui.core.design.check import trade_off_sentence
 from simat_gui.core.design.decimals import nominal_sentence
-from simat_gui.core.model.messages import counted
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.method.sim_method import SimMethod
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.sim_method import SimMethod
-from simat_gui.core.model.spectrum import mz_text
 from simat_gui.core.reports import pdf
 from simat_gui.core.reports.method_tables import dwell_of
+from simat_gui.core.support.messages import counted
 
 
 def write_method_sheet(path: Path, method: SimMethod, project: Project) -> None:

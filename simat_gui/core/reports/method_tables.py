@@ -1,8 +1,8 @@
 """A SIM method as tables: our own, and the layouts of three vendors' method editors."""
 
 from simat_gui.core.formats.tables.table_writer import Cell, Table
-from simat_gui.core.model.run import Segment
-from simat_gui.core.model.sim_method import SimMethod
+from simat_gui.core.model.method.sim_method import SimMethod
+from simat_gui.core.model.runs.run import Segment
 
 
 def dwell_of(segment: Segment) -> tuple[float | None, ...]:

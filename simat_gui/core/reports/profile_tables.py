@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from simat_gui.core.formats.tables.table_writer import Cell, Table
-from simat_gui.core.model.profile import Hit
-from simat_gui.core.model.results import Results
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.results.profile import Hit
 from simat_gui.core.reports.result_tables import rounded, significant
 
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import astuple
 
 from simat_gui.core.formats.tables.table_writer import Cell, Table
-from simat_gui.core.model.amount import Amount
-from simat_gui.core.model.check_kinds import KINDS
+from simat_gui.core.model.method.settings import described
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities, TargetResults
-from simat_gui.core.model.settings import described
+from simat_gui.core.model.results.amount import Amount
+from simat_gui.core.model.results.check_kinds import KINDS
+from simat_gui.core.model.results.quantities import Quantities, TargetResults
 from simat_gui.core.quantitation.detection_limits import DetectionLimit
 from simat_gui.core.quantitation.responses import scales_by_day
 from simat_gui.core.reports.result_tables import rounded, significant

@@ -8,13 +8,13 @@ from typing import Literal
 import numpy as np
 
 from simat_gui.core.formats.tables.table_writer import Cell, Column, LongRows, Table
-from simat_gui.core.model.arrays import Floats, with_none
-from simat_gui.core.model.finding import Finding
-from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.library.spectrum import mz_text
 from simat_gui.core.model.project import AuditEntry, Project
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.spectrum import mz_text
-from simat_gui.core.model.work import in_portions
+from simat_gui.core.model.results.finding import Finding
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.support.arrays import Floats, with_none
+from simat_gui.core.support.work import in_portions
 
 _LONGEST_CELL = 32_000
 _ROLES = ("quantifier", "qualifier"), ("cluster", "isotopologue")

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from reportlab.platypus import Flowable
 
-from simat_gui.core.model.amount import Amount, to_figures
-from simat_gui.core.model.check_kinds import LETTERS
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.results.amount import Amount, to_figures
+from simat_gui.core.model.results.check_kinds import LETTERS
+from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.quantitation.responses import scales_by_day
 from simat_gui.core.reports import pdf
 

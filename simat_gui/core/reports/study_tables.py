@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from simat_gui.core.formats.tables.table_writer import Cell, Table
-from simat_gui.core.model.groups import Comparison, Group, Labelling, Specimen
+from simat_gui.core.model.results.groups import Comparison, Group, Labelling, Specimen
 from simat_gui.core.reports.result_tables import significant
 from simat_gui.core.studies.study import Study
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from reportlab.lib import colors
 from reportlab.platypus import Flowable
 
-from simat_gui.core.model.chart import Chart, Series
+from simat_gui.core.model.results.chart import Chart, Series
 from simat_gui.core.reports import pdf
 from simat_gui.core.reports.charts import ticks, tile_width
 

@@ -1,9 +1,9 @@
 """Isotopologues and enrichment as tables, and the raw areas as IsoCor reads them."""
 
 from simat_gui.core.formats.tables.table_writer import Cell, Table
+from simat_gui.core.model.method.settings import TRACERS
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.settings import TRACERS
+from simat_gui.core.model.results.peak_table import Results
 from simat_gui.core.reports.result_tables import rounded, significant
 from simat_gui.core.tracing.formulas import atoms, written
 

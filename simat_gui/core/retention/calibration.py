@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
-from simat_gui.core.model.retention import RiTable
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.method.retention import RiTable
+from simat_gui.core.model.method.target import Target
 
 SIX_DIGITS = 50_000
 

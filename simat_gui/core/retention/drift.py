@@ -6,7 +6,7 @@ correction.
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats, known_median
+from simat_gui.core.support.arrays import Floats, known_median
 
 _NEIGHBOURHOOD_S = 120.0
 

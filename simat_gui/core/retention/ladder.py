@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from simat_gui.core.model.arrays import vertex_offset
-from simat_gui.core.model.ion_traces import full_scan_trace
-from simat_gui.core.model.retention import RiTable
-from simat_gui.core.model.run import Run
+from simat_gui.core.model.method.retention import RiTable
+from simat_gui.core.model.runs.ion_traces import full_scan_trace
+from simat_gui.core.model.runs.run import Run
+from simat_gui.core.support.arrays import vertex_offset
 
 _ALKYL = np.array([57, 71, 85])
 _FEWEST_ALKANES = 5

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.ion_traces import IonTraces
-from simat_gui.core.model.retention import Marker, MarkerTime, RiTable
-from simat_gui.core.model.run import Run
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.method.retention import Marker, MarkerTime, RiTable
+from simat_gui.core.model.runs.ion_traces import IonTraces
+from simat_gui.core.model.runs.run import Run
+from simat_gui.core.model.runs.sample import Sample
+from simat_gui.core.support.arrays import Floats
 
 _LEAST_SIGNAL_TO_NOISE = 20
 _LEAST_SHARE_OF_MEDIAN = 0.02  # a ladder's peaks are of like size; a much smaller one is a stranger

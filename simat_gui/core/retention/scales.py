@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import median
 
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.retention.calibration import SIX_DIGITS, RiCalibration, is_six_digit
 
 _FIEHN, _USUAL = "Fiehn's six-digit scale", "an alkane or FAME scale"

@@ -10,22 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from simat_gui.core.model.arrays import ArrayValue
-from simat_gui.core.model.fingerprints import fingerprint, without
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.messages import counted, listed
-from simat_gui.core.model.method import KeptTable
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.profile import Profile
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import Spectrum, mz_text
+from simat_gui.core.model.method.method import KeptTable
+from simat_gui.core.model.method.reference import Reference, TimeScale
+from simat_gui.core.model.method.retention import MarkerTime
+from simat_gui.core.model.method.target import Ion, Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.reference import Reference, TimeScale
 from simat_gui.core.model.renaming import identity
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.retention import MarkerTime
-from simat_gui.core.model.run import Run, RunEntry
-from simat_gui.core.model.sample import Sample
-from simat_gui.core.model.spectrum import Spectrum, mz_text
-from simat_gui.core.model.target import Ion, Target
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.results.profile import Profile
+from simat_gui.core.model.runs.run import Run, RunEntry
+from simat_gui.core.model.runs.sample import Sample
+from simat_gui.core.support.arrays import ArrayValue
+from simat_gui.core.support.fingerprints import fingerprint, without
+from simat_gui.core.support.messages import counted, listed
 
 _Change = tuple[str, str, str]  # what, before, after
 _WHOLE = (

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from simat_gui.core.model.messages import Note, Report
+from simat_gui.core.support.messages import Note, Report
 
 
 class CancelledError(Exception):

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from simat_gui.core.formats.hints import ASKING, Hints
-from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.session.session import Step
 from simat_gui.core.session.workers import add_described_runs
@@ -12,6 +11,7 @@ from simat_gui.core.steps.inputs import library_edits, retention_edits, sample_e
 from simat_gui.core.steps.inputs.file_kinds import Kind
 from simat_gui.core.steps.method import designing
 from simat_gui.core.steps.method.stored_methods import use_method
+from simat_gui.core.support.messages import Report
 
 
 def _sample_sheet(project: Project, path: Path, report: Report, hints: Hints) -> Project:

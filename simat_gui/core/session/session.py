@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import TypeAlias
 
 from simat_gui.core.formats.project_file import Document, read_project, write_project
-from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import AuditEntry, Project
 from simat_gui.core.session.audit import describe_change
+from simat_gui.core.support.messages import Report
 
 Edit: TypeAlias = Callable[[Project], Project]
 Step: TypeAlias = Callable[[Project, Report], Project]

@@ -10,11 +10,11 @@ from types import TracebackType
 
 from simat_gui.core.formats.runs.run_files import expand_runs
 from simat_gui.core.memory import tune_for_batches
-from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.steps.inputs import run_edits
 from simat_gui.core.steps.inputs.sample_edits import with_awaited
 from simat_gui.core.steps.inputs.self_description import describe_runs
+from simat_gui.core.support.messages import InputError, Report
 
 # Less work than this is done before a process has started.
 _RUNS_A_WORKER, _PEAKS_A_WORKER, _PROFILES_A_WORKER = 24, 1500, 2

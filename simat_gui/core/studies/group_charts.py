@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simat_gui.core.model.chart import Chart, Mean, Point, Series
-from simat_gui.core.model.groups import Group
-from simat_gui.core.model.messages import counted, listed
-from simat_gui.core.model.palette import COLOURS
+from simat_gui.core.model.results.chart import Chart, Mean, Point, Series
+from simat_gui.core.model.results.groups import Group
+from simat_gui.core.model.results.palette import COLOURS
+from simat_gui.core.support.messages import counted, listed
 
 _SPREAD_IN_TIME = 0.02  # of the whole course; the points of one time stand this far apart
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from simat_gui.core.model.groups import Comparison, Contrast, Group, Reading
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.results.groups import Comparison, Contrast, Group, Reading
+from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.studies import statistics
 from simat_gui.core.studies.layout import Layout, filled, runs_in, study_layout
 from simat_gui.core.studies.readings import reading

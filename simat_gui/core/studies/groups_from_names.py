@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.project import Project
+from simat_gui.core.support.messages import InputError
 
 _NUMBERING = re.compile(r"(?i)(r|rep|replicate|n|s|inj|bio|tech)?\d+")
 _TRAILING_NUMBER = re.compile(r"(?<=[^\W\d_]{2})(?=\d+$)")  # as in ctrl1

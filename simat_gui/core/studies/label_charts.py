@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from simat_gui.core.model.chart import Chart, Mean, Point, Series
-from simat_gui.core.model.groups import Group, Labelling
-from simat_gui.core.model.palette import COLOURS, isotopologue_colour
-from simat_gui.core.model.run_names import short_names
+from simat_gui.core.model.results.chart import Chart, Mean, Point, Series
+from simat_gui.core.model.results.groups import Group, Labelling
+from simat_gui.core.model.results.palette import COLOURS, isotopologue_colour
+from simat_gui.core.model.runs.run_names import short_names
 from simat_gui.core.studies import group_charts
 from simat_gui.core.studies.group_charts import mean_of, size_of, specimen_points
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 
-from simat_gui.core.model.groups import Labelling, Reading
-from simat_gui.core.model.peak import Label
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.results.groups import Labelling, Reading
+from simat_gui.core.model.results.peak import Label
+from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.studies.layout import Condition, Layout, filled, study_layout
 from simat_gui.core.studies.readings import reading
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from simat_gui.core.model.groups import Group, Reading, Specimen
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.sample import Sample, first_injections
+from simat_gui.core.model.results.groups import Group, Reading, Specimen
+from simat_gui.core.model.runs.sample import Sample, first_injections
 
 _NAMES_OF_CONTROLS = "control", "ctrl", "untreated", "vehicle", "wt"
 _WITHOUT_GROUPS = "all samples"

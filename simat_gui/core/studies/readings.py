@@ -1,8 +1,8 @@
 """A value with all that speaks against it."""
 
-from simat_gui.core.model.groups import Reading, ReadingStatus
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.results.groups import Reading, ReadingStatus
+from simat_gui.core.model.results.quantities import Quantities
 
 
 def reading(

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from simat_gui.core.model.chart import Chart
-from simat_gui.core.model.groups import Comparison, Contrast, Group, Labelling
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
+from simat_gui.core.model.results.chart import Chart
+from simat_gui.core.model.results.groups import Comparison, Contrast, Group, Labelling
+from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.studies import groups, label_charts
 from simat_gui.core.studies.group_charts import group_chart
 from simat_gui.core.studies.labelling import labelling_by_group

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from simat_gui.core.model.chart import Chart, Point, Series
-from simat_gui.core.model.groups import Contrast
-from simat_gui.core.model.messages import listed
-from simat_gui.core.model.palette import COLOURS
+from simat_gui.core.model.results.chart import Chart, Point, Series
+from simat_gui.core.model.results.groups import Contrast
+from simat_gui.core.model.results.palette import COLOURS
 from simat_gui.core.studies.statistics import SIGNIFICANCE
+from simat_gui.core.support.messages import listed
 
 _MOST_NAMED = 8
 _SMALLEST_P = 1e-300  # a p that underflows to zero has no logarithm

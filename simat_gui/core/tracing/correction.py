@@ -5,9 +5,9 @@ from functools import cache, reduce
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.peak import Label
-from simat_gui.core.model.settings import TRACERS, TracingSettings
+from simat_gui.core.model.method.settings import TRACERS, TracingSettings
+from simat_gui.core.model.results.peak import Label
+from simat_gui.core.support.arrays import Floats
 from simat_gui.core.tracing.formulas import atoms
 
 

@@ -8,8 +8,8 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-from simat_gui.core.model.settings import TRACERS
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.method.settings import TRACERS
+from simat_gui.core.model.method.target import Target
 
 # What each group adds, after the hydrogen or oxygen that it replaces.
 DERIVATIVES = {"tms": "C3H8Si", "tbdms": "C6H14Si", "meox": "CH3N", "me": "CH2"}

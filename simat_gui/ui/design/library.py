@@ -4,9 +4,9 @@ from PySide6.QtWidgets import QLineEdit
 
 from simat_gui.core.design.library_search import LibraryIndex
 from simat_gui.core.formats.libraries.msl import write_library
-from simat_gui.core.model.library import Compound, name_key
-from simat_gui.core.model.messages import counted
+from simat_gui.core.model.library.compound import Compound, name_key
 from simat_gui.core.steps.inputs import library_edits, target_edits
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.design.record_dialog import CompoundEditor
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.input_commands import then_fill_ions

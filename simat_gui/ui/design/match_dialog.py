@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from simat_gui.core.design.matching import described
-from simat_gui.core.model.library import Compound
+from simat_gui.core.model.library.compound import Compound
 from simat_gui.ui.widgets.controls import label
 from simat_gui.ui.widgets.dialogs import ok_and_cancel
 

@@ -10,12 +10,12 @@ from simat_gui.core.design import choice
 from simat_gui.core.design.decimals import source_of
 from simat_gui.core.design.ranking import Ranker, Ranking
 from simat_gui.core.design.reasons import reason, strong_ions_passed_over
-from simat_gui.core.model.memo import same_objects
-from simat_gui.core.model.messages import Report, counted
+from simat_gui.core.model.library.spectrum import mz_text, nominal
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.spectrum import mz_text, nominal
-from simat_gui.core.model.target import Target
 from simat_gui.core.steps.method import designing
+from simat_gui.core.support.memo import same_objects
+from simat_gui.core.support.messages import Report, counted
 from simat_gui.ui.design import optimiser_plots as plots
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.dialogs.settings_form import SettingsForm

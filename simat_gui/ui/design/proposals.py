@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from simat_gui.core.model.messages import counted
 from simat_gui.core.steps.method.proposals import Proposal, accept_proposals, proposals
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import ResultsPanel
 from simat_gui.ui.widgets.controls import action, label, row

@@ -14,8 +14,8 @@ from PySide6.QtWidgets import (
 from simat_gui.core.formats.libraries.msl import peak_pairs
 from simat_gui.core.formats.libraries.records import parse_spectrum
 from simat_gui.core.formats.numbers import MAX_RT_MIN, parse_retention, parse_within
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.spectrum import MAX_MZ, Spectrum
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import MAX_MZ, Spectrum
 from simat_gui.ui.widgets.controls import label
 from simat_gui.ui.widgets.dialogs import ok_and_cancel
 

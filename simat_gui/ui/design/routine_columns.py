@@ -10,7 +10,7 @@ from simat_gui.core.formats.tables.target_sheets import (
     parse_span,
     parse_sums,
 )
-from simat_gui.core.model.target import Role, Target
+from simat_gui.core.model.method.target import Role, Target
 from simat_gui.core.tracing.formulas import fragment
 from simat_gui.ui.widgets.tables import Column
 

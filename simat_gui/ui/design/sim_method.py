@@ -3,10 +3,10 @@
 from simat_gui.core.design.check import drift_sentence, points_per_peak
 from simat_gui.core.design.decimals import nominal_sentence
 from simat_gui.core.design.method import build_method
-from simat_gui.core.model.messages import counted
-from simat_gui.core.model.sim_method import Problem, SimMethod
-from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.method.sim_method import Problem, SimMethod
 from simat_gui.core.reports.method_tables import dwell_of
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.design.timeline import Timeline
 from simat_gui.ui.design.trade_off import TradeOff
 from simat_gui.ui.shell.commands import Commands

@@ -27,14 +27,14 @@ from simat_gui.core.formats.tables.target_lists import (
     write_targets,
 )
 from simat_gui.core.formats.tables.target_sheets import parse_tolerance_mode
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.messages import counted, listed
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.method.target import Ion, Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.spectrum import mz_text
-from simat_gui.core.model.target import Ion, Target
 from simat_gui.core.retention.calibration import calibration_of, listed_time
 from simat_gui.core.steps.inputs import target_edits
 from simat_gui.core.steps.method import designing
+from simat_gui.core.support.messages import counted, listed
 from simat_gui.core.tracing.formulas import why_untraceable
 from simat_gui.ui.design.match_dialog import MatchDialog
 from simat_gui.ui.design.recent import recent_rows

@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from simat_gui.core.design.check import points_per_peak
-from simat_gui.core.model.settings import MethodSettings
-from simat_gui.core.model.sim_method import SimMethod
+from simat_gui.core.model.method.settings import MethodSettings
+from simat_gui.core.model.method.sim_method import SimMethod
 from simat_gui.ui.widgets.looks import GREY, colour, faded, ink
 from simat_gui.ui.widgets.plots import Plot
 

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QSlider, QVBoxLayout, QWidget
 from simat_gui.core.design.check import trade_off_sentence
 from simat_gui.core.design.method import build_method
 from simat_gui.core.formats.project_file_design import with_present_layout
+from simat_gui.core.model.method.sim_method import SimMethod
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.sim_method import SimMethod
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.controls import label, row
 

@@ -3,9 +3,8 @@
 import numpy as np
 
 from simat_gui.core.design.method import move_borders
-from simat_gui.core.model.messages import Report, counted
-from simat_gui.core.model.palette import STATUS_WORDS
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.palette import STATUS_WORDS
 from simat_gui.core.peaks.shading import shading
 from simat_gui.core.steps.inputs.target_edits import replace_target
 from simat_gui.core.steps.method.trial import (
@@ -15,6 +14,7 @@ from simat_gui.core.steps.method.trial import (
     keep_references,
     try_method,
 )
+from simat_gui.core.support.messages import Report, counted
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Advice, Panel
 from simat_gui.ui.widgets.controls import action, label, row, split

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from simat_gui.core.model.profile import Hit
+from simat_gui.core.model.results.profile import Hit
 from simat_gui.core.steps.profile.class_training import train_classes
 from simat_gui.ui.discover.commands import DiscoverCommands, DiscoverPanel
 from simat_gui.ui.shell.panel import Advice

@@ -4,10 +4,10 @@ from collections.abc import Collection
 from copy import copy
 from functools import partial
 
-from simat_gui.core.model.messages import counted
 from simat_gui.core.session.workers import profile_on_all_cores
 from simat_gui.core.steps.exports import profile_exports
 from simat_gui.core.steps.profile import discovery
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.discover.lens import ProfileLens
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Advice, Panel

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.profile import Hit, Profile
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.results.profile import Hit, Profile
 from simat_gui.ui.discover.commands import DiscoverCommands, DiscoverPanel
 from simat_gui.ui.widgets.controls import label, split
 from simat_gui.ui.widgets.looks import GREY, STATUS_COLOURS, colour, ink

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QLineEdit
 
 from simat_gui.core.model.freshness import profile_is_stale
-from simat_gui.core.model.palette import STATUS_WORDS
-from simat_gui.core.model.profile import Hit
+from simat_gui.core.model.results.palette import STATUS_WORDS
+from simat_gui.core.model.results.profile import Hit
 from simat_gui.core.steps.profile.discovery import curated_hits
 from simat_gui.ui.discover.commands import DiscoverCommands, DiscoverPanel
 from simat_gui.ui.widgets.controls import action, choice, label, row

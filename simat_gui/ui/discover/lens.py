@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject
 
-from simat_gui.core.model.messages import Report
-from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.session.session import Edit, Step
 from simat_gui.core.steps.batch.review_queue import review_queue
 from simat_gui.core.steps.profile.discovery import edit_profile
+from simat_gui.core.support.messages import Report
 from simat_gui.ui.shell.controller import Controller
 
 T = TypeVar("T")

@@ -1,6 +1,6 @@
 """How far the hits lie from the library's retention indices, as TargetSearch plots it."""
 
-from simat_gui.core.model.chart import Point
+from simat_gui.core.model.results.chart import Point
 from simat_gui.core.profiling.deviation_charts import deviations_across_runs, deviations_of_all
 from simat_gui.ui.discover.commands import DiscoverCommands, DiscoverPanel
 from simat_gui.ui.studies.chart_view import ChartView

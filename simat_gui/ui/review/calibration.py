@@ -8,10 +8,10 @@ from PySide6.QtCore import QSignalBlocker
 
 from simat_gui.core.checks.limits import rules_in_force
 from simat_gui.core.design.choice import promote
-from simat_gui.core.model.calibration import LIMITS_METHOD, Calibration
-from simat_gui.core.model.quantities import Quantities
-from simat_gui.core.model.spectrum import mz_text, nominal
-from simat_gui.core.model.target import CurveModel, Weighting
+from simat_gui.core.model.library.spectrum import mz_text, nominal
+from simat_gui.core.model.method.calibration import LIMITS_METHOD, Calibration
+from simat_gui.core.model.method.target import CurveModel, Weighting
+from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.quantitation.ion_response import FLATTENED, better_quantifier, ion_responses
 from simat_gui.core.reports.quantity_tables import curve_remark
 from simat_gui.core.steps.inputs.target_edits import replace_target

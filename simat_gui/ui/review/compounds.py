@@ -8,13 +8,13 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget
 
-from simat_gui.core.model.amount import Amount
-from simat_gui.core.model.palette import STATUS_WORDS
-from simat_gui.core.model.peak import Peak, Status
-from simat_gui.core.model.quantities import Quantities
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.run_names import short_names
-from simat_gui.core.model.sample import CONTROLS
+from simat_gui.core.model.results.amount import Amount
+from simat_gui.core.model.results.palette import STATUS_WORDS
+from simat_gui.core.model.results.peak import Peak, Status
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.results.quantities import Quantities
+from simat_gui.core.model.runs.run_names import short_names
+from simat_gui.core.model.runs.sample import CONTROLS
 from simat_gui.core.steps.batch.findings import findings
 from simat_gui.ui.review.curve_plot import draw_curve, mark_run
 from simat_gui.ui.review.tiles import Tiles

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import Qt
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.calibration import Calibration
-from simat_gui.core.model.quantities import Quantities
-from simat_gui.core.model.sample import CONTROLS, Sample
+from simat_gui.core.model.method.calibration import Calibration
+from simat_gui.core.model.results.quantities import Quantities
+from simat_gui.core.model.runs.sample import CONTROLS, Sample
 from simat_gui.core.steps.batch import curation
+from simat_gui.core.support.arrays import Floats
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.looks import GREY, colour, ink
 from simat_gui.ui.widgets.plots import Plot

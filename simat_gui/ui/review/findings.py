@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from simat_gui.core.model.finding import Finding, FindingCode, Remedy
-from simat_gui.core.model.messages import counted
+from simat_gui.core.model.results.finding import Finding, FindingCode, Remedy
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.widgets.controls import action, label, row
 from simat_gui.ui.widgets.tables import Column, Table

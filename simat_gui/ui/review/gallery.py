@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtWidgets import QStackedWidget
 
-from simat_gui.core.model.palette import STATUS_WORDS
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.run_names import short_names
+from simat_gui.core.model.results.palette import STATUS_WORDS
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.runs.run_names import short_names
 from simat_gui.ui.review.tiles import Tiles, tile_top
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import ResultsPanel

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QStackedWidget
 
-from simat_gui.core.model.chart import Point
-from simat_gui.core.model.groups import Contrast, Group
+from simat_gui.core.model.results.chart import Point
+from simat_gui.core.model.results.groups import Contrast, Group
 from simat_gui.core.studies.layout import study_layout
 from simat_gui.core.studies.study import Study
 from simat_gui.ui.shell.commands import Commands

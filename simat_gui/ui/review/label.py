@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from simat_gui.core.model.groups import Group, Labelling
-from simat_gui.core.model.settings import TRACERS
+from simat_gui.core.model.method.settings import TRACERS
+from simat_gui.core.model.results.groups import Group, Labelling
 from simat_gui.core.studies import label_charts
 from simat_gui.core.studies.labelling import labelling_by_run
 from simat_gui.core.studies.study import Study

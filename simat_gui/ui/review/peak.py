@@ -5,15 +5,15 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Qt
 
-from simat_gui.core.model.ion_traces import IonTraces
-from simat_gui.core.model.messages import Report
-from simat_gui.core.model.palette import STATUS_WORDS
-from simat_gui.core.model.peak import IonPeak, Peak
-from simat_gui.core.model.run import Run
-from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.results.palette import STATUS_WORDS
+from simat_gui.core.model.results.peak import IonPeak, Peak
+from simat_gui.core.model.runs.ion_traces import IonTraces
+from simat_gui.core.model.runs.run import Run
 from simat_gui.core.peaks.candidates import candidates_of
 from simat_gui.core.peaks.manual import Bounds, with_baseline
 from simat_gui.core.steps.batch import curation
+from simat_gui.core.support.messages import Report
 from simat_gui.ui.review.peak_plot import PeakPlot
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Advice, ResultsPanel

@@ -8,8 +8,8 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.run import Trace
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.peaks.candidates import Candidate
 from simat_gui.core.peaks.manual import Bounds, bounds_of, moved_to
 from simat_gui.core.peaks.shading import shading

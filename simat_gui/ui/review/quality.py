@@ -1,8 +1,8 @@
 """Quality control: the checks, the internal standards over the sequence, and a PCA."""
 
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.run_names import short_names
-from simat_gui.core.model.verdict import checks_summary
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.results.verdict import checks_summary
+from simat_gui.core.model.runs.run_names import short_names
 from simat_gui.core.quantitation.components import Components, principal_components
 from simat_gui.ui.review.verdict import VerdictView
 from simat_gui.ui.shell.commands import Commands

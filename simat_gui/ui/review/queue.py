@@ -2,12 +2,12 @@
 
 from itertools import groupby
 
-from simat_gui.core.model.finding import Finding
-from simat_gui.core.model.messages import counted
-from simat_gui.core.model.peak import Cell, Peak
-from simat_gui.core.model.run_names import short_names
+from simat_gui.core.model.results.finding import Finding
+from simat_gui.core.model.results.peak import Cell, Peak
+from simat_gui.core.model.runs.run_names import short_names
 from simat_gui.core.steps.batch.findings import findings
 from simat_gui.core.steps.batch.review_queue import cause_of
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.review.findings import FindingsList
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Advice, ResultsPanel

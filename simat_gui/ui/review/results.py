@@ -7,11 +7,11 @@ from typing import get_args
 from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QHeaderView, QLineEdit
 
-from simat_gui.core.model.palette import STATUS_WORDS
-from simat_gui.core.model.peak import Cell, EditKind, FlagCode, Peak
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.run_names import short_names
-from simat_gui.core.model.sample import SampleType
+from simat_gui.core.model.results.palette import STATUS_WORDS
+from simat_gui.core.model.results.peak import Cell, EditKind, FlagCode, Peak
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.runs.run_names import short_names
+from simat_gui.core.model.runs.sample import SampleType
 from simat_gui.ui.review.results_model import ALWAYS, CONCENTRATION, GridModel, label_values
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import ResultsPanel

@@ -8,11 +8,11 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt
 
-from simat_gui.core.model.amount import Amount
-from simat_gui.core.model.palette import STATUS_WORDS
-from simat_gui.core.model.peak import Cell, Peak
-from simat_gui.core.model.quantities import Quantities
-from simat_gui.core.model.results import Results
+from simat_gui.core.model.results.amount import Amount
+from simat_gui.core.model.results.palette import STATUS_WORDS
+from simat_gui.core.model.results.peak import Cell, Peak
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.ui.widgets.looks import GREY, STATUS_COLOURS, STATUS_SIGNS, faded, short, sign_of
 from simat_gui.ui.widgets.tables import ROOT, Index, Role, tooltip
 

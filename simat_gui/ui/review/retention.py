@@ -3,9 +3,9 @@
 from statistics import median
 
 from simat_gui.core.formats.numbers import MAX_RT_MIN, parse_within
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.retention import MarkerTime
-from simat_gui.core.model.run_names import short_names
+from simat_gui.core.model.method.retention import MarkerTime
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.runs.run_names import short_names
 from simat_gui.core.quantitation.sequence import runs_in_order
 from simat_gui.core.steps.inputs import retention_edits
 from simat_gui.ui.shell.commands import Commands

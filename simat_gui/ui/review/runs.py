@@ -14,10 +14,10 @@ from simat_gui.core.formats.numbers import (
     parse_order,
 )
 from simat_gui.core.formats.tables.sample_words import parse_sample_type, parse_unlabelled
-from simat_gui.core.model.messages import counted
-from simat_gui.core.model.run import RunEntry
-from simat_gui.core.model.sample import SampleType
+from simat_gui.core.model.runs.run import RunEntry
+from simat_gui.core.model.runs.sample import SampleType
 from simat_gui.core.steps.inputs import run_edits, sample_edits
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Advice, Panel
 from simat_gui.ui.widgets.controls import action, button, label, row

@@ -4,9 +4,9 @@ import numpy as np
 from PySide6.QtWidgets import QLineEdit
 
 from simat_gui.core.formats.numbers import parse_ions
-from simat_gui.core.model.ion_traces import IonTraces, spectrum_at
-from simat_gui.core.model.run import Run, RunEntry, Trace
-from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.runs.ion_traces import IonTraces, spectrum_at
+from simat_gui.core.model.runs.run import Run, RunEntry, Trace
 from simat_gui.ui.review.runs import no_runs_advice
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Advice, Panel

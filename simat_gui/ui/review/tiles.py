@@ -9,9 +9,9 @@ from PySide6.QtCore import QAbstractListModel, QItemSelectionModel, QRectF, QSiz
 from PySide6.QtGui import QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.peak import Cell, Peak
+from simat_gui.core.model.results.peak import Cell, Peak
 from simat_gui.core.peaks.shading import shading
+from simat_gui.core.support.arrays import Floats
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.looks import GREY, STATUS_COLOURS, colour, faded, ink, short, sign_of
 from simat_gui.ui.widgets.tables import ROOT, Index, Role, tooltip

@@ -7,13 +7,13 @@ from pathlib import Path
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.formats.project_file import read_project
 from simat_gui.core.model.freshness import results_are_stale
-from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
 from simat_gui.core.model.renaming import identity
-from simat_gui.core.model.sample import BLANKS
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.results.quantities import Quantities
+from simat_gui.core.model.runs.sample import BLANKS
 from simat_gui.core.quantitation import trends
+from simat_gui.core.support.messages import InputError, Report
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import ResultsPanel
 from simat_gui.ui.widgets import dialogs

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from simat_gui.core.model.messages import listed
-from simat_gui.core.model.verdict import Problem, Verdict
+from simat_gui.core.model.results.verdict import Problem, Verdict
+from simat_gui.core.support.messages import listed
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.widgets.controls import label, row
 from simat_gui.ui.widgets.tables import Column, Table

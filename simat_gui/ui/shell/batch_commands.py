@@ -5,14 +5,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from simat_gui.core.model.messages import Report
-from simat_gui.core.model.method import Method
+from simat_gui.core.model.method.method import Method
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.run import RunEntry
+from simat_gui.core.model.runs.run import RunEntry
 from simat_gui.core.session.workers import add_described_runs, quantify_on_all_cores
 from simat_gui.core.steps.inputs.run_edits import load_run
 from simat_gui.core.steps.method import detecting
 from simat_gui.core.steps.method.stored_methods import load_method, method_of
+from simat_gui.core.support.messages import Report
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.shell.dialogs.rules import RulesDialog
 from simat_gui.ui.shell.folder_watch import FolderWatch

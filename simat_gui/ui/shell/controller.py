@@ -10,17 +10,17 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from simat_gui.core.checks.engine import work_out
-from simat_gui.core.model.memo import Memo, same_objects
-from simat_gui.core.model.messages import InputError, Note, Report
-from simat_gui.core.model.peak import Cell, Peak
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
-from simat_gui.core.model.verdict import Verdict, verdict_on
+from simat_gui.core.model.results.peak import Cell, Peak
+from simat_gui.core.model.results.quantities import Quantities
+from simat_gui.core.model.results.verdict import Verdict, verdict_on
 from simat_gui.core.session.jobs import CancelledError, Job, JobQueue, Outcome
 from simat_gui.core.session.session import Edit, Session, Step
 from simat_gui.core.steps.batch.decisions import Decision, decisions, with_reason, without_a_reason
 from simat_gui.core.steps.batch.review_queue import review_queue
 from simat_gui.core.steps.batch.signing import review_statement
+from simat_gui.core.support.memo import Memo, same_objects
+from simat_gui.core.support.messages import InputError, Note, Report
 
 T = TypeVar("T")
 _ASIDE = "aside"

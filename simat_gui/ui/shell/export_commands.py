@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QWidget
 
 from simat_gui.core.design.decimals import nominal_sentence
 from simat_gui.core.design.method import build_method, keep_table
-from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.steps.exports.design_exports import (
     METHOD_FORMATS,
@@ -16,6 +15,7 @@ from simat_gui.core.steps.exports.design_exports import (
 )
 from simat_gui.core.steps.exports.figure_exports import export_figures
 from simat_gui.core.steps.exports.result_exports import ResultsExport
+from simat_gui.core.support.messages import Report
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.shell.dialogs.export import ExportDialog
 from simat_gui.ui.shell.dialogs.figure import FigureDialog

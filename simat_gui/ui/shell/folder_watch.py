@@ -6,9 +6,9 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from simat_gui.core.formats.runs import arrivals
-from simat_gui.core.model.messages import InputError, Report, counted
 from simat_gui.core.model.project import Project
 from simat_gui.core.steps.batch.watching import POLL_S, is_settled, take_in
+from simat_gui.core.support.messages import InputError, Report, counted
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action

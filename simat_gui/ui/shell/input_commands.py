@@ -8,7 +8,6 @@ from PySide6.QtGui import QAction, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from simat_gui.core.formats.hints import ASKING, FileKind, UnclearError
-from simat_gui.core.model.messages import counted
 from simat_gui.core.session.session import Step
 from simat_gui.core.session.workers import add_described_runs
 from simat_gui.core.steps.inputs import (
@@ -18,6 +17,7 @@ from simat_gui.core.steps.inputs import (
 )
 from simat_gui.core.steps.inputs.file_kinds import Kind
 from simat_gui.core.steps.method import designing
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.shell.dialogs.levels import LevelsDialog
 from simat_gui.ui.shell.loading import Loader

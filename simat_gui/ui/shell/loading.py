@@ -8,10 +8,9 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from simat_gui.core.formats.hints import ASKING, Hints, UnclearError
 from simat_gui.core.formats.runs.acquisition_methods import is_acquisition_method, method_file_in
-from simat_gui.core.model.detected import Detected
-from simat_gui.core.model.messages import InputError, Report, counted
-from simat_gui.core.model.run import Run, RunEntry
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.results.detected import Detected
+from simat_gui.core.model.runs.run import Run, RunEntry
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.session import opening
 from simat_gui.core.session.session import Step
 from simat_gui.core.session.workers import quantify_on_all_cores
@@ -21,6 +20,7 @@ from simat_gui.core.steps.inputs.folders import Offer, is_plain_folder, offers_i
 from simat_gui.core.steps.inputs.run_edits import load_run
 from simat_gui.core.steps.inputs.target_edits import with_targets
 from simat_gui.core.steps.method import detecting
+from simat_gui.core.support.messages import InputError, Report, counted
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.shell.dialogs.detect import DetectDialog
 from simat_gui.ui.shell.dialogs.folder import FolderDialog

@@ -19,7 +19,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QTabWidget, QVBoxLayout, QWidget
 
 from simat_gui.core.formats.hints import UnclearError
-from simat_gui.core.model.messages import InputError
+from simat_gui.core.support.messages import InputError
 from simat_gui.ui.discover.commands import DiscoverCommands
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.controller import Controller

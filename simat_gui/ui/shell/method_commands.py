@@ -8,11 +8,10 @@ from PySide6.QtWidgets import QWidget
 
 from simat_gui.core.design.method import build_method, move_borders
 from simat_gui.core.formats.project_file import METHOD_SUFFIX, write_method
-from simat_gui.core.model.finding import Finding
 from simat_gui.core.model.freshness import results_are_stale
-from simat_gui.core.model.messages import InputError, Report, counted
+from simat_gui.core.model.method.sim_method import SimMethod
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.sim_method import SimMethod
+from simat_gui.core.model.results.finding import Finding
 from simat_gui.core.session.session import Edit
 from simat_gui.core.session.workers import quantify_on_all_cores
 from simat_gui.core.steps.batch import references
@@ -22,6 +21,7 @@ from simat_gui.core.steps.batch.references import NewTime
 from simat_gui.core.steps.inputs.target_edits import replace_target
 from simat_gui.core.steps.method import designing
 from simat_gui.core.steps.method.stored_methods import method_of, use_method
+from simat_gui.core.support.messages import InputError, Report, counted
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.shell.dialogs.borders import borders_dialog
 from simat_gui.ui.shell.dialogs.preview import PreviewDialog

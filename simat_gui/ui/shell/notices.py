@@ -8,8 +8,8 @@ from PySide6.QtGui import QDesktopServices, QPalette
 from PySide6.QtWidgets import QFrame, QPlainTextEdit, QProgressBar, QStatusBar, QVBoxLayout, QWidget
 
 from simat_gui.core.model.freshness import results_are_stale
-from simat_gui.core.model.messages import Note
-from simat_gui.core.model.repeated_notes import said_once
+from simat_gui.core.support.messages import Note
+from simat_gui.core.support.repeated_notes import said_once
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.controls import action, button, label, row

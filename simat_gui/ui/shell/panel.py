@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from simat_gui.core.model.work import in_portions
+from simat_gui.core.support.work import in_portions
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.widgets.controls import GAP, button, label, on_screen, row, styled
 

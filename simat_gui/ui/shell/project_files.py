@@ -18,9 +18,9 @@ from simat_gui.core.formats.project_file import (
     original_path_of,
     read_project,
 )
-from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.steps.inputs.run_edits import check_runs
+from simat_gui.core.support.messages import Report
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action

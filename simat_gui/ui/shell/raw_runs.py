@@ -1,8 +1,8 @@
 """The raw data of the run in hand, for the panels that show more than the project keeps."""
 
-from simat_gui.core.model.messages import InputError, Report
-from simat_gui.core.model.run import Run, RunEntry
+from simat_gui.core.model.runs.run import Run, RunEntry
 from simat_gui.core.steps.inputs.run_edits import load_run
+from simat_gui.core.support.messages import InputError, Report
 from simat_gui.ui.shell.controller import Controller
 
 

@@ -9,10 +9,10 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from simat_gui.core.model.batch import needs_review
-from simat_gui.core.model.messages import counted
-from simat_gui.core.model.peak import Cell, Peak
+from simat_gui.core.model.results.peak import Cell, Peak
 from simat_gui.core.steps.batch import curation
 from simat_gui.core.steps.batch.review_queue import cause_of
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.controls import action
 

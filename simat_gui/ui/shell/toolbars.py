@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
-from simat_gui.core.model.palette import COLOURS
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.palette import COLOURS
 from simat_gui.ui.discover.commands import DiscoverCommands
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.widgets.controls import action, button

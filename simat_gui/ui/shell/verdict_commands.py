@@ -3,10 +3,10 @@
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from simat_gui.core.checks.engine import work_out
-from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.verdict import Verdict, verdict_on
+from simat_gui.core.model.results.verdict import Verdict, verdict_on
 from simat_gui.core.steps.batch import decisions, signing
+from simat_gui.core.support.messages import InputError, Report
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.shell.dialogs.reason import Reasons
 from simat_gui.ui.shell.dialogs.repeat import RepeatDialog

@@ -7,8 +7,8 @@ from PySide6.QtCore import QPointF, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication
 
-from simat_gui.core.model.chart import Chart, Point, Series
-from simat_gui.core.model.palette import COLOURS
+from simat_gui.core.model.results.chart import Chart, Point, Series
+from simat_gui.core.model.results.palette import COLOURS
 from simat_gui.ui.widgets.looks import GREY, colour, ink
 from simat_gui.ui.widgets.plots import SYMBOLS, Plot
 from simat_gui.ui.widgets.tables import tooltip

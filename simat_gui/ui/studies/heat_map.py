@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 
-from simat_gui.core.model.groups import Group
+from simat_gui.core.model.results.groups import Group
 from simat_gui.ui.widgets.plots import Plot
 
 HEAT_MAP_CAPTION = "Red is above a target's geometric mean, blue is below, and grey has no value."

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from simat_gui.core.model.chart import Chart, Point
+from simat_gui.core.model.results.chart import Chart, Point
 from simat_gui.core.steps.exports.result_exports import safe_file_name
 from simat_gui.core.steps.exports.study_exports import export_study_figures, save_figure
 from simat_gui.core.studies.groups_from_names import grouped_by_names

@@ -6,8 +6,8 @@ from typing import Literal
 from PySide6.QtGui import QColor, QFontMetrics, QPalette
 from PySide6.QtWidgets import QApplication
 
-from simat_gui.core.model.palette import COLOURS
-from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.results.palette import COLOURS
+from simat_gui.core.model.results.peak import Peak
 
 Tone = Literal["", "passed", "review", "failed", "muted"]
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.spectrum import Spectrum
+from simat_gui.core.model.library.spectrum import Spectrum
+from simat_gui.core.support.arrays import Floats
 from simat_gui.ui.widgets.plots import Plot
 
 

@@ -9,16 +9,16 @@ from msgspec import structs
 from simat_gui import core
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.model.freshness import with_current_results
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.peak import Flag
-from simat_gui.core.model.rules import Limit
-from simat_gui.core.model.verdict import verdict_on
+from simat_gui.core.model.method.rules import Limit
+from simat_gui.core.model.results.peak import Flag
+from simat_gui.core.model.results.verdict import verdict_on
 from simat_gui.core.steps.batch import curation, decisions
 from simat_gui.core.steps.batch.findings import findings, remedied
 from simat_gui.core.steps.batch.signing import review_statement
 from simat_gui.core.steps.method.rule_edits import with_limit
 from simat_gui.core.steps.method.stored_methods import method_of
 from simat_gui.core.studies.groups import compare_groups
+from simat_gui.core.support.messages import InputError
 from tests.builders import with_settings
 from tests.core.quantitation.made_up import LEVELS, SOUND, batch, run
 

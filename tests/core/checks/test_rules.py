@@ -10,11 +10,11 @@ from simat_gui.core import set_rules
 from simat_gui.core.checks.curve_checks import relative_standard_error
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.formats.rule_sets import read_rules, shipped_rule_sets, write_rules
-from simat_gui.core.model.messages import InputError, Report
-from simat_gui.core.model.rules import Limit
-from simat_gui.core.model.run import Trace
-from simat_gui.core.model.verdict import verdict_on
+from simat_gui.core.model.method.rules import Limit
+from simat_gui.core.model.results.verdict import verdict_on
+from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.steps.method.rule_edits import with_limit
+from simat_gui.core.support.messages import InputError, Report
 from tests.builders import with_settings, written
 from tests.core.quantitation.made_up import STANDARDS, batch_of, run
 

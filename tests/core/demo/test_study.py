@@ -1,9 +1,9 @@
 from simat_gui.core.demo.catalogue import cached_study
 from simat_gui.core.formats.project_file import read_project
-from simat_gui.core.model.messages import Report
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.inputs.retention_edits import set_markers
 from simat_gui.core.steps.inputs.run_edits import add_runs
+from simat_gui.core.support.messages import Report
 from tests.builders import codes
 
 

@@ -6,8 +6,8 @@ from simat_gui import core
 from simat_gui.core.design.decimals import nominal_sentence
 from simat_gui.core.design.fragment_mass import atoms_in, fragment_mass
 from simat_gui.core.design.method import build_method
+from simat_gui.core.model.method.target import Ion
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.target import Ion
 from tests.builders import compound, project_of, target
 
 HCB = compound("HCB", {282: 520, 284: 1000, 286: 810, 288: 350, 249: 250}, 10, formula="C6Cl6")

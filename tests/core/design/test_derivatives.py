@@ -3,8 +3,8 @@ import pytest
 from simat_gui import core
 from simat_gui.core.design.matching import link_targets
 from simat_gui.core.design.method import build_method
-from simat_gui.core.model.library import Library
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.library.compound import Library
+from simat_gui.core.model.method.target import Target
 from tests.builders import compound, project_of
 
 SILYL = {73: 900, 74: 80, 75: 100}

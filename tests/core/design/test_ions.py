@@ -8,11 +8,10 @@ from simat_gui.core.design import choice
 from simat_gui.core.design.library_search import LibraryIndex
 from simat_gui.core.design.matching import NameMatcher, link_targets
 from simat_gui.core.design.ranking import Ranker
-from simat_gui.core.model.library import Library
-from simat_gui.core.model.messages import Report
+from simat_gui.core.model.library.compound import Library
+from simat_gui.core.model.method.settings import IonSettings
+from simat_gui.core.model.method.target import Ion, Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.settings import IonSettings
-from simat_gui.core.model.target import Ion, Target
 from simat_gui.core.steps.inputs.library_edits import add_libraries
 from simat_gui.core.steps.inputs.target_edits import add_targets
 from simat_gui.core.steps.method.designing import (
@@ -21,6 +20,7 @@ from simat_gui.core.steps.method.designing import (
     optimise,
     retune,
 )
+from simat_gui.core.support.messages import Report
 from tests.builders import compound, project_of, with_settings, written
 
 PEAKS = {73: 1000, 100: 800, 101: 80, 150: 500, 200: 250, 250: 100, 300: 30}

@@ -9,17 +9,17 @@ from simat_gui.core.design.dwell import cycle_ms, dwell_times
 from simat_gui.core.design.method import build_method
 from simat_gui.core.design.segmentation import Demand, Limits, solve_borders
 from simat_gui.core.formats.runs.andi import write_andi
-from simat_gui.core.model.messages import InputError, Report
-from simat_gui.core.model.peak import Shape
+from simat_gui.core.model.method.retention import RiTable
+from simat_gui.core.model.method.settings import Instrument, MethodSettings
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.retention import RiTable
-from simat_gui.core.model.settings import Instrument, MethodSettings
+from simat_gui.core.model.results.peak import Shape
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.exports.design_exports import METHOD_FORMATS, export_method
 from simat_gui.core.steps.inputs.library_edits import add_libraries
 from simat_gui.core.steps.inputs.run_edits import add_runs
 from simat_gui.core.steps.inputs.target_edits import add_targets
 from simat_gui.core.steps.method.designing import import_method, optimise
+from simat_gui.core.support.messages import InputError, Report
 from tests.builders import compound, project_of, rows_of, target, with_settings, write_run
 
 

@@ -8,8 +8,8 @@ from simat_gui.core.formats.hints import UnclearError
 from simat_gui.core.formats.libraries.library_files import read_compounds
 from simat_gui.core.formats.runs.run_files import read_run
 from simat_gui.core.formats.tables.target_lists import read_targets
-from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.steps.inputs.file_kinds import kind_of
+from simat_gui.core.support.messages import InputError, Report
 from simat_gui.core.tracing.formulas import atoms, fragment, nominal_mass
 from tests.builders import written
 

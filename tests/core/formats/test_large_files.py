@@ -12,10 +12,10 @@ from simat_gui.core.formats.runs import andi
 from simat_gui.core.formats.runs.run_files import read_run
 from simat_gui.core.formats.tables.table_writer import delimited, unguarded, write_csv
 from simat_gui.core.formats.writing import all_or_nothing, write_bytes
-from simat_gui.core.model import run as run_module
-from simat_gui.core.model.ion_traces import full_scan_trace
-from simat_gui.core.model.peak import IonPeak, Peak
-from simat_gui.core.model.results import Results
+from simat_gui.core.model.results.peak import IonPeak, Peak
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.runs import run as run_module
+from simat_gui.core.model.runs.ion_traces import full_scan_trace
 from simat_gui.core.profiling.scan_matrix import ScanMatrix
 from simat_gui.core.reports.result_tables import ion_peaks_table
 from tests.builders import Eluting, rows_of, scans_of, sim_scans, write_run

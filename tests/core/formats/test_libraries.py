@@ -4,7 +4,7 @@ import pytest
 
 from simat_gui.core.formats.libraries import library_files
 from simat_gui.core.formats.libraries.msl import write_library
-from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.support.messages import InputError, Report
 from tests.builders import compound, written
 
 

@@ -9,9 +9,9 @@ from simat_gui.core.formats.libraries.library_files import read_compounds
 from simat_gui.core.formats.tables.retention_tables import read_ri_table
 from simat_gui.core.formats.tables.sample_sheets import read_samples
 from simat_gui.core.formats.tables.target_lists import read_targets
-from simat_gui.core.model.library import Library
-from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.model.library.compound import Library
 from simat_gui.core.steps.inputs.file_kinds import kind_of
+from simat_gui.core.support.messages import InputError, Report
 from tests.builders import compound, written
 
 

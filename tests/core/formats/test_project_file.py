@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.formats.project_file import Document, read_project, write_project
 from simat_gui.core.model.freshness import results_are_stale
-from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.project import Project
+from simat_gui.core.support.messages import InputError
 
 VERSION_1 = Path(__file__).parents[2] / "data" / "simulated_format_1.simat"
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from simat_gui.core.formats.runs import run_files
 from simat_gui.core.formats.runs.acquisition_methods import read_sim_groups
 from simat_gui.core.formats.runs.run_files import expand_runs, read_run
-from simat_gui.core.model.messages import InputError
+from simat_gui.core.support.messages import InputError
 from tests.builders import rows_of, run_of, scans_of, write_run, written
 
 

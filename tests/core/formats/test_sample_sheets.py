@@ -6,14 +6,14 @@ from simat_gui.core.formats.hints import ASKING, Hints, UnclearError
 from simat_gui.core.formats.tables.level_tables import read_levels
 from simat_gui.core.formats.tables.sample_sheets import read_samples
 from simat_gui.core.formats.tables.sample_words import parse_sample_type
-from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.steps.inputs.sample_edits import (
     apply_sample_sheet,
     await_sample_sheet,
     with_awaited,
 )
+from simat_gui.core.support.messages import InputError, Report
 from tests.builders import written
 
 TARGETS = ["Urea", "Serine (2TMS)"]

@@ -9,9 +9,9 @@ import pytest
 from simat_gui.core import Project, Report, add_runs, quantify
 from simat_gui.core.formats.runs.andi import write_andi
 from simat_gui.core.formats.runs.run_files import expand_runs, read_run
-from simat_gui.core.model.ion_traces import IonTraces
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.run import Scans
+from simat_gui.core.model.runs.ion_traces import IonTraces
+from simat_gui.core.model.runs.run import Scans
+from simat_gui.core.support.messages import InputError
 from tests.builders import Eluting, run_of, target, write_run, written
 from tests.core.formats.test_runs import agilent_bytes, write_netcdf
 from tests.core.formats.test_xml_runs import SECOND, chromatogram, mzml, mzxml, spectrum

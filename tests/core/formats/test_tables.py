@@ -13,9 +13,9 @@ from simat_gui.core.formats.tables.target_lists import (
     read_targets,
     write_targets,
 )
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.sample import Sample
-from simat_gui.core.model.settings import Instrument
+from simat_gui.core.model.method.settings import Instrument
+from simat_gui.core.model.runs.sample import Sample
+from simat_gui.core.support.messages import InputError
 from simat_gui.resource_files import resource
 from tests.builders import rows_of, target, written
 

@@ -13,10 +13,10 @@ from simat_gui.core.formats.runs.run_files import read_run
 from simat_gui.core.formats.tables.retention_tables import read_markers, read_ri_table
 from simat_gui.core.formats.tables.sample_sheets import read_samples
 from simat_gui.core.formats.tables.target_lists import read_targets, write_targets
-from simat_gui.core.model.messages import InputError, Report
-from simat_gui.core.model.retention import RiTable
+from simat_gui.core.model.method.retention import RiTable
 from simat_gui.core.retention.calibration import PiecewiseLinear, listed_time
 from simat_gui.core.retention.scales import scale_mismatch
+from simat_gui.core.support.messages import InputError, Report
 from tests.builders import target, written
 from tests.core.formats.test_libraries import JCAMP, MASSBANK, MONA, TARGETSEARCH
 from tests.core.formats.test_runs import agilent_bytes, write_netcdf

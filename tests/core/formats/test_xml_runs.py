@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from simat_gui.core.formats.runs.run_files import expand_runs, read_run
-from simat_gui.core.model.ion_traces import IonTraces
-from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.runs.ion_traces import IonTraces
+from simat_gui.core.support.messages import InputError
 from tests.builders import written
 
 SECOND, MINUTE = 'unitAccession="UO:0000010"', 'unitName="minute"'

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from simat_gui.core.model.spectrum_table import SpectrumTable
+from simat_gui.core.model.library.spectrum_table import SpectrumTable
 from tests.builders import spectrum
 
 

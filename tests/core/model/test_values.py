@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from simat_gui.core.model.ion_traces import IonTraces, detector_ceiling, spectrum_at
-from simat_gui.core.model.library import name_key
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.settings import Instrument, IonSettings
-from simat_gui.core.model.spectrum import nominal, nominal_masses
+from simat_gui.core.model.library.compound import name_key
+from simat_gui.core.model.library.spectrum import nominal, nominal_masses
+from simat_gui.core.model.method.settings import Instrument, IonSettings
+from simat_gui.core.model.runs.ion_traces import IonTraces, detector_ceiling, spectrum_at
+from simat_gui.core.support.messages import InputError
 from tests.builders import Eluting, run_of, scans_of, sim_scans, spectrum
 
 

@@ -1,7 +1,7 @@
 """Learn and measure one target in simulated runs, without files."""
 
 from simat_gui.core import PeakSettings
-from simat_gui.core.model.reference import TimeScale
+from simat_gui.core.model.method.reference import TimeScale
 from simat_gui.core.peaks.learning.learn import learn, learn_scale
 from simat_gui.core.peaks.learning.sightings import Wanted, look_at
 from simat_gui.core.peaks.measuring.expectation import expectation

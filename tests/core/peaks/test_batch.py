@@ -3,11 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from simat_gui.core.model.messages import Report
+from simat_gui.core.model.method.retention import RiTable
+from simat_gui.core.model.method.settings import PeakSettings
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.retention import RiTable
-from simat_gui.core.model.sample import Sample
-from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.steps.batch.findings import findings
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.batch.references import update_times
@@ -15,6 +14,7 @@ from simat_gui.core.steps.inputs.library_edits import add_libraries
 from simat_gui.core.steps.inputs.retention_edits import set_ri_table
 from simat_gui.core.steps.inputs.run_edits import add_runs
 from simat_gui.core.steps.inputs.target_edits import add_targets
+from simat_gui.core.support.messages import Report
 from tests.builders import Eluting, codes, measure, rows_of, target, write_run
 
 IONS = (100, 150, 200)

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simat_gui.core.model.ion_traces import IonTraces
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.noise import baseline_noise
-from simat_gui.core.model.settings import PeakSettings, TracingSettings
+from simat_gui.core.model.method.settings import PeakSettings, TracingSettings
+from simat_gui.core.model.runs.ion_traces import IonTraces
+from simat_gui.core.model.runs.noise import baseline_noise
 from simat_gui.core.peaks.manual import Bounds, integrated, moved_to
 from simat_gui.core.peaks.measuring.cluster import Cluster, with_isotopologues
+from simat_gui.core.support.messages import InputError
 from tests.builders import Eluting, run_of, sim_scans, target
 from tests.core.peaks.in_memory import peak_in, recipe_for
 from tests.core.peaks.test_odd_traces import odd_run

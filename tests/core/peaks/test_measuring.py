@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.ndimage import gaussian_filter1d
 
-from simat_gui.core.model.noise import baseline_noise
-from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.model.method.settings import PeakSettings
+from simat_gui.core.model.runs.noise import baseline_noise
 from simat_gui.core.peaks.measuring import detect, integrate
 from simat_gui.core.reports.result_tables import peaks_table
 from tests.builders import Eluting, measure, target

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simat_gui.core import PeakSettings
-from simat_gui.core.model.run import Scans
+from simat_gui.core.model.runs.run import Scans
 from simat_gui.core.peaks.candidates import candidates_of
 from simat_gui.core.peaks.manual import integrated
 from tests.builders import Eluting, run_of, sim_scans, target

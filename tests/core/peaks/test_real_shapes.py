@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from simat_gui.core.model.run import Scans
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.runs.run import Scans
+from simat_gui.core.model.runs.sample import Sample
 from tests.builders import Eluting, codes, measure, measured_project, run_of, sim_scans, target
 from tests.core.peaks.in_memory import peak_in, recipe_for
 

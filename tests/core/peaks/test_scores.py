@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import exponnorm
 
-from simat_gui.core.model.peak import Scores, Shape
+from simat_gui.core.model.results.peak import Scores, Shape
 from simat_gui.core.peaks import scores, shapes
 
 

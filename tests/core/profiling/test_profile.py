@@ -7,7 +7,7 @@ from scipy.stats import norm
 from simat_gui import core
 from simat_gui.core.formats.runs.andi import write_andi
 from simat_gui.core.formats.runs.run_files import read_run
-from simat_gui.core.model.library import Library
+from simat_gui.core.model.library.compound import Library
 from simat_gui.core.retention.ladder import alkane_ladder
 from simat_gui.core.session.audit import describe_change
 from simat_gui.core.steps.batch import curation

@@ -6,11 +6,11 @@ import numpy as np
 
 from simat_gui.core import Report, set_rules
 from simat_gui.core.model.freshness import with_current_results
-from simat_gui.core.model.peak import IonPeak, Peak
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.run import RunEntry, Trace
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.results.peak import IonPeak, Peak
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.runs.run import RunEntry, Trace
+from simat_gui.core.model.runs.sample import Sample
 from tests.builders import target
 
 OF_THE_SHEET = "day", "batch", "repeat_of", "unread", "unit", "amount", "group", "prepared_again"

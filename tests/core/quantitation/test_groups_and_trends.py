@@ -3,7 +3,7 @@ import pytest
 
 from simat_gui.cli.main import run
 from simat_gui.core import result_frames, save_project
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.quantitation.trends import control_limits, tailing
 from tests.builders import Eluting, measure, measured_project, rows_of, target
 

@@ -2,8 +2,8 @@ import random
 from dataclasses import replace
 
 from simat_gui.core.checks.engine import work_out
-from simat_gui.core.model.memo import Memo
 from simat_gui.core.steps.batch import curation
+from simat_gui.core.support.memo import Memo
 
 
 def test_a_memo_never_changes_a_result(demo):

@@ -9,12 +9,12 @@ from scipy.stats import linregress
 
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.model.freshness import with_current_results
-from simat_gui.core.model.peak import Flag, IonPeak, Peak
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.run import RunEntry, Trace
-from simat_gui.core.model.sample import Sample
-from simat_gui.core.model.verdict import checks_summary
+from simat_gui.core.model.results.peak import Flag, IonPeak, Peak
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.results.verdict import checks_summary
+from simat_gui.core.model.runs.run import RunEntry, Trace
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.quantitation.components import principal_components
 from simat_gui.core.quantitation.curves import NoCurveError, fit_curve
 from simat_gui.core.quantitation.ion_response import better_quantifier, ion_responses

@@ -6,13 +6,13 @@ from pypdf import PdfReader
 from simat_gui import core
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.formats.tables.target_lists import read_targets
-from simat_gui.core.model.amount import to_figures
-from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.model.results.amount import to_figures
 from simat_gui.core.quantitation.curves import fit_curve
 from simat_gui.core.quantitation.detection_limits import detection_limit
 from simat_gui.core.quantitation.responses import relative_response
 from simat_gui.core.steps.batch import curation
 from simat_gui.core.steps.batch.signing import review_statement
+from simat_gui.core.support.messages import InputError, Report
 from tests.builders import Eluting, measured_project, target, with_settings, written
 from tests.core.quantitation.made_up import STANDARDS, batch_of, run
 

@@ -6,10 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simat_gui.core.formats.tables.retention_tables import read_ri_table
-from simat_gui.core.model.messages import Report
+from simat_gui.core.model.method.retention import Marker, MarkerTime, RiTable
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.retention import Marker, MarkerTime, RiTable
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.retention.calibration import PiecewiseLinear
 from simat_gui.core.retention.drift import robust_curve
 from simat_gui.core.retention.markers import find_markers, mark_outliers, marker_tables
@@ -17,6 +16,7 @@ from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.inputs.retention_edits import correct_marker
 from simat_gui.core.steps.inputs.run_edits import add_runs
 from simat_gui.core.steps.inputs.sample_edits import set_samples
+from simat_gui.core.support.messages import Report
 from tests.builders import Eluting, run_of, sim_scans, spectrum, target, write_run
 
 TABLE = RiTable((5.0, 7.0, 8.0), (800.0, 900.0, 1000.0))

@@ -9,16 +9,16 @@ from hypothesis import strategies as st
 from msgspec import Struct, structs
 
 from simat_gui.core import load_project
-from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.method.target import Ion, Target
 from simat_gui.core.model.project import AuditEntry
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.sample import Level
-from simat_gui.core.model.target import Ion, Target
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.runs.sample import Level
 from simat_gui.core.reports.result_tables import audit_table
 from simat_gui.core.session.audit import describe_change
 from simat_gui.core.steps.batch import curation
 from simat_gui.core.steps.inputs.run_edits import remove_runs
 from simat_gui.core.steps.inputs.target_edits import replace_target, with_targets
+from simat_gui.core.support.messages import InputError
 
 DATA = Path(__file__).parents[2] / "data"
 PROJECTS = [load_project(DATA / f"simulated_format_{n}.simat") for n in (1, 2)]

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 
 from simat_gui.core.model.freshness import results_are_stale
-from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.session.jobs import CancelledError, Job, JobQueue
 from simat_gui.core.session.session import Session
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.inputs import library_edits, run_edits, sample_edits, target_edits
+from simat_gui.core.support.messages import InputError, Report
 from tests.builders import Eluting, compound, project_of, target, with_settings, write_run, written
 
 

@@ -14,9 +14,8 @@ from simat_gui.core import PeakSettings, result_frames
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.design.choice import promote
 from simat_gui.core.formats.project_file import Document, read_project
-from simat_gui.core.model.messages import InputError, Report
-from simat_gui.core.model.peak import Flag
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.peak import Flag
 from simat_gui.core.peaks.manual import Bounds, bounds_of
 from simat_gui.core.session.session import Session
 from simat_gui.core.steps.batch import curation
@@ -29,6 +28,7 @@ from simat_gui.core.steps.exports.result_exports import (
 )
 from simat_gui.core.steps.inputs import run_edits, target_edits
 from simat_gui.core.steps.method.proposals import accept_proposals, proposals
+from simat_gui.core.support.messages import InputError, Report
 from tests.builders import (
     Eluting,
     codes,

@@ -14,10 +14,8 @@ from simat_gui.core import InputError, Project, Report
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.formats.project_file import Document
 from simat_gui.core.formats.rule_sets import read_rules
-from simat_gui.core.model.fingerprints import fingerprint
 from simat_gui.core.model.freshness import results_are_stale
-from simat_gui.core.model.memo import Memo
-from simat_gui.core.model.sample import Level, Sample
+from simat_gui.core.model.runs.sample import Level, Sample
 from simat_gui.core.peaks.manual import Bounds
 from simat_gui.core.session.session import Session
 from simat_gui.core.steps.batch import curation, signing
@@ -26,6 +24,8 @@ from simat_gui.core.steps.inputs.run_edits import remove_runs
 from simat_gui.core.steps.inputs.sample_edits import set_samples
 from simat_gui.core.steps.inputs.target_edits import remove_targets, replace_target
 from simat_gui.core.steps.method.stored_methods import method_of
+from simat_gui.core.support.fingerprints import fingerprint
+from simat_gui.core.support.memo import Memo
 from tests.builders import Eluting, rows_of, target, with_settings, write_run, written
 
 DATA = Path(__file__).parents[2] / "data"

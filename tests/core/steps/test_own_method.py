@@ -8,13 +8,13 @@ import pytest
 from simat_gui import core
 from simat_gui.cli.main import run
 from simat_gui.core.formats.runs.acquisition_methods import read_sim_groups
-from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.sample import Acquisition
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.runs.sample import Acquisition
 from simat_gui.core.steps.inputs.file_kinds import recognised_kind
 from simat_gui.core.steps.inputs.self_description import proposed_samples
 from simat_gui.core.steps.method.detecting import detect
+from simat_gui.core.support.messages import InputError, Report
 from tests.builders import Eluting, rows_of, write_run, written
 
 LATER = ((100, 0.02), (150, 0.0), (200, 1.0))

@@ -16,7 +16,7 @@ from simat_gui.core import (
     save_method,
     use_method,
 )
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.steps.batch import curation, references
 from simat_gui.core.steps.batch.differences import differences
 from simat_gui.core.steps.batch.findings import findings, remedied

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from simat_gui import core
-from simat_gui.core.model.messages import InputError
 from simat_gui.core.model.project import Project
 from simat_gui.core.steps.method.trial import keep_references, try_method
+from simat_gui.core.support.messages import InputError
 
 
 @pytest.fixture

@@ -8,12 +8,12 @@ from simat_gui import core
 from simat_gui.cli.main import run
 from simat_gui.core.formats.runs.arrivals import Arrivals
 from simat_gui.core.formats.runs.run_files import read_run
-from simat_gui.core.model.library import Library
-from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.model.library.compound import Library
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.sample import Acquisition, Level, Sample
+from simat_gui.core.model.runs.sample import Acquisition, Level, Sample
 from simat_gui.core.steps.batch.findings import findings
 from simat_gui.core.steps.method.detecting import detect
+from simat_gui.core.support.messages import InputError, Report
 from tests.builders import Eluting, compound, rows_of, target, write_run, written
 
 OTHER = ((100, 0.2), (150, 0.0), (200, 1.0))

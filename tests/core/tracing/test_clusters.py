@@ -7,13 +7,13 @@ from scipy.stats import norm
 from simat_gui import core
 from simat_gui.cli.main import run
 from simat_gui.core.checks.engine import work_out
-from simat_gui.core.model.messages import Report
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.peaks.manual import Bounds
 from simat_gui.core.steps.batch import curation
 from simat_gui.core.steps.batch.findings import findings
 from simat_gui.core.steps.inputs.sample_edits import set_samples
+from simat_gui.core.support.messages import Report
 from tests.builders import Eluting, codes, rows_of, target, with_settings, write_run
 from tests.core.tracing.molecules import alanine_pattern
 

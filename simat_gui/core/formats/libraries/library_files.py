@@ -9,8 +9,8 @@ from simat_gui.core.formats.libraries import jcamp, massbank, msl, targetsearch_
 from simat_gui.core.formats.libraries.records import compounds_of
 from simat_gui.core.formats.runs.vendors import vendor_refusal
 from simat_gui.core.formats.text import decode_text, start_text
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.support.messages import InputError, Report
 
 LIBRARY_SUFFIXES = (".msl", ".msp", ".jdx", ".dx", ".jcamp")
 _MASSBANK = re.compile(r"(?m)^(RECORD_TITLE:|CH\$NAME:)")

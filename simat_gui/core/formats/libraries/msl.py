@@ -6,8 +6,8 @@ from pathlib import Path
 
 from simat_gui.core.formats.libraries.records import Record, field_key, parse_spectrum, split_at
 from simat_gui.core.formats.writing import write_bytes
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.spectrum import Spectrum
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import Spectrum
 
 RECORD_START = re.compile(r"\n[ \t]*(?i:name|compound_?name)[ \t]*:")
 _OTHER_START = re.compile(

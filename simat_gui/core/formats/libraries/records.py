@@ -11,9 +11,9 @@ import numpy as np
 
 from simat_gui.core.formats.hints import Hints
 from simat_gui.core.formats.numbers import MAX_RT_MIN, parse_ions, parse_retention
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.messages import InputError, Note, Report, located
-from simat_gui.core.model.spectrum import MAX_MZ, Spectrum
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import MAX_MZ, Spectrum
+from simat_gui.core.support.messages import InputError, Note, Report, located
 
 MAX_RECORDS = 1_000_000
 _MOST_NOTES = 20  # of one kind, for one file

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from simat_gui.core.model.detected import SimGroup
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.run import Segment
+from simat_gui.core.model.results.detected import SimGroup
+from simat_gui.core.model.runs.run import Segment
+from simat_gui.core.support.messages import InputError
 
 _NUMBER = r"(\d+(?:\.\d+)?)"
 _GROUP = re.compile(r"(?im)^[ \t]*group[ \t]+(\d+)\b")

@@ -13,8 +13,8 @@ from simat_gui.core.formats.dates import MONTHS, full_year
 from simat_gui.core.formats.files import MAX_TABLE_BYTES, folder_contents, read_bytes, read_start
 from simat_gui.core.formats.numbers import parse_number
 from simat_gui.core.formats.text import as_text
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.sample import Acquisition
+from simat_gui.core.model.runs.sample import Acquisition
+from simat_gui.core.support.messages import InputError
 
 _NAME_AT, _TIME_AT, _VIAL_AT = 0x18, 0xB2, 0xFE  # in the header of data.ms
 _HEADER_TIME = re.compile(r"(\d\d?) (\w{3}) (\d\d) +(\d\d?):(\d\d) ?([ap]m)?")

@@ -8,10 +8,10 @@ from simat_gui.core.formats.files import MAX_TABLE_BYTES, folder_contents, read_
 from simat_gui.core.formats.numbers import parse_number
 from simat_gui.core.formats.runs.acqmeth import OPEN_END_MIN, acqmeth_groups
 from simat_gui.core.formats.text import decode_text, start_text
-from simat_gui.core.model.detected import SimGroup
-from simat_gui.core.model.messages import InputError, Note, located
-from simat_gui.core.model.run import Segment
-from simat_gui.core.model.spectrum import MAX_MZ
+from simat_gui.core.model.library.spectrum import MAX_MZ
+from simat_gui.core.model.results.detected import SimGroup
+from simat_gui.core.model.runs.run import Segment
+from simat_gui.core.support.messages import InputError, Note, located
 
 _NAMES = "acq.ms", "acqmeth.txt"  # only the first has the ions' labels
 _FULL_SCAN_MODE = "0"

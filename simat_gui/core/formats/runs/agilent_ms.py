@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.run import Scans
+from simat_gui.core.model.runs.run import Scans
+from simat_gui.core.support.messages import InputError
 
 SIGNATURE = b"\x01\x32\x00\x00"
 _FIRST_SCAN_AT = 0x10A  # in 16-bit words, counted from 1

@@ -14,9 +14,9 @@ from simat_gui.core.formats.files import MAX_POINTS
 from simat_gui.core.formats.runs.acquisition import time_of
 from simat_gui.core.formats.runs.scan_layout import assemble_run
 from simat_gui.core.formats.writing import write_bytes
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.run import Run, Scans, gather_points
-from simat_gui.core.model.sample import Acquisition
+from simat_gui.core.model.runs.run import Run, Scans, gather_points
+from simat_gui.core.model.runs.sample import Acquisition
+from simat_gui.core.support.messages import InputError
 
 _CLASSIC = (b"CDF\x01", b"CDF\x02")
 SIGNATURES = (*_CLASSIC, b"\x89HDF")

@@ -9,8 +9,8 @@ import numpy as np
 from simat_gui.core.formats.numbers import parse_number
 from simat_gui.core.formats.runs.scan_layout import checked_scans
 from simat_gui.core.formats.text import decode_text
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.run import Run, Scans, Trace
+from simat_gui.core.model.runs.run import Run, Scans, Trace
+from simat_gui.core.support.messages import InputError
 
 _TIME, _SPECTRUM, _INDEX = "RETENTION_TIME", "SPECTRUM", "RETENTION_TIME_INDEX"
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from simat_gui.core.formats.files import folder_contents
 from simat_gui.core.formats.runs.run_files import is_run, read_run, run_files_of
-from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.support.messages import InputError, Report
 
 SETTLE_S = 5.0  # an acquisition writes far more often than this
 _PATIENCE = 12  # times that; a run that is still unreadable then is named

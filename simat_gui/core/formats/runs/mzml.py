@@ -18,9 +18,9 @@ from simat_gui.core.formats.runs.xml_runs import (
     elements,
     reading,
 )
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.run import Run, Scans
+from simat_gui.core.model.runs.run import Run, Scans
+from simat_gui.core.support.arrays import Floats
+from simat_gui.core.support.messages import InputError
 
 # Accessions of the PSI-MS and unit ontologies.
 _LEVEL, _START_TIME, _TARGET_MZ = "MS:1000511", "MS:1000016", "MS:1000827"

@@ -13,8 +13,8 @@ from simat_gui.core.formats.runs.xml_runs import (
     elements,
     reading,
 )
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.run import Run
+from simat_gui.core.model.runs.run import Run
+from simat_gui.core.support.messages import InputError
 
 # An xs:duration. Years and months can only be zero.
 _DURATION = re.compile(

@@ -22,8 +22,8 @@ from simat_gui.core.formats.runs import acquisition, agilent_ms, andi, apex_list
 from simat_gui.core.formats.runs.scan_layout import assemble_run
 from simat_gui.core.formats.runs.vendors import vendor_refusal
 from simat_gui.core.formats.text import as_text
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.run import Run
+from simat_gui.core.model.runs.run import Run
+from simat_gui.core.support.messages import InputError
 
 RUN_SUFFIXES = (".cdf", ".nc", ".netcdf", ".d", ".mzml", ".mzxml", ".gz")
 

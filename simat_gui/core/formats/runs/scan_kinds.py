@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simat_gui.core.formats.runs.segments import FEWEST_SCANS
-from simat_gui.core.model.arrays import Ints
-from simat_gui.core.model.run import Scans
-from simat_gui.core.model.spectrum import MAX_MZ, nominal_masses
+from simat_gui.core.model.library.spectrum import MAX_MZ, nominal_masses
+from simat_gui.core.model.runs.run import Scans
+from simat_gui.core.support.arrays import Ints
 
 Marks = NDArray[np.bool_]
 

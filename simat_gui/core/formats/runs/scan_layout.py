@@ -7,9 +7,9 @@ import numpy as np
 
 from simat_gui.core.formats.runs import scan_kinds
 from simat_gui.core.formats.runs.segments import FEWEST_SCANS, segments_in_turns, segments_of
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.run import Run, Scans, Segment
-from simat_gui.core.model.spectrum import MAX_MZ, nominal_masses
+from simat_gui.core.model.library.spectrum import MAX_MZ, nominal_masses
+from simat_gui.core.model.runs.run import Run, Scans, Segment
+from simat_gui.core.support.messages import InputError
 
 _MOST_BRIEF_SEGMENTS = 5  # more, and they are not segments at all
 _WAY_OUT = "export each kind of scan to a file of its own, or as mzML"

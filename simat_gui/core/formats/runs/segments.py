@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.ion_traces import points_by_ion
-from simat_gui.core.model.run import Scans, Segment
+from simat_gui.core.model.runs.ion_traces import points_by_ion
+from simat_gui.core.model.runs.run import Scans, Segment
+from simat_gui.core.support.arrays import Floats
 
 FEWEST_SCANS = 4  # a set of ions that lasts for fewer is a scan that omits some
 _PAUSE_CYCLES = 8  # an ion that stays away for longer was not monitored meanwhile

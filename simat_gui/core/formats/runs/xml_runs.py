@@ -23,9 +23,9 @@ from defusedxml.ElementTree import iterparse
 from simat_gui.core.formats.files import GZIP_SIGNATURE, MAX_POINTS, MAX_RUN_BYTES, read_start
 from simat_gui.core.formats.runs.scan_layout import assemble_run
 from simat_gui.core.formats.text import as_text, marked_encoding
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.run import Run, Scans
+from simat_gui.core.model.runs.run import Run, Scans
+from simat_gui.core.support.arrays import Floats
+from simat_gui.core.support.messages import InputError
 
 MAX_ARRAY_LENGTH = 10_000_000
 TANDEM = (

@@ -5,8 +5,8 @@ from pathlib import Path
 from simat_gui.core.formats.hints import NO_HINTS
 from simat_gui.core.formats.tables import headers, sheets
 from simat_gui.core.formats.tables.grids import read_grids
-from simat_gui.core.model.library import name_key
-from simat_gui.core.model.messages import Note
+from simat_gui.core.model.library.compound import name_key
+from simat_gui.core.support.messages import Note
 
 _HEADERS = {
     "class": "(chemical)?class|group",

@@ -12,7 +12,7 @@ from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.numbers import is_number
 from simat_gui.core.formats.runs.vendors import vendor_refusal
 from simat_gui.core.formats.text import decode_text
-from simat_gui.core.model.messages import InputError, Note, listed
+from simat_gui.core.support.messages import InputError, Note, listed
 
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MAX_ROWS = 100_000

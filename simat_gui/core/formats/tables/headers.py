@@ -12,9 +12,9 @@ from simat_gui.core.formats.numbers import is_missing, is_number
 from simat_gui.core.formats.tables.grids import Grid
 from simat_gui.core.formats.tables.sheets import Headers, Sheet
 from simat_gui.core.formats.units import is_unit
-from simat_gui.core.model.library import name_key
-from simat_gui.core.model.messages import InputError, listed
-from simat_gui.core.model.method import ColumnAnswer
+from simat_gui.core.model.library.compound import name_key
+from simat_gui.core.model.method.method import ColumnAnswer
+from simat_gui.core.support.messages import InputError, listed
 
 _NAMED = "compound|target|analyte|metabolite|component|substance|molecule"
 NAME_HEADER = f"({_NAMED}|peak|chemical|cmpd|cpd)?name|({_NAMED}|cmpd|cpd)s?"

@@ -6,9 +6,9 @@ from dataclasses import replace
 from simat_gui.core.formats.tables.headers import header_key
 from simat_gui.core.formats.tables.sheets import Row, Sheet
 from simat_gui.core.formats.tables.target_columns import parse_amount
-from simat_gui.core.model.library import name_key
-from simat_gui.core.model.messages import listed
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.library.compound import name_key
+from simat_gui.core.model.method.target import Target
+from simat_gui.core.support.messages import listed
 
 _NUMBERING = "", "id", "no", "nr", "number", "peak", "index", "compoundid", "compoundno"
 

@@ -8,8 +8,8 @@ from simat_gui.core.formats.tables.grids import Grid
 from simat_gui.core.formats.tables.headers import header_key
 from simat_gui.core.formats.tables.sheets import Row, Sheet
 from simat_gui.core.formats.tables.target_columns import marks_quantifier
-from simat_gui.core.model.messages import listed
-from simat_gui.core.model.target import Ion, Target
+from simat_gui.core.model.method.target import Ion, Target
+from simat_gui.core.support.messages import listed
 
 _Entry = tuple[Row, Target]
 _HEAVY = " (heavy)"

@@ -18,9 +18,9 @@ from simat_gui.core.formats.units import (
     parse_measure,
     split_header,
 )
-from simat_gui.core.model.library import name_key
-from simat_gui.core.model.messages import InputError, Note, listed
-from simat_gui.core.model.sample import Level
+from simat_gui.core.model.library.compound import name_key
+from simat_gui.core.model.runs.sample import Level
+from simat_gui.core.support.messages import InputError, Note, listed
 
 ALL_TARGETS = "All targets"
 HEADERS = {

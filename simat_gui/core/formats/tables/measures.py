@@ -12,7 +12,7 @@ from simat_gui.core.formats.units import (
     parse_measure,
     split_header,
 )
-from simat_gui.core.model.messages import InputError
+from simat_gui.core.support.messages import InputError
 
 
 def stated_measure(row: Row, meaning: str, unit_meaning: str = "") -> Measure | None:

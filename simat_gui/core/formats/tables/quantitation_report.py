@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from simat_gui.core.formats.numbers import MAX_RT_MIN, parse_number
-from simat_gui.core.model.messages import InputError, Note, listed, located
-from simat_gui.core.model.spectrum import MAX_MZ
-from simat_gui.core.model.target import Ion, Role, Target
+from simat_gui.core.model.library.spectrum import MAX_MZ
+from simat_gui.core.model.method.target import Ion, Role, Target
+from simat_gui.core.support.messages import InputError, Note, listed, located
 
 _SECTIONS: dict[str, Role] = {
     "internal standards": "internal standard",

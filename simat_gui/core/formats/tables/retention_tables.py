@@ -11,10 +11,10 @@ from simat_gui.core.formats.numbers import parse_retention, parse_within
 from simat_gui.core.formats.tables import headers, sheets
 from simat_gui.core.formats.tables.grids import Grid, read_grids
 from simat_gui.core.formats.tables.table_writer import unguarded
-from simat_gui.core.model.library import Compound, name_key
-from simat_gui.core.model.messages import InputError, Note, Report, located
-from simat_gui.core.model.retention import Marker, MarkerTime, RiTable
-from simat_gui.core.model.spectrum import MAX_MZ
+from simat_gui.core.model.library.compound import Compound, name_key
+from simat_gui.core.model.library.spectrum import MAX_MZ
+from simat_gui.core.model.method.retention import Marker, MarkerTime, RiTable
+from simat_gui.core.support.messages import InputError, Note, Report, located
 
 RI_HEADERS = {
     "rt": headers.RT_HEADER + "|rtquery",

@@ -16,7 +16,7 @@ from simat_gui.core.formats.tables.headers import has_word, header_key, with_one
 from simat_gui.core.formats.tables.sample_words import is_labelled, parse_sample_type
 from simat_gui.core.formats.tables.sheets import Sheet
 from simat_gui.core.formats.units import is_concentration_unit, parse_measure, split_header
-from simat_gui.core.model.library import name_key
+from simat_gui.core.model.library.compound import name_key
 
 HEADERS = {
     "file": "(data|cdf|raw|rawdata|ms)?(file|datei|fichier)(name|path)?|run(name)?",

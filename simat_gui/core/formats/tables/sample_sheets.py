@@ -34,8 +34,8 @@ from simat_gui.core.formats.tables.sample_words import (
 from simat_gui.core.formats.tables.sheets import Row, Sheet
 from simat_gui.core.formats.tables.table_writer import unguarded
 from simat_gui.core.formats.units import normal_unit
-from simat_gui.core.model.messages import InputError, Note, listed
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.runs.sample import Sample
+from simat_gui.core.support.messages import InputError, Note, listed
 
 T = TypeVar("T")
 _VENDOR_SUFFIX = re.compile(r"(?i)\.(raw|qgd|gcd|lcd|sms|xms|peg|smp|wiff|ms|dat|dx|abf)$")

@@ -4,7 +4,7 @@ import re
 
 from simat_gui.core.formats.numbers import is_missing
 from simat_gui.core.formats.tables.headers import has_word, words_of
-from simat_gui.core.model.sample import SampleType
+from simat_gui.core.model.runs.sample import SampleType
 
 _STANDARD = "(standard|std|stnd|cal|calib|calibration|calibrator|calibrant)"
 # Without spaces. As laboratories, and Agilent, Thermo, Shimadzu and Waters, spell them.

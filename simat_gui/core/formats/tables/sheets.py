@@ -12,8 +12,8 @@ from simat_gui.core.formats.hints import Hints, Preview, UnclearError
 from simat_gui.core.formats.numbers import MAX_RT_MIN, is_missing, parse_retention
 from simat_gui.core.formats.tables.grids import Grid
 from simat_gui.core.formats.tables.table_writer import unguarded
-from simat_gui.core.model.library import name_key
-from simat_gui.core.model.messages import InputError, Note, listed, located
+from simat_gui.core.model.library.compound import name_key
+from simat_gui.core.support.messages import InputError, Note, listed, located
 
 T = TypeVar("T")
 # A column's meaning, and a pattern for its header in lower case without punctuation or unit.

@@ -12,7 +12,7 @@ import numpy as np
 
 from simat_gui.core.formats.numbers import is_number
 from simat_gui.core.formats.writing import replacing, write_bytes
-from simat_gui.core.model.arrays import Floats, with_none
+from simat_gui.core.support.arrays import Floats, with_none
 
 Cell = str | int | float | bool | None
 Column = Sequence[str | bool | None] | Floats  # numbers are rounded already; NaN is no value

@@ -7,7 +7,7 @@ from simat_gui.core.formats.numbers import is_missing, is_number, parse_within
 from simat_gui.core.formats.tables import headers
 from simat_gui.core.formats.tables.headers import has_word, header_key, words_of
 from simat_gui.core.formats.tables.sheets import Sheet
-from simat_gui.core.model.target import Role
+from simat_gui.core.model.method.target import Role
 from simat_gui.core.tracing.formulas import DERIVATIVES
 
 _ION = r"(?:ions?|mass(?:es)?|mz|peaks?)"

@@ -20,10 +20,10 @@ from simat_gui.core.formats.tables.table_writer import Cell, Table, write_csv, w
 from simat_gui.core.formats.tables.target_columns import HEADERS
 from simat_gui.core.formats.tables.target_sheets import targets_of
 from simat_gui.core.formats.writing import write_bytes
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.messages import InputError, Note, Report
-from simat_gui.core.model.spectrum import Spectrum, mz_text, nominal
-from simat_gui.core.model.target import Ion, Target
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import Spectrum, mz_text, nominal
+from simat_gui.core.model.method.target import Ion, Target
+from simat_gui.core.support.messages import InputError, Note, Report
 
 MAX_TARGETS = 5000
 _LONGEST_LINE = 2000

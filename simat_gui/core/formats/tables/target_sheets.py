@@ -31,9 +31,9 @@ from simat_gui.core.formats.tables.target_columns import (
     parse_role,
     settled_columns,
 )
-from simat_gui.core.model.messages import InputError, Note
-from simat_gui.core.model.spectrum import nominal
-from simat_gui.core.model.target import Ion, Target, ToleranceMode
+from simat_gui.core.model.library.spectrum import nominal
+from simat_gui.core.model.method.target import Ion, Target, ToleranceMode
+from simat_gui.core.support.messages import InputError, Note
 from simat_gui.core.tracing.formulas import DERIVATIVES, fragment, why_untraceable
 
 _AMOUNTS = "spiked", "reporting_limit", "relative_response", "pure_ratio", "label_ratio"

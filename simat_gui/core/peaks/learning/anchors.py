@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from statistics import median
 
-from simat_gui.core.model.reference import Anchor
-from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.model.method.reference import Anchor
+from simat_gui.core.model.method.settings import PeakSettings
 from simat_gui.core.peaks.conventions import CARRY_OVER, SHOWS_SHAPE, SMALL, USUAL_WIDTH_S
 from simat_gui.core.peaks.learning.sightings import RunViews, View, Wanted
 from simat_gui.core.peaks.measuring.drift import (

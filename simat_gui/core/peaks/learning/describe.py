@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median
 
-from simat_gui.core.model.reference import Neighbour, Reference
+from simat_gui.core.model.method.reference import Neighbour, Reference
 from simat_gui.core.peaks.conventions import (
     CARRY_OVER,
     CLEAR,

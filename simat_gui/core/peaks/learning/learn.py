@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from simat_gui.core.model.reference import Reference, TimeScale
-from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.model.method.reference import Reference, TimeScale
+from simat_gui.core.model.method.settings import PeakSettings
 from simat_gui.core.peaks.conventions import SAME_PEAK_WIDTHS, USUAL_WIDTH_S
 from simat_gui.core.peaks.learning import describe
 from simat_gui.core.peaks.learning.anchors import choose_anchors

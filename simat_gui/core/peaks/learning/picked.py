@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.reference import Reference
-from simat_gui.core.model.run import Trace
-from simat_gui.core.model.settings import PeakSettings
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.method.reference import Reference
+from simat_gui.core.model.method.settings import PeakSettings
+from simat_gui.core.model.method.target import Target
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.peaks.learning import describe
 from simat_gui.core.peaks.learning.places import Place, RunView
 from simat_gui.core.peaks.learning.sightings import view_of

@@ -8,7 +8,7 @@ from statistics import fmean, median
 
 from msgspec import Struct
 
-from simat_gui.core.model.sample import SampleType
+from simat_gui.core.model.runs.sample import SampleType
 from simat_gui.core.peaks.conventions import (
     CLEAR,
     CLOSE_ODDS,

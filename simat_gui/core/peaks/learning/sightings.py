@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from msgspec import Struct
 
-from simat_gui.core.model.ion_traces import IonTraces, detector_ceiling
-from simat_gui.core.model.reference import TimeScale
-from simat_gui.core.model.retention import RiTable
-from simat_gui.core.model.run import Run, Trace
-from simat_gui.core.model.sample import SampleType
-from simat_gui.core.model.settings import PeakSettings
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.method.reference import TimeScale
+from simat_gui.core.model.method.retention import RiTable
+from simat_gui.core.model.method.settings import PeakSettings
+from simat_gui.core.model.method.target import Target
+from simat_gui.core.model.runs.ion_traces import IonTraces, detector_ceiling
+from simat_gui.core.model.runs.run import Run, Trace
+from simat_gui.core.model.runs.sample import SampleType
 from simat_gui.core.peaks.conventions import FAINT, NEARBY_WIDTHS, SHOWS_SHAPE, USUAL_WIDTH_S
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram, chromatogram, on_another_ion
 from simat_gui.core.peaks.measuring.detect import (

@@ -7,11 +7,11 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.noise import baseline_noise
-from simat_gui.core.model.run import Trace
+from simat_gui.core.model.runs.noise import baseline_noise
+from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.peaks.conventions import FEWEST_SCANS
 from simat_gui.core.peaks.shapes import FWHM_PER_SIGMA
+from simat_gui.core.support.arrays import Floats
 
 _SMOOTHING = 0.17  # a Gaussian's sigma, in peak widths: it lowers a peak by 7 %
 _KERNEL_SIGMAS = 3  # a Gaussian has 99.7 % of its weight within them

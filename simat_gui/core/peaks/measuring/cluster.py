@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from simat_gui.core.model.peak import IonPeak, Peak
-from simat_gui.core.model.run import Trace
-from simat_gui.core.model.settings import TRACERS, TracingSettings
+from simat_gui.core.model.method.settings import TRACERS, TracingSettings
+from simat_gui.core.model.results.peak import IonPeak, Peak
+from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.peaks.measuring import label_flags
 from simat_gui.core.peaks.measuring.ion_areas import IonAreas, ion_areas
 from simat_gui.core.tracing.correction import corrected, natural_areas

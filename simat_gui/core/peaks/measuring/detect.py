@@ -6,10 +6,10 @@ from typing import TypeAlias
 import numpy as np
 from msgspec import Struct
 
-from simat_gui.core.model.arrays import Floats
 from simat_gui.core.peaks.conventions import CLEAR, NEARBY_WIDTHS, SAME_PEAK_WIDTHS, SMALL
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.shapes import FOOT
+from simat_gui.core.support.arrays import Floats
 
 # Takes times in seconds and the smoothed quantifier above its baseline; gives the apex times.
 PeakFinder: TypeAlias = Callable[[Floats, Floats], Iterable[float]]

@@ -6,10 +6,10 @@ from statistics import median
 import numpy as np
 from msgspec import Struct
 
-from simat_gui.core.model.ion_traces import IonTraces
-from simat_gui.core.model.reference import Anchor, TimeScale
-from simat_gui.core.model.retention import RiTable
-from simat_gui.core.model.run import Trace
+from simat_gui.core.model.method.reference import Anchor, TimeScale
+from simat_gui.core.model.method.retention import RiTable
+from simat_gui.core.model.runs.ion_traces import IonTraces
+from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.peaks.conventions import (
     CARRY_OVER,
     CLEAR,

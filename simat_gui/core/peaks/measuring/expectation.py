@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from msgspec import Struct
 
-from simat_gui.core.model.reference import Neighbour, Reference
-from simat_gui.core.model.settings import PeakSettings
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.method.reference import Neighbour, Reference
+from simat_gui.core.model.method.settings import PeakSettings
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.peaks.conventions import SAME_PEAK_WIDTHS, USUAL_WIDTH_S
 from simat_gui.core.peaks.measuring.cluster import Cluster
 from simat_gui.core.peaks.measuring.ions import Ratios

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec import Struct
 
-from simat_gui.core.model.arrays import Floats
 from simat_gui.core.peaks.measuring.integrate import Line
 from simat_gui.core.peaks.shapes import UnitShape
+from simat_gui.core.support.arrays import Floats
 
 _MOST_ROUNDS = 5
 _SETTLED = 0.06  # widths; after a step this small the next would change the area by under 0.5 %

@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.messages import counted
-from simat_gui.core.model.peak import Flag
-from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.model.method.settings import PeakSettings
+from simat_gui.core.model.results.peak import Flag
 from simat_gui.core.peaks.conventions import FEWEST_AGREEING, SAME_PEAK_WIDTHS, SMALL
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.drift import UNKNOWN_DOUBT_S
@@ -15,6 +13,8 @@ from simat_gui.core.peaks.measuring.integrate import Integral
 from simat_gui.core.peaks.measuring.ions import Qualifiers, confirming
 from simat_gui.core.peaks.measuring.separate import MOST_DOUBT
 from simat_gui.core.peaks.shapes import VISIBLE
+from simat_gui.core.support.arrays import Floats
+from simat_gui.core.support.messages import counted
 
 CLIPPED = Flag(
     "clipped", "Clipped: the quantifier overloaded the detector, so the area is too low."

@@ -9,8 +9,8 @@ from typing import Protocol
 
 from msgspec import Struct
 
-from simat_gui.core.model.reference import Neighbour
-from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.method.reference import Neighbour
 from simat_gui.core.peaks.conventions import CLEAR, CLOSE_ODDS, LISTING_ERROR_S, SHOWS_SHAPE, SMALL
 from simat_gui.core.peaks.measuring import ions
 from simat_gui.core.peaks.measuring.detect import Candidate

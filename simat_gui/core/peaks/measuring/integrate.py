@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec import Struct
 
-from simat_gui.core.model.peak import Integration, Shape
-from simat_gui.core.model.run import Trace
+from simat_gui.core.model.results.peak import Integration, Shape
+from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.peaks.conventions import BASE_WIDTHS, CARRY_OVER, NEARBY_WIDTHS, SMALL
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.detect import Candidate

@@ -3,8 +3,8 @@
 import numpy as np
 from msgspec import Struct
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.run import Trace
+from simat_gui.core.model.runs.run import Trace
+from simat_gui.core.support.arrays import Floats
 
 SAME_TIME_S = 1e-3  # kept traces have their times in single precision
 

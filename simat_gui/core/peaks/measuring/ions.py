@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 from msgspec import Struct
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.noise import DETECTION_LIMIT
+from simat_gui.core.model.runs.noise import DETECTION_LIMIT
 from simat_gui.core.peaks.conventions import BASE_WIDTHS, FEWEST_SCANS
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.detect import Candidate
+from simat_gui.core.support.arrays import Floats
 
 Ratios = Sequence[float | None]  # of each qualifier to the quantifier; None where it is not known
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.peak import Flag, Label, Peak
+from simat_gui.core.model.results.peak import Flag, Label, Peak
 from simat_gui.core.peaks.measuring.ion_areas import IonAreas
 from simat_gui.core.peaks.measuring.ions import ONE_SHAPE
+from simat_gui.core.support.arrays import Floats
 
 CODES = (
     "clipped", "isotopologue_missing", "cluster_overlap", "label_shape", "label_residual", "label_weak",

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from simat_gui.core.model.peak import Flag, RatioVerdict
-from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.results.peak import Flag, RatioVerdict
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.ions import MISSING, Qualifier, Qualifiers, missing_ions
 

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.peak import IonPeak, Peak, Scores
-from simat_gui.core.model.run import Trace
-from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.model.method.settings import PeakSettings
+from simat_gui.core.model.results.peak import IonPeak, Peak, Scores
+from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.ion_areas import between, ion_areas
 from simat_gui.core.peaks.measuring.target import Measured
 from simat_gui.core.peaks.scores import index_score, simat_scores
 from simat_gui.core.peaks.shapes import gaussian_score
+from simat_gui.core.support.arrays import Floats
 
 _KEPT_MARGIN_S = 5.0  # of trace, beyond the window and the bounds
 

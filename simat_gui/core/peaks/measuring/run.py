@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from simat_gui.core.model.ion_traces import IonTraces, detector_ceiling
-from simat_gui.core.model.peak import Flag, Peak, Status
-from simat_gui.core.model.reference import TimeScale
-from simat_gui.core.model.retention import RiTable
-from simat_gui.core.model.run import Run, Trace
-from simat_gui.core.model.settings import PeakSettings
-from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.method.reference import TimeScale
+from simat_gui.core.model.method.retention import RiTable
+from simat_gui.core.model.method.settings import PeakSettings
+from simat_gui.core.model.results.peak import Flag, Peak, Status
+from simat_gui.core.model.runs.ion_traces import IonTraces, detector_ceiling
+from simat_gui.core.model.runs.run import Run, Trace
 from simat_gui.core.peaks.conventions import NEARBY_WIDTHS
 from simat_gui.core.peaks.measuring import flags, report
 from simat_gui.core.peaks.measuring.absence import absence_remark

@@ -9,8 +9,8 @@ import math
 from msgspec import Struct
 from msgspec.structs import replace
 
-from simat_gui.core.model.noise import DETECTION_LIMIT
-from simat_gui.core.model.peak import Shape
+from simat_gui.core.model.results.peak import Shape
+from simat_gui.core.model.runs.noise import DETECTION_LIMIT
 from simat_gui.core.peaks.conventions import BASE_WIDTHS, FAINT, SMALL, STRONG
 from simat_gui.core.peaks.measuring import ions
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram

@@ -5,9 +5,9 @@ from functools import partial
 from msgspec import Struct
 from msgspec.structs import replace
 
-from simat_gui.core.model.noise import DETECTION_LIMIT
-from simat_gui.core.model.peak import Flag, RatioVerdict
-from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.model.method.settings import PeakSettings
+from simat_gui.core.model.results.peak import Flag, RatioVerdict
+from simat_gui.core.model.runs.noise import DETECTION_LIMIT
 from simat_gui.core.peaks.conventions import NEARBY_WIDTHS, SMALL
 from simat_gui.core.peaks.measuring import flags, ions
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram

@@ -3,9 +3,9 @@
 import numpy as np
 from msgspec.structs import replace
 
-from simat_gui.core.model.noise import DETECTION_LIMIT, baseline_noise
-from simat_gui.core.model.peak import Flag, IonPeak, Peak
-from simat_gui.core.model.run import Trace
+from simat_gui.core.model.results.peak import Flag, IonPeak, Peak
+from simat_gui.core.model.runs.noise import DETECTION_LIMIT, baseline_noise
+from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.peaks.conventions import CLEAR, FEWEST_SCANS, USUAL_WIDTH_S
 from simat_gui.core.peaks.measuring.flags import CLIPPED
 

@@ -7,12 +7,12 @@ from statistics import median
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.detected import Detected
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.spectrum import mz_text, nominal
-from simat_gui.core.model.target import Ion, Target
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import mz_text, nominal
+from simat_gui.core.model.method.target import Ion, Target
+from simat_gui.core.model.results.detected import Detected
 from simat_gui.core.peaks.proposing.ion_groups import IonApex, IonGroup
+from simat_gui.core.support.arrays import Floats
 
 _LANDMARKS, _LARGEST_DRIFT_S = 15, 30.0  # the tallest peaks show a run's drift
 _FEWEST_LANDMARKS = 3  # that must agree, or the run is taken not to have drifted

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simat_gui.core.model.ion_traces import IonTraces, detector_ceiling
-from simat_gui.core.model.run import Run, Trace
+from simat_gui.core.model.runs.ion_traces import IonTraces, detector_ceiling
+from simat_gui.core.model.runs.run import Run, Trace
 from simat_gui.core.peaks.measuring.chromatogram import chromatogram
 from simat_gui.core.peaks.measuring.detect import CLIPPING, detect_peaks
 

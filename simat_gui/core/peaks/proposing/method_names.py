@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from simat_gui.core.model.detected import Detected, SimGroup
-from simat_gui.core.model.library import name_key
-from simat_gui.core.model.spectrum import mz_text, nominal
-from simat_gui.core.model.target import Ion
+from simat_gui.core.model.library.compound import name_key
+from simat_gui.core.model.library.spectrum import mz_text, nominal
+from simat_gui.core.model.method.target import Ion
+from simat_gui.core.model.results.detected import Detected, SimGroup
 
 _MOST_IONS_A_COMPOUND = 5  # a group with more is for several compounds, whatever it is called
 _LEADING = 0.3  # of its tallest ion: a label on a weaker one is likely meant for another peak

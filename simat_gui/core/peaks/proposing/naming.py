@@ -6,10 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
-from simat_gui.core.model.detected import Detected
-from simat_gui.core.model.library import Compound, Library, name_key
-from simat_gui.core.model.run import Segment
-from simat_gui.core.model.spectrum import nominal
+from simat_gui.core.model.library.compound import Compound, Library, name_key
+from simat_gui.core.model.library.spectrum import nominal
+from simat_gui.core.model.results.detected import Detected
+from simat_gui.core.model.runs.run import Segment
 
 _LEAST_MATCH = 0.9  # cosine of the square roots, on the monitored ions
 _CLEAR_LEAD = 0.02  # over every other compound's match, where the times cannot decide

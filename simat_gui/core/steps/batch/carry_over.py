@@ -2,13 +2,13 @@
 
 from msgspec import structs
 
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.peak import Cell, Flag, Peak
+from simat_gui.core.model.method.settings import PeakSettings
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.settings import PeakSettings
+from simat_gui.core.model.results.peak import Cell, Flag, Peak
+from simat_gui.core.model.results.peak_table import Results
 from simat_gui.core.peaks import manual
 from simat_gui.core.steps.batch.curation import relabelled
+from simat_gui.core.support.messages import InputError
 
 _SAME_AREA = 0.005  # relative; less does not show in three significant figures
 _SAME_PLACE_S = 1.0  # or half the peak's width, if that is more

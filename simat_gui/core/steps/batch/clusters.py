@@ -1,8 +1,8 @@
 """What a method knows of each traced target's cluster."""
 
-from simat_gui.core.model.method import Method
-from simat_gui.core.model.spectrum import nominal
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.library.spectrum import nominal
+from simat_gui.core.model.method.method import Method
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.peaks.measuring.cluster import Cluster
 
 _NATURAL_SPILL = 2  # masses above an ion, over which silicon and carbon still put several per cent

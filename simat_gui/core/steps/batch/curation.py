@@ -5,14 +5,14 @@ from collections.abc import Callable, Collection, Iterable
 import numpy as np
 from msgspec import structs
 
-from simat_gui.core.model.ion_traces import AGILENT_CEILING
-from simat_gui.core.model.messages import InputError, Report, listed
-from simat_gui.core.model.peak import Cell, Flag, Peak
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.peak import Cell, Flag, Peak
+from simat_gui.core.model.runs.ion_traces import AGILENT_CEILING
 from simat_gui.core.peaks import manual
 from simat_gui.core.peaks.candidates import next_candidate
 from simat_gui.core.peaks.measuring.cluster import labelled
 from simat_gui.core.steps.batch.clusters import cluster_of
+from simat_gui.core.support.messages import InputError, Report, listed
 
 
 def _peaks(project: Project, cells: Iterable[Cell]) -> list[Peak]:

@@ -6,11 +6,11 @@ from typing import Literal
 
 from msgspec import structs
 
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.peak import Cell, Peak
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.sample import first_injections
+from simat_gui.core.model.results.peak import Cell, Peak
+from simat_gui.core.model.runs.sample import first_injections
 from simat_gui.core.steps.inputs.sample_edits import set_samples
+from simat_gui.core.support.messages import InputError
 
 DecisionKind = Literal[
     "accepted", "re-integrated", "marked absent", "left out of the curve", "chosen for the report"

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from simat_gui.core.model.method.reference import Reference
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.reference import Reference
 
 _NOTABLE_AREA = 0.005  # relative; less is lost in the scatter between injections
 

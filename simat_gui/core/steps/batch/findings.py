@@ -7,16 +7,15 @@ from statistics import median
 from typing import get_args
 
 from simat_gui.core.checks.engine import sequences_in
-from simat_gui.core.model.finding import Finding, FindingCode
 from simat_gui.core.model.freshness import results_are_stale
-from simat_gui.core.model.messages import counted, listed
-from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.method.reference import Reference
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.reference import Reference
-from simat_gui.core.model.results import Results, observed_min
-from simat_gui.core.model.sample import BLANKS, Sample
-from simat_gui.core.model.spectrum import mz_text
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.results.finding import Finding, FindingCode
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.results.peak_table import Results, observed_min
+from simat_gui.core.model.runs.sample import BLANKS, Sample
 from simat_gui.core.peaks.measuring.expectation import listed_ratios
 from simat_gui.core.peaks.measuring.flags import FEWEST_RUNS, against
 from simat_gui.core.quantitation.series import separate_series
@@ -25,6 +24,7 @@ from simat_gui.core.steps.batch.preparing import method_calibration
 from simat_gui.core.steps.inputs.run_edits import remove_runs
 from simat_gui.core.steps.inputs.sample_edits import set_samples
 from simat_gui.core.steps.inputs.target_edits import replace_target
+from simat_gui.core.support.messages import counted, listed
 
 _NEARLY_ALL = 0.8  # of a target's peaks: a few odd runs do not hide what holds for the rest
 _NEARLY_NOTHING = 0.2  # of the peaks that a good run has

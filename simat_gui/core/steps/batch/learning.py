@@ -5,14 +5,12 @@ from dataclasses import replace
 from itertools import repeat, zip_longest
 from statistics import median
 
-from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.method.reference import Reference, TimeScale
+from simat_gui.core.model.method.retention import RiTable
+from simat_gui.core.model.method.settings import PeakSettings
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.reference import Reference, TimeScale
-from simat_gui.core.model.retention import RiTable
-from simat_gui.core.model.run import RunEntry
-from simat_gui.core.model.settings import PeakSettings
-from simat_gui.core.model.target import Target
-from simat_gui.core.model.work import Workforce
+from simat_gui.core.model.runs.run import RunEntry
 from simat_gui.core.peaks.conventions import SAME_PEAK_WIDTHS
 from simat_gui.core.peaks.learning.learn import (
     isomer_groups,
@@ -25,6 +23,8 @@ from simat_gui.core.peaks.measuring.detect import PeakFinder
 from simat_gui.core.peaks.measuring.expectation import isomers_of
 from simat_gui.core.retention.calibration import RiCalibration, time_from_index
 from simat_gui.core.steps.batch.preparing import Prepared, current_references, load_traces
+from simat_gui.core.support.messages import InputError
+from simat_gui.core.support.work import Workforce
 
 MOST_RUNS = 24  # more would slow the learning, and hardly move a median
 _MOST_STANDARDS = 12  # the rest are samples, which show the neighbours

@@ -4,13 +4,11 @@ from dataclasses import dataclass, replace
 
 from simat_gui.core.design.matching import NameMatcher, skipped_note, what_is_missing
 from simat_gui.core.model.freshness import marker_basis, reference_basis
-from simat_gui.core.model.messages import InputError, Note, Report, counted
+from simat_gui.core.model.method.reference import Reference
+from simat_gui.core.model.method.retention import MarkerTime, RiTable
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.reference import Reference
-from simat_gui.core.model.retention import MarkerTime, RiTable
-from simat_gui.core.model.run import Run, RunEntry
-from simat_gui.core.model.target import Target
-from simat_gui.core.model.work import Workforce
+from simat_gui.core.model.runs.run import Run, RunEntry
 from simat_gui.core.retention.calibration import (
     Calibrate,
     RiCalibration,
@@ -22,6 +20,8 @@ from simat_gui.core.retention.scales import scale_mismatch
 from simat_gui.core.steps.inputs.run_edits import load_run
 from simat_gui.core.steps.inputs.run_tables import marker_times, median_table, warn_of_no_markers
 from simat_gui.core.steps.method.monitored_ions import with_monitored_ions
+from simat_gui.core.support.messages import InputError, Note, Report, counted
+from simat_gui.core.support.work import Workforce
 from simat_gui.core.tracing.formulas import why_untraceable
 
 

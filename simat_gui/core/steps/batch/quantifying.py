@@ -7,14 +7,12 @@ from itertools import islice, repeat
 
 from msgspec import structs
 
-from simat_gui.core.model import paging
 from simat_gui.core.model.freshness import with_current_results
-from simat_gui.core.model.messages import InputError, Note, Report
+from simat_gui.core.model.method.reference import TimeScale
+from simat_gui.core.model.method.retention import RiTable
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.reference import TimeScale
-from simat_gui.core.model.retention import RiTable
-from simat_gui.core.model.run import RunEntry
-from simat_gui.core.model.work import Workforce
+from simat_gui.core.model.results.paged_traces import with_paged_traces
+from simat_gui.core.model.runs.run import RunEntry
 from simat_gui.core.peaks.measuring.detect import PeakFinder
 from simat_gui.core.peaks.measuring.expectation import expectation, isomers_of
 from simat_gui.core.peaks.measuring.run import MeasuredRun, Recipe, measure
@@ -26,6 +24,9 @@ from simat_gui.core.steps.batch.preparing import Prepared, load_traces, prepare
 from simat_gui.core.steps.batch.references import forget
 from simat_gui.core.steps.batch.renewal import Renewal
 from simat_gui.core.steps.inputs.run_edits import without_failures
+from simat_gui.core.support import paging
+from simat_gui.core.support.messages import InputError, Note, Report
+from simat_gui.core.support.work import Workforce
 
 _RUNS_A_TASK = 6
 
@@ -134,7 +135,7 @@ def _paged(outcomes: Iterable[MeasuredRun | InputError]) -> Iterator[MeasuredRun
             size += sum(peak.trace.signal.nbytes for peak in outcome.peaks if peak.trace)
         if size > paging.WORTH_A_FILE_BYTES:
             runs = [run for run in waiting if isinstance(run, MeasuredRun)]
-            moved = iter(paging.with_paged_traces([peak for run in runs for peak in run.peaks]))
+            moved = iter(with_paged_traces([peak for run in runs for peak in run.peaks]))
             for one in waiting:
                 yield (
                     replace(one, peaks=list(islice(moved, len(one.peaks))))

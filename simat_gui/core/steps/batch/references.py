@@ -9,13 +9,13 @@ import numpy as np
 
 from simat_gui.core.design.method import keep_table
 from simat_gui.core.model.freshness import results_are_stale
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.peak import Cell
+from simat_gui.core.model.method.reference import Reference
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.reference import Reference
-from simat_gui.core.model.results import observed_min
+from simat_gui.core.model.results.peak import Cell
+from simat_gui.core.model.results.peak_table import observed_min
 from simat_gui.core.peaks.learning.picked import picked_reference
 from simat_gui.core.steps.batch.preparing import current_references, method_calibration, stamped
+from simat_gui.core.support.messages import InputError
 
 _TIME_PLACES = 3  # of a listed time in minutes
 

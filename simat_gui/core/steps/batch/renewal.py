@@ -11,14 +11,14 @@ from statistics import median
 
 from msgspec import structs
 
-from simat_gui.core.model.fingerprints import fingerprint, without
 from simat_gui.core.model.freshness import as_measured, marker_basis, results_are_stale
-from simat_gui.core.model.peak import Flag, Peak
-from simat_gui.core.model.results import Results, TargetTime, observed_min
+from simat_gui.core.model.results.peak import Flag, Peak
+from simat_gui.core.model.results.peak_table import Results, TargetTime, observed_min
 from simat_gui.core.peaks.learning.places import LEAST_SHIFT_S
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.run import MeasuredRun, Recipe
 from simat_gui.core.steps.batch.preparing import Prepared
+from simat_gui.core.support.fingerprints import fingerprint, without
 
 _UNREAD = "unread "  # before a run's basis: it is measured as soon as it can be read
 _OUTDATED = Flag(

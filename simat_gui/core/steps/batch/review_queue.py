@@ -3,11 +3,11 @@
 from collections.abc import Collection
 
 from simat_gui.core.model.batch import needs_review
-from simat_gui.core.model.memo import Memo
-from simat_gui.core.model.peak import Peak
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
-from simat_gui.core.model.sample import BLANKS, CONTROLS
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.results.quantities import Quantities
+from simat_gui.core.model.runs.sample import BLANKS, CONTROLS
+from simat_gui.core.support.memo import Memo
 
 # How badly each flag can spoil a number.
 _SEVERITY = {

@@ -3,18 +3,18 @@
 from datetime import datetime
 
 from simat_gui.core.checks.engine import work_out
-from simat_gui.core.model import amount as flag
 from simat_gui.core.model.batch import Signature
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.fingerprints import fingerprint
 from simat_gui.core.model.freshness import reported_basis, results_are_stale
-from simat_gui.core.model.messages import InputError, counted, listed
-from simat_gui.core.model.peak import Cell
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
-from simat_gui.core.model.verdict import verdict_on
+from simat_gui.core.model.results import amount as flag
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.results.peak import Cell
+from simat_gui.core.model.results.quantities import Quantities
+from simat_gui.core.model.results.verdict import verdict_on
 from simat_gui.core.quantitation.sums import parts_of_sums
 from simat_gui.core.steps.batch.decisions import decisions, with_reason, without_a_reason
+from simat_gui.core.support.fingerprints import fingerprint
+from simat_gui.core.support.messages import InputError, counted, listed
 
 # Version 0.2.0 made these checks under a rule set, and gave the same results their letters.
 _AS_IN_FORMAT_2 = {

@@ -8,16 +8,16 @@ from pathlib import Path
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.formats.runs.arrivals import SETTLE_S, Arrivals
 from simat_gui.core.formats.runs.run_files import read_run, run_checksum
-from simat_gui.core.model.checks import Check
-from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.run import RunEntry
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.runs.run import RunEntry
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.steps.batch import references
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.inputs import run_edits, sample_edits
 from simat_gui.core.steps.inputs.self_description import describe_runs
 from simat_gui.core.steps.method.designing import fill_ions
+from simat_gui.core.support.messages import InputError, Report, listed
 
 POLL_S = 0.5
 _NO_ALARM = "review", "estimate", "by_hand"  # no reason to stop a sequence

@@ -13,13 +13,13 @@ from simat_gui.core.design.ranking import Ranker
 from simat_gui.core.design.reasons import reason, strong_ions_passed_over
 from simat_gui.core.formats.tables.table_writer import Cell, Table, write_csv, write_xlsx
 from simat_gui.core.formats.writing import discard, write_bytes
-from simat_gui.core.model.fingerprints import fingerprint, without
-from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.model.method.sim_method import SimMethod
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.sim_method import SimMethod
 from simat_gui.core.reports import method_tables
 from simat_gui.core.retention.calibration import listed_time
 from simat_gui.core.steps.exports.record import recorded
+from simat_gui.core.support.fingerprints import fingerprint, without
+from simat_gui.core.support.messages import InputError, Report
 
 
 def ions_table(project: Project) -> Table:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from simat_gui.core.checks.sheet_checks import OUT_OF_DATE
 from simat_gui.core.model.freshness import results_are_stale
-from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
 from simat_gui.core.steps.exports.record import recorded
 from simat_gui.core.steps.exports.result_exports import (
@@ -15,6 +14,7 @@ from simat_gui.core.steps.exports.result_exports import (
     safe_file_name,
     state_of,
 )
+from simat_gui.core.support.messages import InputError, Report
 
 
 def chosen_names(wanted: Sequence[str] | None, names: Sequence[str], source: str) -> list[str]:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from simat_gui.core.formats.project_file import is_as_a_command_left_it
 from simat_gui.core.formats.writing import write_bytes
-from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.steps.inputs.target_edits import unused_name
+from simat_gui.core.support.messages import InputError, Report
 
 
 def keep_if_edited(path: Path, report: Report) -> None:

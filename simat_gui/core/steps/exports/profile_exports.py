@@ -6,13 +6,13 @@ from pathlib import Path
 from simat_gui.core.formats.libraries.msl import write_library
 from simat_gui.core.formats.tables.table_writer import write_csv
 from simat_gui.core.model.freshness import profile_is_stale
-from simat_gui.core.model.messages import InputError, Report
-from simat_gui.core.model.profile import Profile
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.profile import Profile
 from simat_gui.core.reports import profile_tables, result_tables
 from simat_gui.core.steps.exports.design_exports import mark_simulated
 from simat_gui.core.steps.exports.record import recorded
 from simat_gui.core.steps.profile.discovery import curated_hits, observed_compounds
+from simat_gui.core.support.messages import InputError, Report
 
 
 def export_profile(project: Project, folder: str | Path, report: Report | None = None) -> None:

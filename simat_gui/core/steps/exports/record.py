@@ -9,7 +9,7 @@ import msgspec
 
 from simat_gui.core.formats.files import read_bytes
 from simat_gui.core.formats.writing import Drafts, all_or_nothing, behind_link, discard, write_bytes
-from simat_gui.core.model.messages import InputError, Report, listed
+from simat_gui.core.support.messages import InputError, Report, listed
 
 RECORD_NAME = ".simat-export.json"
 _MOST_RECORD_BYTES = 64 << 20

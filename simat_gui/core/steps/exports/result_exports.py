@@ -19,14 +19,12 @@ from simat_gui.core.formats.tables.table_writer import (
 )
 from simat_gui.core.formats.tables.target_lists import write_targets
 from simat_gui.core.formats.writing import write_bytes
-from simat_gui.core.model.calibration import LIMITS_METHOD
-from simat_gui.core.model.fingerprints import fingerprint
 from simat_gui.core.model.freshness import reported_basis, results_are_stale
-from simat_gui.core.model.messages import InputError, Report, listed
+from simat_gui.core.model.method.calibration import LIMITS_METHOD
 from simat_gui.core.model.project import AuditEntry, Project
-from simat_gui.core.model.quantities import Quantities
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.verdict import Verdict, verdict_on
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.results.quantities import Quantities
+from simat_gui.core.model.results.verdict import Verdict, verdict_on
 from simat_gui.core.reports import quantity_tables, result_tables, tracing_tables
 from simat_gui.core.reports.study_tables import study_tables
 from simat_gui.core.steps.batch.decisions import decisions
@@ -42,6 +40,8 @@ from simat_gui.core.steps.exports.result_tables import (
 )
 from simat_gui.core.steps.inputs.target_edits import unused_name
 from simat_gui.core.studies.study import Study, study_of
+from simat_gui.core.support.fingerprints import fingerprint
+from simat_gui.core.support.messages import InputError, Report, listed
 
 if TYPE_CHECKING:
     import pandas as pd

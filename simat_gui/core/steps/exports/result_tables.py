@@ -2,12 +2,12 @@
 
 from simat_gui.core.checks.sheet_checks import OUT_OF_DATE
 from simat_gui.core.formats.tables.table_writer import Table
-from simat_gui.core.model.finding import Finding
 from simat_gui.core.model.freshness import results_are_stale
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.results.finding import Finding
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.results.quantities import Quantities
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.quantitation.detection_limits import detection_limits
 from simat_gui.core.reports import quantity_tables, result_tables, tracing_tables
 from simat_gui.core.steps.batch.decisions import decisions

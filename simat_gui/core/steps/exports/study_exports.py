@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from simat_gui.core.checks.engine import work_out
-from simat_gui.core.model.chart import Chart
 from simat_gui.core.model.freshness import results_are_stale
-from simat_gui.core.model.messages import InputError, Report
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.chart import Chart
 from simat_gui.core.steps.exports.record import recorded
 from simat_gui.core.steps.exports.result_exports import (
     file_names,
@@ -16,6 +15,7 @@ from simat_gui.core.steps.exports.result_exports import (
     state_of,
 )
 from simat_gui.core.studies.study import Study, study_of
+from simat_gui.core.support.messages import InputError, Report
 
 
 def _notice(project: Project) -> str:

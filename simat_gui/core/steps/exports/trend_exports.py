@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.formats.tables.table_writer import Table
 from simat_gui.core.model.freshness import results_are_stale
-from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.renaming import identity
 from simat_gui.core.quantitation.trends import MEASURES, in_order_of_time, name_in, trend
 from simat_gui.core.reports.result_tables import significant
+from simat_gui.core.support.messages import InputError, Report, listed
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -20,7 +20,7 @@ from simat_gui.core.formats.tables import (
 )
 from simat_gui.core.formats.tables.grids import Grid, top_grids
 from simat_gui.core.formats.text import start_text
-from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.support.messages import InputError, Report
 
 Kind = Literal[
     "run", "stored_method", "library", "ri_table", "markers", "targets", "method", "levels",

@@ -10,8 +10,8 @@ from simat_gui.core.formats.files import folder_contents
 from simat_gui.core.formats.runs.acquisition_methods import is_acquisition_method, method_file_in
 from simat_gui.core.formats.runs.run_files import is_run, is_run_folder, run_name
 from simat_gui.core.formats.runs.vendors import vendor_refusal
-from simat_gui.core.model.messages import InputError
 from simat_gui.core.steps.inputs.file_kinds import Kind, holds_library, recognised_kind
+from simat_gui.core.support.messages import InputError
 
 _MOST_FILES = 200  # that are looked into; a folder with more is not one batch's
 _REPORT = "epatemp.txt"

@@ -7,11 +7,11 @@ from pathlib import Path
 from simat_gui.core.design.matching import link_targets
 from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.libraries.library_files import read_compounds
-from simat_gui.core.model.library import Compound, Library
-from simat_gui.core.model.messages import Report, counted
+from simat_gui.core.model.library.compound import Compound, Library
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.target import Target
 from simat_gui.core.steps.inputs.reading import with_run_times
+from simat_gui.core.support.messages import Report, counted
 
 
 def add_libraries(

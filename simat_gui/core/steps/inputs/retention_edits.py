@@ -10,11 +10,11 @@ from simat_gui.core.formats.tables.retention_tables import (
     read_markers,
     read_ri_table,
 )
-from simat_gui.core.model.messages import InputError, Report
+from simat_gui.core.model.method.retention import MarkerTime
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.retention import MarkerTime
 from simat_gui.core.retention.ladder import alkane_ladder
 from simat_gui.core.steps.inputs.reading import with_run_times
+from simat_gui.core.support.messages import InputError, Report
 
 
 def set_ri_table(

@@ -18,12 +18,12 @@ from simat_gui.core.formats.runs.run_files import (
     run_checksum,
     run_name,
 )
-from simat_gui.core.model.messages import InputError, Note, Report, listed
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.renaming import with_new_names
-from simat_gui.core.model.run import Run, RunEntry, Scans, Trace
-from simat_gui.core.model.work import Workforce
+from simat_gui.core.model.runs.run import Run, RunEntry, Scans, Trace
 from simat_gui.core.steps.inputs.target_edits import unused_name
+from simat_gui.core.support.messages import InputError, Note, Report, listed
+from simat_gui.core.support.work import Workforce
 
 T = TypeVar("T")
 

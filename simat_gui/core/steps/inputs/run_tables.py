@@ -5,14 +5,14 @@ from itertools import repeat
 
 import numpy as np
 
-from simat_gui.core.model.messages import InputError, Report, listed
+from simat_gui.core.model.method.retention import Marker, MarkerTime, RiTable
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.retention import Marker, MarkerTime, RiTable
-from simat_gui.core.model.run import RunEntry
-from simat_gui.core.model.work import Workforce
+from simat_gui.core.model.runs.run import RunEntry
 from simat_gui.core.retention.calibration import PiecewiseLinear
 from simat_gui.core.retention.markers import find_markers, mark_outliers, marker_tables
 from simat_gui.core.steps.inputs.run_edits import load_run
+from simat_gui.core.support.messages import InputError, Report, listed
+from simat_gui.core.support.work import Workforce
 
 
 def marker_times(

@@ -8,11 +8,11 @@ from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.runs.run_files import run_name
 from simat_gui.core.formats.tables.level_tables import read_levels
 from simat_gui.core.formats.tables.sample_sheets import read_samples, without_vendor_suffix
-from simat_gui.core.model.messages import InputError, Report, listed
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.run import RunEntry
-from simat_gui.core.model.sample import Sample
+from simat_gui.core.model.runs.run import RunEntry
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.steps.inputs import reading
+from simat_gui.core.support.messages import InputError, Report, listed
 
 
 def set_samples(project: Project, samples: dict[str, Sample]) -> Project:

@@ -8,11 +8,11 @@ from dataclasses import replace
 from simat_gui.core.formats.tables.headers import words_of
 from simat_gui.core.formats.tables.sample_words import parse_sample_type
 from simat_gui.core.formats.units import Measure, converted, is_concentration_unit, parse_measure
-from simat_gui.core.model.messages import Report, listed
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.run import RunEntry
-from simat_gui.core.model.sample import CONTROLS, Sample, SampleType
+from simat_gui.core.model.runs.run import RunEntry
+from simat_gui.core.model.runs.sample import CONTROLS, Sample, SampleType
 from simat_gui.core.steps.inputs.sample_edits import set_samples
+from simat_gui.core.support.messages import Report, listed
 
 # Whole words of a name. "Control" is not among them: it is more often a group of samples.
 _WORDS: dict[SampleType, str] = {

@@ -14,13 +14,13 @@ from simat_gui.core.formats.tables.target_lists import (
     read_targets,
     target_of,
 )
-from simat_gui.core.model.fingerprints import without
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.messages import InputError, Report, listed
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.renaming import identity, with_new_names
-from simat_gui.core.model.target import Target
 from simat_gui.core.steps.inputs import reading
+from simat_gui.core.support.fingerprints import without
+from simat_gui.core.support.messages import InputError, Report, listed
 
 
 def add_targets(

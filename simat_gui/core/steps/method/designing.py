@@ -21,11 +21,10 @@ from simat_gui.core.formats.runs.acquisition_methods import (
     read_sim_groups,
 )
 from simat_gui.core.formats.runs.run_files import expand_runs, read_run
-from simat_gui.core.model.messages import InputError, Report, counted, listed
-from simat_gui.core.model.method import ImportedMethod
+from simat_gui.core.model.method.method import ImportedMethod
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.run import Segment
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.runs.run import Segment
 from simat_gui.core.retention.calibration import (
     Calibrate,
     PiecewiseLinear,
@@ -33,6 +32,7 @@ from simat_gui.core.retention.calibration import (
     listed_time,
 )
 from simat_gui.core.steps.inputs.target_edits import replace_target
+from simat_gui.core.support.messages import InputError, Report, counted, listed
 
 NO_STANDARD = (
     "There is nothing to propose. Each target has its internal standard already, or no target is"

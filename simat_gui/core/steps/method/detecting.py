@@ -9,14 +9,13 @@ import numpy as np
 from simat_gui.core.formats.libraries.msl import write_library
 from simat_gui.core.formats.runs.acquisition_methods import method_file_in, read_sim_groups
 from simat_gui.core.formats.tables.table_writer import Table, write_csv
-from simat_gui.core.model.detected import Detected, SimGroup
-from simat_gui.core.model.ion_traces import spectrum_at
-from simat_gui.core.model.library import Library
-from simat_gui.core.model.messages import InputError, Report, listed
+from simat_gui.core.model.library.compound import Library
+from simat_gui.core.model.library.spectrum import mz_text, nominal
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.run import Run, RunEntry, Segment
-from simat_gui.core.model.sample import BLANKS
-from simat_gui.core.model.spectrum import mz_text, nominal
+from simat_gui.core.model.results.detected import Detected, SimGroup
+from simat_gui.core.model.runs.ion_traces import spectrum_at
+from simat_gui.core.model.runs.run import Run, RunEntry, Segment
+from simat_gui.core.model.runs.sample import BLANKS
 from simat_gui.core.peaks.proposing import consensus, naming
 from simat_gui.core.peaks.proposing.ion_groups import IonGroup, ion_groups
 from simat_gui.core.peaks.proposing.method_names import named_from_method
@@ -24,6 +23,7 @@ from simat_gui.core.steps.inputs.run_edits import load_run, without_failures
 from simat_gui.core.steps.inputs.target_edits import unused_name, with_targets
 from simat_gui.core.steps.profile.profiling import profile
 from simat_gui.core.steps.profile.scan_targets import profiled_peaks
+from simat_gui.core.support.messages import InputError, Report, listed
 
 MOST_TARGETS = 150  # ticked at first; a tissue extract has hundreds of small peaks
 _LEAST_HEIGHT = 0.001  # of the tallest peak

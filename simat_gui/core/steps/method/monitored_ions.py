@@ -3,14 +3,14 @@
 from collections.abc import Collection
 from functools import partial
 
-from simat_gui.core.model.messages import Report, listed
+from simat_gui.core.model.library.spectrum import nominal
+from simat_gui.core.model.method.retention import RiTable
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.retention import RiTable
-from simat_gui.core.model.run import Segment
-from simat_gui.core.model.spectrum import nominal
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.runs.run import Segment
 from simat_gui.core.retention.calibration import Calibrate, RiCalibration, listed_time
 from simat_gui.core.steps.method.designing import optimise
+from simat_gui.core.support.messages import Report, listed
 
 
 def with_monitored_ions(

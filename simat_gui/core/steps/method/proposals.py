@@ -8,10 +8,10 @@ from typing import Literal
 
 from simat_gui.core.design.choice import promote
 from simat_gui.core.design.method import move_borders
-from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.library.spectrum import mz_text, nominal
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.spectrum import mz_text, nominal
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.peaks.measuring.ratio_checks import cleaner_ion_words
 from simat_gui.core.quantitation.ion_response import better_quantifier, ion_responses
 from simat_gui.core.steps.inputs.target_edits import replace_target

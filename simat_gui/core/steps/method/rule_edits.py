@@ -5,9 +5,9 @@ from pathlib import Path
 
 from simat_gui.core.checks.limits import DEFAULT_TITLE
 from simat_gui.core.formats.rule_sets import checked, read_rules
-from simat_gui.core.model.messages import Report, listed
+from simat_gui.core.model.method.rules import Limit, RuleSet
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.rules import Limit, RuleSet
+from simat_gui.core.support.messages import Report, listed
 
 _CHANGED = " (changed)"
 

@@ -7,12 +7,12 @@ from simat_gui.core.checks.engine import work_out
 from simat_gui.core.design.method import keep_table
 from simat_gui.core.formats.project_file import read_method_holder
 from simat_gui.core.model.freshness import results_are_stale
-from simat_gui.core.model.messages import InputError, Report
-from simat_gui.core.model.method import Method
+from simat_gui.core.model.method.method import Method
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.quantities import Quantities
 from simat_gui.core.model.renaming import with_new_names
+from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.quantitation.stored_curves import to_store
+from simat_gui.core.support.messages import InputError, Report
 
 _NO_CURVES = (
     "The method goes on without curves, because this batch's results are missing or out of date."

@@ -16,17 +16,17 @@ from simat_gui.core.design.ranking import Ranker, Ranking
 from simat_gui.core.design.reasons import RISKY_PURITY
 from simat_gui.core.formats.runs.andi import write_andi
 from simat_gui.core.formats.tables.table_writer import Table
-from simat_gui.core.model.messages import InputError, Report
-from simat_gui.core.model.method import Method
-from simat_gui.core.model.peak import Peak, Status
+from simat_gui.core.model.method.method import Method
+from simat_gui.core.model.method.sim_method import SimMethod
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.run import Scans
-from simat_gui.core.model.sim_method import SimMethod
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.results.peak import Peak, Status
+from simat_gui.core.model.runs.run import Scans
 from simat_gui.core.steps.batch.preparing import current_references, method_calibration
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.inputs.run_edits import add_runs
 from simat_gui.core.steps.inputs.target_edits import unused_name
+from simat_gui.core.support.messages import InputError, Report
 
 GAIN_IS_ESTIMATED = "SIM's gain in signal to noise is estimated from the dwell, not measured."
 _BASE_OVER_HALF_HEIGHT = 1.7  # four sigma over 2.355

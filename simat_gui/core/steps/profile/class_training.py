@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simat_gui.core.formats.tables.class_tables import read_classes
-from simat_gui.core.model.library import Compound, name_key
-from simat_gui.core.model.messages import InputError, Report, counted, listed
+from simat_gui.core.model.library.compound import Compound, name_key
+from simat_gui.core.support.messages import InputError, Report, counted, listed
 from simat_gui.resource_files import resource
 
 if TYPE_CHECKING:

@@ -4,12 +4,12 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from statistics import median
 
-from simat_gui.core.model.library import Compound, Library
-from simat_gui.core.model.messages import Report
-from simat_gui.core.model.profile import Hit, overall_status
+from simat_gui.core.model.library.compound import Compound, Library
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.results.profile import Hit, overall_status
 from simat_gui.core.steps.method.designing import fill_ions
+from simat_gui.core.support.messages import Report
 
 
 def edit_profile(project: Project, edit: Callable[[Project], Project]) -> Project:

@@ -3,17 +3,17 @@
 from dataclasses import dataclass, replace
 from itertools import repeat
 
-from simat_gui.core.model.messages import InputError, Report, counted
+from simat_gui.core.model.method.retention import RiTable
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.retention import RiTable
-from simat_gui.core.model.run import Run, RunEntry, Trace
-from simat_gui.core.model.target import Target
-from simat_gui.core.model.work import Workforce
+from simat_gui.core.model.runs.run import Run, RunEntry, Trace
 from simat_gui.core.retention.calibration import PiecewiseLinear
 from simat_gui.core.retention.ladder import alkane_ladder
 from simat_gui.core.retention.scales import scale_mismatch
 from simat_gui.core.steps.inputs.run_edits import load_run, thinned_tic, without_failures
 from simat_gui.core.steps.inputs.run_tables import run_tables
+from simat_gui.core.support.messages import InputError, Report, counted
+from simat_gui.core.support.work import Workforce
 
 _FEWEST_SCANS = 20
 

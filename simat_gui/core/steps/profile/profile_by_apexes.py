@@ -5,18 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.messages import InputError
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.profile import Hit
-from simat_gui.core.model.run import RunEntry
-from simat_gui.core.model.settings import ProfileSettings
-from simat_gui.core.model.spectrum import nominal_masses
-from simat_gui.core.model.work import Workforce
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import nominal_masses
+from simat_gui.core.model.method.settings import ProfileSettings
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.results.profile import Hit
+from simat_gui.core.model.runs.run import RunEntry
 from simat_gui.core.profiling import apex_search
 from simat_gui.core.profiling.scan_matrix import Apexes, ScanMatrix
 from simat_gui.core.retention.calibration import SIX_DIGITS
 from simat_gui.core.steps.profile.full_scans import FullScan
+from simat_gui.core.support.messages import InputError
+from simat_gui.core.support.work import Workforce
 
 _PLACES_PER_S, _PLACES_PER_RI = 500.0, 300.0  # on Fiehn's scale, at about 10 degrees a minute
 _FIRST_WINDOW = 4000.0

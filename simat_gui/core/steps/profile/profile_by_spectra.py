@@ -5,16 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from simat_gui.core.model.arrays import Floats
-from simat_gui.core.model.ion_traces import full_scan_trace
-from simat_gui.core.model.library import Compound
-from simat_gui.core.model.messages import InputError, Progress
-from simat_gui.core.model.peak import Peak
-from simat_gui.core.model.profile import Hit
-from simat_gui.core.model.run import Run, Trace
-from simat_gui.core.model.settings import ProfileSettings
-from simat_gui.core.model.target import Target
-from simat_gui.core.model.work import Workforce
+from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.method.settings import ProfileSettings
+from simat_gui.core.model.method.target import Target
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.results.profile import Hit
+from simat_gui.core.model.runs.ion_traces import full_scan_trace
+from simat_gui.core.model.runs.run import Run, Trace
 from simat_gui.core.profiling import alignment, identification
 from simat_gui.core.profiling.components import detect_components, is_same_peak
 from simat_gui.core.profiling.scan_matrix import ScanMatrix
@@ -22,6 +19,9 @@ from simat_gui.core.profiling.unknowns import credible
 from simat_gui.core.retention.calibration import RiCalibration, time_from_index
 from simat_gui.core.retention.scales import scale_mismatch
 from simat_gui.core.steps.profile.full_scans import FullScan
+from simat_gui.core.support.arrays import Floats
+from simat_gui.core.support.messages import InputError, Progress
+from simat_gui.core.support.work import Workforce
 
 
 def by_spectra(

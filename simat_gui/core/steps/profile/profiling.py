@@ -3,17 +3,17 @@
 from concurrent.futures import Executor
 from dataclasses import replace
 
-from simat_gui.core.model.messages import InputError, Report, counted
-from simat_gui.core.model.profile import Profile
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.results import Results
-from simat_gui.core.model.work import Workforce
+from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.results.profile import Profile
 from simat_gui.core.steps.batch.carry_over import carry_over_decisions
 from simat_gui.core.steps.inputs.target_edits import unused_name
 from simat_gui.core.steps.profile.discovery import edit_profile
 from simat_gui.core.steps.profile.full_scans import full_scans
 from simat_gui.core.steps.profile.profile_by_apexes import by_apexes
 from simat_gui.core.steps.profile.profile_by_spectra import by_spectra
+from simat_gui.core.support.messages import InputError, Report, counted
+from simat_gui.core.support.work import Workforce
 
 
 def profile(project: Project, report: Report, *, executor: Executor | None = None) -> Project:

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from simat_gui.core.model.detected import Detected
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.detected import Detected
 from simat_gui.core.peaks.proposing.consensus import from_spectrum
 from simat_gui.core.steps.profile.discovery import observed_compounds
 

@@ -5,11 +5,11 @@ from itertools import zip_longest
 from PySide6.QtWidgets import QWidget
 
 from simat_gui.core.design.check import drift_sentence
-from simat_gui.core.model.messages import counted
-from simat_gui.core.model.run import Segment
-from simat_gui.core.model.settings import MethodSettings
-from simat_gui.core.model.sim_method import SimMethod
-from simat_gui.core.model.spectrum import mz_text
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.method.settings import MethodSettings
+from simat_gui.core.model.method.sim_method import SimMethod
+from simat_gui.core.model.runs.run import Segment
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.shell.dialogs.preview import PreviewDialog
 from simat_gui.ui.widgets.tables import Column
 

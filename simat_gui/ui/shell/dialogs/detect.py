@@ -7,12 +7,12 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
-from simat_gui.core.model.detected import Detected
-from simat_gui.core.model.ion_traces import IonTraces
-from simat_gui.core.model.messages import counted
-from simat_gui.core.model.run import Run
-from simat_gui.core.model.spectrum import mz_text
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.method.target import Target
+from simat_gui.core.model.results.detected import Detected
+from simat_gui.core.model.runs.ion_traces import IonTraces
+from simat_gui.core.model.runs.run import Run
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.widgets.controls import action, label, row, split, tick
 from simat_gui.ui.widgets.dialogs import ok_and_cancel
 from simat_gui.ui.widgets.looks import GREY, colour

@@ -5,8 +5,8 @@ from pathlib import Path
 from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
-from simat_gui.core.model.messages import counted
 from simat_gui.core.steps.exports.result_exports import ExportChoice
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action, choice, label, row, tick
 

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from simat_gui.core.model.peak import Cell
-from simat_gui.core.model.results import Results
+from simat_gui.core.model.results.peak import Cell
+from simat_gui.core.model.results.peak_table import Results
 from simat_gui.ui.widgets.controls import label, row, split
 from simat_gui.ui.widgets.dialogs import ok_and_cancel
 

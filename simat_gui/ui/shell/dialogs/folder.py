@@ -13,9 +13,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from simat_gui.core.model.messages import counted
 from simat_gui.core.steps.inputs.file_kinds import Kind
 from simat_gui.core.steps.inputs.folders import Offer
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.widgets.controls import label
 from simat_gui.ui.widgets.dialogs import ok_and_cancel
 

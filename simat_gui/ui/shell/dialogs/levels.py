@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QVBoxLayout, QWidget
 
 from simat_gui.core.formats.numbers import parse_concentration
 from simat_gui.core.formats.tables.level_tables import ALL_TARGETS
-from simat_gui.core.model.sample import Level
+from simat_gui.core.model.runs.sample import Level
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.controls import action, label, row
 from simat_gui.ui.widgets.sheet import Sheet

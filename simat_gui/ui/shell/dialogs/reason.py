@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
-from simat_gui.core.model.messages import counted
 from simat_gui.core.steps.batch.decisions import USUAL_REASONS, Decision
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import label, tick
 

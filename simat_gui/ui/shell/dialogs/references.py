@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from simat_gui.core.formats.numbers import MAX_RT_MIN, parse_number
-from simat_gui.core.model.reference import Reference
+from simat_gui.core.model.method.reference import Reference
 from simat_gui.core.steps.batch import references
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.controls import action, label, row

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QComboBox, QDialog, QLineEdit, QVBoxLayout, QWidge
 from simat_gui.core.checks.limits import DEFAULT_TITLE, rules_in_force
 from simat_gui.core.formats.numbers import parse_number
 from simat_gui.core.formats.rule_sets import DEFAULT, shipped_rule_sets, write_rules
-from simat_gui.core.model.check_kinds import WITH_A_LIMIT
-from simat_gui.core.model.rules import Limit, RuleSet
+from simat_gui.core.model.method.rules import Limit, RuleSet
+from simat_gui.core.model.results.check_kinds import WITH_A_LIMIT
 from simat_gui.core.steps.method.rule_edits import set_rules, with_limit
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets import dialogs

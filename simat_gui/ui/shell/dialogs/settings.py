@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from simat_gui.core.formats.instrument_profiles import read_instrument, write_instrument
-from simat_gui.core.model.settings import Settings
+from simat_gui.core.model.method.settings import Settings
 from simat_gui.resource_files import resource
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.shell.dialogs.settings_form import SettingsForm, with_group

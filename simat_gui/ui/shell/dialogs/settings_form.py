@@ -15,9 +15,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from simat_gui.core.model.messages import InputError
+from simat_gui.core.model.method.settings import About, Settings, described, parse_masses
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.settings import About, Settings, described, parse_masses
+from simat_gui.core.support.messages import InputError
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.controls import row
 from simat_gui.ui.widgets.tables import tooltip

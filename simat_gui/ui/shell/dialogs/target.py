@@ -12,10 +12,10 @@ from PySide6.QtWidgets import (
 
 from simat_gui.core.design.choice import promote
 from simat_gui.core.formats.numbers import MAX_RT_MIN
-from simat_gui.core.model.peak import Peak
+from simat_gui.core.model.library.spectrum import mz_text
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.spectrum import mz_text
-from simat_gui.core.model.target import Target
+from simat_gui.core.model.results.peak import Peak
 from simat_gui.ui.widgets.controls import action, choice, label, row
 from simat_gui.ui.widgets.dialogs import ok_and_cancel
 

@@ -1,0 +1,1 @@
+"""Spectra, compounds and libraries."""

@@ -1,0 +1,1 @@
+"""What says how a run is acquired, measured and judged."""

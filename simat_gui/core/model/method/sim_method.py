@@ -1,0 +1,73 @@
+"""A SIM method, and what is wrong with it."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from simat_gui.core.model.names import TargetName
+from simat_gui.core.model.runs.run import Segment
+
+
+@dataclass(frozen=True)
+class Slot:
+    """The time over which a target's ions must be monitored."""
+
+    target: TargetName
+    rt_min: float
+    start_min: float
+    end_min: float
+    mz: tuple[float, ...]
+    intensity: tuple[float | None, ...] = ()
+    spare_min: float = 0.0  # the part of its room that spare cycle time added to its margin
+
+    @property
+    def room_min(self) -> float:
+        """How long before the target's time it starts. It ends as long after."""
+        return self.rt_min - self.start_min
+
+    def widened(self, by_min: float) -> "Slot":
+        return replace(
+            self,
+            start_min=self.start_min - by_min,
+            end_min=self.end_min + by_min,
+            spare_min=self.spare_min + by_min,
+        )
+
+    def overlaps(self, start_min: float, end_min: float) -> bool:
+        return self.start_min < end_min - 1e-9 and self.end_min > start_min + 1e-9
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One item of the method check."""
+
+    text: str
+    # The instrument would refuse the method; a target would be lost; or it is worth a look.
+    severity: Literal["impossible", "unmeasured", "doubtful"] = "doubtful"
+    target: str = ""
+    segment: int | None = None
+
+
+@dataclass(frozen=True)
+class SimMethod:
+    segments: tuple[Segment, ...] = ()
+    cycle_ms: tuple[float | None, ...] = ()  # one per segment
+    slots: tuple[Slot, ...] = ()
+    problems: tuple[Problem, ...] = ()
+    behind_s: float = 0.0  # of a kept table: the furthest that a target has moved since
+    kept_slots: tuple[Slot, ...] = ()  # those that a kept table was laid out for
+    windows: tuple[Slot, ...] = ()  # for timed SIM: each is centred on its time
+
+    def users(self, segment: Segment) -> list[list[str]]:
+        """For each ion of the segment, the targets that need it there."""
+        names: list[list[str]] = [[] for _ in segment.mz]
+        for slot in self.slots:
+            if slot.overlaps(segment.start_min, segment.end_min):
+                for column in {segment.column(mz) for mz in slot.mz}:
+                    if column is not None:
+                        names[column].append(slot.target)
+        return names
+
+    def targets_in(self, segment: Segment) -> list[str]:
+        """The targets that are monitored in the segment, in order of elution."""
+        using = {name for names in self.users(segment) for name in names}
+        return [slot.target for slot in self.slots if slot.target in using]

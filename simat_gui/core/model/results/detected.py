@@ -1,0 +1,34 @@
+"""A peak that the runs hold and that could become a target, and what may name it."""
+
+from dataclasses import dataclass
+
+from simat_gui.core.model.method.target import Target
+from simat_gui.core.model.runs.run import Segment
+
+
+@dataclass(frozen=True)
+class SimGroup:
+    """A segment of an acquisition method, with the words that its author gave it."""
+
+    name: str
+    segment: Segment
+    labels: tuple[str, ...] = ()  # one for each ion, or none at all
+
+
+@dataclass(frozen=True)
+class Detected:
+    target: Target
+    heights: tuple[tuple[float, float], ...]  # each ion that rises with it, the tallest first
+    runs: int  # that have it
+    signal_to_noise: float
+    wanted: bool = True  # tall and common enough to be ticked from the start
+    named_by: str = ""  # empty if its name is only its ion and time
+    tallest_in: str = ""  # the run that shows it best
+
+    @property
+    def height(self) -> float:
+        return self.heights[0][1]
+
+    @property
+    def rt_min(self) -> float:
+        return self.target.rt_min or 0.0

@@ -1,0 +1,1 @@
+"""Injections: their scans, their traces and what the sample sheet says of them."""

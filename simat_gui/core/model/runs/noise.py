@@ -1,0 +1,77 @@
+"""The noise of a trace: the scatter of its baseline, and never that of the peaks on it.
+
+Differences between neighbouring scans would not do. Vendors smooth their data, which makes
+neighbours alike and leaves the baseline wandering nearly as much as before. So the scatter is
+taken over long stretches. Short stretches, which fit between crowded peaks, are the check on them.
+"""
+
+import math
+from bisect import bisect_right
+from functools import cache
+
+import numpy as np
+
+from simat_gui.core.support.arrays import Floats
+
+DETECTION_LIMIT = 3.0  # signal to noise, by convention
+_STRETCH_SCANS = 5, 12, 24  # the longest is long beside a vendor's smoothing
+# Smoothed noise grows by up to this factor from one length of stretch to the next. Heavy smoothing
+# makes it grow by up to the second factor in all, but then most of the long stretches agree.
+_MOST_GROWTH, _MOST_GROWTH_IF_AGREED = 3.0, 12.0
+_FEWEST_STRETCHES = 4  # with fewer, each may hold a peak
+_QUIETEST_SHARE = 0.125  # of the stretches; the very quietest one is so by luck
+_SPREAD_OF_NOISE = 6.0  # by chance, stretches of smoothed noise differ this much in variance
+_SINGLE_PRECISION = 1e-6  # of the tallest signal; a run holds no finer detail
+
+
+def baseline_noise(signal: Floats) -> float:
+    """The standard deviation of one ion's `signal[scan]` about a line, in its quiet stretches."""
+    finest = _SINGLE_PRECISION * float(np.maximum.reduce(signal))
+    shortest, *longer = _STRETCH_SCANS
+    least, _ = _quiet_scatter(signal, shortest)
+    if least <= finest:
+        least = max(_noise_under_a_threshold(signal), finest)
+    noise = least
+    for scans in longer:
+        if len(signal) < _FEWEST_STRETCHES * scans:
+            break
+        scatter, most_are_quiet = _quiet_scatter(signal, scans)
+        agreed = most_are_quiet and scatter <= _MOST_GROWTH_IF_AGREED * least
+        if agreed or scatter <= _MOST_GROWTH * noise:  # or else no stretch is free of peaks
+            noise = max(noise, scatter)
+    return noise
+
+
+def _quiet_scatter(signal: Floats, scans: int) -> tuple[float, bool]:
+    """Over the quiet ones of the stretches of so many scans, and whether most of them are quiet."""
+    if len(signal) < scans:
+        return 0.0, False
+    waves, weights = _waves(scans)
+    amplitudes = signal[: len(signal) // scans * scans].reshape(-1, scans).dot(waves)
+    variances = sorted((amplitudes * amplitudes).dot(weights).tolist())
+    quietest = variances[int(_QUIETEST_SHARE * len(variances))]
+    quiet = variances[: bisect_right(variances, _SPREAD_OF_NOISE * quietest)]
+    return math.sqrt(sum(quiet) / len(quiet)), len(quiet) > max(
+        len(variances) / 2, _FEWEST_STRETCHES
+    )
+
+
+@cache
+def _waves(scans: int) -> tuple[Floats, Floats]:
+    """Ever faster waves that leave out level and slope, and their weights in the variance."""
+    positions = (np.arange(scans) + 0.5) / scans
+    columns = np.cos(np.pi * np.outer(positions, np.arange(scans)))
+    columns[:, 1] = positions
+    waves = np.linalg.qr(columns).Q[:, 2:]
+    weights = np.ones(scans - 2)
+    weights[:2] += 1  # level and slope held about as much noise as the two slowest waves do
+    return waves, weights / scans
+
+
+def _noise_under_a_threshold(signal: Floats) -> float:
+    """A flat baseline lies under the recording threshold, which is taken for the detection limit."""
+    above = signal[signal > signal.min()] - signal.min()
+    if not len(above):
+        return 1.0
+    threshold = min(above.min(), above.max() / DETECTION_LIMIT)
+    return float(threshold / DETECTION_LIMIT)

@@ -1,0 +1,1 @@
+"""Arrays, caches, paging, messages and progress: what knows no chemistry."""

@@ -1,0 +1,29 @@
+"""Keep a large batch's arrays in a temporary file, which the system reads as they are looked at."""
+
+import mmap
+import tempfile
+from collections.abc import Iterable
+from typing import Any
+
+from numpy.typing import NDArray
+
+WORTH_A_FILE_BYTES = 32 << 20  # an everyday batch has less, and stays in memory
+
+
+def paged(pieces: Iterable[bytes]) -> mmap.mmap | None:
+    """The pieces end to end, read-only; None if the disk has no room. The file goes with it."""
+    try:
+        with tempfile.TemporaryFile() as file:
+            file.writelines(pieces)
+            file.flush()
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    except OSError:
+        return None
+
+
+def give_back(arrays: Iterable[NDArray[Any]]) -> None:
+    """Say that these have been read, so that a pass over all of them does not fill the memory."""
+    if hasattr(mmap, "MADV_DONTNEED"):  # Windows takes such pages back by itself
+        owners: list[object] = [array.base for array in arrays]
+        for pages in {owner for owner in owners if isinstance(owner, mmap.mmap)}:
+            pages.madvise(mmap.MADV_DONTNEED)
