@@ -24,7 +24,7 @@ def main() -> int:
     from simat_gui.core.memory import tune_for_batches
 
     tune_for_batches()
-    # A killed command tidies up as for Ctrl-C.
+    # A command that is told to terminate cleans up as it does after Ctrl-C.
     if sys.argv[1:2] and sys.argv[1] in COMMANDS.keys() - {"demo"}:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     return run(sys.argv[1:], _open_window)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 
 def shipped(name: str) -> Path:
-    """Inside the package when installed, beside it in a checkout."""
+    """The path of a shipped folder: inside the package when installed, beside it in a checkout."""
     package = Path(__file__).parent
     return (package if (package / "resources").is_dir() else package.parent) / name
 

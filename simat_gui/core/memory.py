@@ -1,11 +1,11 @@
-"""Memory management for a process that is ours alone: the command's, or a worker."""
+"""Memory tuning for the command's process and its workers. Scripts are left as they are."""
 
 import gc
 
 
 def tune_for_batches() -> None:
-    # glibc hands every large block back to the kernel until it has seen one of this size freed.
-    # Keeping them for numpy's short-lived arrays saves a sixth of a batch's time.
+    # glibc returns every large block to the kernel until one of this size has been freed. After
+    # that it keeps them for numpy's short-lived arrays, which saves a sixth of a batch's time.
     bytes(30 << 20)
-    # The collector would go through a large library again and again as it loads.
+    # By default, the garbage collector would scan a large library again and again as it loads.
     gc.set_threshold(50_000)

@@ -1,4 +1,4 @@
-"""A project's runs, with what was measured in them and what the user made of it."""
+"""A project's runs, with their measured peaks and the user's decisions about them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,8 +18,9 @@ class Signature:
     who: str
     when: str
     basis: str  # fingerprint of what was reported; the signature lapses when that changes
-    failures: int = 0  # the results that carried a failed check
-    # Set if an earlier version made it. Its basis then covers the inputs, and not the results.
+    failures: int = 0  # how many results carried a failed check
+    # Set if an earlier version of the program signed. `basis` then covers the inputs, and not the
+    # results.
     earlier_version: str = ""
 
 
@@ -28,26 +29,26 @@ class Batch:
     runs: tuple[RunEntry, ...] = ()
     marker_corrections: tuple[MarkerTime, ...] = ()
     results: Results | None = None  # as found automatically
-    manual_peaks: tuple[Peak, ...] = ()  # each stands in for the automatic one
+    manual_peaks: tuple[Peak, ...] = ()  # each replaces the automatic peak of its cell
     comments: tuple[tuple[Cell, str], ...] = ()
     excluded_points: tuple[Cell, ...] = ()  # standards left out of a calibration curve
     backgrounds: tuple[Run, ...] = ()  # full scans of the matrix, for the choice of ions
     background_library: Library | None = None  # if set, ions are ranked against it, not the library
-    uses_stored_calibration: bool = False  # the method's curves stand in for its own
-    control_group: str = ""  # that the others are compared with; empty means the first
-    awaited: tuple[tuple[str, Sample], ...] = ()  # the sheet's rows whose files are yet to come
+    uses_stored_calibration: bool = False  # use the curves stored in the method
+    control_group: str = ""  # the group that the others are compared with; empty means the first
+    awaited: tuple[tuple[str, Sample], ...] = ()  # sample sheet rows whose runs have not arrived
     signature: Signature | None = None
-    # A sentence for each column that could change a number, and was not understood.
+    # A message for each sample sheet column that could change a number, but was not understood.
     unclear_columns: tuple[str, ...] = ()
     exclusion_reasons: tuple[tuple[Cell, str], ...] = ()  # for the `excluded_points`
     # The injection that a sample's target is to be reported from, and the reason.
     chosen_injections: tuple[tuple[Cell, str], ...] = ()
-    # Decisions on peaks that have changed since, each in a sentence. They no longer apply.
+    # Manual decisions that no longer apply because their peak has changed, each with a message.
     outdated_decisions: tuple[tuple[Cell, str], ...] = ()
 
     @cached_property
     def curated(self) -> Results | None:
-        """The results with the manual edits, the outdated decisions and the comments in place."""
+        """The automatic results, with manual edits, outdated decisions and comments applied."""
         if self.results is None:
             return None
         changed = {peak.cell: peak for peak in self.manual_peaks}
@@ -61,12 +62,16 @@ class Batch:
 
 
 def _back_in_the_queue(peak: Peak, text: str) -> Peak:
+    """Flag a peak whose manual decision no longer applies, so that it is reviewed again."""
     flags = Flag("decision_outdated", text), *peak.flags
     return structs.replace(peak, status="review" if peak.area else peak.status, flags=flags)
 
 
 def needs_review(peak: Peak) -> bool:
-    """An absent peak needs review too, if it takes the place of someone's decision."""
+    """Whether a peak is in the review queue.
+
+    An absent peak is, if a manual decision on it no longer applies.
+    """
     if peak.status == "review":
         return True
     return bool(peak.flags) and peak.flags[0].code == "decision_outdated"

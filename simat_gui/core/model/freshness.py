@@ -1,7 +1,10 @@
-"""What each stored value was made from, and whether that is still as it was.
+"""Tell whether a stored result is out of date.
 
-Each fingerprint here names the fields that cannot matter, and covers all the others. If a field is
-overlooked, something is worked out again without need. It never passes for current by mistake.
+A stored result keeps a "basis": the fingerprint of the inputs that it was made from. It is out of
+date when the present inputs give another fingerprint.
+
+Each basis names the fields that cannot matter, and covers all the others. So an overlooked field
+can only cause needless work. It cannot make an old result look current.
 """
 
 from dataclasses import replace
@@ -14,7 +17,8 @@ from simat_gui.core.support.fingerprints import fingerprint, without
 from simat_gui.core.support.memo import once_for_each
 
 # Fields of a target, by the step that reads them.
-_FOR_DESIGN = {"name", "compound", "ions", "ion_count", "banned_mz"}  # see `_ions`
+# `_ions` covers what matters of these.
+_FOR_DESIGN = {"name", "compound", "ions", "ion_count", "banned_mz"}
 _FOR_RESPONSES = {"spiked", "pure_ratio", "label_ratio"}
 _FOR_RESULTS = {
     "internal_standard", "curve_model", "weighting", "role", "reporting_limit", "sums", "curve_of",
@@ -35,7 +39,10 @@ def _ions(target: Target) -> object:
 
 
 def reference_basis(target: Target, listed_min: float) -> str:
-    """What a reference is learned for. `target` is as `Method.as_sought` gives it."""
+    """Fingerprint of what a target's reference was learned for.
+
+    Pass the target as `Method.as_sought` returns it.
+    """
     unread = {*_FOR_DESIGN, *_FOR_RESPONSES, *_FOR_RESULTS, *_FOR_MEASURING, *_FOR_TRACING}
     return fingerprint(without(target, {"rt_min", *unread}), _ions(target), listed_min)
 
@@ -45,17 +52,19 @@ def marker_basis(project: Project) -> str:
 
 
 def as_measured(target: Target) -> object:
-    """What a target's peaks depend on."""
+    """The fields of a target that its measured peaks depend on."""
     return without(target, {*_FOR_DESIGN, *_FOR_RESPONSES, *_FOR_RESULTS}), _ions(target)
 
 
 def _unnamed(reference: Reference) -> Reference:
+    """The reference without target names, so that renaming a target changes no fingerprint."""
     neighbours = tuple(replace(one, name=str(bool(one.name))) for one in reference.neighbours)
     return replace(reference, target="", neighbours=neighbours)
 
 
 @once_for_each
 def _measuring_basis(method: Method) -> str:
+    """Fingerprint of the parts of a method that measured peaks depend on."""
     unread = {*_FOR_ACQUISITION, *_FOR_CONCENTRATIONS, *_LABELS}
     return fingerprint(
         without(method, {"targets", "references", "settings", *unread}),
@@ -66,10 +75,10 @@ def _measuring_basis(method: Method) -> str:
 
 
 def results_basis(project: Project) -> str:
-    """Everything that measuring reads, and which peaks it gave."""
+    """Fingerprint of everything that measuring reads, and of which runs and targets were measured."""
     method, results = project.method, project.results
     runs = "\n".join(f"{run.name} {run.checksum}" for run in project.runs)
-    # A ladder gives its markers' times to the runs of its day.
+    # Sample type and day matter too, because a ladder's marker times serve the runs of its day.
     ladders = [(r.sample.type == "ladder", r.sample.day) for r in project.runs if method.markers]
     measured = ("\n".join(results.runs), len(results.targets)) if results else None
     corrections = project.batch.marker_corrections
@@ -89,22 +98,25 @@ def with_current_results(project: Project) -> Project:
 
 
 def profile_is_stale(project: Project) -> bool:
-    """Whether it is of other runs than the project has now."""
-    runs = {run.name for run in project.runs if run.mode != "sim"}
-    now = runs or {run.name for run in project.batch.backgrounds}
-    return project.profile is not None and now != {name for name, _ in project.profile.runs}
+    """Whether the project's full-scan runs have changed since the profile was made."""
+    if project.profile is None:
+        return False
+    full_scans = {run.name for run in project.runs if run.mode != "sim"}
+    present = full_scans or {run.name for run in project.batch.backgrounds}
+    return present != {name for name, _ in project.profile.runs}
 
 
 def curve_basis(method: Method, target: Target) -> str:
-    """What a response is. A stored curve holds only for responses of the same kind.
+    """Fingerprint of how a target's response is defined: its quantifier, internal standard and so on.
 
-    Times are not part of it, because they move whenever the column is trimmed.
+    A stored curve is valid only while this is unchanged. Retention times are not part of it,
+    because they move whenever the column is trimmed.
     """
     unread = {*_FOR_DESIGN, *_FOR_RESULTS, *_FOR_SEARCH, *_FOR_MEASURING, *_FOR_TRACING}
     settings = method.settings.quantitation
     compounds = [
         (without(one, unread), one.masses[:1], len(method.cluster(one)))
-        # A surrogate's spiked amount is what its result is held against, and no part of its response.
+        # A surrogate's spiked amount is used for its recovery, and does not affect its response.
         for one in (replace(target, spiked=None), method.standard_of(target))
         if one is not None
     ]
@@ -112,7 +124,7 @@ def curve_basis(method: Method, target: Target) -> str:
 
 
 def reported_basis(project: Project) -> str:
-    """Everything that the reported results follow from."""
+    """Fingerprint of all the inputs of the reported results."""
     method, batch = project.method, project.batch
     return fingerprint(
         _measuring_basis(method),

@@ -35,7 +35,10 @@ class Project:
         profile: Profile | None = None,
         **parts: Any,
     ) -> None:
-        """A part of the method or the batch can be given by name, to `dataclasses.replace` too."""
+        """Fields of the method or the batch can be given directly, as in `Project(runs=...)`.
+
+        This works in `dataclasses.replace` too.
+        """
         named: dict[str, Any] = {"targets": targets, "settings": settings}
         of_method = {name: value for name, value in named.items() if value is not None}
         of_method |= {name: parts.pop(name) for name in parts.keys() & _OF_METHOD}
@@ -84,7 +87,7 @@ class Project:
 
     @cached_property
     def profile_batch(self) -> "Project":
-        """The project with its profile in the place of its results, so that the same edits apply."""
+        """The project with the profile's peaks as its results, so that peak edits work on them too."""
         found, bare = self.profile, self.with_method(targets=(), references=())
         if found is None or not found.results.peaks:
             return bare.with_batch(results=None)
@@ -97,7 +100,7 @@ class Project:
 
     @cached_property
     def samples(self) -> dict[str, Sample]:
-        """By run, each completed from its level and from the sample's first injection."""
+        """Each run's sample, with gaps filled from its level and from its first injection."""
         samples = {run.name: self.method.at_its_level(run.sample) for run in self.runs}
         for run, first in first_injections(samples).items():
             samples[run] = samples[run].as_repeat_of(samples[first])

@@ -1,4 +1,8 @@
-"""Carry a target's or a run's new name, or its removal, to every field that names it."""
+"""Apply the renaming or removal of targets or runs to every field that names them.
+
+The fields are found from their type annotations (see `names.py`). For each type, `_change_of`
+builds a function that takes a value of that type and returns it with the new names.
+"""
 
 import dataclasses
 from collections.abc import Callable, Mapping
@@ -14,16 +18,19 @@ from simat_gui.core.model.project import Project
 
 NewNames = Mapping[str, str | None]  # by the old name; None means that it is removed
 _Change = Callable[[Any, NewNames], Any]
-_GONE = object()  # stands for a value that belonged to something that is removed
+_GONE = object()  # returned in place of a value whose target or run was removed
 
 
 def identity(target: Target) -> str:
-    """What a target is known by for good: the name that it was added under."""
+    """A target's lasting identity: the name that it was first added under."""
     return target.uid or target.name
 
 
 def with_new_names(project: Project, subject: Subject, names: NewNames) -> Project:
-    """Everything that refers to these targets or runs follows. Their own lists do not change."""
+    """Update every reference to these targets or runs.
+
+    The caller updates the list of targets or runs itself.
+    """
     method, batch = (_changed(part, subject, names) for part in (project.method, project.batch))
     if batch.results is not None and not batch.results.peaks:
         batch = dataclasses.replace(batch, results=None)
@@ -38,7 +45,7 @@ def _changed(value: Any, subject: Subject, names: NewNames) -> Any:
 
 @cache
 def _change_of(kind: Any, subject: Subject) -> _Change | None:
-    """What carries new names into a value of this type; None if it can hold no such name."""
+    """The function that renames within a value of this type; None if the type holds no such name."""
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is Annotated:
         naming = next((one for one in arguments[1:] if isinstance(one, Naming)), None)
@@ -70,6 +77,8 @@ def _name_change(naming: Naming) -> _Change:
 
 
 def _optional_change(inner: _Change) -> _Change:
+    """For `X | None`: a removed value becomes None."""
+
     def change(value: Any, names: NewNames) -> Any:
         new = None if value is None else inner(value, names)
         return None if new is _GONE else new
@@ -78,6 +87,8 @@ def _optional_change(inner: _Change) -> _Change:
 
 
 def _list_change(inner: _Change) -> _Change:
+    """For `tuple[X, ...]`: removed items are dropped."""
+
     def change(items: tuple[Any, ...], names: NewNames) -> Any:
         new = tuple(one for item in items if (one := inner(item, names)) is not _GONE)
         is_same = len(new) == len(items) and all(a is b for a, b in zip(new, items, strict=True))
@@ -87,9 +98,12 @@ def _list_change(inner: _Change) -> _Change:
 
 
 def _pair_change(changes: list[_Change | None]) -> _Change:
+    """For a tuple of fixed length: if one part is removed, the whole tuple is."""
+
     def change(parts: tuple[Any, ...], names: NewNames) -> Any:
         new = tuple(
-            own(part, names) if own else part for own, part in zip(changes, parts, strict=True)
+            change_part(part, names) if change_part else part
+            for change_part, part in zip(changes, parts, strict=True)
         )
         if any(part is _GONE for part in new):
             return _GONE
@@ -99,18 +113,19 @@ def _pair_change(changes: list[_Change | None]) -> _Change:
 
 
 def _record_change(kind: type, subject: Subject, replace: Callable[..., Any]) -> _Change | None:
+    """For a dataclass or a struct: if one field is removed, the whole record is."""
     changes: dict[str, _Change] = {}
     for field, hint in get_type_hints(kind, include_extras=True).items():
         if hint is str and field == subject:
             changes[field] = _name_change(Naming(subject, belongs=True))
-        elif own := _change_of(hint, subject):
-            changes[field] = own
+        elif change_field := _change_of(hint, subject):
+            changes[field] = change_field
 
     def change(record: Any, names: NewNames) -> Any:
         changed = {}
-        for field, own in changes.items():
+        for field, change_field in changes.items():
             old = getattr(record, field)
-            if (new := own(old, names)) is _GONE:
+            if (new := change_field(old, names)) is _GONE:
                 return _GONE
             if new is not old:
                 changed[field] = new

@@ -1,1 +1,1 @@
-"""The open project: the edit gate, undo, the audit trail, jobs and worker processes."""
+"""The open project: its edits, undo, the audit trail, jobs and worker processes."""

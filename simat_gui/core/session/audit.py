@@ -28,18 +28,11 @@ from simat_gui.core.support.fingerprints import fingerprint, without
 from simat_gui.core.support.messages import counted, listed
 
 _Change = tuple[str, str, str]  # what, before, after
-_WHOLE = (
-    Spectrum,
-    KeptTable,
-    Reference,
-    TimeScale,
-    MarkerTime,
-    Run,
-    ArrayValue,
-)  # told whole, not by field
-_MOST_RECORDS = 200  # of a library that are named; runs, targets and peaks are all named
+# Values of these types are described as a whole, and not field by field.
+_WHOLE = (Spectrum, KeptTable, Reference, TimeScale, MarkerTime, Run, ArrayValue)
+_MOST_RECORDS = 200  # more library records than this are counted, not named
 _MOST_SPECTRUM_PEAKS = 60
-# These only hold other things, and say nothing in front of their names.
+# These field names are left out of a description: "settings peaks window_s" is "peaks window_s".
 _CONTAINERS = {
     "library",
     "method",
@@ -58,8 +51,10 @@ _TITLES = {
 
 
 def describe_change(old: Project, new: Project) -> tuple[str, str]:
+    """The "before" and "after" texts of an audit entry."""
     changes = list(_Comparison(old, new).of_fields("", old, new))
-    before, after = ("; ".join(f"{c[0]}: {c[side]}" for c in changes) for side in (1, 2))
+    before = "; ".join(f"{what}: {was}" for what, was, _ in changes)
+    after = "; ".join(f"{what}: {now}" for what, _, now in changes)
     return before, after
 
 
@@ -85,9 +80,7 @@ class _Comparison:
         )
         if isinstance(old, Results) or isinstance(new, Results) or found_anew:
             yield what, _text(old), _text(new)  # too large to compare, and made by the program
-        elif (
-            isinstance(old, tuple) and isinstance(new, tuple) and _key(next(iter(old or new), None))
-        ):
+        elif isinstance(old, tuple) and isinstance(new, tuple) and _has_named_items(old or new):
             yield from self._of_items(what, inner, old, new)
         elif _has_parts(old) and type(old) is type(new):
             yield from self.of_fields(inner, old, new)
@@ -97,12 +90,12 @@ class _Comparison:
     def _of_items(
         self, what: str, inner: str, old: Sequence[Any], new: Sequence[Any]
     ) -> Iterator[_Change]:
-        """Things with names: which have gone, which are new, and what has changed in the rest."""
-        shared = set(map(id, old)) & set(map(id, new))
-        was, now = (
-            _by_key([item for item in side if id(item) not in shared]) for side in (old, new)
-        )
-        gone, added = ([a[key] for key in a if key not in b] for a, b in ((was, now), (now, was)))
+        """Compare lists of named items: which are removed, which are added, and which changed."""
+        unchanged = set(map(id, old)) & set(map(id, new))
+        was = _by_key([item for item in old if id(item) not in unchanged])
+        now = _by_key([item for item in new if id(item) not in unchanged])
+        gone = [item for key, item in was.items() if key not in now]
+        added = [item for key, item in now.items() if key not in was]
         if isinstance(next(iter(gone or added), None), Reference | tuple | MarkerTime):
             yield from ((f"{what} {_key(item)}", _text(item), "none") for item in gone)
             yield from ((f"{what} {_key(item)}", "none", _text(item)) for item in added)
@@ -111,32 +104,35 @@ class _Comparison:
         for key in (key for key in was if key in now):
             yield from self._of_values(inner, _title(key, now[key]), was[key], now[key])
         if not (gone or added) and list(map(_key, old)) != list(map(_key, new)):
-            before, after = (
-                ", ".join(_title(_key(one), one) for one in side) for side in (old, new)
-            )
-            yield f"order of {what}", before, after
+            yield f"order of {what}", _titles(old), _titles(new)
 
     def _of_edits(
         self, old: Sequence[Peak], new: Sequence[Peak], profile: bool
     ) -> Iterator[_Change]:
-        """A peak that has no edit on one side is told as it was found."""
-        before, after = ({peak.cell: peak for peak in side} for side in (old, new))
-        results = [(p.profile_batch if profile else p).results for p in self._projects]
+        """Compare manual peaks. Where one side has no edit, its automatic peak is described."""
+        before = {peak.cell: peak for peak in old}
+        after = {peak.cell: peak for peak in new}
+        old_results, new_results = (
+            (project.profile_batch if profile else project).results for project in self._projects
+        )
         for cell in sorted(before.keys() | after.keys()):
             if before.get(cell) is not after.get(cell):
-                a, b = (
-                    edits.get(cell) or (found and found.peak(*cell))
-                    for edits, found in zip((before, after), results, strict=True)
-                )
-                yield f"{cell[1]} in {cell[0]}", *_told_apart(a, b)
+                was = before.get(cell) or (old_results and old_results.peak(*cell))
+                now = after.get(cell) or (new_results and new_results.peak(*cell))
+                run, target = cell
+                yield f"{target} in {run}", *_told_apart(was, now)
 
 
 def _has_parts(value: Any) -> bool:
     return is_dataclass(value) and not isinstance(value, _WHOLE)
 
 
+def _has_named_items(items: Sequence[Any]) -> bool:
+    return bool(items and _key(items[0]))
+
+
 def _key(item: Any) -> str:
-    """What an item of a list is known by; empty if it has no name."""
+    """The name that identifies an item of a list; empty if it has none."""
     if isinstance(item, Target):
         return identity(item)
     if isinstance(item, MarkerTime):
@@ -150,7 +146,12 @@ def _title(key: str, item: Any) -> str:
     return item.name if isinstance(item, Target) else key
 
 
+def _titles(items: Sequence[Any]) -> str:
+    return ", ".join(_title(_key(item), item) for item in items)
+
+
 def _by_key(items: Sequence[Any]) -> dict[str, Any]:
+    """The items by name. A repeated name gets a number."""
     seen, found = Counter[str](), {}
     for item in items:
         seen[key := _key(item)] += 1
@@ -165,7 +166,7 @@ def _names(items: Sequence[Any]) -> str:
 
 
 def _told_apart(old: Any, new: Any) -> tuple[str, str]:
-    """Where the words are too short to show a difference, a checksum does."""
+    """The two values in words. If they differ but read the same, each gets a checksum."""
     before, after = _text(old), _text(new)
     if before == after and old != new:
         return f"{before} (#{_checksum(old)})", f"{after} (#{_checksum(new)})"
@@ -188,7 +189,8 @@ def _text(value: Any) -> str:
             return " ".join(f"({_text(v)})" if isinstance(v, tuple) else _text(v) for v in value)
         case Ion():
             share = f" at {value.intensity:.5g}" if value.intensity else ""
-            return mz_text(value.mz) + share + f" ({value.origin})" * (value.origin != "given")
+            origin = "" if value.origin == "given" else f" ({value.origin})"
+            return mz_text(value.mz) + share + origin
         case Spectrum():
             pairs = zip(value.mz.tolist(), value.intensity.tolist(), strict=True)
             if len(value.mz) > _MOST_SPECTRUM_PEAKS:

@@ -1,4 +1,4 @@
-"""Load files, each as what it is."""
+"""The step that loads each kind of input file into a project."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -15,7 +15,7 @@ from simat_gui.core.support.messages import Report
 
 
 def _sample_sheet(project: Project, path: Path, report: Report, hints: Hints) -> Project:
-    """Before the first run, a sheet is kept for the runs to come."""
+    """Apply a sample sheet. If there are no runs yet, keep it for the runs to come."""
     take = sample_edits.apply_sample_sheet if project.runs else sample_edits.await_sample_sheet
     return take(project, path, report, hints)
 
@@ -24,7 +24,7 @@ def _library(project: Project, path: Path, report: Report, hints: Hints) -> Proj
     return library_edits.add_libraries(project, [path], report, hints)
 
 
-# In the order in which they depend on each other. The runs come before them all.
+# In the order of loading, since each may need those above it. Runs are loaded first of all.
 _READERS: dict[Kind, Callable[[Project, Path, Report, Hints], Project]] = {
     "stored_method": lambda project, path, report, _: use_method(project, path, report),
     "library": _library,

@@ -1,4 +1,4 @@
-"""The open project, and the one gate through which it changes."""
+"""The open project. Every change to it goes through `Session.apply`."""
 
 import getpass
 import threading
@@ -24,6 +24,11 @@ _MOST_UNDO_STEPS = 500
 class _Past:
     label: str
     project: Project
+
+
+def _last_label(steps: list[_Past]) -> str | None:
+    last = steps[-1:]  # a slice, because another thread may empty the list at any moment
+    return last[0].label if last else None
 
 
 def _user() -> str:
@@ -53,14 +58,14 @@ class Session:
 
     @property
     def undo_label(self) -> str | None:
-        return next((past.label for past in self._undo[-1:]), None)
+        return _last_label(self._undo)
 
     @property
     def redo_label(self) -> str | None:
-        return next((past.label for past in self._redo[-1:]), None)
+        return _last_label(self._redo)
 
     def apply(self, label: str, edit: Edit, comment: str = "") -> None:
-        """Make the new project, its undo step and its audit entry."""
+        """Apply an edit, and record its undo step and its audit entry."""
         with self._lock:
             changed = edit(self.project)
             if changed is not self.project:
@@ -70,7 +75,10 @@ class Session:
 
     @contextmanager
     def as_one_step(self, label: str) -> Iterator[None]:
-        """The edits inside make one undo step and one audit entry; if one raises, none."""
+        """The edits inside make one undo step and one audit entry.
+
+        If one raises, all are dropped.
+        """
         with self._lock:
             before = self.project, self.audit, self._undo, self._redo
             try:
@@ -81,12 +89,15 @@ class Session:
             self.apply(label, lambda _: changed)
 
     def run(self, label: str, step: Step, report: Report) -> None:
-        """Apply a slow step. If the project changes meanwhile, the step is done again on that."""
+        """Apply a slow step.
+
+        If the project is edited meanwhile, run the step again on the new one.
+        """
         while True:
             start, attempt = self.project, Report(progress=report.progress)
             try:
                 changed = step(start, attempt)
-                report.progress(1, 1, label)  # the last moment at which Cancel counts
+                report.progress(1, 1, label)  # the last chance to cancel
             except Exception:
                 report.notes += attempt.notes
                 raise
@@ -96,12 +107,12 @@ class Session:
                     return self.apply(label, lambda _: changed)  # noqa: B023
 
     def undo(self) -> None:
-        self._travel("Undo", self._undo, self._redo)
+        self._undo_or_redo("Undo", self._undo, self._redo)
 
     def redo(self) -> None:
-        self._travel("Redo", self._redo, self._undo)
+        self._undo_or_redo("Redo", self._redo, self._undo)
 
-    def _travel(self, verb: str, source: list[_Past], destination: list[_Past]) -> None:
+    def _undo_or_redo(self, verb: str, source: list[_Past], destination: list[_Past]) -> None:
         with self._lock:
             if source:
                 past = source.pop()
@@ -109,6 +120,7 @@ class Session:
                 self._become(f"{verb}: {past.label}", past.project)
 
     def _become(self, what: str, project: Project, comment: str = "") -> None:
+        """Make this the open project, and add the audit entry."""
         when = datetime.now().astimezone().isoformat(timespec="seconds")
         before, after = describe_change(self.project, project)
         self.audit = (*self.audit, AuditEntry(when, _user(), what, before, after, comment))
@@ -145,6 +157,7 @@ class Session:
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:
+    """The file's modification time and size; None if it cannot be read."""
     try:
         status = path.stat()
     except OSError:

@@ -1,4 +1,4 @@
-"""The long steps on all cores, for the command line and the window."""
+"""Run the long steps on all cores, for the command line and the window."""
 
 import os
 import signal
@@ -16,16 +16,16 @@ from simat_gui.core.steps.inputs.sample_edits import with_awaited
 from simat_gui.core.steps.inputs.self_description import describe_runs
 from simat_gui.core.support.messages import InputError, Report
 
-# Less work than this is done before a process has started.
+# The least work that is worth a worker. Less is finished before its process has started.
 _RUNS_A_WORKER, _PEAKS_A_WORKER, _PROFILES_A_WORKER = 24, 1500, 2
 _MOST_WORKERS = 8  # each takes about 150 MB
 
 
 class Cores:
-    """Starts worker processes for the first step that is worth it, and keeps them for the rest."""
+    """Starts worker processes for the first step that is worth it, and keeps them for later steps."""
 
     def __init__(self, yielding: bool = False) -> None:
-        """`yielding` workers give way to the window, and have gone before it draws the result."""
+        """`yielding` is for the window: the workers have low priority, and end before it redraws."""
         self._yielding = yielding
         self._pool: Executor | None = None
 
@@ -59,6 +59,7 @@ class Cores:
         return profile(project, report, executor=self._worth(full_scans // _PROFILES_A_WORKER))
 
     def _worth(self, workers: int) -> Executor | None:
+        """The pool, which is started if the work is worth two workers or more; otherwise None."""
         if self._pool is None and (count := min(workers, _cores(), _MOST_WORKERS)) > 1:
             from concurrent.futures import ProcessPoolExecutor
             from multiprocessing import get_context
@@ -70,7 +71,7 @@ class Cores:
 
 
 def add_described_runs(project: Project, paths: Iterable[Path], report: Report) -> Project:
-    """As the window adds them: on all cores, and with what they say of themselves."""
+    """Add runs as the window does: on all cores, with the sample details that their files hold."""
     with Cores(yielding=True) as cores:
         grown = cores.add_runs(project, paths, report)
     new = {run.name for run in grown.runs[len(project.runs) :]}
@@ -96,7 +97,7 @@ def _start_worker(yielding: bool) -> None:
 
 
 def _end_with_parent() -> None:
-    """A parent that is killed cannot stop its workers."""
+    """Exit when the parent process ends, since a killed parent cannot stop its workers."""
     from multiprocessing import parent_process
 
     if parent := parent_process():

@@ -1,1 +1,1 @@
-"""Arrays, caches, paging, messages and progress: what knows no chemistry."""
+"""Helpers that know no chemistry: arrays, caches, paging, messages and progress."""

@@ -1,4 +1,4 @@
-"""Array types, and what several packages need of arrays."""
+"""Array types, and small array functions that several packages use."""
 
 from dataclasses import fields
 from typing import Any, ClassVar, TypeAlias
@@ -12,28 +12,30 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 
 def vertex_offset(left: Floats, top: Floats, right: Floats) -> Floats:
-    """Where the parabola through three even steps peaks, in steps from the middle one."""
+    """The apex of the parabola through three evenly spaced points, in steps from the middle one."""
     return np.asarray(0.5 * (left - right) / np.minimum(left - 2 * top + right, -1e-12))
 
 
 def with_none(values: Floats) -> Any:
-    """A list, with None for NaN."""
+    """The array as a list, with None in place of NaN."""
     return np.where(np.isnan(values), np.array(None), values).tolist()
 
 
 def known_median(values: Floats, axis: int | None = None) -> Floats:
-    """Of the values that are known; NaN if none is."""
+    """The median that leaves out NaN; NaN if nothing is left. Unlike numpy's, it does not warn."""
     rows = np.sort(values.ravel() if axis is None else np.moveaxis(values, axis, -1), axis=-1)
-    known = np.isfinite(rows).sum(axis=-1, keepdims=True)
-    low, high = (
-        np.take_along_axis(rows, at.clip(0), axis=-1)[..., 0]
-        for at in ((known - 1) // 2, known // 2)
-    )
+    count = np.isfinite(rows).sum(axis=-1, keepdims=True)  # sorting has put the NaNs last
+    low = np.take_along_axis(rows, ((count - 1) // 2).clip(0), axis=-1)[..., 0]
+    high = np.take_along_axis(rows, count // 2, axis=-1)[..., 0]
     return np.asarray((low + high) / 2)
 
 
 class ArrayValue:
-    """Base of `@dataclass(frozen=True, eq=False)` classes: read-only arrays, equal by content."""
+    """Base of frozen dataclasses that hold arrays.
+
+    It makes the arrays read-only, and compares them by content. Declare a subclass with
+    `@dataclass(frozen=True, eq=False)`.
+    """
 
     __slots__ = ()
     __match_args__: ClassVar[tuple[str, ...]]  # the fields' names

@@ -1,7 +1,8 @@
-"""A fingerprint is a short text that changes whenever a value changes.
+"""A fingerprint is a hash of a value, which changes whenever the value changes.
 
-It is computed from every field, so a new field is covered by itself. A field that is at its
-default is left out, so adding one does not change the fingerprints in saved files.
+It is computed from every field, so nobody has to remember to add a new one. A field that holds its
+default is left out, so a new field does not change the fingerprints in saved files. For the same
+reason, a fingerprint does not notice a changed default: that change needs a migration.
 """
 
 import dataclasses
@@ -21,7 +22,7 @@ def fingerprint(*values: object) -> str:
 
 
 def without(value: object, left_out: Collection[str]) -> dict[str, object]:
-    """The fields of a value that a fingerprint is to cover: all but those that are named."""
+    """The fields of a value by name, except those in `left_out` and those that hold their default."""
     kind: Any = type(value)
     return {
         name: field
@@ -36,6 +37,7 @@ def _is_default(field: object, default: object) -> bool:
 
 @cache
 def _defaults(kind: Any) -> dict[str, object]:
+    """Each field's default, by name. Dataclass fields with `compare=False` are left out."""
     if issubclass(kind, msgspec.Struct):
         return {
             field.name: _NO_DEFAULT if field.default is msgspec.NODEFAULT else field.default
@@ -51,6 +53,7 @@ def _default(field: "dataclasses.Field[object]") -> object:
 
 
 def _plain(value: Any) -> object:
+    """The value as lists, dicts, numbers and text, which can be written as JSON."""
     if value is None or isinstance(value, str | bool):
         return value
     if isinstance(value, int | float | np.number):

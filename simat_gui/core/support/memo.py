@@ -1,4 +1,4 @@
-"""Results that are used again for as long as their inputs stay the same."""
+"""Caches that reuse a result for as long as its inputs stay the same."""
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import wraps
@@ -15,25 +15,27 @@ def same_objects(a: Sequence[object], b: Sequence[object]) -> bool:
 
 
 class Memo:
+    """Remembers the last result of each function under each key."""
+
     def __init__(self) -> None:
         self._known: dict[Hashable, tuple[object, Any]] = {}
 
     def call(self, key: Hashable, function: Callable[[*Inputs], T], *inputs: *Inputs) -> T:
-        """`function(*inputs)`, unless the last call under this key had equal inputs.
+        """Return `function(*inputs)`, or the last result under this key if it had equal inputs.
 
-        The function is given nothing else, so no input can be forgotten.
+        The function is given nothing but these inputs, so the comparison cannot overlook one.
         """
-        known = self._known.get((function, key))
-        value: T = known[1] if known and known[0] == inputs else function(*inputs)
-        self._known[function, key] = inputs, value
-        return value
+        last = self._known.get((function, key))
+        result: T = last[1] if last and last[0] == inputs else function(*inputs)
+        self._known[function, key] = inputs, result
+        return result
 
     def forget(self) -> None:
         self._known = {}
 
 
 def once_for_each(function: Callable[[V], T]) -> Callable[[V], T]:
-    """Keep a function's result with its argument, which must be a frozen dataclass."""
+    """Decorator that caches a function's result on its one argument, a frozen dataclass."""
 
     @wraps(function)
     def remembering(value: V) -> T:

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 
 def located(source: str | PathLike[str], cause: str, place: str = "") -> str:
+    """A message in the form "file, place: cause"."""
     return f"{source}, {place}: {cause}" if place else f"{source}: {cause}"
 
 
@@ -27,10 +28,9 @@ class Note:
 
     text: str
     skipped: bool = False
-    relink: bool = False  # finding the raw files again would mend it
-    failed: bool = (
-        False  # a sample's result carries a failed check, and the caller asked to be told
-    )
+    relink: bool = False  # locating the raw files again would solve it
+    # A sample's result carries a failed check, and the caller asked to be told.
+    failed: bool = False
 
 
 # Called with (done, total, what). It may raise to stop the work.
@@ -38,12 +38,12 @@ Progress: TypeAlias = Callable[[int, int, str], None]
 
 
 def no_progress(done: int, total: int, what: str) -> None:
-    """The `Progress` of a caller that is not watching."""
+    """The `Progress` to use when nothing shows progress."""
 
 
 @dataclass
 class Report:
-    """Handed to each step, which adds its notes and tells its progress."""
+    """Passed to each step, to collect its notes and to receive its progress."""
 
     notes: list[Note] = field(default_factory=list)
     progress: Progress = no_progress
@@ -56,9 +56,11 @@ class Report:
 
 
 def counted(number: int, noun: str) -> str:
+    """Such as "1 run" or "3 runs"."""
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def listed(names: list[str], most: int = 6) -> str:
+    """Such as "a, b, c and 4 more"."""
     shown = ", ".join(names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"

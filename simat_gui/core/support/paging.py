@@ -1,4 +1,4 @@
-"""Keep a large batch's arrays in a temporary file, which the system reads as they are looked at."""
+"""Keep a large batch's arrays in a temporary file, from which they are read only when needed."""
 
 import mmap
 import tempfile
@@ -11,7 +11,10 @@ WORTH_A_FILE_BYTES = 32 << 20  # an everyday batch has less, and stays in memory
 
 
 def paged(pieces: Iterable[bytes]) -> mmap.mmap | None:
-    """The pieces end to end, read-only; None if the disk has no room. The file goes with it."""
+    """Join the pieces in a temporary file, and map it read-only.
+
+    Returns None if the disk has no room. The file is deleted when the map is closed.
+    """
     try:
         with tempfile.TemporaryFile() as file:
             file.writelines(pieces)
@@ -22,7 +25,7 @@ def paged(pieces: Iterable[bytes]) -> mmap.mmap | None:
 
 
 def give_back(arrays: Iterable[NDArray[Any]]) -> None:
-    """Say that these have been read, so that a pass over all of them does not fill the memory."""
+    """Free the memory of paged arrays that have been read. They can be read again from the file."""
     if hasattr(mmap, "MADV_DONTNEED"):  # Windows takes such pages back by itself
         owners: list[object] = [array.base for array in arrays]
         for pages in {owner for owner in owners if isinstance(owner, mmap.mmap)}:

@@ -1,4 +1,4 @@
-"""Say a warning that many files, runs or targets share once, with a count."""
+"""Merge a warning that many files, runs or targets share into one note, with a count."""
 
 import re
 from collections.abc import Iterable
@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from simat_gui.core.support.messages import Note
 
-_FEWEST_ALIKE = 4  # fewer are as quickly read one by one
+_FEWEST_ALIKE = 4  # fewer notes than this are left as they are
 _MOST_NAMED = 5
 # What differs between notes of one kind: a word with a digit or a slash, or a file's name.
 _PARTICULAR = re.compile(r"""[^\s,;:'"()]*(?:[\d/\\]|\w\.\w)[^\s,;:'"()]*""")
@@ -14,12 +14,13 @@ _SOURCE = re.compile(r"(?:Run left out: |Run not measured again: )?(.+?)(?:, |: 
 
 
 def said_once(notes: Iterable[Note]) -> list[Note]:
-    """Notes that differ only in their source and their numbers become one, in the first one's place."""
+    """Merge the notes that differ only in their source and their numbers, keeping the order."""
     groups: dict[object, list[Note]] = {}
     for note in dict.fromkeys(notes):
         source = _SOURCE.match(note.text)
         rest = note.text[source.end() :] if source else note.text
-        # Quoted text is the user's own, such as a column's header, and must be seen.
+        # Quoted text is the user's own, such as a column's header. Notes that differ in it stay
+        # apart.
         quoted = tuple(re.findall(r"'[^']*'", note.text))
         key = _PARTICULAR.sub("#", rest), quoted, note.skipped, note.relink, note.failed
         groups.setdefault(key if source else note, []).append(note)
@@ -28,10 +29,11 @@ def said_once(notes: Iterable[Note]) -> list[Note]:
 
 def _merged(group: list[Note]) -> list[Note]:
     sources = [found[1] for note in group if (found := _SOURCE.match(note.text))]
-    if len(set(sources)) < max(_FEWEST_ALIKE, len(group)):  # some are about the same file
+    several_about_one_source = len(set(sources)) < len(group)
+    if len(group) < _FEWEST_ALIKE or several_about_one_source:
         return group
     first, others = group[0], [re.split(r"[/\\]", source)[-1] for source in sources[1:]]
-    # What was left out is always named in full.
+    # Every run or target that was left out is named, however many there are.
     named = others if first.skipped else others[:_MOST_NAMED]
     such_as = ":" if len(named) == len(others) else ", such as"
     text = f"{first.text.rstrip('.')}. The like holds for {len(others):,} more{such_as} {', '.join(named)}."

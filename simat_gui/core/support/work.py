@@ -1,4 +1,4 @@
-"""Spread like tasks over an executor, with progress."""
+"""Run one function on many inputs, in worker processes if there are any, and report progress."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -26,7 +26,11 @@ class Workforce:
         *more: Iterable[Any],
         together: int = 1,
     ) -> Iterator[T]:
-        """Like `map`. Quick tasks travel `together`; a lone one is not worth sending away."""
+        """Like `map(task, first, *more)`, with progress reported under the title `what`.
+
+        `together` is the number of tasks that a worker is sent at a time. A single task always runs
+        on the caller's thread.
+        """
         self.progress(0, len(first), what)
         spread: Callable[..., Iterator[T]] = map
         if self.executor and len(first) > 1:
@@ -36,7 +40,7 @@ class Workforce:
             yield result
 
     def progress_within(self, tasks: int) -> Progress:
-        """What each of so many tasks may report to: only a lone one has the bar to itself."""
+        """The progress callback for use inside a task. It is silent if there are several tasks."""
         return self.progress if tasks == 1 else no_progress
 
 

@@ -38,12 +38,12 @@ class Compound:
     comment: str = ""
     source: str = ""  # the name of the file it came from
     accession: str = ""
-    selective_mz: tuple[float, ...] = ()  # ions that the library says tell it from its neighbours
+    selective_mz: tuple[float, ...] = ()  # the library's choice of selective ions
     ri_window: float | None = None  # how far from its RI the library says to search
 
     @property
     def is_ion_list(self) -> bool:
-        """A record this short lists the ions to monitor, not a spectrum to choose from."""
+        """Whether the record is so short that it lists ions to monitor, and is no full spectrum."""
         return len(self.spectrum.mz) <= 6
 
     @property

@@ -35,19 +35,20 @@ class Spectrum(ArrayValue):
 
     @cached_property
     def binned(self) -> tuple[Ints, Floats]:
-        """Ascending nominal masses that have signal, and their share of the base peak."""
+        """The nominal masses that have signal, ascending, and their fractions of the base peak."""
         summed = np.bincount(nominal_masses(self.mz), weights=self.intensity, minlength=1)
         masses = np.flatnonzero(summed > 0)
         return masses, summed[masses] / (summed.max() or 1.0)
 
     def at(self, masses: Ints) -> Floats:
         """The share of the base peak at each nominal mass; 0 where there is no peak."""
-        own, shares = self.binned
-        dense = np.zeros(max(own.max(initial=0), masses.max(initial=0)) + 1)
-        dense[own] = shares
+        present, shares = self.binned
+        dense = np.zeros(max(present.max(initial=0), masses.max(initial=0)) + 1)
+        dense[present] = shares
         return dense[masses]
 
     def share(self, mz: float) -> float:
+        """The intensity at the nominal mass of `mz`, as a fraction of the base peak."""
         return float(self.at(np.array([nominal(mz)]))[0])
 
     def cosine(self, other: "Spectrum") -> float:

@@ -1,1 +1,1 @@
-"""What says how a run is acquired, measured and judged."""
+"""The method: how a run is acquired, measured and judged."""

@@ -1,4 +1,4 @@
-"""A calibration: its curve, and the history that goes with it from one batch to the next."""
+"""A calibration: its curve, its standards and its verification. It can be stored in a method."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ LIMITS_METHOD = (
 
 @dataclass(frozen=True)
 class Curve:
-    """response = intercept + slope x + curvature x squared"""
+    """A calibration curve: response = intercept + slope * level + curvature * level ** 2."""
 
     intercept: float
     slope: float
@@ -24,8 +24,9 @@ class Curve:
     loq: float
     lowest: float
     highest: float
-    # Of a response about the curve: a polynomial in the level for the curve's own variance, from
-    # the constant up, and then a new response's variance as a factor and a power of the level.
+    # For confidence intervals. `variance` is that of the fitted curve, as the coefficients of a
+    # polynomial in the level, from the constant up. `scatter` is (factor, power): the variance of
+    # one new response is factor * level ** power.
     variance: tuple[float, ...] = ()
     scatter: tuple[float, int] = (0.0, 0)
     coverage: float = 0.0  # Student's t for 95 %
@@ -37,17 +38,19 @@ class Curve:
         """Half the 95 % confidence interval of a level that is read from one response."""
         if not self.variance or (slope := self.slope + 2 * self.curvature * level) <= 0:
             return None
-        own = sum(term * level**power for power, term in enumerate(self.variance))
-        new = self.scatter[0] * max(level, self.lowest) ** self.scatter[1]
-        return self.coverage * math.sqrt(max(own + new, 0)) / slope
+        of_curve = sum(term * level**power for power, term in enumerate(self.variance))
+        factor, exponent = self.scatter
+        of_response = factor * max(level, self.lowest) ** exponent
+        return self.coverage * math.sqrt(max(of_curve + of_response, 0)) / slope
 
     def level(self, response: float) -> float | None:
-        """On the rising branch; None for a response that the curve never reaches."""
+        """The level that gives this response, on the rising branch; None if there is none."""
         rise = response - self.intercept
-        square = self.slope**2 + 4 * self.curvature * rise
-        if square < 0 or self.slope + math.sqrt(square) <= 0:
+        discriminant = self.slope**2 + 4 * self.curvature * rise
+        if discriminant < 0 or self.slope + math.sqrt(discriminant) <= 0:
             return None
-        return 2 * rise / (self.slope + math.sqrt(square))
+        # This form of the quadratic formula also holds for a straight line.
+        return 2 * rise / (self.slope + math.sqrt(discriminant))
 
 
 @dataclass(frozen=True)
@@ -60,12 +63,12 @@ class Point:
     left_out: str = ""  # why it is not in the curve
     accuracy_pct: float | None = None  # back-calculated, over the stated level
     unreviewed: bool = False  # its peak, or its internal standard's, still needs review
-    counts: bool = True  # false if it was injected again, or its file never came
+    counts: bool = True  # false if it was injected again, or its run is missing
 
 
 @dataclass(frozen=True)
 class Verification:
-    """How an ICV came out on a curve."""
+    """The result of an initial calibration verification (ICV) standard."""
 
     run: RunName
     error_pct: float | None  # None if it gave no result
@@ -80,9 +83,9 @@ class Calibration:
     curve: Curve | None
     message: str  # why there is no curve
     stored_on: str = ""  # the date of a curve that came with the method
-    basis: str = ""  # in words, what its response is
+    basis: str = ""  # how its response is defined, in words
     borrowed: str = ""  # where a curve is from, if not from the target's own standards
-    made_from: str = ""  # the fingerprint of what its response is; see `curve_basis`
+    made_from: str = ""  # the same as a fingerprint; see `curve_basis`
     batch: str = ""  # the value in the sample sheet's Batch column that it serves
     unit: str = ""
     verifications: tuple[Verification, ...] = ()
@@ -109,7 +112,7 @@ class Calibration:
 
 @dataclass(frozen=True)
 class Midpoint:
-    """A target's peak in the middle standard, which other runs are held against."""
+    """A target's peak in the mid-point standard, with which other runs are compared."""
 
     target: str
     area: float
@@ -119,7 +122,7 @@ class Midpoint:
 
 @dataclass(frozen=True)
 class StoredCalibration:
-    date: str  # of its last standard's injection, or else of saving
+    date: str  # when the last standard was injected; if that is unknown, when it was saved
     unit: str
     curves: tuple[Calibration, ...]
     midpoints: tuple[Midpoint, ...] = ()

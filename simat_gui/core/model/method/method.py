@@ -1,4 +1,4 @@
-"""The method: everything that says how a run is acquired and measured, and nothing of any run."""
+"""The method: how a run is acquired and measured. It holds no run's data."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -25,10 +25,13 @@ class ImportedMethod:
 
 @dataclass(frozen=True)
 class KeptTable:
-    """A SIM table that may be on an instrument. New times leave it as it is; a new design does not."""
+    """A SIM table that may already be on an instrument.
+
+    It is kept when retention times are updated, and replaced when the design is changed.
+    """
 
     segments: tuple[Segment, ...]
-    slots: tuple[Slot, ...]  # that it was laid out for
+    slots: tuple[Slot, ...]  # the targets' time slots when it was laid out
     layout: MethodSettings
     instrument: Instrument
     borders_min: tuple[float, ...] | None
@@ -36,7 +39,7 @@ class KeptTable:
 
 @dataclass(frozen=True)
 class ColumnAnswer:
-    """What the chemist said that a column means, so that the next such table needs no question."""
+    """The user's answer about a table column's meaning, kept so that it is not asked again."""
 
     table: str  # the kind of table, such as "samples"
     header: str
@@ -56,7 +59,7 @@ class Method:
     simulated: bool = False  # it was learned from simulated runs
     levels: tuple[Level, ...] = ()
     calibration: StoredCalibration | None = None  # of the batch that it was saved from
-    rules: RuleSet | None = None  # they extend the default checks
+    rules: RuleSet | None = None  # these extend the default checks
     laboratory: str = ""
     kept_table: KeptTable | None = None
     column_answers: tuple[ColumnAnswer, ...] = ()
@@ -76,10 +79,9 @@ class Method:
 
     def standard_name(self, target: Target) -> str:
         """The internal standard that a target's area is divided by; empty if there is none."""
-        in_use = self.settings.quantitation.internal_standards
-        return (
-            target.internal_standard if in_use and target.internal_standard != target.name else ""
-        )
+        if not self.settings.quantitation.internal_standards:
+            return ""
+        return "" if target.internal_standard == target.name else target.internal_standard
 
     def standard_of(self, target: Target) -> Target | None:
         return self.targets_by_name.get(self.standard_name(target))
@@ -89,7 +91,7 @@ class Method:
         return {level.name.casefold(): level for level in self.levels}
 
     def at_its_level(self, sample: Sample) -> Sample:
-        """A sample that gives only the name of its level has that level's concentrations."""
+        """Fill in the concentrations of a sample that gives only the name of its level."""
         return sample.at(self._levels_by_name.get(sample.level_name.casefold()))
 
     def cluster(self, target: Target) -> tuple[float, ...]:
@@ -100,7 +102,11 @@ class Method:
         return tuple(round(target.mz[0] + step * j, 4) for j in range(target.labelled_atoms + 1))
 
     def as_sought(self, target: Target) -> Target:
-        """A traced target is sought on its whole cluster. A label would change any ion ratio."""
+        """The target as the peak search sees it.
+
+        A traced target is found by the sum of M+0 to M+n, without ion ratios, because a label would
+        change them.
+        """
         if not (cluster := self.cluster(target)):
             return target
         ions = (Ion(target.mz[0]),)

@@ -15,15 +15,15 @@ ReferenceSource = Literal["listed", "runs", "standards", "picked", "edited", "ra
 class Neighbour:
     """Another compound's peak on the target's quantifier."""
 
-    offset_s: float  # later than the target
+    offset_s: float  # positive if it elutes after the target
     height: float
-    alike: bool  # its ions do not tell it from the target
+    alike: bool  # its ion ratios cannot be told from the target's
     name: TargetName = ""  # if it is a target itself
 
 
 @dataclass(frozen=True)
 class Reference:
-    """What a target's peak is like. Its times are those of a run without drift."""
+    """What a target's peak is expected to look like. Its times are those of a run without drift."""
 
     target: str
     source: ReferenceSource
@@ -35,15 +35,15 @@ class Reference:
     height: float = 0.0  # of a good peak; zero if none was seen
     ratios: tuple[float | None, ...] = ()  # of each qualifier, where the runs agree on it
     neighbours: tuple[Neighbour, ...] = ()
-    background: float | None = None  # the quantifier's height here in the runs that have least
-    stranger: float = 0.0  # the same, if that is a peak whose ions are not the target's
-    runs: int = 0  # that showed it
+    background: float | None = None  # the quantifier's height at this time in the emptiest runs
+    stranger: float = 0.0  # `background`, if it is another compound's peak; otherwise zero
+    runs: int = 0  # how many runs showed the target
     rival_min: float | None = None  # another peak that was nearly as likely to be the target
     further_out_min: float | None = None  # the best peak outside the window, if none is inside
-    # Fingerprint of the target as it was then. The reference lapses when the target changes.
+    # Fingerprint of the target when this was learned. If the target changes, it is learned again.
     basis: str = ""
-    area_over_shape: float = 1.0  # a good peak's area, over that of the shape with this tail
-    least_ratios: tuple[float | None, ...] = ()  # the lowest of each that a standard had
+    area_over_shape: float = 1.0  # a good peak's area, over the area of its model shape
+    least_ratios: tuple[float | None, ...] = ()  # each qualifier's lowest ratio in a standard
 
     @property
     def by_hand(self) -> bool:
@@ -72,20 +72,20 @@ class Reference:
 
 @dataclass(frozen=True)
 class Anchor:
-    """A peak that cannot be mistaken, being the tallest on its ion far and wide."""
+    """A peak that shows a run's drift. It is the tallest on its ion over a wide range of time."""
 
     mz: float
     rt_min: float
     height: float
     internal_standard: bool = False
-    reach_s: float | None = None  # if it is the tallest only this far, as one of a series
+    reach_s: float | None = None  # in a series of like peaks: how far either side it is the tallest
     cluster: tuple[float, ...] = ()  # the ions whose sum it is, for a traced target
 
 
 @dataclass(frozen=True)
 class TimeScale:
-    """What a run is held against to find its drift. Changing a target leaves it as it is."""
+    """The peaks by which a run's drift is measured. Editing a target does not change them."""
 
     anchors: tuple[Anchor, ...] = ()
     marker_table: RiTable | None = None  # where the RI markers were
-    shift_s: float = 0.0  # of all peaks from their listed times, as after work on the column
+    shift_s: float = 0.0  # how far all peaks are from their listed times, as after a column trim

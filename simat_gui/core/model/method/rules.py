@@ -10,13 +10,13 @@ _ROUNDING = 1e-9  # so that a value that is exactly on its limit passes
 
 @dataclass(frozen=True)
 class Limit:
-    """With neither bound, the value is worked out but cannot pass until the laboratory sets one."""
+    """A limit of one check. With neither bound set, the check's value is shown but cannot pass."""
 
     code: str
     low: float | None = None
     high: float | None = None
     source: str = ""
-    target: TargetName = ""  # empty holds for every target that has none of its own
+    target: TargetName = ""  # if empty, it applies to every target without a limit of its own
     optional: bool = False  # its control is judged if the batch has one, but is not required
 
     @property
@@ -24,8 +24,9 @@ class Limit:
         return self.low is not None or self.high is not None
 
     def allows(self, value: float) -> bool:
-        above = self.low is None or value >= self.low - _ROUNDING
-        return self.is_set and above and (self.high is None or value <= self.high + _ROUNDING)
+        high_enough = self.low is None or value >= self.low - _ROUNDING
+        low_enough = self.high is None or value <= self.high + _ROUNDING
+        return self.is_set and high_enough and low_enough
 
     @property
     def text(self) -> str:
@@ -43,10 +44,11 @@ class RuleSet:
     title: str
     limits: tuple[Limit, ...] = ()
     note: str = ""
-    rse_is_alternative: bool = False  # to r squared and the refit, and they to it
-    ccv_closes: bool = False  # a failed CCV also reaches the samples before it
-    time_follows_standard: bool = False  # a time may move as far as its internal standard's has
-    clear_of_blank: float | None = None  # a sample with so many times the blank's level is unharmed
+    rse_is_alternative: bool = False  # a curve may pass on its RSE, or on r squared and the refit
+    ccv_closes: bool = False  # a failed CCV also fails the samples before it
+    time_follows_standard: bool = False  # a retention time may move with its internal standard's
+    # A blank does not affect samples with this many times its level.
+    clear_of_blank: float | None = None
     is_regulation: bool = True  # false for the default checks with some limits changed
 
     @cached_property

@@ -1,4 +1,4 @@
-"""A SIM method, and what is wrong with it."""
+"""A SIM method, and the problems that its check found."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -17,11 +17,11 @@ class Slot:
     end_min: float
     mz: tuple[float, ...]
     intensity: tuple[float | None, ...] = ()
-    spare_min: float = 0.0  # the part of its room that spare cycle time added to its margin
+    spare_min: float = 0.0  # extra margin, added because the cycle had time to spare
 
     @property
     def room_min(self) -> float:
-        """How long before the target's time it starts. It ends as long after."""
+        """The time monitored before the target's retention time, and also after it."""
         return self.rt_min - self.start_min
 
     def widened(self, by_min: float) -> "Slot":
@@ -41,7 +41,8 @@ class Problem:
     """One item of the method check."""
 
     text: str
-    # The instrument would refuse the method; a target would be lost; or it is worth a look.
+    # "impossible": the instrument would refuse the method. "unmeasured": a target would be lost.
+    # "doubtful": it is worth a look.
     severity: Literal["impossible", "unmeasured", "doubtful"] = "doubtful"
     target: str = ""
     segment: int | None = None
@@ -53,8 +54,8 @@ class SimMethod:
     cycle_ms: tuple[float | None, ...] = ()  # one per segment
     slots: tuple[Slot, ...] = ()
     problems: tuple[Problem, ...] = ()
-    behind_s: float = 0.0  # of a kept table: the furthest that a target has moved since
-    kept_slots: tuple[Slot, ...] = ()  # those that a kept table was laid out for
+    behind_s: float = 0.0  # for a kept table: the furthest that a target has moved since then
+    kept_slots: tuple[Slot, ...] = ()  # the slots that a kept table was laid out for
     windows: tuple[Slot, ...] = ()  # for timed SIM: each is centred on its time
 
     def users(self, segment: Segment) -> list[list[str]]:

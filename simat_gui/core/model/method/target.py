@@ -9,8 +9,8 @@ from simat_gui.core.model.library.compound import Compound
 from simat_gui.core.model.library.spectrum import Spectrum, nominal
 from simat_gui.core.model.names import TargetName
 
-# "given" ions come from the user's list, and give way only to forced optimisation.
-# "pinned" ions never give way. "auto" ions are the optimiser's.
+# "given" ions come from the user's list, and are replaced only by forced optimisation.
+# "pinned" ions are never replaced. "auto" ions were chosen by the optimiser.
 IonOrigin = Literal["given", "pinned", "auto"]
 DecimalSource = Literal["", "background", "library", "formula"]
 CurveModel = Literal["linear", "through_zero", "quadratic", "response_factor"]
@@ -52,14 +52,15 @@ class Target:
     spiked: float | None = None  # of a surrogate or an internal standard, in every vial
     reporting_limit: float | None = None  # in the vial; None takes the lowest standard
     sums: tuple[str, ...] = ()  # the totals that it is a part of
-    span_min: float | None = None  # if set, everything from its time on for so long is one area
+    span_min: float | None = None  # if set, the signal over this long from `rt_min` is one area
     curve_of: TargetName = ""  # another target, whose curve it uses
     relative_response: float | None = None  # to that target, or else to its internal standard
-    # For isotope dilution: its ion over its label's ion, in the pure compound and the pure label.
+    # For isotope dilution: the ratio of the target's ion to the labelled standard's ion, in the
+    # pure compound and in the pure labelled standard.
     pure_ratio: float | None = None
     label_ratio: float | None = None
     formula: str = ""  # of the fragment ion whose M+0 is the quantifier
-    labelled_atoms: int = 0  # that can carry the tracer
+    labelled_atoms: int = 0  # how many of its atoms can carry the tracer
     cluster: tuple[float, ...] = ()  # M+0 to M+n; only `Method.as_sought` sets it
     # A lasting identity, which a rename does not change.
     uid: str = field(default="", compare=False)
@@ -74,7 +75,7 @@ class Target:
 
     @property
     def spectrum(self) -> Spectrum | None:
-        """Its record's spectrum, with each ion's peak on the nominal mass that a run gives it.
+        """The library spectrum, with each ion's peak moved to the nominal mass it has in a run.
 
         Bromine makes an ion lighter than its whole number: a library's 564 is 563.6 in a run.
         """

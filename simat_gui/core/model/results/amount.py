@@ -1,11 +1,11 @@
-"""One result: a target's concentration in a run, with what must be said about it."""
+"""One result: a target's concentration in a run, with its flags and qualifier letters."""
 
 from decimal import Decimal
 from typing import NamedTuple
 
 from msgspec import Struct
 
-BY_HAND = "H"  # the one letter that is no failure
+BY_HAND = "H"  # the only letter that does not mean a failed check
 
 
 class AmountFlag(NamedTuple):
@@ -42,12 +42,14 @@ ADDITION_FAILED = AmountFlag("addition_failed", "the standard additions give no 
 
 
 class Qualifier(NamedTuple):
+    """A data qualifier on a result, such as J for an estimate. It is not a qualifier ion."""
+
     letter: str
     sentence: str
 
 
 class Amount(Struct, frozen=True, gc=False):
-    """A batch has one for each peak. `msgspec.structs.replace` makes a changed copy."""
+    """The result of one peak. It is frozen; `msgspec.structs.replace` makes a changed copy."""
 
     response: float | None
     concentration: float | None = None
@@ -89,5 +91,5 @@ class Amount(Struct, frozen=True, gc=False):
 
 
 def to_figures(value: float, figures: int) -> str:
-    """Without an exponent, and with the zeros that are significant."""
+    """Round to significant figures, keeping trailing zeros and writing no exponent."""
     return f"{Decimal(f'{value:.{figures - 1}e}'):f}"

@@ -79,7 +79,7 @@ WITH_A_LIMIT = {
     "spike_recovery": Kind("matrix spike recovery", "%", "M", _MATRIX),
     "rpd": Kind("RPD", "%", "P", _MATRIX),
 }
-# These hold under every rule set. Each is listed only when it has something to say.
+# The checks that apply under every rule set. They are listed only when they do not pass.
 ALWAYS = {
     "injection": Kind("injection", "", "I", _INJECT),
     "blank_subtracted": Kind("blank subtraction", "", "B", "Turn off Subtract blanks in the settings."),

@@ -1,4 +1,4 @@
-"""One check of a batch, and the results that its failure touches."""
+"""One quality check of a batch, and the results that its failure affects."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -14,16 +14,19 @@ Outcome = Literal["passed", "failed", "not made", "excused"]
 
 @dataclass(slots=True)
 class Check:
-    """Never changed once it is made. A frozen class would be too slow for a large batch."""
+    """Treat it as frozen.
+
+    It is not declared so, because that would be too slow for a large batch.
+    """
 
     key: str  # in `KINDS`
     target: str
     where: str  # a run, a level, or empty for a whole curve or batch
     outcome: Outcome
-    value_pct: float | None = None  # in its `unit`
+    value_pct: float | None = None  # in `unit`, which is not always per cent
     rule: Limit | None = None  # None for a check that has no limit
     remark: str = ""
-    # A failure touches each of these targets in each of these runs.
+    # A failure affects each of these targets in each of these runs.
     runs: tuple[str, ...] = ()
     targets: tuple[str, ...] = ()
     is_of_a_run: bool = True  # false if `where` is a level, or a run of an earlier batch
@@ -60,7 +63,7 @@ class Check:
 
     @property
     def stands(self) -> bool:
-        """Whether it puts its letter on the results that it touches."""
+        """Whether it puts its letter on the results that it affects."""
         return self.outcome in ("failed", "not made")
 
     @property
@@ -79,6 +82,7 @@ class Check:
 
     @property
     def touches(self) -> list[Cell]:
+        """The (run, target) pairs whose results a failure affects."""
         return [(run, target) for run in self.runs for target in self.targets]
 
     @property

@@ -1,4 +1,4 @@
-"""A peak that the runs hold and that could become a target, and what may name it."""
+"""Peaks that were detected in the runs and could become targets, and sources of their names."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from simat_gui.core.model.runs.run import Segment
 
 @dataclass(frozen=True)
 class SimGroup:
-    """A segment of an acquisition method, with the words that its author gave it."""
+    """A segment of an acquisition method, with the name and ion labels that its author typed."""
 
     name: str
     segment: Segment
@@ -18,11 +18,11 @@ class SimGroup:
 @dataclass(frozen=True)
 class Detected:
     target: Target
-    heights: tuple[tuple[float, float], ...]  # each ion that rises with it, the tallest first
-    runs: int  # that have it
+    heights: tuple[tuple[float, float], ...]  # m/z and height of each of its ions, tallest first
+    runs: int  # how many runs have it
     signal_to_noise: float
     wanted: bool = True  # tall and common enough to be ticked from the start
-    named_by: str = ""  # empty if its name is only its ion and time
+    named_by: str = ""  # where its name is from; empty if the name is only its ion and time
     tallest_in: str = ""  # the run that shows it best
 
     @property

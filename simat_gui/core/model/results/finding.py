@@ -1,4 +1,7 @@
-"""What a batch says about a target or a run. A finding changes no number."""
+"""A finding is a problem with a target or a run that the whole batch shows.
+
+It changes no number.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -38,4 +41,4 @@ class Finding:
     remedy: Remedy
     target: str = ""
     run: str = ""
-    values: tuple[float, ...] = ()  # that the remedy sets: a time, or a ratio for each ion
+    values: tuple[float, ...] = ()  # what the remedy would set: a time, or a ratio for each ion

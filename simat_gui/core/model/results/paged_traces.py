@@ -13,7 +13,7 @@ from simat_gui.core.support.paging import paged
 
 
 def with_paged_traces(peaks: Sequence[Peak]) -> list[Peak]:
-    """Equal peaks, whose traces take no memory until they are read."""
+    """Copies of the peaks whose traces are in a temporary file, and take no memory until read."""
     traces = [peak.trace for peak in peaks if peak.trace]
     pages = paged(array.tobytes() for trace in traces for array in (trace.time_s, trace.signal))
     if pages is None:

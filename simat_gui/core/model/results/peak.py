@@ -10,7 +10,7 @@ from simat_gui.core.model.runs.run import Trace
 
 Cell = tuple[OfRun, OfTarget]
 Status = Literal["found", "review", "absent", "not_monitored"]
-# How the area was parted from its surroundings.
+# How the peak's area was integrated.
 Integration = Literal["baseline", "drop", "skim", "fit", "manual", "range"]
 RatioVerdict = Literal["", "ok", "high", "low", "unclear"]
 FlagCode = Literal[
@@ -42,8 +42,9 @@ EditKind = Literal["", "accepted", "re-integrated", "marked absent"]
 
 
 class _Numerous(Struct, frozen=True, gc=False):
-    """A batch has a million of these: they are small, quick to make, and no work to the collector.
+    """Base of the values that a batch holds by the million.
 
+    Structs are small and quick to make, and the garbage collector skips them.
     `msgspec.structs.replace` makes a changed copy.
     """
 
@@ -51,7 +52,7 @@ class _Numerous(Struct, frozen=True, gc=False):
 class Flag(_Numerous, frozen=True):
     code: FlagCode
     text: str
-    rival_min: float | None = None  # the time of another peak that it speaks of
+    rival_min: float | None = None  # the time of the other peak, if the flag is about one
 
 
 class Shape(_Numerous, frozen=True):
@@ -91,12 +92,12 @@ class Scores(_Numerous, frozen=True):
 
 
 class Label(_Numerous, frozen=True):
-    """A cluster after the correction for natural abundance."""
+    """The isotopologue distribution of a peak, corrected for natural abundance."""
 
     fractions: tuple[float, ...]  # of M+0 to M+n
     enrichment: float
-    total_area: float  # with what natural isotopes put beyond M+n
-    residual: float  # the share of the signal that no fractions explain
+    total_area: float  # including what natural isotopes put beyond M+n
+    residual: float  # the share of the signal that the fitted fractions do not explain
 
 
 class Peak(_Numerous, frozen=True):
@@ -123,12 +124,15 @@ class Peak(_Numerous, frozen=True):
     trace: Trace | None = None
     profile: Trace | None = None  # a deconvolved shape whose area was taken, of unit height
     label: Label | None = None
-    reason: str = ""  # that the user gave for a decision
+    reason: str = ""  # the user's reason for a manual decision
     noise: float | None = None  # of the quantifier's baseline, also where there is no peak
 
     @property
     def is_cluster(self) -> bool:
-        """Then its first ion and trace are the sum of the others, which are M+0 to M+n."""
+        """Whether it is a traced target's peak.
+
+        If so, the first ion and trace are the sum of the others, which are M+0 to M+n.
+        """
         return len(self.ions) > 1 and self.ions[0].mz == self.ions[1].mz
 
     def ion_name(self, position: int) -> str:

@@ -20,7 +20,7 @@ def observed_min(peaks: Sequence[Peak]) -> float | None:
 
 @dataclass(frozen=True)
 class TargetTime:
-    """Where a target was listed, and where the batch has it."""
+    """A target's listed retention time, and the one observed in the batch."""
 
     target: str
     listed_min: float
@@ -38,8 +38,9 @@ class Results:
     basis: str = ""  # fingerprint of the inputs, to tell when the results are out of date
     run_bases: tuple[tuple[OfRun, str], ...] = ()  # the same for each run, without the targets
     marker_basis: str = ""  # and for the markers' definitions
-    unreachable: tuple[OfRun, ...] = ()  # their files were missing or changed when it mattered
-    earlier_format: int = 0  # of the file, if an earlier version of the program measured them
+    # Runs to be measured again whose files were missing or changed.
+    unreachable: tuple[OfRun, ...] = ()
+    earlier_format: int = 0  # the file format, if an earlier version of the program measured them
 
     @cached_property
     def runs(self) -> tuple[str, ...]:
@@ -71,13 +72,17 @@ class Results:
         return peaks
 
     def with_peaks(self, changed: Iterable[Peak]) -> "Results":
-        """Replace peaks cell by cell. The indices carry over, so an edit is quick in any batch."""
+        """A copy with these peaks replaced.
+
+        The cached look-up tables are updated and not rebuilt, so an edit is quick in any batch.
+        """
         peaks, tally, by_target = list(self.peaks), self.tally.copy(), dict(self.by_target)
         for peak in changed:
             if (position := self._position.get(peak.cell)) is not None:
                 tally[peak.target, peaks[position].status] -= 1
                 tally[peak.target, peak.status] += 1
                 peaks[position] = peak
+                # Copy a target's dict before its first change: the original is shared.
                 if by_target[peak.target] is self.by_target[peak.target]:
                     by_target[peak.target] = dict(by_target[peak.target])
                 by_target[peak.target][peak.run] = peak

@@ -24,7 +24,7 @@ class Hit:
     ambiguous_with: tuple[str, ...] = ()
     spectrum: Spectrum | None = None  # as measured, averaged over the runs
     masses: tuple[int, ...] = ()  # that it was quantified on, or that correlate
-    # One a run, in the profile's order; `filled` says which were read where no peak was detected.
+    # One value a run, in the profile's order. `filled` marks those read where no peak was detected.
     quantities: tuple[float | None, ...] = ()
     filled: tuple[bool, ...] = ()
     remark: str = ""
@@ -45,6 +45,5 @@ def overall_status(present: Sequence[Peak]) -> Status:
     """A hit's status, from its peaks in the runs that have one: found if half of them are."""
     if not present:
         return "absent"
-    return (
-        "found" if 2 * sum(peak.status == "found" for peak in present) >= len(present) else "review"
-    )
+    found = sum(peak.status == "found" for peak in present)
+    return "found" if 2 * found >= len(present) else "review"

@@ -21,13 +21,13 @@ class TargetResults:
     peaks: Mapping[str, Peak]  # by run
     amounts: Mapping[str, Amount]  # by run, still without their letters
     checks: tuple[Check, ...]
-    standing: tuple[Check, ...]  # those of the checks that give a letter
+    standing: tuple[Check, ...]  # the checks that put a letter on results
     to_review: tuple[Peak, ...]  # the doubtful peaks that could change a result or a check
     harmless: frozenset[Cell]  # the other doubtful peaks
 
     @cached_property
     def numbers(self) -> str:
-        """A fingerprint of its numbers. Six figures are alike on every computer."""
+        """A fingerprint of its numbers, to six figures, so that it is the same on every computer."""
         lines = []
         for run, amount in self.amounts.items():
             peak = self.peaks[run]
@@ -41,15 +41,15 @@ class TargetResults:
 @dataclass(frozen=True)
 class Quantities:
     rules_title: str
-    limits: tuple[Limit, ...]  # that were applied
+    limits: tuple[Limit, ...]  # the limits that were applied
     parts: tuple[TargetResults, ...]  # by batch, and then by target
     batch_checks: tuple[Check, ...]  # those that are not about one target
     amounts: Mapping[Cell, Amount]  # with their letters
     sums: Mapping[Cell, Amount]  # by run and the sum's name
     sum_names: tuple[str, ...]
     analytes: tuple[str, ...]
-    injections: Mapping[str, tuple[str, ...]]  # of each sample, which its first one names
-    # By sample and target, the injection that is reported. It lacks samples that have only one.
+    injections: Mapping[str, tuple[str, ...]]  # each sample's runs; its first run names the sample
+    # The run that is reported, by sample and target. Only for samples with several injections.
     chosen: Mapping[Cell, str]
     combined_sums: Mapping[Cell, Amount]  # the sums of those samples, from the chosen injections
 
@@ -76,7 +76,10 @@ class Quantities:
 
     @cached_property
     def calibrations(self) -> dict[str, Calibration]:
-        """By target. Of several batches, it is that of the last one that has standards."""
+        """One calibration for each target.
+
+        With several batches, it is the last that has standards.
+        """
         in_order = sorted(self.all_calibrations, key=lambda one: bool(one.points))
         latest = {one.target: one for one in in_order}
         return {one.target: latest[one.target] for one in self.all_calibrations}
@@ -89,7 +92,7 @@ class Quantities:
 
     @cached_property
     def sample_of(self) -> dict[str, str]:
-        """The sample that each injection is of."""
+        """The sample of each injection, by run."""
         return {run: sample for sample, runs in self.injections.items() for run in runs}
 
     def reported_from(self, sample: str, target: str) -> str:
@@ -113,11 +116,11 @@ class Quantities:
 
     def results_of(self, sample: str) -> list[tuple[str, str, Amount]]:
         """A sample's analytes and then its sums, each with the run that it is reported from."""
-        results = [
-            (name, run, amount)
-            for name in self.analytes
-            if (amount := self.amounts.get((run := self.reported_from(sample, name), name)))
-        ]
+        results = []
+        for name in self.analytes:
+            run = self.reported_from(sample, name)
+            if amount := self.amounts.get((run, name)):
+                results.append((name, run, amount))
         first, *others = self.injections[sample]
         for name in self.sum_names:
             total = self.combined_sums[sample, name] if others else self.sums[first, name]

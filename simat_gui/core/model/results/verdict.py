@@ -1,4 +1,4 @@
-"""The verdict on a batch: what failed, which results it touches, and what to do."""
+"""The verdict on a batch: what failed, which results it affects, and what to do."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -10,10 +10,11 @@ from simat_gui.core.model.results.quantities import Quantities, TargetResults
 from simat_gui.core.support.memo import once_for_each
 from simat_gui.core.support.messages import counted, listed
 
-# Another injection does not mend a doubtful identity, a matrix effect or an estimate.
+# Letters that a new injection can clear. It cannot clear a doubtful identity, a matrix effect or an
+# estimate.
 _MENDED_BY_INJECTING = set("CVIBSLE")
 _RunsByTarget = dict[str, set[str]]
-_SAID_ONCE = "review", "estimate"  # for the whole batch, not for each run
+_SAID_ONCE = "review", "estimate"  # checks that make one problem for the whole batch, not one a run
 _POSITION = {key: position for position, key in enumerate(KINDS)}
 
 
@@ -26,7 +27,7 @@ class Problem:
 
     @cached_property
     def samples(self) -> tuple[str, ...]:
-        """The runs whose reported results it touches."""
+        """The runs whose reported results it affects."""
         return _in_order(self._quantities, _reported(self._quantities, _touched(self.checks)))
 
     @cached_property
@@ -63,9 +64,9 @@ class Problem:
 
 @dataclass(frozen=True)
 class Verdict:
-    problems: tuple[Problem, ...]  # those that touch a result first
-    results: int  # that are reported
-    failures: int  # the reported results that carry a failed check
+    problems: tuple[Problem, ...]  # those that affect a reported result come first
+    results: int  # how many results are reported
+    failures: int  # how many of them carry a failed check
     passes: bool
     sentence: str
     to_inject: list[str]  # the failed controls, and then the samples
@@ -89,9 +90,12 @@ def verdict_on(quantities: Quantities) -> Verdict:
     problems = _problems(quantities)
     by_part = [_touched_in(part) for part in quantities.parts]
     by_part.append(_touched_and_mendable(quantities.batch_checks))
-    failed, mendable = (_reported(quantities, *(part[kind] for part in by_part)) for kind in (0, 1))
+    failed = _reported(quantities, *(touched for touched, _ in by_part))
+    mendable = _reported(quantities, *(curable for _, curable in by_part))
     controls = (
-        p.checks[0].run for p in problems if _is_mendable(p.checks[0]) and p.touches_a_result
+        problem.checks[0].run
+        for problem in problems
+        if _is_mendable(problem.checks[0]) and problem.touches_a_result
     )
     to_inject = [run for run in dict.fromkeys(controls) if run and run not in quantities.sample_of]
     to_inject += _in_order(quantities, mendable)
@@ -108,7 +112,9 @@ def _problems(quantities: Quantities) -> list[Problem]:
     for check in quantities.standing:
         where = "" if check.key in _SAID_ONCE else check.where
         groups.setdefault((check.outcome, check.key, where, check.batch), []).append(check)
-    problems = [Problem(tuple(own), quantities) for own in groups.values() if own[0].is_failure]
+    problems = [
+        Problem(tuple(group), quantities) for group in groups.values() if group[0].is_failure
+    ]
     return sorted(
         problems,
         key=lambda p: (not p.touches_a_result, not p.checks[0].made, _POSITION[p.checks[0].key]),
@@ -116,10 +122,12 @@ def _problems(quantities: Quantities) -> list[Problem]:
 
 
 def _is_mendable(check: Check) -> bool:
+    """Whether a new injection could clear this failure."""
     return check.letter in _MENDED_BY_INJECTING and check.key != "blank_subtracted"
 
 
 def _touched(checks: Iterable[Check]) -> _RunsByTarget:
+    """For each target, the runs that these checks affect."""
     runs: _RunsByTarget = {}
     for check in checks:
         for target in check.targets:
@@ -128,7 +136,7 @@ def _touched(checks: Iterable[Check]) -> _RunsByTarget:
 
 
 def _touched_and_mendable(checks: Iterable[Check]) -> tuple[_RunsByTarget, _RunsByTarget]:
-    """What the failed checks touch, and the part of it that another injection could mend."""
+    """The results that the failed checks affect, and those that a new injection could clear."""
     failures = [check for check in checks if check.is_failure]
     return _touched(failures), _touched(filter(_is_mendable, failures))
 
@@ -139,11 +147,13 @@ def _touched_in(part: TargetResults) -> tuple[_RunsByTarget, _RunsByTarget]:
 
 
 def _reported(quantities: Quantities, *touched: _RunsByTarget) -> _RunsByTarget:
-    """Of all that is touched, the samples' results that are reported."""
+    """Of all the affected results, those that are reported for a sample."""
     runs: _RunsByTarget = {}
-    for target, own in (item for one in touched for item in one.items()):
-        if target in quantities.reported_runs:
-            runs.setdefault(target, set()).update(own & quantities.reported_runs[target])
+    reported = quantities.reported_runs
+    for runs_by_target in touched:
+        for target, affected in runs_by_target.items():
+            if target in reported:
+                runs.setdefault(target, set()).update(affected & reported[target])
     return runs
 
 

@@ -1,4 +1,4 @@
-"""Ion chromatograms out of a run's scans."""
+"""Extract ion chromatograms from a run's scans."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -13,11 +13,11 @@ from simat_gui.core.support.arrays import Floats, Ints
 
 AGILENT_CEILING = 8_388_096.0
 _MOST_SKIPPED_SCANS = 3
-_MOSTLY = 0.5  # of the scans that a cluster's best-monitored ion has
+_MOSTLY = 0.5  # an ion joins a cluster's sum if it has this share of the best ion's scans
 
 
 class IonTraces:
-    """Cuts traces out of one run, unpacking each SIM segment only once."""
+    """Extracts ion chromatograms from one run, unpacking each SIM segment only once."""
 
     def __init__(self, run: Run) -> None:
         self._run = run
@@ -26,12 +26,14 @@ class IonTraces:
         self._by_ion: dict[float, tuple[Floats, Floats]] = {}
 
     def trace(self, mz: Sequence[float], start_s: float, end_s: float) -> Trace:
-        """The ions between two times. Full scans stand in where SIM lacks the first ion."""
+        """The ions' chromatograms between two times.
+
+        A run with both kinds of scan gives its full scans where SIM did not monitor the first ion.
+        """
         run = self._run
         if run.sim is not None:
-            trace = (self._in_turns if run.in_turns else self._from_sim)(
-                run.sim, mz, start_s, end_s
-            )
+            extract = self._in_turns if run.in_turns else self._from_sim
+            trace = extract(run.sim, mz, start_s, end_s)
             middle = trace.signal[0, len(trace.time_s) // 2 :][:1]
             if run.full_scan is None or np.isfinite(middle).any():
                 return trace
@@ -41,7 +43,10 @@ class IonTraces:
     def sought(
         self, mz: Sequence[float], cluster: Sequence[float], start_s: float, end_s: float
     ) -> Trace:
-        """With a `cluster`, one row: the sum of those of its ions that were monitored."""
+        """The trace in which a target is searched for.
+
+        For a traced target it has one row: the sum of the monitored ions of its `cluster`.
+        """
         if not cluster:
             return self.trace(mz, start_s, end_s)
         whole = self.trace(cluster, start_s, end_s)
@@ -50,14 +55,22 @@ class IonTraces:
         return Trace(whole.time_s, rows.sum(axis=0, keepdims=True))
 
     def _in_turns(self, scans: Scans, mz: Sequence[float], start_s: float, end_s: float) -> Trace:
-        """At the first ion's own times. The others are interpolated, where they were monitored."""
+        """For a run whose scans each hold only some of the ions.
+
+        The trace has the first ion's times. The other ions are interpolated to them.
+        """
         self._by_ion = self._by_ion or points_by_ion(scans)
-        ions, nothing = Segment(0, 0, tuple(self._by_ion)), np.zeros(0, dtype=np.float32)
-        columns = (ions.column(one) for one in mz)
-        own = [(nothing, nothing) if c is None else self._by_ion[ions.mz[c]] for c in columns]
-        time_s = own[0][0][slice(*own[0][0].searchsorted((start_s, end_s)))].copy()
+        recorded, nothing = Segment(0, 0, tuple(self._by_ion)), np.zeros(0, dtype=np.float32)
+        columns = (recorded.column(one) for one in mz)
+        points = [
+            (nothing, nothing) if column is None else self._by_ion[recorded.mz[column]]
+            for column in columns
+        ]
+        first_ion_s = points[0][0]
+        first, last = first_ion_s.searchsorted((start_s, end_s))
+        time_s = first_ion_s[first:last].copy()
         signal = np.full((len(mz), len(time_s)), np.nan, dtype=np.float32)
-        for row, (known_s, values) in zip(signal, own, strict=True):
+        for row, (known_s, values) in zip(signal, points, strict=True):
             if len(known_s) > 1:
                 after = known_s.searchsorted(time_s).clip(1, len(known_s) - 1)
                 away_s = np.minimum(abs(time_s - known_s[after - 1]), abs(known_s[after] - time_s))
@@ -75,7 +88,9 @@ class IonTraces:
                 self._unpacked[index] = _unpack(scans, segment)
             offset, block = self._unpacked[index]
             a, b = max(first, offset), min(last, offset + block.shape[1])
-            for row, column in segment.columns(tuple(mz)) if a < b else ():
+            if a >= b:
+                continue
+            for row, column in segment.columns(tuple(mz)):
                 signal[row, a - first : b - first] = block[column, a - offset : b - offset]
         return Trace(scans.time_s[first:last].copy(), signal)
 
@@ -91,12 +106,13 @@ def points_by_ion(scans: Scans) -> dict[float, tuple[Floats, Floats]]:
 
 
 def _unpack(scans: Scans, segment: Segment) -> tuple[int, Floats]:
-    """A segment's first scan, and its signal as [ion, scan]."""
+    """The index of a segment's first scan, and its signal as [ion, scan]."""
     limits = [segment.start_min * 60 - 1e-6, segment.end_min * 60 + 1e-6]
     first, last = np.searchsorted(scans.time_s, limits).tolist()
     points = slice(scans.first_point[first], scans.first_point[last])
     ions = np.array(segment.mz)
     mz = scans.mz[points]
+    # Usually every scan has all the ions in the same order, and the points need only reshaping.
     if len(mz) == len(ions) * (last - first) and (mz[len(ions) :] == mz[: -len(ions)]).all():
         regular = np.abs(mz[: len(ions)] - ions).max() < 1e-3
         if regular and (np.diff(scans.first_point[first : last + 1]) == len(ions)).all():
@@ -110,15 +126,18 @@ def _unpack(scans: Scans, segment: Segment) -> tuple[int, Floats]:
 
 
 def _fill_omitted(values: Floats) -> Floats:
-    """Bridge a few omitted scans; a longer silence is signal under the recording threshold."""
+    """Interpolate over a few omitted scans.
+
+    A longer gap is signal under the recording threshold, and becomes zero.
+    """
     scans = np.arange(len(values))
     known = np.flatnonzero(np.isfinite(values))
     if not len(known):
         return np.zeros_like(values)
-    fences = np.concatenate([[-1], known, [len(values)]])
-    after = np.searchsorted(fences, scans)
-    silent = np.isnan(values) & (fences[after] - fences[after - 1] > _MOST_SKIPPED_SCANS + 1)
-    return np.where(silent, 0.0, np.interp(scans, known, values[known]))
+    edges = np.concatenate([[-1], known, [len(values)]])
+    after = np.searchsorted(edges, scans)
+    in_long_gap = np.isnan(values) & (edges[after] - edges[after - 1] > _MOST_SKIPPED_SCANS + 1)
+    return np.where(in_long_gap, 0.0, np.interp(scans, known, values[known]))
 
 
 def full_scan_trace(scans: Scans, masses: Ints, start_s: float, end_s: float) -> Trace:
@@ -140,7 +159,7 @@ def full_scan_trace(scans: Scans, masses: Ints, start_s: float, end_s: float) ->
 
 
 def spectrum_at(run: Run, rt_min: float) -> tuple[float, Spectrum]:
-    """The nearest scan and its time; a full scan, if the run has both kinds."""
+    """The time and spectrum of the nearest scan; a full scan, if the run has both kinds."""
     scans = run.signals[-1]
     scan = int(np.abs(scans.time_s - 60 * rt_min).argmin())
     points = slice(*scans.first_point[scan : scan + 2])

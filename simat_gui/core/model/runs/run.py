@@ -25,23 +25,24 @@ class Segment:
     dwell_ms: tuple[float, ...] = ()  # one per ion; empty where it is not known
 
     def column(self, mz: float) -> int | None:
-        """Which of its ions stands for `mz`: the nearest one, if that is the same nominal mass."""
+        """The index of its ion that is nearest to `mz`; None if that is another nominal mass."""
         return _column(self.mz, mz)
 
     def columns(self, mz: tuple[float, ...]) -> list[tuple[int, int]]:
-        """The position and the `column` of each of several ions that it has."""
+        """(Position in `mz`, `column`) for each of these ions that the segment monitors."""
         return _columns(self.mz, mz)
 
 
-@lru_cache(maxsize=20_000)  # every run of a batch asks the same
+@lru_cache(maxsize=20_000)  # every run of a batch has the same segments and targets
 def _columns(ions: tuple[float, ...], mz: tuple[float, ...]) -> list[tuple[int, int]]:
-    return [(at, own) for at, one in enumerate(mz) if (own := _column(ions, one)) is not None]
+    columns = [(position, _column(ions, one)) for position, one in enumerate(mz)]
+    return [(position, column) for position, column in columns if column is not None]
 
 
 def _column(ions: tuple[float, ...], mz: float) -> int | None:
     if not ions:
         return None
-    _, index = min((abs(own - mz), index) for index, own in enumerate(ions))
+    _, index = min((abs(ion - mz), index) for index, ion in enumerate(ions))
     return index if nominal(ions[index]) == nominal(mz) or abs(ions[index] - mz) <= 0.3 else None
 
 
@@ -75,7 +76,7 @@ class Scans(ArrayValue):
         return combined
 
     def span(self, first: int, stop: int) -> "Scans":
-        """These scans, without a copy of their points."""
+        """The scans from `first` up to `stop`. Their points are not copied."""
         first_point = self.first_point[first : stop + 1]
         points = slice(first_point[0], first_point[-1])
         return Scans(
@@ -86,7 +87,7 @@ class Scans(ArrayValue):
         )
 
     def pieces(self) -> Iterator[tuple[int, "Scans"]]:
-        """Spans, each with its first scan, whose working arrays stay small however large the run."""
+        """The scans in portions, each with its first scan's index, to keep arrays small."""
         step = max(len(self.time_s) * _POINTS_AT_ONCE // max(len(self.mz), 1), 1)
         return (
             (first, self.span(first, first + step)) for first in range(0, len(self.time_s), step)
@@ -100,7 +101,7 @@ class Scans(ArrayValue):
 
 
 def gather_points(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
-    """The indices that lay scattered scans end to end, and the new `first_point`."""
+    """The indices of these scans' points, end to end, and the `first_point` that goes with them."""
     first_point = np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
     return np.arange(first_point[-1]) + np.repeat(starts - first_point[:-1], counts), first_point
 
@@ -124,7 +125,9 @@ class Run:
     def mode(self) -> RunMode:
         if self.apex_ri is not None:
             return "apexes"
-        return "scan" if self.sim is None else "sim" if self.full_scan is None else "sim+scan"
+        if self.sim is None:
+            return "scan"
+        return "sim" if self.full_scan is None else "sim+scan"
 
     @property
     def signals(self) -> tuple[Scans, ...]:
@@ -151,7 +154,7 @@ class Trace(ArrayValue):
 
 @dataclass(frozen=True)
 class RunEntry:
-    """A project's reference to a run, with enough of it to show without the file."""
+    """What a project stores of a run: its path, and enough to show it without the file."""
 
     name: str
     path: str

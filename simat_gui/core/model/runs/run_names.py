@@ -13,7 +13,7 @@ def short_names(names: Sequence[str]) -> dict[str, str]:
     words = [re.split(r"[_ -]+", name) for name in names]
     if len(names) > 1 and max(map(len, names)) > _SHORT_ENOUGH:
         shared = set.intersection(*map(set, words))
-        labels = [" ".join(word for word in own if word not in shared) for own in words]
+        labels = [" ".join(word for word in name if word not in shared) for name in words]
         if all(labels) and len(set(labels)) == len(names):
             return dict(zip(names, labels, strict=True))
     return {name: name for name in names}

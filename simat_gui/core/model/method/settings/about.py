@@ -10,6 +10,8 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class About:
+    """The description of a setting. `low` and `high` are its allowed range."""
+
     flag: str
     label: str
     help: str
@@ -34,6 +36,7 @@ class About:
 
 
 def setting(default: T, *about: Any, **more: Any) -> T:
+    """A dataclass field with this default. The other arguments are those of `About`."""
     return field(default=default, metadata={"about": About(*about, **more)})
 
 
@@ -49,6 +52,8 @@ def parse_masses(text: str) -> tuple[int, ...]:
 
 
 class Checked:
+    """Base of the settings classes. It refuses a value that is outside its range."""
+
     def __post_init__(self) -> None:
         for name, about in described(self):
             about.check(getattr(self, name))

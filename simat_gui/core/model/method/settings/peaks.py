@@ -6,7 +6,8 @@ from typing import Literal
 from simat_gui.core.model.method.settings.about import Checked, setting
 from simat_gui.core.model.method.target import ToleranceMode
 
-TRACERS = {"13C": ("C", 1), "15N": ("N", 1), "2H": ("H", 1), "18O": ("O", 2)}  # and the mass step
+# Element, and mass step.
+TRACERS = {"13C": ("C", 1), "15N": ("N", 1), "2H": ("H", 1), "18O": ("O", 2)}
 
 
 # fmt: off
