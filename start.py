@@ -71,7 +71,7 @@ def say(text: str) -> None:
 def succeeds(
     *command: str | Path, quiet: bool = False, variables: dict[str, str] | None = None
 ) -> bool:
-    """Set-up output goes to stderr, so that stdout is the product's alone."""
+    """Run a command. Its output goes to stderr, so that stdout has only the program's own."""
     sink = subprocess.DEVNULL if quiet else sys.stderr
     try:
         done = subprocess.run(
@@ -84,9 +84,9 @@ def succeeds(
 
 def install_system_packages(manager: str, packages: str) -> bool:
     """Install them if that needs no password; otherwise print the command."""
-    steps = ["apt-get update"] * (manager == "apt-get") + [
-        f"{SYSTEM_PACKAGES[manager][0]} {packages}"
-    ]
+    steps = [f"{SYSTEM_PACKAGES[manager][0]} {packages}"]
+    if manager == "apt-get":
+        steps.insert(0, "apt-get update")
     is_root = hasattr(os, "geteuid") and os.geteuid() == 0
     if is_root or succeeds("sudo", "-n", "true", quiet=True):
         say(f"Installing system packages: {packages}")
@@ -120,7 +120,7 @@ def make_environment() -> None:
 
 
 def install(extra: str) -> None:
-    """Once for each state of pyproject.toml and each place of the checkout."""
+    """Install the program, unless pyproject.toml and the checkout's place are as they were."""
     stamp = ENVIRONMENT / f"installed-{extra or 'product'}"
     state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
     if stamp.exists() and stamp.read_text() == state and PYTHON.exists():
@@ -136,6 +136,7 @@ def install(extra: str) -> None:
 
 
 def ensure_qt(on_screen: bool) -> None:
+    """On Linux, install Qt's system libraries if Qt does not start."""
     variables = {} if on_screen else {"QT_QPA_PLATFORM": "offscreen"}
     if not sys.platform.startswith("linux") or succeeds(
         PYTHON, "-c", QT_PROBE, quiet=True, variables=variables
@@ -165,6 +166,7 @@ def ensure_build_tools() -> None:
 
 
 def module(*arguments: str, folder: Path | None = None) -> int:
+    """Run the virtual environment's Python, and return its exit status."""
     return subprocess.run([PYTHON, *arguments], cwd=folder, check=False).returncode
 
 

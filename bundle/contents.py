@@ -42,7 +42,7 @@ def is_wanted(place_in_bundle: str) -> bool:
 
 
 def product_modules() -> list[str]:
-    """All of them: commands and panels are imported by name, which PyInstaller cannot follow."""
+    """Every module of the program. PyInstaller cannot find those that are imported by name."""
     files = sorted((ROOT / "simat_gui").rglob("*.py"))
     names = (".".join(path.relative_to(ROOT).with_suffix("").parts) for path in files)
     return [name.removesuffix(".__init__") for name in names]

@@ -8,12 +8,12 @@ Entry = tuple[str, str, str]  # PyInstaller's: the place in the bundle, the sour
 
 
 def without_orphans(entries: list[Entry]) -> list[Entry]:
-    """Less the libraries that only left-out files asked for."""
+    """The entries without the shared libraries that only left-out files needed."""
     if not sys.platform.startswith("linux"):
         return entries
     binaries = [entry for entry in entries if entry[2] in ("BINARY", "EXTENSION")]
     sources = {Path(place).name: source for place, source, _ in binaries}
-    # These are loaded by name. Every other library is there for one of them.
+    # Extensions, plug-ins and Python itself are loaded by name. Keep them and what they link to.
     waiting = [
         Path(place).name
         for place, _, kind in binaries

@@ -1,1 +1,1 @@
-"""Argument parsing and printing. The work is done in `simat_gui.core.session`."""
+"""Argument parsing and printing. The work is done in `simat_gui.core`."""

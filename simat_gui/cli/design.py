@@ -49,7 +49,7 @@ def run(args: argparse.Namespace, report: Report) -> str:
     report.notes += [
         Note(problem.text, skipped=problem.severity == "unmeasured")
         for problem in method.problems
-        if not problem.target or problem.target in usable  # the others have been named
+        if not problem.target or problem.target in usable  # unusable targets have their own notes
         if Note(problem.text) not in report.notes
     ]
     if short := [t.name for t in project.targets if short_of_ions(t, project.settings.ions)]:
@@ -67,7 +67,9 @@ def run(args: argparse.Namespace, report: Report) -> str:
 
 
 def _try(session: Session, report: Report) -> Table:
-    from simat_gui.core.steps.method import trial  # the whole engine, which a design does not need
+    """Run the trial for --try, and return the table of trial.csv."""
+    # Imported late: it is slow, and only --try needs it.
+    from simat_gui.core.steps.method import trial
 
     found = trial.try_method(session.project, Report(progress=report.progress))
     session.apply("Keep the trial's references", lambda p: trial.keep_references(p, found))

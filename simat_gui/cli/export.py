@@ -65,7 +65,8 @@ def run(args: argparse.Namespace, report: Report) -> str:
     except InputError as error:
         if project.results is None:
             raise InputError(args.project, str(error)) from error
-        with recorded_as_method(project, method, args.out, report):  # an earlier one goes
+        # This removes an earlier export's SIM table.
+        with recorded_as_method(project, method, args.out, report):
             report.warn(f"No SIM table is written. {error}")
     else:
         export_method(project, method, args.out, wanted_formats(args), report)

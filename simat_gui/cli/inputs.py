@@ -69,18 +69,16 @@ def start_session(args: argparse.Namespace, report: Report, cores: Cores | None 
 
 
 def set_judging(session: Session, args: argparse.Namespace, report: Report) -> None:
+    """Apply --rules, --laboratory and --control-group."""
     if args.rules:
         session.run("Choose the rules", _reading(set_rules, args.rules), report)
     if args.laboratory:
         session.apply("Name the laboratory", lambda p: p.with_method(laboratory=args.laboratory))
-    name = args.control_group
-    batch = session.project.batch
-    groups = {
-        sample.group for sample in (*(r.sample for r in batch.runs), *dict(batch.awaited).values())
-    }
-    if name and name not in groups:
-        raise InputError("--control-group", f"'{name}' is not a group of the sample sheet")
-    if name:
+    if name := args.control_group:
+        batch = session.project.batch
+        samples = [run.sample for run in batch.runs] + list(dict(batch.awaited).values())
+        if name not in {sample.group for sample in samples}:
+            raise InputError("--control-group", f"'{name}' is not a group of the sample sheet")
         session.apply("Choose the control group", lambda p: p.with_batch(control_group=name))
 
 

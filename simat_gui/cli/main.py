@@ -37,12 +37,10 @@ def run(arguments: Sequence[str], open_window: Callable[[Path | None, bool], int
         args = parser.parse_args(arguments)
         if args.command == "demo" and args.out is None and has_display():
             return open_window(None, True)
-        # The demo reads back what it writes, and a watch writes after each run.
-        with (
-            nullcontext()
-            if args.command == "demo" or getattr(args, "watch", False)
-            else all_or_nothing()
-        ):
+        # Other commands' files appear only at the end. But the demo reads back what it writes,
+        # and a watch writes after each run.
+        writes_as_it_goes = args.command == "demo" or getattr(args, "watch", False)
+        with nullcontext() if writes_as_it_goes else all_or_nothing():
             outcome = import_module(f"simat_gui.cli.{args.command}").run(args, report)
         line.clear()
         _print(outcome)
@@ -69,9 +67,10 @@ def run(arguments: Sequence[str], open_window: Callable[[Path | None, bool], int
 def _print(text: str) -> None:
     try:
         print(text, flush=True)
-    except OSError as error:  # as after `| head`; Python would try again when it exits
-        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows says the second
+    except OSError as error:  # a closed pipe, as after `| head`
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows reports it as EINVAL
             raise
+        # Python would try to flush stdout again when it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 

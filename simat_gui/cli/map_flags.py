@@ -15,12 +15,14 @@ _HELP = (
 
 
 def _with(hints: Hints, key: str, value: str) -> Hints:
+    """The hints with one KEY=VALUE added. Raises ValueError or LookupError if it is not valid."""
     if key == "time-unit" and value in ("s", "min"):
         return replace(hints, time_unit="s" if value == "s" else "min")
     if key == "header-row" and value.isdecimal():
         return replace(hints, header_row=int(value))
     if key == "encoding":
-        b"x".decode(codecs.lookup(value).name, errors="ignore")  # refuses what is no text encoding
+        # Raises unless it is a text encoding.
+        b"x".decode(codecs.lookup(value).name, errors="ignore")
         return replace(hints, encoding=value)
     if key == "sheet" and value:
         return replace(hints, sheet=value)

@@ -56,20 +56,21 @@ def _conclude(
 
 
 def _watch(args: argparse.Namespace, report: Report) -> str:
-    for path in (path for path in args.runs if not path.is_dir() or is_run_folder(path)):
-        raise InputError(path, "is not a folder of runs, which --watch needs")
+    for path in args.runs:
+        if not path.is_dir() or is_run_folder(path):
+            raise InputError(path, "is not a folder of runs, which --watch needs")
     sheet_modified = args.samples and _modified(args.samples)
     session = start_session(args, report)
     set_judging(session, args, report)
     if args.learn_again:
         session.apply("Learn again", references.forget)
 
-    told = 0
+    printed = 0  # how many notes
 
     def progress(done: int, total: int, what: str) -> None:
-        nonlocal told
-        print_notes(live.notes[told:])
-        told = len(live.notes)
+        nonlocal printed
+        print_notes(live.notes[printed:])
+        printed = len(live.notes)
         report.progress(done, total, what)
 
     live = Report(report.notes, progress)
@@ -81,12 +82,11 @@ def _watch(args: argparse.Namespace, report: Report) -> str:
             session.apply("Measure new runs", lambda _: project)  # noqa: B023
             try:
                 _write(session, args, live)
-            except InputError as error:  # as when Excel holds a table; the next run brings a retry
+            except InputError as error:  # as when Excel has a table open; retry after the next run
                 live.warn(str(error))
             print(f"{counted(len(project.runs), 'run')}: {summary(project)}", flush=True)
-    report.notes[:told] = [
-        note for note in report.notes[:told] if note.skipped
-    ]  # they set the status
+    # Drop the notes that were printed, except those that set the exit status.
+    report.notes[:printed] = [note for note in report.notes[:printed] if note.skipped]
     if session.project.results is None:
         raise InputError(args.runs[0], "no whole run came")
     if args.samples and _modified(args.samples) != sheet_modified:
@@ -96,7 +96,7 @@ def _watch(args: argparse.Namespace, report: Report) -> str:
             lambda p, r: apply_sample_sheet(p, args.samples, r, args.samples_map),
             report,
         )
-    # Once more, because a table may have been held by another program as the last run came.
+    # Write once more, in case another program had a table open when the last run came.
     return _conclude(session, _write(session, args, report), args, report)
 
 

@@ -1,4 +1,4 @@
-"""`--strict`"""
+"""`--strict`: make a failed check set the exit status."""
 
 from simat_gui.core.steps.exports.result_exports import ResultsExport
 from simat_gui.core.support.messages import Note, Report, counted

@@ -1,4 +1,4 @@
-"""A progress bar on one line of a terminal."""
+"""Terminal output: a progress bar on one line, and the notes."""
 
 import shutil
 import sys

@@ -11,7 +11,7 @@ STUDIES = {"metabolites": study.write_study, "pah": pah.write_study, "tracer": t
 
 
 def write_all(parent: Path, report: Report) -> Path:
-    """Into a new folder, so that no work on an earlier copy is lost."""
+    """Write every study into a new folder, so that no work on an earlier copy is lost."""
     folder = parent / unused_name("SIMAT demos", [path.name for path in parent.iterdir()])
     for name, write in STUDIES.items():
         write(folder / name, report)
@@ -19,7 +19,10 @@ def write_all(parent: Path, report: Report) -> Path:
 
 
 def cached_study(data_folder: Path, report: Report, name: str = "metabolites") -> Path:
-    """Made at first use. The project is written last, so it marks a whole study."""
+    """The path of a study's project, which is made at first use.
+
+    The project file is written last, so a study that has one is complete.
+    """
     folder = data_folder / f"demo-{__version__}" / name
     path = folder / study.PROJECT_NAME
     return path if path.exists() else STUDIES[name](folder, report)

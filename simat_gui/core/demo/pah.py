@@ -37,6 +37,7 @@ _COMPOUNDS = (
     ("Benzo[a]pyrene", 16.6, {252: 100, 250: 23, 253: 22}),
 )
 _SPIKED, _UNIT, _COUNTS_A_UNIT = 20.0, "ug/L", 6000.0
+# Each run's name, type, stated concentration and parent sample.
 _SEQUENCE = (
     *((f"cal_{n}", "standard", level, "") for n, level in enumerate((1, 2, 5, 20, 50, 100), 1)),
     ("icv", "icv", 20, ""), ("ccv_1", "ccv", 20, ""), ("blank", "blank", None, ""),
@@ -73,18 +74,18 @@ def _targets() -> Iterator[Target]:
 
 def _injections() -> Iterator[tuple[str, list[Elution]]]:
     rng, count = np.random.default_rng(8270), len(_COMPOUNDS)
-    native = {
-        run: (rng.lognormal(1.7, 0.9, count) * (rng.random(count) > 0.2)).tolist()
-        for run, kind, *_ in _SEQUENCE
-        if kind == "sample"
-    }
+    native = {}  # what each sample holds before any spike
+    for run, kind, *_ in _SEQUENCE:
+        if kind == "sample":
+            levels = rng.lognormal(1.7, 0.9, count)
+            is_present = rng.random(count) > 0.2
+            native[run] = np.where(is_present, levels, 0.0).tolist()
     for run, kind, stated, parent in _SEQUENCE:
         gain, drift_s = 0.35 if run == "water_4" else rng.lognormal(0, 0.05), rng.normal(0, 0.4)
         peaks = []
-        for own, (name, rt_min, shares) in zip(
-            native.get(parent or run, [0] * count), _COMPOUNDS, strict=True
-        ):
-            level = own + (stated or 0)
+        native_levels = native.get(parent or run, [0] * count)
+        for native_level, (name, rt_min, shares) in zip(native_levels, _COMPOUNDS, strict=True):
+            level = native_level + (stated or 0)
             if name in (_EARLY, _LATE) or (name == _SURROGATE and kind != "standard"):
                 level = _SPIKED
             height = (

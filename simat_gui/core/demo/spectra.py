@@ -49,8 +49,8 @@ def demo_targets(rng: np.random.Generator) -> list[DemoTarget]:
     targets = []
     for row in csv.DictReader(line for line in lines if not line.startswith("#")):
         pairs = (pair.split(":") for pair in row["ions"].split())
-        own = {int(mass): float(height) for mass, height in pairs}
-        peaks = _silylated(rng, max(own)) | own
+        listed = {int(mass): float(height) for mass, height in pairs}
+        peaks = _silylated(rng, max(listed)) | listed
         targets.append(DemoTarget(_compound(row["name"], float(row["ri"]), peaks), row["role"]))
     return targets
 

@@ -59,7 +59,7 @@ def _sequence() -> list[_Injection]:
 
 
 class _Laboratory:
-    """The truth behind the runs."""
+    """The true compounds, responses and amounts from which the runs are simulated."""
 
     def __init__(self) -> None:
         rng = self.rng = np.random.default_rng(_SEED)
@@ -105,8 +105,8 @@ class _Laboratory:
         )
         return Elution(compound.spectrum, rt_s, height, shape)
 
-    def stranger(self, project: Project, drift_s: float) -> Elution:
-        """A compound in no library, which lands on one target's quantifier."""
+    def interference(self, project: Project, drift_s: float) -> Elution:
+        """A compound that is in no library, and co-elutes on one target's quantifier."""
         index = next(i for i, target in enumerate(self.targets) if target.role == "interfered")
         compound, mz = self.targets[index].compound, project.targets[index].mz[0]
         height = 1.1 * self._response[index] * self._usual_um[index] * compound.spectrum.share(mz)
@@ -172,7 +172,7 @@ def _acquire(lab: _Laboratory, project: Project, folder: Path, report: Report) -
         amounts = lab.amounts_um(injection)
         peaks = lab.inject(amounts, 1 if injection.type in ("sample", "qc") else 0.03, drift_s)
         if injection.name in ("sample_2", "sample_5", "sample_6"):
-            peaks.append(lab.stranger(project, drift_s))
+            peaks.append(lab.interference(project, drift_s))
         paths.append(folder / "simulated_runs" / f"{injection.name}.cdf")
         write_andi(paths[-1], acquire_sim(method, peaks, lab.rng), TITLE)
         day = 1 if order <= 13 else 2

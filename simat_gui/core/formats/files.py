@@ -17,7 +17,7 @@ MAX_TABLE_BYTES = 20 << 20
 
 @contextmanager
 def opened(path: Path, limit: int) -> Iterator[BinaryIO]:
-    """A file that is neither empty nor over the limit."""
+    """Open a file for reading. One that is empty or over `limit` bytes is refused."""
     try:
         if path.is_dir():
             raise InputError(path, "is a folder, and a file is needed here")

@@ -24,10 +24,10 @@ class Document1:
     def migrated(self) -> Project:
         """Every value stays as it was. The method has no references until peaks are found anew."""
         flat = self.project
-        method, batch = (
-            {f.name: getattr(flat, f.name) for f in fields(k)} for k in (Method, Batch)
-        )
-        # Its SIM table was laid out without that limit, and may be on an instrument.
+        method = {one.name: getattr(flat, one.name) for one in fields(Method)}
+        batch = {one.name: getattr(flat, one.name) for one in fields(Batch)}
+        # Format 1 had no shortest segment. Its SIM table may be on an instrument, so it must not
+        # change.
         layout = replace(flat.settings.method, shortest_segment_min=0.0)
         method["settings"] = replace(flat.settings, method=layout)
         return Project(

@@ -1,7 +1,8 @@
 """Bring the fingerprints of a file of format 1 or 2 up to date.
 
-Those formats took them from lists of fields. What was current by its old fingerprint gets a new
-one, and what was out of date stays so. No peak, edit or curve changes.
+Those formats computed fingerprints from fixed lists of fields, which the functions here repeat.
+What was current by its old fingerprint gets a new one, and what was out of date stays so. No peak,
+edit or curve changes.
 """
 
 import hashlib
@@ -23,7 +24,7 @@ from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
 from simat_gui.core.retention.calibration import calibration_of, listed_time
 
-_UNDER_A_METHOD = "2:"  # results of format 1 had no method behind them, and no such prefix
+_UNDER_A_METHOD = "2:"  # prefix of the basis of format 2 results; format 1 had none
 _UNREAD = "unread "  # before the basis of a run whose file was missing
 
 
@@ -77,6 +78,7 @@ def with_present_fingerprints(project: Project, text: bytes, written_by: str) ->
 
 
 def _fingerprint(*parts: object) -> str:
+    """The fingerprint as formats 1 and 2 computed it."""
     text = msgspec.json.encode(parts)
     for end in (b",", b"]", b"}"):
         text = text.replace(b".0" + end, end)
@@ -93,6 +95,7 @@ def _listing(t: Target) -> tuple[object, ...]:
 
 
 def _results_basis(project: Project, saved: _Saved, saved_batch: _Saved) -> str:
+    """The old fingerprint of the inputs of the results."""
     method, targets = project.method, project.targets
     settings = dict(saved.settings.get("peaks", {}))
     retention = _markers(project), saved_batch.marker_corrections, saved.ri_table
@@ -123,6 +126,7 @@ def _results_basis(project: Project, saved: _Saved, saved_batch: _Saved) -> str:
 
 
 def _reviewed(project: Project, saved: _Saved, saved_batch: _Saved) -> str:
+    """The old fingerprint of what a signature covered."""
     batch = project.batch
     samples = {
         run: was.sample
@@ -139,6 +143,7 @@ def _reviewed(project: Project, saved: _Saved, saved_batch: _Saved) -> str:
 
 
 def _with_references(project: Project) -> Project:
+    """Give a new fingerprint to each reference whose old one is current."""
     method, scale = project.method, project.method.time_scale
     calibration = calibration_of((scale.marker_table if scale else None) or method.ri_table)
     references = []
@@ -154,7 +159,7 @@ def _with_references(project: Project) -> Project:
 
 
 def _stored_curve(method: Method, stored: StoredCalibration, curve: Calibration) -> Calibration:
-    """Format 2 said only in words what a curve was for, and that it rested on unreviewed peaks."""
+    """Fill in a stored curve's fingerprint and unreviewed points, which format 2 had only as text."""
     if "not yet reviewed" in curve.message:
         curve = replace(curve, points=tuple(replace(p, unreviewed=True) for p in curve.points))
     target = method.targets_by_name.get(curve.target)
@@ -171,7 +176,11 @@ def _stored_curve(method: Method, stored: StoredCalibration, curve: Calibration)
 
 
 def _response_in_words(method: Method, target: Target) -> str:
-    """Never "less the blanks": they were taken off the standards too, which spoiled the curve."""
+    """How format 2 described this target's response.
+
+    It never says "less the blanks", so such a stored curve never matches. Format 2 subtracted the
+    blanks from the standards too, which spoiled the curve.
+    """
     words = f"m/z {next(iter(target.masses), '')}"
     if method.cluster(target):
         words += f" and {target.labelled_atoms} isotopologues"

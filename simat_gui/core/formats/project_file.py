@@ -43,8 +43,10 @@ class _Header:
     format: str
     version: int
     written_by: str = ""
-    by_command: bool = False  # nobody has worked on it since, so the command can make it again
-    original_path: str = ""  # the document's, here so that it can be told without reading that
+    # A command wrote it and nobody has edited it, so it may be overwritten.
+    by_command: bool = False
+    # A copy of the document's, which can be read without the whole document.
+    original_path: str = ""
 
 
 @dataclass(frozen=True)
@@ -52,13 +54,12 @@ class Document:
     project: Project
     audit: tuple[AuditEntry, ...] = ()
     original_path: str = ""  # in a recovery copy: where the project is normally saved
-    original_stamp: tuple[int, int] | None = (
-        None  # and that file's time and size when it was opened
-    )
+    # In a recovery copy: that file's modification time and size when it was opened.
+    original_stamp: tuple[int, int] | None = None
 
 
 class _ArrayPacker:
-    """Stands each array in the JSON as [dtype, shape, offset]."""
+    """Collects the arrays, and writes each into the JSON as [dtype, shape, offset]."""
 
     def __init__(self) -> None:
         self.arrays: list[np.ndarray[Any, Any]] = []
@@ -107,7 +108,7 @@ def _write(path: Path, kind: str, document: Document, by_command: bool = False) 
 
 
 def _pieces(value: Any, packer: _ArrayPacker) -> Iterator[bytes]:
-    """The JSON a little at a time: a large batch's would take as much memory as its peaks."""
+    """The JSON in pieces. All at once, a large batch's would take as much memory as its peaks."""
     if isinstance(value, Document | Project | Batch | Results | Library):
         for position, field in enumerate(fields(value)):
             yield f'{"," if position else "{"}"{field.name}":'.encode()
@@ -138,7 +139,7 @@ def read_project(path: Path) -> Document:
 
 
 def _header_of(path: Path) -> _Header:
-    """An empty one if the file cannot be read."""
+    """The file's header; an empty one if the file cannot be read."""
     try:
         with zipfile.ZipFile(path) as archive, archive.open(_HEADER) as header:
             return msgspec.json.decode(header.read(_MOST_HEADER_BYTES), type=_Header)
@@ -155,7 +156,7 @@ def original_path_of(recovery_copy: Path) -> str:
 
 
 def read_method_holder(path: Path) -> Project:
-    """A method file as a project without runs, or a project."""
+    """Read a project, or a method file as a project without runs."""
     return _read(path)[1].project
 
 

@@ -1,4 +1,4 @@
-"""What a project of format 1 or 2 needs so that it exports the SIM table that it had."""
+"""Migration that keeps the SIM table of a project of format 1 or 2 as it was."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ _EARLIER_AVOIDED_MZ = (73, 147, 207, 281, 355, 429)
 
 
 def as_designed_before_format_3(project: Project) -> Project:
-    """Mark the layout as the earlier one. The file states its own margin and avoided ions."""
+    """Mark the project as using the earlier layout. Its file states its margin and avoided ions."""
     settings, kept = project.settings, project.method.kept_table
     layout = replace(settings.method, as_before_format_3=True)
     if kept is not None:
@@ -19,7 +19,7 @@ def as_designed_before_format_3(project: Project) -> Project:
 
 
 def with_present_layout(project: Project) -> Project:
-    """Leave the earlier layout, and the defaults that went with it. What the user set stays."""
+    """Switch to the present layout and its defaults. Settings that the user changed are kept."""
     ions, layout = project.settings.ions, project.settings.method
     if not layout.as_before_format_3:
         return project

@@ -1,4 +1,4 @@
-"""Refuse a project file that is past any real use, before it takes the computer's memory or time."""
+"""Refuse a project file that is larger than any real one, before it uses up memory or time."""
 
 import zipfile
 from pathlib import Path
@@ -7,7 +7,7 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.support.messages import InputError
 
 MAX_UNPACKED_BYTES = 8 << 30
-# A real project unpacks to about ten times its size. Only a small one may shrink further.
+# A real project unpacks to about ten times its size. Only a small one may compress better.
 _MOST_EXPANSION, _SMALL_BYTES = 50, 32 << 20
 _MOST_LABELLED_ATOMS = 1000  # far more than any ion that a quadrupole can record has
 _MOST_IONS = 1000

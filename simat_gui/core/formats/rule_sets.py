@@ -45,10 +45,9 @@ def read_rules(name: str | Path, notes: list[Note]) -> RuleSet | None:
         for target, table in tables.items():
             for code, bounds in dict(table).items():
                 place = f"{code} of {target}" if target else code
-                own = msgspec.convert(bounds, _Bounds)
-                limits.append(
-                    checked(Limit(code, own.low, own.high, own.source, target, own.optional))
-                )
+                given = msgspec.convert(bounds, _Bounds)
+                limit = Limit(code, given.low, given.high, given.source, target, given.optional)
+                limits.append(checked(limit))
         if not limits:
             raise ValueError("it sets no limits")
         place = ""

@@ -13,18 +13,19 @@ from typing import BinaryIO
 
 from simat_gui.core.support.messages import InputError
 
-# Each file's draft; None if it is to go.
+# For each file, the temporary draft that will replace it; None if the file is to be removed.
 Drafts = dict[Path, Path | None]
 
 _DRAFTS = "." + "[0-9a-f]" * 12 + ".part"
-_ABANDONED_S = 600  # no draft waits this long, unless its process was killed
-_WAITS_S = 0.05, 0.1, 0.2, 0.4, 0.8  # virus scanners and synced folders hold a new file briefly
+_ABANDONED_S = 600  # a draft this old was left by a process that was killed
+# For retries: virus scanners and synced folders lock a new file briefly.
+_WAITS_S = 0.05, 0.1, 0.2, 0.4, 0.8
 _waiting: ContextVar[Drafts | None] = ContextVar("waiting", default=None)
 
 
 @contextmanager
 def all_or_nothing() -> Iterator[Drafts]:
-    """Files written inside take their places only at the end, so old and new are never mixed."""
+    """Files written in this block replace the old ones only at its end, or not at all."""
     if (drafts := _waiting.get()) is not None:
         yield drafts
         return
@@ -39,7 +40,10 @@ def all_or_nothing() -> Iterator[Drafts]:
 
 
 def _put_in_place(drafts: Drafts) -> None:
-    """If one file refuses, as when Excel has it open, the others get their old content back."""
+    """Replace the files.
+
+    If one cannot be replaced, as when Excel has it open, restore the others.
+    """
     spares: Drafts = {}
     done = []
     try:
@@ -62,6 +66,7 @@ def _put_in_place(drafts: Drafts) -> None:
 
 
 def _spare_of(path: Path) -> Path | None:
+    """A backup of the file, from which it can be restored; None if there is no such file."""
     if not path.is_file():
         return None
     spare = _draft_beside(path)
@@ -74,9 +79,13 @@ def _spare_of(path: Path) -> Path | None:
 
 
 def _swap(path: Path, new: Path | None) -> None:
+    """Replace the file with `new`, or remove it if that is None. Retry while it is locked."""
     for wait_s in (*_WAITS_S, None):
         try:
-            new.replace(path) if new else path.unlink(missing_ok=True)
+            if new is None:
+                path.unlink(missing_ok=True)
+            else:
+                new.replace(path)
         except PermissionError:
             if wait_s is None:
                 raise
@@ -105,12 +114,13 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 def behind_link(path: Path) -> Path:
+    """The file that a symbolic link points to; any other path as it is."""
     return Path(os.path.realpath(path)) if path.is_symlink() else path
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """What was there stays until the new file is whole. A link is written through."""
+    """Open a draft that replaces `path` once it is complete. Symbolic links are followed."""
     with all_or_nothing() as drafts, _writing(path):
         path = behind_link(path)
         if path.is_file() and not (path.stat().st_mode & stat.S_IWUSR and os.access(path, os.W_OK)):
@@ -132,7 +142,7 @@ def write_bytes(path: Path, data: bytes) -> None:
 
 
 def discard(path: Path) -> None:
-    """Remove a file, unless it is written anew along with the others."""
+    """Remove a file, unless it is written again in the same `all_or_nothing` block."""
     with all_or_nothing() as drafts:
         if path.is_file() and not path.is_symlink():
             drafts.setdefault(path, None)

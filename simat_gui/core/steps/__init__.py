@@ -1,1 +1,1 @@
-"""Steps from project to project, a module a subject."""
+"""Functions that take a project and return a changed one, in a folder for each subject."""

@@ -1,4 +1,7 @@
-"""After peaks were found again: keep each decision whose peak is as it was, and hand back the others."""
+"""After peaks were measured again, keep the manual decisions whose peaks have not changed.
+
+The other decisions become outdated, and their peaks go back to the review queue.
+"""
 
 from msgspec import structs
 
@@ -37,9 +40,15 @@ def carry_over_decisions(project: Project, before: Results | None) -> Project:
             outdated[edit.cell] = _sentence(_what_it_was(edit), edit.reason)
 
     def still_holding(what: str, reasons: dict[Cell, str]) -> dict[Cell, str]:
-        moved = {c for c in reasons if (pair := old_and_new(c)) and not _is_the_same_peak(*pair)}
-        outdated.update({cell: _sentence(what, reasons[cell]) for cell in reasons if cell in moved})
-        return {cell: reason for cell, reason in reasons.items() if cell not in moved}
+        """The decisions whose peaks are unchanged. The others are recorded as outdated."""
+        holding = {}
+        for cell, reason in reasons.items():
+            pair = old_and_new(cell)
+            if pair is None or _is_the_same_peak(*pair):
+                holding[cell] = reason
+            else:
+                outdated[cell] = _sentence(what, reason)
+        return holding
 
     reasons = dict.fromkeys(batch.excluded_points, "") | dict(batch.exclusion_reasons)
     excluded = still_holding("left out of the curve", reasons)
@@ -66,11 +75,11 @@ def _what_it_was(edit: Peak) -> str:
 
 
 def _is_in_the_same_place(old: Peak, fresh: Peak) -> bool:
-    reach_min = max(_SAME_PLACE_S, (old.width_s or 0) / 2) / 60
+    tolerance_min = max(_SAME_PLACE_S, (old.width_s or 0) / 2) / 60
     if old.rt_min is None or fresh.rt_min is None:
         is_alike = old.rt_min is fresh.rt_min and old.status == fresh.status
-        return is_alike and abs(old.expected_rt_min - fresh.expected_rt_min) <= reach_min
-    return abs(old.rt_min - fresh.rt_min) <= reach_min
+        return is_alike and abs(old.expected_rt_min - fresh.expected_rt_min) <= tolerance_min
+    return abs(old.rt_min - fresh.rt_min) <= tolerance_min
 
 
 def _is_the_same_peak(old: Peak, fresh: Peak) -> bool:
@@ -80,15 +89,17 @@ def _is_the_same_peak(old: Peak, fresh: Peak) -> bool:
 def _carried_over(project: Project, edit: Peak, old: Peak, fresh: Peak) -> Peak | None:
     """The decision as it applies to the fresh peak; None if it does not."""
     if edit.edit == "accepted":
-        # The person vouched for these numbers with these doubts, and for nothing else.
-        has_its_area = abs((fresh.area or 0) - (edit.area or 0)) <= _SAME_AREA * (edit.area or 0)
-        has_new_doubts = {flag.code for flag in fresh.flags} - {flag.code for flag in edit.flags}
-        if _is_the_same_peak(edit, fresh) and has_its_area and not has_new_doubts:
+        # The user accepted this area with these flags. Another area or a new flag needs a new look.
+        has_same_area = abs((fresh.area or 0) - (edit.area or 0)) <= _SAME_AREA * (edit.area or 0)
+        new_flags = {flag.code for flag in fresh.flags} - {flag.code for flag in edit.flags}
+        if _is_the_same_peak(edit, fresh) and has_same_area and not new_flags:
             return structs.replace(manual.accepted(fresh), reason=edit.reason)
         return None
-    if edit.start_min is None or edit.end_min is None:
+    if edit.start_min is None or edit.end_min is None:  # marked absent
         is_alike = _is_the_same_peak(old, fresh)
         return structs.replace(manual.absent(fresh), reason=edit.reason) if is_alike else None
+    # The bounds were drawn by hand. They hold if the automatic peak is now inside them, or has not
+    # moved.
     now_agrees = fresh.rt_min is not None and edit.start_min < fresh.rt_min < edit.end_min
     if not (now_agrees or _is_in_the_same_place(old, fresh)):
         return None
@@ -100,17 +111,16 @@ def _carried_over(project: Project, edit: Peak, old: Peak, fresh: Peak) -> Peak 
 
 
 def _on_new_ions(edit: Peak, fresh: Peak, settings: PeakSettings) -> Peak | None:
-    """The bounds that were drawn by hand, on the target's present ions."""
-    has_its_quantifier = edit.ions[0].mz == fresh.ions[0].mz and not (
-        edit.is_cluster or fresh.is_cluster
-    )
-    levels = edit.ions[0].baseline if has_its_quantifier else None
+    """Integrate the target's present ions between the bounds that were drawn by hand."""
+    is_traced = edit.is_cluster or fresh.is_cluster
+    has_same_quantifier = edit.ions[0].mz == fresh.ions[0].mz and not is_traced
+    levels = edit.ions[0].baseline if has_same_quantifier else None
     try:
         bounds = manual.Bounds(edit.start_min or 0.0, edit.end_min or 0.0, *(levels or ()))
         peak = manual.integrated(manual.absent(fresh), bounds, settings)
     except InputError:
         return None
-    if levels:  # the quantifier's numbers stand
+    if levels:  # keep the quantifier's area as drawn, and refer the new ratios to it
         scale = (peak.area or 1) / (edit.area or 1)
         others = (
             structs.replace(ion, ratio=ion.ratio and ion.ratio * scale) for ion in peak.ions[1:]

@@ -1,4 +1,4 @@
-"""Manual edits of peaks. Each is kept whole beside the automatic results, so nothing undoes it."""
+"""Manual edits of peaks. They are stored apart from the automatic results, which they override."""
 
 from collections.abc import Callable, Collection, Iterable
 
@@ -16,7 +16,7 @@ from simat_gui.core.support.messages import InputError, Report, listed
 
 
 def _peaks(project: Project, cells: Iterable[Cell]) -> list[Peak]:
-    """As they are now, but without the flag of an outdated decision, which a new one settles."""
+    """These cells' peaks with their manual edits, but without comments or the outdated flag."""
     if (results := project.results) is None:
         return []
     edits = {peak.cell: peak for peak in project.batch.manual_peaks}
@@ -24,16 +24,18 @@ def _peaks(project: Project, cells: Iterable[Cell]) -> list[Peak]:
 
 
 def _settled(project: Project, cells: Collection[Cell]) -> Project:
+    """Drop these cells' outdated decisions, because the user has decided again."""
     outdated = project.batch.outdated_decisions
     kept = tuple(one for one in outdated if one[0] not in cells)
     return project if kept == outdated else project.with_batch(outdated_decisions=kept)
 
 
 def _with_manual(project: Project, peaks: Iterable[Peak]) -> Project:
+    """Store these peaks as manual edits."""
     edits, new = {peak.cell: peak for peak in project.batch.manual_peaks}, {}
     for peak in peaks:
         old = edits.get(peak.cell)
-        # A reason is for one decision, and does not pass to the next.
+        # A reason belongs to one decision. It is kept only if the decision is the same.
         reason = old.reason if old and (old.edit, old.area) == (peak.edit, peak.area) else ""
         new[peak.cell] = structs.replace(peak, comment="", reason=reason)
     project = _settled(project, new)
@@ -42,18 +44,20 @@ def _with_manual(project: Project, peaks: Iterable[Peak]) -> Project:
     return project.with_batch(manual_peaks=tuple((edits | new).values()))
 
 
-def relabelled(project: Project, peak: Peak, vouched: Peak | None = None) -> Peak:
-    """A cluster's label follows its bounds. A doubt that is new to it needs review."""
+def relabelled(project: Project, peak: Peak, earlier: Peak | None = None) -> Peak:
+    """Work out a traced peak's isotopologue fractions again, as after new bounds.
+
+    A flag sends it to review, unless the `earlier` peak was found with that same flag.
+    """
     target = project.target(peak.target)
     cluster = cluster_of(project.method, target) if target and peak.is_cluster else None
     if cluster is None or len(cluster.mz) != len(peak.ions) - 1 or peak.trace is None:
         return peak
-    clips = vouched and any(flag.code == "clipped" for flag in vouched.flags)
-    ceiling = float(np.nanmax(peak.trace.signal[1:])) if clips else AGILENT_CEILING
+    was_clipped = earlier and any(flag.code == "clipped" for flag in earlier.flags)
+    ceiling = float(np.nanmax(peak.trace.signal[1:])) if was_clipped else AGILENT_CEILING
     new = labelled(peak, cluster, ceiling)
-    known = (
-        {flag.code for flag in vouched.flags} if vouched and vouched.status == "found" else set()
-    )
+    accepted_flags = earlier.flags if earlier and earlier.status == "found" else ()
+    known = {flag.code for flag in accepted_flags}
     if any(flag.code not in known for flag in new.flags):
         return structs.replace(new, status="review")
     return structs.replace(new, status="found") if new.area and not new.flags else new
@@ -74,7 +78,7 @@ def accept(project: Project, cells: Iterable[Cell]) -> Project:
 
 
 def mark_absent(project: Project, cells: Iterable[Cell]) -> Project:
-    """Where the program found nothing either, this only accepts that."""
+    """Mark peaks as absent. If the program found nothing either, its result is just accepted."""
 
     def absent(peak: Peak) -> Peak:
         automatic = project.results.peak(*peak.cell) if project.results else None
@@ -86,14 +90,13 @@ def mark_absent(project: Project, cells: Iterable[Cell]) -> Project:
 
 
 def reset(project: Project, cells: Collection[Cell]) -> Project:
+    """Remove these cells' manual edits, so that the automatic peaks apply again."""
     wanted = set(cells)
     project = _settled(project, wanted)
     kept = tuple(peak for peak in project.batch.manual_peaks if peak.cell not in wanted)
-    return (
-        project
-        if len(kept) == len(project.batch.manual_peaks)
-        else project.with_batch(manual_peaks=kept)
-    )
+    if len(kept) == len(project.batch.manual_peaks):
+        return project
+    return project.with_batch(manual_peaks=kept)
 
 
 def set_comment(project: Project, cells: Iterable[Cell], text: str) -> Project:
@@ -115,7 +118,10 @@ def toggle_point(project: Project, cell: Cell) -> Project:
 def set_bounds(
     project: Project, cell: Cell, bounds: manual.Bounds, also_runs: Iterable[str], report: Report
 ) -> Project:
-    """Integrate one peak between bounds, and the same target in other runs, moved by their drift."""
+    """Integrate a peak between these bounds.
+
+    The same target in `also_runs` gets the same bounds, shifted by each run's drift.
+    """
     (source,) = _peaks(project, [cell])
     edited, refused = [_integrated(project, source, bounds)], []
     for peak in _peaks(project, ((run, cell[1]) for run in also_runs if run != cell[0])):
@@ -131,7 +137,7 @@ def set_bounds(
 
 
 def take_next_candidate(project: Project, cell: Cell) -> Project:
-    """It stays in the queue: stepping through candidates is looking, not yet accepting."""
+    """Integrate the next candidate peak. It stays in the review queue until it is accepted."""
     (peak,) = _peaks(project, [cell])
     if (candidate := next_candidate(peak)) is None:
         raise InputError(f"{peak.target} in {peak.run}", "there is no other candidate")

@@ -1,4 +1,4 @@
-"""What people decided about a batch, and the reasons that a regulation asks for."""
+"""The user's decisions about a batch, and the reasons that a regulation requires for them."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -49,7 +49,7 @@ class Decision:
     kind: DecisionKind
     cell: Cell
     reason: str
-    area: float | None = None  # that a person accepted or drew
+    area: float | None = None  # the area that was accepted or integrated by hand
 
 
 def decisions(project: Project) -> list[Decision]:
@@ -62,7 +62,7 @@ def decisions(project: Project) -> list[Decision]:
 
 
 def without_a_reason(project: Project) -> list[Decision]:
-    """Empty unless the batch is judged by a regulation."""
+    """The decisions that still need a reason. Only a regulation requires reasons."""
     if not project.method.is_regulated:
         return []
     return [decision for decision in decisions(project) if not decision.reason]
@@ -93,11 +93,11 @@ def with_reason(project: Project, which: Collection[Decision], reason: str) -> P
 def mark_as_repeat(
     project: Project, run: str, earlier: str, dilution: float, prepared_again: bool = False
 ) -> Project:
-    """Say that a run is a further injection of an earlier one. It takes over its description."""
+    """Mark a run as another injection of an earlier run's sample, whose description it takes."""
     runs = {entry.name: entry.sample for entry in project.runs}
     if run == earlier or not {run, earlier} <= runs.keys():
         raise InputError(run, "it can only repeat another run of the project")
-    own, first = runs[run], first_injections(runs).get(earlier, earlier)
+    this, first = runs[run], first_injections(runs).get(earlier, earlier)
     if run == first:
         raise InputError(run, f"{earlier} is already a repeat of it")
     sample = replace(
@@ -105,11 +105,11 @@ def mark_as_repeat(
         repeat_of=earlier,
         dilution=dilution,
         prepared_again=prepared_again,
-        order=own.order,
-        day=own.day,
-        timed=own.timed,
-        injected_at=own.injected_at,
-        batch=own.batch or runs[earlier].batch,
+        order=this.order,
+        day=this.day,
+        timed=this.timed,
+        injected_at=this.injected_at,
+        batch=this.batch or runs[earlier].batch,
         proposed=False,
         unread=tuple(one for one in runs[earlier].unread if one[0] != "dilution"),
     )
@@ -117,11 +117,11 @@ def mark_as_repeat(
 
 
 def choose_injection(project: Project, cell: Cell) -> Project:
-    """Report a sample's target from this injection. If it is chosen already, let the program choose."""
+    """Report a sample's target from this injection. If it is chosen already, undo the choice."""
     run, target = cell
     firsts = first_injections(project.samples)
     first = firsts.get(run, run)
-    injections = {first, *(other for other, own in firsts.items() if own == first)}
+    injections = {first, *(other for other, its_first in firsts.items() if its_first == first)}
     if len(injections) < 2 or project.samples[run].type != "sample":
         raise InputError(run, "it is not one of several injections of a sample")
     was = project.batch.chosen_injections

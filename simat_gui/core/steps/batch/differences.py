@@ -13,13 +13,13 @@ class Difference:
     target: str
     before: Reference | None
     after: Reference | None
-    statuses: int  # that would change
-    areas: int
-    largest_pct: float  # of those changes of area
+    statuses: int  # how many statuses would change
+    areas: int  # how many areas would change
+    largest_pct: float  # the largest change of area
 
 
 def differences(old: Project, new: Project) -> list[Difference]:
-    """The targets whose statuses or areas differ, the most changed first. Manual edits stand."""
+    """The targets whose statuses or areas differ, the most changed first. Manual edits apply."""
     before, after, found = old.curated, new.curated, []
     for target in after.targets if after else ():
         pairs = [

@@ -26,22 +26,23 @@ from simat_gui.core.steps.inputs.sample_edits import set_samples
 from simat_gui.core.steps.inputs.target_edits import replace_target
 from simat_gui.core.support.messages import counted, listed
 
-_NEARLY_ALL = 0.8  # of a target's peaks: a few odd runs do not hide what holds for the rest
-_NEARLY_NOTHING = 0.2  # of the peaks that a good run has
+_NEARLY_ALL = 0.8  # of a target's peaks, so that a few odd runs do not hide a finding
+_NEARLY_NOTHING = 0.2  # a run is empty with this share of the usual number of peaks
 _FALSE_LABEL = 0.03  # an instrument's own error in the natural pattern reaches about 0.02
-_OTHER_SPECTRUM = 2.0  # two instruments seldom differ by this factor in a ratio of one compound
-_MISFIT = 0.25  # of the targets; a drift across a segment's border loses only one or two
-_FEWEST_TARGETS = 5  # in a good run, before an empty one says anything
+_OTHER_SPECTRUM = 2.0  # ion ratios seldom differ by this factor between instruments
+# A run that misses this share of the targets has another method. Drift loses only one or two.
+_MISFIT = 0.25
+_FEWEST_TARGETS = 5  # with fewer usual peaks than this, an empty run means nothing
 
 
 def findings(project: Project) -> list[Finding]:
-    """The gravest first. Results that are out of date have none."""
+    """The batch's findings, the most serious first; none if the results are out of date."""
     results = project.curated
     if results is None or results_are_stale(project):
         return []
-    strangers = {one.run: one for one in _other_method(project, results)}
-    empty = (one for one in _empty_runs(project, results) if one.run not in strangers)
-    found = [*_method_shift(results), *strangers.values(), *empty, *_unlearned(project, results)]
+    misfits = {one.run: one for one in _other_method(project, results)}
+    empty = (one for one in _empty_runs(project, results) if one.run not in misfits)
+    found = [*_method_shift(results), *misfits.values(), *empty, *_unlearned(project, results)]
     found += _several_series(project)
     listed_min = {time.target: time.listed_min for time in results.times}
     references = {reference.target: reference for reference in project.method.references}
@@ -74,6 +75,7 @@ def _method_shift(results: Results) -> Iterator[Finding]:
 
 
 def _other_method(project: Project, results: Results) -> Iterator[Finding]:
+    """Runs that did not monitor many of the targets."""
     seen = {reference.target for reference in project.method.references if reference.runs}
     missed = Counter(
         p.run for p in results.peaks if p.status == "not_monitored" and p.target in seen
@@ -88,6 +90,7 @@ def _other_method(project: Project, results: Results) -> Iterator[Finding]:
 
 
 def _empty_runs(project: Project, results: Results) -> Iterator[Finding]:
+    """Runs with hardly any peaks that are not marked as blanks."""
     counts = {run.name: 0 for run in project.runs if run.sample.type not in (*BLANKS, "ladder")}
     counts = {name: 0 for name in results.runs if name in counts}
     for peak in results.peaks:
@@ -95,7 +98,7 @@ def _empty_runs(project: Project, results: Results) -> Iterator[Finding]:
             counts[peak.run] += 1
     usual = sum(reference.runs > 0 for reference in project.method.references)
     if len(counts) >= FEWEST_RUNS:
-        usual = sorted(counts.values())[-1 - len(counts) // 4]
+        usual = sorted(counts.values())[-1 - len(counts) // 4]  # the upper quartile
     for name, count in counts.items():
         if usual >= _FEWEST_TARGETS and count <= _NEARLY_NOTHING * usual:
             text = (
@@ -129,6 +132,7 @@ def _split_into_batches(project: Project) -> Project:
 
 
 def _unlearned(project: Project, results: Results) -> Iterator[Finding]:
+    """Whether this batch could give the method better references than it has."""
     references = project.method.references
     seen_since = [
         known.target
@@ -146,6 +150,7 @@ def _unlearned(project: Project, results: Results) -> Iterator[Finding]:
 
 
 def _nowhere(target: Target, peaks: Sequence[Peak], known: Reference | None) -> Iterator[Finding]:
+    """For a target that no run has a peak of."""
     if not peaks or any(peak.manual for peak in peaks):
         return
     due_min = median(peak.expected_rt_min for peak in peaks)
@@ -163,15 +168,17 @@ def _nowhere(target: Target, peaks: Sequence[Peak], known: Reference | None) -> 
             " expected. If that is the target, use its time."
         )
         yield Finding(code, text, "use_time", target.name, values=(round(further_min, 3),))
-    elif len(absent) != 1:  # of a lone run, the peak's own remark says it all
+    elif len(absent) != 1:  # with a single run, that peak's remark already says this
         yield Finding(code, f"{text} Check its time and its ions.", "edit_target", target.name)
 
 
 def _time_off(
     target: Target, peaks: Sequence[Peak], due_min: float, tolerance_s: float
 ) -> Iterator[Finding]:
+    """For a target that is early, or late, in nearly every run."""
     seen_min = observed_min(peaks) or due_min
     off_s = 60 * (seen_min - due_min)
+    # Count the peaks that are off in the same direction, by at least half as much.
     same_way = sum(60 * ((peak.rt_min or 0) - due_min) / (off_s or 1) > 0.5 for peak in peaks)
     said_already = len(peaks) == 1 and any(flag.code == "rt_off" for flag in peaks[0].flags)
     if abs(off_s) > tolerance_s and same_way >= _NEARLY_ALL * len(peaks) and not said_already:
@@ -195,6 +202,7 @@ def _two_candidates(
 
 
 def _ratios_off(target: Target, peaks: Sequence[Peak]) -> Iterator[Finding]:
+    """For a target whose ion ratio is high, or low, in nearly every run."""
     peaks = [p for p in peaks if len(p.ions) == len(target.ions) and not p.is_cluster]
     told, ratios = [], [1.0]
     for column in list(zip(*(peak.ions for peak in peaks), strict=True))[1:]:
@@ -215,7 +223,10 @@ def _ratios_off(target: Target, peaks: Sequence[Peak]) -> Iterator[Finding]:
 
 
 def _standards_unlike_list(target: Target, peaks: Sequence[Peak]) -> Iterator[Finding]:
-    """The standards' ratios are the reference, so no peak is flagged if they are another compound's."""
+    """For a target whose learned ion ratios are far from its listed ones.
+
+    If the standards' peak is another compound's, no peak is flagged, so only this shows it.
+    """
     ions = peaks[0].ions
     if len(ions) != len(target.ions) or peaks[0].is_cluster:
         return
@@ -235,6 +246,7 @@ def _standards_unlike_list(target: Target, peaks: Sequence[Peak]) -> Iterator[Fi
 
 
 def _false_label(target: Target, unlabelled: Sequence[Peak]) -> Iterator[Finding]:
+    """For a traced target that looks labelled in runs without the tracer."""
     shares = [1 - peak.label.fractions[0] for peak in unlabelled if peak.label]
     if false := [share for share in shares if share > _FALSE_LABEL]:
         text = (

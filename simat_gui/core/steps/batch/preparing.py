@@ -1,4 +1,4 @@
-"""What learning and measuring both need first: RI tables, and the targets that can be sought."""
+"""What learning and measuring both need first: the RI tables and the usable targets."""
 
 from dataclasses import dataclass, replace
 
@@ -31,12 +31,12 @@ class Prepared:
     targets: list[Target]  # those that have ions and a time
     listed_min: dict[str, float]
     marker_times: tuple[MarkerTime, ...]
-    run_markers: dict[str, RiTable]  # of the runs that have their own, or a ladder's
+    run_markers: dict[str, RiTable]  # for runs with markers of their own, or from a ladder
     marker_table: RiTable | None  # the method's
 
     @property
     def ri_table(self) -> RiTable | None:
-        """That turns listed indices into times, and serves each run that has no markers."""
+        """The table that turns listed indices into times. Runs without markers use it too."""
         return self.marker_table or self.project.method.ri_table
 
     def basis(self, target: Target) -> str:
@@ -46,6 +46,7 @@ class Prepared:
 def prepare(
     project: Project, report: Report, workforce: Workforce, calibrate: Calibrate
 ) -> Prepared:
+    """Find the RI markers, fit the ions to what was monitored, and leave out unusable targets."""
     if not project.runs or not project.targets:
         raise InputError("Finding peaks", "it needs at least one run and one target")
     method, results = project.method, project.results
@@ -66,12 +67,12 @@ def prepare(
     elif project.settings.tracing.tracer != "none" and not any(t.cluster for t in targets):
         report.warn("A tracer is set, but no target has a formula and labelled atoms.")
     listed_min = {target.name: listed_time(target, calibration) or 0.0 for target in targets}
-    own = own_tables(method.markers, times, samples, usual) if usual else {}
-    return Prepared(project, targets, listed_min, times, own, usual)
+    run_markers = own_tables(method.markers, times, samples, usual) if usual else {}
+    return Prepared(project, targets, listed_min, times, run_markers, usual)
 
 
 def current_references(project: Project, calibration: RiCalibration | None) -> dict[str, Reference]:
-    """Those whose targets have not changed since they were learned."""
+    """The references whose targets have not changed since they were learned, by target."""
     stored = {reference.target: reference for reference in project.method.references}
     return {
         target.name: reference
@@ -94,7 +95,7 @@ def stamped(reference: Reference, target: Target, listed_min: float) -> Referenc
 def measurable_targets(
     project: Project, calibration: RiCalibration | None, report: Report
 ) -> list[Target]:
-    """The targets that have ions and a time. Each of the others is named."""
+    """The targets that have ions and a time. Each of the others gets a note in the report."""
     if calibration is not None and (mismatch := scale_mismatch(project.targets, calibration)):
         report.warn(mismatch)
     matcher, usable, notes = NameMatcher(project.library), [], []

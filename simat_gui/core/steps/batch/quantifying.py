@@ -68,13 +68,14 @@ def quantify(
     results = renewal.results(_measured(renewal, calibrate, workforce, report))
     if all(peak.status == "not_monitored" for peak in results.peaks):
         report.warn("No run monitored any quantifier at its time: are these the right targets?")
-    # What was learned through a caller's own functions is not the method's to keep.
+    # References that were learned with a caller's own functions are not kept in the method.
     project = prepared.project if as_usual else replace(prepared.project, method=before)
     measured = with_current_results(project.with_batch(results=results))
     return carry_over_decisions(measured, project.results)
 
 
 def _recipe(prepared: Prepared, finder: PeakFinder | None) -> Recipe:
+    """Gather what measuring needs of the method: each target's expected peak, and the settings."""
     method, settings = prepared.project.method, prepared.project.settings.peaks
     references = {reference.target: reference for reference in method.references}
     isomers = isomers_of(prepared.targets, prepared.listed_min, settings)
@@ -99,7 +100,7 @@ def _recipe(prepared: Prepared, finder: PeakFinder | None) -> Recipe:
 def _measured(
     renewal: Renewal, calibrate: Calibrate, workforce: Workforce, report: Report
 ) -> dict[str, MeasuredRun]:
-    """By name, for each run that has work due and can be read."""
+    """Measure the runs that are due. A run that cannot be read gets a note, and is left out."""
     prepared, due = renewal.prepared, renewal.due
     entries = [run for run in prepared.project.runs if run.name in due]
     outcomes = workforce.each(
@@ -119,7 +120,8 @@ def _measured(
             measured[entry.name] = outcome
         elif entry.name in earlier:
             advice = "Its earlier results are kept; Relink raw files finds a run that has moved."
-            report.notes.append(Note(f"Run not measured again: {outcome}. {advice}", True, True))
+            text = f"Run not measured again: {outcome}. {advice}"
+            report.notes.append(Note(text, skipped=True, relink=True))
         else:
             new_failures.append(outcome)
     without_failures([*measured, *earlier, *new_failures], report)
@@ -127,7 +129,7 @@ def _measured(
 
 
 def _paged(outcomes: Iterable[MeasuredRun | InputError]) -> Iterator[MeasuredRun | InputError]:
-    """The same, but whenever the traces have grown large they move to a temporary file."""
+    """Pass the outcomes on, moving their traces to a temporary file whenever they grow large."""
     waiting, size = [], 0
     for outcome in outcomes:
         waiting.append(outcome)
@@ -153,7 +155,7 @@ def _measure_run(
     ri_table: RiTable | None,
     calibrate: Calibrate,
 ) -> MeasuredRun | InputError:
-    """The run is read, measured and dropped."""
+    """Read and measure one run. Its raw data is not kept."""
     try:
         run = load_traces(entry)
     except InputError as error:

@@ -1,7 +1,7 @@
-"""Which peaks must be measured, and the results with those in place.
+"""Decide which peaks must be measured again, and merge them into the existing results.
 
-A peak follows from its run and from what the method expects of its target. While both are as they
-were, so is the peak.
+A peak depends only on its run and on what the method expects of its target. It is kept for as long
+as both are unchanged.
 """
 
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ from simat_gui.core.peaks.measuring.run import MeasuredRun, Recipe
 from simat_gui.core.steps.batch.preparing import Prepared
 from simat_gui.core.support.fingerprints import fingerprint, without
 
-_UNREAD = "unread "  # before a run's basis: it is measured as soon as it can be read
+_UNREAD = "unread "  # prefix of the basis of an unreadable run, so that it stays due
 _OUTDATED = Flag(
     "not_measured_again",
     "The raw file was missing, so this is from before the method's last change.",
@@ -32,12 +32,15 @@ class Renewal:
     prepared: Prepared
     recipe: Recipe
     target_bases: dict[str, str]
-    run_bases: dict[str, str]  # empty if the results must never be built upon
+    run_bases: dict[str, str]  # empty if a later step must not reuse these results
     due: dict[str, Recipe]  # for each run that has work: the targets to measure in it
 
     @classmethod
     def of(cls, prepared: Prepared, recipe: Recipe, as_usual: bool) -> "Renewal":
-        """`as_usual` is false where a caller has replaced a part of the search."""
+        """Work out what is due.
+
+        `as_usual` is false if a caller has replaced a part of the search.
+        """
         project = prepared.project
         common = fingerprint(recipe.scale, recipe.settings, prepared.ri_table)
         target_bases = {one.target.name: _basis(one) for one in recipe.expected}
@@ -63,7 +66,10 @@ class Renewal:
         return cls(prepared, recipe, target_bases, run_bases, due)
 
     def results(self, measured: Mapping[str, MeasuredRun]) -> Results:
-        """In the order of the project's runs and targets. An unreadable run keeps what it had."""
+        """The old and the newly measured peaks, in the order of the project's runs and targets.
+
+        A run that could not be read keeps its old peaks.
+        """
         project, listed_min = self.prepared.project, self.prepared.listed_min
         old = project.results or Results(())
         drift_s = dict(old.drift_s) | {name: run.drift_s for name, run in measured.items()}
@@ -72,7 +78,7 @@ class Renewal:
         unreachable, paths = [], {run.name: Path(run.path) for run in project.runs}
         for run in runs:
             new = measured[run].peaks if run in measured else self._marked_if_outdated(old, run)
-            # A file that is merely away leaves its peaks true. One that is there, but differs, does not.
+            # The peaks of a missing file are still valid. Those of a file that has changed are not.
             has_changed = run in self.due and run not in measured and paths[run].exists()
             if run not in measured and (new or has_changed or run in old.unreachable):
                 unreachable.append(run)
@@ -88,7 +94,8 @@ class Renewal:
         shift_s = self.recipe.scale.shift_s + median(drift_s[run] for run in runs)
         unread = self.due.keys() - measured.keys()
         bases = {
-            run: _UNREAD + own if run in unread else own for run, own in self.run_bases.items()
+            run: _UNREAD + basis if run in unread else basis
+            for run, basis in self.run_bases.items()
         }
         return Results(
             tuple(peaks),
@@ -102,23 +109,26 @@ class Renewal:
         )
 
     def _marked_if_outdated(self, old: Results, run: str) -> list[Peak]:
-        """The peaks of an unreadable run that a change should have touched."""
+        """Flag the peaks of an unreadable run that should have been measured again."""
         if run not in self.due:
             return []
         known = {time.target: time.basis for time in old.times}
         same_run = dict(old.run_bases).get(run, "").removeprefix(_UNREAD) == self.run_bases.get(run)
-        return [
-            structs.replace(peak, status="review", flags=(*peak.flags, _OUTDATED))
-            if peak.area is not None
-            else structs.replace(peak, remark=f"{peak.remark} {_OUTDATED.text}")
-            for peak in old.of_run(run)
-            if not (same_run and known.get(peak.target) == self.target_bases.get(peak.target))
-            if _OUTDATED not in peak.flags and _OUTDATED.text not in peak.remark
-        ]
+        marked = []
+        for peak in old.of_run(run):
+            is_current = same_run and known.get(peak.target) == self.target_bases.get(peak.target)
+            if is_current or _OUTDATED in peak.flags or _OUTDATED.text in peak.remark:
+                continue
+            if peak.area is None:
+                marked.append(structs.replace(peak, remark=f"{peak.remark} {_OUTDATED.text}"))
+            else:
+                flags = *peak.flags, _OUTDATED
+                marked.append(structs.replace(peak, status="review", flags=flags))
+        return marked
 
 
 def _basis(expected: Expectation) -> str:
-    """All that is expected of a target, but for its name."""
+    """Fingerprint of all that is expected of a target, except its name."""
     reference = without(expected.reference, {"target"})
     return fingerprint(
         as_measured(expected.target), reference, without(expected, {"target", "reference"})

@@ -16,12 +16,12 @@ _SEVERITY = {
     "isotopologue_missing": 4, "label_beyond": 4, "rt_off": 4, "clipped": 4, "label_residual": 3,
     "ion_ratio": 3, "cut": 3, "unlike_batch": 3, "poor_shape": 2,
 }  # fmt: skip
-# A peak under the limit of quantitation gathers many flags, and its number matters least.
-_WEAK, _MOST_IF_WEAK = 10.0, 2
+# A peak under the limit of quantitation gathers many flags, but its number matters least.
+_WEAK_SIGNAL_TO_NOISE, _MOST_SEVERITY_IF_WEAK = 10.0, 2
 
 
 def cause_of(peak: Peak) -> str:
-    """The code of its gravest flag."""
+    """The code of the peak's most serious flag."""
     codes = (flag.code for flag in peak.flags)
     return max(codes, key=lambda code: _SEVERITY.get(code, 1), default="")
 
@@ -29,8 +29,9 @@ def cause_of(peak: Peak) -> str:
 def _badness(peak: Peak) -> float:
     mismatch = 1 - peak.scores.combined if peak.scores else 0.5
     severity = sum(_SEVERITY.get(flag.code, 1) for flag in peak.flags)
-    is_weak = (peak.signal_to_noise or 0) < _WEAK
-    return (min(severity, _MOST_IF_WEAK) if is_weak else severity) + mismatch
+    if (peak.signal_to_noise or 0) < _WEAK_SIGNAL_TO_NOISE:
+        severity = min(severity, _MOST_SEVERITY_IF_WEAK)
+    return severity + mismatch
 
 
 def review_queue(
@@ -45,7 +46,7 @@ def review_queue(
         doubtful = [part.to_review for part in quantities.parts]
     else:
         by_target = project.curated.by_target if project.curated else {}
-        doubtful = [tuple(filter(needs_review, own.values())) for own in by_target.values()]
+        doubtful = [tuple(filter(needs_review, by_run.values())) for by_run in by_target.values()]
     shared_runs = {
         r.name for r in project.runs if r.sample.type in ("standard", *BLANKS, *CONTROLS)
     }
@@ -62,13 +63,14 @@ def review_queue(
 def _groups(
     peaks: tuple[Peak, ...], shared_runs: Collection[str], internal_standards: Collection[str]
 ) -> list[tuple[tuple[bool, float], list[Peak]]]:
-    """One target's peaks by their cause, each group with the consequence of its gravest."""
+    """One target's peaks, grouped by cause. Each group has the priority of its worst peak."""
 
-    def consequence(peak: Peak) -> tuple[bool, float]:
-        is_shared = peak.run in shared_runs or peak.target in internal_standards
-        return is_shared and (peak.signal_to_noise or 0) >= _WEAK, _badness(peak)
+    def priority(peak: Peak) -> tuple[bool, float]:
+        affects_others = peak.run in shared_runs or peak.target in internal_standards
+        is_strong = (peak.signal_to_noise or 0) >= _WEAK_SIGNAL_TO_NOISE
+        return affects_others and is_strong, _badness(peak)
 
     groups: dict[str, list[Peak]] = {}
-    for peak in sorted(peaks, key=consequence, reverse=True):
+    for peak in sorted(peaks, key=priority, reverse=True):
         groups.setdefault(cause_of(peak), []).append(peak)
-    return [(consequence(group[0]), group) for group in groups.values()]
+    return [(priority(group[0]), group) for group in groups.values()]

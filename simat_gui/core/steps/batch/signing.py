@@ -28,7 +28,7 @@ _WORKED_OUT_ANEW = {flag.BLANK_SUBTRACTED, flag.BY_ADDITION, flag.LIMIT_RAISED, 
 
 
 def _reported(project: Project, quantities: Quantities) -> str:
-    """The numbers and letters that are reported, and all that the report says about them."""
+    """Fingerprint of the reported numbers and letters, and of what the report says about them."""
     batch = project.batch
     letters = (
         f"{check.letter} {check.key} {check.where} {check.runs} {check.targets}"
@@ -85,7 +85,7 @@ def is_signed(project: Project, quantities: Quantities) -> bool:
 
 
 def review_statement(project: Project, quantities: Quantities, sample: str = "") -> str:
-    """For one sample's report, it names no other sample."""
+    """The report's sentence about the signature. With `sample`, it names no other sample."""
     if (signature := project.batch.signature) is None:
         return "Not signed off: this is a draft."
     reviewed = f"Reviewed by {signature.who} on {signature.when}"
@@ -99,6 +99,7 @@ def review_statement(project: Project, quantities: Quantities, sample: str = "")
 
 
 def _was_said_before(check: Check, run: str) -> bool:
+    """Whether version 0.2.0 put this check's letter on this run's results too."""
     is_default = check.rule is not None and check.rule.optional
     if is_default or not check.made or not check.is_of_a_run:
         return False
@@ -108,7 +109,7 @@ def _was_said_before(check: Check, run: str) -> bool:
 
 
 def _changes(project: Project, quantities: Quantities, only: str) -> str:
-    """Which results this version checks or works out otherwise than the one that was signed."""
+    """A sentence on the results that this version treats otherwise than the version that signed."""
     changed: dict[Cell, set[str]] = {}
     known: dict[Cell, set[str]] = {}
     for check in quantities.standing:

@@ -1,4 +1,4 @@
-"""Measure runs as the instrument finishes them, and say at once what fails."""
+"""Measure runs as the instrument finishes them, and report failed checks at once."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -20,13 +20,17 @@ from simat_gui.core.steps.method.designing import fill_ions
 from simat_gui.core.support.messages import InputError, Report, listed
 
 POLL_S = 0.5
-_NO_ALARM = "review", "estimate", "by_hand"  # no reason to stop a sequence
+_NO_ALARM = "review", "estimate", "by_hand"  # these checks are no reason to stop a sequence
 
 
 def take_in(
     project: Project, paths: Sequence[Path], report: Report, *, describe: bool, learning: bool
 ) -> Project:
-    """Add and measure runs. While `learning`, a target that no run has shown yet is looked for anew."""
+    """Add and measure these files.
+
+    A file that was written again replaces its run. While `learning`, targets that no run has shown
+    yet are searched for again.
+    """
     paths = [path for path in paths if not _is_passed_over(path)]
     renamed = _with_renamed_files(project, paths)
     known = {Path(run.path): run for run in renamed.runs}
@@ -62,12 +66,12 @@ def take_in(
 
 
 def _is_passed_over(path: Path) -> bool:
-    """A file that is being copied has such a name until it is whole."""
+    """Whether the file has the temporary name of one that is still being copied."""
     return path.suffix.lower() in (".part", ".partial", ".tmp", ".crdownload", ".filepart")
 
 
 def _with_renamed_files(project: Project, paths: Sequence[Path]) -> Project:
-    """A run is known by its content, so a file that comes back under a new name is no new run."""
+    """Follow renamed files, which are recognised by their checksums, so they are not added twice."""
     known = {Path(run.path) for run in project.runs}
     for path in (path for path in paths if run_edits.absolute(path) not in known):
         gone = [run for run in project.runs if not Path(run.path).exists()]
@@ -80,7 +84,10 @@ def _with_renamed_files(project: Project, paths: Sequence[Path]) -> Project:
 
 
 def _with_its_row_given_back(project: Project, old: RunEntry) -> Project:
-    """The sheet's row was for the old name, and another file of that name may yet come."""
+    """Put a renamed run's row of the sample sheet in doubt, and keep it waiting as well.
+
+    The row was for the old name, and another file of that name may yet come.
+    """
     if replace(old.sample, order=None, day="", timed=False) == Sample():
         return project
     doubt = "renamed", f"its file was renamed from {old.name}, so confirm its row"
@@ -94,7 +101,7 @@ def _with_its_row_given_back(project: Project, old: RunEntry) -> Project:
 
 
 def _new_failures(before: Project, after: Project) -> Iterator[str]:
-    """A sentence for each run and kind of check."""
+    """A sentence on the newly failed checks, for each run and kind of check."""
     known = {(c.kind, c.target, c.where) for c in _failed(before)}
     told: dict[tuple[str, str], list[str]] = {}
     for check in (c for c in _failed(after) if (c.kind, c.target, c.where) not in known):
@@ -121,10 +128,8 @@ def watch(
 
     Failed checks are added to the `report` as they arise. `describe` applies `describe_runs`.
     """
-    sources, learning = (
-        [Arrivals(Path(f), settle_s) for f in folders],
-        not project.method.references,
-    )
+    sources = [Arrivals(Path(folder), settle_s) for folder in folders]
+    learning = not project.method.references
     while time.monotonic() < max(one.last_change_s for one in sources) + settle_s + idle_s:
         for source in sources:
             if paths := source.poll(report):
@@ -133,7 +138,7 @@ def watch(
                 except InputError:
                     if all(path.exists() for path in paths):
                         raise
-                    continue  # the folder went while it was being read
+                    continue  # the folder was removed while it was being read
                 for path in paths:
                     if is_settled(grown, path):
                         source.taken(path)
@@ -147,7 +152,10 @@ def watch(
 
 
 def _after_unfinished(project: Project, paths: Sequence[Path], report: Report) -> Iterator[Project]:
-    """The project once more, if a file that was measured has since been written over."""
+    """Report the files that were never finished.
+
+    If one of them has overwritten a measured run, yield the project with that run in doubt.
+    """
     known, spoiled = {Path(run.path): run.name for run in project.runs}, []
     for path in paths:
         if name := known.get(run_edits.absolute(path)):

@@ -1,1 +1,1 @@
-"""Designing the method, learning its references, and improving it."""
+"""Steps that design the method, propose its targets, choose its rules and store it."""

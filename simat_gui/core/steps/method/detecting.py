@@ -17,7 +17,7 @@ from simat_gui.core.model.runs.ion_traces import spectrum_at
 from simat_gui.core.model.runs.run import Run, RunEntry, Segment
 from simat_gui.core.model.runs.sample import BLANKS
 from simat_gui.core.peaks.proposing import consensus, naming
-from simat_gui.core.peaks.proposing.ion_groups import IonGroup, ion_groups
+from simat_gui.core.peaks.proposing.ion_groups import IonApex, IonGroup, ion_groups
 from simat_gui.core.peaks.proposing.method_names import named_from_method
 from simat_gui.core.steps.inputs.run_edits import load_run, without_failures
 from simat_gui.core.steps.inputs.target_edits import unused_name, with_targets
@@ -25,11 +25,11 @@ from simat_gui.core.steps.profile.profiling import profile
 from simat_gui.core.steps.profile.scan_targets import profiled_peaks
 from simat_gui.core.support.messages import InputError, Report, listed
 
-MOST_TARGETS = 150  # ticked at first; a tissue extract has hundreds of small peaks
+MOST_TARGETS = 150  # ticked by default; a tissue extract has hundreds of small peaks
 _LEAST_HEIGHT = 0.001  # of the tallest peak
-_SPREAD_RUNS = 12  # more add time, and hardly a peak
+_SPREAD_RUNS = 12  # searching more runs takes time, and finds hardly any more peaks
 _SURE_SIGNAL_TO_NOISE = 30.0
-_COMMON = 0.5  # of the runs; a rarer peak must be ten times as tall, as one of the standards is
+_COMMON = 0.5  # share of the runs; a rarer peak must be ten times the least height
 _NO_PEAK = "hold no peak that stands clear of the noise"
 _CLICK_REACH_S, _MOST_SCANNED_IONS = 6.0, 12
 
@@ -39,16 +39,14 @@ def detect(
 ) -> list[Detected]:
     """The peaks of the SIM runs, in order of time; or else of the full scans, the tallest first.
 
-    The faint and the known ones are not `wanted`. `acquisition` is the Agilent method that names
-    them; without it, one is looked for inside the runs.
+    Faint peaks and existing targets are not `wanted`. `acquisition` is the Agilent method that
+    names the peaks; without it, one is looked for inside the runs.
     """
     if entries := [run for run in project.runs if run.segments]:
         if others := [run.name for run in project.runs if not run.segments]:
             report.skip(f"Not SIM runs, so not searched for peaks: {listed(others)}.")
-        peaks, segments = (
-            _sim_peaks(entries, project, report, most, acquisition),
-            entries[0].segments,
-        )
+        peaks = _sim_peaks(entries, project, report, most, acquisition)
+        segments = entries[0].segments
     else:
         peaks = _scan_peaks(project, report, most)
         masses = {mz for peak in peaks for mz, _ in peak.heights}
@@ -74,7 +72,7 @@ def _sim_peaks(
             outcomes.append((entry.name, ion_groups(load_run(entry), _monitored(entry))))
         except InputError as error:
             outcomes.append(error)
-    runs = {name: own for name, own in without_failures(outcomes, report) if own}
+    runs = {name: found for name, found in without_failures(outcomes, report) if found}
     if not runs:
         raise InputError("Runs", _NO_PEAK)
     peaks = consensus.shared_peaks(runs, project.settings.ions.unspecific_mz)
@@ -92,9 +90,9 @@ def _sim_peaks(
 
 
 def _searched(entries: list[RunEntry]) -> list[RunEntry]:
-    """Runs from all over the batch, and for each segment the run with the most signal in it.
+    """The runs to search: some from all over the batch, and each segment's run with most signal.
 
-    The second kind bring in what few runs hold, such as a standard that was injected once.
+    The second kind brings in compounds that few runs hold, as in a standard injected once.
     """
     chosen = set(np.linspace(0, len(entries) - 1, _SPREAD_RUNS).round().astype(int).tolist())
     for segment in entries[0].segments:
@@ -116,7 +114,7 @@ def _scan_peaks(project: Project, report: Report, most: int) -> list[Detected]:
 
 
 def _groups_of(entry: RunEntry, given: Path | None, report: Report) -> tuple[SimGroup, ...]:
-    """The method's groups that the run recorded. Those of another method would give wrong names."""
+    """The method's SIM groups that the run recorded. Any others would give wrong names."""
     if (path := given or method_file_in(Path(entry.path))) is None:
         return ()
     try:
@@ -128,12 +126,12 @@ def _groups_of(entry: RunEntry, given: Path | None, report: Report) -> tuple[Sim
         return ()
 
     def was_recorded(group: SimGroup) -> bool:
-        own, masses = group.segment, set(map(nominal, group.segment.mz))
+        segment, masses = group.segment, set(map(nominal, group.segment.mz))
         return any(
-            run.start_min < own.end_min
-            and own.start_min < run.end_min
-            and masses <= set(map(nominal, run.mz))
-            for run in entry.segments
+            recorded.start_min < segment.end_min
+            and segment.start_min < recorded.end_min
+            and masses <= set(map(nominal, recorded.mz))
+            for recorded in entry.segments
         )
 
     if others := [
@@ -162,7 +160,7 @@ def _named_from_method(
 
 
 def _monitored(entry: RunEntry) -> list[float]:
-    """Once for each nominal mass: a trace takes the nearest ion of each segment."""
+    """The run's m/z, one for each nominal mass. A trace takes each segment's nearest ion."""
     return sorted({nominal(mz): mz for segment in entry.segments for mz in segment.mz}.values())
 
 
@@ -175,6 +173,7 @@ def _with_unique_names(peaks: list[Detected], project: Project) -> list[Detected
 
 
 def _against_targets(peak: Detected, project: Project) -> Detected:
+    """Untick a peak that is already a target."""
     ions = {nominal(mz) for mz, _ in peak.heights}
     for target in project.targets:
         near = 60 * abs((target.rt_min or 0) - peak.rt_min) <= _CLICK_REACH_S / 2
@@ -184,7 +183,7 @@ def _against_targets(peak: Detected, project: Project) -> Detected:
 
 
 def propose_targets(project: Project, report: Report, most: int = MOST_TARGETS) -> Project:
-    """Add a target for each clear peak of the SIM runs, at `most` the tallest so many."""
+    """Add a target for each clear peak of the runs, up to the `most` tallest."""
     peaks = detect(project, report, most)
     return with_targets(project, [peak.target for peak in peaks if peak.wanted])
 
@@ -202,11 +201,12 @@ def target_at(project: Project, run: Run, rt_min: float, mz: float = 0) -> Proje
     apexes = [(ion, group) for group in groups for ion in group if mz in (0, ion.mz)]
     if not apexes:
         raise InputError(run.name, "has no clear peak there", f"{rt_min:.2f} min")
-    # As the eye does, a tall peak is taken before a ripple that lies a little nearer.
-    apex, group = max(
-        apexes,
-        key=lambda a: a[0].height * np.exp(-(((a[0].rt_s - 60 * rt_min) / a[0].width_s) ** 2)),
-    )
+
+    # Prefer a tall peak to a ripple that lies a little nearer, as the eye does.
+    def weight(apex: IonApex) -> float:
+        return float(apex.height * np.exp(-(((apex.rt_s - 60 * rt_min) / apex.width_s) ** 2)))
+
+    apex, group = max(apexes, key=lambda pair: weight(pair[0]))
     target = consensus.described(
         [(apex.rt_s, group)], project.settings.ions.unspecific_mz, mz
     ).target

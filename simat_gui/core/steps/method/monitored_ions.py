@@ -21,38 +21,36 @@ def with_monitored_ions(
     report: Report,
     settled: Collection[str],
 ) -> Project:
-    """Where ions are ours to choose, choose among those that the SIM runs monitored.
+    """Choose automatic ions again, among those that the SIM runs monitored.
 
-    The `settled` targets have their references, and keep their ions whatever the runs hold.
+    The `settled` targets already have references, and keep their ions.
     """
     methods = {
         tuple(s.mz for s in run.segments): run.segments for run in project.runs if run.segments
     }
-    monitored = {
-        target.name: masses
-        for target in project.targets
-        if target.compound and (rt_min := listed_time(target, calibration))
-        if (masses := _masses_at(list(methods.values()), rt_min))
-        & set(target.compound.spectrum.binned[0].tolist())
-    }
+    monitored: dict[str, set[int]] = {}
+    for target in project.targets:
+        if target.compound and (rt_min := listed_time(target, calibration)):
+            masses = _masses_at(list(methods.values()), rt_min)
+            if masses.intersection(target.compound.spectrum.binned[0].tolist()):
+                monitored[target.name] = masses
 
     def available(target: Target, mass: int) -> bool:
         return mass in monitored.get(target.name, (mass,))
 
-    names = {
-        t.name
-        for t in project.targets
-        if t.name not in settled
-        if len(t.ions) < (t.ion_count or 1)
-        or any(ion.origin == "auto" and not available(t, nominal(ion.mz)) for ion in t.ions)
-    }
+    def needs_new_ions(target: Target) -> bool:
+        automatic = (nominal(ion.mz) for ion in target.ions if ion.origin == "auto")
+        has_too_few = len(target.ions) < (target.ion_count or 1)
+        return has_too_few or not all(available(target, mass) for mass in automatic)
+
+    names = {t.name for t in project.targets if t.name not in settled and needs_new_ions(t)}
     if not names:
         return project
     timed = project.with_method(ri_table=table)
     # The runs have been acquired, so no decimal is needed for the instrument.
     choose = partial(optimise, report=report, calibrate=calibrate, decimals=False)
     chosen = choose(timed, names=names, available=available)
-    # A target with nothing usable among the monitored ions is reported as not monitored.
+    # A target with no usable monitored ion gets its best ions, and is reported as not monitored.
     bare = {target.name for target in chosen.targets if not target.ions}
     chosen = choose(chosen, names=bare) if bare else chosen
     pairs = zip(project.targets, chosen.targets, strict=True)

@@ -16,8 +16,8 @@ def set_rules(project: Project, name: str | Path, report: Report) -> Project:
     """Judge by a shipped rule set, such as "epa-8270e", by a TOML file, or by the "default"."""
     rules = read_rules(name, report.notes)
     known = {"", *(target.name for target in project.targets)}
-    if rules and (strangers := sorted({limit.target for limit in rules.limits} - known)):
-        report.warn(f"{name}: it has limits for names that are not targets: {listed(strangers)}.")
+    if rules and (unknown := sorted({limit.target for limit in rules.limits} - known)):
+        report.warn(f"{name}: it has limits for names that are not targets: {listed(unknown)}.")
     return project.with_method(rules=rules)
 
 

@@ -23,9 +23,9 @@ _NO_CURVES = (
 def use_method(
     project: Project, path: str | Path, report: Report, stored_calibration: bool = False
 ) -> Project:
-    """It takes the place of the project's targets, settings and references.
+    """Replace the project's method with the one in a method file or another project.
 
-    With `stored_calibration`, its curves are used in the place of the batch's own.
+    With `stored_calibration`, its curves are used instead of the batch's own.
     """
     method = load_method(Path(path), report)
     if stored_calibration and method.calibration is None:
@@ -54,9 +54,9 @@ def load_method(path: Path, report: Report | None = None) -> Method:
 def method_of(
     project: Project, report: Report | None = None, quantities: Quantities | None = None
 ) -> Method:
-    """To go on to another batch, with its SIM table and the curves that this batch was read from.
+    """The project's method, ready for another batch: with its SIM table and this batch's curves.
 
-    `quantities` saves working the batch out again.
+    Pass `quantities` if they are already worked out.
     """
     simulated = project.method.simulated or project.library.simulated
     method = replace(keep_table(project).method, simulated=simulated)
