@@ -1,1 +1,1 @@
-"""The one engine of checks. `engine.work_out` gives the results of a batch with their letters."""
+"""All quality checks. `engine.work_out` gives a batch's results with their qualifier letters."""

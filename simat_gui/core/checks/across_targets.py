@@ -17,20 +17,24 @@ def checks_across_targets(
 ) -> Iterator[Check]:
     analytes = analytes_of(method)
     names = set(analytes)
-    own = [p for p in parts if p.calibration.target in names and not p.calibration.borrowed]
+    calibrated = [p for p in parts if p.calibration.target in names and not p.calibration.borrowed]
     rules = rules_in_force(method)
     if rule := rules.limit("curves_passing"):
-        sound = (all(KINDS[check.key].letter != "C" for check in part.standing) for part in own)
+        sound = (
+            all(KINDS[check.key].letter != "C" for check in part.standing) for part in calibrated
+        )
         why = "There is no curve."
         yield judged(rule, "", "", share_passing(sound), why, sequence.sample_runs, analytes)
     if rule := rules.limit("ccv_passing"):
         ccvs = sequence.runs("ccv")
-        failing = [{check.where for check in part.standing if check.key == "ccv"} for part in own]
+        failing = [
+            {check.where for check in part.standing if check.key == "ccv"} for part in calibrated
+        ]
         for run in ccvs:
             sample = sequence.samples[run]
             passed = (
                 run not in failed
-                for part, failed in zip(own, failing, strict=True)
+                for part, failed in zip(calibrated, failing, strict=True)
                 if sample.level(part.calibration.target)
             )
             around = sequence.following(run, ccvs)
@@ -45,7 +49,7 @@ def checks_across_targets(
 def _failed_injections(
     method: Method, sequence: RunSequence, parts: Sequence[TargetResults]
 ) -> Iterator[Check]:
-    """If every internal standard is off, so are the targets that are not divided by one."""
+    """If every internal standard fails in a run, fail its targets that have no internal standard."""
     uncorrected = tuple(
         name
         for name in analytes_of(method)
@@ -60,4 +64,6 @@ def _failed_injections(
         in_all = set.intersection(*failing)
         for run in (run for run in sequence.sample_runs if run in in_all):
             remark = f"Every internal standard is out of its limits in {run}, so the injection is in doubt."
-            yield Check("injection", "", run, "failed", None, None, remark, (run,), uncorrected)
+            yield Check(
+                "injection", "", run, "failed", remark=remark, runs=(run,), targets=uncorrected
+            )

@@ -17,30 +17,31 @@ from simat_gui.core.quantitation.sequence import RunSequence
 
 _NOT_MONITORED = "The run did not monitor the target."
 _BY_AREA = "The blank has no internal standard, so areas are compared."
-# Of the lowest standard. A peak this small is close to the noise, so its share of the run before
-# it says little about carry-over.
+# A share of the lowest standard. A peak this small is close to the noise, so its share of the run
+# before it says little about carry-over.
 _TRACE = 0.1
 
 
 def blank_checks(subject: Subject) -> Iterator[Check]:
-    yardstick = _yardstick(subject) if subject.runs(*BLANKS) else None
+    typical = _comparison_response(subject) if subject.runs(*BLANKS) else None
     for run in subject.runs(*BLANKS):
         response = subject.blank_response(run)
         checks = [
             *_against_limit(subject, run, response),
-            *_against_runs(subject, run, response, yardstick),
+            *_against_runs(subject, run, response, typical),
         ]
         is_by_area = response and flag.NO_STANDARD in subject.responses[run].flags
         yield from (replace(c, remark=_BY_AREA) if is_by_area and c.made else c for c in checks)
         yield from _marked_absent(subject, run)
-    yield from _carry_over_shares(subject, yardstick)
+    yield from _carry_over_shares(subject, typical)
     yield from _after_the_highest_standard(subject)
 
 
 def exposed_to(sequence: RunSequence, blank: str) -> Sequence[str]:
-    """The samples that may hold what a blank holds.
+    """The samples that may be contaminated by whatever a blank shows.
 
-    A rinse speaks of the instrument, up to the next blank, and of the samples that follow no blank.
+    A method blank covers the samples prepared with it. A rinse covers those up to the next blank;
+    if it is the first blank, it also covers those before it.
     """
     if sequence.samples[blank].type == "blank":
         return sequence.prepared_with(blank)
@@ -52,7 +53,7 @@ def exposed_to(sequence: RunSequence, blank: str) -> Sequence[str]:
 
 
 def _harmed(subject: Subject, blank: str, clear: float | None) -> Iterator[str]:
-    """The exposed samples that hold the target, but not `clear` times as much as the blank."""
+    """The exposed samples that hold the target, at less than `clear` times the blank's level."""
     in_blank = subject.blank_response(blank)
     if in_blank is not None:
         in_blank *= subject.sequence.samples[blank].dilution
@@ -63,7 +64,7 @@ def _harmed(subject: Subject, blank: str, clear: float | None) -> Iterator[str]:
 
 
 def _against_limit(subject: Subject, run: str, response: float | None) -> list[Check]:
-    """In per cent of the quantitation limit."""
+    """Check a blank's level, in per cent of the quantitation limit."""
     curve, value = subject.calibration.curve, None
     if curve is None:
         why = "It has no curve."
@@ -78,7 +79,7 @@ def _against_limit(subject: Subject, run: str, response: float | None) -> list[C
     return subject.check("blank", run, value, why, harmed)
 
 
-def _yardstick(subject: Subject) -> float | None:
+def _comparison_response(subject: Subject) -> float | None:
     """The response of the lowest standard, or else of the median sample."""
     used = subject.calibration.used
     responses = [point.response for point in used if point.level == used[0].level]
@@ -88,9 +89,10 @@ def _yardstick(subject: Subject) -> float | None:
 
 
 def _against_runs(
-    subject: Subject, run: str, response: float | None, yardstick: float | None
+    subject: Subject, run: str, response: float | None, typical: float | None
 ) -> list[Check]:
-    value = 0.0 if response == 0 else percent(response, yardstick)
+    """Check a blank's response, in per cent of the lowest standard's or the median sample's."""
+    value = 0.0 if response == 0 else percent(response, typical)
     why = "The blank has a peak, and no standard or sample has one to compare it with."
     if response is None:
         why = _NOT_MONITORED
@@ -99,7 +101,7 @@ def _against_runs(
 
 
 def _marked_absent(subject: Subject, blank: str) -> Iterator[Check]:
-    """A blank that passes only by a person's word says so on the samples' results."""
+    """If a blank's peak was marked absent by hand, say so on the samples' results."""
     if (peak := subject.measured.peaks[blank]).edit == "marked absent":
         reason = f": {peak.reason}" if peak.reason else ""
         remark = f"The peak of {subject.name} in {blank} was marked absent by hand{reason}."
@@ -110,11 +112,9 @@ def _marked_absent(subject: Subject, blank: str) -> Iterator[Check]:
             subject.name,
             blank,
             "failed",
-            None,
-            None,
-            remark,
-            tuple(runs),
-            (subject.name,),
+            remark=remark,
+            runs=tuple(runs),
+            targets=(subject.name,),
         )
 
 
@@ -124,8 +124,8 @@ def area_or_zero(peak: Peak | None) -> float | None:
     return 0.0 if peak.status == "absent" else peak.area
 
 
-def _carry_over_shares(subject: Subject, yardstick: float | None) -> Iterator[Check]:
-    """A blank's area over that of the run just before it."""
+def _carry_over_shares(subject: Subject, typical: float | None) -> Iterator[Check]:
+    """Check each blank's area, in per cent of that of the run just before it."""
     sequence, peaks = subject.sequence, subject.measured.peaks
     for blank in subject.runs(*BLANKS):
         if not sequence.is_ordered and sequence.samples[blank].order is None:
@@ -138,7 +138,7 @@ def _carry_over_shares(subject: Subject, yardstick: float | None) -> Iterator[Ch
             share_pct = percent(area_or_zero(peaks[blank]), earlier)
             checks = subject.check("carry_over_share", blank, share_pct, _NOT_MONITORED, ())
             if checks and checks[0].outcome == "failed":
-                if yardstick and (subject.blank_response(blank) or 0) < _TRACE * yardstick:
+                if typical and (subject.blank_response(blank) or 0) < _TRACE * typical:
                     checks = excused(checks, "The peak is only a trace beside the lowest standard.")
                 else:
                     checks = [
@@ -148,20 +148,22 @@ def _carry_over_shares(subject: Subject, yardstick: float | None) -> Iterator[Ch
 
 
 def _carried_into(subject: Subject, share: float) -> tuple[str, ...]:
-    """The samples whose result this share of the run before them would make up a tenth of."""
+    """The samples in which carry-over at this share would be over a tenth of the area."""
     peaks, samples = subject.measured.peaks, set(subject.runs("sample", "duplicate"))
-    return tuple(
-        run
-        for before, run in pairwise(subject.sequence.order)
-        if run in samples and not subject.amounts[run].is_below_limit
-        if 0
-        < (peaks[run].area or 0)
-        < CLEAR_OF_BLANK * share * (area_or_zero(peaks.get(before)) or 0)
-    )
+    affected = []
+    for before, run in pairwise(subject.sequence.order):
+        if run in samples and not subject.amounts[run].is_below_limit:
+            area_before = area_or_zero(peaks.get(before)) or 0
+            if 0 < (peaks[run].area or 0) < CLEAR_OF_BLANK * share * area_before:
+                affected.append(run)
+    return tuple(affected)
 
 
 def blanks_after_the_highest_standard(sequence: RunSequence, target: str) -> list[str]:
-    """For an empty `target`, the highest standard is that with the most of all targets."""
+    """The blanks injected just after the highest standard.
+
+    For an empty `target`, that is the standard with the most of all targets together.
+    """
     levels = {}
     for run in sequence.runs("standard"):
         sample = sequence.samples[run]
@@ -176,7 +178,7 @@ def blanks_after_the_highest_standard(sequence: RunSequence, target: str) -> lis
 
 
 def _after_the_highest_standard(subject: Subject) -> Iterator[Check]:
-    """The area there, over that of the lowest standard."""
+    """Check the blank after the highest standard, in per cent of the lowest standard's area."""
     if not subject.rules.limit("carry_over", subject.name) or subject.calibration.borrowed:
         return
     samples, peaks = subject.sequence.sample_runs, subject.measured.peaks
@@ -184,8 +186,8 @@ def _after_the_highest_standard(subject: Subject) -> Iterator[Check]:
     if not blanks and subject.rules.requires("carry_over", subject.name):
         why = "The batch has no blank that is known to follow the highest standard."
         yield from subject.check("carry_over", "", None, why, samples)
-    own = [] if subject.calibration.stored_on else subject.lowest_standards
-    lowest = fmean([area_or_zero(peaks[run]) or 0.0 for run in own] or [0.0])
+    standards = [] if subject.calibration.stored_on else subject.lowest_standards
+    lowest = fmean([area_or_zero(peaks[run]) or 0.0 for run in standards] or [0.0])
     why = "The lowest standard has no peak, or the blank did not monitor the target."
     for run in blanks:
         value = percent(area_or_zero(peaks.get(run)), lowest)

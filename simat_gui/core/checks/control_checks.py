@@ -1,4 +1,4 @@
-"""Checks of the runs that state what they hold: ICVs, CCVs, LCSs and QCs."""
+"""Checks of the controls with a stated concentration: ICVs, CCVs, LCSs and QCs."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -15,7 +15,7 @@ _STATES_NOTHING = "It states no concentration above zero."
 
 def control_checks(subject: Subject) -> Iterator[Check]:
     target = subject.measured.target
-    if target.role == "surrogate":  # it has a level of its own in the other controls
+    if target.role == "surrogate":  # in the other controls, its recovery is checked instead
         if subject.calibration.levels_used > 1 and subject.rules.limit("ccv", subject.name):
             yield from _ccvs(subject)
         return
@@ -27,17 +27,19 @@ def control_checks(subject: Subject) -> Iterator[Check]:
 
 
 def _limit(subject: Subject, kind: str) -> Limit:
-    """A control that has no limit of its own is judged as a QC is."""
+    """The limit for this kind of control; the QCs' limit if it has none."""
     rule = subject.rules.limit(kind, subject.name) or subject.rules.limit("qc", subject.name)
     assert rule is not None  # the default checks have one
     return rule
 
 
 def _states(subject: Subject, run: str) -> bool:
+    """Whether the sample sheet gives this run a concentration of the target."""
     return bool(subject.sequence.samples[run].level(subject.name))
 
 
 def _against_stated(subject: Subject, kind: str, run: str, samples: Sequence[str]) -> Check:
+    """Check a control's result against its stated concentration."""
     rule, found = _limit(subject, kind), subject.found(run)
     stated = subject.sequence.samples[run].level(subject.name)
     value = percent(found, stated) if rule.code == "lcs" else difference_pct(found, stated)
@@ -49,9 +51,9 @@ def _against_stated(subject: Subject, kind: str, run: str, samples: Sequence[str
 
 
 def _unstated(subject: Subject, kind: str, run: str, samples: Sequence[str]) -> Iterator[Check]:
-    """A control that does not state this target leaves these samples without one.
+    """A "could not be made" check, for a control that states no concentration of this target.
 
-    That counts if the rules require the control, or if it states no other target either.
+    It applies if the rules require the control, or if the control states no other target either.
     """
     sample = subject.sequence.samples[run]
     states_others = sample.concentration or any(level for _, level in sample.by_target)
@@ -61,7 +63,7 @@ def _unstated(subject: Subject, kind: str, run: str, samples: Sequence[str]) -> 
 
 
 def verifications(subject: Subject) -> tuple[Verification, ...]:
-    """The ICVs that followed the curve's standards, for its history."""
+    """The results of the ICVs that followed the curve's standards, to be stored with it."""
     sequence, standards = subject.sequence, subject.sequence.runs("standard")
     first = sequence.position[standards[0]] if standards and sequence.is_ordered else -1
     return tuple(
@@ -96,6 +98,7 @@ def _icvs(subject: Subject) -> Iterator[Check]:
 
 
 def _unless_after(subject: Subject, icvs: list[str], why: str) -> Iterator[Check]:
+    """A "could not be made" check on the samples that were injected before the first of `icvs`."""
     sequence = subject.sequence
     earlier = sequence.preceding(icvs[0], ()) if icvs else sequence.order
     if samples := [run for run in earlier if run in sequence.sample_runs]:
@@ -108,7 +111,7 @@ def _ccvs(subject: Subject) -> Iterator[Check]:
     kinds = ("ccv", "standard") if subject.measured.uses_stored_calibration else ("ccv",)
     ccvs = set(subject.runs("ccv"))
     stating = {run for run in ccvs if _states(subject, run)}
-    # Without a limit of its own, a CCV is a QC, and so speaks for the samples before it too.
+    # A CCV without its own limit is judged as a QC, and so covers the samples before it too.
     closes = rules.own.ccv_closes or rules.limit("ccv", subject.name) is None
     for run in subject.runs(*kinds):
         if _states(subject, run):
@@ -143,28 +146,27 @@ def _lcss(subject: Subject) -> Iterator[Check]:
 
 
 def _qcs(subject: Subject) -> Iterator[Check]:
-    """Where the rules ask only for a share of the QCs, that share decides."""
+    """Check each QC. If the rules ask only that a share of them pass, that share decides."""
     sequence = subject.sequence
     runs = [run for run in subject.runs("qc") if _states(subject, run)]
     singles = {
         run: _against_stated(subject, "qc", run, sequence.measured_with(run)) for run in runs
     }
-    if not subject.rules.limit("qcs_passing", subject.name) and not subject.rules.limit(
-        "qcs_passing_by_level", subject.name
-    ):
+    share_codes = "qcs_passing", "qcs_passing_by_level"
+    if not any(subject.rules.limit(code, subject.name) for code in share_codes):
         yield from singles.values()
         return
     yield from excused(singles.values(), "The share of QCs that pass decides.")
     if subject.calibration.borrowed and not runs:
         return
     for batch in dict.fromkeys(sequence.samples[run].batch for run in sequence.sample_runs or runs):
-        own = {
-            r: c
-            for r, c in singles.items()
-            if not batch or sequence.samples[r].batch in ("", batch)
+        of_batch = {
+            run: check
+            for run, check in singles.items()
+            if not batch or sequence.samples[run].batch in ("", batch)
         }
         samples = [run for run in sequence.sample_runs if sequence.samples[run].batch == batch]
-        yield from _qc_shares(subject, own, samples)
+        yield from _qc_shares(subject, of_batch, samples)
 
 
 def _qc_shares(subject: Subject, singles: dict[str, Check], samples: list[str]) -> Iterator[Check]:
@@ -180,7 +182,7 @@ def _qc_shares(subject: Subject, singles: dict[str, Check], samples: list[str]) 
     values = {
         "qcs_passing": share_passing(check.passed for check in singles.values()),
         "qcs_passing_by_level": min(
-            (share_passing(own) or 0 for own in by_level.values()), default=None
+            (share_passing(passed) or 0 for passed in by_level.values()), default=None
         ),
         "qc_levels": len(by_level) or None,
         "qcs_outside_range": len(outside) if singles else None,
@@ -194,7 +196,7 @@ def _qc_shares(subject: Subject, singles: dict[str, Check], samples: list[str]) 
 
 
 def _qc_precision(subject: Subject) -> Iterator[Check]:
-    """Among the QCs of one level, or among the pooled ones, which state none."""
+    """Check the RSD of the QCs of each level, and of pooled QCs, which state no level."""
     sequence = subject.sequence
     detected = (
         run for run in subject.runs("sample", "duplicate") if subject.responses[run].response

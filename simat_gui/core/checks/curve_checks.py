@@ -1,4 +1,4 @@
-"""Checks of a target's calibration curve. A failure touches the target in every sample."""
+"""Checks of a target's calibration curve. A failure affects the target in every sample."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -27,7 +27,8 @@ def curve_checks(subject: Subject) -> list[Check]:
     if calibration.borrowed or is_at_one_level:
         return []
     checks = [*_levels(subject), *_fit(subject)]
-    if not any(check.key == "rf_rsd" for check in checks):  # it says the same of its own model
+    # That check already judges the standards' scatter.
+    if not any(check.key == "rf_rsd" for check in checks):
         checks += [*_accuracy(subject), *_replicates(subject)]
     if calibration.stored_on:  # its standards are not among these runs
         return [replace(check, is_of_a_run=False) for check in checks]
@@ -37,7 +38,10 @@ def curve_checks(subject: Subject) -> list[Check]:
 def _check(
     subject: Subject, code: str, value: float | None, where: str = "", own_limit: str = ""
 ) -> list[Check]:
-    """`own_limit` names a limit that takes the place of the usual one, if the rules have it."""
+    """Judge a value of the curve.
+
+    The limit `own_limit` replaces the usual one, if the rules have it.
+    """
     rule = subject.rules.limit(own_limit, subject.name) or subject.rules.limit(code, subject.name)
     if rule is None:
         return []
@@ -61,7 +65,7 @@ def _levels(subject: Subject) -> Iterator[Check]:
 
 
 def _fit(subject: Subject) -> list[Check]:
-    """The checks that regulations make of a fit."""
+    """Check r squared or the response factors' RSD, the RSE, and each standard's refit."""
     calibration = subject.calibration
     curve, used = calibration.curve, calibration.used
     if calibration.model == "response_factor":
@@ -77,36 +81,31 @@ def _fit(subject: Subject) -> list[Check]:
     injected = sum(point.counts for point in calibration.points)
     passing = percent(sum(check.passed for check in refits), injected) if refits else None
     if subject.rules.own.rse_is_alternative and error and error[0].passed:
-        fit, refits = (excused(own, "The RSE passes in its place.") for own in (fit, refits))
+        fit = excused(fit, "The RSE passes in its place.")
+        refits = excused(refits, "The RSE passes in its place.")
     elif subject.rules.own.rse_is_alternative and fit and all(c.passed for c in (*fit, *refits)):
         error = excused(error, "The fit and the refit pass in its place.")
     return [*fit, *error, *refits, *_check(subject, "standards_passing", passing)]
 
 
 def _refits(subject: Subject) -> list[Check]:
-    if subject.rules.limit("refit", subject.name) or subject.rules.limit(
-        "refit_lowest", subject.name
-    ):
-        calibration = subject.calibration
-        # Where standards may be rejected, the next one up keeps its own limit (ICH M10).
-        may_reject = subject.rules.limit("standards_passing", subject.name) is not None
-        lowest = (calibration.points if may_reject else calibration.used)[0].level
-        return [
-            check
-            for point in calibration.used
-            for check in _check(
-                subject,
-                "refit",
-                None if point.accuracy_pct is None else point.accuracy_pct - 100,
-                point.run,
-                "refit_lowest" if point.level == lowest else "",
-            )
-        ]
-    return []
+    """Check each standard's back-calculated concentration."""
+    rules, calibration = subject.rules, subject.calibration
+    if not (rules.limit("refit", subject.name) or rules.limit("refit_lowest", subject.name)):
+        return []
+    # If the lowest standard is rejected, the next one does not get its wider limit (ICH M10).
+    may_reject = rules.limit("standards_passing", subject.name) is not None
+    lowest = (calibration.points if may_reject else calibration.used)[0].level
+    checks = []
+    for point in calibration.used:
+        error_pct = None if point.accuracy_pct is None else point.accuracy_pct - 100
+        own_limit = "refit_lowest" if point.level == lowest else ""
+        checks += _check(subject, "refit", error_pct, point.run, own_limit)
+    return checks
 
 
 def _accuracy(subject: Subject) -> list[Check]:
-    """The error that three quarters of the standards stay within."""
+    """Check the error that three quarters of the standards stay within."""
     calibration = subject.calibration
     if calibration.curve is None:
         return _check(subject, "curve_accuracy", None) if calibration.points else []

@@ -43,7 +43,10 @@ from simat_gui.core.support.messages import InputError, Progress, no_progress
 def work_out(
     project: Project, progress: Progress = no_progress, memo: Memo | None = None
 ) -> Quantities:
-    """With the `memo` of an earlier call, only what has changed since is worked out again."""
+    """Work out the curves, concentrations and checks of a project's peaks.
+
+    With the `memo` of an earlier call, only what has changed since is worked out again.
+    """
     results, method, memo = project.curated, project.method, memo or Memo()
     if results is None:
         raise InputError("Results", "there are none yet; find the peaks first")
@@ -51,14 +54,14 @@ def work_out(
     parts: list[TargetResults] = []
     checks: list[Check] = []
     for sequence in sequences:
-        own = _of_all_targets(project, results, sequence, progress, memo)
+        of_targets = _of_all_targets(project, results, sequence, progress, memo)
         of_batch = (
             *memo.call(sequence.batch, sequence_checks, method, sequence, _is_stored(project)),
-            *checks_across_targets(method, sequence, own),
+            *checks_across_targets(method, sequence, of_targets),
             *memo.call(sequence.batch, sheet_checks, method, sequence, len(sequences) > 1),
             *measurement_checks(project, sequence),
         )
-        parts += own
+        parts += of_targets
         checks += _named_for(sequence, of_batch)
     analytes = tuple(name for name in analytes_of(method) if name in results.by_target)
     injections = injections_of_samples(sequences)
@@ -101,6 +104,7 @@ def sequences_in(project: Project, memo: Memo | None = None) -> list[RunSequence
 
 
 def _named_for(sequence: RunSequence, checks: Sequence[Check]) -> Sequence[Check]:
+    """Mark the checks with the name of the sequence's batch, if it has one."""
     return [replace(check, batch=sequence.batch) for check in checks] if sequence.batch else checks
 
 
@@ -115,7 +119,8 @@ def _of_all_targets(
         excluded.setdefault(name, {})[run] = reasons.get((run, name), "")
     found: dict[str, TargetResults] = {}
     lenders: dict[str, Calibration] = {}
-    for done, target in enumerate(sorted(targets, key=borrows_a_curve)):  # the lenders first
+    # Lenders of curves come first.
+    for done, target in enumerate(sorted(targets, key=borrows_a_curve)):
         progress(done, len(targets), "Calibrating")
         measured = Measured(
             method,
@@ -134,6 +139,7 @@ def _of_all_targets(
 
 
 def _of_target(measured: Measured, lender: Calibration | None) -> TargetResults:
+    """One target in one batch: responses, then the curve, concentrations and checks."""
     raw = responses(measured)
     calibration = calibration_of(measured, raw, lender)
     subject = Subject(measured, calibration, raw, concentrations(measured, raw, calibration))

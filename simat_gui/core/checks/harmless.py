@@ -9,9 +9,9 @@ from simat_gui.core.model.results.checks import Check
 from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.model.runs.sample import BLANKS
 
-_HEADROOM = 2.0  # no other way of integrating the same peak doubles its area
+_HEADROOM = 2.0  # another way of integrating the same peak gives less than twice its area
 _MAY_BE_ANOTHER_PEAK = {"second_candidate", "shared_peak", "rt_off", "rt_ri_conflict"}
-# With these, the area says nothing about how large the true one may be.
+# With these flags, the true area could be any size.
 _UNBOUNDED = {"cut", "clipped", "decision_outdated", "not_measured_again", "ions_changed"}
 
 
@@ -35,9 +35,9 @@ def _is_harmless(subject: Subject, run: str, checks: list[Check]) -> bool:
     if measured.is_internal_standard or measured.target.role == "surrogate":
         return sample.type == "rinse" and not checks
     if sample.type in BLANKS:
-        is_in_a_number = measured.settings.subtract_blanks or sequence.runs("mdl")
-        return not is_in_a_number and all(_is_safe(check, _headroom(peak)) for check in checks)
-    # Groups are compared by their concentrations or areas, however small those are.
+        affects_a_result = measured.settings.subtract_blanks or sequence.runs("mdl")
+        return not affects_a_result and all(_is_safe(check, _headroom(peak)) for check in checks)
+    # A sample in a group always matters: groups are compared by their values, however small.
     curve, amount = subject.calibration.curve, subject.amounts[run]
     if (
         sample.type != "sample"
@@ -51,6 +51,7 @@ def _is_harmless(subject: Subject, run: str, checks: list[Check]) -> bool:
 
 
 def _is_safe(check: Check, headroom: float) -> bool:
+    """Whether a blank's check would still pass with `headroom` times the area."""
     if check.passed and check.rule and check.value_pct is not None:
         return check.key == "carry_over_share" or check.rule.allows(check.value_pct * headroom)
     return check.excused

@@ -13,17 +13,20 @@ from simat_gui.core.model.runs.noise import baseline_noise
 
 _NO_RATIO = "It has no qualifier that the middle standard has too."
 _POINTS_OF_SEPARATION_AND_QUANTIFIER = 2
-_HALF_ITS_HEIGHT = 0.5  # no regulation allows a ratio to be lower than that
+_HALF_ITS_HEIGHT = 0.5  # no regulation allows an ion less than half its expected ratio
 _OF_TIME = "time", "relative_time"
 _OF_IONS = "ion_ratio", "ion_ratio_relative", "ion_snr", "points"
 _RATIO_ERRORS: dict[str, Callable[[float, float], float]] = {
-    "ion_ratio": lambda ratio, due: 100 * (ratio - due),
-    "ion_ratio_relative": lambda ratio, due: 100 * (ratio / due - 1),
+    "ion_ratio": lambda ratio, expected: 100 * (ratio - expected),
+    "ion_ratio_relative": lambda ratio, expected: 100 * (ratio / expected - 1),
 }
 
 
 def identity_checks(subject: Subject) -> Iterator[Check]:
-    """Only of peaks that would be reported. A range of time has no identity to check."""
+    """Check the sample peaks that would be reported.
+
+    A target that is a time range has no checks.
+    """
     if subject.measured.target.span_min:
         return
     sequence, peaks = subject.sequence, subject.measured.peaks
@@ -48,22 +51,23 @@ def identity_checks(subject: Subject) -> Iterator[Check]:
 
 
 def _times(subject: Subject, peak: Peak, ccv: str) -> Iterator[Check]:
-    """Against the last CCV, or else the middle standard."""
-    measured, run, own = subject.measured, peak.run, peak.rt_min or 0.0
+    """Check the retention time against the last CCV's, or else the middle standard's."""
+    measured, run, rt_min = subject.measured, peak.run, peak.rt_min or 0.0
     basis = measured.peaks[ccv] if ccv else subject.midpoint
     standard_basis = measured.standard_peaks.get(ccv) if ccv else subject.standard_midpoint
     standard = measured.standard_peaks.get(run)
-    due, own_standard, due_standard = (
-        one.rt_min if one else None for one in (basis, standard, standard_basis)
-    )
-    late_s, relative_pct = None if due is None else 60 * (own - due), None
-    if due and late_s is not None and own_standard and due_standard:
-        relative_pct = 100 * ((own / own_standard) / (due / due_standard) - 1)
+    expected_min = basis.rt_min if basis else None
+    standard_min = standard.rt_min if standard else None
+    expected_standard_min = standard_basis.rt_min if standard_basis else None
+    late_s = None if expected_min is None else 60 * (rt_min - expected_min)
+    relative_pct = None
+    if expected_min and late_s is not None and standard_min and expected_standard_min:
+        relative_pct = 100 * ((rt_min / standard_min) / (expected_min / expected_standard_min) - 1)
         if subject.rules.own.time_follows_standard:
-            late_s = min(late_s, late_s - 60 * (own_standard - due_standard), key=abs)
+            late_s = min(late_s, late_s - 60 * (standard_min - expected_standard_min), key=abs)
     yield from subject.check("time", run, late_s, NO_MIDPOINT, [run])
     if measured.method.standard_name(measured.target):
-        why = "The internal standard has no peak." if due else NO_MIDPOINT
+        why = "The internal standard has no peak." if expected_min else NO_MIDPOINT
         yield from subject.check("relative_time", run, relative_pct, why, [run])
 
 
@@ -98,6 +102,7 @@ def _has_no_room(peak: Peak, position: int, ratio: float) -> bool:
 
 
 def _ions(subject: Subject, peak: Peak, ratios: dict[float, float]) -> Iterator[Check]:
+    """Check the ion ratios, each ion's S/N, and the identification points."""
     run = peak.run
     pairs = [(ion, ratios[ion.mz]) for ion in peak.ions[1:] if ion.mz in ratios]
     passing = {ion.mz for ion, _ in pairs}
@@ -116,7 +121,7 @@ def _ions(subject: Subject, peak: Peak, ratios: dict[float, float]) -> Iterator[
 
 
 def _noise(peak: Peak, position: int) -> float | None:
-    """Of one of a peak's ions; None if it was not monitored."""
+    """The baseline noise of one of a peak's ions; None if it was not monitored."""
     if peak.trace is None:
         return None
     signal = peak.trace.signal[position].astype(float)

@@ -16,7 +16,7 @@ from simat_gui.core.quantitation.sequence import RunSequence
 
 _ONLY_LESS_EXACT = {"J", "H"}  # these letters do not say that anything went wrong
 _MAY_NOT_BE_THERE = {"N", "B"}  # the signal may be another compound's, or come from elsewhere
-# How many times too high a failed injection can plausibly read. A lost internal standard does most.
+# How many times too high a failed injection can read. A lost internal standard does the most harm.
 _OFF_AT_MOST, _OFF_WITHOUT_STANDARD = 2.0, 10.0
 _OF_THE_PREPARATION = "blank", "blank_response", "lcs"
 _AGREEMENT_PCT = 30.0  # where the rules set no limit for duplicates
@@ -37,7 +37,11 @@ def chosen_injections(
     analytes: Sequence[str],
     amounts: Mapping[Cell, Amount],
 ) -> dict[Cell, str]:
-    """The least diluted injection that passes, and of equals the last, unless the chemist chose."""
+    """The injection to report, by sample and target.
+
+    It is the user's choice if there is one. Otherwise it is the least diluted injection that
+    passes, and the last of equal ones.
+    """
     by_hand = {cell for cell, _ in project.batch.chosen_injections}
 
     def rank(run: str, target: str) -> tuple[object, ...]:
@@ -83,17 +87,15 @@ def agreement_checks(
                         target,
                         sample,
                         "failed",
-                        None,
-                        None,
-                        remark,
-                        (a, b),
-                        (target,),
-                        False,
+                        remark=remark,
+                        runs=(a, b),
+                        targets=(target,),
+                        is_of_a_run=False,
                     )
 
 
 def _span(amount: Amount | None) -> tuple[float, float] | None:
-    """The concentrations that an injection allows; None if it is no evidence."""
+    """The range of concentrations that agree with an injection; None if it is no evidence."""
     if amount is None or not amount.has_result:
         return None
     letters = {one.letter for one in amount.qualifiers} - _ONLY_LESS_EXACT
@@ -113,7 +115,7 @@ def _span(amount: Amount | None) -> tuple[float, float] | None:
 def of_the_same_extract(
     project: Project, repeated: Mapping[str, tuple[str, ...]], checks: Iterable[Check]
 ) -> Iterator[Check]:
-    """What went wrong in a preparation stays wrong, in whichever batch its extract is injected again."""
+    """Extend a failed blank or LCS to later injections of the same extracts, in any batch."""
     again = {
         sample: [run for run in runs if run != sample and not project.samples[run].prepared_again]
         for sample, runs in repeated.items()

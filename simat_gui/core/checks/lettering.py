@@ -1,4 +1,4 @@
-"""Put the letter and the sentence of each failed check on the results that it touches.
+"""Put the letter and the sentence of each failed check on the results that it affects.
 
 A large batch has a million results, so a target gets its letters only when it is first looked at.
 """
@@ -18,6 +18,8 @@ _FLAG_OF_LETTER = {"C": flag.DOUBTFUL_CURVE, "I": flag.STANDARD_OUT}
 
 
 class LetteredAmounts(Mapping[Cell, Amount]):
+    """The results by run and target, with their letters."""
+
     def __init__(self, parts: Sequence[TargetResults], batch_checks: Sequence[Check]) -> None:
         self._parts, self._batch_checks = parts, batch_checks
         self._by_target: dict[str, dict[str, Amount]] = {}
@@ -42,27 +44,27 @@ class LetteredAmounts(Mapping[Cell, Amount]):
                 amounts |= part.amounts
             checks += [check for check in part.standing if is_own or target in check.targets]
         checks += [one for one in self._batch_checks if one.stands and target in one.targets]
-        told: dict[str, dict[Qualifier, None]] = {}
+        by_run: dict[str, dict[Qualifier, None]] = {}  # the inner dict is an ordered set
         for check in checks:
             runs = list(check.runs) if target in check.targets else []
-            if check.run and check.target in ("", target):  # it shows where it failed, too
+            if check.run and check.target in ("", target):  # the failed control gets the letter too
                 runs.append(check.run)
             qualifier = check.qualifier
             for run in runs:
-                told.setdefault(run, {})[qualifier] = None
-        for run in told.keys() & amounts.keys():
-            amounts[run] = _with_letters(amounts[run], tuple(told[run]))
+                by_run.setdefault(run, {})[qualifier] = None
+        for run in by_run.keys() & amounts.keys():
+            amounts[run] = _with_letters(amounts[run], tuple(by_run[run]))
         return amounts
 
 
 def _with_letters(amount: Amount, qualifiers: tuple[Qualifier, ...]) -> Amount:
     letters = {one.letter for one in qualifiers}
-    flags = (*amount.flags, *(own for letter, own in _FLAG_OF_LETTER.items() if letter in letters))
+    flags = (*amount.flags, *(one for letter, one in _FLAG_OF_LETTER.items() if letter in letters))
     return structs.replace(amount, qualifiers=qualifiers, flags=flags)
 
 
 class Sums(Mapping[Cell, Amount]):
-    """By run and the sum's name. A part comes from that run, unless `sources` names another."""
+    """The sums by run and name. Each part is from that run, unless `sources` names another."""
 
     def __init__(
         self,

@@ -9,13 +9,13 @@ from simat_gui.core.model.results.check_kinds import WITH_A_LIMIT
 from simat_gui.core.support.memo import once_for_each
 
 DEFAULT_TITLE = "the default checks"
-# A blank then makes up less than a tenth of the result (EPA 8000D, 9.2.6.9).
+# A sample with this many times the blank's level is not affected by it (EPA 8000D, 9.2.6.9).
 CLEAR_OF_BLANK = 10.0
 _INTERIM_RECOVERY = 70.0, 130.0  # what EPA 8000D, 9.4.4 allows until a laboratory has its own
 _RPD_PCT = 30.0  # two results that are each 15 % off, in opposite directions
-_ION_FOUND_PCT = 25.0  # half of the least that any regulation allows, so it is missing and not low
+_ION_FOUND_PCT = 25.0  # an ion under half of what any regulation allows is missing, not low
 
-# A default limit gives way to a limit of its own code, or to one of these with the same purpose.
+# A default limit is replaced by a limit of the same code, or by one of these.
 _SAME_PURPOSE = {
     "curve_accuracy": ("refit", "rse"),
     "replicate_rsd": ("refit", "rse"),
@@ -27,7 +27,7 @@ _SAME_PURPOSE = {
 
 
 def default_limits(settings: QuantSettings) -> list[Limit]:
-    """None of them requires a control."""
+    """The default limits. They judge the controls that a batch has, and require none."""
     accuracy, drift = settings.accuracy_pct, settings.standard_drift_pct
     bounds: dict[str, tuple[float | None, float | None]] = {
         "curve_accuracy": (None, accuracy),
@@ -46,7 +46,7 @@ def default_limits(settings: QuantSettings) -> list[Limit]:
 
 
 def _implied(rules: RuleSet) -> list[Limit]:
-    """Limits without which those of a set could be met by leaving runs out."""
+    """Extra limits that stop a rule set from being met by leaving runs out."""
     implied = []
     for limit in rules.limits:
         if limit.code == "levels" and not rules.limit("standards_passing", limit.target):
@@ -62,7 +62,7 @@ def _implied(rules: RuleSet) -> list[Limit]:
 
 @dataclass(frozen=True)
 class RulesInForce:
-    own: RuleSet
+    own: RuleSet  # the method's rule set, without the defaults
     _limits: dict[tuple[str, str], Limit]
     _defaults: dict[str, Limit]
 
@@ -77,6 +77,7 @@ class RulesInForce:
         return self._limits.get((code, target)) or self._limits.get((code, ""))
 
     def requires(self, code: str, target: str = "") -> bool:
+        """Whether a missing control for this check is a failure."""
         limit = self.limit(code, target)
         return limit is not None and not limit.optional
 

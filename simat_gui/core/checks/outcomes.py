@@ -1,4 +1,4 @@
-"""Hold a value against its limit."""
+"""Compare a value with its limit."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -16,7 +16,11 @@ def judged(
     runs: Iterable[str],
     targets: Iterable[str],
 ) -> Check:
-    """Unless it passes, the check touches the `targets` in the `runs`."""
+    """Judge a value.
+
+    Unless it passes, the check affects the `targets` in the `runs`. A value of None means that the
+    check could not be made, for the reason `why_unknown`.
+    """
     if value is not None and rule.allows(value):
         return Check(rule.code, target, where, "passed", value, rule)
     touched = tuple(runs), tuple(targets)
@@ -29,7 +33,7 @@ def judged(
 
 
 def excused(checks: Iterable[Check], why: str) -> list[Check]:
-    """Only a check that was made, and failed, can be excused."""
+    """Mark the failed checks as excused. One that could not be made is never excused."""
     return [
         replace(check, outcome="excused", runs=(), targets=(), remark=why)
         if check.outcome == "failed"

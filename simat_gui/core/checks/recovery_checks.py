@@ -15,10 +15,10 @@ _PREPARED = "sample", "duplicate", "blank", "lcs", "qc", "mdl", *SPIKES
 
 
 def surrogate_checks(subject: Subject) -> Iterator[Check]:
-    """A failure touches every analyte of the samples that rely on that run."""
+    """Check a surrogate's recovery. A failure affects every analyte of the samples concerned."""
     sequence, analytes = subject.sequence, analytes_of(subject.measured.method)
     is_required = subject.rules.requires("surrogate", subject.name)
-    # A curve that should be there, but is not, leaves the check unmade.
+    # If there should be a curve and there is none, the check cannot be made.
     has_standards = subject.calibration.points or subject.measured.uses_stored_calibration
     is_calibrated = has_standards and subject.measured.target.spiked
     usual = None if is_required or is_calibrated else _usual_response(subject)
@@ -49,13 +49,15 @@ def _against_median(subject: Subject, run: str, usual: float) -> tuple[float | N
     if amount.response is None and amount.flags != (flag.ABSENT,):
         return None, subject.why_no_result(run)
     response = (amount.response or 0.0) * subject.sequence.samples[run].dilution
-    return percent(
-        response, usual
-    ), "It has no standards or no Spiked amount, so the median run is 100 %."
+    remark = "It has no standards or no Spiked amount, so the median run is 100 %."
+    return percent(response, usual), remark
 
 
 def _recovery(subject: Subject, run: str) -> tuple[float | None, str]:
-    """A surrogate is added before the extraction, so diluting the extract dilutes it too."""
+    """The recovery in per cent, and a remark.
+
+    A surrogate is added before the extraction, so diluting the extract dilutes it too.
+    """
     spiked, level = subject.measured.target.spiked, subject.amounts[run].level
     dilution, curve = subject.sequence.samples[run].dilution, subject.calibration.curve
     if not spiked:
@@ -69,7 +71,7 @@ def _recovery(subject: Subject, run: str) -> tuple[float | None, str]:
 
 
 def spike_checks(subject: Subject) -> Iterator[Check]:
-    """A failure touches the sample that the spike or the duplicate was made from."""
+    """Check matrix spikes and duplicates. A failure affects the sample that they were made from."""
     sequence = subject.sequence
     if not (subject.calibration.curve or subject.measured.method.is_regulated):
         return
@@ -110,7 +112,7 @@ def relative_difference_pct(a: float, b: float) -> float | None:
 
 
 def _precision(subject: Subject, run: str, twin: str, touched: tuple[str, ...]) -> Iterator[Check]:
-    """Two results that are both under the reporting limit have no difference to judge."""
+    """Check the RPD of two runs, unless both are under the reporting limit."""
     if not twin:
         why = "No matrix spike has the same Parent." if touched else _NO_PARENT
         yield from subject.check("rpd", run, None, why, touched)

@@ -40,7 +40,13 @@ def result_checks(subject: Subject, harmless: Collection[str]) -> Iterator[Check
     if unreviewed := [p.run for p in calibration.used if p.unreviewed and p.level >= loq]:
         remark = f"The curve of {subject.name} rests on unreviewed peaks, in {listed(unreviewed)}."
         yield Check(
-            "review", subject.name, "", "failed", None, None, remark, samples, subject.curve_users
+            "review",
+            subject.name,
+            "",
+            "failed",
+            remark=remark,
+            runs=samples,
+            targets=subject.curve_users,
         )
 
 
@@ -52,7 +58,9 @@ def _failed(
     runs: tuple[str, ...],
     outcome: Outcome = "failed",
 ) -> Check:
-    return Check(key, subject.name, where, outcome, None, None, remark, runs, (subject.name,))
+    return Check(
+        key, subject.name, where, outcome, remark=remark, runs=runs, targets=(subject.name,)
+    )
 
 
 def _of_result(subject: Subject, run: str, amount: Amount, is_harmless: bool) -> Iterator[Check]:
@@ -79,7 +87,10 @@ def _of_result(subject: Subject, run: str, amount: Amount, is_harmless: bool) ->
 
 
 def _is_shown_quantifiable(subject: Subject, amount: Amount) -> bool:
-    """Rules that read each standard back from the curve take the lowest one as the LOQ."""
+    """Whether the standards show that this level can be quantified, whatever the calculated LOQ.
+
+    That holds from the lowest standard up, if the rules check each standard's refit.
+    """
     curve, is_read_back = subject.calibration.curve, subject.rules.limit("refit", subject.name)
     is_from_the_curve = not {flag.BY_ADDITION, flag.BLANK_SUBTRACTED}.intersection(amount.flags)
     return bool(
@@ -88,7 +99,10 @@ def _is_shown_quantifiable(subject: Subject, amount: Amount) -> bool:
 
 
 def _without_a_result(subject: Subject, runs: list[str]) -> Iterator[Check]:
-    """A target that nobody has calibrated is reported by its areas, and needs no concentration."""
+    """Fail the runs that should have a concentration and have none.
+
+    A target that nobody has calibrated is reported by its areas, and needs no concentration.
+    """
     measured, calibration = subject.measured, subject.calibration
     if calibration.curve:
         for run in runs:

@@ -44,7 +44,7 @@ class _Checker:
         return [name for name in self._analytes if self._rules.requires(code, name)]
 
     def _lacking(self, code: str, why: str, samples: Iterable[str]) -> Iterator[Check]:
-        """The check that could not be made, if the rules require it and it leaves out any sample."""
+        """A "could not be made" check on these samples, if the rules require the control."""
         targets, runs = self._requiring(code), tuple(samples)
         if (
             targets
@@ -54,6 +54,7 @@ class _Checker:
             yield judged(rule, "", "", None, why, runs, targets)
 
     def added_compounds(self) -> Iterator[Check]:
+        """The batch must have the surrogates and internal standards that the rules require."""
         targets = self._method.targets
         if not any(target.role == "surrogate" for target in targets):
             yield from self._lacking("surrogate", "The batch has no surrogate.", self._samples)
@@ -66,8 +67,8 @@ class _Checker:
         return self._sequence.preceding(run, self._standards)
 
     def icv(self) -> Iterator[Check]:
-        """It comes after the standards and before the samples (EPA 8270E, 11.3.7)."""
-        if self._is_stored or not self._requiring("icv"):  # a stored curve has its own history
+        """An ICV must come after the standards and before the samples (EPA 8270E, 11.3.7)."""
+        if self._is_stored or not self._requiring("icv"):  # a stored curve brings its own ICV
             return
         icvs = set(self._sequence.runs("icv"))
         if not icvs:
@@ -81,7 +82,8 @@ class _Checker:
 
     def ccv(self) -> Iterator[Check]:
         """A stored curve must be verified before any sample."""
-        if not self._is_stored or self._rules.requires("ccv_interval"):  # that check says it
+        # `intervals` covers that case.
+        if not self._is_stored or self._rules.requires("ccv_interval"):
             return
         ccvs, sequence = set(self._sequence.runs("ccv")), self._sequence
         if early := [s for s in self._samples if ccvs.isdisjoint(sequence.preceding(s, ()))]:
@@ -90,12 +92,13 @@ class _Checker:
             )
 
     def _hours_since_verified(self, run: str, openers: set[str]) -> float | None:
+        """Hours since the last of `openers`, the CCVs and standards; None if none came before."""
         times = self._sequence.times
         spans = (times[run] - times[opener] for opener in openers if times[opener] <= times[run])
         return min((span / timedelta(hours=1) for span in spans), default=None)
 
     def intervals(self) -> Iterator[Check]:
-        """From the last CCV or standard to each sample, and to each control that samples rely on."""
+        """Check the time from the last CCV or standard to each sample, and to its controls."""
         sequence, rule = self._sequence, self._rules.limit("ccv_interval")
         if rule is None:
             return
@@ -112,7 +115,7 @@ class _Checker:
             yield judged(rule, "", run, hours, why, sequence.relying_on(run), self._analytes)
 
     def prepared_control(self, kind: str, name: str) -> Iterator[Check]:
-        """Each sample needs one that was prepared with it (EPA 8270E, 9.6)."""
+        """Each sample needs a control of this kind that was prepared with it (EPA 8270E, 9.6)."""
         sequence = self._sequence
         samples = [run for run in self._samples if sequence.was_prepared_here(run)]
         if not sequence.runs(kind):
@@ -123,7 +126,7 @@ class _Checker:
             )
 
     def blank_before_samples(self) -> Iterator[Check]:
-        """After the standards, and after the CCV that opens the period (EPA 8270E, 9.5.1, 11.4.3)."""
+        """A blank must follow the standards and the period's opening CCV (EPA 8270E, 9.5.1, 11.4.3)."""
         sequence = self._sequence
         if not self._requiring("blank") or not sequence.runs("blank"):
             return
@@ -134,7 +137,7 @@ class _Checker:
             yield from self._misplaced_blank(why, unguarded)
 
     def _misplaced_blank(self, why: str, samples: Iterable[str]) -> Iterator[Check]:
-        """It leaves the instrument in doubt, and not the extract."""
+        """A misplaced blank is judged as carry-over: the instrument is in doubt, not the extract."""
         return (
             replace(one, judged_as="carry_over") for one in self._lacking("blank", why, samples)
         )
@@ -148,13 +151,13 @@ class _Checker:
             return bool(blanks)
         openers = self._standards | set(sequence.runs("ccv"))
         if (hours := self._hours_since_verified(run, openers)) is None or not period.allows(hours):
-            return True  # the sample is in no period, which the check of the interval says
+            return True  # the sample is in no CCV's period, which `intervals` reports
         opener = next((one for one in sequence.preceding(blanks[0], ()) if one in openers), None)
         since = self._hours_since_verified(run, {opener}) if opener else None
         return since is not None and period.allows(since)
 
     def blank_subtraction(self) -> Iterator[Check]:
-        """Rules that set a limit for the blank do not allow it (EPA 8000D, 9.2.6.7)."""
+        """Rules that require a blank do not allow subtracting it (EPA 8000D, 9.2.6.7)."""
         if self._method.settings.quantitation.subtract_blanks and (
             targets := self._requiring("blank")
         ):
@@ -166,9 +169,7 @@ class _Checker:
                 "",
                 "",
                 "failed",
-                None,
-                None,
-                remark,
-                self._samples,
-                tuple(targets),
+                remark=remark,
+                runs=self._samples,
+                targets=tuple(targets),
             )

@@ -1,4 +1,4 @@
-"""Checks of what the results rest on: the sample sheet, and peaks that belong to the present method."""
+"""Checks that the sample sheet is clear, and that the peaks are up to date."""
 
 from collections.abc import Iterable, Iterator
 
@@ -16,21 +16,23 @@ OUT_OF_DATE = "The results are from before the last change to the targets, runs 
 
 
 def _unknown(key: str, where: str, remark: str, runs: Iterable[str], method: Method) -> Check:
-    return Check(key, "", where, "not made", None, None, remark, tuple(runs), analytes_of(method))
+    return Check(
+        key, "", where, "not made", remark=remark, runs=tuple(runs), targets=analytes_of(method)
+    )
 
 
-def _is_an_orphan(sequence: RunSequence, run: str) -> bool:
-    """A portion of a sample that is not named could be that of any."""
+def _lacks_a_parent(sequence: RunSequence, run: str) -> bool:
+    """Whether it is a spike, duplicate or addition that names no sample, and so could be of any."""
     is_a_portion = sequence.samples[run].type in ("addition", "duplicate", *SPIKES)
     return is_a_portion and run not in sequence.replaced and not sequence.parent_of(run)
 
 
-def _spoken_for(sequence: RunSequence, run: str) -> Iterable[str]:
+def _left_in_doubt(sequence: RunSequence, run: str) -> Iterable[str]:
     """The samples that an unusable run leaves in doubt."""
     sample = sequence.samples[run]
     if run in sequence.replaced:
         return ()
-    if sample.type in ("standard", "ccv") or _is_an_orphan(sequence, run):
+    if sample.type in ("standard", "ccv") or _lacks_a_parent(sequence, run):
         return sequence.sample_runs
     if sample.type == "rinse":
         return exposed_to(sequence, run)
@@ -47,11 +49,11 @@ def sheet_checks(method: Method, sequence: RunSequence, others_have_standards: b
         doubts = [text for _, text in sample.unread]
         if sample.repeat_of and run not in sequence.first_injections:
             doubts.append(f"it repeats '{sample.repeat_of}', which is no earlier run of its type")
-        if _is_an_orphan(sequence, run):
+        if _lacks_a_parent(sequence, run):
             doubts.append("its Parent names no run of the batch")
         if doubts:
             remark = f"The sample sheet leaves {run} unclear: {'; '.join(doubts).rstrip('.')}."
-            checks.append(_unknown("sheet", run, remark, _spoken_for(sequence, run), method))
+            checks.append(_unknown("sheet", run, remark, _left_in_doubt(sequence, run), method))
     if guessed := [run for run in sequence.runs("standard") if sequence.samples[run].proposed]:
         remark = f"These runs are taken for standards only by their names; confirm them: {listed(guessed)}."
         checks.append(_unknown("sheet", "", remark, sequence.sample_runs, method))
@@ -74,7 +76,7 @@ def measurement_checks(project: Project, sequence: RunSequence) -> Iterator[Chec
     for run in project.results.unreachable if project.results else ():
         if run in sequence.samples:
             remark = f"The file of {run} is missing or has changed, so its peaks could not be found again."
-            yield _unknown("measured", run, remark, _spoken_for(sequence, run), method)
+            yield _unknown("measured", run, remark, _left_in_doubt(sequence, run), method)
     measured = set(project.results.runs if project.results else ())
     for run, sample in project.samples.items():
         is_control = sample.type in ("standard", "blank", *CONTROLS)

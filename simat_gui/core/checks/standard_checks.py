@@ -1,4 +1,4 @@
-"""Checks of an internal standard. A failure touches the targets that are divided by it."""
+"""Checks of an internal standard. A failure affects the targets that are divided by it."""
 
 from collections.abc import Iterable, Iterator
 from statistics import median
@@ -19,7 +19,10 @@ def internal_standard_checks(subject: Subject) -> Iterator[Check]:
 
 
 def _usual_area(subject: Subject) -> float | None:
-    """It comes from runs of known content where it can, so that weak samples cannot lower the bar."""
+    """The internal standard's usual area.
+
+    It comes from standards or controls where possible, so that weak samples cannot lower it.
+    """
     peaks = subject.measured.peaks
 
     def areas(runs: Iterable[str]) -> list[float]:
@@ -38,7 +41,7 @@ def _usual_area(subject: Subject) -> float | None:
 
 
 def _drift(subject: Subject, users: tuple[str, ...]) -> Iterator[Check]:
-    """A blank need not have it."""
+    """Check each run's internal standard area against the usual one. A blank may lack it."""
     if not subject.rules.limit("istd_drift", subject.name):
         return
     sequence, usual = subject.sequence, _usual_area(subject)

@@ -27,6 +27,8 @@ def analytes_of(method: Method) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Subject:
+    """What the checks of one target in one batch read, with the helpers that they share."""
+
     measured: Measured
     calibration: Calibration
     responses: Mapping[str, Amount]  # before any blank is subtracted
@@ -62,7 +64,7 @@ class Subject:
         runs: Iterable[str],
         targets: Iterable[str] | None = None,
     ) -> list[Check]:
-        """Nothing, if the rules have no such limit. A failure touches this target unless told."""
+        """Judge a value; empty if the rules have no such limit. `targets` defaults to this one."""
         if (rule := self.rules.limit(code, self.name)) is None:
             return []
         touched = (self.name,) if targets is None else targets
@@ -89,7 +91,10 @@ class Subject:
         return median(known) if known else None
 
     def blank_response(self, run: str) -> float | None:
-        """A blank without internal standard is taken to have been injected like the other runs."""
+        """A blank's response.
+
+        If it has no internal standard, the other runs' median area is used.
+        """
         amount = self.responses[run]
         if flag.ABSENT in amount.flags:
             return 0.0

@@ -1,4 +1,4 @@
-"""What the method blanks add to each run that was prepared with them."""
+"""Work out how much of each run's response comes from the blanks prepared with it."""
 
 from collections.abc import Mapping
 from statistics import fmean
@@ -23,7 +23,7 @@ class Blank(NamedTuple):
 def blanks_to_subtract(
     measured: Measured, responses: Mapping[str, Amount], curve: Curve | None
 ) -> dict[str, Blank]:
-    """By run; empty unless the settings ask for it.
+    """The blank to subtract from each run; empty unless the settings ask for it.
 
     The level is what is subtracted from a concentration. If the standards hold the blank too, the
     curve's intercept has already taken it off, and the blank's level is zero.

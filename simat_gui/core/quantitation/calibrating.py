@@ -16,7 +16,7 @@ from simat_gui.core.quantitation.responses import response_in_words
 from simat_gui.core.quantitation.units import distinct_units, stated_units
 from simat_gui.core.support.messages import listed
 
-# Until someone has accepted the peak, these keep a standard out of the curve.
+# These flags keep a standard out of the curve until someone has accepted its peak.
 _SPOILING = {"quantifier_interfered", "clipped", "cut", "shared_peak"}
 # Levels of a curve are at least twofold apart, so responses within this factor are of one level.
 _ONE_LEVEL = 2.0
@@ -63,22 +63,23 @@ def calibration_of(
     return calibration if calibration.message else _with_curve(calibration, target)
 
 
-def _from_the_method(stored: StoredCalibration, own: Calibration) -> Calibration:
-    """The stored standards. They are never mixed with those of the batch."""
-    known = next((one for one in stored.curves if one.target == own.target), None)
+def _from_the_method(stored: StoredCalibration, empty: Calibration) -> Calibration:
+    """Fill in the stored standards. They are never mixed with those of the batch."""
+    known = next((one for one in stored.curves if one.target == empty.target), None)
     if known is None:
-        return replace(own, message="The stored calibration has no curve for it.")
-    if known.made_from != own.made_from:
-        message = f"The stored calibration is for {known.basis}, not {own.basis}."
-        return replace(own, message=message)
+        return replace(empty, message="The stored calibration has no curve for it.")
+    if known.made_from != empty.made_from:
+        message = f"The stored calibration is for {known.basis}, not {empty.basis}."
+        return replace(empty, message=message)
     return replace(
-        own, points=known.points, verifications=known.verifications, stored_on=stored.date
+        empty, points=known.points, verifications=known.verifications, stored_on=stored.date
     )
 
 
 def _from_the_standards(
-    measured: Measured, amounts: Mapping[str, Amount], own: Calibration
+    measured: Measured, amounts: Mapping[str, Amount], empty: Calibration
 ) -> Calibration:
+    """Fill in a point for each of the batch's standards, including those that are left out."""
     sequence, name, points = measured.sequence, measured.target.name, []
     for run, amount in amounts.items():
         sample = sequence.samples[run]
@@ -92,7 +93,7 @@ def _from_the_standards(
         for run, sample in sequence.missing.items()
         if points and (level := sample.injected(name))
     ]
-    return replace(own, points=tuple(sorted(points, key=lambda point: (point.level, point.run))))
+    return replace(empty, points=tuple(sorted(points, key=lambda point: (point.level, point.run))))
 
 
 def _why_left_out(measured: Measured, run: str, amount: Amount) -> str:
@@ -112,6 +113,7 @@ def _why_left_out(measured: Measured, run: str, amount: Amount) -> str:
 
 
 def _with_curve(calibration: Calibration, target: Target) -> Calibration:
+    """Fit the curve and back-calculate each standard, or say why there is no curve."""
     if not calibration.points:
         return replace(calibration, message="No run is a standard with a concentration.")
     if target.role == "surrogate":
@@ -129,7 +131,10 @@ def _with_curve(calibration: Calibration, target: Target) -> Calibration:
 
 
 def _at_its_spiked_level(calibration: Calibration, surrogate: Target) -> Calibration:
-    """A surrogate whose response does not follow the standards' levels was spiked alike in all."""
+    """Put all of a surrogate's points at its spiked level, if its response is about constant.
+
+    That shows that it was spiked alike in every standard, whatever their levels.
+    """
     levels = [point.level for point in calibration.used]
     found = [point.response or 0.0 for point in calibration.used]
     if not (surrogate.spiked and found) or max(levels) < _ONE_LEVEL**2 * min(levels):
@@ -141,7 +146,7 @@ def _at_its_spiked_level(calibration: Calibration, surrogate: Target) -> Calibra
 
 
 def _fitted(calibration: Calibration, target: Target) -> Curve:
-    """A surrogate is often at one level in every standard, and then has its mean response there."""
+    """Fit the curve. A surrogate at a single level gets a line through zero and its mean."""
     levels = [point.level for point in calibration.used]
     found = [point.response or 0.0 for point in calibration.used]
     if target.role == "surrogate" and len(set(levels)) == 1 and fmean(found) > 0:
@@ -149,7 +154,7 @@ def _fitted(calibration: Calibration, target: Target) -> Curve:
     return fit_curve(levels, found, calibration.model, calibration.weighting)
 
 
-def _borrowed(measured: Measured, own: Calibration, lent: Calibration | None) -> Calibration:
+def _borrowed(measured: Measured, empty: Calibration, lent: Calibration | None) -> Calibration:
     """Another target's curve, or a fixed response against the internal standard."""
     method, target = measured.method, measured.target
     factor = target.relative_response or 1.0
@@ -157,20 +162,20 @@ def _borrowed(measured: Measured, own: Calibration, lent: Calibration | None) ->
         standard = method.standard_of(target)
         if not (standard and standard.spiked):
             needs = "another target's curve, or a spiked internal standard"
-            return replace(own, message=f"A relative response needs {needs}.")
+            return replace(empty, message=f"A relative response needs {needs}.")
         curve = Curve(0.0, factor / standard.spiked, 0.0, math.nan, 0.0, 0.0, 0.0, math.inf)
         borrowed = f"It responds {factor:g} times as much as {standard.name}."
-        return replace(own, curve=curve, borrowed=borrowed)
+        return replace(empty, curve=curve, borrowed=borrowed)
     if not (lent and lent.curve):
-        return replace(own, message=f"{target.curve_of} has no curve of its own to lend.")
+        return replace(empty, message=f"{target.curve_of} has no curve of its own to lend.")
     if method.standard_name(method.targets_by_name[lent.target]) != method.standard_name(target):
-        return replace(own, message=f"{lent.target} has another internal standard.")
+        return replace(empty, message=f"{lent.target} has another internal standard.")
     curve = replace(
         lent.curve,
         intercept=factor * lent.curve.intercept,
         slope=factor * lent.curve.slope,
         curvature=factor * lent.curve.curvature,
-        variance=(),  # the error of the assumption is unknown
+        variance=(),  # the uncertainty of a borrowed curve is unknown
     )
     scaled = "" if factor == 1 else f", times {factor:g}"
     borrowed = f"It uses the curve of {lent.target}{scaled}."

@@ -23,7 +23,11 @@ class Components:
 def principal_components(
     amounts: Mapping[Cell, Amount], targets: Sequence[str], samples: Mapping[str, Sample]
 ) -> Components | None:
-    """On log responses scaled to unit variance; a missing one counts as half the target's lowest."""
+    """PCA of the log responses, scaled to unit variance; None with too few runs or targets.
+
+    A target that is missing from most runs is left out. Any other missing response counts as half
+    the target's lowest.
+    """
     runs = [
         run for run, sample in samples.items()
         if sample.type in ("sample", "qc") and targets and (run, targets[0]) in amounts
@@ -32,7 +36,8 @@ def principal_components(
         return None
     table = np.array([[_response(amounts.get((run, name))) for name in targets] for run in runs])
     table = table[:, (table > 0).mean(axis=0) >= 0.5]
-    logs = np.log(np.where(table > 0, table, np.where(table > 0, table, np.inf).min(axis=0) / 2))
+    lowest = np.where(table > 0, table, np.inf).min(axis=0)
+    logs = np.log(np.where(table > 0, table, lowest / 2))
     logs = logs[:, logs.std(axis=0) > 1e-12]
     if logs.shape[1] < 2:
         return None

@@ -16,7 +16,7 @@ from simat_gui.core.quantitation.units import result_unit
 def concentrations(
     measured: Measured, responses: Mapping[str, Amount], calibration: Calibration
 ) -> dict[str, Amount]:
-    """By run."""
+    """One target's concentration in each run."""
     samples = measured.sequence.samples
     blanks = blanks_to_subtract(measured, responses, calibration.curve)
     amounts = {
@@ -36,6 +36,7 @@ def quantitation_limit(target: Target, curve: Curve) -> float:
 def _amount(
     raw: Amount, target: Target, calibration: Calibration, sample: Sample, blank: Blank | None
 ) -> Amount:
+    """Read one response from the curve, subtract the blank, and apply the sample's dilution."""
     curve, flags, response = calibration.curve, list(raw.flags), raw.response
     unit, unit_flag = result_unit(sample, target.name, calibration.unit)
     if blank and response is not None:
@@ -58,7 +59,7 @@ def _amount(
     if flag.UNKNOWN_FACTOR in flags:
         return Amount(response, flags=tuple(flags), edit=raw.edit, level=level, unit=unit)
 
-    # "Less than" is only true down to what the standards have shown, whatever the list asks for.
+    # A result can be "less than" only a level that the standards cover, whatever limit is listed.
     limit = max(quantitation_limit(target, curve), curve.lod)
     net = level if level is None or blank is None else level - blank.level
     shown_from = max(target.reporting_limit or curve.lowest, curve.lod)
@@ -66,26 +67,30 @@ def _amount(
     if is_below_limit and limit > (target.reporting_limit or curve.lowest):
         flags.append(flag.LIMIT_RAISED)
     factor, concentration, uncertainty = sample.factor, None, None
-    if level and net and net > 0:  # a negative concentration is no number to report
+    if level and net and net > 0:  # a negative concentration is not reported
         concentration = net * factor
-        uncertainty = (interval := curve.uncertainty(level)) and interval * factor
+        interval = curve.uncertainty(level)
+        uncertainty = None if interval is None else interval * factor
     return Amount(
         response,
         concentration,
-        tuple(flags),
-        raw.edit,
-        uncertainty,
-        limit * factor or None,
-        is_below_limit,
-        level,
-        unit,
+        flags=tuple(flags),
+        edit=raw.edit,
+        uncertainty=uncertainty,
+        reporting_limit=limit * factor or None,
+        is_below_limit=is_below_limit,
+        level=level,
+        unit=unit,
     )
 
 
 def _level(raw: Amount, curve: Curve) -> float | None:
-    """0 for an absent peak. None if nothing is known, or the curve never reaches the response."""
+    """The level in the vial; 0 for an absent peak.
+
+    It is None if nothing was measured, or if the curve never reaches the response.
+    """
     if raw.response is None:
-        # Without its internal standard, an injection may have held nothing at all.
+        # If the internal standard is missing too, the injection may have failed.
         return 0.0 if flag.ABSENT in raw.flags and flag.NO_STANDARD not in raw.flags else None
     if (level := curve.level(raw.response)) is None:
         return None if raw.response > curve.response(curve.lowest) else 0.0

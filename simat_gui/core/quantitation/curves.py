@@ -8,7 +8,7 @@ from simat_gui.core.model.method.calibration import Curve
 from simat_gui.core.model.method.target import CurveModel, Weighting
 from simat_gui.core.support.arrays import Floats
 
-# The powers of the level that each model has. One more level than that leaves a residual.
+# The powers of the level in each model. A curve needs one more level than it has powers.
 _POWERS = {"linear": (0, 1), "through_zero": (1,), "quadratic": (0, 1, 2), "response_factor": (1,)}
 _WEIGHT_POWERS = {"1": 0, "1/x": 1, "1/x2": 2}
 _LEVELS_FOR_LOD = 3  # the scatter grows with the level, so only the lowest ones show the noise
@@ -25,7 +25,7 @@ def parameters(model: CurveModel) -> int:
 def fit_curve(
     levels: Sequence[float], responses: Sequence[float], model: CurveModel, weighting: Weighting
 ) -> Curve:
-    """Weighted least squares on positive levels. r squared is weighted, and about the mean."""
+    """Fit by weighted least squares. Levels must be positive; r squared is weighted too."""
     x, y, powers = np.array(levels, dtype=float), np.array(responses, dtype=float), _POWERS[model]
     distinct = np.unique(x)
     if len(distinct) <= len(powers):
@@ -33,7 +33,7 @@ def fit_curve(
         raise NoCurveError(
             f"A {kind} curve needs {len(powers) + 1} levels; {len(distinct)} can be used."
         )
-    # The mean of response over level is the line through zero with weights 1/x squared.
+    # The mean response factor is the slope of a line through zero, fitted with weights 1/x².
     weight_power = 2 if model == "response_factor" else _WEIGHT_POWERS[weighting]
     weight = (x / x.max()) ** -weight_power
     design = (x[:, None] / x.max()) ** powers
@@ -53,8 +53,8 @@ def fit_curve(
         slope,
         curvature,
         float(r2),
-        3.3 * noise,
-        10 * noise,
+        3.3 * noise,  # LOD
+        10 * noise,  # LOQ
         float(x.min()),
         float(x.max()),
         *_variances(x, residual, powers, weight_power),
@@ -64,6 +64,7 @@ def fit_curve(
 def _variances(
     x: Floats, residual: Floats, powers: tuple[int, ...], weight_power: int
 ) -> tuple[tuple[float, ...], tuple[float, int], float]:
+    """The curve's `variance`, `scatter` and `coverage`, which give its confidence intervals."""
     from scipy.special import stdtrit
 
     top, freedom = float(x.max()), len(x) - len(powers)
@@ -71,5 +72,5 @@ def _variances(
     scatter = float(weight @ residual**2 / freedom)
     covariance = scatter * np.linalg.pinv(design.T * weight @ design)
     terms = np.bincount(np.add.outer(powers, powers).ravel(), covariance.ravel())
-    own = tuple((terms / top ** np.arange(len(terms))).tolist())
-    return own, (scatter / top**weight_power, weight_power), float(stdtrit(freedom, 0.975))
+    polynomial = tuple((terms / top ** np.arange(len(terms))).tolist())
+    return polynomial, (scatter / top**weight_power, weight_power), float(stdtrit(freedom, 0.975))

@@ -22,6 +22,7 @@ class DetectionLimit:
 
 
 def _t_times_s(values: Sequence[float]) -> float:
+    """The standard deviation times Student's t, one-sided at 99 %."""
     from scipy.special import stdtrit
 
     return float(stdtrit(len(values) - 1, 0.99)) * stdev(values)
@@ -30,11 +31,12 @@ def _t_times_s(values: Sequence[float]) -> float:
 def detection_limit(
     target: str, spikes: Sequence[float | None], blanks: Sequence[float | None]
 ) -> DetectionLimit:
-    """None stands for a run without a result."""
-    found, numbers = ([x for x in own if x is not None] for own in (spikes, blanks))
-    of_blanks = max(numbers, default=None)
-    if len(numbers) == len(blanks) > 1:
-        of_blanks = max(fmean(numbers), 0) + _t_times_s(numbers)
+    """The greater of the spikes' and the blanks' limits. None stands for a run without a result."""
+    found = [result for result in spikes if result is not None]
+    in_blanks = [result for result in blanks if result is not None]
+    of_blanks = max(in_blanks, default=None)
+    if len(in_blanks) == len(blanks) > 1:
+        of_blanks = max(fmean(in_blanks), 0) + _t_times_s(in_blanks)
     of_spikes = _t_times_s(found) if len(found) > 1 else None
     remark = ""
     if len(found) < len(spikes) or min(found, default=1) <= 0:
@@ -46,7 +48,7 @@ def detection_limit(
 
 
 def detection_limits(project: Project, quantities: Quantities) -> list[DetectionLimit]:
-    """Empty unless the batch has runs of the type mdl. A blank's result may be negative here."""
+    """Each target's MDL, if the batch has runs of the type mdl. A blank may be negative here."""
 
     def results(target: str, kind: str) -> list[float | None]:
         found = []

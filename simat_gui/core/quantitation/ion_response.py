@@ -18,7 +18,7 @@ class IonResponse:
 
     @property
     def flattening(self) -> float | None:
-        """Area per level at the lowest level, over that in the upper half; 1 is proportional."""
+        """Area per level at the lowest level, over that of the upper levels. 1 is proportional."""
         if len(self.levels) < 3:
             return None
         factors = [area / level for area, level in zip(self.areas, self.levels, strict=True)]
@@ -26,7 +26,7 @@ class IonResponse:
 
 
 def ion_responses(project: Project, target: str) -> list[IonResponse]:
-    """The quantifier first; empty for an internal standard, which does not follow the levels."""
+    """Each ion's response, the quantifier first. An internal standard has none."""
     peaks = project.curated.of_target(target) if project.curated else []
     if not peaks or peaks[0].is_cluster or target in project.method.internal_standards:
         return []
@@ -39,9 +39,8 @@ def ion_responses(project: Project, target: str) -> list[IonResponse]:
         ion.mz: defaultdict(list) for ion in peaks[0].ions
     }
     for peak in peaks:
-        if (level := levels.get(peak.run)) and not any(
-            flag.code == "clipped" for flag in peak.flags
-        ):
+        is_clipped = any(flag.code == "clipped" for flag in peak.flags)
+        if (level := levels.get(peak.run)) and not is_clipped:
             for ion in peak.ions:
                 if ion.area and ion.mz in areas:
                     areas[ion.mz][level].append(ion.area)

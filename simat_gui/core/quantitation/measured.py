@@ -1,4 +1,4 @@
-"""All that one target's results in one batch are made from."""
+"""The inputs of one target's results in one batch."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

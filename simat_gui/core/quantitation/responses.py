@@ -16,7 +16,7 @@ from simat_gui.core.quantitation.sequence import RunSequence
 
 
 def responses(measured: Measured) -> dict[str, Amount]:
-    """By run, in the order of injection."""
+    """The target's response in each run, in the order of injection."""
     target, has_standard = measured.target, bool(measured.method.standard_name(measured.target))
     amounts = {}
     for run in measured.sequence.order:
@@ -37,7 +37,10 @@ def scales_by_day(method: Method) -> bool:
 
 
 def area_of(peak: Peak | None) -> float | None:
-    """A traced target's is its corrected total, which does not change with its label."""
+    """A peak's area.
+
+    For a traced target it is the corrected total, which a label does not change.
+    """
     if peak is None:
         return None
     if peak.is_cluster:
@@ -79,7 +82,11 @@ def _over_standard(amount: Amount, standard: Peak | None) -> Amount:
 
 
 def relative_response(mixed: float, pure: float | None, label: float) -> float:
-    """EPA 1625C's, from the ratio of the two ions in the mixture, the pure compound and its label."""
+    """The relative response for isotope dilution, after EPA 1625C.
+
+    The arguments are the ratios of the two ions in the mixture, in the pure compound and in the
+    pure labelled standard.
+    """
     of_pure = 1.0 if pure is None else (pure + 1) / (pure - mixed)
     return (mixed - label) / (label + 1) * of_pure
 
@@ -94,7 +101,7 @@ def _isotope_diluted(amount: Amount, target: Target) -> Amount:
 
 
 def _scaled_by_day(amounts: dict[str, Amount], sequence: RunSequence) -> dict[str, Amount]:
-    """As TargetSearch does, but scaled back to the overall median so that the unit stays."""
+    """Divide by each day's median as TargetSearch does, then multiply by the overall median."""
     days = defaultdict(list)
     for run in sequence.runs("sample", "qc"):
         if run in amounts and (response := amounts[run].response) and response > 0:

@@ -15,10 +15,10 @@ SPIKES = "matrix spike", "matrix spike duplicate"
 def injection_order(
     samples: Mapping[str, Sample], injected: Mapping[str, str]
 ) -> tuple[list[str], bool]:
-    """The runs as they were injected, and whether that order is known for all of them.
+    """The runs in order of injection, and whether that order is known for all of them.
 
-    The sheet's times come first, then its Order, and then the times in the files. A file's time
-    can be that of its export.
+    Times in the sheet take precedence, then its Order, and then the times in the files. A file's
+    time may be that of its export.
     """
     orders = [sample.order for sample in samples.values()]
     has_order = None not in orders
@@ -28,9 +28,9 @@ def injection_order(
     if has_times and (times_are_typed or starts_again or not has_order):
         by_time = sorted(samples, key=lambda run: (injected[run], samples[run].order or 0))
         return by_time, has_order or len({injected[run] for run in samples}) == len(samples)
-    days = {
-        day: n for n, day in enumerate(dict.fromkeys((s.batch, s.day) for s in samples.values()))
-    }
+    # Each batch and day is numbered as it first appears in the sheet.
+    in_sheet_order = dict.fromkeys((sample.batch, sample.day) for sample in samples.values())
+    days = {day: number for number, day in enumerate(in_sheet_order)}
 
     def place(run: str) -> tuple[bool, int, int]:
         sample = samples[run]
@@ -46,15 +46,15 @@ def runs_in_order(project: Project) -> list[str]:
 
 @dataclass(frozen=True)
 class RunSequence:
-    """The runs that share their curves."""
+    """The runs that share one set of calibration curves."""
 
     batch: str  # its name in the sheet's Batch column
-    order: tuple[str, ...]  # of the runs that have results
-    is_ordered: bool
+    order: tuple[str, ...]  # the runs that have results, in order of injection
+    is_ordered: bool  # false if that order is not known for all of them
     samples: Mapping[str, Sample]
-    times: Mapping[str, datetime]  # of injection; empty unless all are known
+    times: Mapping[str, datetime]  # times of injection; empty unless all are known
     missing: Mapping[str, Sample]  # standards that the sheet lists, but that have no results
-    first_injections: Mapping[str, str]
+    first_injections: Mapping[str, str]  # for each repeat, the run that it repeats
     elsewhere: frozenset[str]  # the measured runs of the other batches
     _found: dict[object, tuple[str, ...]] = field(default_factory=dict, compare=False, repr=False)
 
@@ -64,9 +64,9 @@ class RunSequence:
 
     @cached_property
     def replaced(self) -> dict[str, str]:
-        """Each standard or control that was injected again, with its last injection.
+        """Each standard or control that was injected again, and the injection that replaces it.
 
-        A sample keeps all its injections, and a CCV speaks for its own place in the sequence.
+        Samples are never replaced. Nor are CCVs: each verifies its own place in the sequence.
         """
         last = {self.first_injections.get(run, run): run for run in self.order}
         repeats = {self.first_injections[run] for run in self.order if run in self.first_injections}
@@ -83,7 +83,7 @@ class RunSequence:
         return [run for run in self.order if self.first_injections.get(run) == first][-1]
 
     def runs(self, *types: str) -> tuple[str, ...]:
-        """Those of these types, without the ones that a later injection has replaced."""
+        """The runs of these types, except those that a later injection has replaced."""
         if types not in self._found:
             self._found[types] = tuple(
                 run
@@ -97,12 +97,15 @@ class RunSequence:
         return self.runs("sample", "duplicate")
 
     def preparation(self, run: str) -> tuple[str, str]:
-        """A run's Day and Batch. A day that only comes from the clock says nothing of this."""
+        """The Day and Batch of a run's preparation.
+
+        A day taken from the injection time is ignored.
+        """
         sample = self.samples.get(self._extract_of(run), self.samples[run])
         return "" if sample.timed else sample.day, sample.batch
 
     def _extract_of(self, run: str) -> str:
-        """The run that a repeat's extract was first injected as."""
+        """The first injection of a run's extract."""
         return run if self.samples[run].prepared_again else self.first_injections.get(run, run)
 
     def was_prepared_here(self, run: str) -> bool:
@@ -110,6 +113,7 @@ class RunSequence:
         return self._extract_of(run) not in self.elsewhere
 
     def prepared_together(self, control: str, run: str) -> bool:
+        """Whether their Day and Batch agree. An empty one agrees with any."""
         pairs = zip(self.preparation(control), self.preparation(run), strict=True)
         return all(not a or not b or a == b for a, b in pairs)
 
@@ -121,7 +125,7 @@ class RunSequence:
         return self._found[key]
 
     def prepared_with(self, control: str) -> tuple[str, ...]:
-        """The samples that a control speaks for: its own, and those that lack such a control."""
+        """The samples that a control covers: those prepared with it, and those with no such control."""
         kind = self.samples[control].type
         key = "samples", kind, self.preparation(control)
         if key not in self._found:
@@ -161,7 +165,7 @@ class RunSequence:
         return ()
 
     def measured_with(self, qc: str) -> tuple[str, ...]:
-        """A QC speaks for all samples of its Batch."""
+        """The samples that a QC covers: all of its Batch."""
         if not (batch := self.samples[qc].batch):
             return self.sample_runs
         return tuple(run for run in self.sample_runs if self.samples[run].batch in ("", batch))
@@ -170,13 +174,13 @@ class RunSequence:
         return tuple(dict.fromkeys(sample for run in runs for sample in self.relying_on(run)))
 
     def following(self, run: str, until: Collection[str]) -> tuple[str, ...]:
-        """The runs after this one, up to the first of `until`. Without an order, it may be any."""
+        """The runs after this one, up to the first of `until`; all runs if the order is unknown."""
         if not self.is_ordered:
             return self.order
         return tuple(takewhile(lambda r: r not in until, self.order[self.position[run] + 1 :]))
 
     def preceding(self, run: str, until: Collection[str]) -> tuple[str, ...]:
-        """The same for the runs before it, the nearest first."""
+        """The runs before this one, the nearest first, back to the first of `until`."""
         if not self.is_ordered:
             return self.order
         return tuple(takewhile(lambda r: r not in until, self.order[: self.position[run]][::-1]))
@@ -189,7 +193,7 @@ def sequences_of(
     awaited: Mapping[str, Sample],
     uses_stored_calibration: bool,
 ) -> list[RunSequence]:
-    """One for each Batch that has standards of its own, and one for all the other runs."""
+    """Split the runs into sequences: one for each Batch with standards, and one for the rest."""
     known = {run: samples[run] for run in measured if run in samples}
     own_curves = {sample.batch for sample in known.values() if sample.type == "standard"}
     if uses_stored_calibration or len({sample.batch for sample in known.values()}) < 2:
@@ -207,21 +211,13 @@ def sequences_of(
         if run not in known and sample.type == "standard"
     }
     firsts, sequences = first_injections(samples), []
-    for batch, own in by_batch.items():
-        order, is_ordered = injection_order(own, injected)
-        has_times = all(injected[run] for run in own)
-        times = {run: datetime.fromisoformat(injected[run]) for run in own if has_times}
+    for batch, members in by_batch.items():
+        order, is_ordered = injection_order(members, injected)
+        has_times = all(injected[run] for run in members)
+        times = {run: datetime.fromisoformat(injected[run]) for run in members if has_times}
         lost = {run: sample for run, sample in missing.items() if batch_of(sample) == batch}
+        elsewhere = frozenset(known.keys() - members)
         sequences.append(
-            RunSequence(
-                batch,
-                tuple(order),
-                is_ordered,
-                own,
-                times,
-                lost,
-                firsts,
-                frozenset(known.keys() - own),
-            )
+            RunSequence(batch, tuple(order), is_ordered, members, times, lost, firsts, elsewhere)
         )
     return sequences

@@ -1,17 +1,17 @@
-"""Find calibration series of several days that share one curve only for want of a Batch column."""
+"""Detect calibration series of different days that share a curve because no Batch is given."""
 
 from datetime import timedelta
 
 from simat_gui.core.quantitation.sequence import RunSequence
 
 _IDLE = timedelta(hours=8)  # no sequence waits this long for its next injection
-_FEWEST_LEVELS = 2  # a lone standard between samples is a check, and no series
+_FEWEST_LEVELS = 2  # a single level between samples is a check, not a series
 
 
 def separate_series(sequence: RunSequence) -> list[list[str]]:
-    """The runs of each series with its samples; empty if there is only one series.
+    """The runs of each series, samples included; empty if there is only one series.
 
-    Standards that close a sequence belong to those that opened it.
+    Standards that close a sequence belong to the series that opened it.
     """
     groups = _by_time(sequence) if sequence.times else _by_day(sequence)
     merged: list[list[str]] = []
@@ -39,14 +39,15 @@ def _by_day(sequence: RunSequence) -> list[list[str]]:
 
 
 def _by_time(sequence: RunSequence) -> list[list[str]]:
-    """A group ends at a long pause, or where a later day's standards open more samples."""
+    """Group the runs. A group ends at a long pause, or before a later day's opening standards."""
     times, samples = sequence.times, sequence.samples
     last_sample = max((sequence.position[run] for run in sequence.sample_runs), default=-1)
     groups = [[sequence.order[0]]]
     for run in sequence.order[1:]:
         first, before = groups[-1][0], groups[-1][-1]
         opens_a_series = (
-            samples[run].type == "standard" != samples[before].type
+            samples[run].type == "standard"
+            and samples[before].type != "standard"
             and sequence.position[run] < last_sample
             and times[run].date() != times[first].date()
             and times[run] - times[first] > _IDLE

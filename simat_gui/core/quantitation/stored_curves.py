@@ -9,7 +9,7 @@ from simat_gui.core.model.results.quantities import Quantities
 
 
 def to_store(project: Project, quantities: Quantities) -> StoredCalibration | None:
-    """The batch's own curves with their history. Of several batches, those of the last."""
+    """The batch's curves, for storing in a method. With several batches, those of the last."""
     batches = [one.batch for one in quantities.all_calibrations if one.points]
     parts = [part for part in quantities.parts if part.calibration.batch in batches[-1:]]
     curves = tuple(

@@ -25,7 +25,10 @@ def parts_of_sums(targets: Sequence[Target]) -> dict[str, list[str]]:
 
 
 def total(parts: Mapping[str, Amount], absent_parts: str) -> Amount:
-    """A sum carries the letters of all its parts. One without a result leaves it without one."""
+    """Add up the parts.
+
+    The sum carries all their letters, and has no result if one of them has none.
+    """
     qualifiers = tuple(dict.fromkeys(one for part in parts.values() for one in part.qualifiers))
     units = distinct_units([part.unit for part in parts.values()])
     if unknown := [name for name, part in parts.items() if not part.has_result]:

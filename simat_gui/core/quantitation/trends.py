@@ -19,7 +19,7 @@ MEASURES = {
     "qc_accuracy_pct": "QC accuracy (%)",
 }
 _TAILING_HEIGHT = 0.05  # where the USP takes the width
-_RANGE_OVER_SD = 1.128  # of the difference between two neighbouring values, for normal scatter
+_RANGE_OVER_SD = 1.128  # mean moving range over standard deviation, for normal scatter
 _FEWEST_POINTS = 5
 
 
@@ -33,12 +33,12 @@ class TrendPoint:
 
 
 def name_in(project: Project, known_as: str, name: str) -> str:
-    """What a batch calls the target of this identity, or else of this name."""
+    """This project's name for the target with the identity `known_as`; `name` if it has none."""
     return next((t.name for t in project.targets if identity(t) == known_as), name)
 
 
 def trend(batch: str, project: Project, quantities: Quantities, target: str) -> list[TrendPoint]:
-    """In order of injection. An absent peak has no values, but an absent QC has 0 % accuracy."""
+    """A point for each run, in order of injection. An absent QC has an accuracy of 0 %."""
     injected = {run.name: run.injected for run in project.runs}
     points = []
     for run in runs_in_order(project):
@@ -54,7 +54,10 @@ def trend(batch: str, project: Project, quantities: Quantities, target: str) -> 
 
 
 def tailing(peak: Peak) -> float | None:
-    """The width at 5 % of the height over twice its front part. None if a neighbour hides that."""
+    """The USP tailing factor: the width at 5 % of the height, over twice its front part.
+
+    It is None if the trace does not fall that low on both sides, as beside a neighbour.
+    """
     baseline, start, end = peak.ions[0].baseline, peak.start_min, peak.end_min
     if not (peak.trace and baseline and start and end and peak.rt_min):
         return None
@@ -63,7 +66,8 @@ def tailing(peak: Peak) -> float | None:
     net = trace.signal[0] - np.interp(minutes, (start, end), baseline)
     if not len(net) or not net.max() > 0:
         return None
-    low, apex = np.flatnonzero(net <= (foot := _TAILING_HEIGHT * net.max())), int(net.argmax())
+    foot = _TAILING_HEIGHT * net.max()
+    low, apex = np.flatnonzero(net <= foot), int(net.argmax())
     if not ((low < apex).any() and (low > apex).any()):
         return None
     front, back = (
