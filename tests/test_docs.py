@@ -44,6 +44,13 @@ def test_every_page_is_in_the_contents_and_help_leads_to_pages():
     assert {index.parent / page for page in HELP_PAGES.values()} <= listed
 
 
+def test_the_paths_that_the_architecture_names_exist():
+    paths = re.findall(r"`(\w+/[\w/.]+)`", PAGES[ROOT / "docs" / "architecture.md"])
+    folders = ROOT, ROOT / "simat_gui", ROOT / "simat_gui" / "core"
+    missing = [path for path in paths if not any((folder / path).exists() for folder in folders)]
+    assert paths and not missing
+
+
 def test_the_flags_that_the_manual_names_exist(capsys):
     for command in COMMANDS:
         with pytest.raises(SystemExit):

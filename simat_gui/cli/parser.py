@@ -35,7 +35,8 @@ def build_parser() -> argparse.ArgumentParser:
         prog="simat",
         usage="simat [PROJECT]\n       simat COMMAND ...",
         description="Design GC-MS SIM methods and measure their runs. With no command, opens the window.",
-        epilog="Exit status: 0 done, 1 unusable input, 2 wrong usage, 3 done with something skipped.",
+        epilog="Exit status: 0 done, 1 unusable input, 2 wrong usage, 3 done with something skipped,"
+        " 4 a failed check under --strict.",
     )
     parser.add_argument("--version", action="version", version=f"SIMAT GUI {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND", prog="simat")
