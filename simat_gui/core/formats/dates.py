@@ -14,7 +14,7 @@ _CLOCK = re.compile(
 )
 _NUMERIC_DAY = re.compile(r"(\d{1,4})([./-]) ?(\d\d?)\2 ?(\d{1,4})")
 # A spreadsheet's count of days, which shows where a cell has lost its format.
-_SERIAL, _SERIAL_ZERO = re.compile(r"[3-6]\d{4}[.,]\d{3,}"), datetime(1899, 12, 30)
+_SERIAL, SERIAL_ZERO = re.compile(r"[3-6]\d{4}[.,]\d{3,}"), datetime(1899, 12, 30)
 _LAST_CENTURY_FROM = 80
 
 
@@ -44,7 +44,7 @@ def parse_time(text: str, day_first: bool | None = None) -> str:
         return ""
     if _SERIAL.fullmatch(text):
         seconds = round(86_400 * float(text.replace(",", ".")))
-        return (_SERIAL_ZERO + timedelta(seconds=seconds)).isoformat()
+        return (SERIAL_ZERO + timedelta(seconds=seconds)).isoformat()
     with suppress(ValueError):
         return datetime.fromisoformat(text).replace(tzinfo=None).isoformat()
     lower = " ".join(text[:100].lower().split())

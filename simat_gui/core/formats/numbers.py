@@ -17,16 +17,28 @@ _NO_VALUE = re.compile(
 )
 # As East Asian keyboards type them.
 _FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,+-"}
-_TIMES = r"(?:[x\u00d7*]|-? ?fold|times)"
+_TIMES = r"(?:[x\u00d7*]|-? ?fold|times|-? ?fach)"
 _DILUTION_AS_FACTOR = re.compile(rf"{_TIMES} ?(?P<after>[\d.,]+)|(?P<before>[\d.,]+) ?{_TIMES}")
 _DILUTION_AS_PARTS = re.compile(r"(?P<part>[\d.,]+) ?(?P<sign>[:/+]|in|to) ?(?P<rest>[\d.,]+)")
-_DILUTION_AS_CLOCK = re.compile(r"0?1:(\d\d):00")  # what a spreadsheet makes of 1:10
+_DILUTION_AS_CLOCK = re.compile(
+    r"0?1:(\d\d)(?::00|(?::00)? ?am)"
+)  # what a spreadsheet makes of 1:10
+_OTHER_CLOCK = re.compile(r"(0?[2-9]|1\d|2[0-3]):[0-5]\d(:00)?")  # and of 1:100, which is 2:40
+_AS_DATE = re.compile(r"\d+[./-]\d+[./-]\d+.*|\d+[. -]+[a-z]{3}\.?|[a-z]{3}[. -]+\d+")
 _UNDILUTED = "neat", "undiluted", "undil", "no", "no dilution"
+_UNKNOWN = re.compile(r"\?+|missing")
+DILUTION_ADVICE = "write a tenfold dilution as 10"
+# #N/A, #DIV/0! and their like in any language, a column that was too narrow, and LibreOffice's.
+_SPREADSHEET_ERROR = re.compile(r"(?i)#(n/?[abdv]|#+|[\w/ .\u00a1\u00bf]+[!?])|err: ?\d+")
 
 
 def is_missing(text: str) -> bool:
     """Whether a cell is empty, or says in one of the usual ways that it has no value."""
     return bool(_NO_VALUE.fullmatch(text.strip().lower()))
+
+
+def is_spreadsheet_error(text: str) -> bool:
+    return bool(_SPREADSHEET_ERROR.fullmatch(text.strip()))
 
 
 def is_number(text: str) -> bool:
@@ -64,7 +76,7 @@ def parse_ions(text: str) -> list[float]:
     values = []
     for word in re.split(r"[\s;/|]+|,(?=\s|$)|(?<=\d)-(?=\d)", text.strip()):
         # One digit after a lone comma is a decimal; two or three are the next ion.
-        parts = [word] if re.fullmatch(r"\d+,(\d|[01]\d|\d{4,})", word) else word.split(",")
+        parts = [word] if re.fullmatch(r"\d+,(\d|[01]\d|0\d\d|\d{4,})", word) else word.split(",")
         for part in parts:
             if mz := parse_number(part):
                 if not 1 <= mz <= MAX_MZ:
@@ -118,17 +130,23 @@ def parse_dilution(text: str) -> float | None:
         return 1.0
     if is_number(text):
         return parse_factor(text)
+    if _UNKNOWN.fullmatch(text):
+        raise ValueError(f"'{text}' says that it is not known")
     if found := _DILUTION_AS_FACTOR.fullmatch(text):
         return parse_factor(found["after"] or found["before"])
     if found := _DILUTION_AS_CLOCK.fullmatch(text):
         return parse_factor(found[1])
+    if _OTHER_CLOCK.fullmatch(text) or _AS_DATE.fullmatch(text):
+        raise ValueError(f"'{text}' may be a ratio that became a time or a date; {DILUTION_ADVICE}")
     if found := _DILUTION_AS_PARTS.fullmatch(text):
         part, rest = parse_factor(found["part"]), parse_factor(found["rest"])
-        if part and rest and found["sign"] == "+":
-            return (part + rest) / part
-        if part and rest and part <= rest:
-            return rest / part
-        raise ValueError(f"'{text}' is unclear; write a tenfold dilution as 10 or 1:10")
+        may_be_thousands = found["rest"].endswith(".000")
+        if part and rest and not may_be_thousands:
+            if found["sign"] == "+":
+                return (part + rest) / part
+            if part <= rest:
+                return rest / part
+        raise ValueError(f"'{text}' is unclear; {DILUTION_ADVICE} or 1:10")
     return parse_factor(text)
 
 

@@ -82,6 +82,15 @@ def is_concentration_unit(text: str) -> bool:
     return (unit := _known(text)) is not None and ("/" in unit.kind or "parts" in unit.kind)
 
 
+def is_mass_or_volume(text: str) -> bool:
+    return (unit := _known(text[:_LONGEST])) is not None and unit.kind in ("g", "L")
+
+
+def is_unit_of_material(text: str) -> bool:
+    """A sample is weighed in mg or more, or is a volume. What is found in it may be in ng."""
+    return is_mass_or_volume(text) and normal_unit(text) not in ("ug", "ng", "pg", "fg")
+
+
 @lru_cache(maxsize=_REMEMBERED)
 def parse_measure(text: str) -> Measure | None:
     """A number that is not negative, with the unit that may follow it."""

@@ -22,7 +22,7 @@ _FOR_DESIGN = {"name", "compound", "ions", "ion_count", "banned_mz"}
 _FOR_RESPONSES = {"spiked", "pure_ratio", "label_ratio"}
 _FOR_RESULTS = {
     "internal_standard", "curve_model", "weighting", "role", "reporting_limit", "sums", "curve_of",
-    "relative_response",
+    "relative_response", "spiked_unit", "reporting_limit_unit",
 }  # fmt: skip
 _FOR_SEARCH = {"rt_min", "ri", "window_s"}
 _FOR_MEASURING = {"ratio_tolerance_pct", "ratio_tolerance_mode", "fitted_areas"}

@@ -60,7 +60,7 @@ def read(tmp_path):
         ("Conc", "7\u00b5M", "unit", "uM"),
         ("Urea (mM)", "7", "by_target", (("Urea", 7),)),
         ("Conc. serine 2TMS", "7", "by_target", (("Serine (2TMS)", 7),)),
-        ("Urea [mM],Serine (2TMS) [UM]", "7,8", "units", (("Serine (2TMS)", "uM"),)),
+        ("Urea [mM],Serine (2TMS) [UM]", "7,8", "units", (("Urea", "mM"), (TARGETS[1], "uM"))),
         ("Tracer", "Non-labeled Gln", "unlabelled", True),
         ("Substrate", "\u00b9\u00b2C glucose", "unlabelled", True),
         ("Tracer", "13C5-Gln + unlabelled Glc", "unlabelled", False),

@@ -27,10 +27,11 @@ def scans_by(plan, jitter=0.0):
     """`plan` gives the ions of each scan from its number and time."""
     rng, rows = np.random.default_rng(0), []
     time_s = np.arange(260, 340, 0.1)
+    traces = {mz: share * peak.profile(time_s) for peak in PEAKS for mz, share in peak.ions}
     for n, at_s in enumerate(time_s):
         ions = plan(n, at_s)
         ions = np.sort(rng.choice(np.arange(50, 400), 130, replace=False)) if ions == FULL else ions
-        height = [sum(p.profile(at_s) * dict(p.ions).get(mz, 0) for p in PEAKS) for mz in ions]
+        height = [traces[mz][n] if mz in traces else 0 for mz in ions]
         mz = np.array(ions) + rng.uniform(-jitter, jitter, len(ions))
         rows.append((mz, height + rng.normal(500, 20, len(ions))))
     first = np.cumsum([0, *(len(mz) for mz, _ in rows)])

@@ -152,23 +152,19 @@ def compounds_of(
             continue
         stated, count = record.first("numpeaks", "npoints"), len(compound.spectrum.mz)
         if stated.isdecimal() and stated.lstrip("0") != str(count):
-            cut = " The file may be cut short." * (
-                number == len(texts) - 1 and len(stated) < 9 and count < int(stated)
-            )
-            miscounted.append(
-                (
-                    f"'{compound.name}' states {stated} peaks, and lists {count}.{cut}",
-                    f"line {line}",
-                )
-            )
-        unitless += [len(compounds)] * (compound.rt_min is not None and not has_unit)
+            remark = f"'{compound.name}' states {stated} peaks, and lists {count}."
+            if number == len(texts) - 1 and len(stated) < 9 and count < int(stated):
+                remark += " The file may be cut short."
+            miscounted.append((remark, f"line {line}"))
+        if compound.rt_min is not None and not has_unit:
+            unitless.append(len(compounds))
         compounds.append(compound)
     if not compounds:
         raise InputError(path, *(refused[0] if refused else ["holds no records"]))
     for remarks, skipped in ((refused, True), (miscounted, False)):
-        more = [(f"and {len(remarks) - _MOST_NOTES:,} more like these", "")] * (
-            len(remarks) > _MOST_NOTES
-        )
+        more = []
+        if len(remarks) > _MOST_NOTES:
+            more.append((f"and {len(remarks) - _MOST_NOTES:,} more like these", ""))
         report.notes += [
             Note(located(path, *remark), skipped) for remark in remarks[:_MOST_NOTES] + more
         ]

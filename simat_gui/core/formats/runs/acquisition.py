@@ -33,7 +33,9 @@ def _header_time(text: str) -> str:
     with suppress(ValueError):
         if found := _HEADER_TIME.match(text.lower()):
             day, month, year, hour, minute, half = found.groups()
-            hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
+            hours = int(hour)
+            if half:
+                hours = hours % 12 + (12 if half == "pm" else 0)
             when = datetime(
                 full_year(int(year)), MONTHS.index(month) + 1, int(day), hours, int(minute)
             )

@@ -6,11 +6,13 @@ import re
 import zipfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from simat_gui.core.formats.files import MAX_TABLE_BYTES, read_bytes, read_start
 from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.numbers import is_number
 from simat_gui.core.formats.runs.vendors import vendor_refusal
+from simat_gui.core.formats.tables.workbook_errors import error_cells
 from simat_gui.core.formats.text import decode_text
 from simat_gui.core.support.messages import InputError, Note, listed
 
@@ -25,6 +27,13 @@ class Grid(list[tuple[int, list[str]]]):
 
     sheet = ""  # its name, in a workbook
     sheets: Sequence[str] = ()  # all the visible ones of that workbook
+    delimiter = ""
+    comments: Sequence[tuple[int, list[str]]] = ()  # the rows that begin with "# "
+
+    def with_rows(self, rows: Iterable[tuple[int, list[str]]]) -> "Grid":
+        grid = Grid(rows)
+        vars(grid).update(vars(self))
+        return grid
 
 
 def read_grids(path: Path, notes: list[Note], hints: Hints = NO_HINTS) -> tuple[list[Grid], str]:
@@ -62,7 +71,7 @@ def text_grids(text: str, source: Path) -> list[Grid]:
         except csv.Error as error:
             failure = str(error)
             continue
-        grids.append(_grid(rows))
+        grids.append(_grid(rows, delimiter))
     if not grids:
         raise InputError(source, f"is not a table: {failure}")
     if all(len(cells) == 1 for grid in grids for _, cells in grid[:1]) and "\t" not in text:
@@ -72,8 +81,12 @@ def text_grids(text: str, source: Path) -> list[Grid]:
     return grids
 
 
-def _grid(rows: Iterable[tuple[int, list[str]]]) -> Grid:
-    return Grid(row for row in rows if any(row[1]) and not row[1][0].startswith(("# ", "```")))
+def _grid(rows: Iterable[tuple[int, list[str]]], delimiter: str = " ") -> Grid:
+    filled = [row for row in rows if any(row[1])]
+    grid = Grid(row for row in filled if not row[1][0].startswith(("# ", "```")))
+    grid.delimiter = delimiter
+    grid.comments = [row for row in filled if row[1][0].startswith("# ")]
+    return grid
 
 
 def _parted_by_spaces(line: str) -> list[str]:
@@ -82,7 +95,9 @@ def _parted_by_spaces(line: str) -> list[str]:
     numeric = next((n for n, word in enumerate(words) if is_number(word)), None)
     if numeric is None:
         return _UNIT.sub("", " ".join(words)).split() if line[:2] != "# " else []
-    return [" ".join(words[:numeric]).strip('"')] * bool(numeric) + words[numeric:]
+    if numeric == 0:
+        return words
+    return [" ".join(words[:numeric]).strip('"'), *words[numeric:]]
 
 
 def _workbook_grids(data: bytes, path: Path, wanted: str) -> list[Grid]:
@@ -105,7 +120,11 @@ def _workbook_grids(data: bytes, path: Path, wanted: str) -> list[Grid]:
         ):
             raise InputError(path, f"has no sheet '{wanted}', only {listed(book.sheet_names, 20)}")
         tables = [book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names]
-    except (CalamineError, zipfile.BadZipFile) as error:
+        if data.startswith(WORKBOOK_SIGNATURES[0]):
+            for table, name in zip(tables, names, strict=True):
+                _put_back_errors(table, error_cells(data, name))
+    # The last three come from a part that is missing, is not XML, or holds entities.
+    except (CalamineError, zipfile.BadZipFile, KeyError, SyntaxError, ValueError) as error:
         raise InputError(path, f"is not a readable Excel workbook ({error})") from error
     grids = [
         Grid(
@@ -118,3 +137,9 @@ def _workbook_grids(data: bytes, path: Path, wanted: str) -> list[Grid]:
     for grid, name in zip(grids, names, strict=True):
         grid.sheet, grid.sheets = name, visible
     return grids
+
+
+def _put_back_errors(table: list[list[Any]], errors: Iterable[tuple[int, int, str]]) -> None:
+    for row, column, text in errors:
+        if row < len(table) and column < len(table[row]):
+            table[row][column] = text

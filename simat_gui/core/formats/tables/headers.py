@@ -148,8 +148,8 @@ def _with_row_of_units(sheet: Sheet) -> Sheet:
         name if is_missing(unit) else f"{name} ({unit.strip('()[] ')})" for name, unit in pairs
     ]
     at = sheet.header_row - 1
-    grid = Grid([*sheet.grid[:at], (sheet.grid[at][0], header), *sheet.grid[at + 2 :]])
-    grid.sheet, grid.sheets = sheet.grid.sheet, sheet.grid.sheets
+    rows = [*sheet.grid[:at], (sheet.grid[at][0], header), *sheet.grid[at + 2 :]]
+    grid = sheet.grid.with_rows(rows)
     return replace(sheet, grid=grid, units=sheet.units | _meanings(header, sheet.headers)[1])
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from simat_gui.core.formats.numbers import is_spreadsheet_error
 from simat_gui.core.formats.tables.headers import header_key
 from simat_gui.core.formats.tables.sheets import Row, Sheet
-from simat_gui.core.formats.tables.target_columns import parse_amount
+from simat_gui.core.formats.tables.target_columns import stated_level
 from simat_gui.core.model.library.compound import name_key
 from simat_gui.core.model.method.target import Target
 from simat_gui.core.support.messages import listed
@@ -23,7 +24,8 @@ def with_internal_standards(
     by_number = _by_number(sheet, entries, standards)
     only = ""
     assigning = sheet.columns.keys() & {"internal_standard", "istd_group"}
-    if len(standards) == 1 and "istd_flag" in sheet.columns and not assigning:
+    is_marked = bool(sheet.columns.keys() & {"istd_flag", "role"})
+    if len(standards) == 1 and is_marked and not assigning:
         only = standards[0][1].name
         sheet = sheet.doubting(f"'{only}' is taken as the internal standard of every target")
     targets, unserved = [], []
@@ -43,11 +45,22 @@ def with_internal_standards(
     serving = {target.internal_standard for target in targets}
     if standards and serving == {""} and not unserved:
         idle = listed([target.name for _, target in standards])
-        sheet = sheet.remarking(f"no target names {idle} as its internal standard")
+        sheet = sheet.doubting(f"no target names {idle} as its internal standard")
+    if lost := [t.name for row, t in entries if _has_lost_its_standard(row, t, serving)]:
+        reason = f"it holds a spreadsheet's error for {listed(lost, 20)}"
+        sheet = sheet.doubting(
+            f"'{sheet.title('internal_standard')}' names no standard, as {reason}"
+        )
     for at, ((row, _), target) in enumerate(zip(entries, targets, strict=True)):
         if target.spiked is None and (target.role != "analyte" or target.name in serving):
-            targets[at] = replace(target, spiked=parse_amount(row.text("istd_amount")))
+            spiked, unit = stated_level(row, "istd_amount")
+            targets[at] = replace(target, spiked=spiked, spiked_unit=unit)
     return sheet, targets
+
+
+def _has_lost_its_standard(row: Row, target: Target, serving: set[str]) -> bool:
+    is_a_standard = target.role == "internal standard" or target.name in serving
+    return is_spreadsheet_error(row.text("internal_standard")) and not is_a_standard
 
 
 def _by_number(

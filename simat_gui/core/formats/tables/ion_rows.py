@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from simat_gui.core.formats.numbers import parse_within
-from simat_gui.core.formats.tables.grids import Grid
 from simat_gui.core.formats.tables.headers import header_key
 from simat_gui.core.formats.tables.sheets import Row, Sheet
 from simat_gui.core.formats.tables.target_columns import marks_quantifier
@@ -19,8 +18,7 @@ _SAME_TIME_MIN = 0.02  # the apexes of one peak's ions lie no further apart
 def with_names_filled_down(sheet: Sheet) -> Sheet:
     """A name may stand on its first row only, as it does where cells were merged."""
     column, name = sheet.columns["name"][0], ""
-    grid = Grid(sheet.grid[: sheet.header_row])
-    grid.sheet, grid.sheets = sheet.grid.sheet, sheet.grid.sheets
+    grid = sheet.grid.with_rows(sheet.grid[: sheet.header_row])
     for line, cells in sheet.body:
         name = "".join(cells[column : column + 1]) or name
         grid.append((line, [*cells[:column], name, *cells[column + 1 :]]))

@@ -3,14 +3,18 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from simat_gui.core.formats.hints import NO_HINTS, Hints
-from simat_gui.core.formats.tables import headers, sample_columns
+from simat_gui.core.formats.numbers import is_missing
+from simat_gui.core.formats.tables import header_words, headers, sample_columns
+from simat_gui.core.formats.tables.factor_columns import numbers_in
 from simat_gui.core.formats.tables.grids import read_grids
 from simat_gui.core.formats.tables.measures import stated_measure
 from simat_gui.core.formats.tables.sheets import Row, Sheet
+from simat_gui.core.formats.tables.stated_factors import statements
 from simat_gui.core.formats.units import (
     Measure,
     converted,
@@ -20,7 +24,7 @@ from simat_gui.core.formats.units import (
 )
 from simat_gui.core.model.library.compound import name_key
 from simat_gui.core.model.runs.sample import Level
-from simat_gui.core.support.messages import InputError, Note, listed
+from simat_gui.core.support.messages import Note, listed
 
 ALL_TARGETS = "All targets"
 HEADERS = {
@@ -32,7 +36,12 @@ HEADERS = {
 VALUES = "column "  # with a number after it, the meaning of a column of concentrations
 _CONCENTRATION = r"conc\w*|amount|amt|nominal|expected|value"
 # Numbers that describe a compound or its stock, and are no level.
-_ANNOTATION = r"cas|rt|ri|mz|ion|mass|mw|weight|purity|stock|lot|id|quantifier|loq|lod|retention"
+_ANNOTATION = r"cas|rt|ri|mz|ion|mass|mw|weight|stock|lot|id|quantifier|loq|lod|retention"
+_FACTOR = (
+    f"{header_words.DILUTION}|{header_words.MULTIPLIER}|{header_words.PURITY}"
+    "|factor|faktor|correction|corr|divisor|assay|salt|density"
+)
+_NUMBERED_LEVEL = re.compile(rf"({sample_columns.LEVEL_PREFIX}|qc|dil|dilution)\d+")
 
 
 class _Entry(NamedTuple):
@@ -57,13 +66,15 @@ def read_levels(
             return text
         return known.get(name_key(text)) or known.get(name_key(split_header(text)[0]), text)
 
-    sheet = _with_values(_with_layout(sheet, known))
+    sheet = _with_values(_without_factors(_with_layout(sheet, known), known))
     entries = [
         entry._replace(target=target_named(entry.target)) for entry in _entries(sheet, known)
     ]
     if not any(entry.measure for entry in entries):
         raise sheet.unclear("needs a column of concentrations for each level, or for each target")
     levels = _levels(entries, targets)
+    if bare := _without_unit(entries):
+        sheet = sheet.doubting(f"no unit is given for {listed(bare, 20)}, although others have one")
     sheet.tell_doubts(notes)
     if strangers := [
         name for name in dict.fromkeys(e.target for e in entries) if name not in exact
@@ -87,6 +98,43 @@ def _with_layout(sheet: Sheet, target_keys: Collection[str]) -> Sheet:
     if not sheet.columns.keys() & {"name", "level"}:
         raise sheet.unclear("no column is headed Target, Name or Level")
     return sheet
+
+
+def is_numbered_level(header: str) -> bool:
+    return bool(_NUMBERED_LEVEL.fullmatch(name_key(split_header(header)[0][:40])))
+
+
+def _without_factors(sheet: Sheet, target_keys: Collection[str]) -> Sheet:
+    """A table does not say whether its levels already allow for a purity or a dilution."""
+
+    def is_factor(title: str) -> bool:
+        if name_key(split_header(title)[0]) in target_keys or is_numbered_level(title):
+            return False
+        words = headers.words_of(title)
+        is_a_note = headers.has_word(words, header_words.OF_A_NOTE)
+        return headers.has_word(words, _FACTOR) and not is_a_note
+
+    def changes_nothing(title: str, cells: list[str]) -> bool:
+        is_purity = headers.has_word(headers.words_of(title), f"{header_words.PURITY}|assay")
+        neutral = ([1], [100]) if is_purity else ([1],)
+        return all(numbers_in([cell]) in neutral or is_missing(cell) for cell in cells)
+
+    for column in sheet.free_columns():
+        if is_factor(title := sheet.header[column]):
+            if changes_nothing(title, sheet.cells(column)):
+                sheet = sheet.without(column)
+            else:
+                sheet = sheet.with_unclear(column, "the levels may have to be corrected by it")
+    label = "name" if "name" in sheet.columns else "level"
+    rows = [row for row in sheet.rows() if is_factor(row.text(label))]
+    lines = [(line, text) for line, text, _ in statements(sheet.titles)]
+    for row in rows:
+        values = [cell for cell in row.cells if cell != row.text(label)]
+        if not values or not changes_nothing(row.text(label), values):
+            lines.append((row.line, row.text(label)))
+    left_out = {row.line for row in rows}
+    grid = sheet.grid.with_rows(row for row in sheet.grid if row[0] not in left_out)
+    return replace(sheet, grid=grid, unclear_lines=tuple(lines))
 
 
 def _with_values(sheet: Sheet) -> Sheet:
@@ -116,7 +164,7 @@ def _with_values(sheet: Sheet) -> Sheet:
 
 def _is_remark(sheet: Sheet, column: int) -> bool:
     header = sheet.header[column]
-    if re.fullmatch(r"(l|level|cal|std|qc)?\d+", name_key(header)):
+    if is_numbered_level(header):
         return False
     if not any(map(_is_measure, sheet.cells(column))) or name_key(header) in ("", "no", "mz"):
         return True
@@ -142,6 +190,7 @@ def _entries(sheet: Sheet, target_keys: Collection[str]) -> Iterator[_Entry]:
         if {"name", "level"} <= sheet.columns.keys():  # a name may stand on its first row only
             name = previous = name or previous
         for meaning in meanings:
+            row.require_no_error(meaning)
             measure = stated_measure(row, meaning, "unit")
             if measure and not name:
                 raise row.error("the name is missing", label)
@@ -162,13 +211,24 @@ def _entries(sheet: Sheet, target_keys: Collection[str]) -> Iterator[_Entry]:
                 yield _Entry(level, target, measure, row)
 
 
+def _without_unit(entries: list[_Entry]) -> list[str]:
+    """The targets that state no unit, where others do and none is given for all."""
+    measured = [(entry.target, entry.measure.unit) for entry in entries if entry.measure]
+    with_unit = {target for target, unit in measured if unit}
+    if not with_unit or ALL_TARGETS in with_unit:
+        return []
+    return [target for target in dict(measured) if target not in with_unit]
+
+
 def _levels(entries: list[_Entry], targets: Sequence[str]) -> tuple[Level, ...]:
     """All the levels of one target get one unit, which is the first that is stated for it."""
     units: dict[str, str] = {}
     for entry in entries:
         if entry.measure and entry.measure.unit:
             units.setdefault(entry.target, entry.measure.unit)
-    usual = units.get(ALL_TARGETS) or next(iter(units.values()), "")
+    usual = units.get(ALL_TARGETS, "")
+    if len(set(units.values())) == 1 and not _without_unit(entries):
+        usual = next(iter(units.values()))
     names: dict[str, str] = {}
     values: dict[str, dict[str, float]] = {}
     for level, target, measure, row in entries:
@@ -177,12 +237,8 @@ def _levels(entries: list[_Entry], targets: Sequence[str]) -> tuple[Level, ...]:
             continue
         if target in own:
             raise row.error(f"'{target}' is listed twice for the level '{level}'")
-        if target not in units and len(set(units.values())) > 1:
-            raise InputError(
-                row.sheet.source,
-                f"'{target}' has no unit, and the others' differ",
-                f"line {row.line}",
-            )
+        if target not in units and usual and len(set(units.values())) > 1:
+            raise row.error(f"'{target}' has no unit, and the others' differ")
         if (value := converted(measure, units.get(target, ""))) is None:
             raise row.error(f"'{target}' is in {measure.unit} here, and in {units[target]} before")
         own[target] = value

@@ -8,6 +8,7 @@ from simat_gui.core.formats.units import (
     Measure,
     converted,
     is_concentration_unit,
+    is_unit_of_material,
     normal_unit,
     parse_measure,
     split_header,
@@ -19,11 +20,20 @@ def stated_measure(row: Row, meaning: str, unit_meaning: str = "") -> Measure | 
     """With the unit of its cell, or else of the row's unit column, or else of its header."""
     if (measure := row.value(meaning, parse_measure)) is None:
         return None
-    in_row, in_header = normal_unit(row.text(unit_meaning)), _unit_in_header(row.sheet, meaning)
+    in_row, in_header = unit_in_row(row, unit_meaning), _unit_in_header(row.sheet, meaning)
     beside = Measure(1, measure.unit or in_header)
     if in_row and converted(beside, in_row) != 1:
         raise row.error(f"is in {beside.unit}, but the row's unit is {in_row}", meaning)
     return Measure(measure.value, measure.unit or in_row or in_header)
+
+
+def unit_in_row(row: Row, meaning: str) -> str:
+    """One column may hold the unit of a standard's concentration and that of a sample's amount."""
+    unit, columns = normal_unit(row.name(meaning)), row.sheet.columns
+    is_shared = "unit" in columns and columns["unit"] == columns.get("amount_unit")
+    if is_shared and is_unit_of_material(unit) != (meaning == "amount_unit"):
+        return ""
+    return unit
 
 
 def _unit_in_header(sheet: Sheet, meaning: str) -> str:
@@ -31,7 +41,7 @@ def _unit_in_header(sheet: Sheet, meaning: str) -> str:
     title = sheet.title(meaning)
     unit = normal_unit(title) if is_concentration_unit(title) else split_header(title)[1]
     bracketed = re.search(r"[(\[](.+)[)\]]", title[:100])
-    if bracketed and not unit and meaning == "concentration":
+    if bracketed and not unit and meaning in ("concentration", "reporting_limit", "spiked"):
         return normal_unit(bracketed[1])
     return unit
 
@@ -41,16 +51,20 @@ class MeasureColumn:
 
     def __init__(self, sheet: Sheet, meaning: str, unit_meaning: str = "") -> None:
         self._meanings = meaning, unit_meaning
-        self.unit = _unit_in_header(sheet, meaning)
-        for row in sheet.rows() if meaning in sheet.columns and not self.unit else ():
+        stated = [_unit_in_header(sheet, meaning)]
+        for row in sheet.rows() if meaning in sheet.columns else ():
             with suppress(InputError):  # it is named when its row is read
-                if (measure := stated_measure(row, *self._meanings)) and measure.unit:
-                    self.unit = measure.unit
-                    break
+                if measure := stated_measure(row, *self._meanings):
+                    stated.append(measure.unit)
+        units = list(dict.fromkeys(filter(None, stated)))
+        self.unit = units[0] if units else ""
+        self._is_mixed = any(converted(Measure(1, unit), self.unit) != 1 for unit in units)
 
     def read(self, row: Row) -> Measure | None:
         if (measure := stated_measure(row, *self._meanings)) is None:
             return None
+        if measure.value and not measure.unit and self._is_mixed:
+            raise row.error("has no unit, and the others' differ", self._meanings[0])
         if (value := converted(measure, self.unit)) is None:
             cause = f"is in {measure.unit}, which cannot be converted to the others' {self.unit}"
             raise row.error(cause, self._meanings[0])

@@ -10,31 +10,31 @@ from typing import TypeVar
 
 from simat_gui.core.formats.dates import is_day_first, parse_time
 from simat_gui.core.formats.hints import NO_HINTS, Hints
-from simat_gui.core.formats.numbers import (
-    parse_dilution,
-    parse_order,
-)
+from simat_gui.core.formats.numbers import parse_order
 from simat_gui.core.formats.runs.run_files import run_name
 from simat_gui.core.formats.tables import headers
-from simat_gui.core.formats.tables.grids import read_grids
-from simat_gui.core.formats.tables.measures import MeasureColumn
+from simat_gui.core.formats.tables.concentration_columns import TARGET
+from simat_gui.core.formats.tables.dilution_cells import parse_dilution_cell, parse_multiplier_cell
+from simat_gui.core.formats.tables.grids import Grid, read_grids
+from simat_gui.core.formats.tables.measures import MeasureColumn, unit_in_row
 from simat_gui.core.formats.tables.sample_columns import (
     HEADERS,
     SEVERAL,
-    TARGET,
     level_among,
     settled_columns,
 )
 from simat_gui.core.formats.tables.sample_words import (
     is_labelled,
+    parse_prepared_again,
     parse_sample_type,
     parse_unlabelled,
     says_only_control,
 )
 from simat_gui.core.formats.tables.sheets import Row, Sheet
+from simat_gui.core.formats.tables.stated_factors import statements
 from simat_gui.core.formats.tables.table_writer import unguarded
-from simat_gui.core.formats.units import normal_unit
-from simat_gui.core.model.runs.sample import Sample
+from simat_gui.core.formats.units import Measure, is_mass_or_volume, is_unit
+from simat_gui.core.model.runs.sample import BLANKS, Sample
 from simat_gui.core.support.messages import InputError, Note, listed
 
 T = TypeVar("T")
@@ -66,6 +66,7 @@ def read_samples(
     sheet = headers.find_sheet(grids, path, HEADERS, hints.about("samples"), any_header, SEVERAL)
     known = {name.rpartition("/")[2].casefold() for name in runs}
     sheet = settled_columns(sheet, targets, levels, lambda t: _run_named(t).casefold() in known)
+    sheet, footnotes = _without_footnotes(sheet, known)
     reader = _RowReader(sheet, levels)
     samples: dict[str, Sample] = {}
     failures: list[tuple[str, InputError]] = []
@@ -86,7 +87,47 @@ def read_samples(
     )
     _tell_failures(path, failures, notes)
     notes += doubts
+    samples = _with_stated_factors(samples, sheet, [*sheet.titles, *footnotes], notes)
     return _with_missing_amounts(samples, sheet, notes)
+
+
+def _without_footnotes(sheet: Sheet, runs: Collection[str]) -> tuple[Sheet, Grid]:
+    """The last rows, if they state a factor for all the runs, and describe none."""
+    rows = list(sheet.grid)
+    for row in reversed(sheet.rows()[1:]):
+        is_short = len(list(filter(None, row.cells))) <= 2
+        is_a_run = _run_named(row.text("file")).casefold() in runs or "_" in row.text("file")
+        if is_a_run or not is_short or not statements([(row.line, row.cells)]):
+            break
+        rows.remove((row.line, row.cells))
+    footnotes = Grid(row for row in sheet.grid[len(rows) :] if row not in rows)
+    return replace(sheet, grid=sheet.grid.with_rows(rows)), footnotes
+
+
+def _with_stated_factors(
+    samples: dict[str, Sample], sheet: Sheet, lines: list[tuple[int, list[str]]], notes: list[Note]
+) -> dict[str, Sample]:
+    """A factor that stands outside the table does not say which runs it holds for."""
+    for line, text, field in statements(lines):
+        cause = f"line {line}: '{text}' stands outside the table, and is not used"
+        lacking = {
+            name: replace(sample, unread=(*sample.unread, (field, cause)))
+            for (name, sample), row in zip(samples.items(), _rows_of_runs(sheet), strict=True)
+            if sample.type in _WEIGHED and not _states(row, field)
+        }
+        outcome = f"; put it in a column {field.title()}, as the results are withheld until then"
+        text = f"{sheet.source}: {cause}{outcome if lacking else ''}"
+        notes.append(Note(text, skipped=bool(lacking)))
+        samples = samples | lacking
+    return samples
+
+
+def _states(row: Row, field: str) -> bool:
+    return bool(row.name(field) or (field == "dilution" and row.name("multiplier")))
+
+
+def _rows_of_runs(sheet: Sheet) -> list[Row]:
+    return [row for row in sheet.rows() if _file(row).name]
 
 
 def _file(row: Row) -> PureWindowsPath:
@@ -131,7 +172,8 @@ class _RowReader:
             for meaning in sheet.columns
             if meaning.startswith(TARGET)
         }
-        self._amount, self._time = MeasureColumn(sheet, "amount"), MeasureColumn(sheet, "time")
+        self._amount = MeasureColumn(sheet, "amount", "amount_unit")
+        self._time = MeasureColumn(sheet, "time")
         self._day_first = is_day_first(row.text("injected") for row in rows)
         self._groups = _groups(rows)
         self._specimens = _usual_spellings([row.name("specimen") for row in rows])
@@ -153,16 +195,23 @@ class _RowReader:
 
         sample = Sample(type=value("type", parse_sample_type) or "sample")
         attempt("row", Row.require_fit)
+        for field, meaning in self._needed(sample):
+            attempt(field, partial(Row.require_no_error, meaning=meaning))
         if "row" not in errors:  # in such a row, any number may stand under the wrong header
             general = attempt("concentration", self._concentration.read)
             stated = {n: attempt("concentration", c.read) for n, c in self._by_target.items()}
             own = {name: measure for name, measure in stated.items() if measure}
-            first = general or next(iter(own.values()), None)
-            unit = (
-                first.unit if first else normal_unit(row.text("unit")) or self._concentration.unit
-            )
-            amount, time = attempt("amount", self._amount.read), attempt("time", self._time.read)
-            dilution = value("dilution", parse_dilution) or 1.0
+            in_row = unit_in_row(row, "unit")
+            unit = general.unit if general else in_row or self._concentration.unit
+            units = {
+                name: column.unit
+                for name, column in self._by_target.items()
+                if column.unit not in ("", unit) and (name in own or not (general or in_row))
+            }
+            amount, time = attempt("amount", self._weighed), attempt("time", self._time.read)
+            dilution = value("dilution", parse_dilution_cell) or 1.0
+            multiplier = value("multiplier", parse_multiplier_cell, "dilution") or 1.0
+            first_extract = row.name("re_extraction_of")
             sample = replace(
                 sample,
                 day=row.name("day"),
@@ -171,22 +220,44 @@ class _RowReader:
                 concentration=general.value if general else None,
                 by_target=tuple((name, measure.value) for name, measure in own.items()),
                 unit=unit,
-                units=tuple((n, m.unit) for n, m in own.items() if m.unit not in ("", unit)),
-                dilution=dilution * (value("multiplier", parse_dilution, "dilution") or 1.0),
-                amount=amount.value if amount and amount.value else None,  # 0 is "not weighed"
+                units=tuple(units.items()),
+                dilution=dilution * multiplier,
+                amount=amount.value if amount else None,
+                amount_unit=amount.unit if amount else "",
                 level_name=level_among(row.name("level"), self._levels) or row.name("level"),
                 specimen=self._specimens[row.name("specimen")],
                 parent=_run_named(row.name("parent")),
                 unlabelled=parse_unlabelled(row.text("labelled")),
                 time=time.value if time else None,
+                time_unit=time.unit if time else "",
                 injected_at=row.value("injected", partial(parse_time, day_first=self._day_first)),
                 batch=self._batches[row.name("batch")],
-                repeat_of=_run_named(row.name("repeat_of")),
+                repeat_of=_run_named(first_extract or row.name("repeat_of")),
+                prepared_again=bool(first_extract or value("prepared_again", parse_prepared_again)),
             )
         if says_only_control(row.text("type")) and sample.group and not _states_level(sample):
             sample = replace(sample, type="sample")
         unread = tuple((field, f"{error.place}: {error.cause}") for field, error in errors.items())
         return replace(sample, unread=unread), list(errors.values())
+
+    def _needed(self, sample: Sample) -> list[tuple[str, str]]:
+        """The fields that a run's results rest on, each with the meaning of its column."""
+        needed = [("type", "type"), ("dilution", "dilution"), ("dilution", "multiplier")]
+        if sample.type in _WEIGHED:
+            needed.append(("amount", "amount"))
+        if sample.type not in ("sample", "duplicate", "ladder", *BLANKS):
+            meanings = "concentration", *(TARGET + name for name in self._by_target)
+            needed += [("concentration", meaning) for meaning in meanings]
+        return needed
+
+    def _weighed(self, row: Row) -> Measure | None:
+        """An amount of 0 means that the sample was not weighed."""
+        amount = self._amount.read(row)
+        is_of_another_kind = amount and is_unit(amount.unit) and not is_mass_or_volume(amount.unit)
+        is_confirmed = row.sheet.answered.intersection(row.sheet.columns.get("amount", []))
+        if is_of_another_kind and not is_confirmed:
+            raise row.error(f"'{row.text('amount')}' is no weight or volume", "amount")
+        return amount if amount and amount.value else None
 
 
 def _states_level(sample: Sample) -> bool:
@@ -222,7 +293,7 @@ def _with_missing_amounts(
 
 def _with_doubts(sheet: Sheet, samples: dict[str, Sample], levels: Collection[str]) -> Sheet:
     sheet = _with_doubts_of_standards(sheet, samples, levels)
-    rows = [row for row in sheet.rows() if _file(row).name]  # one for each sample
+    rows = _rows_of_runs(sheet)
     groups, specimens = _groups(rows), _usual_spellings([row.name("specimen") for row in rows])
     for meaning, names in (("group", groups), ("specimen", specimens)):
         merged = [

@@ -1,9 +1,12 @@
 """The words in a sample sheet's cells: a run's type, and whether it had a tracer."""
 
 import re
+from contextlib import suppress
+from functools import lru_cache
 
 from simat_gui.core.formats.numbers import is_missing
 from simat_gui.core.formats.tables.headers import has_word, words_of
+from simat_gui.core.formats.tables.sheets import Row, Sheet
 from simat_gui.core.model.runs.sample import SampleType
 
 _STANDARD = "(standard|std|stnd|cal|calib|calibration|calibrator|calibrant)"
@@ -36,6 +39,7 @@ _HEAVY_ISOTOPE = re.compile(r"(?<!\d)(13 ?c|15 ?n|18 ?o|2 ?h|c-?13|n-?15|d\d|deu
 _SUPERSCRIPTS = str.maketrans("\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2078", "1234568")
 
 
+@lru_cache(maxsize=200)  # each column of a sheet asks for the type of each row
 def parse_sample_type(text: str) -> SampleType:
     """A type may be short, and may be numbered or ranked.
 
@@ -54,6 +58,23 @@ def parse_sample_type(text: str) -> SampleType:
             if re.fullmatch(pattern, spelling) and (len(spelling) > 1 or len(text.strip()) == 1):
                 return kind
     raise ValueError(f"'{text}' must be one of {', '.join(_TYPES)}")
+
+
+def rows_of_type(sheet: Sheet, *types: SampleType) -> list[Row]:
+    rows = []
+    for row in sheet.rows():
+        with suppress(ValueError):  # it is named when its row is read
+            if parse_sample_type(row.text("type")) in types:
+                rows.append(row)
+    return rows
+
+
+def parse_prepared_again(text: str) -> bool:
+    if is_missing(text) or text.lower() in ("no", "n", "false", "0", "nein"):
+        return False
+    if re.fullmatch(r"yes|y|true|1|x|ja|re-?(extract|prep)\w*", text.lower()):
+        return True
+    raise ValueError(f"'{text}' must be yes or no")
 
 
 def says_only_control(text: str) -> bool:

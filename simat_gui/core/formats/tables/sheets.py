@@ -9,7 +9,12 @@ from pathlib import Path
 from typing import TypeVar
 
 from simat_gui.core.formats.hints import Hints, Preview, UnclearError
-from simat_gui.core.formats.numbers import MAX_RT_MIN, is_missing, parse_retention
+from simat_gui.core.formats.numbers import (
+    MAX_RT_MIN,
+    is_missing,
+    is_spreadsheet_error,
+    parse_retention,
+)
 from simat_gui.core.formats.tables.grids import Grid
 from simat_gui.core.formats.tables.table_writer import unguarded
 from simat_gui.core.model.library.compound import name_key
@@ -22,6 +27,11 @@ Headers = Mapping[str, str]
 _PREVIEW_ROWS, _PREVIEW_TITLE_ROWS = 12, 3
 _MOST_NOTES, _MOST_NAMES = 20, 200
 _POINT_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}(?!\d|[.,eE])")
+_COMMA_GROUPED = re.compile(r"[1-9]\d{0,2},\d{3}(?![\d.,])")
+_DECIMAL_COMMA = re.compile(r"(0,\d+|[\d.]+,(\d\d?|\d{4,}))( ?[^\d\s,;.][^\d]*)?")
+_DECIMAL_POINT = re.compile(r"(0\.\d+|[\d,]+\.(\d\d?|\d{4,}))( ?[^\W\d_]{1,4}(/\w+)?)?")
+# In these columns a comma may part the items of a list.
+_LISTS = "quantifier", "qualifiers", "ions", "intensities", "labelled_atoms", "name", "file"
 _SECTION = re.compile(r"\[[A-Za-z ]+\]")  # Shimadzu's exports go on with other tables
 _SUMMARIES = {"total", "totals", "grandtotal", "sum", "average", "mean"}
 
@@ -42,7 +52,7 @@ class Row:
     def name(self, meaning: str) -> str:
         """The text of a cell that names something; empty for a placeholder such as NA."""
         text = unguarded(self.text(meaning))
-        return "" if is_missing(text) else text
+        return "" if is_missing(text) or is_spreadsheet_error(text) else text
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -60,9 +70,16 @@ class Row:
                 raise ValueError(
                     f"this file has decimal commas, so '{text}' is unclear; remove the point"
                 )
+            if _COMMA_GROUPED.match(text) and meaning not in _LISTS:
+                text = text.replace(",", ".", 1) if self.sheet.has_decimal_commas else text
             return parse(text)
         except ValueError as error:
             raise self.error(str(error), meaning) from error
+
+    def require_no_error(self, meaning: str) -> None:
+        """For a value that changes a result, #N/A is not the same as an empty cell."""
+        if is_spreadsheet_error(text := self.text(meaning)):
+            raise self.error(f"'{text}' is a spreadsheet's error, and no value", meaning)
 
     def error(self, cause: str, meaning: str = "") -> InputError:
         place = f"line {self.line}"
@@ -84,6 +101,7 @@ class Sheet:
     remarks: tuple[str, ...] = ()  # and only tells these
     # Columns that could change a number and are not used, each with the reason.
     unclear_columns: tuple[tuple[int, str], ...] = ()
+    unclear_lines: tuple[tuple[int, str], ...] = ()  # the same for lines, each with its text
     answered: frozenset[int] = frozenset()  # columns whose meaning, or lack of one, the user gave
     harmless: frozenset[int] = frozenset()  # unused columns that are known to change nothing
     guessed: frozenset[int] = frozenset()  # columns that are read by a likely word in their header
@@ -134,9 +152,9 @@ class Sheet:
         """A column that may mean something else is left unused, with a doubt, if a cell is odd."""
         try:
             for row in self.rows():
-                parse(row.text(meaning))
-        except ValueError as error:
-            doubt = f"'{self.title(meaning)}' is not used, as {error}"
+                row.value(meaning, parse)
+        except InputError as error:
+            doubt = f"'{self.title(meaning)}' is not used, as {error.cause}"
             return self.without(*self.columns.get(meaning, [])).doubting(doubt)
         return self
 
@@ -157,14 +175,23 @@ class Sheet:
 
     @cached_property
     def has_decimal_commas(self) -> bool:
-        return any(
-            re.fullmatch(r"[\d.]+,\d+", cell)
-            for _, cells in self.body
-            for cell in cells
-            if "," in cell
-        ) and not any(
-            re.fullmatch(r"\d+\.(\d{1,2}|\d{4,})", cell) for _, cells in self.body for cell in cells
-        )
+        """Whether the table shows that 2,013 is a little over two."""
+        lists = {column for meaning in _LISTS for column in self.columns.get(meaning, [])}
+        rows = (enumerate(cells) for _, cells in self.body)
+        cells = {cell for row in rows for column, cell in row if column not in lists}
+        if any(map(_DECIMAL_POINT.fullmatch, cells)):
+            return False
+        if any(map(_DECIMAL_COMMA.fullmatch, cells)):
+            return True
+        # Spreadsheets part cells by semicolons where the comma is the decimal mark. A round
+        # number such as 1,000 may still have been typed for a thousand.
+        grouped = filter(None, map(_COMMA_GROUPED.match, cells))
+        return self.grid.delimiter == ";" and any(found[0][-1] != "0" for found in grouped)
+
+    @property
+    def titles(self) -> list[tuple[int, list[str]]]:
+        """The rows above the header, and the comments."""
+        return [*self.grid[: max(self.header_row - 1, 0)], *self.grid.comments]
 
     def rows(self) -> list[Row]:
         """Without repeated headers, and without the totals that a spreadsheet adds."""
@@ -228,16 +255,21 @@ class Sheet:
             f"'{self.heading(column)}' could change the results, and is not used: {reason}"
             for column, reason in self.unclear_columns
         ]
-        doubts, free = list(self.doubts), self.free_columns()
+        lines = [
+            f"line {line}, '{text}', could change the results, and is not used"
+            for line, text in self.unclear_lines
+        ]
+        doubts, free = [*lines, *self.doubts], self.free_columns()
         if free:
             doubts.append(f"{unused}: {listed(list(map(self.heading, free)), _MOST_NAMES)}")
-        if self.hints.ask and (unclear or self.doubts or not self.seen.issuperset(free)):
+        if self.hints.ask and (unclear or lines or self.doubts or not self.seen.issuperset(free)):
             raise self.unclear(".\n".join((*unclear, *doubts)))
         advice = f"say what it is with --{self.hints.kind}-map, or in the window's preview"
         texts = [f"{sentence}; {advice}" for sentence in unclear]
         notes += [Note(located(self.source, t, "header")) for t in (*texts, *doubts, *self.remarks)]
         if log := self.hints.log:
             log.unclear += [f"{self.source.name}: the column {sentence}." for sentence in unclear]
+            log.unclear += [f"{self.source.name}: {sentence}." for sentence in lines]
 
     def unclear(self, cause: str, place: str = "header") -> UnclearError:
         above = max(self.header_row - 1 - _PREVIEW_TITLE_ROWS, 0)

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Callable
 
-from simat_gui.core.formats.numbers import is_missing, is_number, parse_within
-from simat_gui.core.formats.tables import headers
+from simat_gui.core.formats.numbers import is_missing, is_number, parse_concentration
+from simat_gui.core.formats.tables import header_words, headers
 from simat_gui.core.formats.tables.headers import has_word, header_key, words_of
-from simat_gui.core.formats.tables.sheets import Sheet
+from simat_gui.core.formats.tables.measures import stated_measure
+from simat_gui.core.formats.tables.sheets import Row, Sheet
+from simat_gui.core.formats.units import parse_measure, split_header
 from simat_gui.core.model.method.target import Role
+from simat_gui.core.support.messages import InputError
 from simat_gui.core.tracing.formulas import DERIVATIVES
 
 _ION = r"(?:ions?|mass(?:es)?|mz|peaks?)"
@@ -40,9 +43,12 @@ HEADERS = {
     "tolerance": r"ratiotolerance(pct|percent)?",
     "tolerance_mode": r"(ratio|tolerance|ratiotolerance)mode",
     "role": "role|compoundtype",
-    "spiked": "spiked(amount|conc|concentration)?|spikeamount",
+    "spiked": "spiked?(amount|amt|conc|concentration|level)|spiked|(amount|conc)spiked",
     "istd_amount": "istdconc(entration)?",
-    "reporting_limit": "reportinglimit|rl|lloq",
+    "reporting_limit": "(method|min|minimum)?report(ing)?limit|m?rl|lloq",
+    "unit": "(conc|concentration)?units?",  # of the three above
+    "spiked_unit": "spiked?(amount|conc)?units?",
+    "reporting_limit_unit": "(reportinglimit|rl|lloq)units?",
     "sums": "sums?|partof",
     "end": "rangeend",
     "curve_of": "curveof",
@@ -57,10 +63,10 @@ HEADERS = {
     "|(backbone|skeleton)?(carbons|carbonatoms|catoms|carbonpositions|c))",
     **{group: group for group in DERIVATIVES},
 }
-SEVERAL = "qualifiers", "ions", "ratios"
+SEVERAL = "qualifiers", "ions", "ratios", "unit"
 _ROLES: dict[Role, str] = {
     "analyte": "analyte|target(compound|analyte)?|tgt|native|compound|t|ref(erence)?|matrixspike",
-    "internal standard": "(internal|int)(standard|std)|istd((and)?ref(erence)?)?|is|i",
+    "internal standard": "(internal|int|intern|interner)(standard|std)|internal|istd((and)?ref(erence)?)?|is|i",
     "surrogate": "surrogate(standard)?|surr|sur|systemmonitoring(compound)?|smc|s",
 }
 _YES, _NO = "true|yes|y|x|1", "false|no|n|0"
@@ -80,7 +86,7 @@ def parse_role(text: str) -> Role:
 
 
 def parse_amount(text: str) -> float | None:
-    return parse_within(text, 0, 1e12) or None
+    return parse_concentration(text) or None
 
 
 def is_yes(text: str) -> bool:
@@ -95,20 +101,73 @@ def settled_columns(sheet: Sheet) -> Sheet:
     sheet = _with_ions(_with_transitions(_with_ion_roles(sheet)))
     if "method_rt" in sheet.columns and "rt" not in sheet.hints.columns:
         sheet = sheet.with_columns(rt=sheet.columns["method_rt"], method_rt=[])
-    sheet = _with_internal_standards(sheet.if_readable("role", parse_role))
-    sheet = sheet.if_readable("reporting_limit", parse_amount)
+    sheet = _with_levels(_with_internal_standards(_with_roles(sheet)))
     if "formula" not in sheet.columns and "label" not in header_key(sheet.title("labelled_atoms")):
         sheet = sheet.with_columns(labelled_atoms=[])  # a count of carbons, and no tracer study
     if "labelled_atoms" not in sheet.columns:  # then a formula is the compound's, and of no use
         unused = ("formula", "derivative", "loss", *DERIVATIVES)
         sheet = sheet.with_columns(**{meaning: [] for meaning in unused})
     for column in sheet.free_columns():
-        cells = sheet.cells(column)
+        cells, words = sheet.cells(column), words_of(sheet.header[column])
         if "formula" in sheet.columns and _all_are(cells, r"m\d*") and "loss" not in sheet.columns:
             sheet = sheet.with_columns(loss=[column])
-        elif has_word(words_of(sheet.header[column]), _FACTORS) and any(map(_is_factor, cells)):
+        elif has_word(words, _FACTORS) and has_word(words, header_words.OF_THE_INSTRUMENT):
+            sheet = sheet.without(column)  # a target's gain is the same in standards and samples
+        elif has_word(words, _FACTORS) and any(map(_is_factor, cells)):
             sheet = sheet.with_unclear(column, "results may have to be multiplied or divided by it")
     return sheet
+
+
+def _with_levels(sheet: Sheet) -> Sheet:
+    """A reporting limit or a spiked amount may have its unit after its header."""
+    for column in sheet.free_columns():
+        bare = re.sub(r"[(\[].*", "", split_header(sheet.header[column])[0])
+        for meaning in ("spiked", "reporting_limit"):
+            if not re.fullmatch(HEADERS[meaning], header_key(bare)):
+                continue
+            if meaning in sheet.columns:
+                sheet = sheet.with_unclear(column, f"'{sheet.title(meaning)}' is read in its place")
+            else:
+                sheet = sheet.with_columns(**{meaning: [column]})
+    return _with_their_units(sheet)
+
+
+def _with_their_units(sheet: Sheet) -> Sheet:
+    """Of several columns Unit, each belongs to the column before it."""
+    for column in sheet.columns.get("unit", []):
+        cells = sheet.cells(column)
+        if column not in sheet.answered and _all_are(cells, "min|s|sec|mz|amu|da|u"):
+            sheet = sheet.without(column)
+    if not sheet.columns.keys() & {"spiked", "reporting_limit", "istd_amount"}:
+        return sheet.without(*sheet.columns.get("unit", []))
+    for column in sheet.columns.get("unit", []) if len(sheet.columns.get("unit", [])) > 1 else ():
+        for meaning in ("spiked", "reporting_limit"):
+            if column - 1 in sheet.columns.get(meaning, []):
+                sheet = sheet.without(column).with_columns(**{f"{meaning}_unit": [column]})
+    sheet = headers.with_one_column(sheet, "unit") if "unit" in sheet.columns else sheet
+    return _without_odd_limits(sheet)
+
+
+def _without_odd_limits(sheet: Sheet) -> Sheet:
+    """A limit that cannot be read is no reason to leave its target out."""
+    try:
+        for row in sheet.rows():
+            stated_level(row, "reporting_limit")
+    except InputError as error:
+        return sheet.with_unclear(
+            sheet.columns["reporting_limit"][0], f"{error.place}: {error.cause}"
+        )
+    return sheet
+
+
+def stated_level(row: Row, meaning: str) -> tuple[float | None, str]:
+    """A reporting limit or a spiked amount, and its unit."""
+    row.require_no_error(meaning)
+    unit_meaning = f"{meaning}_unit" if f"{meaning}_unit" in row.sheet.columns else "unit"
+    measure = stated_measure(row, meaning)
+    if measure and not measure.unit:  # a column Unit may be that of the results
+        measure = stated_measure(row, meaning, unit_meaning)
+    return (measure.value, measure.unit) if measure and measure.value else (None, "")
 
 
 def _is_factor(cell: str) -> bool:
@@ -180,14 +239,22 @@ def has_a_row_for_each_ion(sheet: Sheet) -> bool:
     return single and any(cells) and (len(set(names)) < len(names) or "" in names[1:])
 
 
+def _with_roles(sheet: Sheet) -> Sheet:
+    """Under a header such as Type or Class, roles are known by the cells."""
+    kinds = "typ|type|kind|category|class|function|role"
+    likely = [c for c in sheet.free_columns() if has_word(words_of(sheet.header[c]), kinds)]
+    for column in sheet.columns.get("role") or likely:
+        cells = sheet.cells(column)
+        if cells and all(_is_readable(parse_role, cell) for cell in cells):
+            return sheet.with_columns(role=[column])
+        if any(map(_marks_a_standard, cells)) and not _assigns_standards(sheet):
+            reason = "it marks internal standards, but its other words are not understood"
+            sheet = sheet.with_unclear(column, reason)
+    return sheet.if_readable("role", parse_role)
+
+
 def _with_internal_standards(sheet: Sheet) -> Sheet:
     """A column about internal standards is told by its cells: names, yes and no, or groups."""
-    for column in sheet.free_columns() if "role" not in sheet.columns else ():
-        if has_word(words_of(sheet.header[column]), "type|kind|category|class|function|role"):
-            cells = sheet.cells(column)
-            if cells and all(_is_readable(parse_role, cell) for cell in cells):
-                sheet = sheet.with_columns(role=[column])
-                break
     stated = [c for c in sheet.columns.get("internal_standard", []) if c not in sheet.answered]
     names = {header_key(row.text("name")) for row in sheet.rows()}
     for column in (*stated, *sheet.free_columns()):
@@ -217,7 +284,16 @@ def _with_internal_standards(sheet: Sheet) -> Sheet:
             sheet = sheet.with_unclear(column, f"'{sheet.title(meaning)}' is read in its place")
         elif meaning:
             sheet = sheet.with_columns(**{meaning: [column]})
-    return sheet.if_readable("istd_amount", parse_amount)
+    return sheet.if_readable("istd_amount", parse_measure)
+
+
+def _marks_a_standard(cell: str) -> bool:
+    is_a_word = len(cell) > 1
+    return is_a_word and _is_readable(parse_role, cell) and parse_role(cell) == "internal standard"
+
+
+def _assigns_standards(sheet: Sheet) -> bool:
+    return any(re.search(_INTERNAL_STANDARD, " ".join(words_of(one))) for one in sheet.header)
 
 
 def _names_other_targets(sheet: Sheet, column: int, names: set[str]) -> bool:

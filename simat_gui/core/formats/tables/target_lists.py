@@ -33,8 +33,8 @@ _SIMAT_LINE = re.compile(
 )
 _RARE_COLUMNS: dict[str, Callable[[Target], Cell]] = {
     "Role": lambda t: "" if t.role == "analyte" else t.role,
-    "Spiked": lambda t: t.spiked,
-    "Reporting limit": lambda t: t.reporting_limit,
+    "Spiked": lambda t: _with_unit(t.spiked, t.spiked_unit),
+    "Reporting limit": lambda t: _with_unit(t.reporting_limit, t.reporting_limit_unit),
     "Sum": lambda t: "; ".join(t.sums),
     "Range end (min)": lambda t: t.span_min and (t.rt_min or 0) + t.span_min,
     "Curve of": lambda t: t.curve_of,
@@ -154,6 +154,10 @@ def _simat_line(target: Target) -> str:
     elif target.ion_count:
         words += ["NumFrag", str(target.ion_count)]
     return "\t".join(words) + "\n"
+
+
+def _with_unit(value: float | None, unit: str) -> Cell:
+    return f"{value:.12g} {unit}" if value and unit else value
 
 
 def _table(targets: Sequence[Target]) -> Table:

@@ -30,13 +30,14 @@ from simat_gui.core.formats.tables.target_columns import (
     parse_amount,
     parse_role,
     settled_columns,
+    stated_level,
 )
 from simat_gui.core.model.library.spectrum import nominal
 from simat_gui.core.model.method.target import Ion, Target, ToleranceMode
 from simat_gui.core.support.messages import InputError, Note
 from simat_gui.core.tracing.formulas import DERIVATIVES, fragment, why_untraceable
 
-_AMOUNTS = "spiked", "reporting_limit", "relative_response", "pure_ratio", "label_ratio"
+_AMOUNTS = "relative_response", "pure_ratio", "label_ratio"
 _ION_COLUMNS = "quantifier", "ions", "qualifiers"
 _LONGEST_RANGE_MIN, _MOST_LABELLED = 60, 50
 _LARGEST_FRACTION = 1.0  # a workbook holds 0.2 where it shows 20 %
@@ -59,6 +60,8 @@ def targets_of(grids: list[Grid], source: Path, notes: list[Note], hints: Hints)
     if by_ion:
         sheet, entries = gathered(sheet, entries)
     sheet, targets = with_internal_standards(sheet, entries)
+    if any(target.spiked_unit or target.reporting_limit_unit for target in targets):
+        sheet = sheet.remarking("limits and spiked amounts must be in the unit of the standards")
     sheet.tell_doubts(notes)
     notes += row_notes
     for target in (target for target in targets if target.labelled_atoms):
@@ -82,6 +85,8 @@ def _target(
     to_seconds = 60 if row.sheet.units.get("window") == "min" else 1
     window = row.value("window", partial(parse_within, low=1 / to_seconds, high=300 / to_seconds))
     amounts: dict[str, Any] = {key: row.value(key, parse_amount) for key in _AMOUNTS}
+    for meaning in ("spiked", "reporting_limit"):
+        amounts[meaning], amounts[f"{meaning}_unit"] = stated_level(row, meaning)
     end_scale = 60 if (row.sheet.units.get("end") or row.sheet.units.get("rt")) == "s" else 1
     flag = row.text("istd_flag")
     flagged = is_yes(flag) or headers.header_key(flag) in ("istd", "is")

@@ -62,6 +62,9 @@ class Target:
     formula: str = ""  # of the fragment ion whose M+0 is the quantifier
     labelled_atoms: int = 0  # how many of its atoms can carry the tracer
     cluster: tuple[float, ...] = ()  # M+0 to M+n; only `Method.as_sought` sets it
+    # If these are empty, the two values are in the unit of the standards.
+    spiked_unit: str = ""
+    reporting_limit_unit: str = ""
     # A lasting identity, which a rename does not change.
     uid: str = field(default="", compare=False)
 

@@ -31,7 +31,7 @@ class Sample:
     """What the sample sheet says about a run."""
 
     type: SampleType = "sample"
-    day: str = ""
+    day: str = ""  # of preparation
     group: str = ""
     order: int | None = None  # of injection
     concentration: float | None = None  # of every target, in a standard or QC
@@ -44,7 +44,7 @@ class Sample:
     parent: RunName = ""  # the run that a spike, duplicate or addition was made from
     injected_at: str = ""  # ISO 8601, if the sheet overrides the run's own time
     unlabelled: bool = False  # it had no tracer, so any label in it is false
-    time: float | None = None  # of labelling, in the user's own unit
+    time: float | None = None  # of labelling, in `time_unit`
     proposed: bool = False  # its type is a guess from its name
     timed: bool = False  # its order and day follow from the time of injection
     batch: str = ""  # each batch has its own curves and controls
@@ -53,27 +53,28 @@ class Sample:
     units: tuple[tuple[TargetName, str], ...] = ()  # of the targets whose unit is not `unit`
     prepared_again: bool = False  # a repeat is of a new extract, with its own blank and LCS
     amount_unit: str = ""
+    time_unit: str = ""
 
     def at(self, level: "Level | None") -> "Sample":
         """With a level's concentrations, where it has none of its own."""
         if level is None or self.concentration is not None:
             return self
-        by_target = tuple((dict(level.by_target) | dict(self.by_target)).items())
+        by_target = dict(level.by_target) | dict(self.by_target)
+        # A unit stays with the number that it was written for.
+        if level.concentration is None:
+            unit, units = self.unit or level.unit, dict(self.units)
+        else:
+            unit, units = level.unit or self.unit, {}
+        for name, _ in level.by_target:
+            units[name] = dict(level.units).get(name, level.unit) or self.unit_of(name)
+        units |= {name: self.unit_of(name) for name, _ in self.by_target}
         return replace(
             self,
             concentration=level.concentration,
-            by_target=by_target,
-            unit=self.unit or level.unit,
-            units=tuple(self._units_at(level).items()),
+            by_target=tuple(by_target.items()),
+            unit=unit,
+            units=tuple((name, own) for name, own in units.items() if own != unit),
         )
-
-    def _units_at(self, level: "Level") -> dict[str, str]:
-        """A unit stays with the number that it was written for."""
-        from_level = {name for name, _ in level.by_target} - {name for name, _ in self.by_target}
-        units = {name: unit for name, unit in level.units if name not in dict(self.by_target)}
-        if level.unit and self.unit and level.unit != self.unit:
-            units = dict.fromkeys(sorted(from_level), level.unit) | units
-        return units | dict(self.units)
 
     def unit_of(self, target: str) -> str:
         """The unit of `level(target)`."""
@@ -90,6 +91,9 @@ class Sample:
             by_target=self.by_target or first.by_target,
             parent=self.parent or first.parent,
             unit=self.unit or first.unit,
+            units=self.units or first.units,
+            time=first.time if self.time is None else self.time,
+            time_unit=first.time_unit if self.time is None else self.time_unit,
             group=first.group,
             specimen=first.specimen,
             unread=tuple(unread),

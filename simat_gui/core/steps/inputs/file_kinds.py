@@ -27,7 +27,7 @@ Kind = Literal[
     "samples",
 ]  # fmt: skip
 _OF_A_TARGET = {"rt", "ri", "quantifier", "qualifiers", "ions", "precursor", "product"}
-_LEVEL_HEADER = re.compile(r"(l|lvl|level|cal|std|standard|qc)?\d+|[lmh]qc|low|mid|high")
+_NAMED_LEVEL = re.compile("[lmh]qc|low|mid|high")
 
 
 def holds_library(path: Path) -> bool:
@@ -91,6 +91,8 @@ def _kind_of_table(grids: list[Grid], path: Path) -> Kind | None:
             return "ri_table"
     if named and named.columns.keys() & _OF_A_TARGET:
         return "targets"
+    if named and sum(map(_is_level, named.header)) > 1:  # even beside a column Dilution or Type
+        return "levels"
     of_runs = headers.best_sheet(grids, path, sample_columns.HEADERS, "type|group|dilution|order")
     if of_runs and not (named and named.columns.keys() - {"name"}):
         return "samples"
@@ -101,4 +103,6 @@ def _kind_of_table(grids: list[Grid], path: Path) -> Kind | None:
 
 
 def _is_level(header: str) -> bool:
-    return bool(_LEVEL_HEADER.fullmatch(headers.header_key(header.partition("(")[0])))
+    bare = header.partition("(")[0]
+    is_numbered = level_tables.is_numbered_level(header) or level_tables.is_numbered_level(bare)
+    return is_numbered or bool(_NAMED_LEVEL.fullmatch(headers.header_key(bare)))

@@ -88,6 +88,9 @@ def _corrected(known: Target, again: Target, report: Report) -> Target:
     changes: dict[str, Any] = {
         name: value for name, value in stated.items() if value != getattr(known, name)
     }
+    for name in changes.keys() & {"spiked", "reporting_limit"}:  # a unit stays with its number
+        if getattr(known, f"{name}_unit"):
+            changes[f"{name}_unit"] = getattr(again, f"{name}_unit")
     told = [f"{name.replace('_', ' ')} {value}" for name, value in changes.items()]
     outcome = f"it now has {', '.join(told)}" if changes else "it is taken once"
     report.warn(f"Target '{known.name}' is listed twice; {outcome}.")

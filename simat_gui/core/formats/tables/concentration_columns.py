@@ -1,0 +1,143 @@
+"""The columns of a sample sheet that say what the standards hold, and those that only seem to."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from simat_gui.core.formats.tables import header_words as word
+from simat_gui.core.formats.tables.factor_columns import are_known, numbers_in, with_meaning
+from simat_gui.core.formats.tables.headers import has_word, words_of
+from simat_gui.core.formats.tables.sample_words import rows_of_type
+from simat_gui.core.formats.tables.sheets import Row, Sheet
+from simat_gui.core.formats.units import split_header
+from simat_gui.core.model.library.compound import name_key
+
+TARGET = "target "  # with a target's name after it, the meaning of its column of concentrations
+_STATED = f"{word.CONCENTRATION}|{word.EXPECTED}"
+_NOT_FOUND = re.compile(
+    r"(?i)<.*|n[./ ]*[df]\.?|b(d|l?o?q|ql|lq|dl|lod)l?|no peak|not (found|det).*"
+)
+
+
+def with_targets(sheet: Sheet, targets: Sequence[str]) -> Sheet:
+    """A column that is headed with a target's name holds that target's concentrations."""
+    by_key = {name_key(name): name for name in targets}
+    own: dict[str, list[int]] = {}
+    for column, header in enumerate(sheet.header):
+        if column in sheet.columns["file"] or column in sheet.answered:
+            continue
+        bare = split_header(header)[0]
+        name = header if header in targets else by_key.get(name_key(header))
+        name = name or (bare if bare in targets else by_key.get(name_key(bare)))
+        states = has_word(words_of(bare), f"{_STATED}|{word.AMOUNT}")
+        if (name or states) and _stands_under_results(sheet, column):
+            sheet = _as_result(sheet, column)
+            continue
+        if not name and has_word(words_of(bare), _STATED):
+            rest = [one for one in words_of(bare) if not re.fullmatch(f"{_STATED}|of", one)]
+            if not rest and (above := _compound_above(sheet, column)):
+                if not (name := by_key.get(name_key(above))):
+                    sheet = sheet.without(column).doubting(f"'{above}' is not a target")
+            else:
+                name = by_key.get(name_key("".join(rest)))
+        if name:
+            own.setdefault(name, []).append(column)
+    for name, columns in own.items():
+        first, *others = sorted(columns, key=lambda column: not _says_expected(sheet, column))
+        sheet = sheet.without(first).with_columns(**{TARGET + name: [first]})
+        for column in others:
+            if _says_expected(sheet, first) and _samples_have_results(sheet, column):
+                sheet = _as_result(sheet, column)
+            else:
+                sheet = sheet.with_unclear(column, f"another column is already that of '{name}'")
+    return sheet
+
+
+def _title_above(sheet: Sheet, column: int) -> str:
+    """A row above the header may have a title over the first of several columns."""
+    above = sheet.grid[sheet.header_row - 2][1] if sheet.header_row > 1 else []
+    return next((cell for cell in reversed(above[1 : column + 1]) if cell), "")
+
+
+def _compound_above(sheet: Sheet, column: int) -> str:
+    """MassHunter's title is "Pyrene Method"."""
+    found = re.fullmatch(r"(.+?)(?: \(ISTD\))? Method", _title_above(sheet, column))
+    return found[1] if found else ""
+
+
+def _stands_under_results(sheet: Sheet, column: int) -> bool:
+    is_of_results = has_word(words_of(_title_above(sheet, column)), word.OF_A_RESULT)
+    return is_of_results and not _says_expected(sheet, column)
+
+
+def _says_expected(sheet: Sheet, column: int) -> bool:
+    expected = f"{word.EXPECTED}|{word.STANDARD}|(exp|nom|std)conc|actual|prepared|certified"
+    says_so = has_word(words_of(sheet.header[column]), expected)
+    return says_so or bool(_compound_above(sheet, column)) or column in sheet.answered
+
+
+def _as_result(sheet: Sheet, column: int) -> Sheet:
+    remark = f"'{sheet.header[column]}' is taken for a result, and not used"
+    return sheet.without(column).remarking(remark)
+
+
+def as_concentration(sheet: Sheet, column: int, words: list[str]) -> Sheet:
+    if has_word(words, word.OF_A_RESULT) and not has_word(words, word.EXPECTED):
+        return _as_result(sheet, column)
+    # Any other word, or a number, may name one compound, and must not stand for all the targets.
+    is_numbered = re.search(r"\d\)?$", split_header(sheet.header[column])[0])
+    known = f"{_STATED}|{word.STANDARD}|{word.AMOUNT}|{word.AS_PREPARED}"
+    if is_numbered or not are_known(words, known):
+        return sheet.with_unclear(column, "it may not be what the standards hold of every target")
+    for other in sheet.columns.get("concentration", []):
+        if _says_expected(sheet, column) and not _says_expected(sheet, other):
+            sheet = sheet.without(other).with_columns(concentration=[column])
+            column = other
+        if _samples_have_results(sheet, column):
+            return _as_result(sheet, column)
+    return with_meaning(sheet, column, "concentration")
+
+
+def without_results(sheet: Sheet, is_level: Callable[[str], object]) -> Sheet:
+    """In a table that was exported from results, such a column holds areas or what was found."""
+    standards = rows_of_type(sheet, "standard")
+    has_levels = any(is_level(row.name("level")) for row in standards)
+    for meaning in ("concentration", *(m for m in sheet.columns if m.startswith(TARGET))):
+        for column in sheet.columns.get(meaning, []):
+            if not standards or _says_expected(sheet, column):
+                continue
+            has_general = any(row.name("concentration") for row in standards)
+            overrides = has_levels or (meaning != "concentration" and has_general)
+            has_results = _samples_have_results(sheet, column)
+            values = _values(standards, column)
+            uneven = [value for value in values if not _is_round(value)]
+            if overrides and has_results:
+                sheet = _as_result(sheet, column)
+            elif uneven and (has_results or (overrides and len(values) > 1)):
+                reason = "it may hold results; if it is what the standards hold, add 'nominal'"
+                sheet = sheet.with_unclear(column, f"{reason} to its header")
+            elif has_levels and values:
+                title = sheet.header[column]
+                sheet = sheet.remarking(f"'{title}' is used in the place of the table of levels")
+    return sheet
+
+
+def _values(rows: Sequence[Row], column: int) -> set[float]:
+    return set(numbers_in([row.cell(column) for row in rows])) - {0}
+
+
+def _samples_have_results(sheet: Sheet, column: int) -> bool:
+    """A surrogate's column has values for samples too, but they are all the same."""
+    rows = rows_of_type(sheet, "sample", "blank")
+    if any(_NOT_FOUND.fullmatch(row.cell(column)) for row in rows):
+        return True
+    values = _values(rows, column)
+    is_repeated = sum(bool(_values([row], column)) for row in rows) > 1
+    if len(values) == 1 and is_repeated:
+        return False
+    return bool(values - _values(rows_of_type(sheet, "standard"), column))
+
+
+def _is_round(value: float) -> bool:
+    """As a level is that was made by simple dilutions, such as 7, 45 or 3.125."""
+    digits = int(f"{value:.6e}".partition("e")[0].replace(".", "").rstrip("0"))
+    return digits < 10 or (digits < 100 and digits % 5 == 0) or 3 * 10**8 % digits == 0

@@ -1,0 +1,53 @@
+"""Dilutions in a table that has been through a spreadsheet, which spoils 1:10 and 1/10."""
+
+import re
+from datetime import timedelta
+
+from simat_gui.core.formats.dates import SERIAL_ZERO
+from simat_gui.core.formats.numbers import DILUTION_ADVICE, is_number, parse_dilution
+
+_MINUTES_A_DAY = 1440
+_DAY_NUMBERS = range(10_959, 55_000)  # a spreadsheet's, from 1930 to 2050
+
+
+def parse_dilution_cell(text: str) -> float | None:
+    """Under 1, a number may be a true factor, or the fraction that a spreadsheet made of 1/10."""
+    if (value := _unspoilt(text)) is not None and value < 1:
+        advice = f"{DILUTION_ADVICE}, and a true factor under 1 in a column Multiplier"
+        raise ValueError(f"'{text}' is under 1, and may stand for 1 in {1 / value:.4g}; {advice}")
+    return value
+
+
+def parse_multiplier_cell(text: str) -> float | None:
+    if "/" in text and re.search(r"\d", text):
+        raise ValueError(f"'{text}' may be a fraction or a dilution; write it as one number")
+    return _unspoilt(text)
+
+
+def _unspoilt(text: str) -> float | None:
+    value = parse_dilution(text)
+    if value is None or not is_number(text):
+        return value
+    if parts := _typed_as_time(text, value):
+        raise ValueError(f"'{text}' is what a spreadsheet makes of 1:{parts}; write {parts}")
+    if _may_be_a_day(value):
+        raise ValueError(f"'{text}' may be a ratio that became a date; {DILUTION_ADVICE}")
+    return value
+
+
+def _typed_as_time(text: str, value: float) -> int | None:
+    """A spreadsheet keeps 1:10 as an hour and ten minutes, which is 0.0486 of a day."""
+    if not (decimals := re.search(r"[.,](\d{3,}[1-9])0*$", text)):
+        return None
+    parts = round(value * _MINUTES_A_DAY) - 60
+    is_exact = abs((60 + parts) / _MINUTES_A_DAY - value) <= 10.0 ** -min(len(decimals[1]), 9)
+    is_round = parts > 1 and 100_000 % parts == 0
+    return parts if is_exact and is_round else None
+
+
+def _may_be_a_day(value: float) -> bool:
+    """1/10 becomes 10 January or 1 October, and shows as a count of days without its format."""
+    if not value.is_integer() or int(value) not in _DAY_NUMBERS or value % 100 == 0:
+        return False
+    date = SERIAL_ZERO + timedelta(days=value)
+    return 1 in (date.month, date.day)

@@ -1,0 +1,204 @@
+"""The columns of a sample sheet that scale a result: dilutions, multipliers and amounts.
+
+A header with a word that is not known gives its column no meaning. The column is named as unclear.
+"""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from simat_gui.core.formats.numbers import is_missing, is_spreadsheet_error, parse_dilution
+from simat_gui.core.formats.tables import header_words as word
+from simat_gui.core.formats.tables.headers import has_word, with_one_column, words_of
+from simat_gui.core.formats.tables.sample_words import rows_of_type
+from simat_gui.core.formats.tables.sheets import Sheet
+from simat_gui.core.formats.tables.stated_factors import mentions_a_dilution
+from simat_gui.core.formats.units import (
+    is_mass_or_volume,
+    is_unit_of_material,
+    parse_measure,
+    split_header,
+)
+
+MAY_SCALE = "results may have to be multiplied or divided by it"
+_NOT_THE_AMOUNT = "it may not be the amount of the sample"
+_ABOUT_THE_SUBJECT = "age|sex|gender|bmi|height"
+_ZERO = re.compile(r"0[.,]?0*")
+
+
+def numbers_in(cells: list[str]) -> list[float]:
+    """Of the cells that look like a quantity or a dilution; only to tell a column's kind."""
+    values = []
+    for cell in {cell.replace(",", ".") for cell in cells}:
+        try:
+            values += [measure.value] if (measure := parse_measure(cell)) else []
+        except ValueError:
+            with suppress(ValueError):
+                values += filter(None, [parse_dilution(cell)])
+    return values
+
+
+def has_odd_numbers(sheet: Sheet, column: int) -> bool:
+    """Whether a cell was meant as a number, and cannot be read as one."""
+    cells = {row.cell(column) for row in sheet.rows()}
+    with_digits = (cell for cell in cells if re.search(r"[\d?]", cell))
+    return any(map(is_spreadsheet_error, cells)) or not all(numbers_in([c]) for c in with_digits)
+
+
+def without_unfilled_factors(sheet: Sheet) -> Sheet:
+    """Sequence tables fill a dilution that is not given with 0."""
+    for column in (*sheet.columns.get("dilution", []), *sheet.columns.get("multiplier", [])):
+        cells = sheet.cells(column)
+        if cells and all(map(_ZERO.fullmatch, cells)) and not has_odd_numbers(sheet, column):
+            sheet = sheet.without(column)
+    return sheet
+
+
+def as_dilution(sheet: Sheet, column: int, words: list[str], unit: str) -> Sheet:
+    meaning = "dilution" if has_word(words, word.DILUTION) else "multiplier"
+    cells = set(sheet.cells(column))
+    are_all_one = all(set(numbers_in([cell])) in ({0}, {1}) for cell in cells)
+    if (are_all_one or cells <= {"No", "no"}) and not has_odd_numbers(sheet, column):
+        return sheet.without(column)
+    known = f"{word.DILUTION}|{word.MULTIPLIER}|{word.AS_DILUTED}"
+    has_values = numbers_in(list(cells)) or has_odd_numbers(sheet, column)
+    if unit or not are_known(words, known) or not has_values:
+        return sheet.with_unclear(column, "it may not be the factor of the sample's dilution")
+    return with_meaning(sheet, column, meaning)
+
+
+def as_note(sheet: Sheet, column: int) -> Sheet:
+    """A note changes nothing, unless it tells of a dilution that its row does not give."""
+    is_about_dilutions = has_word(words_of(sheet.header[column]), word.DILUTION)
+    is_a_time = has_word(words_of(sheet.header[column]), "dated?|datum|time|day")
+    for row in sheet.rows():
+        text = row.cell(column)
+        stated = numbers_in([row.text("dilution"), row.text("multiplier")])
+        if is_a_time or is_missing(text) or set(stated) - {0, 1}:
+            continue
+        if mentions_a_dilution(text, is_about_dilutions):
+            reason = f"line {row.line} says '{text[:60]}', and its row gives no dilution"
+            return sheet.with_unclear(column, reason)
+    return sheet.without(column)
+
+
+def as_setting(sheet: Sheet, column: int) -> Sheet:
+    """What is the same in standards and samples cancels, as the volume of an injection does."""
+    if len(set(numbers_in(sheet.cells(column))) - {0}) <= 1:
+        return sheet.without(column)
+    return sheet.with_unclear(column, "it differs between the runs, which is not allowed for")
+
+
+def as_amount(sheet: Sheet, column: int, words: list[str], unit: str) -> Sheet:
+    says, header = partial(has_word, words), sheet.header[column]
+    unit = unit or _unit_in_cells(sheet, column)
+    if says(word.OF_A_SUBJECT):
+        remark = f"'{header}' is the subject's, so results are not divided by it"
+        return sheet.without(column).remarking(remark)
+    if says(word.OF_THE_STORE):
+        remark = f"'{header}' is not what was analysed, so results are not divided by it"
+        return sheet.without(column).remarking(remark)
+    if says(word.AS_A_SHARE) or "%" in header or (unit and not is_mass_or_volume(unit)):
+        return sheet.with_unclear(column, "it is no weight or volume, but may be a correction")
+    if not are_known(words, f"{word.QUANTITY}|{word.AS_TAKEN}"):
+        return sheet.with_unclear(column, _NOT_THE_AMOUNT)
+    if says(word.VOLUME) or unit.endswith("L"):
+        return _as_volume(sheet, column, words, unit)
+    if says(word.WEIGHT) and not says(f"{word.MATERIAL}|{word.AS_TAKEN}|einwaage|sample.+"):
+        return _as_bare_weight(sheet, column, unit)
+    return with_meaning(sheet, column, "amount")
+
+
+def _unit_in_cells(sheet: Sheet, column: int) -> str:
+    for cell in sheet.cells(column):
+        with suppress(ValueError):
+            if (measure := parse_measure(cell)) and measure.unit:
+                return measure.unit
+    return ""
+
+
+def _as_volume(sheet: Sheet, column: int, words: list[str], unit: str) -> Sheet:
+    says, header = partial(has_word, words), sheet.header[column]
+    if not says(f"{word.MATERIAL}|{word.AS_TAKEN}|{word.AMOUNT}|sample.+"):
+        if unit in ("", "uL") and _is_the_same_in_all(sheet, column):
+            remark = f"'{header}' is the same in all runs, so it is taken for the injection's"
+            return sheet.without(column).remarking(remark)
+        return sheet.with_unclear(column, _NOT_THE_AMOUNT)
+    is_an_aliquot = says(word.AS_TAKEN) or unit == "uL"
+    if says("total") or (says(word.BODY_FLUID) and not is_an_aliquot):
+        return sheet.with_unclear(column, "it may be what was collected, and not what was analysed")
+    return with_meaning(sheet, column, "amount")
+
+
+def _is_the_same_in_all(sheet: Sheet, column: int) -> bool:
+    cells = {row.cell(column) for row in rows_of_type(sheet, "standard", "sample")}
+    return len(set(numbers_in(list(cells)))) == 1 and not any(map(is_missing, cells))
+
+
+def _as_bare_weight(sheet: Sheet, column: int, unit: str) -> Sheet:
+    if unit in ("mg", "ug"):
+        return with_meaning(sheet, column, "amount")
+    if unit == "kg" or any(has_word(words_of(h), _ABOUT_THE_SUBJECT) for h in sheet.header):
+        return sheet.with_unclear(column, "it may be a body weight, and not the sample's")
+    sheet = with_meaning(sheet, column, "amount")
+    if sheet.columns["amount"] != [column]:
+        return sheet
+    doubt = f"'{sheet.header[column]}' is read as the amount, by which results are divided"
+    return replace(sheet, guessed=sheet.guessed | {column}).doubting(doubt)  # it may be an animal's
+
+
+def are_known(words: list[str], own: str) -> bool:
+    return all(re.fullmatch(f"{own}|{word.MATERIAL}|{word.PLAIN}", one) for one in words)
+
+
+def with_meaning(sheet: Sheet, column: int, meaning: str) -> Sheet:
+    """The column has this meaning, unless another that holds values has it already."""
+    if known := sheet.columns.get(meaning):
+        if sheet.cells(column) == sheet.cells(known[0]):
+            return sheet.without(column)
+        if set(numbers_in(sheet.cells(known[0]))) - {0} or sheet.answered.intersection(known):
+            reason = f"the {meaning} is read from '{sheet.title(meaning)}'"
+            return sheet.with_unclear(column, reason)
+        sheet = sheet.without(*known)
+    return sheet.with_columns(**{meaning: [column]})
+
+
+def without_found_amounts(sheet: Sheet) -> Sheet:
+    """The vendors also write what they found under Amount. Then it rises with the standards."""
+    for column in set(sheet.columns.get("amount", [])) - sheet.answered:
+        bare, unit = split_header(sheet.header[column])
+        if is_unit_of_material(unit) or has_word(words_of(bare), f"{word.MATERIAL}|{word.WEIGHT}"):
+            continue
+        standards, samples = (
+            set(numbers_in([row.cell(column) for row in rows_of_type(sheet, kind)])) - {0}
+            for kind in ("standard", "sample")
+        )
+        if samples and len(standards) > 1:
+            sheet = sheet.with_unclear(column, "it differs between the standards, as a result does")
+    return sheet
+
+
+def with_units(sheet: Sheet) -> Sheet:
+    """A column Unit may belong to the concentrations, to the amounts, or to neither."""
+    for column in sorted(set(sheet.columns.get("unit", [])) - sheet.answered):
+        cells = sheet.cells(column)
+        if not cells or has_word(words_of(sheet.header[column]), word.CONCENTRATION):
+            continue
+        before = next((m for m, own in sheet.columns.items() if column - 1 in own), "")
+        amounts = [] if "amount_unit" in sheet.columns else sheet.columns.get("amount", [])
+        follows_a_quantity = column > 0 and has_word(
+            words_of(sheet.header[column - 1]), word.QUANTITY
+        )
+        if all(map(is_mass_or_volume, cells)):
+            if before.startswith(("concentration", "target ")):
+                continue
+            if column - 1 in amounts:
+                sheet = sheet.without(column).with_columns(amount_unit=[column])
+            elif follows_a_quantity or all(map(is_unit_of_material, cells)):
+                own = [column] if amounts and not follows_a_quantity else []
+                sheet = sheet.without(column)
+                sheet = sheet.with_columns(amount_unit=own) if own else sheet
+        elif amounts and any(map(is_unit_of_material, cells)):
+            sheet = sheet.with_columns(amount_unit=[column])  # each cell shows whose it is
+    return with_one_column(sheet, "unit") if "unit" in sheet.columns else sheet
