@@ -87,5 +87,5 @@ def run(project: Path | None, demo: bool) -> int:
                 files.open(project)
 
     QTimer.singleShot(0, start)
-    window.panels.build_while_idle()
+    window.pages.build_while_idle()
     return application.exec()

@@ -13,14 +13,14 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QMenu,
     QMessageBox,
-    QTabBar,
 )
 
 from simat_gui.core.formats.project_file import Document, read_project
 from simat_gui.core.support.messages import InputError
 from simat_gui.ui.shell.main_window import MainWindow
+from simat_gui.ui.shell.pages import PAGES
 from simat_gui.ui.widgets import picker
-from simat_gui.ui.widgets.controls import on_screen
+from simat_gui.ui.widgets.controls import Tabs
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 PLAIN, SHIFT, CONTROL = (
@@ -39,7 +39,11 @@ def menu_of(item):
 
 
 def buttons_saying(widget, text):
-    buttons = [b for b in widget.findChildren(QAbstractButton) if _plain(b.text()) == text]
+    buttons = [
+        b
+        for b in widget.findChildren(QAbstractButton)
+        if _plain(b.text() or b.accessibleName()) == text
+    ]
     return [b for b in buttons if b.isVisible() and not b.visibleRegion().isEmpty()]
 
 
@@ -56,7 +60,7 @@ class Driver:
         self._raised, self.expects_a_bug = [], False
         monkeypatch.setattr(sys, "excepthook", lambda _, error, __: self._fail_with(error))
         self.window = MainWindow()
-        self.controller, self.panels, self.errors = self.window.controller, self.window.panels, []
+        self.controller, self.panels, self.errors = self.window.controller, self.window.pages, []
         self.commands = self.window.commands
         self.controller.failed.connect(self._note_failure)
         self.window.resize(1366, 740)
@@ -137,9 +141,9 @@ class Driver:
     def click(self, text, *paths, within=None):
         if paths:
             self.will_choose(*paths)
-        for space in self.window.workspaces if within is None else ():
-            if not buttons_saying(self.window, text):  # it is on another workspace's toolbar
-                self.window.tabs.setCurrentWidget(space)
+        for name in PAGES if within is None else ():
+            if not buttons_saying(self.window, text):  # it is on another page
+                self.window.show_panel(name)
                 self.settle()
         press(within or self.window, text)
         self.settle()
@@ -172,18 +176,29 @@ class Driver:
         self.click("Export results", folder)
 
     def show(self, title):
-        """Click the tabs that lead to a panel."""
-        space = next(space for space in self.window.workspaces if title in space.docks)
-        if space.docks[title].isHidden():
-            self.menu("View", f"{space.title} panels", title)
-        for name in (space.title, title):
-            for bar in self.window.findChildren(QTabBar):
-                for index in range(bar.count() * bar.isVisible()):
-                    if bar.tabText(index).strip(" 123") == name:
-                        QTest.mouseClick(bar, LEFT, pos=bar.tabRect(index).center())
+        """Click the tabs that lead to a page, or to a panel of one."""
+        pages, header = self.window.pages, self.window.header
+        name = pages.holding(title) or self.window.page
+        self.click_tab(header.workspaces, PAGES[name].workspace)
+        if name in header.review_pages.values:
+            self.click_tab(header.review_pages, name)
+        page = pages.currentWidget()
+        if title == name:
+            return page
+        tabs = next((tabs for tabs in page.findChildren(Tabs) if title in tabs.values), None)
+        if tabs is not None and tabs.isVisible():
+            self.click_tab(tabs, title)
+        else:
+            page.bring_forward(title)
             self.settle()
-        assert on_screen(self.panels[title])
-        return self.panels[title]
+        assert page.parts[title].isVisible()
+        return page.parts[title]
+
+    def click_tab(self, tabs, value):
+        position = tabs.values.index(value)
+        assert tabs.isTabVisible(position)
+        QTest.mouseClick(tabs, LEFT, pos=tabs.tabRect(position).center())
+        self.settle()
 
     def keys(self, sequence, widget=None):
         self.window.activateWindow()
@@ -225,6 +240,9 @@ class Driver:
             self.type_into(editor, text)
 
     def pick(self, box, text):
+        if isinstance(box, Tabs):
+            texts = [box.tabText(n).rstrip(" 0123456789") for n in range(box.count())]
+            return self.click_tab(box, box.values[texts.index(text)])
         wanted = box.findText(text)
         assert wanted >= 0
         while box.currentIndex() != wanted:

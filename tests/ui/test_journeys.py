@@ -3,7 +3,6 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from simat_gui.ui.widgets.controls import on_screen
 from tests.builders import rows_of
 from tests.ui.driver import buttons_saying, press
 
@@ -15,15 +14,16 @@ def review_and_report(app, size, theme):
     app.window.resize(*size)
     app.menu("View", "Theme", theme)
     assert (QApplication.palette().base().color().lightness() < 100) == (theme == "Dark")
-    panel, review = app.show("Compounds"), app.commands.review
-    assert all(map(on_screen, (panel.targets, panel.runs, panel.strip, app.panels["Peak"].plot)))
-    assert app.window.steps.next_step.text() == "Next to review"
-    app.keys("N", panel.runs)
-    assert panel.runs.current.peak is app.controller.peak
+    gallery, review = app.show("Gallery"), app.commands.review
+    app.click(app.window.strip.next_step.text())
+    assert app.controller.peak is review.queue[0]
+    app.keys("N")
+    assert gallery.tiles.peaks.peaks[gallery.tiles.currentIndex().row()] is app.controller.peak
     while waiting := len(review.queue):
         app.keys("B")
         assert len(review.queue) < waiting
-    assert app.window.steps.next_step is app.commands.exports.results
+    passes = app.controller.overview().verdict.passes
+    assert app.window.strip.next_step.text() == ("Export results\u2026" if passes else "Show why")
     app.export(
         out := app.folder / "out", lambda d: app.pick(d.chromatograms, "Chromatograms by sample")
     )

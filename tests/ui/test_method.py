@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication
 
 from simat_gui.core import Project, Report, add_runs, load_project, quantify
@@ -29,9 +30,9 @@ def statuses(app):
     return {peak.status for peak in app.project.curated.of_target("C")}
 
 
-def test_a_finding_heads_the_queue_and_its_button_mends_it(app, tmp_path):
+def test_a_finding_is_listed_and_its_button_mends_it(app, tmp_path):
     app.load(start := measured(runs_with_c_at(tmp_path, 535)))
-    queue = app.show("Queue")
+    queue = app.show("Compounds")
     assert "C is absent in every run" in queue.findings.text.text()
     app.click("Use this time", within=queue)
     assert statuses(app) == {"found"}
@@ -69,9 +70,10 @@ def test_learning_again_shows_its_changes_and_is_one_audited_step(app, tmp_path)
 
 def test_a_picked_peak_becomes_the_reference_which_can_be_edited(app, tmp_path):
     app.load(measured(runs_with_c_at(tmp_path, 502, 508)))
-    app.click_cell(app.show("Results").view, 2, 1)
+    app.click_cell(app.show("Grid").view, 2, 1)
     assert statuses(app) == {"review"}
-    app.click("Make reference", within=app.show("Peak"))
+    app.show("Peak").of_target.menu().popup(QPoint())
+    app.choose("Make reference")
     assert (statuses(app), app.project.method.reference("C").source) == ({"found"}, "picked")
     app.commands.method.show_references.trigger()
     dialog = app.window.findChild(ReferencesDialog)
@@ -80,7 +82,7 @@ def test_a_picked_peak_becomes_the_reference_which_can_be_edited(app, tmp_path):
     app.click_cell(dialog.table, 0)
     app.click("Forget selected", within=dialog)
     assert app.project.method.reference("A") is None
-    assert app.window.banners.stale.isVisible()
+    assert "out of date" in app.window.strip.sentence.text()
 
 
 def test_a_saved_method_measures_another_window_s_run_alike(app, open_window, tmp_path):
@@ -99,7 +101,8 @@ def test_a_saved_method_measures_another_window_s_run_alike(app, open_window, tm
 def test_results_of_format_1_are_measured_anew_only_on_request(app, tmp_path):
     stored = Path(__file__).parents[1] / "data" / "simulated_format_1.simat"
     app.load(old := load_project(shutil.copy(stored, tmp_path)))
-    assert not app.window.banners.isVisible()
+    app.show("Peaks")
+    assert "out of date" not in app.window.strip.sentence.text()
     app.will_answer("Cancel")
     app.click("Find peaks")
     assert app.project is old

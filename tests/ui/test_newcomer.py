@@ -16,18 +16,17 @@ from tests.ui.driver import buttons_saying
 def test_the_demos_files_are_saved_beside_an_earlier_copy_and_lead_to_results(app, tmp_path):
     (earlier := tmp_path / "SIMAT demos").mkdir()
     app.will_choose(tmp_path)
-    app.menu("File", "Other demos", "Save the demos' files")
+    app.menu("File", "Demos", "Save the demos' files")
     assert not list(earlier.iterdir())
     folder = tmp_path / "SIMAT demos (2)"
 
     app.click("Add targets", folder / "pah" / "targets.csv")
     app.click("Add runs", *(folder / "pah" / "simulated_runs").iterdir())
-    assert not buttons_saying(app.window, "Next to review")[0].isEnabled()
+    assert app.window.strip.next_step is app.commands.find_peaks
     confirm, *_ = buttons_saying(app.window, "Confirm types")  # and the note does not cover it
     assert app.window.childAt(confirm.mapTo(app.window, confirm.rect().center())) is confirm
     app.click("Load sample sheet", folder / "pah" / "samples.csv")
     app.click("Find peaks")
-    assert buttons_saying(app.window, "Next to review")[0].isEnabled()
     in_blanks = {
         c.target for c in work_out(app.project).checks if c.kind in ("blank", "carry-over")
     }

@@ -5,7 +5,6 @@ from PySide6.QtGui import QGuiApplication, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from simat_gui.ui.widgets.controls import on_screen
 from tests.ui.driver import PLAIN, RIGHT, SHIFT
 
 
@@ -67,18 +66,18 @@ def test_the_plot_s_menu_drops_the_baseline_and_copies_the_image(demo_app, peak_
 
 
 def test_one_screen_has_the_compound_and_the_grid_is_a_key_away(demo_app):
-    panel = demo_app.show("Compounds")
-    demo_app.click_cell(panel.targets, panel.targets.rows.index("Malic acid 3TMS"))
-    runs = [line.run for line in panel.runs.rows]
-    demo_app.click_cell(panel.runs, runs.index("qc_1"))
-    assert demo_app.panels["Peak"].heading.text().startswith("Malic acid 3TMS in qc_1")
-    assert panel.runs.current.accuracy_pct == pytest.approx(100, abs=5)
-    assert set(panel.curve.key) == {"standards", "QCs", "samples", "this run"}
-    assert not panel.runs.horizontalScrollBar().maximum()
-    demo_app.keys("G", panel.runs)
-    assert on_screen(demo_app.panels["Results"])
+    compounds, gallery = demo_app.show("Compounds").table, demo_app.show("Gallery")
+    demo_app.click_cell(compounds, [one.name for one in compounds.rows].index("Malic acid 3TMS"))
+    demo_app.pick(gallery.mode, "Table")
+    runs = gallery.table
+    demo_app.click_cell(runs, [line.run for line in runs.rows].index("qc_1"))
+    assert demo_app.panels["Peak"].heading.text() == "Malic acid 3TMS in qc_1"
+    assert runs.current.accuracy_pct == pytest.approx(100, abs=5)
+    assert not runs.horizontalScrollBar().maximum()
+    demo_app.keys("G", runs)
+    assert demo_app.panels["Grid"].isVisible()
     demo_app.keys("G")
-    assert on_screen(panel)
+    assert runs.isVisible()
 
 
 def levels(app, rows):

@@ -37,7 +37,7 @@ def batch(tmp_path_factory):
 @pytest.fixture
 def panel(app, batch):
     app.load(batch)
-    app.click_cell(app.show("Results").view, 0, 1)
+    app.controller.select("T", "r0")
     return app.show("Peak")
 
 
@@ -74,7 +74,7 @@ def test_dragging_the_baseline(app, panel, batch):
 
 
 def test_drawing_a_peak_where_none_was_found(app, panel, batch):
-    app.click_cell(app.panels["Results"].view, 0, 3)
+    app.click_cell(app.panels["Gallery"].tiles, 2)
     assert app.controller.peak.status == "absent"
     app.click("Draw peak")
     app.drag(panel.plot, (306 / 60, 300), (312.5 / 60, 400))
@@ -86,10 +86,10 @@ def test_drawing_a_peak_where_none_was_found(app, panel, batch):
 def test_bounds_apply_to_the_selection_or_all_runs_following_drift(
     app, panel, batch, scope, edited
 ):
-    view = app.panels["Results"].view
-    app.click_cell(view, 1, 2)
-    app.click_cell(view, 1, 1, CONTROL)
-    app.pick(panel.scope, f"Edit {scope}")
+    app.click_cell(app.panels["Compounds"].table, 1)
+    app.click_cell(tiles := app.panels["Gallery"].tiles, 1)
+    app.click_cell(tiles, 0, modifier=CONTROL)
+    app.pick(panel.scope, f"in {scope}")
     app.drag(panel.plot, (app.controller.peak.start_min, 3e5), (238.5 / 60, 3e5))
     peaks = [peak for peak in app.project.curated.of_target("U") if peak.manual]
     assert [60 * peak.start_min - 238.5 for peak in peaks] == pytest.approx(
@@ -119,15 +119,16 @@ def test_the_quantifier_and_time_are_changed_from_the_peak(app, panel, batch):
         press(dialog, "OK")
 
     app.will_answer(change)
-    app.click("Change target")
+    panel.of_target.menu().popup(QPoint())
+    app.choose("Change target")
     peak = app.controller.peak
     assert (peak.ions[0].mz, peak.area) == (150, pytest.approx(0.6 * 3e5, rel=0.02))
     app.survives_saving_and_undoes(batch)
 
 
 def test_the_queue_is_worked_through_from_the_keyboard(demo_app, demo):
-    app, panel = demo_app, demo_app.show("Queue")
-    first, second, third, *rest = panel.table.rows
+    app, panel = demo_app, demo_app.show("Peak")
+    first, second, third, *rest = app.controller.queue
     for key, expected in (("N", first), ("N", second), ("P", first), ("A", second), ("X", third)):
         app.keys(key, panel)
         assert app.controller.peak is expected
@@ -143,7 +144,7 @@ def test_the_queue_is_worked_through_from_the_keyboard(demo_app, demo):
     )
     assert (accepted.status, accepted.manual, accepted.area) == ("found", True, first.area)
     assert (absent.status, absent.area, commented.comment) == ("absent", None, "ask again")
-    assert panel.heading.text().startswith(f"{len(rest) + 1} peak")
+    assert app.window.strip.next_step.text().startswith(f"Review {len(rest) + 1} peak")
     audit = AuditDialog(app.window, app.controller)
     audit.show()
     app.click("Export", app.folder / "audit.csv", within=audit)
@@ -157,7 +158,7 @@ def test_the_queue_is_worked_through_from_the_keyboard(demo_app, demo):
 
 
 def test_the_grid_filters_sorts_and_copies(demo_app):
-    app, panel = demo_app, demo_app.show("Results")
+    app, panel = demo_app, demo_app.show("Grid")
     view, grid = panel.view, panel.view.grid
     app.pick(panel.state, "Flag: clipped")
     assert (grid.targets, grid.runs) == (["Lactic acid 2TMS"], ["sample_3"])
@@ -181,7 +182,7 @@ def test_the_grid_filters_sorts_and_copies(demo_app):
 
 
 def test_the_gallery_selects_several_and_overlays_with_or_without_drift(app, panel):
-    app.click_cell(app.panels["Results"].view, 1, 1)
+    app.click_cell(app.panels["Compounds"].table, 1)
     gallery = app.show("Gallery")
     for line, modifier in ((1, Qt.KeyboardModifier.NoModifier), (2, CONTROL)):
         app.click_cell(gallery.tiles, line, modifier=modifier)
@@ -193,7 +194,7 @@ def test_the_gallery_selects_several_and_overlays_with_or_without_drift(app, pan
     ]
     app.keys(QKeySequence.StandardKey.Undo)
     app.pick(gallery.mode, "Every target")
-    assert [peak.target for peak in gallery.model.peaks] == list("TUVWX")
+    assert [peak.target for peak in gallery.tiles.peaks.peaks] == list("TUVWX")
     app.pick(gallery.mode, "Overlaid")
 
     def apex_s():
@@ -247,7 +248,7 @@ def test_a_marker_is_corrected_by_hand(app, batch):
     markers = Marker("first", 900, 3.8, 4.2, 100), Marker("last", 1100, 5.8, 6.2, 100)
     app.load(quantify(replace(batch, markers=markers), Report()))
     app.edit_cell(app.show("Retention").table, 1, "RT (min)", "6.01")
-    app.click("Find peaks", within=app.window.banners)
+    app.click("Find peaks", within=app.window.strip)
     assert [(t.rt_min, t.manual) for t in app.project.results.markers][1] == (6.01, True)
 
 
@@ -260,6 +261,7 @@ def test_a_shifted_method_is_updated_with_one_click(app, batch):
             Report(),
         )
     )
+    app.show("Peaks")
     app.will_answer("Update the times")
     app.click("Update the times", within=app.window.banners)
     assert [60 * t.rt_min for t in app.project.targets] == pytest.approx(
@@ -284,7 +286,7 @@ def test_a_calibration_point_is_excluded_by_a_click_or_opened(demo_app, demo):
 
 
 def test_quality_limits_are_editable_and_a_check_leads_to_its_peak(demo_app):
-    app, panel = demo_app, demo_app.show("Quality")
+    app, panel = demo_app, demo_app.show("Checks")
     app.click("Rules")
     dialog = app.window.findChild(RulesDialog)
     drift = [limit.code for limit in dialog.table.rows].index("istd_drift")
@@ -298,7 +300,7 @@ def test_quality_limits_are_editable_and_a_check_leads_to_its_peak(demo_app):
         worst.where,
         worst.target,
     )
-    assert set(panel.components.key) == {"QC", "treated", "control"}
+    assert set(app.show("Sequence").components.key) == {"QC", "treated", "control"}
 
 
 def test_proposals_are_accepted_one_by_one_or_all_at_once(demo_app):

@@ -9,8 +9,8 @@ from tests.ui.driver import press
 
 
 def test_the_pah_demo_from_its_verdict_to_a_signed_report(app, tmp_path):
-    app.menu("File", "Other demos", "PAH batch under EPA 8270E")
-    verdict = app.show("Quality").verdict
+    app.menu("File", "Demos", "PAH batch under EPA 8270E")
+    verdict = app.show("Verdict")
     failed = [(p.checks[0].code, p.checks[0].where) for p in verdict.table.rows]
     assert failed == [
         ("ccv", "ccv_2"),
@@ -20,7 +20,9 @@ def test_the_pah_demo_from_its_verdict_to_a_signed_report(app, tmp_path):
         ("surrogate", "water_2"),
     ]
     app.click_cell(verdict.table, 0)
-    assert app.panels["Peak"].heading.text().startswith("Benzo[a]pyrene in ccv_2")
+    app.click("Show the peak")
+    peak = app.panels["Peak"]
+    assert (peak.heading.text(), peak.state.text()) == ("Benzo[a]pyrene in ccv_2", "\u2715 fails V")
     assert verdict.table.current.samples == ("water_3", "water_4")
 
     app.click("Rules")
@@ -61,36 +63,36 @@ def test_the_pah_demo_from_its_verdict_to_a_signed_report(app, tmp_path):
 
 
 def test_rules_are_chosen_and_dropped_again(demo_app):
-    verdict = demo_app.show("Quality").verdict
+    demo_app.show("Verdict")
     demo_app.click("Rules")
     dialog = demo_app.window.findChild(RulesDialog)
     for name, title in (("ich-m10", "ICH M10"), ("default", "the default checks")):
         dialog.sets.menu().popup(QPoint())
         demo_app.choose(name)
-        assert f"does not pass {title}" in verdict.heading.text()
+        assert f"does not pass {title}" in demo_app.window.strip.sentence.text()
 
 
 def test_a_regulation_asks_once_for_the_reason_of_like_edits(app):
     app.load(batch("epa-8270e"))
-    panel = app.show("Compounds")
+    panel = app.show("Peak")
     app.controller.select("A", "s1")
     app.will_answer("Cancel")
-    app.keys("X", panel.runs)
+    app.keys("X", panel)
     assert not app.project.batch.manual_peaks
     app.will_answer(lambda box: (QTest.keyClicks(box.reason, "It is noise"), press(box, "OK")))
     for sample in ("s1", "s3"):
         app.controller.select("A", sample)
-        app.keys("X", panel.runs)
+        app.keys("X", panel)
     assert [peak.reason for peak in app.project.batch.manual_peaks] == ["It is noise"] * 2
     assert app.controller.session.audit[-1].comment == "It is noise"
 
 
 def test_one_action_says_that_a_run_was_injected_again(app):
     app.load(batch(more=[run("s2_diluted", a=15, surrogate=2)], s2={"a": 150}))
-    assert "Inject again: s2" in app.show("Quality").verdict.heading.text()
+    assert "Inject again: s2" in app.show("Verdict").summary.text()
     table = app.show("Runs").table
     app.click_cell(table, len(table.rows) - 1)
     app.will_answer(lambda box: (box.dilution.setValue(10), press(box, "OK")))
     app.click("Injected again")
     assert app.project.samples["s2_diluted"].repeat_of == "s2"
-    assert "The reported results pass" in app.show("Quality").verdict.heading.text()
+    assert "The reported results pass" in app.window.strip.sentence.text()

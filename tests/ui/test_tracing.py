@@ -1,21 +1,21 @@
 import pytest
 from pypdf import PdfReader
 
-from simat_gui.ui.widgets.controls import on_screen
+from simat_gui.ui.widgets.controls import Tabs, on_screen
 from tests.builders import rows_of
 
 
 def test_only_a_tracer_study_has_the_label_tab(demo_app):
-    demo_app.show("Peak")
-    assert demo_app.panels.docks["Label"].isHidden()
+    tabs = demo_app.show("Results").findChild(Tabs)
+    assert not tabs.isTabVisible(tabs.values.index("Label"))
 
 
 def test_the_tracer_demo_from_its_bars_to_its_report(app, tmp_path):
-    app.menu("File", "Other demos", "13C tracer study")
-    assert [(f.code, f.target) for f in app.show("Queue").findings.table.rows] == [
+    app.menu("File", "Demos", "13C tracer study")
+    assert [(f.code, f.target) for f in app.show("Compounds").findings.table.rows] == [
         ("false_label", "Proline")
     ]
-    grid = app.show("Results")
+    grid = app.show("Grid")
     app.click_cell(grid.view, 0, 1)
     app.pick(grid.shown, "Fraction M+3")
     assert grid.view.grid.value(("control_8h_1", "Lactate")) == pytest.approx(0.95, abs=0.02)

@@ -5,13 +5,15 @@ from dataclasses import replace
 
 import pytest
 from PySide6 import __version_info__
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QByteArray, QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QTextBrowser, QToolButton
 
 from simat_gui.core import load_project, save_project
 from simat_gui.ui import application
+from simat_gui.ui.shell.pages import PAGES
+from simat_gui.ui.widgets.dialogs import preferences
 from tests.builders import rows_of, target, written
 from tests.ui.driver import LEFT, PLAIN, press
 
@@ -30,8 +32,9 @@ def test_from_library_to_results_on_the_plasma_run(app, open_window, reference, 
     } == {"189", "66", "74", "190"}
     app.click("Add runs", plasma / "1_QC.CDF")
     app.click("Find peaks")
-    view = app.show("Results").view
+    view = app.show("Grid").view
     app.click_cell(view, view.grid.targets.index("Analyte 104"), 1)
+    app.keys("G", view)
     assert app.panels["Peak"].heading.text().startswith("Analyte 104 in 1_QC")
     urea = app.controller.peak
     assert urea.rt_min == pytest.approx(9.72, abs=0.04)
@@ -49,26 +52,28 @@ def test_from_library_to_results_on_the_plasma_run(app, open_window, reference, 
     assert again.project == app.project
 
 
-def test_every_empty_panel_says_what_to_do_and_has_the_button(app):
-    for title in app.panels:
-        page = app.show(title).currentWidget()
-        assert len(page.findChild(QLabel).text()) > 20, title
-        assert any(button.isEnabled() for button in page.findChildren(QToolButton)), title
+def test_every_empty_page_says_what_to_do_and_has_the_button(app):
+    for name in ("Samples", "Peaks", "Calibration and QC", "Results", "Discover"):
+        advice = app.show(name).currentWidget()
+        assert len(advice.findChild(QLabel).text()) > 20, name
+        assert any(button.isEnabled() for button in advice.findChildren(QToolButton)), name
 
 
-def test_the_demo_opens_says_that_it_is_simulated_and_every_panel_fits(app):
-    app.click("Open the demo")
+def test_the_demo_opens_says_that_it_is_simulated_and_every_page_fits(app):
+    app.click("Metabolite study")
     assert app.window.status.simulated.isVisible()
     assert "simulated" in app.window.windowTitle()
-    app.click("Profile runs", within=app.show("Hits"))
-    for title in app.panels:
-        assert app.show(title).currentIndex() == (title in ("Classes", "Label")), (
-            title
-        )  # yet to be trained
-        assert app.window.size().toTuple() == (1366, 740), title
+    for name in ("Samples", "Peaks", "Calibration and QC", "Results"):
+        for title in set(PAGES[name].parts) - {"Label"}:
+            scroller = app.show(title).currentWidget()
+            bars = scroller.horizontalScrollBar(), scroller.verticalScrollBar()
+            assert [bar.maximum() for bar in bars] == [0, 0], title
+            assert app.window.size().toTuple() == (1366, 740), title
+    assert app.window.minimumSizeHint().height() < 500
 
 
 def test_help_opens_the_manual_and_its_links_lead_on(app):
+    app.show("Design").setFocus()
     app.keys(QKeySequence(Keys.HelpContents).toString())
     pages = app.window.findChild(QTextBrowser)
     assert pages.toPlainText().startswith("Design a SIM method")
@@ -232,30 +237,27 @@ def test_an_unexpected_error_shows_a_dialog_writes_a_log_and_keeps_the_work(
     assert demo_app.project is demo
 
 
-def test_recent_projects_and_the_layout_are_remembered_and_can_be_reset(app, open_window):
-    app.will_choose(app.folder / "a&b.simat")
-    app.keys(Keys.Save)
-    app.window.workspaces[0].docks["Library"].close()
-    app.window.close()
+def test_recent_projects_are_listed_and_an_old_layout_does_no_harm(demo_app, open_window):
+    demo_app.will_choose(demo_app.folder / "a&b.simat")
+    demo_app.keys(Keys.Save)
+    preferences().setValue("layout/Review", QByteArray(b"the docks of version 0.2.0"))
     again = open_window()
     recent = again.window.commands.files.recent
     recent.aboutToShow.emit()
     assert recent.actions()[0].text().endswith("a&&b.simat")
-    assert again.window.workspaces[0].docks["Library"].isHidden()
-    again.window.reset_layout.trigger()
-    again.settle()
-    assert again.show("Library")
+    again.click("ab")  # the driver reads a button's text without its ampersands
+    assert (again.window.page, again.project) == ("Peaks", demo_app.project)
 
 
 def test_settings_are_undoable_and_make_the_results_stale(demo_app):
     app = demo_app
-    app.show("Scores")
+    app.pick(app.show("Gallery").mode, "Scores")
     app.click("Settings")
     dialog = app.window.commands.settings_dialog
     app.type_into(dialog.forms["peaks"].fields["window_s"], "12")
     assert app.project.settings.peaks.window_s == 12
-    assert app.window.banners.stale.isVisible()
+    assert "out of date" in app.window.strip.sentence.text()
     press(dialog, "Close")
     app.keys(Keys.Undo)
     assert dialog.forms["peaks"].fields["window_s"].value() == 15
-    assert not app.window.banners.isVisible()
+    assert "out of date" not in app.window.strip.sentence.text()

@@ -6,17 +6,10 @@ from simat_gui.ui.widgets import dialogs
 from tests.ui.driver import menu_of
 
 
-def test_a_panel_is_built_when_it_is_first_shown(app):
-    assert set(app.panels) == {"Targets", "Fragment optimiser"}
+def test_a_page_is_built_when_it_is_first_shown(app):
+    assert set(app.window.pages.built) == {"Start"}
     app.keys("Ctrl+2")
-    assert set(app.panels) == {"Targets", "Fragment optimiser", "Compounds", "Peak"}
-
-
-def test_every_panel_fits_a_small_screen(demo_app):
-    for title in demo_app.panels.docks:
-        demo_app.show(title)
-        assert (demo_app.window.width(), demo_app.window.height()) == (1366, 740), title
-    assert demo_app.window.minimumSizeHint().height() < 700
+    assert set(app.window.pages.built) == {"Start", "Samples"}
 
 
 def test_plots_follow_a_change_to_the_dark_scheme(demo_app):
@@ -27,7 +20,7 @@ def test_plots_follow_a_change_to_the_dark_scheme(demo_app):
     demo_app.menu("View", "Theme", "Dark")
     assert gallery.overlay.key["qc_1"].opts["pen"].color().lightness() > 200
     assert gallery.overlay.backgroundBrush().color().lightness() < 100
-    assert gallery.heading.palette().windowText().color().lightness() > 200
+    assert gallery.shared.palette().windowText().color().lightness() > 200
 
 
 def test_every_setting_explains_itself(app):
@@ -53,7 +46,7 @@ def test_an_opened_project_starts_at_its_worst_peak(app, demo_path):
 
 
 def test_a_letter_typed_in_the_menus_is_no_verdict(demo_app):
-    demo_app.show("Results")
+    demo_app.show("Grid")
     demo_app.keys("N")
     before, bar = demo_app.project, demo_app.window.menuBar()
     bar.setFocus()

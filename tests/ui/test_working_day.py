@@ -71,7 +71,6 @@ def test_names_propose_types_and_levels_give_concentrations(app, tmp_path):
         "Add runs", *(write_run(tmp_path / f"{n}.cdf", [Eluting(area=a)]) for n, a in areas.items())
     )
     assert [run.sample.proposed for run in app.project.runs] == [True] * 4 + [False]
-    app.window.messages.hide()
     app.click("Confirm types")
     app.click("Levels")
     dialog = app.window.findChild(LevelsDialog)
@@ -95,7 +94,7 @@ def test_a_watched_folder_is_measured_as_it_fills(app, tmp_path, monkeypatch):
     monkeypatch.setattr(arrivals, "SETTLE_S", 0.05)
     (folder := tmp_path / "sequence").mkdir()
     app.load(Project(targets=(target(),)))
-    app.click("Watch folder", folder, within=app.show("Compounds"))
+    app.click("Watch folder", folder, within=app.show("Peaks"))
     whole = write_run(tmp_path / "whole.cdf", [Eluting()]).read_bytes()
     (folder / "blank_1.cdf").write_bytes(whole[: len(whole) // 2])
     (folder / "a.cdf").write_bytes(whole)

@@ -18,7 +18,7 @@ from simat_gui.core.steps.inputs.target_edits import replace_target
 from simat_gui.ui.review.curve_plot import draw_curve, draw_standards, logarithm
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Advice, ResultsPanel
-from simat_gui.ui.widgets.controls import action, choice, label, row, split, tick
+from simat_gui.ui.widgets.controls import action, choice, heading, label, quiet, row, split, tick
 from simat_gui.ui.widgets.looks import GREY, colour
 from simat_gui.ui.widgets.plots import DOTTED, SYMBOLS, Plot
 from simat_gui.ui.widgets.tables import tooltip
@@ -27,7 +27,7 @@ from simat_gui.ui.widgets.tables import tooltip
 class CalibrationPanel(ResultsPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
-        self.heading, self.numbers, self.offer = label(bold=True), label(), label()
+        self.heading, self.numbers, self.offer = heading(), quiet(), label()
         self.numbers.setToolTip(tooltip(LIMITS_METHOD))
         self.curve, self.residuals = (
             Plot(y_label="Response"),
@@ -68,15 +68,11 @@ class CalibrationPanel(ResultsPanel):
         )
         self.body.addWidget(self.numbers)
         self.body.addWidget(self._offer_row)
-        self.body.addWidget(
-            split(
-                (self.curve, 3), (split((self.residuals, 1), (self.responses, 1), across=True), 2)
-            ),
-            1,
+        self.curve.setToolTip(
+            "Click a standard to leave it out or put it back. A right click opens its peak."
         )
-        self.body.addWidget(
-            label("Click a standard to leave it out or put it back. Right-click opens its peak.")
-        )
+        plots = (self.curve, 4), (self.residuals, 3), (self.responses, 3)
+        self.body.addWidget(split(*plots, across=True), 1)
         self.logarithmic.toggled.connect(self.invalidate)
 
     def advice(self) -> Advice | None:
@@ -87,7 +83,7 @@ class CalibrationPanel(ResultsPanel):
             and not stored
             and not any(run.sample.type == "standard" for run in project.runs)
         ):
-            text = "A curve needs standards. Load a sample sheet, or set Type and Concentration in the Runs panel."
+            text = "A curve needs standards. Load a sample sheet, or set Type and Concentration on the Samples page."
             return text, [self.commands.inputs.add_samples]
         return super().advice()
 
@@ -158,7 +154,7 @@ class CalibrationPanel(ResultsPanel):
         for position, ion in enumerate(ions):
             x, y = logarithm(ion.levels), logarithm(ion.areas)
             self.responses.line(x, y, colour(position))
-            flat = " flattens" * ((ion.flattening or 0) >= FLATTENED)
+            flat = " flattens" if (ion.flattening or 0) >= FLATTENED else ""
             self.responses.dots(
                 x, y, colour(position), SYMBOLS[position % 8], mz_text(ion.mz) + flat, 6
             )

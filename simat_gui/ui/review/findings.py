@@ -1,14 +1,16 @@
 """The batch's findings, each with the button that mends it."""
 
+from collections.abc import Sequence
+
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from simat_gui.core.model.results.finding import Finding, FindingCode, Remedy
 from simat_gui.core.support.messages import counted
 from simat_gui.ui.shell.commands import Commands
-from simat_gui.ui.widgets.controls import action, label, row
+from simat_gui.ui.widgets.controls import GAP, action, label, quiet, row
 from simat_gui.ui.widgets.tables import Column, Table
 
-_MOST_ROWS = 5
+_MOST_ROWS = 3
 _TITLES: dict[FindingCode, str] = {
     "out_of_date": "The results are out of date",
     "several_series": "Standards of several days share one curve",
@@ -37,28 +39,31 @@ _BUTTONS: dict[Remedy, str] = {
 }
 
 
+def _title(finding: Finding) -> str:
+    subject, title = finding.target or finding.run, _TITLES[finding.code]
+    return f"{subject}: {title[0].lower()}{title[1:]}" if subject else title
+
+
 class FindingsList(QWidget):
     def __init__(self, commands: Commands) -> None:
         super().__init__()
         self._commands = commands
-        self.heading, self.text = label(bold=True), label()
+        self.heading, self.text = label(bold=True), quiet()
         self.table: Table[Finding] = Table(
-            [
-                Column("About", lambda one: one.target or one.run or "The method", 24),
-                Column("Finding", lambda one: _TITLES[one.code]),
-            ],
+            [Column("Finding", _title, tone=lambda _: "review")],
             key=lambda one: (one.code, one.target, one.run),
         )
+        self.table.horizontalHeader().hide()
         self.remedy = action(self, "", "Do what the finding advises", self._mend)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 6)
+        layout.setContentsMargins(0, 2 * GAP, 0, 0)
         layout.setSpacing(4)
-        for widget in (self.heading, self.table, row(self.text, self.remedy)):
+        for widget in (self.heading, self.table, self.text, row(self.remedy, None)):
             layout.addWidget(widget)
         self.table.picked.connect(self._follow)
         self.hide()
 
-    def show_findings(self, findings: list[Finding]) -> None:
+    def show_findings(self, findings: Sequence[Finding]) -> None:
         self.table.set_rows(findings)
         self.table.fit_rows(_MOST_ROWS)
         self.heading.setText(f"{counted(len(findings), 'finding')} to settle first")

@@ -4,9 +4,11 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QVBoxLayout, QWidget
 
 from simat_gui.core.model.library.spectrum import mz_text
-from simat_gui.core.model.results.palette import STATUS_WORDS
+from simat_gui.core.model.results.amount import Amount
 from simat_gui.core.model.results.peak import IonPeak, Peak
 from simat_gui.core.model.runs.ion_traces import IonTraces
 from simat_gui.core.model.runs.run import Run
@@ -15,13 +17,25 @@ from simat_gui.core.peaks.manual import Bounds, with_baseline
 from simat_gui.core.steps.batch import curation
 from simat_gui.core.support.messages import Report
 from simat_gui.ui.review.peak_plot import PeakPlot
+from simat_gui.ui.review.standing import amount_of, reasons, standing_of
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Advice, ResultsPanel
 from simat_gui.ui.shell.raw_runs import raw_run
-from simat_gui.ui.widgets.controls import action, choice, label, row, split, tick
-from simat_gui.ui.widgets.looks import colour, sign_of
-from simat_gui.ui.widgets.plots import Plot
-from simat_gui.ui.widgets.tables import Column, Table
+from simat_gui.ui.widgets.controls import (
+    GAP,
+    OneLine,
+    action,
+    button,
+    choice,
+    label,
+    menu_button,
+    quiet,
+    row,
+    styled,
+    tick,
+)
+from simat_gui.ui.widgets.facts import Fact, Facts
+from simat_gui.ui.widgets.tables import Column, Table, tooltip
 
 _HOW = {
     "baseline": "from the trace",
@@ -31,6 +45,10 @@ _HOW = {
     "range": "over the whole range",
     "manual": "set by hand",
 }
+_WIDE = 900  # pixels
+_DETAIL_WIDTH = 56  # characters
+_MOST_REASONS = 3
+_FIGURES = 4
 _VERDICTS = {
     "": "",
     "ok": "\u2713 within",
@@ -45,23 +63,56 @@ def _allowed(ion: IonPeak) -> str:
     return " \u00b1 ".join(f"{100 * x:.{0 if x >= 1 else 1}f}" for x in parts if x is not None)
 
 
+def _facts(peak: Peak, amount: Amount | None, figures: int) -> list[Fact]:
+    if peak.rt_min is None:
+        return [("Expected at", f"{peak.expected_rt_min:.3f} min", "")]
+    facts: list[Fact] = [
+        ("Retention time", f"{peak.rt_min:.3f} min", ""),
+        ("Off the expected", f"{60 * (peak.rt_min - peak.expected_rt_min):+.1f} s", ""),
+    ]
+    if peak.scores:
+        facts.append(("Score", f"{peak.scores.overall:.2f}", ""))
+    if peak.area is None:
+        return [*facts, ("Apex height", f"{peak.height or 0:,.0f}", "")]
+    facts += [("Area", f"{peak.area:,.0f}", ""), ("S/N", f"{peak.signal_to_noise or 0:,.0f}", "")]
+    standing = standing_of(peak, amount)
+    if peak.label:
+        facts.append(
+            ("Enrichment", f"{100 * peak.label.enrichment:.1f} % {standing.letters}", standing.tone)
+        )
+    elif amount and amount.has_result:
+        value = f"{amount.reported(figures)} {standing.letters}"
+        facts.append(
+            (f"Conc. ({amount.unit})" if amount.unit else "Concentration", value, standing.tone)
+        )
+    return facts
+
+
+def _details(peak: Peak) -> str:
+    if peak.area is None:
+        return "An apex search keeps no traces." if peak.rt_min else peak.remark
+    text = f"The area is {_HOW[peak.integration or 'fit']}."
+    if scores := peak.scores:
+        text += f" Scores: apex {scores.apex:.2f}, area {scores.area:.2f}, combined {scores.combined:.2f}."
+    return text
+
+
 class PeakPanel(ResultsPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
-        self.heading, self.numbers, self.reasons = label(bold=True), label(), label()
-        self.plot, self.reference = PeakPlot(), Plot("Reference ratios")
+        self.heading, self.state = OneLine(bold=True, scale=1.2), label(bold=True, wrap=False)
+        self.state.setContentsMargins(GAP, 2, GAP, 2)
+        self.facts, self.numbers, self.reasons = Facts(), quiet(), label()
+        self.reasons.setContentsMargins(GAP, 4, GAP, 4)
+        self.plot = PeakPlot()
         self.plot.setToolTip(
             "Drag a line to move a bound, a square to move the baseline; Shift-drag draws a peak."
             " Drag elsewhere to zoom, double-click to reset, and right-click for more."
         )
-        self.reference.hideAxis("left")
-        self.reference.getAxis("bottom").setTicks([[]])
-        self.reference.view.setMouseEnabled(False, False)
-        self.reference.hideButtons()
         self.ions: Table[tuple[int, IonPeak]] = Table(
             [
-                Column("m/z", lambda entry: mz_text(entry[1].mz), 5),
-                Column("Area", lambda entry: entry[1].area, 10, ",.0f"),
+                Column("m/z", lambda entry: mz_text(entry[1].mz), 4),
+                Column("Area", lambda entry: entry[1].area, 8, ",.0f"),
                 Column(
                     "Ratio %",
                     lambda entry: entry[1].ratio and 100 * entry[1].ratio,
@@ -70,12 +121,16 @@ class PeakPanel(ResultsPanel):
                     "Of the quantifier",
                 ),
                 Column(
-                    "Expected %",
+                    "Expected",
                     lambda entry: _allowed(entry[1]) if entry[0] else "",
-                    10,
+                    9,
                     needed=lambda entry: entry[1].expected_ratio,
                 ),
-                Column("Check", lambda entry: self._check(*entry)),
+                Column(
+                    "Check",
+                    lambda entry: self._check(*entry),
+                    tone=lambda entry: "review" if entry[1].verdict in ("high", "low") else "",
+                ),
                 Column(
                     "Shape",
                     lambda entry: entry[1].shape_score,
@@ -92,7 +147,7 @@ class PeakPanel(ResultsPanel):
             "Divide each qualifier by its expected ratio: they should all coincide",
         )
         self.scope = choice(
-            {"Edit this run": "run", "Edit selected runs": "selected", "Edit all runs": "all"},
+            {"in this run": "run", "in selected runs": "selected", "in all runs": "all"},
             "Where a change of bounds applies, following each run's drift",
             lambda: None,
         )
@@ -103,14 +158,15 @@ class PeakPanel(ResultsPanel):
             self._toggle_drawing,
         )
         self.draw_peak.setCheckable(True)
-        self.of_target = row(commands.method.make_reference, commands.method.change_target)
-        self.body.addWidget(row(*commands.review.for_one, None))
-        for widget in (self.heading, self.numbers, self.reasons):
-            self.body.addWidget(widget)
-        self.body.addWidget(
-            split((self.plot, 14), (split((self.ions, 4), (self.reference, 1), across=True), 5)), 1
+        self.of_target = menu_button(
+            "Target",
+            [
+                commands.method.change_target,
+                commands.method.make_reference,
+                commands.method.use_time,
+            ],
         )
-        self.body.addWidget(row(self.scaled, None, self.draw_peak, self.scope, self.of_target))
+        self._lay_out()
         self.addActions(commands.review.all)
         self.setFocusProxy(self.plot)
         self.scaled.toggled.connect(self.invalidate)
@@ -133,6 +189,47 @@ class PeakPanel(ResultsPanel):
         self.plot.addActions(
             [*self._baselines, commands.method.use_time, commands.method.make_reference]
         )
+
+    def _lay_out(self) -> None:
+        decisions = [button(item) for item in self.commands.review.for_one]
+        self._top = QBoxLayout(QBoxLayout.Direction.LeftToRight)
+        self._top.addWidget(row(self.heading, self.state, None), 1)
+        self._top.addWidget(row(*decisions, None))
+        detail, traces = QWidget(), QWidget()
+        for side, parts, main in (
+            (traces, (self.reasons, self.plot), self.plot),
+            (
+                detail,
+                (
+                    self.facts,
+                    self.ions,
+                    self.numbers,
+                    row(self.scaled, None, self.draw_peak, self.scope, self.of_target),
+                ),
+                self.ions,
+            ),
+        ):
+            layout = QVBoxLayout(side)
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.setSpacing(4)
+            for part in parts:
+                layout.addWidget(part, 1 if part is main else 0)
+        self._detail = detail
+        self.ions.setMinimumHeight(60)
+        self._middle = QBoxLayout(QBoxLayout.Direction.LeftToRight)
+        self._middle.setSpacing(2 * GAP)
+        self._middle.addWidget(traces, 3)
+        self._middle.addWidget(detail, 2)
+        self.body.addLayout(self._top)
+        self.body.addLayout(self._middle, 1)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The details stand beside the plot where there is room, and else under it."""
+        is_wide, ways = self.width() >= _WIDE, QBoxLayout.Direction
+        for layout in (self._top, self._middle):
+            layout.setDirection(ways.LeftToRight if is_wide else ways.TopToBottom)
+        self._detail.setMaximumWidth(self.ions.characters(_DETAIL_WIDTH) if is_wide else _WIDE)
+        super().resizeEvent(event)
 
     def advice(self) -> Advice | None:
         if self.controller.project.results is not None and self.controller.peak is None:
@@ -162,9 +259,9 @@ class PeakPanel(ResultsPanel):
                 same_view and in_view,
             )
             self.ions.set_rows(list(enumerate(peak.ions)))
-            self._describe(peak)
-            if self.differs("reference", repr([ion.expected_ratio for ion in peak.ions])):
-                self._draw_reference(peak)
+        amount = amount_of(peak, self.controller.latest_quantities())
+        if self.differs("words", peak, amount):
+            self._describe(peak, amount)
         if self.plot.candidates is None:
             self.plot.offer(candidates_of(peak))
         for item in self._baselines:
@@ -201,41 +298,23 @@ class PeakPanel(ResultsPanel):
         if (peak := self.controller.peak) and (bounds := with_baseline(peak, dropped)):
             self._set_bounds(bounds)
 
-    def _describe(self, peak: Peak) -> None:
-        self.heading.setText(
-            f"{peak.target} in {peak.run}:  {sign_of(peak)} {STATUS_WORDS[peak.status]}{f', {peak.edit}' * peak.manual}"
-        )
-        numbers = f"Expected at {peak.expected_rt_min:.3f} min. {peak.remark}"
-        if peak.area is not None:
-            numbers = (
-                f"{peak.rt_min:.3f} min, area {peak.area:,.0f} {_HOW[peak.integration or 'fit']}"
-            )
-            numbers += f", S/N {peak.signal_to_noise or 0:,.0f}" + (
-                f", score {peak.scores.overall:.2f}" if peak.scores else ""
-            )
-            numbers += f", enrichment {peak.label.enrichment:.1%}" if peak.label else ""
-        elif peak.rt_min:
-            numbers = f"{peak.rt_min:.3f} min, apex height {peak.height or 0:,.0f}. An apex search keeps no traces."
-        self.numbers.setText(numbers)
-        lines = [f"\u25b2 {flag.text}" for flag in peak.flags] + [
-            f"Comment: {peak.comment}"
-        ] * bool(peak.comment)
+    def _describe(self, peak: Peak, amount: Amount | None) -> None:
+        standing = standing_of(peak, amount)
+        tone = standing.tone or "passed"
+        tint = "plain" if tone == "muted" else tone
+        self.heading.setText(f"{peak.target} in {peak.run}")
+        styled(self.state, role="strip", tone=tone, tint=tint).setText(standing.text)
+        self.facts.show_facts(_facts(peak, amount, _FIGURES))
+        self.numbers.setText(_details(peak))
+        lines = reasons(peak, amount)
+        if peak.comment:
+            lines.append(f"Comment: {peak.comment}")
+        self.reasons.setToolTip(tooltip("\n".join(lines)))
+        if len(lines) > _MOST_REASONS + 1:
+            lines[_MOST_REASONS:] = [f"Point here to read {len(lines) - _MOST_REASONS} more."]
+        styled(self.reasons, role="strip", tint="plain" if tint == "passed" else tint)
         self.reasons.setText("\n".join(lines))
         self.reasons.setVisible(bool(lines))
-
-    def _draw_reference(self, peak: Peak) -> None:
-        """SIMAT's pseudo-peak: what the ions would look like at their reference ratios."""
-        self.reference.wipe()
-        x = np.linspace(-3.5, 3.5, 50)
-        for position, ion in enumerate(peak.ions):
-            if ion.expected_ratio:
-                self.reference.line(
-                    x,
-                    ion.expected_ratio * np.exp(-0.5 * x**2),
-                    colour(position),
-                    1.2 if position else 2,
-                )
-        self.reference.setVisible(any(ion.expected_ratio for ion in peak.ions[1:]))
 
     def _toggle_drawing(self) -> None:
         self.plot.view.drawing = self.draw_peak.isChecked()

@@ -6,16 +6,19 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QRectF, QSizeF, Qt, Signal
+from PySide6.QtGui import QPainter
 
 from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.peaks.candidates import Candidate
 from simat_gui.core.peaks.manual import Bounds, bounds_of, moved_to
 from simat_gui.core.peaks.shading import shading
-from simat_gui.ui.widgets.looks import GREY, colour, faded, ink
+from simat_gui.ui.widgets.looks import GREY, colour, faded, ink, scheme
 from simat_gui.ui.widgets.plots import DASHED, Plot
 from simat_gui.ui.widgets.zoom import ZoomView
+
+_INSET = QSizeF(66, 62)
 
 
 class _DrawingView(ZoomView):
@@ -87,6 +90,27 @@ class PeakPlot(Plot):
         if not keep_view:
             self.view.forget_zoom()
             self._frame(peak, minutes, signal)
+
+    def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
+        """In the corner, SIMAT's pseudo-peak: the ions as they would look at their reference ratios."""
+        super().drawForeground(painter, exposed)
+        ratios = [ion.expected_ratio or 0 for ion in self._peak.ions] if self._peak else []
+        if not any(ratios[1:]):
+            return
+        box = QRectF(self.view.sceneBoundingRect().topLeft(), _INSET).translated(10, 2)
+        painter.save()
+        painter.fillRect(box, faded(scheme().paper, 190))
+        painter.setPen(scheme().muted)
+        painter.drawText(
+            box, Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom, "reference"
+        )
+        box.adjust(0, 0, 0, -self.fontMetrics().height())
+        x = np.linspace(-3.5, 3.5, 40)
+        for position, ratio in enumerate(ratios):
+            height = box.height() * ratio / max(ratios) * np.exp(-0.5 * x**2)
+            path = pg.arrayToQPath(box.center().x() + x * box.width() / 7, box.bottom() - height)
+            painter.strokePath(path, pg.mkPen(colour(position)))
+        painter.restore()
 
     @property
     def wants_more(self) -> bool:

@@ -103,6 +103,7 @@ class ResultsGridPanel(ResultsPanel):
         self.view.addActions(commands.review.all)
         self.setFocusProxy(self.view)
         self._following = False
+        self.view.activated.connect(lambda: self.controller.wanted.emit("Peak"))
         self.search.textChanged.connect(self.invalidate)
         self.view.horizontalHeader().sortIndicatorChanged.connect(self.invalidate)
         self.view.selectionModel().selectionChanged.connect(self._share_selection)
@@ -188,7 +189,9 @@ class ResultsGridPanel(ResultsPanel):
     def _axes(self, results: Results) -> tuple[list[str], list[str]]:
         grid, header = self.view.grid, self.view.horizontalHeader()
         kinds = {run.name: run.sample.type for run in self.controller.project.runs}
-        runs = [run for run in results.runs if self.kind.currentData() in ("", kinds.get(run))]
+        measured = set(results.runs)
+        runs = [run for run in self.controller.injection_order if run in measured]
+        runs = [run for run in runs if self.kind.currentData() in ("", kinds.get(run))]
         targets = [t for t in results.targets if self.search.text().casefold() in t.casefold()]
         if self.state.currentData():
             wanted_runs, wanted_targets = set(runs), set(targets)

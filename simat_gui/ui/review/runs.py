@@ -19,22 +19,12 @@ from simat_gui.core.model.runs.sample import SampleType
 from simat_gui.core.steps.inputs import run_edits, sample_edits
 from simat_gui.core.support.messages import counted
 from simat_gui.ui.shell.commands import Commands
-from simat_gui.ui.shell.panel import Advice, Panel
-from simat_gui.ui.widgets.controls import action, button, label, row
+from simat_gui.ui.shell.panel import Panel
+from simat_gui.ui.widgets.controls import action, button, quiet, row
 from simat_gui.ui.widgets.sheet import Sheet
 from simat_gui.ui.widgets.tables import Column
 
 _OF_A_PARENT = "matrix spike", "matrix spike duplicate", "duplicate", "addition"
-
-
-def no_runs_advice(commands: Commands) -> Advice | None:
-    if commands.controller.project.runs:
-        return None
-    return "Add the runs that came back from the instrument, or drop them here.", [
-        commands.inputs.add_runs,
-        commands.inputs.add_run_folder,
-        commands.batch.watch.toggle,
-    ]
 
 
 class RunsPanel(Panel):
@@ -62,7 +52,7 @@ class RunsPanel(Panel):
                 field("Type", "type", 8, parse_sample_type, choices=lambda: get_args(SampleType)),
                 Column(
                     "Guessed",
-                    lambda run: "? by name" * run.sample.proposed,
+                    lambda run: "? by name" if run.sample.proposed else "",
                     8,
                     tip="The type is proposed from the run's name. Confirm it, or choose another",
                     needed=lambda run: run.sample.proposed,
@@ -157,7 +147,7 @@ class RunsPanel(Panel):
                 ),
                 Column(
                     "Labelled",
-                    lambda run: "no" * run.sample.unlabelled,
+                    lambda run: "no" if run.sample.unlabelled else "",
                     3,
                     tip="Type no for a run without tracer: label in it is then a finding",
                     edit=lambda run, text: self._set(
@@ -194,6 +184,7 @@ class RunsPanel(Panel):
             self.controller.as_one_step,
         )
         self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.table.keep_names_in_view()
         self.confirm = button(
             action(self, "Confirm types", "Keep the proposed types", self._confirm)
         )
@@ -202,7 +193,6 @@ class RunsPanel(Panel):
         )
         self.body.addWidget(
             row(
-                commands.inputs.add_runs,
                 commands.inputs.add_samples,
                 commands.inputs.propose_samples,
                 commands.inputs.edit_levels,
@@ -215,7 +205,7 @@ class RunsPanel(Panel):
         self.body.addWidget(self.table)
         self.body.addWidget(
             row(
-                label(
+                quiet(
                     "Type or paste into the cells; Ctrl+D fills down. Selected runs' TICs are overlaid."
                 ),
                 self.table.column_switch(),
@@ -224,13 +214,11 @@ class RunsPanel(Panel):
         self.table.picked.connect(lambda run: self.controller.select(run=run.name))
         self.table.selectionModel().selectionChanged.connect(self._share_selection)
 
-    def advice(self) -> Advice | None:
-        return no_runs_advice(self.commands)
-
     def refresh(self) -> None:
         project = self.controller.project
         if self.differs("rows", project.runs, project.method):
-            self.table.set_rows(project.runs)
+            by_name = {run.name: run for run in project.runs}
+            self.table.set_rows([by_name[name] for name in self.controller.injection_order])
             self.confirm.setVisible(any(run.sample.proposed for run in project.runs))
         self.table.show_key(self.controller.run)
 

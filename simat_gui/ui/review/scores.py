@@ -9,25 +9,32 @@ from simat_gui.ui.widgets.controls import choice, label, row
 from simat_gui.ui.widgets.looks import colour, faded
 from simat_gui.ui.widgets.plots import Plot
 
-_SCORES = {
-    "Overall (combined \u00d7 RI)": "overall",
-    "Combined": "combined",
-    "Apex": "apex",
-    "Area": "area",
-    "As the R package reports it": "r_package",
+# By their fields in `Scores`.
+SCORES = {
+    "overall": (
+        "Score",
+        "SIMAT's overall score: the combined score times that of the retention index",
+    ),
+    "combined": ("Combined score", "Of the apex and the areas together"),
+    "apex": ("Apex score", "How well the ions' heights match the reference"),
+    "area": ("Area score", "How well the ions' areas match the reference"),
+    "r_package": ("R score", "As SIMAT's R package reports it"),
 }
 
 
 class ScoresPanel(ResultsPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
-        self.kind = choice(_SCORES, "Which of SIMAT's scores to count", self.invalidate)
-        self.plot, self.summary = Plot("Score", "Peaks"), label()
-        self.body.addWidget(
-            row(self.kind, None, commands.settings_action("Settings\u2026", "peaks"))
+        self.kind = choice(
+            {title: field for field, (title, _) in SCORES.items()},
+            "Which of SIMAT's scores to count",
+            self.invalidate,
         )
+        self.plot, self.summary = Plot("Score", "Peaks"), label()
+        settings = commands.settings_action("Settings\u2026", "peaks")
+        self.body.setContentsMargins(0, 0, 0, 0)
         self.body.addWidget(self.plot, 1)
-        self.body.addWidget(self.summary)
+        self.body.addWidget(row(self.kind, self.summary, settings))
 
     def refresh(self) -> None:
         results, kind = self.controller.project.curated, self.kind.currentData()

@@ -7,11 +7,10 @@ from simat_gui.core.formats.numbers import parse_ions
 from simat_gui.core.model.library.spectrum import mz_text
 from simat_gui.core.model.runs.ion_traces import IonTraces, spectrum_at
 from simat_gui.core.model.runs.run import Run, RunEntry, Trace
-from simat_gui.ui.review.runs import no_runs_advice
 from simat_gui.ui.shell.commands import Commands
-from simat_gui.ui.shell.panel import Advice, Panel
+from simat_gui.ui.shell.panel import Panel
 from simat_gui.ui.shell.raw_runs import raw_run
-from simat_gui.ui.widgets.controls import action, label, row, split, tick
+from simat_gui.ui.widgets.controls import action, quiet, row, split, tick
 from simat_gui.ui.widgets.looks import GREY, colour, faded, ink
 from simat_gui.ui.widgets.plots import DASHED, Plot
 from simat_gui.ui.widgets.spectrum_plot import SpectrumPlot
@@ -27,7 +26,7 @@ class TicPanel(Panel):
         self.ions = QLineEdit(
             clearButtonEnabled=True, placeholderText="m/z to trace instead, such as 73 147"
         )
-        self.hint = label()
+        self.hint = quiet()
         self._at_min: float | None = None
         self._typed = ""
         self.body.addWidget(row(self.everything, self.ions))
@@ -40,9 +39,6 @@ class TicPanel(Panel):
             action(self, "Make a target here", "Of the nearest peak", self._make_target)
         )
         self.plot.clicked_at.connect(self._pick_time)
-
-    def advice(self) -> Advice | None:
-        return no_runs_advice(self.commands)
 
     def _retrace(self, text: str) -> None:
         self._typed = text
@@ -65,7 +61,9 @@ class TicPanel(Panel):
 
     def refresh(self) -> None:
         controller, project = self.controller, self.controller.project
-        current = next((run for run in project.runs if run.name == controller.run), project.runs[0])
+        current = next((run for run in project.runs if run.name == controller.run), None)
+        if current is None:
+            return
         chosen = {run for run, _ in controller.cells}
         others = [
             r

@@ -1,23 +1,26 @@
 """Small plots painted straight into a list view: a hundred plot widgets would take seconds."""
 
 from collections.abc import Sequence
+from math import ceil
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QAbstractListModel, QItemSelectionModel, QRectF, QSize, Qt
-from PySide6.QtGui import QPainter, QPen, QResizeEvent
+from PySide6.QtGui import QColor, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from simat_gui.core.model.results.peak import Cell, Peak
+from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.peaks.shading import shading
 from simat_gui.core.support.arrays import Floats
+from simat_gui.ui.review.standing import amount_of, reasons, standing_of
 from simat_gui.ui.shell.controller import Controller
-from simat_gui.ui.widgets.looks import GREY, STATUS_COLOURS, colour, faded, ink, short, sign_of
+from simat_gui.ui.widgets.looks import colour, faded, ink, scheme, short, tone_ink, tone_tint
 from simat_gui.ui.widgets.tables import ROOT, Index, Role, tooltip
 
 _REACH_MIN = 0.2
-_SMALLEST = QSize(150, 96)
+_SMALLEST = QSize(132, 92)
 
 
 def tile_top(peak: Peak) -> float:
@@ -38,6 +41,7 @@ class TileModel(QAbstractListModel):
         self.by_run = True
         self.labels: dict[str, str] = {}
         self.shared_top: float | None = None
+        self.quantities: Quantities | None = None
 
     def set_peaks(self, peaks: Sequence[Peak]) -> None:
         same = [peak.cell for peak in peaks] == [peak.cell for peak in self.peaks]
@@ -53,9 +57,8 @@ class TileModel(QAbstractListModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         peak = self.peaks[index.row()]
         if role == Role.ToolTipRole:
-            return tooltip(
-                "\n".join([f"{peak.target} in {peak.run}", *(flag.text for flag in peak.flags)])
-            )
+            lines = reasons(peak, amount_of(peak, self.quantities))
+            return tooltip("\n".join([f"{peak.target} in {peak.run}", *lines]))
         return (
             (self.labels.get(peak.run) if self.by_run else peak.target)
             if role == Role.DisplayRole
@@ -72,28 +75,28 @@ class TileDelegate(QStyledItemDelegate):
         return self.size
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
-        peak, frame = self._model.peaks[index.row()], QRectF(option.rect).adjusted(2, 2, -2, -2)
-        selected = bool(option.state & QStyle.StateFlag.State_Selected)
+        peak, frame = (
+            self._model.peaks[index.row()],
+            QRectF(option.rect).adjusted(2.5, 2.5, -2.5, -2.5),
+        )
+        standing = standing_of(peak, amount_of(peak, self._model.quantities))
+        tint, metrics = tone_tint(standing.tone), option.fontMetrics
         painter.save()
-        painter.setClipRect(option.rect)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        is_selected = option.state & QStyle.StateFlag.State_Selected
         painter.setPen(
-            QPen(option.palette.highlight().color(), 3) if selected else QPen(faded(GREY, 120))
+            QPen(QColor(scheme().accent), 2) if is_selected else QPen(QColor(scheme().line))
         )
-        painter.setBrush(faded(STATUS_COLOURS[peak.status], 55 if peak.status == "review" else 0))
-        painter.drawRect(frame)
-        line = option.fontMetrics.height()
-        painter.setPen(ink())
-        words = frame.adjusted(4, 1, -4, 0)
+        painter.setBrush(tint or Qt.BrushStyle.NoBrush)
+        painter.drawRoundedRect(frame, 5, 5)
+        words, mark = frame.adjusted(6, 3, -6, 0), f"{standing.sign} {standing.letters}".strip()
+        painter.setPen(tone_ink(standing.tone or "passed"))
+        painter.drawText(words, Qt.AlignmentFlag.AlignRight, mark)
         elide = Qt.TextElideMode.ElideLeft if self._model.by_run else Qt.TextElideMode.ElideRight
-        name = option.fontMetrics.elidedText(index.data(), elide, int(words.width()) - 26)
-        late = (peak.rt_min or 0) > peak.expected_rt_min + _REACH_MIN / 4  # the area keeps clear
-        painter.drawText(words, f"{sign_of(peak)} {name}")
-        painter.drawText(
-            words.adjusted(0, line, 0, 0),
-            Qt.AlignmentFlag.AlignLeft if late else Qt.AlignmentFlag.AlignRight,
-            short(peak.area) if peak.area else "",
-        )
-        self._paint_traces(painter, peak, frame.adjusted(3, line + 2, -3, -3))
+        room = int(words.width()) - metrics.horizontalAdvance(mark) - 4
+        painter.setPen(ink())
+        painter.drawText(words, metrics.elidedText(index.data(), elide, room))
+        self._paint_traces(painter, peak, frame.adjusted(5, metrics.height() + 4, -5, -4))
         painter.restore()
 
     def _paint_traces(self, painter: QPainter, peak: Peak, box: QRectF) -> None:
@@ -114,14 +117,13 @@ class TileDelegate(QStyledItemDelegate):
             )
 
         painter.setClipRect(box)
-        painter.setPen(GREY)
+        painter.setPen(tone_ink("muted"))
         font = painter.font()
-        font.setPointSizeF(0.8 * font.pointSizeF())
+        font.setPointSizeF(0.85 * font.pointSizeF())
         painter.setFont(font)
-        late = (peak.rt_min or 0) > centre + _REACH_MIN / 4
-        scale_box = box.adjusted(0, 1.3 * painter.fontMetrics().height() * late, 0, 0)
-        painter.drawText(scale_box, Qt.AlignmentFlag.AlignLeft, f"\u2191 {short(top)}")
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.drawText(box, Qt.AlignmentFlag.AlignLeft, f"\u2191 {short(top)}")
+        if peak.area:
+            painter.drawText(box, Qt.AlignmentFlag.AlignRight, short(peak.area))
         if (region := shading(peak)) is not None:
             minutes, lower, upper = region
             painter.fillPath(
@@ -140,14 +142,16 @@ class TileDelegate(QStyledItemDelegate):
 class Tiles(QListView):
     """The tiles fill the view, down to a smallest size. Picking some selects their peaks."""
 
-    def __init__(self, controller: Controller, one_row: bool = False) -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__(
             flow=QListView.Flow.LeftToRight,
-            isWrapping=not one_row,
+            isWrapping=True,
             resizeMode=QListView.ResizeMode.Adjust,
             uniformItemSizes=True,
         )
         self._controller, self._following = controller, False
+        self.setProperty("role", "bare")
+        self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerItem)
         self.peaks = TileModel()
         self.peaks.setParent(self)
         self._painter = TileDelegate(self.peaks)
@@ -179,14 +183,12 @@ class Tiles(QListView):
     def _fit(self) -> None:
         bar, count = self.verticalScrollBar().sizeHint().width() + 4, max(len(self.peaks.peaks), 1)
         width, height = self.width() - bar, self.height() - 4
-        if self.isWrapping():
-            most = max(width // _SMALLEST.width(), 1)
-            across = max(
-                range(1, most + 1), key=lambda n: min(width / n, 1.5 * height / -(-count // n))
-            )
-            size = QSize(width // across, max(height // -(-count // across), _SMALLEST.height()))
-        else:
-            size = QSize(max(width // count, _SMALLEST.width() * 5 // 6), height - bar + 4)
+        most = max(width // _SMALLEST.width(), 1)
+        across = max(
+            range(1, most + 1), key=lambda n: min(width / n, 1.5 * height / ceil(count / n))
+        )
+        down = min(ceil(count / across), max(height // _SMALLEST.height(), 1))  # whole rows only
+        size = QSize(min(width // across, 2 * height // down), height // down)
         if size != self._painter.size:
             self._painter.size = size
             self.scheduleDelayedItemsLayout()

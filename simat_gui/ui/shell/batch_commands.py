@@ -102,7 +102,7 @@ class BatchCommands:
             controller.step("Add runs", lambda p, r: add_described_runs(p, paths, r), find_peaks)
 
         def find_peaks() -> None:
-            then = partial(controller.wanted.emit, "Compounds")
+            then = partial(controller.wanted.emit, "Peaks")
             controller.step("Find peaks", quantify_on_all_cores, then)
 
         if answer:

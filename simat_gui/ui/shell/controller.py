@@ -13,14 +13,14 @@ from simat_gui.core.checks.engine import work_out
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.peak import Cell, Peak
 from simat_gui.core.model.results.quantities import Quantities
-from simat_gui.core.model.results.verdict import Verdict, verdict_on
+from simat_gui.core.quantitation.sequence import runs_in_order
 from simat_gui.core.session.jobs import CancelledError, Job, JobQueue, Outcome
 from simat_gui.core.session.session import Edit, Session, Step
 from simat_gui.core.steps.batch.decisions import Decision, decisions, with_reason, without_a_reason
 from simat_gui.core.steps.batch.review_queue import review_queue
-from simat_gui.core.steps.batch.signing import review_statement
 from simat_gui.core.support.memo import Memo, same_objects
 from simat_gui.core.support.messages import InputError, Note, Report
+from simat_gui.ui.shell.overview import Overview, overview_of
 
 T = TypeVar("T")
 _ASIDE = "aside"
@@ -46,6 +46,8 @@ def _explained(edit: Edit, new: Sequence[Decision], reason: str, project: Projec
 
 
 class Controller(QObject):
+    _worked_out: tuple[Project | None, Quantities | None] = None, None
+    _order: tuple[object, Sequence[str]] = None, ()
     changed = Signal()  # the project, the selection, or something derived from them
     noted = Signal(object)  # a sequence of notes
     failed = Signal(object)  # an exception
@@ -54,7 +56,7 @@ class Controller(QObject):
     written = Signal(object)  # a folder that an export has filled
     progressed = Signal(int, int, str)  # an empty text means that no job is left
     watching = Signal(str)  # a folder; empty when the watch has ended
-    wanted = Signal(str)  # the title of a panel to bring forward
+    wanted = Signal(str)  # the title of a page or a panel to bring forward
     _arrived = Signal(object)
 
     def __init__(self) -> None:
@@ -65,13 +67,13 @@ class Controller(QObject):
         self._after: dict[Job, Callable[[Any], None]] = {}
         self._steps: set[Job] = set()
         self._memo = Memo()
-        self._worked_out: tuple[Project | None, Quantities | None] = None, None
         self._queue: tuple[object, list[Peak]] = None, []
         self.leaving.connect(self._forget)
         # Gives the reason for decisions under a regulation; empty if the user cancels.
         self.ask_reason: Callable[[Sequence[Decision]], str] = lambda _: ""
         self._derived: dict[str, tuple[Sequence[object], Any]] = {}
         self._progress_due = 0.0
+        self._last: dict[str, Any] = {}
         # While this runs, panels wait with their refresh, so that keys and clicks get their turn.
         self.pause = QTimer(self, singleShot=True, interval=3)
         self._arrived.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
@@ -90,6 +92,12 @@ class Controller(QObject):
     def peak(self) -> Peak | None:
         results = self.project.curated
         return results.peak(self.run, self.target) if results else None
+
+    @property
+    def injection_order(self) -> Sequence[str]:
+        if (runs := self.project.runs) is not self._order[0]:
+            self._order = runs, runs_in_order(self.project)
+        return self._order[1]
 
     @property
     def busy(self) -> bool:
@@ -207,6 +215,12 @@ class Controller(QObject):
         self._views.submit(job)
         return None
 
+    def lasting(self, key: str, inputs: Sequence[object], work: Callable[[Report], T]) -> T | None:
+        """As `derived`, but the last value stands until the new one is ready."""
+        if (value := self.derived(key, inputs, work)) is not None:
+            self._last[key] = value
+        return self._last.get(key)
+
     def aside(self, work: Callable[[Report], T], then: Callable[[T], Any]) -> None:
         """Work that changes nothing, shows no progress, and holds up no panel."""
         job = Job(_ASIDE, work)
@@ -228,16 +242,18 @@ class Controller(QObject):
             self._worked_out = project, quantities
         return quantities
 
-    def verdict(self) -> tuple[Verdict, str] | None:
-        """With the statement of who has signed; None until they are ready."""
+    def latest_quantities(self) -> Quantities | None:
+        """While an edit is worked out, those from before it, so that no letter flickers."""
+        if (quantities := self.quantities()) or self.project.results is None:
+            return quantities
+        return self._worked_out[1]
+
+    def overview(self) -> Overview | None:
+        """While an edit is worked out, the one from before it."""
         project, quantities = self.project, self.quantities()
         if quantities is None:
-            return None
-        return self.derived(
-            "verdict",
-            (quantities,),
-            lambda _: (verdict_on(quantities), review_statement(project, quantities)),
-        )
+            return self._last.get("overview") if project.results else None
+        return self.lasting("overview", (quantities,), lambda _: overview_of(project, quantities))
 
     @property
     def queue(self) -> list[Peak]:
@@ -253,6 +269,7 @@ class Controller(QObject):
 
     def _forget(self) -> None:
         self._memo.forget()
+        self._last.clear()
         self._worked_out, self._queue = (None, None), (None, [])
 
     def cancel(self) -> None:

@@ -124,7 +124,10 @@ class InputCommands:
 
     def _add_runs(self) -> None:
         if paths := dialogs.open_runs(self.window, "Add runs"):
-            self._add("Add runs", lambda p, r: add_described_runs(p, paths, r), "Runs")
+            self.read_runs(paths)
+
+    def read_runs(self, paths: list[Path]) -> None:
+        self._add("Add runs", lambda p, r: add_described_runs(p, paths, r), "Runs")
 
     def _open_folder(self) -> None:
         if folder := dialogs.folder(self.window, "Open a folder"):
@@ -152,16 +155,20 @@ class InputCommands:
 
     def _add_library(self) -> None:
         if paths := dialogs.open_files(self.window, "Add library", dialogs.LIBRARIES):
-            before = len(self.controller.project.library.compounds)
+            self.read_libraries(paths)
 
-            def tell() -> None:
-                count = len(self.controller.project.library.compounds) - before
-                self.controller.said.emit(
-                    f"{count:,} {'spectrum' if count == 1 else 'spectra'} added."
-                )
+    def read_libraries(self, paths: list[Path]) -> None:
+        controller = self.controller
+        before = len(controller.project.library.compounds)
 
-            step = then_fill_ions(lambda p, r: library_edits.add_libraries(p, paths, r))
-            self.controller.step("Add library", step, tell)
+        def tell() -> None:
+            count = len(controller.project.library.compounds) - before
+            if not controller.project.targets:
+                controller.wanted.emit("Library")
+            controller.said.emit(f"{count:,} {'spectrum' if count == 1 else 'spectra'} added.")
+
+        step = then_fill_ions(lambda p, r: library_edits.add_libraries(p, paths, r))
+        controller.step("Add library", step, tell)
 
     def _paste_targets(self) -> None:
         text = QGuiApplication.clipboard().text()

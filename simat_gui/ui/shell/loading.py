@@ -52,7 +52,9 @@ class Loader:
     def _forget(self) -> None:
         self._acquisition = None
 
-    def load(self, paths: Sequence[Path]) -> None:
+    def load(self, paths: Sequence[Path], to_results: bool = False) -> None:
+        """With `to_results`, or for a folder with more than runs, the peaks are found as well."""
+
         def look(_: Report) -> tuple[list[Offer], Path | None]:
             folders = [path for path in paths if is_plain_folder(path)]
             offers = [Offer(kind_of(p), p.name, (p,)) for p in paths if p not in folders]
@@ -60,11 +62,13 @@ class Loader:
             is_a_choice = any(offer.kind != "run" or not offer.ticked for offer in inside)
             return offers + inside, folders[0] if is_a_choice else None
 
-        self._controller.job("Looking at the files", look, lambda found: self._offer(*found))
+        self._controller.job(
+            "Looking at the files", look, lambda found: self._offer(*found, to_results)
+        )
 
-    def _offer(self, offers: list[Offer], folder: Path | None) -> None:
+    def _offer(self, offers: list[Offer], folder: Path | None, to_results: bool) -> None:
         if folder is None:
-            self._take(offers, to_results=False)
+            self._take(offers, to_results)
         else:
             dialog = FolderDialog(self._window, folder, offers)
             dialog.accepted.connect(lambda: self._take(dialog.ticked, to_results=True))
@@ -105,7 +109,7 @@ class Loader:
     def _find_peaks(self, _: Then) -> None:
         controller = self._controller
         if controller.project.targets and controller.project.runs:
-            show = partial(controller.wanted.emit, "Results")
+            show = partial(controller.wanted.emit, "Peaks")
             controller.step("Find peaks", quantify_on_all_cores, show)
 
     def _step(
@@ -176,7 +180,7 @@ class Loader:
                 targets = dialog.targets
                 label = f"Add {counted(len(targets), 'detected target')}"
                 if controller.apply(label, lambda project: with_targets(project, targets)):
-                    controller.wanted.emit("Compounds")
+                    controller.wanted.emit("Samples")
 
             dialog.accepted.connect(add)
             self._open(dialog, then)
@@ -200,7 +204,7 @@ class Loader:
         ]
         text = (
             "This is what the runs' names say. Check the types and the concentrations, since the"
-            " calibration rests on them. You can change any of it later in the Runs panel."
+            " calibration rests on them. You can change any of it later on the Samples page."
         )
         dialog = PreviewDialog(self._window, "Use this sample sheet", text, _SHEET_COLUMNS, rows)
         dialog.accepted.connect(

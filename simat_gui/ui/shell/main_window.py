@@ -1,4 +1,4 @@
-"""The main window: it hosts the workspaces, and nothing else."""
+"""The main window: it hosts the pages, and nothing else."""
 
 import logging
 import traceback
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtCore import QByteArray, QSize
 from PySide6.QtGui import (
     QAction,
     QActionGroup,
@@ -16,34 +16,37 @@ from PySide6.QtGui import (
     QKeyEvent,
     QKeySequence,
 )
-from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QVBoxLayout, QWidget
 
 from simat_gui.core.formats.hints import UnclearError
 from simat_gui.core.support.messages import InputError
 from simat_gui.ui.discover.commands import DiscoverCommands
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.controller import Controller
+from simat_gui.ui.shell.header import Header
 from simat_gui.ui.shell.menus import build_menus
 from simat_gui.ui.shell.notices import Banners, Messages, StatusBar
-from simat_gui.ui.shell.panel_list import Panels
+from simat_gui.ui.shell.pages import PAGES, Pages
 from simat_gui.ui.shell.project_files import data_folder
 from simat_gui.ui.shell.review_commands import GRID
-from simat_gui.ui.shell.toolbars import Toolbars
+from simat_gui.ui.shell.strip import Strip
 from simat_gui.ui.widgets import dialogs, themes
-from simat_gui.ui.widgets.controls import action, on_screen
+from simat_gui.ui.widgets.controls import action
 
 LOG_NAME = "simat-gui.log"
+# The manual's page on a panel, where that of its page is not the best.
 HELP_PAGES = {
-    "Design": "tutorials/design_a_method.md", "Review": "tutorials/review_a_batch.md",
-    "Discover": "tutorials/profile_full_scans.md", "Targets": "how-to/add_targets.md",
-    "Library": "how-to/add_targets.md", "Fragment optimiser": "design.md", "SIM method": "segments.md",
-    "Queue": "flags.md", "Peak": "how-to/edit_a_peak.md", "Runs": "how-to/describe_the_runs.md",
-    "Retention": "how-to/use_retention_indices.md", "Calibration": "quantitation.md", "Quality": "quality.md",
-    "Scores": "scores.md", "Trends": "how-to/follow_trends.md", "Groups": "how-to/compare_groups.md",
-    "Label": "tracing.md", "Classes": "how-to/classify_unknowns.md", "Results": "window.md",
-    "Gallery": "window.md", "TIC": "window.md",
+    "Targets": "how-to/add_targets.md", "Library": "how-to/add_targets.md",
+    "Fragment optimiser": "design.md", "SIM method": "segments.md", "Compounds": "flags.md",
+    "Peak": "how-to/edit_a_peak.md", "Retention": "how-to/use_retention_indices.md",
+    "Calibration": "quantitation.md", "Trends": "how-to/follow_trends.md",
+    "Groups": "how-to/compare_groups.md", "Label": "tracing.md",
+    "Classes": "how-to/classify_unknowns.md",
 }  # fmt: skip
-_COMPANIONS = {"Runs": "TIC", "Results": "Peak", "Compounds": "Peak"}
+_KEYS = {
+    "Start": "Ctrl+0", "Design": "Ctrl+1", "Review": "Ctrl+2", "Samples": "Alt+1", "Peaks": "Alt+2",
+    "Calibration and QC": "Alt+3", "Results": "Alt+4", "Discover": "Ctrl+3",
+}  # fmt: skip
 
 
 class MainWindow(QMainWindow):
@@ -54,37 +57,22 @@ class MainWindow(QMainWindow):
         self.commands = commands = Commands(self, self.controller)
         self._may_close = False
         self.setAcceptDrops(True)
-        self.tabs = QTabWidget(documentMode=True)
         self.discover = discover = DiscoverCommands(commands)
-        self.panels = Panels(commands, discover)
-        self.workspaces = self.panels.workspaces
-        for number, space in enumerate(self.workspaces, 1):
-            self.tabs.addTab(space, f"  {number}  {space.title}  ")
-        self.steps = Toolbars(commands, discover)
-        self.tabs.currentChanged.connect(self.steps.show_workspace)
-        self.tabs.setCornerWidget(self.steps, Qt.Corner.TopRightCorner)
-        self.banners, self.messages, self.status = (
-            Banners(commands),
-            Messages(commands),
-            StatusBar(self.controller),
-        )
+        self.header, self.pages = Header(commands, discover), Pages(commands, discover)
+        self.strip, self.banners = Strip(commands), Banners(commands)
+        self.messages, self.status = Messages(commands), StatusBar(self.controller)
         centre = QWidget()
         layout = QVBoxLayout(centre)
-        layout.setContentsMargins(0, 2, 0, 0)
-        layout.setSpacing(2)
-        for widget in (self.tabs, self.banners):
-            layout.addWidget(widget, widget is self.tabs)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        for widget in (self.header, self.strip, self.banners, self.pages, self.messages):
+            layout.addWidget(widget, 1 if widget is self.pages else 0)
         self.setCentralWidget(centre)
-        self.messages.float_over(self.tabs)
         self.setStatusBar(self.status)
-        self.reset_layout = action(self, "Reset layout", "Put every panel back", self._reset_layout)
-        build_menus(
-            self,
-            commands,
-            discover.all,
-            [*self._view_actions(), self.reset_layout],
-            self.page_in_hand,
-        )
+        build_menus(self, commands, discover.all, list(self._view_actions()), self.page_in_hand)
+        self.page = "Start"
+        self.show_panel("Start")
+        self.header.chosen.connect(self.show_panel)
         self.controller.changed.connect(self._retitle)
         self.controller.wanted.connect(self._follow_step)
         self.controller.failed.connect(self.show_error)
@@ -94,17 +82,10 @@ class MainWindow(QMainWindow):
             self.restoreGeometry(geometry)
 
     def _view_actions(self) -> Iterator[QAction | QMenu | None]:
-        for number, space in enumerate(self.workspaces, 1):
-            go = partial(self.tabs.setCurrentWidget, space)
-            yield action(self, space.title, "Go to this workspace", go, f"Ctrl+{number}")
+        for name, key in _KEYS.items():
+            tip = PAGES[name].question if name in PAGES else "Go to the batch"
+            yield action(self, name, tip, partial(self.show_panel, name), key)
         yield None
-        for space in self.workspaces:
-            menu = QMenu(f"{space.title} panels", self)
-            for title in space.docks:
-                menu.addAction(
-                    action(self, title, "Show this panel", partial(self.show_panel, title))
-                )
-            yield menu
         menu, self.themes = QMenu("Theme", self), QActionGroup(self)
         for name in themes.THEMES:
             item = self.themes.addAction(action(self, name, "", partial(themes.set_theme, name)))
@@ -112,42 +93,51 @@ class MainWindow(QMainWindow):
             item.setChecked(name == themes.chosen_theme())
         menu.addActions(self.themes.actions())
         yield menu
-        yield None
 
     @property
     def settled(self) -> bool:
         """Whether every panel shows the project as it is."""
-        return all(
-            self.panels[title].settled if title in self.panels else not on_screen(dock)
-            for title, dock in self.panels.docks.items()
-        )
+        return all(page.settled for page in self.pages.built.values())
 
     def page_in_hand(self) -> str:
-        """The manual's page on the panel that has the focus, or else on the workspace."""
-        focus, docks = QApplication.focusWidget(), self.panels.docks
+        """The manual's page on the panel that has the focus, or else on the page."""
+        focus, parts = QApplication.focusWidget(), self.pages.page(self.page).parts
         title = next(
-            (name for name, dock in docks.items() if focus and dock.isAncestorOf(focus)), ""
+            (name for name, part in parts.items() if focus and part.isAncestorOf(focus)), ""
         )
-        return HELP_PAGES.get(title) or HELP_PAGES[self.workspaces[self.tabs.currentIndex()].title]
+        return HELP_PAGES.get(title) or PAGES[self.page].manual
 
     def show_panel(self, title: str) -> None:
-        for space in self.workspaces:
-            for name in (_COMPANIONS.get(title), title):
-                if name in space.docks:
-                    self.tabs.setCurrentWidget(space)
-                    space.docks[name].show()
-                    space.docks[name].raise_()
-                    self.panels[name].setFocus()
+        """Go to a workspace, a page, or a panel of a page."""
+        if title == "Review":
+            has_results = self.controller.project.results is not None
+            title = self.header.review_pages.chosen if has_results else "Samples"
+        if (name := self.pages.holding(title)) is None:
+            return
+        self.page, page = name, self.pages.page(name)
+        is_review = PAGES[name].workspace == "Review"
+        self.header.show_page(name)
+        self.strip.setVisible(is_review)
+        self.banners.allow(is_review)
+        self.pages.setCurrentWidget(page)
+        if title == name:
+            page.setFocus()
+        else:
+            page.bring_forward(title)
 
     def _follow_step(self, title: str) -> None:
+        workspace = PAGES[self.page].workspace
         if title == GRID:
-            title = "Compounds" if on_screen(self.panels.docks["Results"]) else "Results"
-        elif title == "Compounds":
+            title = "Peak" if self.page == "Results" else "Grid"
+        elif title == "Peaks":
             self.commands.review.begin()
-        elif title == "Fragment optimiser" and on_screen(self.panels.docks["Trial"]):
-            return  # the background run was added to be tried
-        # Runs that are added in Discover are there to be profiled.
-        if title != "Runs" or self.tabs.currentWidget() is not self.workspaces[-1]:
+        # What is added in a workspace is added for its work, so the user stays there.
+        stays = {
+            "Targets": workspace in ("Review", "Discover"),
+            "Library": workspace in ("Review", "Discover"),
+            "Runs": workspace == "Discover",
+        }
+        if not stays.get(title):
             self.show_panel(title)
 
     def show_error(self, error: BaseException) -> None:
@@ -163,16 +153,11 @@ class MainWindow(QMainWindow):
         )
         dialogs.tell(self, text, "".join(traceback.format_exception(error)))
 
-    def _reset_layout(self) -> None:
-        for space in self.workspaces:
-            space.reset_layout()
-
     def _retitle(self) -> None:
         session = self.controller.session
         name = session.path.stem if session.path else "Untitled"
-        self.setWindowTitle(
-            f"{name}[*]{' (simulated)' * session.project.simulated} \u2013 SIMAT GUI"
-        )
+        remark = " (simulated)" if session.project.simulated else ""
+        self.setWindowTitle(f"{name}[*]{remark} \u2013 SIMAT GUI")
         self.setWindowModified(session.modified)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -197,8 +182,6 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         dialogs.preferences().setValue("geometry", self.saveGeometry())
-        for space in self.workspaces:
-            space.remember_layout()
         self.commands.batch.watch.stop()
         self.controller.close()
         self.commands.files.close()

@@ -68,7 +68,7 @@ def build_menus(
     )
     in_hand = action(
         window,
-        "Help on this &panel",
+        "Help on this &page",
         "Read the manual's page on it",
         lambda: ManualDialog(window, page_in_hand()).show(),
         QKeySequence.StandardKey.HelpContents,
@@ -79,8 +79,8 @@ def build_menus(
     read = c.inputs
     menus: dict[str, Sequence[QAction | QMenu | None]] = {
         "&File": [
-            files.new, files.open_project, read.add_run_folder, files.recent, files.open_demo,
-            _fill(QMenu("Other demos", window), files.other_demos), None,
+            files.new, files.open_project, read.add_run_folder, files.recent,
+            _fill(QMenu("Demos", window), [*files.demos, None, files.save_demos]), None,
             c.batch.new_batch, c.batch.from_method, c.batch.watch.toggle, None,
             files.save_project, files.save_as, None, c.method.open, c.method.save, None,
             exports, c.exports.results, c.exports.figures, None, close,

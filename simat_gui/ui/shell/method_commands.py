@@ -61,7 +61,7 @@ class MethodCommands:
         self.find_peaks = make(
             "Find peaks",
             "Find and measure every target in every run",
-            lambda: self.measure(partial(controller.wanted.emit, "Compounds")),
+            lambda: self.measure(partial(controller.wanted.emit, "Peaks")),
             "F5",
         )
         self.update_times = make(

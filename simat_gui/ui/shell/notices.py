@@ -3,42 +3,30 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QObject, QUrl
-from PySide6.QtGui import QDesktopServices, QPalette
-from PySide6.QtWidgets import QFrame, QPlainTextEdit, QProgressBar, QStatusBar, QVBoxLayout, QWidget
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QPlainTextEdit, QProgressBar, QStatusBar, QVBoxLayout, QWidget
 
 from simat_gui.core.model.freshness import results_are_stale
 from simat_gui.core.support.messages import Note
 from simat_gui.core.support.repeated_notes import said_once
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.controller import Controller
-from simat_gui.ui.widgets.controls import action, button, label, row
-from simat_gui.ui.widgets.looks import STATUS_COLOURS, faded
+from simat_gui.ui.widgets.controls import GAP, action, button, label, row, styled
 
-_LEAST_WIDTH, _SHARE_OF_WIDTH = 560, 0.48
+_MOST_LINES = 3
 _MOST_NOTES = 500
 
 
-def _tint(widget: QWidget) -> None:
-    """By the palette: under a style sheet, text would not follow a change to the dark scheme."""
-    palette = QPalette()
-    palette.setColor(QPalette.ColorRole.Window, faded(STATUS_COLOURS["review"], 70))
-    widget.setPalette(palette)
-    widget.setAutoFillBackground(True)
-
-
-class Banners(QFrame):
+class Banners(QWidget):
     """What holds for the whole project, each with the button that mends it."""
 
     def __init__(self, commands: Commands) -> None:
         super().__init__()
         self._controller = commands.controller
-        _tint(self)
+        styled(self, tint="plain", role="ruled")
+        self._is_allowed = self._has_any = False
         self._shift_text = label()
-        self.stale = row(
-            label("The results are out of date: targets, runs or settings have changed."),
-            commands.find_peaks,
-        )
         self.shifted = row(self._shift_text, commands.method.update_times)
         self._stored_text = label()
         self.stored = row(self._stored_text, commands.method.calibrate_anew)
@@ -49,10 +37,9 @@ class Banners(QFrame):
             commands.settings_action("Choose the tracer\u2026", "tracing"),
         )
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(8, 2, 8, 2)
+        layout.setContentsMargins(2 * GAP, 3, 2 * GAP, 3)
         layout.addWidget(self.untraced)
         layout.addWidget(self.stored)
-        layout.addWidget(self.stale)
         layout.addWidget(self.shifted)
         self._shown: object = None
         self._controller.changed.connect(self._refresh)
@@ -67,7 +54,6 @@ class Banners(QFrame):
         self._shift_text.setText(
             f"All peaks are about {abs(shift_s):.0f} s {way} than the targets' listed times."
         )
-        self.stale.setVisible(stale)
         self.shifted.setVisible(bool(shift_s))
         stored = project.method.calibration if project.batch.uses_stored_calibration else None
         self._stored_text.setText(
@@ -77,11 +63,16 @@ class Banners(QFrame):
         labelled = any(target.labelled_atoms for target in project.targets)
         untraced = labelled and project.settings.tracing.tracer == "none"
         self.untraced.setVisible(untraced)
-        self.setVisible(bool(stale or shift_s or stored or untraced))
+        self._has_any = bool(shift_s or stored or untraced)
+        self.allow(self._is_allowed)
+
+    def allow(self, is_allowed: bool) -> None:
+        self._is_allowed = is_allowed
+        self.setVisible(is_allowed and self._has_any)
 
 
 class Messages(QWidget):
-    """Warnings float over the foot of the window until they are dismissed, or their project goes."""
+    """Notes stand under the pages until they are dismissed, or their project goes."""
 
     def __init__(self, commands: Commands) -> None:
         super().__init__()
@@ -89,11 +80,10 @@ class Messages(QWidget):
         self.open_folder = button(
             action(self, "Open folder", "Show what was written", self._open_folder)
         )
-        self.setAutoFillBackground(True)
-        self.text = QPlainTextEdit(readOnly=True)
-        self.text.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 12)
+        styled(self, tint="plain", role="footer")
+        self.text = styled(QPlainTextEdit(readOnly=True), role="bare")
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(4, 4, 4, 4)
+        layout.setContentsMargins(GAP, 2, 2 * GAP, 2)
         layout.addWidget(
             row(
                 self.text,
@@ -106,23 +96,6 @@ class Messages(QWidget):
         commands.controller.written.connect(self._offer_folder)
         commands.controller.leaving.connect(self._dismiss)
         self._dismiss()
-
-    def float_over(self, widget: QWidget) -> None:
-        self.setParent(widget)
-        widget.installEventFilter(self)
-        self.hide()
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize and isinstance(watched, QWidget):
-            height = self.sizeHint().height()
-            # On the left, clear of the Peak panel's buttons.
-            self.setGeometry(
-                0,
-                watched.height() - height,
-                max(int(_SHARE_OF_WIDTH * watched.width()), _LEAST_WIDTH),
-                height,
-            )
-        return False
 
     def _offer_folder(self, folder: Path) -> None:
         self._folder = folder
@@ -137,12 +110,16 @@ class Messages(QWidget):
         lines = [
             f"{'Left out' if note.skipped else 'Note'}: {note.text}" for note in notes[:_MOST_NOTES]
         ]
-        lines += [f"And {len(notes) - _MOST_NOTES:,} more."] * (len(notes) > _MOST_NOTES)
+        if len(notes) > _MOST_NOTES:
+            lines.append(f"And {len(notes) - _MOST_NOTES:,} more.")
         if any(note.relink for note in notes):
             self.relink.show()
         self.text.appendPlainText("\n".join(lines))
+        widths = map(self.fontMetrics().horizontalAdvance, self.text.toPlainText().splitlines())
+        room = max(self.window().width() - 300, 1)
+        height = min(sum(1 + width // room for width in widths), _MOST_LINES)
+        self.text.setFixedHeight(height * self.fontMetrics().lineSpacing() + 10)
         self.show()
-        self.raise_()
 
     def _dismiss(self) -> None:
         self.text.clear()
@@ -165,7 +142,7 @@ class StatusBar(QStatusBar):
             "SIMULATED data: not measurements, not reference spectra", bold=True, wrap=False
         )
         self.simulated.setContentsMargins(6, 1, 6, 1)
-        _tint(self.simulated)
+        styled(self.simulated, tint="review", tone="review", role="strip")
         self.watched = label(bold=True, wrap=False)
         controller.watching.connect(self._show_watch)
         for widget in (self._job, self.watched, self.simulated):

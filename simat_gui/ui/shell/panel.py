@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 
 from simat_gui.core.support.work import in_portions
 from simat_gui.ui.shell.commands import Commands
-from simat_gui.ui.widgets.controls import GAP, button, label, on_screen, row, styled
+from simat_gui.ui.widgets.controls import GAP, button, heading, on_screen, row, styled
 
 Advice = tuple[str, Sequence[QAction]]
 _BUTTONS_A_ROW = 3
@@ -124,7 +124,6 @@ class ResultsPanel(Panel):
                 commands.inputs.add_run_folder,
                 commands.inputs.add_targets,
                 commands.batch.propose,
-                commands.files.open_demo,
             ]
         if not project.runs:
             return "Add the runs that came back from the instrument.", [
@@ -136,13 +135,16 @@ class ResultsPanel(Panel):
 
 
 def _advice_page(text: str, actions: Sequence[QAction], more: Sequence[QWidget]) -> QWidget:
-    page, words = QWidget(), label(text)
+    page, words = QWidget(), heading(text, 1.2)
+    font = words.font()
+    font.setBold(False)
+    words.setFont(font)
     words.setAlignment(Qt.AlignmentFlag.AlignCenter)
     layout = QVBoxLayout(page)
     layout.setContentsMargins(30, 10, 30, 10)
     layout.addStretch()
     layout.addWidget(words)
-    layout.addSpacing(GAP)
+    layout.addSpacing(2 * GAP)
     buttons = [button(item) for item in actions]
     if buttons:
         styled(buttons[0], role="primary")

@@ -39,6 +39,16 @@ def _lock_of(copy: Path) -> QLockFile:
     return lock
 
 
+def _first_page(project: Project) -> str:
+    if project.results:
+        return "Peaks"
+    if project.profile:
+        return "Discover"
+    if project.runs:
+        return "Samples"
+    return "Design" if project.targets or project.library.compounds else "Start"
+
+
 class ProjectFiles:
     def __init__(self, window: QWidget, controller: Controller) -> None:
         self._window, self._controller, self._session = window, controller, controller.session
@@ -47,20 +57,24 @@ class ProjectFiles:
         self.open_project = make(
             "&Open project\u2026", "Open a .simat file", self._choose, Keys.Open
         )
-        self.open_demo = make("Open the demo", "Explore a simulated study", self.demo)
-        self.other_demos = [
-            make(
-                "PAH batch under EPA 8270E",
-                "Simulated, with failed checks",
-                partial(self.demo, "pah"),
-            ),
-            make("13C tracer study", "Simulated, with a time course", partial(self.demo, "tracer")),
-            make(
-                "Save the demos' files\u2026",
-                "The runs and tables that the tutorials start from",
-                self._save_demos,
-            ),
+        self.demos = [
+            make(title, tip, partial(self.demo, study))
+            for study, title, tip in (
+                (
+                    "metabolites",
+                    "Metabolite study",
+                    "Two groups, with standards and peaks to review",
+                ),
+                ("pah", "PAH batch under EPA 8270E", "A regulated batch with failed checks"),
+                ("tracer", "13C tracer study", "Labelling over a time course"),
+            )
         ]
+        self.open_demo = make("Open the demo", "Explore a simulated study", self.demo)
+        self.save_demos = make(
+            "Save the demos' files\u2026",
+            "The runs and tables that the tutorials start from",
+            self._save_demos,
+        )
         self.save_project = make("&Save", "Save the project", self.save, Keys.Save)
         self.save_as = make(
             "Save &as\u2026",
@@ -99,9 +113,7 @@ class ProjectFiles:
         def done(_: None) -> None:
             QTimer.singleShot(500, self._window, self._free_leftovers)
             self._forget_copy()
-            self._controller.wanted.emit(
-                "Compounds" if self._session.project.results else "Targets"
-            )
+            self._controller.wanted.emit(_first_page(self._session.project))
             then()
 
         def start() -> None:

@@ -1,10 +1,11 @@
 """The small widgets that panels and dialogs are laid out with."""
 
 from collections.abc import Callable, Sequence
+from html import escape
 from typing import Any, TypeVar
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -13,6 +14,7 @@ from PySide6.QtWidgets import (
     QMenu,
     QSizePolicy,
     QSplitter,
+    QTabBar,
     QToolButton,
     QWidget,
 )
@@ -44,6 +46,64 @@ def heading(text: str = "", scale: float = 1.15) -> QLabel:
 def quiet(text: str = "", wrap: bool = True) -> QLabel:
     """For hints and captions."""
     return styled(label(text, wrap=wrap), role="quiet")
+
+
+class OneLine(QLabel):
+    """Where room is short it ends in an ellipsis, and its tooltip has the whole text."""
+
+    def __init__(self, bold: bool = False, scale: float = 1) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        font = self.font()
+        font.setBold(bold)
+        font.setPointSizeF(scale * font.pointSizeF())
+        self.setFont(font)
+
+    def setText(self, text: str) -> None:
+        if text != self.text():
+            super().setText(text)
+            self.setToolTip(f"<p>{escape(text)}</p>" if text else "")
+
+    def take_only_spare_room(self) -> None:
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def paintEvent(self, _: QPaintEvent) -> None:
+        box = self.contentsRect()
+        text = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideRight, box.width() + 1
+        )
+        with QPainter(self) as painter:
+            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
+
+
+class Tabs(QTabBar):
+    """A choice among a few, all in sight. `role` names its look in the style sheet."""
+
+    def __init__(self, options: dict[str, str], role: str) -> None:
+        super().__init__(expanding=False, usesScrollButtons=False)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setProperty("role", role)
+        self.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Fixed)
+        self.ensurePolished()  # or the tabs would be measured without their style
+        self.values = list(options.values())
+        for text in options:
+            self.addTab(text)
+
+    @property
+    def chosen(self) -> str:
+        return self.values[self.currentIndex()]
+
+    def choose(self, value: str) -> None:
+        if value in self.values:
+            self.offer(value, True)
+            self.setCurrentIndex(self.values.index(value))
+
+    def offer(self, value: str, is_offered: bool) -> None:
+        if self.isTabVisible(position := self.values.index(value)) != is_offered:
+            self.setTabVisible(position, is_offered)
+            self.updateGeometry()
 
 
 def styled(widget: W, **properties: str) -> W:
@@ -131,7 +191,13 @@ def split(*parts: tuple[QWidget, int], across: bool = False) -> QSplitter:
     return made
 
 
+def beside(side: QWidget, width: int, main: QWidget) -> QSplitter:
+    """The side keeps its width, and all room that the window gains goes to the main part."""
+    made = split((side, 0), (main, 1), across=True)
+    made.setStretchFactor(1, 1)
+    made.setSizes([width, 4 * width])
+    return made
+
+
 def on_screen(widget: QWidget) -> bool:
-    """Qt calls a dock behind another tab visible, and parks it outside the window."""
-    window = widget.window()
-    return widget.isVisible() and widget.mapTo(window, widget.rect().center()).x() >= 0
+    return widget.isVisible()

@@ -65,6 +65,7 @@ STATUS_SIGNS = {
     "not_monitored": "\u2013",
 }
 FAILED_SIGN = "\u2715"
+TONE_SIGNS = {"": "", "muted": "", "passed": "\u2713", "review": "\u25b2", "failed": FAILED_SIGN}
 MANUAL_SIGN, ACCEPTED_SIGN = "\u270e", "\u2713"  # a second tick: a person has vouched for it
 
 

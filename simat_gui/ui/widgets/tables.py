@@ -369,7 +369,8 @@ class Table(Grid, Generic[R]):
     def fit_rows(self, most: int) -> None:
         """Take no more height than the rows need."""
         rows = min(len(self.rows), most) * self.verticalHeader().defaultSectionSize()
-        self.setMaximumHeight(rows + self.horizontalHeader().height() + 4)
+        header = self.horizontalHeader()
+        self.setMaximumHeight(rows + 4 + (0 if header.isHidden() else header.height()))
 
     def _sorted(self, rows: Sequence[R]) -> Sequence[R]:
         header = self.horizontalHeader()

@@ -1,0 +1,47 @@
+"""How one result stands, said alike wherever it appears."""
+
+from typing import NamedTuple
+
+from simat_gui.core.model.results.amount import BY_HAND, Amount
+from simat_gui.core.model.results.palette import STATUS_WORDS
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.model.results.quantities import Quantities
+from simat_gui.ui.widgets.looks import FAILED_SIGN, MANUAL_SIGN, Tone, sign_of
+
+_ESTIMATE = "J"  # an unreviewed peak has this letter until someone looks
+
+
+class Standing(NamedTuple):
+    tone: Tone
+    sign: str
+    words: str
+    letters: str
+
+    @property
+    def text(self) -> str:
+        return f"{self.sign} {self.words} {self.letters}".strip()
+
+
+def amount_of(peak: Peak, quantities: Quantities | None) -> Amount | None:
+    return quantities.amounts.get(peak.cell) if quantities else None
+
+
+def standing_of(peak: Peak, amount: Amount | None) -> Standing:
+    """A result with a failed check never has a tick."""
+    words, letters = peak.edit or STATUS_WORDS[peak.status], amount.letters if amount else ""
+    failed = set(letters.split()) - {BY_HAND}
+    if peak.status == "review":
+        return Standing(
+            "failed" if failed - {_ESTIMATE} else "review", sign_of(peak), words, letters
+        )
+    if failed:
+        sign = FAILED_SIGN + MANUAL_SIGN if peak.manual else FAILED_SIGN
+        words = "fails" if words == STATUS_WORDS["found"] else f"{words}, fails"
+        return Standing("failed", sign, words, letters)
+    return Standing("" if peak.status == "found" else "muted", sign_of(peak), words, letters)
+
+
+def reasons(peak: Peak, amount: Amount | None) -> list[str]:
+    """All that speaks against it: the peak's doubts, and each letter's sentence."""
+    qualifiers = amount.qualifiers if amount else ()
+    return [*(flag.text for flag in peak.flags), *(f"{q.letter}: {q.sentence}" for q in qualifiers)]

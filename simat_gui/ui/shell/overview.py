@@ -1,0 +1,58 @@
+"""What the strip and the list of compounds say of a batch. It is worked out in the background."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.results.quantities import Quantities, TargetResults
+from simat_gui.core.model.results.verdict import Verdict, verdict_on
+from simat_gui.core.steps.batch.signing import is_signed, review_statement
+from simat_gui.core.support.memo import once_for_each
+from simat_gui.ui.widgets.looks import Tone
+
+
+@dataclass(frozen=True)
+class Overview:
+    verdict: Verdict
+    tone: Tone
+    signature: str  # in a sentence
+    is_signed: bool
+    letters: dict[str, set[str]]  # of each target's failed checks
+
+
+def overview_of(project: Project, quantities: Quantities) -> Overview:
+    verdict, letters = verdict_on(quantities), dict[str, set[str]]()
+    of_parts = [_letters_of_part(part) for part in quantities.parts]
+    for own in (*of_parts, _letters(quantities.batch_checks)):
+        for target, letter in own:
+            letters.setdefault(target, set()).add(letter)
+    signed = project.batch.signature is not None and is_signed(project, quantities)
+    statement = review_statement(project, quantities)
+    return Overview(verdict, _tone(verdict, quantities), statement, signed, letters)
+
+
+def _tone(verdict: Verdict, quantities: Quantities) -> Tone:
+    """Amber where looking at the peaks may yet settle it. What nothing checked is not green."""
+    if not verdict.passes:
+        causes = {problem.checks[0].key for problem in verdict.problems}
+        return "review" if causes == {"review"} else "failed"
+    if verdict.problems:
+        return "review"
+    is_checked = quantities.batch_checks or any(part.checks for part in quantities.parts)
+    return "passed" if is_checked else ""
+
+
+def _letters(checks: Iterable[Check]) -> set[tuple[str, str]]:
+    """An unreviewed peak is left out, as the list counts those by themselves."""
+    return {
+        (target, check.letter)
+        for check in checks
+        if check.is_failure and check.key != "review"
+        for target in (*check.targets, check.target)
+    }
+
+
+@once_for_each
+def _letters_of_part(part: TargetResults) -> set[tuple[str, str]]:
+    return _letters(part.standing)
