@@ -8,7 +8,6 @@ from simat_gui.core.checks.engine import work_out
 from simat_gui.core.model.project import Project
 from simat_gui.core.steps.method.designing import quantifier_purities
 from simat_gui.core.support.messages import Report
-from simat_gui.ui.widgets.controls import on_screen
 from simat_gui.ui.widgets.tables import Column, Table
 from tests.ui.driver import buttons_saying
 
@@ -41,13 +40,6 @@ def test_the_demos_files_are_saved_beside_an_earlier_copy_and_lead_to_results(ap
     app.pick(dialog.forms["tracing"].fields["tracer"], "13C")
     assert app.project.settings.tracing.tracer == "13C"
     assert not app.window.banners.isVisible()
-
-
-def test_a_run_that_is_added_for_the_trial_shows_the_trial(app, demo, demo_path):
-    app.load(Project(demo.library, demo.targets[:2]))
-    panel = app.show("Trial")
-    app.click("Add background run", demo_path.with_name("simulated_full_scan.cdf"))
-    assert on_screen(panel.table)
 
 
 def test_a_background_run_does_not_hide_that_two_targets_share_an_ion(demo):

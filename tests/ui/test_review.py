@@ -1,4 +1,5 @@
 from dataclasses import replace
+from statistics import NormalDist
 
 import numpy as np
 import pytest
@@ -58,7 +59,8 @@ def test_dragging_a_bound(app, panel, batch):
     assert (peak.manual, peak.start_min) == (True, before.start_min)
     assert 60 * peak.end_min == pytest.approx(301.5, abs=0.1)
     assert peak.area == pytest.approx(trapezoid(peak), rel=1e-4)
-    assert peak.area < 0.8 * before.area
+    # The baseline stays, so the area is that of a Gaussian up to 1.5 s, at a sigma of 0.9 s.
+    assert peak.area == pytest.approx(NormalDist(0, 0.9).cdf(1.5) * before.area, rel=0.01)
     app.survives_saving_and_undoes(batch)
 
 

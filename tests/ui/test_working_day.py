@@ -123,8 +123,5 @@ def test_trends_run_across_projects_and_groups_are_compared(demo_app, demo, tmp_
     demo_app.click_cell(panel.table, 0)
     first = panel.table.current
     assert demo_app.controller.target == first.target
-    demo_app.pick(panel.control, first.groups[1].name)
-    swapped = panel.table.current
-    assert swapped.fold_change(swapped.groups[1]) == pytest.approx(
-        1 / first.fold_change(first.groups[1])
-    )
+    demo_app.pick(panel.control, panel.compared.currentText())
+    assert panel.table.current.fold_change == pytest.approx(1 / first.fold_change)

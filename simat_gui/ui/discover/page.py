@@ -7,14 +7,12 @@ from simat_gui.ui.discover.hits import HitsPanel
 from simat_gui.ui.discover.peaks import ProfileGridPanel, ProfilePeakPanel
 from simat_gui.ui.discover.retention import DeviationPanel
 from simat_gui.ui.shell.page import Page, Views
-from simat_gui.ui.shell.panel import Advice
 from simat_gui.ui.widgets.controls import split
 
 
 class DiscoverPage(Page):
     def __init__(self, discover: DiscoverCommands) -> None:
         super().__init__(discover.shared)
-        self._discover = discover
         lists = Views(
             self,
             {
@@ -32,6 +30,3 @@ class DiscoverPage(Page):
             },
         )
         self.body.addWidget(split((lists, 1), (evidence, 1), across=True))
-
-    def advice(self) -> Advice | None:
-        return self._discover.advice()

@@ -19,7 +19,6 @@ from simat_gui.ui.shell.panel import Advice, ResultsPanel
 from simat_gui.ui.widgets.controls import beside, split
 
 _LIST_WIDTH = 270
-_FEWEST_TO_GROUP = 4  # samples: two groups of two
 
 
 class SamplesPage(Page):
@@ -92,11 +91,17 @@ class ResultsPage(Page, ResultsPanel):
         self._views.tabs.currentChanged.connect(self.refresh)
         self.body.addWidget(self._views)
         self.setFocusProxy(self.parts["Grid"])
+        self._is_chosen = False
+
+    def bring_forward(self, title: str) -> None:
+        self._is_chosen = True
+        super().bring_forward(title)
 
     def refresh(self) -> None:
         project, tabs = self.controller.project, self._views.tabs
-        if self.differs("tabs", project.runs, project.targets):
-            samples = [run.sample for run in project.runs if run.sample.type == "sample"]
-            tabs.offer("Groups", len(samples) >= _FEWEST_TO_GROUP or any(s.group for s in samples))
-            tabs.offer("Label", any(target.labelled_atoms for target in project.targets))
+        is_traced = any(target.labelled_atoms for target in project.targets)
+        if self.differs("traced", is_traced):
+            tabs.offer("Label", is_traced)
+            if is_traced and not self._is_chosen:
+                tabs.choose("Label")
         self._compounds.setVisible(tabs.chosen in ("Label", "Trends"))

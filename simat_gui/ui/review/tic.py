@@ -100,7 +100,8 @@ class TicPanel(Panel):
             )
         else:
             for position, run in enumerate([current, *others[: _MOST_OVERLAID - 1]]):
-                self._draw(run.tic, [run.name if position < _MOST_NAMED else ""], position)
+                if len(run.tic.signal):
+                    self._draw(run.tic, [run.name if position < _MOST_NAMED else ""], position)
         self._annotate(current)
         if isinstance(raw, Run) and self._at_min is not None:
             rt_min, spectrum = spectrum_at(raw, self._at_min)
