@@ -11,8 +11,12 @@ from simat_gui.core.studies.study import Study
 from simat_gui.core.support.messages import Progress
 
 _ACROSS, _MOST_PLOTS, _MOST_VOLCANOES = 3, 96, 12
+_COLUMNS = {
+    "Target": 5, "Group": 3.4, "n": 1, "No value": 1.5, "To review": 1.7, "Failed": 1.7,
+    "Mean": 2.4, "Fold (95 %)": 4.4, "p": 1.9, "Adjusted p": 2.2,
+}  # fmt: skip
 _METHOD = (
-    "Each group is compared with the control at the same time. Technical replicates are averaged"
+    "Each group is compared with the control, time by time. Technical replicates are averaged"
     " first, and a sample without a value is in no mean. The test is Welch's, adjusted by Benjamini"
     " and Hochberg's method. Failed counts the samples that carry a failed check. The plots show"
     " means and standard deviations; an open point carries a failed check or awaits review."
@@ -24,7 +28,8 @@ def _text(value: float | None, form: str = ".3g") -> str:
 
 
 def _row(title: str, group: Group, contrast: Contrast | None) -> tuple[str, ...]:
-    counts = [str(count or "") for count in (group.absent, group.failed)]
+    failed = f"{group.failed} ({group.letters})" if group.failed else ""
+    counts = str(group.absent + group.unmeasured or ""), str(group.to_review or ""), failed
     cells = title, group.title, str(len(group.values)), *counts, _text(group.mean, ".4g")
     if contrast is None:
         return *cells, "control", "", ""
@@ -44,8 +49,7 @@ def group_pages(study: Study, progress: Progress) -> list[Flowable]:
         for position, group in enumerate(one.groups):
             title = "" if position else f"{one.target} ({one.unit or one.quantity})"
             rows.append(_row(title, group, contrasts.get(group.name)))
-    header = "Target", "Group", "n", "Absent", "Failed", "Mean", "Fold (95 %)", "p", "Adjusted p"
-    story = pdf.section("Groups", header, (5, 3, 1, 1.9, 1.7, 2.4, 4.4, 1.9, 2.6), rows)
+    story = pdf.section("Groups", tuple(_COLUMNS), tuple(_COLUMNS.values()), rows)
     story.append(pdf.body(_METHOD))
 
     volcanoes = [chart for chart in map(study.volcano, study.contrasts) if chart.points]

@@ -23,8 +23,8 @@ def study_tables(study: Study) -> dict[str, Table]:
 def groups_table(comparisons: Sequence[Comparison]) -> Table:
     header = (
         "target group n mean cv_pct fold_change p_value adjusted_p absent to_review quantity test"
-        " time sd unit control fold_low fold_high p_vs_control adjusted_p_vs_control"
-        " unmeasured failed_checks remark"
+        " time time_unit sd unit control fold_low fold_high p_vs_control adjusted_p_vs_control"
+        " not_detected failed_checks qualifiers remark"
     ).split()
     rows = [_group_row(one, group) for one in comparisons for group in one.groups]
     return Table(header, [[row.get(column) for column in header] for row in rows])
@@ -34,13 +34,15 @@ def _counts(group: Group) -> dict[str, Cell]:
     return {
         "group": group.name,
         "time": group.time,
+        "time_unit": group.time_unit,
         "n": len(group.values),
         "mean": significant(group.mean),
         "sd": significant(group.sd),
-        "absent": group.absent,
-        "unmeasured": group.unmeasured,
+        "absent": group.absent + group.unmeasured,  # every sample without a value
+        "not_detected": group.absent,
         "to_review": group.to_review,
         "failed_checks": group.failed,
+        "qualifiers": group.letters,
     }
 
 
@@ -53,7 +55,7 @@ def _group_row(comparison: Comparison, group: Group) -> dict[str, Cell]:
         "quantity": comparison.quantity,
         "unit": comparison.unit,
         "test": comparison.test,
-        "control": comparison.control_name,
+        "control": group.title,
     }
     contrast = next((one for one in comparison.contrasts if one.group is group), None)
     if contrast is None:  # this is the control
@@ -64,14 +66,16 @@ def _group_row(comparison: Comparison, group: Group) -> dict[str, Cell]:
         "fold_high": significant(contrast.fold_high),
         "p_vs_control": significant(contrast.p_value),
         "adjusted_p_vs_control": significant(contrast.adjusted_p),
+        "control": contrast.control.title if contrast.control else None,
         "remark": contrast.remark,
     }
 
 
 def labelling_table(labellings: Sequence[Labelling]) -> Table:
     header = (
-        "target group time quantity n mean sd absent unmeasured to_review failed_checks".split()
-    )
+        "target group time time_unit quantity n mean sd absent not_detected to_review"
+        " failed_checks qualifiers"
+    ).split()
     rows = [
         _counts(group) | {"target": one.target, "quantity": quantity}
         for one in labellings
@@ -103,8 +107,10 @@ def _measures(study: Study) -> Iterator[tuple[str, str, str, Sequence[Group]]]:
 
 def _specimen_cells(specimen: Specimen) -> tuple[Cell, ...]:
     readings = specimen.readings
-    statuses = {reading.status for reading in readings}
-    status = next(one for one in ("review", "found", "absent", "unmeasured") if one in statuses)
+    statuses = {str(reading.status) for reading in readings}
+    status = next(one for one in ("found", "absent", "unmeasured") if one in statuses)
+    if status == "found" and any(reading.awaits_review for reading in readings):
+        status = "review"
     letters = sorted({letter for reading in readings for letter in reading.letters.split()})
     return (
         specimen.name,

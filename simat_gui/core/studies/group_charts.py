@@ -24,7 +24,7 @@ def specimen_points(
     offsets = np.linspace(-width / 2, width / 2, len(specimens) + 2)[1:-1].tolist()
     points = []
     for (specimen, value), offset in zip(specimens, offsets, strict=True):
-        shown = max(specimen.readings, key=lambda r: (r.value is not None, r.has_failed))
+        shown = max(specimen.readings, key=lambda r: (r.value is not None, r.is_doubtful))
         runs = ", ".join(f"{one.run} {one.letters}".strip() for one in specimen.readings)
         description = f"{group.title}: {scale * value:.4g}\n{runs}"
         cell = shown.run, target
@@ -49,13 +49,16 @@ def caption(groups: Sequence[Group]) -> str:
     if any(len(specimen.readings) > 1 for group in groups for specimen in group.specimens):
         sentences.append("Technical replicates are averaged first.")
     readings = [reading for group in groups for reading in group.readings]
-    if doubtful := sum(one.has_failed or one.status == "review" for one in readings):
+    if doubtful := sum(reading.is_doubtful for reading in readings):
         share = f"{doubtful} of {counted(len(readings), 'sample')}"
         sentences.append(f"Open points carry a failed check or await review ({share}).")
+    if clipped := sum(reading.is_clipped for reading in readings):
+        sentences.append(f"The detector was overloaded in {counted(clipped, 'sample')}.")
     if absent := [f"{group.absent} of {group.title}" for group in groups if group.absent]:
         sentences.append(f"Absent, and in no mean: {listed(absent, 8)}.")
-    if lacking := [f"{group.unmeasured} of {group.title}" for group in groups if group.unmeasured]:
-        sentences.append(f"Without a value: {listed(lacking, 8)}.")
+    lacking = [f"{g.unmeasured} of {g.title} ({g.why_unmeasured})" for g in groups if g.unmeasured]
+    if lacking:
+        sentences.append(f"Without a value: {listed(lacking, 4)}.")
     return " ".join(sentences)
 
 
@@ -90,7 +93,8 @@ def time_course(target: str, y_label: str, groups: Sequence[Group], scale: float
         colour = colour_of_group(position)
         series.append(Series(name, colour, tuple(points), tuple(means), "line", symbol=position))
     x_range = min(times) - 3 * width, max(times) + 3 * width
-    return Chart(target, "Time", y_label, tuple(series), x_range=x_range, caption=caption(groups))
+    x_label = f"Time ({groups[0].time_unit})" if groups[0].time_unit else "Time"
+    return Chart(target, x_label, y_label, tuple(series), x_range=x_range, caption=caption(groups))
 
 
 def is_time_course(groups: Sequence[Group]) -> bool:

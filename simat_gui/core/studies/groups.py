@@ -30,19 +30,25 @@ def _comparisons_of(
 ) -> list[Comparison]:
     quantity, unit, readings = _readings_of(target, project, quantities, runs_in(layout))
     groups = filled(layout, readings.__getitem__)
-    control_name = groups[0].name
     comparisons = []
     for time in sorted({group.time for group in groups}, key=lambda t: (t is None, t or 0)):
         at_time = tuple(group for group in groups if group.time == time)
-        control = at_time[0] if at_time[0].name == control_name else None
-        contrasts = tuple(
-            contrast(target.name, group, control) for group in at_time if group is not control
-        )
-        test, p_value = _test_of_all(at_time) if control else ("", None)
+        control = _control_at(time, groups)
+        others = [group for group in at_time if group is not control]
+        contrasts = tuple(contrast(target.name, group, control) for group in others)
+        test, p_value = _test_of_all([control, *others]) if control else ("", None)
         comparisons.append(
-            Comparison(target.name, quantity, unit, control_name, at_time, contrasts, test, p_value)
+            Comparison(target.name, quantity, unit, at_time, contrasts, test, p_value)
         )
     return comparisons
+
+
+def _control_at(time: float | None, groups: Sequence[Group]) -> Group | None:
+    """A control that was sampled once serves every time, and so does a lone group's first time."""
+    controls = [group for group in groups if group.name == groups[0].name]
+    if len(controls) in (1, len(groups)):
+        return controls[0]
+    return next((group for group in controls if group.time == time), None)
 
 
 def _readings_of(
@@ -54,32 +60,38 @@ def _readings_of(
     is_per_amount = any(project.samples[run].amount for run in reported.values())
 
     values: dict[str, float] = {}
+    why_none: dict[str, str] = {}
+    units = set()
     for run in reported.values():
         amount, sample = quantities.amounts.get((run, target.name)), project.samples[run]
         # A sample that alone is not divided by its amount would be on another scale.
-        if amount is None or sample.has_unknown_factor or (is_per_amount and not sample.amount):
-            continue
-        if has_curve and amount.concentration is not None:
+        if sample.has_unknown_factor or (is_per_amount and not sample.amount):
+            why_none[run] = "its amount or dilution is not known"
+        elif amount and has_curve and amount.concentration is not None:
             values[run] = amount.concentration
-        elif not has_curve and amount.response is not None:
+            units.add(amount.unit)
+        elif amount and not has_curve and amount.response is not None:
             values[run] = amount.response * sample.factor
+            units.add(f"per {sample.amount_unit or 'amount of sample'}" if is_per_amount else "")
+        elif amount:
+            why_none[run] = ", ".join(flag.text for flag in amount.flags)
+    if len(units) > 1:
+        why_none |= dict.fromkeys(values, "the samples' units differ")
+        values = {}
 
-    unit = ""
     if has_curve:
         quantity = "concentration"
-        units = sorted({quantities.amounts[run, target.name].unit for run in values})
-        if len(units) > 1:
-            quantity, values = "concentration in units that differ", {}
-        unit = ", ".join(units)
+    elif target.internal_standard and project.settings.quantitation.internal_standards:
+        quantity = "area ratio"
     else:
-        is_ratio = target.internal_standard and project.settings.quantitation.internal_standards
-        quantity = "area ratio" if is_ratio else "area"
-        unit = "per amount of sample" if is_per_amount else ""
+        quantity = "area"
     readings = {
-        sample: reading(project, quantities, run, target.name, values.get(run))
+        sample: reading(
+            project, quantities, run, target.name, values.get(run), why_none.get(run) or "no result"
+        )
         for sample, run in reported.items()
     }
-    return quantity, unit, readings
+    return quantity, ", ".join(sorted(units)), readings
 
 
 def contrast(target: str, group: Group, control: Group | None) -> Contrast:
@@ -89,7 +101,9 @@ def contrast(target: str, group: Group, control: Group | None) -> Contrast:
         return replace(bare, remark="The control has no sample at this time.")
     if group.mean is None or control.mean is None:
         lacking = (
-            f"Absent from all of {one.name}." if one.is_absent else f"No value in {one.name}."
+            f"Absent from all of {one.title}."
+            if one.is_absent
+            else f"No value in {one.title} ({one.why_unmeasured})."
             for one in (group, control)
             if one.mean is None
         )
@@ -111,6 +125,11 @@ def contrast(target: str, group: Group, control: Group | None) -> Contrast:
             low, high = statistics.fold_interval(*estimates)
     if group.absent or control.absent:
         remarks.append("The means leave out the samples where it is absent.")
+    remarks += [
+        f"{one.unmeasured} of {one.title} left out ({one.why_unmeasured})."
+        for one in (group, control)
+        if one.unmeasured
+    ]
     return Contrast(target, group, control, fold, low, high, p_value, remark=" ".join(remarks))
 
 

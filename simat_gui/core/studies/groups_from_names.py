@@ -9,6 +9,7 @@ from simat_gui.core.support.messages import InputError
 
 _NUMBERING = re.compile(r"(?i)(r|rep|replicate|n|s|inj|bio|tech)?\d+")
 _TRAILING_NUMBER = re.compile(r"(?<=[^\W\d_]{2})(?=\d+$)")  # as in ctrl1
+_NO_TRACER = re.compile(r"(?i)\b(cold|unlabell?ed)\b")
 
 
 def read_names(runs: Sequence[str]) -> dict[str, tuple[str, str]]:
@@ -39,7 +40,10 @@ def _words(run: str) -> list[str]:
 
 
 def grouped_by_names(project: Project) -> Project:
-    """Give each sample that has no group the one that its name suggests."""
+    """Give each sample that has no group the one that its name suggests.
+
+    In a tracer study, a group called cold or unlabelled had no tracer, and is the control.
+    """
     samples = [run for run in project.runs if run.sample.type == "sample"]
     read = read_names([run.name for run in samples])
     groups = [group for group, _ in read.values()]
@@ -49,11 +53,19 @@ def grouped_by_names(project: Project) -> Project:
             "they show no groups, as control_1, control_2, treated_1 would;"
             " type each sample's Group, or load a sample sheet",
         )
+    is_traced = any(target.labelled_atoms for target in project.targets)
+    without_tracer = [group for group in groups if is_traced and _NO_TRACER.search(group)]
     runs = []
     for run in project.runs:
         if run.name in read and not run.sample.group:
             group, specimen = read[run.name]
-            sample = replace(run.sample, group=group, specimen=run.sample.specimen or specimen)
+            sample = replace(
+                run.sample,
+                group=group,
+                specimen=run.sample.specimen or specimen,
+                unlabelled=run.sample.unlabelled or group in without_tracer,
+            )
             run = replace(run, sample=sample)
         runs.append(run)
-    return project.with_batch(runs=tuple(runs))
+    control = project.batch.control_group or next(iter(without_tracer), "")
+    return project.with_batch(runs=tuple(runs), control_group=control)

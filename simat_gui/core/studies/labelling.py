@@ -7,13 +7,19 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.groups import Labelling, Reading
 from simat_gui.core.model.results.peak import Label
 from simat_gui.core.model.results.quantities import Quantities
-from simat_gui.core.studies.layout import Condition, Layout, filled, study_layout
+from simat_gui.core.studies.layout import (
+    Condition,
+    Layout,
+    filled,
+    study_layout,
+    with_unlabelled_apart,
+)
 from simat_gui.core.studies.readings import reading
 
 
 def labelling_by_group(project: Project, quantities: Quantities) -> list[Labelling]:
     """Of each target that has fractions. It is empty if no sample has a group or a time."""
-    layout = study_layout(project)
+    layout = with_unlabelled_apart(study_layout(project), project)
     if not layout:
         return []
     return _labellings(project, quantities, layout, quantities.reported_from)
@@ -36,7 +42,7 @@ def _labellings(
         run, value = run_of(sample, target), None
         if label := labels.get(run):
             value = label.enrichment if number is None else label.fractions[number]
-        return reading(project, quantities, run, target, value)
+        return reading(project, quantities, run, target, value, "it has no fractions")
 
     labellings = []
     for target, peaks in (project.curated.by_target if project.curated else {}).items():

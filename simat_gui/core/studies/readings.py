@@ -6,17 +6,30 @@ from simat_gui.core.model.results.quantities import Quantities
 
 
 def reading(
-    project: Project, quantities: Quantities, run: str, target: str, value: float | None
+    project: Project,
+    quantities: Quantities,
+    run: str,
+    target: str,
+    value: float | None,
+    why_none: str,
 ) -> Reading:
+    """`why_none` says why a peak that is there has no value."""
     peak = project.curated.peak(run, target) if project.curated else None
-    status: ReadingStatus
-    if peak is not None and peak.status == "absent":
-        status, value = "absent", None
-    elif peak is None or value is None:
-        status, value = "unmeasured", None
-    else:
-        status = "review" if peak.status == "review" else "found"
     amount = quantities.amounts.get((run, target))
-    if amount is None:
-        return Reading(run, value, status)
-    return Reading(run, value, status, amount.letters, amount.has_failed)
+    status: ReadingStatus = "unmeasured"
+    if peak is None or peak.status == "not_monitored":
+        why_none = "not monitored"
+    elif peak.status == "absent":
+        status = "absent"
+    elif value is not None:
+        status = "found"
+    return Reading(
+        run,
+        value if status == "found" else None,
+        status,
+        letters=amount.letters if amount else "",
+        has_failed=amount is not None and amount.has_failed,
+        awaits_review=peak is not None and peak.status == "review",
+        is_clipped=peak is not None and any(flag.code == "clipped" for flag in peak.flags),
+        why_unmeasured=why_none if status == "unmeasured" else "",
+    )

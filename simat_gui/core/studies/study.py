@@ -10,7 +10,7 @@ from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.studies import groups, label_charts
 from simat_gui.core.studies.group_charts import group_chart
 from simat_gui.core.studies.labelling import labelling_by_group
-from simat_gui.core.studies.layout import Condition, study_layout
+from simat_gui.core.studies.layout import study_layout
 from simat_gui.core.studies.volcano import volcano
 
 
@@ -25,15 +25,13 @@ class Study:
         return groups.by_target(self.comparisons)
 
     @cached_property
-    def contrasts(self) -> dict[Condition, list[Contrast]]:
-        """For each group and time but the control's, the most telling first."""
-        found: dict[Condition, list[Contrast]] = {
-            Condition(each.group.name, each.group.time): []
-            for one in self.comparisons
-            for each in one.contrasts
+    def contrasts(self) -> dict[str, list[Contrast]]:
+        """By the title of each group that is compared with the control, the most telling first."""
+        found: dict[str, list[Contrast]] = {
+            each.group.title: [] for one in self.comparisons for each in one.contrasts
         }
         for each in groups.ranked_contrasts(self.comparisons):
-            found[Condition(each.group.name, each.group.time)].append(each)
+            found[each.group.title].append(each)
         return found
 
     def groups_of(self, target: str) -> list[Group]:
@@ -48,8 +46,8 @@ class Study:
             y_label += f" ({first.unit})"
         return group_chart(target, y_label, self.groups_of(target))
 
-    def volcano(self, condition: Condition) -> Chart:
-        return volcano(self.contrasts[condition])
+    def volcano(self, group_title: str) -> Chart:
+        return volcano(self.contrasts[group_title])
 
     def label_charts(self, target: str, quantity: str = "enrichment") -> tuple[Chart, Chart]:
         labelling = self.labellings[target]

@@ -25,6 +25,10 @@ def _count_column(title: str, count: Callable[[Group], int], what: str) -> Colum
     return Column(title, both_sides, 6, tip=f"{what}, in the group / in the control")
 
 
+def _letters(contrast: Contrast) -> str:
+    return " ".join(sorted({letter for side in contrast.sides for letter in side.letters.split()}))
+
+
 def _columns() -> list[Column[Contrast]]:
     return [
         Column("Target", lambda one: one.target, 20),
@@ -34,9 +38,10 @@ def _columns() -> list[Column[Contrast]]:
         Column("Adjusted p", lambda one: one.adjusted_p, 7, ".2g", "Over all targets and groups"),
         _count_column("n", lambda group: len(group.values), "Specimens with a value"),
         _count_column("Absent", lambda group: group.absent, "Samples without the target"),
-        _count_column("Unmeasured", lambda group: group.unmeasured, "Samples without a value"),
+        _count_column("No value", lambda group: group.unmeasured, "Samples that were not measured"),
         _count_column("To review", lambda group: group.to_review, "Peaks that await review"),
         _count_column("Failed", lambda group: group.failed, "Samples with a failed check"),
+        Column("Letters", _letters, 4, tip="Of the failed checks on both sides", needed=_letters),
         Column("Remark", lambda one: one.remark),
     ]
 
@@ -103,13 +108,13 @@ class GroupsPanel(StudyPanel):
             return
         if self.differs("choices", study):
             self._offer_choices(study)
-        position, shows_map = self.compared.currentIndex(), self.overview.currentIndex() == 1
-        if self.differs("overview", study, position, shows_map):
-            self._show_overview(study, position, shows_map)
+        compared, shows_map = self.compared.currentText(), self.overview.currentIndex() == 1
+        if self.differs("overview", study, compared, shows_map):
+            self._show_overview(study, compared, shows_map)
         target = self.controller.target
         if target not in study.by_target:
             target = next(iter(study.by_target), "")
-        if self.differs("target", study, target, position):
+        if self.differs("target", study, target, compared):
             self.table.show_key(target)
             self.values.draw(study.amount_chart(target) if target else None)
             self.values.name_axis("left", self._axis_title())
@@ -127,23 +132,14 @@ class GroupsPanel(StudyPanel):
     def _offer_choices(self, study: Study) -> None:
         chosen = self.compared.currentText()
         self.compared.clear()
-        self.compared.addItems([own[0].group.title for own in study.contrasts.values()])
+        self.compared.addItems(list(study.contrasts))
         self.compared.setCurrentIndex(max(self.compared.findText(chosen), 0))
         self.control.clear()
         self.control.addItems(study.group_names)
 
-    def _show_overview(self, study: Study, position: int, shows_map: bool) -> None:
+    def _show_overview(self, study: Study, compared: str, shows_map: bool) -> None:
         self._overviews.setCurrentWidget(self.map if shows_map else self.volcano)
-        if study.contrasts:
-            condition = list(study.contrasts)[position]
-            self.table.set_rows(study.contrasts[condition])
-            self.volcano.draw(study.volcano(condition))
-        else:  # one group over time has no control to be compared with
-            lone = (one for one, *_ in study.by_target.values())
-            remark = "There is one group, so there is no test."
-            self.table.set_rows(
-                [Contrast(c.target, c.groups[0], None, remark=remark) for c in lone]
-            )
-            self.volcano.draw(None)
+        self.table.set_rows(study.contrasts.get(compared, []))
+        self.volcano.draw(study.volcano(compared) if compared in study.contrasts else None)
         if shows_map and study.comparisons:
             self.map.draw({one.target: study.groups_of(one.target) for one in self.table.rows})

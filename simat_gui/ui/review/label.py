@@ -27,6 +27,10 @@ def _per_cent(group: Group) -> str:
     return f"{100 * group.mean:.1f} \u00b1 {100 * group.sd:.1f}"
 
 
+def _failed(group: Group) -> str:
+    return f"{group.failed} ({group.letters})" if group.failed else ""
+
+
 def _fraction_column(number: int) -> Column[_Row]:
     def text(line: _Row) -> str:
         return _per_cent(line[number + 1]) if number + 1 < len(line) else ""
@@ -40,7 +44,7 @@ def _columns() -> list[Column[_Row]]:
         Column("n", lambda line: len(line[0].values), 3, tip="Specimens with a value"),
         Column("Absent", lambda line: line[0].absent or None, 3, tip="Samples"),
         Column("To review", lambda line: line[0].to_review or None, 3, tip="Samples"),
-        Column("Failed", lambda line: line[0].failed or None, 3, tip="Samples with a failed check"),
+        Column("Failed", lambda line: _failed(line[0]), 5, tip="Samples, and their letters"),
         Column("Enrichment (%)", lambda line: _per_cent(line[0]), 10, tip="Mean \u00b1 SD"),
         *map(_fraction_column, range(_MOST_ISOTOPOLOGUES)),
     ]

@@ -7,7 +7,7 @@ from typing import Literal
 
 # "absent" is a finding about the sample. "unmeasured" says nothing of it: the ion was not
 # monitored, say, or the sample's weight is unknown.
-ReadingStatus = Literal["found", "review", "absent", "unmeasured"]
+ReadingStatus = Literal["found", "absent", "unmeasured"]
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,13 @@ class Reading:
     status: ReadingStatus
     letters: str = ""
     has_failed: bool = False
+    awaits_review: bool = False
+    is_clipped: bool = False
+    why_unmeasured: str = ""
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.has_failed or self.awaits_review
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,7 @@ class Specimen:
 
     @property
     def is_doubtful(self) -> bool:
-        return any(one.has_failed or one.status == "review" for one in self.readings)
+        return any(reading.is_doubtful for reading in self.readings)
 
 
 @dataclass(frozen=True)
@@ -43,10 +50,13 @@ class Group:
     name: str
     time: float | None
     specimens: tuple[Specimen, ...]
+    time_unit: str = ""
 
     @property
     def title(self) -> str:
-        return self.name if self.time is None else f"{self.name} at {self.time:g}"
+        if self.time is None:
+            return self.name
+        return f"{self.name} at {self.time:g} {self.time_unit}".rstrip()
 
     @cached_property
     def readings(self) -> list[Reading]:
@@ -79,8 +89,17 @@ class Group:
         return sum(reading.status == "unmeasured" for reading in self.readings)
 
     @property
+    def why_unmeasured(self) -> str:
+        reasons = {one.why_unmeasured for one in self.readings if one.status == "unmeasured"}
+        return "; ".join(sorted(reasons))
+
+    @property
+    def letters(self) -> str:
+        return " ".join(sorted({letter for one in self.readings for letter in one.letters.split()}))
+
+    @property
     def to_review(self) -> int:
-        return sum(reading.status == "review" for reading in self.readings)
+        return sum(reading.awaits_review for reading in self.readings)
 
     @property
     def failed(self) -> int:
@@ -94,7 +113,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Contrast:
-    """One group against the control at the same time."""
+    """One group at one time, against the control."""
 
     target: str
     group: Group
@@ -131,8 +150,7 @@ class Comparison:
     target: str
     quantity: str  # what the values are
     unit: str
-    control_name: str
-    groups: tuple[Group, ...]  # the control first
+    groups: tuple[Group, ...]  # those of this time, the control first
     contrasts: tuple[Contrast, ...]
     test: str = ""
     p_value: float | None = None

@@ -36,9 +36,9 @@ def save_figure(project: Project, path: Path, charts: Sequence[Chart]) -> None:
 
 
 def _figures_of(study: Study) -> Iterator[tuple[str, Sequence[Chart]]]:
-    for condition, contrasts in study.contrasts.items():
-        if (chart := study.volcano(condition)).points:
-            yield f"volcano_{contrasts[0].group.title}", [chart]
+    for title in study.contrasts:
+        if (chart := study.volcano(title)).points:
+            yield f"volcano_{title}", [chart]
     for target in study.by_target:
         yield f"groups_{target}", [study.amount_chart(target)]
     for target in study.labellings:

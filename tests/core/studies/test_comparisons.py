@@ -1,0 +1,135 @@
+import pytest
+from scipy import stats
+
+from simat_gui.core import InputError, result_frames
+from simat_gui.core.studies.groups_from_names import grouped_by_names, read_names
+from tests.core.studies.made_up import labelled, project_of, samples, study
+
+LOW, HIGH, HIGHER = (100, 200, 300), (500, 600, 700), (800, 1000, 1500)
+
+
+def folds(found):
+    return {title: own[0].fold_change for title, own in found.contrasts.items()}
+
+
+def test_each_group_meets_the_control_and_the_released_columns_keep_their_meaning():
+    project = project_of(samples("drug", HIGH), samples("Control", LOW), samples("both", HIGHER))
+    table = result_frames(project)["groups"]
+    assert list(table.group) == ["Control", "drug", "both"]
+    assert list(table.fold_change) == [1, 3, 5.5]
+    assert list(table.p_value) == pytest.approx([stats.f_oneway(LOW, HIGH, HIGHER)[1]] * 3, 1e-4)
+    welch = [stats.ttest_ind(group, LOW, equal_var=False)[1] for group in (HIGH, HIGHER)]
+    assert list(table.p_vs_control[1:]) == pytest.approx(welch, 1e-4)
+    adjusted = stats.false_discovery_control(welch)
+    assert list(table.adjusted_p_vs_control[1:]) == pytest.approx(adjusted, 1e-4)
+    assert set(table.control) == {"Control"}
+
+
+def test_a_sample_without_its_weight_is_left_out_and_the_table_says_why():
+    project = project_of(
+        samples("ctrl", LOW, amount=10),
+        samples("ctrl", [200]),
+        samples("drug", [*HIGH, 0], amount=10),
+    )
+    table = result_frames(project)["groups"]
+    assert (list(table.n), table.fold_change[1]) == ([3, 3], 3)
+    assert (list(table.absent), list(table.not_detected)) == ([1, 1], [0, 1])
+    assert "1 of ctrl left out (its amount or dilution is not known)" in table.remark[1]
+
+
+def test_weights_in_different_units_give_no_fold_change():
+    found = study(
+        samples("ctrl", LOW, amount=1, amount_unit="g"),
+        samples("drug", HIGH, amount=1000, amount_unit="mg"),
+    )
+    (contrast,) = found.contrasts["drug"]
+    assert contrast.fold_change is None and "units differ" in contrast.remark
+
+
+def test_a_target_absent_from_one_group_comes_first_and_is_drawn():
+    found = study(
+        samples("ctrl", [{"A": area, "B": area} for area in LOW]),
+        samples("drug", [{"A": area, "B": 0} for area in HIGH]),
+    )
+    gone, changed = found.contrasts["drug"]
+    assert (gone.target, gone.remark, gone.p_value) == ("B", "Absent from all of drug.", None)
+    points = {point.cell: point for point in found.volcano("drug").points}
+    assert points["r3", "A"].x == pytest.approx(1.585, abs=0.001)
+    assert 10 ** -points["r3", "A"].y == pytest.approx(changed.adjusted_p)
+    assert points["r0", "B"].x < -points["r3", "A"].x
+
+
+def test_times_are_compared_one_by_one():
+    found = study(
+        samples("ctrl", LOW, time=0, time_unit="h"),
+        samples("ctrl", HIGH, time=2, time_unit="h"),
+        samples("drug", LOW, time=0, time_unit="min"),
+        samples("drug", HIGH, time=60, time_unit="min"),
+        samples("drug", LOW, time=120, time_unit="min"),
+    )
+    assert folds(found) == {"drug at 0 h": 1, "drug at 1 h": None, "drug at 2 h": 1 / 3}
+    chart = found.amount_chart("A")
+    assert chart.x_label == "Time (h)"
+    assert [(mean.x, mean.y, mean.sd) for mean in chart.series[0].means] == [
+        (0, 200, 100),
+        (2, 600, 100),
+    ]
+
+
+@pytest.mark.parametrize("first", ["ctrl", "drug"])
+def test_a_single_baseline_serves_every_time(first):
+    found = study(
+        samples(first, LOW, time=0), samples("drug", HIGH, time=2), samples("drug", HIGHER, time=8)
+    )
+    assert folds(found) == {"drug at 2": 3, "drug at 8": 5.5}
+    assert found.volcano("drug at 8").title == f"drug at 8 against {first} at 0"
+
+
+def test_the_tidy_table_has_a_row_for_each_specimen():
+    project = project_of(
+        samples("ctrl", (50, 150), specimen="x"), samples("ctrl", [0]), samples("drug", [500])
+    )
+    table = result_frames(project)["specimens"].fillna({"value": -1})
+    assert table[["specimen", "value", "status", "runs"]].to_numpy().tolist() == [
+        ["x", 100, "found", "r0; r1"],
+        ["r2", -1, "absent", "r2"],
+        ["r3", 500, "found", "r3"],
+    ]
+
+
+def test_runs_without_tracer_do_not_dilute_their_groups_label():
+    project = project_of(
+        labelled("ctrl", (0.4, 0.6)), labelled("ctrl", [0], unlabelled=True), labelled("ko", [0.2])
+    )
+    table = result_frames(project)["labelling"].query("quantity == 'M+2'")
+    assert dict(zip(table.group, table["mean"], strict=True)) == {
+        "ctrl": 0.5,
+        "ko": 0.2,
+        "ctrl, no tracer": 0,
+    }
+    assert table.sd.iloc[0] == pytest.approx(0.1 * 2**0.5, 1e-4)
+
+
+def test_each_specimen_has_its_point_on_its_own_bar():
+    found = study(labelled("ctrl", (0.4, 0.6)), labelled("ko", (0.1, 0.2, 0.3)))
+    fractions, enrichment = found.label_charts("A")
+    for series in fractions.series:
+        for point in series.points:
+            assert min(abs(point.x - mean.x) for mean in series.means) < series.bar_width / 2
+    assert [point.y for point in enrichment.points] == pytest.approx([40, 60, 10, 20, 30])
+
+
+@pytest.mark.parametrize(
+    ("names", "read"),
+    [
+        ("ctrl1 ctrl2 drug1 drug2", [("ctrl", "")] * 2 + [("drug", "")] * 2),
+        ("X_a_R1_01 X_a_R1_02 X_b_R2_01", [("a", "R1"), ("a", "R1"), ("b", "R2")]),
+    ],
+)
+def test_groups_and_specimens_are_read_from_names(names, read):
+    assert list(read_names(names.split()).values()) == read
+
+
+def test_names_that_show_no_groups_are_refused():
+    with pytest.raises(InputError, match="show no groups"):
+        grouped_by_names(project_of(samples("", LOW)))
