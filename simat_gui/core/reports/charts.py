@@ -40,14 +40,10 @@ def _span(values: Sequence[float]) -> tuple[float, float]:
 
 
 class Chart(Flowable):
-    """With `slots`, x counts that many categories from 0, and the axis has no numbers."""
-
-    def __init__(
-        self, series: Sequence[Series], width: float, height: float, slots: int = 0
-    ) -> None:
+    def __init__(self, series: Sequence[Series], width: float, height: float) -> None:
         super().__init__()
-        self.width, self.height, self._series, self._slots = width, height, series, slots
-        self._x = (-0.5, slots - 0.5) if slots else _span([x for one in series for x in one.x])
+        self.width, self.height, self._series = width, height, series
+        self._x = _span([x for one in series for x in one.x])
         self._y = _span([y for one in series for y in one.y])
 
     def wrap(self, aW: float, aH: float) -> tuple[float, float]:
@@ -72,7 +68,7 @@ class Chart(Flowable):
         canvas.setLineWidth(0.4)
         right, top = self._place(self._x[1], self._y[1])
         canvas.lines([(_LEFT, _BOTTOM, right, _BOTTOM), (_LEFT, _BOTTOM, _LEFT, top)])
-        for value in () if self._slots else ticks(*self._x):
+        for value in ticks(*self._x):
             x = self._place(value, 0)[0]
             canvas.line(x, _BOTTOM, x, _BOTTOM - _TICK)
             canvas.drawCentredString(x, _BOTTOM - 8, f"{value:g}")

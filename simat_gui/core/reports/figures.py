@@ -1,6 +1,5 @@
 """Figures for files and reports, drawn without a display."""
 
-import io
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -74,18 +73,11 @@ def eic_figure(peak: Peak, shading: Shading | None, simulated: bool) -> Figure:
     return figure
 
 
-def png_bytes(figure: Figure) -> bytes:
-    buffer = io.BytesIO()
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # glyphs the font lacks
-        figure.savefig(buffer, format="png")
-    return buffer.getvalue()
-
-
 def write_figures(path: Path, figures: Iterable[Figure]) -> None:
     """A PDF takes a page a figure; a PNG takes one."""
     with replacing(path) as file, warnings.catch_warnings(action="ignore", category=UserWarning):
         if path.suffix.lower() != ".pdf":
-            file.write(png_bytes(next(iter(figures))))
+            next(iter(figures)).savefig(file, format="png")
             return
         with PdfPages(file) as pages:
             for figure in figures:

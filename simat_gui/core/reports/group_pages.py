@@ -46,9 +46,8 @@ def group_pages(study: Study, progress: Progress) -> list[Flowable]:
     rows = []
     for one in study.comparisons:
         contrasts = {contrast.group.name: contrast for contrast in one.contrasts}
-        for position, group in enumerate(one.groups):
-            title = "" if position else f"{one.target} ({one.unit or one.quantity})"
-            rows.append(_row(title, group, contrasts.get(group.name)))
+        title = f"{one.target} ({one.unit or one.quantity})"
+        rows += [_row(title, group, contrasts.get(group.name)) for group in one.groups]
     story = pdf.section("Groups", tuple(_COLUMNS), tuple(_COLUMNS.values()), rows)
     story.append(pdf.body(_METHOD))
 

@@ -20,7 +20,7 @@ from reportlab.lib.units import mm
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
-from reportlab.platypus import Flowable, Image, LongTable, Paragraph, SimpleDocTemplate, TableStyle
+from reportlab.platypus import Flowable, LongTable, Paragraph, SimpleDocTemplate, TableStyle
 
 from simat_gui import __version__
 from simat_gui.core.formats.writing import write_bytes
@@ -41,6 +41,7 @@ _COLUMN = ParagraphStyle("column", _CELL, fontName="Text-Bold")
 _CELL_RIGHT = ParagraphStyle("cell right", _CELL, alignment=TA_RIGHT)
 _COLUMN_RIGHT = ParagraphStyle("column right", _COLUMN, alignment=TA_RIGHT)
 _PADDING = 4
+_SMALLEST_SCALE = 0.5  # of the letters; smaller ones could not be read
 _WORDS_MEASURED = 8  # the widest word of a column is among those with the most letters
 _NUMBER = re.compile(r"[<\u00b1\u2264\u2265+-]? ?\d([\d,.]*\d)?(e[+-]?\d+)?( |$)")
 _HEADING = ParagraphStyle(
@@ -72,15 +73,31 @@ def _font_of(letter: str) -> str | None:
     return None
 
 
+class _WholeWords(Paragraph):
+    """Its letters shrink if a word would otherwise be broken over two lines."""
+
+    _is_fitted = False
+
+    def wrap(self, aW: float, aH: float) -> tuple[float, float]:
+        # The rest of a paragraph that was split over two pages has no text, and is fitted already.
+        if self.text and not self._is_fitted:
+            self._is_fitted = True
+            scale = (aW - 1) / (self.minWidth() or 1)
+            if _SMALLEST_SCALE <= scale < 1:
+                for fragment in self.frags:
+                    fragment.fontSize *= scale
+        return super().wrap(aW, aH)
+
+
 def _paragraph(text: str, style: ParagraphStyle) -> Paragraph:
     text = _LONG_WORD.sub(lambda word: f"{word[0][:_LONGEST_WORD]}\u2026", text)
     if text.isascii():
-        return Paragraph(escape(text), style)
+        return _WholeWords(escape(text), style)
     parts = []
     for font, letters in groupby(unicodedata.normalize("NFC", text), _font_of):
         part = escape("".join(f"[U+{ord(c):04X}]" if font is None else c for c in letters))
         parts.append(f'<font name="{font}">{part}</font>' if font else part)
-    return Paragraph("".join(parts), style)
+    return _WholeWords("".join(parts), style)
 
 
 def _cut(text: str, most: int) -> str:
@@ -177,11 +194,6 @@ def section(
     if len(rows) > MOST_ROWS:
         story.append(body(f"{len(rows) - MOST_ROWS:,} more rows are in the workbook."))
     return story
-
-
-def picture(png: bytes, aspect: float) -> Flowable:
-    """As wide as the text. `aspect` is its height over its width."""
-    return Image(io.BytesIO(png), WIDTH, WIDTH * aspect)
 
 
 def write_pdf(path: Path, name: str, story: list[Flowable], simulated: bool) -> None:

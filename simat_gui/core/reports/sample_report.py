@@ -33,7 +33,7 @@ def write_sample_report(
     quantities: Quantities,
     sample: str,
     notes: list[str],
-    batch: str = "",
+    batch: str,
 ) -> None:
     """`notes` stand under the title: who reviewed it, and any warning."""
     results, runs = quantities.results_of(sample), quantities.injections[sample]
@@ -56,12 +56,7 @@ def write_sample_report(
         story += pdf.section("Surrogates", header, (2, 2, 1, 1), recoveries)
     if told := sorted({one for *_, amount in results for one in amount.qualifiers}):
         story += pdf.section("Qualifiers", ("Letter", "Reason"), (1, 11), told)
-    pdf.write_pdf(
-        path,
-        f"Sample {sample} of batch {batch}" if batch else f"Sample {sample}",
-        story,
-        project.simulated,
-    )
+    pdf.write_pdf(path, f"Sample {sample} of batch {batch}", story, project.simulated)
 
 
 def _facts(
