@@ -6,13 +6,20 @@ from simat_gui.core.formats.libraries.library_files import read_compounds
 from simat_gui.core.formats.tables.table_writer import Table, write_csv
 from simat_gui.core.profiling.simca import NO_CLASS
 from simat_gui.core.reports.result_tables import significant
+from simat_gui.core.steps.profile.class_models import MODEL_FILE_NAME, load_model, save_model
 from simat_gui.core.steps.profile.class_training import train_classes
-from simat_gui.core.support.messages import Report, counted
+from simat_gui.core.support.messages import InputError, Report, counted
 
 
 def run(args: argparse.Namespace, report: Report) -> str:
     records = read_compounds(args.spectra, report)
-    model = train_classes(read_compounds(args.train, report), args.classes, report)
+    if args.model is None:
+        model = train_classes(read_compounds(args.train, report), args.classes, report)
+        save_model(args.out / MODEL_FILE_NAME, model)
+    elif args.classes is None:
+        model = load_model(args.model)
+    else:
+        raise InputError("--classes", "it goes with --train; a saved model has its own classes")
     verdicts = model.classify([record.spectrum for record in records])
     rows = [
         (r.accession or r.name, r.name, name, significant(p, 4))

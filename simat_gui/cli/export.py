@@ -17,6 +17,7 @@ from simat_gui.core.steps.exports.design_exports import (
 from simat_gui.core.steps.exports.figure_exports import chosen_names, export_figures
 from simat_gui.core.steps.exports.profile_exports import export_profile
 from simat_gui.core.steps.exports.result_exports import ExportChoice, ResultsExport
+from simat_gui.core.steps.exports.study_exports import export_study_figures
 from simat_gui.core.support.messages import InputError, Report
 
 
@@ -42,6 +43,8 @@ def run(args: argparse.Namespace, report: Report) -> str:
             runs = chosen_names(args.figure_runs, project.results.runs, "--figure-runs")
             targets = chosen_names(args.figure_targets, project.results.targets, "--figure-targets")
             export_figures(project, args.out / "figures", runs, targets, args.figures, report)
+        if args.study_figures:
+            export_study_figures(project, args.out, args.study_figures, report)
         export = ResultsExport(project, report, session.audit, args.project.stem)
         wanted = ExportChoice(
             tables=True,

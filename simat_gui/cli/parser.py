@@ -105,8 +105,10 @@ def _annotate(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "spectra", type=Path, metavar="SPECTRA", help="A library of the spectra to classify."
     )
-    parser.add_argument(
-        "--train", type=Path, metavar="L", required=True, help="The library to train on."
+    either = parser.add_mutually_exclusive_group(required=True)
+    either.add_argument("--train", type=Path, metavar="L", help="The library to train on.")
+    either.add_argument(
+        "--model", type=Path, metavar="FILE", help="The simca_model.json of an earlier training."
     )
     _path(
         parser, "--classes", "TABLE", "Id or name, and class. Default: the SIMCA paper's Table 1."
@@ -124,6 +126,10 @@ def _export(parser: argparse.ArgumentParser) -> None:
         help="Lay a kept SIM table out again, for the targets' present times.",
     )  # fmt: skip
     parser.add_argument("--figures", choices=("png", "pdf"), help="Also draw the TICs and EICs.")
+    parser.add_argument(
+        "--study-figures", choices=("svg", "pdf", "png"),
+        help="Also draw each target's groups and labelling, and the volcano plots.",
+    )  # fmt: skip
     parser.add_argument(
         "--chromatograms", choices=("run", "target"), default="",
         help="Add every peak to the report, grouped by run or by target.",

@@ -18,7 +18,7 @@ from simat_gui.core.support.messages import InputError
 
 NO_CLASS = "none"
 MASSES = np.arange(85, 501)
-_FEWEST_MEMBERS = 4
+FEWEST_MEMBERS = 4
 _POWERS = (1.0, 0.7, 0.5, 0.33)
 _COMPONENTS = (1, 2, 3)
 _POOLING = (0.0, 0.5, 1.0)  # how far each class's variance is drawn to the common one
@@ -140,12 +140,12 @@ def _p_values(left: Floats, variances: Floats, freedom: float, labels: Ints) -> 
 def train(spectra: Sequence[Spectrum], names: Sequence[str]) -> Simca:
     classes, labels = np.unique(names, return_inverse=True)
     sizes = np.bincount(labels)
-    if len(classes) < 2 or sizes.min() < _FEWEST_MEMBERS:
+    if len(classes) < 2 or sizes.min() < FEWEST_MEMBERS:
         have = (
             ", ".join(f"{name} {size}" for name, size in zip(classes, sizes, strict=True)) or "none"
         )
         raise InputError(
-            "SIMCA", f"it needs two classes of {_FEWEST_MEMBERS} spectra or more; there are: {have}"
+            "SIMCA", f"it needs two classes of {FEWEST_MEMBERS} spectra or more; there are: {have}"
         )
     trials = []
     for power in _POWERS:

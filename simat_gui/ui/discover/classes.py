@@ -1,22 +1,51 @@
 """Chemical classes for the unknowns, by SIMCA."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from simat_gui.core.model.results.profile import Hit
+from simat_gui.core.steps.profile.class_models import MODEL_FILE_NAME, load_model, save_model
 from simat_gui.core.steps.profile.class_training import train_classes
 from simat_gui.ui.discover.commands import DiscoverCommands, DiscoverPanel
 from simat_gui.ui.shell.panel import Advice
 from simat_gui.ui.widgets import dialogs
-from simat_gui.ui.widgets.controls import action, label, row, split
+from simat_gui.ui.widgets.controls import action, label, menu_button, row, split
 from simat_gui.ui.widgets.looks import GREY, colour, ink
 from simat_gui.ui.widgets.plots import SYMBOLS, Plot
 from simat_gui.ui.widgets.tables import Column, Table
 
 if TYPE_CHECKING:
     from simat_gui.core.profiling.simca import Simca
+
+_MODEL_FILES = "SIMCA models (*.json)"
+
+
+class _ClassRow(NamedTuple):
+    name: str
+    right: str
+    nearest: str
+    masses: str
+
+
+class _UnknownRow(NamedTuple):
+    name: str
+    class_name: str
+    p_value: float
+
+
+_CLASS_COLUMNS: list[Column[_ClassRow]] = [
+    Column("Class", lambda line: line.name, 14),
+    Column("Right", lambda line: line.right, 8, tip="Members given this class when left out"),
+    Column("Nearest class", lambda line: line.nearest, 20, tip="A distance above 1 is well apart"),
+    Column("Important m/z", lambda line: line.masses),
+]
+_UNKNOWN_COLUMNS: list[Column[_UnknownRow]] = [
+    Column("Unknown", lambda line: line.name),
+    Column("Class", lambda line: line.class_name, 13),
+    Column("p", lambda line: line.p_value, 7, ".2g"),
+]
 
 
 class ClassesPanel(DiscoverPanel):
@@ -35,63 +64,53 @@ class ClassesPanel(DiscoverPanel):
             "A table of library compounds and their classes",
             self._choose_table,
         )
+        self.open_model = action(
+            self, "Open a model\u2026", "One that was trained and saved before", self._open
+        )
+        save = action(self, "Save the model\u2026", "To use it on later runs", self._save)
+        others = menu_button("Another model", [self.train, self.train_with_table, self.open_model])
         self.plot, self.summary = Plot("PC 1", "PC 2"), label()
         self.plot.view.setMouseEnabled(True, True)
-        self.classes: Table[tuple[str, str, str, str]] = Table(
-            [
-                Column("Class", lambda line: line[0], 14),
-                Column(
-                    "Right",
-                    lambda line: line[1],
-                    8,
-                    tip="Members given this class when left out of its model",
-                ),
-                Column(
-                    "Nearest class",
-                    lambda line: line[2],
-                    20,
-                    tip="With its distance; above 1 is well apart",
-                ),
-                Column("Important m/z", lambda line: line[3]),
-            ]
-        )
-        self.unknowns: Table[tuple[str, str, float]] = Table(
-            [
-                Column("Unknown", lambda line: line[0]),
-                Column("Class", lambda line: line[1], 13),
-                Column("p", lambda line: line[2], 7, ".2g"),
-            ],
-            key=lambda line: line[0],
-        )
-        self.body.addWidget(row(self.summary, self.train, self.train_with_table))
+        self.classes = Table(_CLASS_COLUMNS)
+        self.unknowns = Table(_UNKNOWN_COLUMNS, key=lambda line: line.name)
+        self.body.addWidget(row(self.summary, save, others))
         self.body.addWidget(
-            split((split((self.plot, 1), (self.unknowns, 1), across=True), 2), (self.classes, 1))
+            split((split((self.plot, 1), (self.unknowns, 1), across=True), 2), (self.classes, 1)), 1
         )
-        self.unknowns.picked.connect(lambda line: self.controller.select(line[0]))
+        self.unknowns.picked.connect(lambda line: self.controller.select(line.name))
 
     def advice(self) -> Advice | None:
         if self.model is not None:
             return None
+        text = "SIMCA gives unknowns a chemical class. It learns the classes from a library."
         if not self.controller.project.library.compounds:
-            return super().advice()
-        return "SIMCA gives unknowns a chemical class. It learns the classes from the library.", [
-            self.train,
-            self.train_with_table,
-        ]
+            return text, [self.commands.inputs.add_library, self.open_model]
+        return text, [self.train, self.train_with_table, self.open_model]
 
     def _choose_table(self) -> None:
         if path := dialogs.open_file(self, "Class table", dialogs.TABLES):
             self._train(path)
 
     def _train(self, table: Path | None) -> None:
-        def keep(model: "Simca") -> None:
-            self.model = model
-            self.invalidate()
-
         compounds = self.controller.project.library.compounds
         self.controller.job(
-            "Training SIMCA", lambda report: train_classes(compounds, table, report), keep
+            "Training SIMCA", lambda report: train_classes(compounds, table, report), self._use
         )
+
+    def _open(self) -> None:
+        if path := dialogs.open_file(self, "SIMCA model", _MODEL_FILES):
+            self.controller.job("Reading the SIMCA model", lambda _: load_model(path), self._use)
+
+    def _use(self, model: "Simca") -> None:
+        self.model = model
+        self.invalidate()
+
+    def _save(self) -> None:
+        if (model := self.model) is not None:
+            path = dialogs.save_file(self, "Save the model", MODEL_FILE_NAME, _MODEL_FILES)
+            self.controller.write(
+                "Save the SIMCA model", path, lambda _, place, __: save_model(place, model)
+            )
 
     def refresh(self) -> None:
         found, model = self.controller.project.profile, self.model
@@ -113,7 +132,7 @@ class ClassesPanel(DiscoverPanel):
                 (d, b if a == name else a) for a, b, d in distances if name in (a, b)
             )
             lines.append(
-                (
+                _ClassRow(
                     name,
                     f"{counts[k][k]} of {sum(counts[k])}",
                     f"{other}, {distance:.1f}",
@@ -129,7 +148,7 @@ class ClassesPanel(DiscoverPanel):
         spectra = [hit.spectrum for hit in hits if hit.spectrum]
         self.unknowns.set_rows(
             [
-                (hit.name, *verdict)
+                _UnknownRow(hit.name, *verdict)
                 for hit, verdict in zip(hits, model.classify(spectra), strict=True)
             ]
         )

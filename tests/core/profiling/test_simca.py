@@ -5,6 +5,7 @@ from simat_gui.cli.main import run
 from simat_gui.core import InputError, write_library
 from simat_gui.core.formats.tables.class_tables import read_classes
 from simat_gui.core.profiling.simca import train
+from simat_gui.core.steps.profile.class_models import load_model, save_model
 from tests.builders import compound, rows_of, spectrum, written
 
 MARKERS = {"amine": (86, 100, 174), "fatty acid": (117, 129, 132), "sugar": (103, 205, 217)}
@@ -61,6 +62,30 @@ def test_annotate_writes_a_class_for_each_record(training, tmp_path):
     assert [row["class"] for row in rows_of(tmp_path / "classes.csv")] == [
         name for name, _ in training
     ]
+    model, later = tmp_path / "simca_model.json", tmp_path / "later"
+    assert (
+        run(["annotate", str(tmp_path / "l.msp"), "--model", str(model), "--out", str(later)], None)
+        == 0
+    )
+    for name in ("classes.csv", "cross_validation.csv", "class_distances.csv"):
+        assert rows_of(later / name) == rows_of(tmp_path / name)
+
+
+def test_a_damaged_model_is_refused(training, tmp_path):
+    path = tmp_path / "model.json"
+    save_model(path, train([spectrum(p) for _, p in training], [name for name, _ in training]))
+    whole = path.read_text(encoding="utf-8")
+    for text, message in (
+        (whole[:-20], "not a whole SIMCA model"),
+        ("[1]", "not a whole SIMCA model"),
+        (whole.replace('"version":1', '"version":2'), "newer version"),
+        (whole.replace('"power":', '"power":-'), "damaged.*power"),
+        (whole.replace('"class_name":"amine"', '"class_name":"x"', 1), "member 1: .*classes"),
+        (whole.replace('"86":', '"9":', 1), "member 1: .*m/z"),
+        (whole.replace('"class_name":"amine"', '"class_name":"sugar"', 5), "4 members"),
+    ):
+        with pytest.raises(InputError, match=message):
+            load_model(written(path, text))
 
 
 def test_spellings_of_a_class_are_one_class(tmp_path):
