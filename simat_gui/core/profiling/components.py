@@ -4,13 +4,14 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from simat_gui.core.profiling.deconvolution import Component, resolve
+from simat_gui.core.profiling.pure_spectra import Extraction
 from simat_gui.core.profiling.scan_matrix import ScanMatrix
 
 _FEWEST_IONS = 5
 _STEP_S = 0.05
 
 
-def detect_components(matrix: ScanMatrix) -> list[Component]:
+def detect_components(matrix: ScanMatrix, extract: Extraction) -> list[Component]:
     apexes = matrix.apexes()
     if not len(apexes.time_s):
         return []
@@ -28,7 +29,8 @@ def detect_components(matrix: ScanMatrix) -> list[Component]:
         if own.stop - own.start >= _FEWEST_IONS:
             sketch = np.zeros(len(matrix.raw), np.float32)
             sketch[apexes.mass[own]] = apexes.height[own]
-            component = resolve(matrix, sketch, int(np.abs(matrix.time_s - at_s).argmin()))
+            scan = int(np.abs(matrix.time_s - at_s).argmin())
+            component = resolve(matrix, sketch, scan, extract)
             if component is not None and not any(is_same_peak(component, other) for other in found):
                 found.append(component)
     return sorted(found, key=lambda component: component.rt_s)

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from simat_gui.core.model.runs.run import Trace
+from simat_gui.core.profiling.pure_spectra import Extraction
 from simat_gui.core.profiling.scan_matrix import ScanMatrix
 from simat_gui.core.support.arrays import Floats, Ints
 
 _PROFILE_IONS = 25
-_FLANK_SCANS = 6
+_KEPT_IONS = 4
+_APEX_SHARE = 0.8  # of the height; the centre of what lies above it is the retention time
+_SILYL_MZ = 73, 74, 75, 147
 
 
 @dataclass(frozen=True)
@@ -39,38 +42,44 @@ def least_absolute_profile(signal: Floats, shares: Floats) -> Floats:
     )
 
 
-def pure_spectrum(signal: Floats, profile: Floats) -> tuple[Floats, Floats]:
-    """Each mass's height and its correlation with the profile.
-
-    A trace is parted into what runs along the profile and what is orthogonal to it. Where the
-    orthogonal part is large another compound is on that mass, and since that only adds signal,
-    the height is capped by the trace's lowest quotient over the top of the peak.
-    """
-    shape = profile / profile.max()
-    x = np.linspace(-1, 1, len(shape))
-    level = shape - shape.mean()
-    level -= x * (level @ x) / (x @ x)
-    centred = signal - signal.mean(axis=1, keepdims=True)
-    centred -= np.outer(centred @ x / (x @ x), x)
-    along = centred @ level / (level @ level + 1e-12)
-    likeness = along * np.linalg.norm(level) / (np.linalg.norm(centred, axis=1) + 1e-9)
-    top = shape > 0.4
-    cap = (signal[:, top] / shape[top]).min(axis=1)
-    heights = np.where(likeness > 0.95, along, np.minimum(along, cap) * (likeness > 0.5))
-    # A mass that a neighbour swamps on one flank may still follow the profile on the other.
-    apex = int(shape.argmax())
-    for flank in (slice(apex + 1), slice(apex, None)):
-        rise = shape[flank] - shape[flank].mean()
-        if len(rise) >= _FLANK_SCANS:
-            part = signal[:, flank] - signal[:, flank].mean(axis=1, keepdims=True)
-            slope = part @ rise / (rise @ rise + 1e-12)
-            follows = slope * np.linalg.norm(rise) > 0.99 * np.linalg.norm(part, axis=1)
-            heights = np.where(follows & (likeness <= 0.95), np.minimum(slope, cap), heights)
-    return heights.clip(0), likeness
-
-
-def resolve(matrix: ScanMatrix, reference: Floats, scan: int) -> Component | None:
+def resolve(
+    matrix: ScanMatrix, reference: Floats, scan: int, extract: Extraction
+) -> Component | None:
     """The peak near `scan` of a compound with this dense spectrum; None if it has no maximum there."""
+    if (found := _elution_profile(matrix, reference, scan)) is None:
+        return None
+    scans, profile = found
+    noise = matrix.noise[:, scans.start + int(profile.argmax())]
+    spectrum, likeness = extract(matrix.clean[:, scans], profile / profile.max())
+    clarity = spectrum / noise
+    spectrum *= clarity > 1
+    masses = _best_ions(spectrum, likeness, reference)
+    if np.count_nonzero(spectrum) < 2 or not len(masses):
+        return None
+
+    # Ions that a neighbour shares lift the profile's feet; the compound cannot exceed its own quantifier.
+    quantifier = masses[0]
+    ceiling = (matrix.clean[quantifier, scans] + noise[quantifier]) / spectrum[quantifier]
+    profile = np.minimum(profile / profile.max(), ceiling)
+    # A moving minimum runs under the noise, and leaves the peak on a pedestal.
+    pedestal = min(profile[0], profile[-1], 3 * noise[quantifier] / spectrum[quantifier])
+    profile = (profile - pedestal).clip(0)
+
+    time_s, shape = matrix.time_s[scans], profile / profile.max()
+    return Component(
+        float(np.average(time_s, weights=(shape - _APEX_SHARE).clip(0))),
+        float(shape.sum() * matrix.interval_s),
+        Trace(time_s.copy(), shape[None].astype(np.float32)),
+        (spectrum * profile.max()).astype(np.float32),
+        masses,
+        float(np.sort(clarity * (reference > 0))[-3:].min()),
+    )
+
+
+def _elution_profile(
+    matrix: ScanMatrix, reference: Floats, scan: int
+) -> tuple[slice, Floats] | None:
+    """The scans from valley to valley, and the compound's amount in each."""
     ions = np.argsort(-reference)[:_PROFILE_IONS]
     ions = ions[reference[ions] > 0.005 * reference.max()]
     reach, near = matrix.scans_in(6 * matrix.width_s), matrix.scans_in(matrix.width_s / 2)
@@ -83,46 +92,17 @@ def resolve(matrix: ScanMatrix, reference: Floats, scan: int) -> Component | Non
         while 0 <= top + step < len(profile) and profile[top + step] > profile[top]:
             top += step
     left, right = (top + step * _descent(profile[top::step]) for step in (-1, 1))
-    if (
-        not left < top < right
-        or right - left < 3
-        or min(profile[left], profile[right]) > 0.5 * profile[top]
-    ):
+    falls_to_half = min(profile[left], profile[right]) <= 0.5 * profile[top]
+    if not (left < top < right and right - left >= 3 and falls_to_half):
         return None
-    scans = slice(first + left, first + right + 1)
-    profile, time_s = profile[left : right + 1].astype(float), matrix.time_s[scans]
-    spectrum, likeness = pure_spectrum(matrix.clean[:, scans], profile)
-    clarity = spectrum / matrix.noise[:, first + top]
-    spectrum *= clarity > 1
-    if np.count_nonzero(spectrum) < 2:
-        return None
-    # To quantify on: strong, true to the profile, and not one of the ions that all TMS compounds have.
+    return slice(first + left, first + right + 1), profile[left : right + 1].astype(float)
+
+
+def _best_ions(spectrum: Floats, likeness: Floats, reference: Floats) -> Ints:
+    """To quantify on: strong, true to the profile, and not among those of all TMS compounds."""
     merit = np.sqrt(spectrum) * likeness.clip(0) ** 20 * (reference > 0)
-    merit[[mass for mass in (73, 74, 75, 147) if mass < len(merit)]] *= 0.05
-    masses = np.argsort(-merit)[: min(4, np.count_nonzero(merit))]
-    if not len(masses):
-        return None
-    # Ions that a neighbour shares lift the profile's feet; the compound cannot exceed its own quantifier.
-    ceiling = (matrix.clean[masses[0], scans] + matrix.noise[masses[0], first + top]) / spectrum[
-        masses[0]
-    ]
-    profile = np.minimum(profile / profile.max(), ceiling)
-    # A moving minimum runs under the noise, and leaves the peak on a pedestal.
-    pedestal = min(
-        profile[0], profile[-1], 3 * matrix.noise[masses[0], first + top] / spectrum[masses[0]]
-    )
-    profile = (profile - pedestal).clip(0)
-    high = profile > 0.8 * profile.max()
-    rt_s = float(np.average(time_s[high], weights=profile[high] - 0.8 * profile.max()))
-    width_s = float(profile.sum() / profile.max() * matrix.interval_s)
-    return Component(
-        rt_s,
-        width_s,
-        Trace(time_s.copy(), (profile / profile.max())[None].astype(np.float32)),
-        (spectrum * profile.max()).astype(np.float32),
-        masses,
-        float(np.sort(clarity * (reference > 0))[-3:].min()),
-    )
+    merit[[mass for mass in _SILYL_MZ if mass < len(merit)]] *= 0.05
+    return np.argsort(-merit)[: min(_KEPT_IONS, np.count_nonzero(merit))]
 
 
 def _descent(side: Floats) -> int:

@@ -9,6 +9,7 @@ from simat_gui.core.model.method.settings import ProfileSettings
 from simat_gui.core.profiling import similarity
 from simat_gui.core.profiling.components import is_same_peak
 from simat_gui.core.profiling.deconvolution import Component, resolve
+from simat_gui.core.profiling.pure_spectra import EXTRACTIONS
 from simat_gui.core.profiling.scan_matrix import ScanMatrix
 from simat_gui.core.retention.drift import robust_curve
 from simat_gui.core.support.arrays import Floats
@@ -49,6 +50,7 @@ def by_projection(
     """For each `library[entry, mass]`, resolve the scans of its window that correlate best with it."""
     scans = similarity.weighted_unit(np.ascontiguousarray(matrix.bumps.T))
     compare = similarity.stein_scott if settings.match == "stein_scott" else similarity.dot_product
+    extract = EXTRACTIONS[settings.pure_spectrum]
     matches, apart = [], matrix.scans_in(matrix.width_s)
     for entry in np.flatnonzero(np.isfinite(times_s)).tolist():
         if entry % 50 == 0:
@@ -63,7 +65,7 @@ def by_projection(
                 break
             best = int(likeness.argmax())
             likeness[max(best - apart, 0) : best + apart + 1] = 0
-            component = resolve(matrix, library[entry], int(first) + best)
+            component = resolve(matrix, library[entry], int(first) + best, extract)
             if component is not None and not any(is_same_peak(component, other) for other in own):
                 own.append(component)
                 likeness[np.abs(matrix.time_s[first:last] - component.rt_s) < component.width_s] = 0

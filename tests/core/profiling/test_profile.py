@@ -8,6 +8,8 @@ from simat_gui import core
 from simat_gui.core.formats.runs.andi import write_andi
 from simat_gui.core.formats.runs.run_files import read_run
 from simat_gui.core.model.library.compound import Library
+from simat_gui.core.profiling.deviation_charts import deviations_across_runs, deviations_of_all
+from simat_gui.core.profiling.pure_spectra import by_principal_component
 from simat_gui.core.retention.ladder import alkane_ladder
 from simat_gui.core.session.audit import describe_change
 from simat_gui.core.steps.batch import curation
@@ -60,6 +62,36 @@ def test_overlapping_compounds_get_their_own_areas_and_spectra(tmp_path, strateg
         assert hit.rt_min * 60 == pytest.approx(at_s, abs=0.2)
         assert hit.quantities[0] == pytest.approx(area * spectrum[hit.masses[0]] / 1000, rel=0.05)
     assert hits["A"].spectrum.at(np.array([110, 140])).max() < 0.02
+
+
+def test_orthogonal_signal_deconvolution_can_be_chosen(tmp_path):
+    runs, library = [[(A, 100, 1e6), (B, 103, 2e6)]], [compound("A", A, 100 / 60)]
+    by_osd, by_projection = (
+        hits_of(profiled(tmp_path, runs, library, pure_spectrum=way))["A"]
+        for way in ("osd", "projection")
+    )
+    assert by_osd.status == "found" and by_osd.score != by_projection.score
+    assert by_osd.spectrum.at(np.array([110, 140])).max() < 0.02
+
+
+def test_the_principal_component_is_the_compounds_and_not_the_largest():
+    shape, other = np.array([0, 0.5, 1, 0.5, 0]), np.array([0, 0.25, 0.5, 0.75, 1])  # uncorrelated
+    signal = np.outer([100, 40, 0], shape) + np.outer([0, 0, 900], other)
+    assert by_principal_component(signal, shape)[0] == pytest.approx([100, 40, 0], abs=1e-9)
+
+
+def test_the_deviations_are_what_was_found_less_the_librarys(tmp_path):
+    runs = [[(A, 101, 1e6), (B, 128, 1e6)], [(A, 102, 1e6), (B, 128, 1e6)]]
+    project = profiled(tmp_path, runs, [compound("A", A, 100 / 60), compound("B", B, 130 / 60)])
+    hits, results = hits_of(project), project.profile_batch.curated
+    across = deviations_across_runs(hits["A"], results)
+    assert [point.cell for point in across.points] == [("r0", "A"), ("r1", "A")]
+    assert [point.y for point in across.points] == pytest.approx([1, 2], abs=0.15)
+    medians = deviations_of_all(list(hits.values()), results).series[1].points
+    assert [(point.x, point.y) for point in medians] == [
+        pytest.approx((100 / 60, 1.5), abs=0.15),
+        pytest.approx((130 / 60, -2), abs=0.15),
+    ]
 
 
 def test_one_peak_goes_to_one_entry(tmp_path):

@@ -14,6 +14,7 @@ from simat_gui.core.model.runs.ion_traces import full_scan_trace
 from simat_gui.core.model.runs.run import Run, Trace
 from simat_gui.core.profiling import alignment, identification
 from simat_gui.core.profiling.components import detect_components, is_same_peak
+from simat_gui.core.profiling.pure_spectra import EXTRACTIONS
 from simat_gui.core.profiling.scan_matrix import ScanMatrix
 from simat_gui.core.profiling.unknowns import credible
 from simat_gui.core.retention.calibration import RiCalibration, time_from_index
@@ -97,7 +98,7 @@ def _findings(
     for entry in np.flatnonzero(np.isfinite(times_s)).tolist():
         library[entry] = compounds[entry].spectrum.at(masses) * (masses >= matrix.low)
     times_s[~library.any(axis=1)] = np.nan
-    components = detect_components(matrix)
+    components = detect_components(matrix, EXTRACTIONS[settings.pure_spectrum])
     if not compounds:
         matches = []
     elif settings.strategy == "deconvolve":

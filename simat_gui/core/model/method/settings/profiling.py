@@ -23,6 +23,10 @@ class ProfileSettings(Checked):
         "A peak further than this from its corrected time needs review.", "s", 0.1, 300)
     width_s: float = setting(
         2.0, "--min-width", "Narrowest peak", "Its width at half height sets the smoothing.", "s", 0.1, 30)
+    pure_spectrum: Literal["projection", "osd"] = setting(
+        "projection", "--pure-spectrum", "Pure spectrum",
+        "By projection on the elution profile, or by Baitmet's orthogonal signal deconvolution.",
+        choices=("projection", "osd"))
     match: Literal["dot_product", "stein_scott"] = setting(
         "dot_product", "--match", "Match", "How a deconvolved spectrum is compared with the library's.",
         choices=("dot_product", "stein_scott"))
