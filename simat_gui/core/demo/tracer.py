@@ -64,5 +64,5 @@ def write_study(folder: Path, report: Report) -> Path:
     )
     start = Project(targets=targets, settings=Settings(tracing=TracingSettings("13C", _PURITY)))
     rows = [(f"{g}_{hours}h_{n}", g, hours, "yes" if hours else "no") for g, hours, n in _SEQUENCE]
-    sheet = Table(("File", "Group", "Time", "Labelled"), rows)
+    sheet = Table(("File", "Group", "Time (h)", "Labelled"), rows)
     return write_small_study(folder, start, _injections(), sheet, report)

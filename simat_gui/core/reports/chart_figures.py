@@ -13,17 +13,25 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox
 
 from simat_gui.core.formats.writing import replacing
-from simat_gui.core.model.results.chart import Chart, Series
+from simat_gui.core.model.results.chart import Chart, Point, Series
 from simat_gui.core.reports.figures import legible, name_ticks
 from simat_gui.core.support.messages import InputError
 
 FIGURE_FORMATS = "svg", "pdf", "png"
-ONE_COLUMN_IN, TWO_COLUMNS_IN = 3.5, 7.1  # 89 and 180 mm
+_ONE_COLUMN_IN, _COLUMN_AND_A_HALF_IN, _TWO_COLUMNS_IN = 3.5, 4.72, 7.09  # 89, 120 and 180 mm
 _PLOT_HEIGHT_IN = 2.5
 _TEXT_PT, _CAPTION_PT = 7, 6
 _LINE_PT = 0.6
 _LETTERS_AN_INCH = 19  # at the caption's size
 _MOST_NAMES, _MOST_LETTERS = 40, 36
+_MARK_PT = 3.4
+# Where a point's name may stand: its offset in points, and its alignment.
+_SIDES = (
+    (4, 0, "left", "center"),
+    (-4, 0, "right", "center"),
+    (0, 3, "center", "bottom"),
+    (0, -3, "center", "top"),
+)
 _MARKERS = "os^Dv*ph"
 _EDITABLE_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "simat"}
 
@@ -31,8 +39,7 @@ _EDITABLE_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "s
 def chart_figure(charts: Sequence[Chart], notice: str = "") -> Figure:
     """One chart, or two side by side, over the first one's caption and the `notice`."""
     first = charts[0]
-    is_wide = len(charts) > 1 or len(first.x_names) > 4 or len(first.points) > 60
-    width_in = TWO_COLUMNS_IN if is_wide else ONE_COLUMN_IN
+    width_in = _width_in(charts)
     lines = textwrap.wrap(f"{notice} {first.caption}".strip(), int(_LETTERS_AN_INCH * width_in))
     caption_in = 0.06 + len(lines) * 1.3 * _CAPTION_PT / 72
     height_in = _PLOT_HEIGHT_IN + caption_in
@@ -50,14 +57,22 @@ def chart_figure(charts: Sequence[Chart], notice: str = "") -> Figure:
     for number, line in enumerate(reversed(lines)):
         y = (0.04 + number * 1.3 * _CAPTION_PT / 72) / height_in
         legible(figure.text(0.01, y, line, fontsize=_CAPTION_PT, color="0.25", va="bottom"))
-    _make_room_for_names(figure)
+    _make_room_for_names(figure, charts)
     return figure
+
+
+def _width_in(charts: Sequence[Chart]) -> float:
+    first = charts[0]
+    if len(charts) > 1 or len(first.x_names) > 4 or len(first.points) > 60:
+        return _TWO_COLUMNS_IN
+    has_key_beside = any(series.name for series in first.series) and not first.has_room_for_key
+    return _COLUMN_AND_A_HALF_IN if has_key_beside else _ONE_COLUMN_IN
 
 
 def _draw_chart(axes: Axes, chart: Chart) -> None:
     for series in chart.series:
         _draw_means(axes, series)
-        _draw_points(axes, series, middle=sum(chart.x_range or (0, 0)) / 2)
+        _draw_points(axes, series)
     for x in chart.x_guides:
         axes.axvline(x, color="0.6", linewidth=_LINE_PT, linestyle="--", zorder=0)
     for y in chart.y_guides:
@@ -119,7 +134,7 @@ def _draw_means(axes: Axes, series: Series) -> None:
         )
 
 
-def _draw_points(axes: Axes, series: Series, middle: float) -> None:
+def _draw_points(axes: Axes, series: Series) -> None:
     is_on_bars = series.has_bars
     colour = "black" if is_on_bars else series.colour
     for is_doubtful in (False, True):
@@ -129,26 +144,13 @@ def _draw_points(axes: Axes, series: Series, middle: float) -> None:
                 [point.x for point in points],
                 [point.y for point in points],
                 _MARKERS[series.symbol % len(_MARKERS)],
-                markersize=2.6 if is_on_bars else 3.4,
+                markersize=2.6 if is_on_bars else _MARK_PT,
                 markeredgewidth=_LINE_PT,
                 markeredgecolor=colour,
                 markerfacecolor="white" if is_doubtful else colour,
                 clip_on=False,
                 zorder=4,
             )
-    for point in series.points:
-        if point.name:
-            is_left = point.x < middle
-            name = axes.annotate(
-                point.name,
-                (point.x, point.y),
-                (4 if is_left else -4, 0),
-                textcoords="offset points",
-                ha="left" if is_left else "right",
-                va="center",
-                fontsize=_CAPTION_PT,
-            )
-            legible(name, most_letters=24)
 
 
 def _draw_key(axes: Axes, chart: Chart) -> None:
@@ -163,7 +165,9 @@ def _draw_key(axes: Axes, chart: Chart) -> None:
             marker = _MARKERS[series.symbol % len(_MARKERS)]
             width = 1 if series.means else 0
             handles.append(
-                Line2D([], [], linewidth=width, color=series.colour, marker=marker, markersize=3.4)
+                Line2D(
+                    [], [], linewidth=width, color=series.colour, marker=marker, markersize=_MARK_PT
+                )
             )
     key = axes.legend(
         handles,
@@ -182,25 +186,41 @@ def _draw_key(axes: Axes, chart: Chart) -> None:
         legible(text)
 
 
-def _make_room_for_names(figure: Figure) -> None:
-    """Slant the names along an axis if they touch, and drop a point's name that covers another."""
+def _make_room_for_names(figure: Figure, charts: Sequence[Chart]) -> None:
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # glyphs the font lacks
         figure.draw_without_rendering()
-        for axes in figure.axes:
-            names = axes.get_xticklabels()
-            boxes = [name.get_window_extent().padded(2) for name in names]
-            if any(map(Bbox.overlaps, boxes, boxes[1:])):
-                texts = [name.get_text().replace("\n", ", ") for name in names]
-                name_ticks(axes.xaxis, axes.get_xticks(), texts)
-                for name in axes.get_xticklabels():
-                    name.set(rotation=40, ha="right", rotation_mode="anchor")
-            taken: list[Bbox] = []
-            for text in list(axes.texts):
-                box = text.get_window_extent()
-                if any(box.overlaps(other) for other in taken):
-                    text.remove()
-                else:
-                    taken.append(box)
+        for axes, chart in zip(figure.axes, charts, strict=True):
+            _slant_names_that_touch(axes)
+            _name_points(axes, chart.points)
+
+
+def _slant_names_that_touch(axes: Axes) -> None:
+    names = axes.get_xticklabels()
+    boxes = [name.get_window_extent().padded(2) for name in names]
+    if any(map(Bbox.overlaps, boxes, boxes[1:])):
+        texts = [name.get_text().replace("\n", ", ") for name in names]
+        name_ticks(axes.xaxis, axes.get_xticks(), texts)
+        for name in axes.get_xticklabels():
+            name.set(rotation=40, ha="right", rotation_mode="anchor")
+
+
+def _name_points(axes: Axes, points: Sequence[Point]) -> None:
+    """Each name takes the first side where it covers no point and no name, or else is left out."""
+    places = [axes.transData.transform((point.x, point.y)) for point in points]
+    taken = [Bbox([place, place]).padded(_MARK_PT) for place in places]
+    for point in (point for point in points if point.name):
+        for across, up, ha, va in _SIDES:
+            name = axes.annotate(
+                point.name, (point.x, point.y), (across, up), textcoords="offset points",
+                ha=ha, va=va, fontsize=_CAPTION_PT, in_layout=False,
+            )  # fmt: skip
+            legible(name, _MOST_LETTERS)
+            box = name.get_window_extent()
+            is_inside = axes.bbox.x0 <= box.x0 and box.x1 <= axes.bbox.x1
+            if is_inside and not any(map(box.overlaps, taken)):
+                taken.append(box)
+                break
+            name.remove()
 
 
 def write_figure(path: Path, figure: Figure) -> None:

@@ -1,6 +1,7 @@
 """Plots of one quantity in the groups: bars with each specimen's point, or a time course."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from simat_gui.core.model.results.groups import Group
 from simat_gui.core.model.results.palette import COLOURS
 from simat_gui.core.support.messages import counted, listed
 
-_SPREAD_IN_TIME = 0.02  # of the whole course; the points of one time stand this far apart
+# The groups of one time stand side by side, or their error bars would merge into one line.
+_ROOM_FOR_A_GROUP = 0.035  # of the whole course
+_ROOM_FOR_A_TIME = 0.6  # of the shortest step between two times
 
 
 def colour_of_group(position: int) -> str:
@@ -43,6 +46,14 @@ def size_of(group: Group) -> str:
     return "absent" if group.is_absent else f"n = {len(group.values)}"
 
 
+def axis_name(group: Group) -> str:
+    """Its name, time and size, each on a line."""
+    if group.time is None:
+        return f"{group.name}\n{size_of(group)}"
+    time = f"{group.time:g} {group.time_unit}" if group.time_unit else f"time {group.time:g}"
+    return f"{group.name}\n{time}\n{size_of(group)}"
+
+
 def caption(groups: Sequence[Group]) -> str:
     """What the marks mean, and all that is missing or doubtful."""
     sentences = ["Each point is a specimen, shown with the group's mean and standard deviation."]
@@ -73,32 +84,36 @@ def bar_chart(target: str, y_label: str, groups: Sequence[Group], scale: float =
         )
         for x, group in enumerate(groups)
     )
-    x_names = tuple((x, f"{group.title}\n{size_of(group)}") for x, group in enumerate(groups))
+    x_names = tuple(enumerate(map(axis_name, groups)))
     x_range = -0.6, len(groups) - 0.4
     return Chart(target, "", y_label, series, x_names, x_range=x_range, caption=caption(groups))
 
 
 def time_course(target: str, y_label: str, groups: Sequence[Group], scale: float = 1.0) -> Chart:
-    """Every group must have a time."""
-    times = [group.time or 0.0 for group in groups]
-    width = _SPREAD_IN_TIME * (max(times) - min(times))
+    """Every group must have a time, and there must be two times or more."""
+    times = sorted({group.time or 0.0 for group in groups})
+    names = list(dict.fromkeys(group.name for group in groups))
+    span, step = times[-1] - times[0], min(later - time for time, later in pairwise(times))
+    width = min(_ROOM_FOR_A_GROUP * span, _ROOM_FOR_A_TIME * step / len(names))
     series = []
-    for position, name in enumerate(dict.fromkeys(group.name for group in groups)):
+    for position, name in enumerate(names):
         points: list[Point] = []
         means: list[Mean] = []
-        for time, group in zip(times, groups, strict=True):
-            if group.name == name:
-                points += specimen_points(group, target, time, 2 * width, scale)
-                means += mean_of(group, time, scale)
+        for group in (group for group in groups if group.name == name):
+            x = (group.time or 0.0) + (position - (len(names) - 1) / 2) * width
+            points += specimen_points(group, target, x, width, scale)
+            means += mean_of(group, x, scale)
         colour = colour_of_group(position)
         series.append(Series(name, colour, tuple(points), tuple(means), "line", symbol=position))
-    x_range = min(times) - 3 * width, max(times) + 3 * width
+    margin = 0.04 * span + width * len(names) / 2
+    x_range = times[0] - margin, times[-1] + margin
     x_label = f"Time ({groups[0].time_unit})" if groups[0].time_unit else "Time"
     return Chart(target, x_label, y_label, tuple(series), x_range=x_range, caption=caption(groups))
 
 
 def is_time_course(groups: Sequence[Group]) -> bool:
-    return all(group.time is not None for group in groups)
+    times = {group.time for group in groups}
+    return len(times) > 1 and None not in times
 
 
 def group_chart(target: str, y_label: str, groups: Sequence[Group], scale: float = 1.0) -> Chart:

@@ -47,7 +47,7 @@ def fractions_chart(labelling: Labelling) -> Chart:
             name, colour = f"{group.name} ({size_of(group)})", COLOURS[position]
             series.append(_clustered(name, colour, target, own, position, len(groups)))
     else:
-        names = [f"{group.title}\n{size_of(group)}" for group in groups]
+        names = list(map(group_charts.axis_name, groups))
         count = len(labelling.fractions)
         for number, fraction in enumerate(labelling.fractions):
             colour = colour_of_isotopologue(number)

@@ -1,6 +1,8 @@
+from pathlib import Path
+
 from pypdf import PdfReader
 
-from simat_gui.core import Report
+from simat_gui.core import Report, export_sample_reports, load_project
 from simat_gui.core.reports import pdf
 from simat_gui.core.steps.exports.result_exports import ExportChoice, ResultsExport
 from tests.core.quantitation.made_up import batch
@@ -30,3 +32,14 @@ def test_every_page_names_its_batch_and_its_sample(tmp_path):
     assert len(pages) > 1 and all("Batch report: March" in page for page in pages)
     for page in pages_of(tmp_path / "sample_reports" / "s2.pdf"):
         assert "Sample s2 of batch March" in page
+
+
+def test_an_older_signature_names_what_changed_in_that_sample_alone(tmp_path):
+    signed = load_project(Path(__file__).parents[2] / "data" / "simulated_format_2_signed.simat")
+    export_sample_reports(signed, tmp_path, Report())
+    weak, other = (
+        " ".join(pages_of(tmp_path / "sample_reports" / f"{name}.pdf")[0].split())
+        for name in ("weak", "s1")
+    )
+    assert "adds or corrects: A in weak (letter I)" in weak
+    assert "Every result reads as it did then." in other and "weak" not in other

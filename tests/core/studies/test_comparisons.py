@@ -70,10 +70,9 @@ def test_times_are_compared_one_by_one():
     assert folds(found) == {"drug at 0 h": 1, "drug at 1 h": None, "drug at 2 h": 1 / 3}
     chart = found.amount_chart("A")
     assert chart.x_label == "Time (h)"
-    assert [(mean.x, mean.y, mean.sd) for mean in chart.series[0].means] == [
-        (0, 200, 100),
-        (2, 600, 100),
-    ]
+    control, drug = (series.means for series in chart.series)
+    assert [(round(mean.x), mean.y, mean.sd) for mean in control] == [(0, 200, 100), (2, 600, 100)]
+    assert -0.1 < control[0].x < drug[0].x < 0.1
 
 
 @pytest.mark.parametrize("first", ["ctrl", "drug"])
