@@ -15,6 +15,7 @@ from simat_gui.core.steps.exports.design_exports import (
     require_possible,
 )
 from simat_gui.core.steps.exports.figure_exports import chosen_names, export_figures
+from simat_gui.core.steps.exports.keeping import name_other_projects
 from simat_gui.core.steps.exports.profile_exports import export_profile
 from simat_gui.core.steps.exports.result_exports import ExportChoice, ResultsExport
 from simat_gui.core.steps.exports.study_exports import export_study_figures
@@ -32,6 +33,7 @@ def run(args: argparse.Namespace, report: Report) -> str:
         )
     set_judging(session, args, report)
     project = session.project
+    name_other_projects(args.out, args.project, report)
     if project.profile is not None:
         export_profile(project, args.out, report)
         if not project.targets:

@@ -90,11 +90,10 @@ class TrendsPanel(ResultsPanel):
             (x, y, p) for x, p in enumerate(self.points, 1) if (y := p.values[key]) is not None
         ]
         self._draw_points(known)
-        lacking = len(self.points) - len(known)
-        self.summary.setText(
-            self._draw_limits([y for _, y, _ in known])
-            + f" Without a value: {lacking}." * bool(lacking)
-        )
+        summary = self._draw_limits([y for _, y, _ in known])
+        if lacking := len(self.points) - len(known):
+            summary += f" Without a value: {lacking}."
+        self.summary.setText(summary)
         self.plot.show_all()
 
     def _draw_points(self, known: list[tuple[int, float, trends.TrendPoint]]) -> None:
@@ -102,8 +101,9 @@ class TrendsPanel(ResultsPanel):
         plot.line([x for x, _, _ in known], [y for _, y, _ in known], GREY)
         for position, (batch, own) in enumerate(groupby(known, lambda entry: entry[2].batch)):
             x, y, points = zip(*own, strict=True)
+            name = batch if self._earlier else ""
             dots = plot.dots(
-                x, y, colour(position), SYMBOLS[position % len(SYMBOLS)], batch * bool(self._earlier),
+                x, y, colour(position), SYMBOLS[position % len(SYMBOLS)], name,
                 data=[point.run for point in points], hoverable=True, tip=lambda x, y, data: tooltip(data),
             )  # fmt: skip
             if batch == _THIS:

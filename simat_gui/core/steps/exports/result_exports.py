@@ -27,7 +27,7 @@ from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.model.results.verdict import Verdict, verdict_on
 from simat_gui.core.reports import quantity_tables, result_tables, tracing_tables
 from simat_gui.core.reports.study_tables import study_tables
-from simat_gui.core.steps.batch.decisions import decisions
+from simat_gui.core.steps.batch.decisions import decisions, without_a_reason
 from simat_gui.core.steps.batch.findings import findings
 from simat_gui.core.steps.batch.signing import review_statement
 from simat_gui.core.steps.exports.design_exports import SIMULATED_NOTICE, mark_simulated
@@ -41,7 +41,7 @@ from simat_gui.core.steps.exports.result_tables import (
 from simat_gui.core.steps.inputs.target_edits import unused_name
 from simat_gui.core.studies.study import Study, study_of
 from simat_gui.core.support.fingerprints import fingerprint
-from simat_gui.core.support.messages import InputError, Report, listed
+from simat_gui.core.support.messages import InputError, Report, counted, listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -152,6 +152,9 @@ class ResultsExport:
             yield OUT_OF_DATE
         if unmeasured := [run.name for run in project.runs if run.name not in measured]:
             yield f"These runs have no results, and are in no table: {listed(unmeasured, 20)}."
+        if unexplained := without_a_reason(project):
+            cells = [f"{target} in {run}" for run, target in (one.cell for one in unexplained)]
+            yield f"The rules need a reason for {counted(len(cells), 'decision')} by hand: {listed(cells)}."
         if not has_quantities(project):
             return
         if project.settings.quantitation.normalise_days and project.method.is_regulated:
