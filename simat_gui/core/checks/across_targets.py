@@ -10,6 +10,9 @@ from simat_gui.core.model.results.check_kinds import KINDS
 from simat_gui.core.model.results.checks import Check
 from simat_gui.core.model.results.quantities import TargetResults
 from simat_gui.core.quantitation.sequence import RunSequence
+from simat_gui.core.quantitation.sums import parts_of_sums
+from simat_gui.core.quantitation.units import distinct_units
+from simat_gui.core.support.messages import listed
 
 
 def checks_across_targets(
@@ -37,13 +40,25 @@ def checks_across_targets(
                 for part, failed in zip(calibrated, failing, strict=True)
                 if sample.level(part.calibration.target)
             )
-            around = sequence.following(run, ccvs)
-            around += sequence.preceding(run, ccvs) if rules.own.ccv_closes else ()
-            samples = sequence.relying_on_any(around)
+            samples = sequence.relying_on_any(sequence.verified_by(run, ccvs, rules.own.ccv_closes))
             yield judged(
                 rule, "", run, share_passing(passed), "It states no analyte.", samples, analytes
             )
     yield from _failed_injections(method, sequence, parts)
+    yield from _sums_of_unlike_units(method, sequence, parts)
+
+
+def _sums_of_unlike_units(
+    method: Method, sequence: RunSequence, parts: Sequence[TargetResults]
+) -> Iterator[Check]:
+    units = {part.calibration.target: part.calibration.unit for part in parts}
+    for name, members in parts_of_sums(method.targets).items():
+        if len(found := distinct_units([units.get(member, "") for member in members])) > 1:
+            remark = f"{name} has no result, because its parts are in {listed(found)}."
+            runs = sequence.sample_runs
+            yield Check(
+                "sheet", "", "", "not made", remark=remark, runs=runs, targets=tuple(members)
+            )
 
 
 def _failed_injections(

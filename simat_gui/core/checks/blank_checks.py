@@ -41,13 +41,14 @@ def exposed_to(sequence: RunSequence, blank: str) -> Sequence[str]:
     """The samples that may be contaminated by whatever a blank shows.
 
     A method blank covers the samples prepared with it. A rinse covers those up to the next blank;
-    if it is the first blank, it also covers those before it.
+    if it is the first blank and was not repeated, it also covers those before it.
     """
     if sequence.samples[blank].type == "blank":
         return sequence.prepared_with(blank)
     others = set(sequence.runs(*BLANKS))
     runs = set(sequence.following(blank, others))
-    if blank == sequence.runs(*BLANKS)[0]:
+    was_repeated = len(sequence.injections_of(blank)) > 1
+    if blank == sequence.runs(*BLANKS)[0] and not was_repeated:
         runs.update(sequence.preceding(blank, others))
     return [run for run in sequence.sample_runs if run in runs]
 

@@ -63,16 +63,20 @@ def _unstated(subject: Subject, kind: str, run: str, samples: Sequence[str]) -> 
 
 
 def verifications(subject: Subject) -> tuple[Verification, ...]:
-    """The results of the ICVs that followed the curve's standards, to be stored with it."""
-    sequence, standards = subject.sequence, subject.sequence.runs("standard")
+    """The results of all ICVs that have followed the curve's standards, to be stored with it."""
+    sequence, calibration = subject.sequence, subject.calibration
+    standards = () if calibration.stored_on else sequence.runs("standard")
     first = sequence.position[standards[0]] if standards and sequence.is_ordered else -1
-    return tuple(
+    of_this_batch = (
         Verification(
-            run, difference_pct(subject.found(run), sequence.samples[run].level(subject.name))
+            run,
+            difference_pct(subject.found(run), sequence.samples[run].level(subject.name)),
+            sequence.times[run].date().isoformat() if sequence.times else "",
         )
         for run in subject.runs("icv")
         if _states(subject, run) and sequence.position[run] > first
     )
+    return tuple(dict.fromkeys((*calibration.verifications, *of_this_batch)))
 
 
 def _icvs(subject: Subject) -> Iterator[Check]:
@@ -86,10 +90,10 @@ def _icvs(subject: Subject) -> Iterator[Check]:
             yield _against_stated(subject, "icv", run, samples)
         elif not (stating or earlier):
             yield from _unstated(subject, "icv", run, samples)
-    for run, error_pct in ((one.run, one.error_pct) for one in earlier):
-        where, rule = f"{run} of {calibration.stored_on}", _limit(subject, "icv")
+    for one in earlier:
+        where, rule = f"{one.run} of {one.date or calibration.stored_on}", _limit(subject, "icv")
         why, users = "It gave no result.", subject.curve_users
-        check = judged(rule, subject.name, where, error_pct, why, samples, users)
+        check = judged(rule, subject.name, where, one.error_pct, why, samples, users)
         yield replace(check, is_of_a_run=False, judged_as="icv")
     is_unverified = calibration.stored_on and not (earlier or calibration.borrowed)
     if is_unverified and subject.rules.requires("icv", subject.name):
@@ -111,15 +115,14 @@ def _ccvs(subject: Subject) -> Iterator[Check]:
     kinds = ("ccv", "standard") if subject.measured.uses_stored_calibration else ("ccv",)
     ccvs = set(subject.runs("ccv"))
     stating = {run for run in ccvs if _states(subject, run)}
-    # A CCV without its own limit is judged as a QC, and so covers the samples before it too.
-    closes = rules.own.ccv_closes or rules.limit("ccv", subject.name) is None
+    closes = rules.ccv_closes(subject.name)
     for run in subject.runs(*kinds):
         if _states(subject, run):
             check = _against_stated(subject, "ccv", run, ())
             if check.stands:
-                around = sequence.following(run, stating)
-                around += sequence.preceding(run, stating) if closes else ()
-                check = replace(check, runs=sequence.relying_on_any(around))
+                around = sequence.verified_by(run, stating, closes)
+                samples, controls = sequence.relying_on_any(around), sequence.controls_among(around)
+                check = replace(check, runs=samples, spoiled_controls=controls)
             yield check
         elif run in ccvs and not _has_a_partner(subject, run, stating):
             following = sequence.following(run, stating)

@@ -118,8 +118,15 @@ def _error_pct(point: Point) -> float:
 
 
 def _quantifiable(calibration: Calibration, curve: Curve) -> list[Point]:
-    """The standards from the LOQ up, because results under it are estimates anyway."""
-    return [point for point in calibration.used if point.level >= curve.loq] or calibration.used
+    """The standards from the LOQ up, because results under it are estimates anyway.
+
+    Bad standards raise the LOQ, and must not excuse themselves. So all are judged if the LOQ leaves
+    under half of the levels, or so few that the curve is bound to pass through them.
+    """
+    points = [point for point in calibration.used if point.level >= curve.loq]
+    levels = len({point.level for point in points})
+    are_enough = 2 * levels >= calibration.levels_used and levels > parameters(calibration.model)
+    return points if are_enough else calibration.used
 
 
 def _replicates(subject: Subject) -> Iterator[Check]:

@@ -21,7 +21,12 @@ from simat_gui.core.checks.limits import rules_in_force
 from simat_gui.core.checks.recovery_checks import spike_checks, surrogate_checks
 from simat_gui.core.checks.result_checks import result_checks
 from simat_gui.core.checks.sequence_checks import sequence_checks
-from simat_gui.core.checks.sheet_checks import measurement_checks, sheet_checks
+from simat_gui.core.checks.sheet_checks import (
+    measurement_checks,
+    missing_control_checks,
+    sheet_checks,
+    stored_curve_checks,
+)
 from simat_gui.core.checks.standard_checks import internal_standard_checks
 from simat_gui.core.checks.subject import Subject, analytes_of
 from simat_gui.core.model.batch import needs_review
@@ -60,18 +65,19 @@ def work_out(
             *checks_across_targets(method, sequence, of_targets),
             *memo.call(sequence.batch, sheet_checks, method, sequence, len(sequences) > 1),
             *measurement_checks(project, sequence),
+            *missing_control_checks(method, sequence),
+            *(stored_curve_checks(method, sequence) if _is_stored(project) else ()),
         )
         parts += of_targets
         checks += _named_for(sequence, of_batch)
     analytes = tuple(name for name in analytes_of(method) if name in results.by_target)
     injections = injections_of_samples(sequences)
     repeated = {sample: runs for sample, runs in injections.items() if len(runs) > 1}
-    checks += list(
-        of_the_same_extract(project, repeated, chain(checks, *(part.standing for part in parts)))
-    )
-    checks += list(
-        agreement_checks(method, repeated, analytes, LetteredAmounts(parts, tuple(checks)))
-    )
+    if repeated:
+        of_parts = [check for part in parts for check in part.standing]
+        checks += list(of_the_same_extract(project, repeated, chain(checks, of_parts)))
+        so_far = LetteredAmounts(parts, tuple(checks))
+        checks += agreement_checks(method, repeated, analytes, so_far, of_parts)
     amounts = LetteredAmounts(parts, checks)
     chosen = chosen_injections(project, repeated, analytes, amounts)
     sums, absent_parts = parts_of_sums(method.targets), method.settings.quantitation.absent_parts
@@ -147,7 +153,7 @@ def _of_target(measured: Measured, lender: Calibration | None) -> TargetResults:
     harmless = harmless_runs(subject, checks)
     if subject.name in analytes_of(measured.method):
         checks += result_checks(subject, harmless)
-    if calibration.curve and not (calibration.stored_on or calibration.borrowed):
+    if calibration.curve and not calibration.borrowed:
         calibration = replace(calibration, verifications=verifications(subject))
     named = tuple(_named_for(measured.sequence, checks))
     doubtful = (peak for run in raw if needs_review(peak := measured.peaks[run]))

@@ -16,8 +16,9 @@ from simat_gui.core.quantitation.sequence import RunSequence
 
 _ONLY_LESS_EXACT = {"J", "H"}  # these letters do not say that anything went wrong
 _MAY_NOT_BE_THERE = {"N", "B"}  # the signal may be another compound's, or come from elsewhere
-# How many times too high a failed injection can read. A lost internal standard does the most harm.
-_OFF_AT_MOST, _OFF_WITHOUT_STANDARD = 2.0, 10.0
+_OFF_AT_MOST = (
+    2.0  # how many times too high a failed injection can read, its internal standard aside
+)
 _OF_THE_PREPARATION = "blank", "blank_response", "lcs"
 _AGREEMENT_PCT = 30.0  # where the rules set no limit for duplicates
 
@@ -68,13 +69,18 @@ def agreement_checks(
     repeated: Mapping[str, tuple[str, ...]],
     analytes: Sequence[str],
     amounts: Mapping[Cell, Amount],
+    failures: Iterable[Check],
 ) -> Iterator[Check]:
     """Two injections that contradict each other leave both in doubt."""
-    for target in analytes if repeated else ():
+    shares = _shares_of_internal_standard(failures)
+    for target in analytes:
         rule = rules_in_force(method).limit("rpd", target)
         limit_pct = (rule.high if rule else None) or _AGREEMENT_PCT
         for sample, runs in repeated.items():
-            spans = {run: _span(amounts.get((run, target))) for run in runs}
+            spans = {
+                run: _span(amounts.get((run, target)), shares.get((run, target), 1.0))
+                for run in runs
+            }
             sound = {run: span for run, span in spans.items() if span}
             for (a, first), (b, second) in combinations(sound.items(), 2):
                 lower, higher = min(first[1], second[1]), max(first[0], second[0])
@@ -94,7 +100,18 @@ def agreement_checks(
                     )
 
 
-def _span(amount: Amount | None) -> tuple[float, float] | None:
+def _shares_of_internal_standard(failures: Iterable[Check]) -> dict[Cell, float]:
+    """Where an internal standard was too small, the share of its usual area that was left."""
+    shares = {}
+    for check in failures:
+        if check.code == "istd_area" and check.value_pct is not None:
+            is_a_difference = check.key == "istd_drift"
+            share = 1 + check.value_pct / 100 if is_a_difference else check.value_pct / 100
+            shares |= {(check.run, target): min(share, 1.0) for target in check.targets}
+    return shares
+
+
+def _span(amount: Amount | None, standard_share: float) -> tuple[float, float] | None:
     """The range of concentrations that agree with an injection; None if it is no evidence."""
     if amount is None or not amount.has_result:
         return None
@@ -108,8 +125,9 @@ def _span(amount: Amount | None) -> tuple[float, float] | None:
         return None
     if letters == {"E"}:  # a detector that saturates reads low
         return found, math.inf
-    # A failed injection still shows that the target is there, if not how much.
-    return found / (_OFF_WITHOUT_STANDARD if "I" in letters else _OFF_AT_MOST), math.inf
+    # A failed injection still shows that the target is there. If only its internal standard was
+    # lost, the result is too high by just that factor.
+    return found * standard_share / _OFF_AT_MOST, math.inf
 
 
 def of_the_same_extract(

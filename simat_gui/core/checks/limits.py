@@ -81,6 +81,10 @@ class RulesInForce:
         limit = self.limit(code, target)
         return limit is not None and not limit.optional
 
+    def ccv_closes(self, target: str = "") -> bool:
+        """Whether a CCV also covers the samples before it. One that is judged as a QC does."""
+        return self.own.ccv_closes or self.limit("ccv", target) is None
+
     @property
     def limits(self) -> tuple[Limit, ...]:
         """All that apply, in the order of the checks."""

@@ -10,7 +10,7 @@ from simat_gui.core.checks.subject import analytes_of
 from simat_gui.core.model.method.method import Method
 from simat_gui.core.model.results.checks import Check
 from simat_gui.core.model.runs.sample import BLANKS
-from simat_gui.core.quantitation.sequence import SPIKES, RunSequence
+from simat_gui.core.quantitation.sequence import SPIKES, RunSequence, contents_of
 
 _NO_ORDER = (
     "The order of injection is not known; add an Order or Injected column to the sample sheet."
@@ -75,10 +75,18 @@ class _Checker:
             yield from self._lacking("icv", "The batch has no ICV.", self._samples)
         elif not self._sequence.is_ordered:
             yield from self._lacking("icv", _NO_ORDER, self._samples)
-        elif early := [s for s in self._samples if icvs.isdisjoint(self._since_the_standards(s))]:
-            yield from self._lacking(
-                "icv", "No ICV came between the standards and these samples.", early
-            )
+        else:
+            icvs = set(filter(self._follows_every_level, icvs))
+            if early := [s for s in self._samples if icvs.isdisjoint(self._since_the_standards(s))]:
+                why = "No ICV came between the standards and these samples."
+                yield from self._lacking("icv", why, early)
+
+    def _follows_every_level(self, run: str) -> bool:
+        """Whether the calibration was complete before this run. Standards may also bracket it."""
+        samples = self._sequence.samples
+        earlier = self._standards.intersection(self._sequence.preceding(run, ()))
+        levels = {contents_of(samples[one]) for one in self._standards}
+        return levels == {contents_of(samples[one]) for one in earlier}
 
     def ccv(self) -> Iterator[Check]:
         """A stored curve must be verified before any sample."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from simat_gui.core.checks.blank_checks import exposed_to
+from simat_gui.core.checks.limits import rules_in_force
 from simat_gui.core.checks.subject import analytes_of
 from simat_gui.core.model.freshness import results_are_stale
 from simat_gui.core.model.method.method import Method
@@ -25,6 +26,14 @@ def _lacks_a_parent(sequence: RunSequence, run: str) -> bool:
     """Whether it is a spike, duplicate or addition that names no sample, and so could be of any."""
     is_a_portion = sequence.samples[run].type in ("addition", "duplicate", *SPIKES)
     return is_a_portion and run not in sequence.replaced and not sequence.parent_of(run)
+
+
+def _states_no_level(sequence: RunSequence, run: str) -> bool:
+    sample = sequence.samples[run]
+    is_a_standard = sample.type == "standard" and run not in sequence.replaced
+    return (
+        is_a_standard and sample.concentration is None and not (sample.by_target or sample.unread)
+    )
 
 
 def _left_in_doubt(sequence: RunSequence, run: str) -> Iterable[str]:
@@ -51,12 +60,14 @@ def sheet_checks(method: Method, sequence: RunSequence, others_have_standards: b
             doubts.append(f"it repeats '{sample.repeat_of}', which is no earlier run of its type")
         if _lacks_a_parent(sequence, run):
             doubts.append("its Parent names no run of the batch")
+        if method.is_regulated and _states_no_level(sequence, run):
+            doubts.append("it is a standard without a concentration")
         if doubts:
             remark = f"The sample sheet leaves {run} unclear: {'; '.join(doubts).rstrip('.')}."
             checks.append(_unknown("sheet", run, remark, _left_in_doubt(sequence, run), method))
     if guessed := [run for run in sequence.runs("standard") if sequence.samples[run].proposed]:
         remark = f"These runs are taken for standards only by their names; confirm them: {listed(guessed)}."
-        checks.append(_unknown("sheet", "", remark, sequence.sample_runs, method))
+        checks.append(_unknown("sheet", guessed[0], remark, sequence.sample_runs, method))
     if others_have_standards and not sequence.runs("standard"):
         remark = (
             "These runs are in no Batch that has standards. Give them one, or empty the standards'"
@@ -64,6 +75,40 @@ def sheet_checks(method: Method, sequence: RunSequence, others_have_standards: b
         )
         checks.append(_unknown("sheet", "", remark, sequence.sample_runs, method))
     return checks
+
+
+def missing_control_checks(method: Method, sequence: RunSequence) -> Iterator[Check]:
+    """A control that the sheet lists might have failed, so it is unknown until its run is there."""
+    if (planned := sequence.planned) is None:
+        return
+    for run in (run for run in planned.order if run not in sequence.samples):
+        if samples := [one for one in _spoken_for(method, planned, run) if one in sequence.samples]:
+            remark = (
+                f"The sample sheet lists {run} ({planned.samples[run].type}), but its file is"
+                " missing or could not be read."
+            )
+            yield _unknown("control_missing", run, remark, samples, method)
+
+
+def _spoken_for(method: Method, sequence: RunSequence, control: str) -> Iterable[str]:
+    """The samples that this control's failure would affect."""
+    kind = sequence.samples[control].type
+    if kind == "ccv":
+        ccvs, rules = sequence.runs("ccv"), rules_in_force(method)
+        return sequence.relying_on_any(sequence.verified_by(control, ccvs, rules.ccv_closes()))
+    if kind == "rinse":
+        return exposed_to(sequence, control)
+    if kind == "duplicate":
+        return sequence.injections_of(sequence.parent_of(control))
+    return sequence.relying_on(control)
+
+
+def stored_curve_checks(method: Method, sequence: RunSequence) -> Iterator[Check]:
+    """What was unknown about a stored curve's standards is still unknown."""
+    if stored := method.calibration:
+        for doubt in stored.doubts:
+            remark = f"The calibration of {stored.date} is in doubt. {doubt}"
+            yield _unknown("stored_curve", "", remark, sequence.sample_runs, method)
 
 
 def measurement_checks(project: Project, sequence: RunSequence) -> Iterator[Check]:

@@ -1,13 +1,13 @@
 """The runs of one batch in their order of injection, and which controls belong to which samples."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass, field, replace
+from datetime import datetime, time
 from functools import cached_property
 from itertools import takewhile
 
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.runs.sample import Sample, first_injections
+from simat_gui.core.model.runs.sample import BLANKS, CONTROLS, Sample, first_injections
 
 SPIKES = "matrix spike", "matrix spike duplicate"
 
@@ -56,6 +56,9 @@ class RunSequence:
     missing: Mapping[str, Sample]  # standards that the sheet lists, but that have no results
     first_injections: Mapping[str, str]  # for each repeat, the run that it repeats
     elsewhere: frozenset[str]  # the measured runs of the other batches
+    # The same sequence with the controls that the sheet lists, but that have no run; None if
+    # there are none.
+    planned: "RunSequence | None" = None
     _found: dict[object, tuple[str, ...]] = field(default_factory=dict, compare=False, repr=False)
 
     @cached_property
@@ -66,21 +69,20 @@ class RunSequence:
     def replaced(self) -> dict[str, str]:
         """Each standard or control that was injected again, and the injection that replaces it.
 
-        Samples are never replaced. Nor are CCVs: each verifies its own place in the sequence.
+        A repeat must hold the same as the run that it replaces. Samples are never replaced. Nor
+        are CCVs and rinses, because each speaks for its own place in the sequence.
         """
-        last = {self.first_injections.get(run, run): run for run in self.order}
-        repeats = {self.first_injections[run] for run in self.order if run in self.first_injections}
-        replaced = {}
+        injections: dict[tuple[object, ...], list[str]] = {}
         for run in self.order:
-            first = self.first_injections.get(run, run)
-            if first in repeats and self.samples[run].type not in ("sample", "ccv"):
-                later = last[first] if last[first] != first else self._last_repeat(first)
-                if run != later:
-                    replaced[run] = later
+            sample = self.samples[run]
+            if sample.type not in ("sample", "ccv", "rinse"):
+                first = self.first_injections.get(run, run)
+                injections.setdefault((first, *contents_of(sample)), []).append(run)
+        replaced = {}
+        for runs in injections.values():
+            if repeats := [run for run in runs if run in self.first_injections]:
+                replaced |= {run: repeats[-1] for run in runs if run != repeats[-1]}
         return replaced
-
-    def _last_repeat(self, first: str) -> str:
-        return [run for run in self.order if self.first_injections.get(run) == first][-1]
 
     def runs(self, *types: str) -> tuple[str, ...]:
         """The runs of these types, except those that a later injection has replaced."""
@@ -173,6 +175,16 @@ class RunSequence:
     def relying_on_any(self, runs: Iterable[str]) -> tuple[str, ...]:
         return tuple(dict.fromkeys(sample for run in runs for sample in self.relying_on(run)))
 
+    def verified_by(self, ccv: str, ccvs: Collection[str], closes: bool) -> tuple[str, ...]:
+        """The runs up to the next of `ccvs`; if it `closes`, also those back to the one before."""
+        runs = self.following(ccv, ccvs)
+        return runs + self.preceding(ccv, ccvs) if closes else runs
+
+    def controls_among(self, runs: Iterable[str]) -> tuple[str, ...]:
+        """Those of these runs that are no samples, but that samples rely on."""
+        samples = set(self.sample_runs)
+        return tuple(run for run in runs if run not in samples and self.relying_on(run))
+
     def following(self, run: str, until: Collection[str]) -> tuple[str, ...]:
         """The runs after this one, up to the first of `until`; all runs if the order is unknown."""
         if not self.is_ordered:
@@ -212,12 +224,78 @@ def sequences_of(
     }
     firsts, sequences = first_injections(samples), []
     for batch, members in by_batch.items():
+        members = _with_repeated_blanks_as_rinses(members, firsts)
         order, is_ordered = injection_order(members, injected)
-        has_times = all(injected[run] for run in members)
-        times = {run: datetime.fromisoformat(injected[run]) for run in members if has_times}
-        lost = {run: sample for run, sample in missing.items() if batch_of(sample) == batch}
-        elsewhere = frozenset(known.keys() - members)
-        sequences.append(
-            RunSequence(batch, tuple(order), is_ordered, members, times, lost, firsts, elsewhere)
+        sequence = RunSequence(
+            batch,
+            tuple(order),
+            is_ordered,
+            members,
+            _times(members, injected),
+            {run: sample for run, sample in missing.items() if batch_of(sample) == batch},
+            firsts,
+            frozenset(known.keys() - members),
         )
+        sequences.append(_with_planned_controls(sequence, injected, awaited))
     return sequences
+
+
+def contents_of(sample: Sample) -> tuple[object, ...]:
+    """What the sheet says is in a standard's or a control's vial."""
+    return sample.concentration, frozenset(sample.by_target), sample.dilution
+
+
+def _with_repeated_blanks_as_rinses(
+    samples: Mapping[str, Sample], firsts: Mapping[str, str]
+) -> dict[str, Sample]:
+    """Count a method blank that was injected again as a rinse.
+
+    The repeat speaks for the preparation. The earlier injection still shows how clean the
+    instrument was for the samples that followed it. `samples` are in order of injection.
+    """
+    last: dict[tuple[str, float], str] = {}
+    retyped = dict(samples)
+    for run, sample in samples.items():
+        if sample.type == "blank":
+            vial = firsts.get(run, run), sample.dilution
+            if earlier := last.get(vial):
+                retyped[earlier] = replace(samples[earlier], type="rinse")
+            last[vial] = run
+    return retyped
+
+
+def _times(runs: Collection[str], injected: Mapping[str, str]) -> dict[str, datetime]:
+    """The times of injection; empty unless all are known. A date alone reads as midnight."""
+    if not all(injected[run] for run in runs):
+        return {}
+    times = {run: datetime.fromisoformat(injected[run]) for run in runs}
+    midnights = [when for when in times.values() if when.time() == time.min]
+    are_dates = len(midnights) == len(times) or len(set(midnights)) < len(midnights)
+    return {} if are_dates else times
+
+
+def _with_planned_controls(
+    sequence: RunSequence, injected: Mapping[str, str], awaited: Mapping[str, Sample]
+) -> RunSequence:
+    batches = {"", *(sample.batch for sample in sequence.samples.values())}
+    controls = {
+        file: sample
+        for file, sample in awaited.items()
+        if sample.type in (*CONTROLS, *BLANKS, *SPIKES, "duplicate", "addition")
+        and sample.batch in batches
+        and file not in sequence.samples
+    }
+    if not controls:
+        return sequence
+    samples = {**sequence.samples, **controls}
+    times = {**injected, **{file: sample.injected_at for file, sample in controls.items()}}
+    order, is_ordered = injection_order(samples, times)
+    planned = replace(
+        sequence,
+        order=tuple(order),
+        is_ordered=is_ordered,
+        samples=samples,
+        first_injections={**first_injections(samples), **sequence.first_injections},
+        _found={},
+    )
+    return replace(sequence, planned=planned)

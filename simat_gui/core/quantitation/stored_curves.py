@@ -27,4 +27,28 @@ def to_store(project: Project, quantities: Quantities) -> StoredCalibration | No
         units.pop() if len(units) == 1 else "",
         curves,
         tuple(part.midpoint for part in parts if part.midpoint),
+        _doubts_about_standards(project, quantities, batches[-1]),
     )
+
+
+def _doubts_about_standards(
+    project: Project, quantities: Quantities, batch: str
+) -> tuple[str, ...]:
+    standards = {run for run, sample in project.samples.items() if sample.type == "standard"}
+    return tuple(
+        check.remark
+        for check in quantities.batch_checks
+        if check.key in ("sheet", "measured") and check.batch == batch and check.where in standards
+    )
+
+
+def with_later_icvs(stored: StoredCalibration, quantities: Quantities) -> StoredCalibration:
+    """The stored curves, with the ICVs of the batch that has used them."""
+    used = {name: one for name, one in quantities.calibrations.items() if one.stored_on}
+    curves = (
+        replace(curve, verifications=used[curve.target].verifications)
+        if curve.target in used and not used[curve.target].borrowed
+        else curve
+        for curve in stored.curves
+    )
+    return replace(stored, curves=tuple(curves))

@@ -72,6 +72,7 @@ class Verification:
 
     run: RunName
     error_pct: float | None  # None if it gave no result
+    date: str = ""
 
 
 @dataclass(frozen=True)
@@ -126,3 +127,4 @@ class StoredCalibration:
     unit: str
     curves: tuple[Calibration, ...]
     midpoints: tuple[Midpoint, ...] = ()
+    doubts: tuple[str, ...] = ()  # what the sample sheet left unclear about its standards

@@ -90,6 +90,8 @@ ALWAYS = {
     "result": Kind("missing result", "", NOT_MADE, "See the result's flags for the cause."),
     "sheet": Kind("sample sheet", "", NOT_MADE, "Correct the sample sheet."),
     "measured": Kind("measurement", "", NOT_MADE, "Find the peaks again, with all raw files at hand."),
+    "control_missing": Kind("listed control", "", NOT_MADE, "Add its run, or take its row out of the sample sheet."),
+    "stored_curve": Kind("stored curve", "", NOT_MADE, "Correct that batch, and save its method again."),
     "by_hand": Kind("absence by hand", "", "H", ""),
 }
 # fmt: on

@@ -32,6 +32,9 @@ class Check:
     is_of_a_run: bool = True  # false if `where` is a level, or a run of an earlier batch
     judged_as: str = ""  # the key that gives its letter and advice, if that is not its own
     batch: str = ""
+    spoiled_controls: tuple[
+        str, ...
+    ] = ()  # injected under a failed CCV, so they must be repeated too
 
     @property
     def kind(self) -> str:
@@ -75,7 +78,13 @@ class Check:
         return self.stands and self.letter != BY_HAND
 
     @property
+    def is_of_a_stored_icv(self) -> bool:
+        return self.judged_as == "icv" and not self.is_of_a_run
+
+    @property
     def advice(self) -> str:
+        if self.is_of_a_stored_icv:
+            return "Calibrate again, because the stored curve did not pass its ICV."
         if self.rule and not self.made:
             return "Supply what is missing." if self.rule.is_set else "Set a limit under Rules."
         return KINDS[self.judged_as or self.key].advice

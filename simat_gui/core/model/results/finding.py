@@ -11,6 +11,7 @@ FindingCode = Literal[
     "method_shift",
     "other_method",
     "empty_run",
+    "copied_run",
     "several_series",
     "not_monitored",
     "absent_everywhere",

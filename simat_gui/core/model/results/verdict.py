@@ -93,9 +93,10 @@ def verdict_on(quantities: Quantities) -> Verdict:
     failed = _reported(quantities, *(touched for touched, _ in by_part))
     mendable = _reported(quantities, *(curable for _, curable in by_part))
     controls = (
-        problem.checks[0].run
+        run
         for problem in problems
         if _is_mendable(problem.checks[0]) and problem.touches_a_result
+        for run in (problem.checks[0].run, *problem.checks[0].spoiled_controls)
     )
     to_inject = [run for run in dict.fromkeys(controls) if run and run not in quantities.sample_of]
     to_inject += _in_order(quantities, mendable)
@@ -123,7 +124,9 @@ def _problems(quantities: Quantities) -> list[Problem]:
 
 def _is_mendable(check: Check) -> bool:
     """Whether a new injection could clear this failure."""
-    return check.letter in _MENDED_BY_INJECTING and check.key != "blank_subtracted"
+    if check.key == "blank_subtracted" or check.is_of_a_stored_icv:
+        return False
+    return check.letter in _MENDED_BY_INJECTING
 
 
 def _touched(checks: Iterable[Check]) -> _RunsByTarget:

@@ -43,7 +43,7 @@ def findings(project: Project) -> list[Finding]:
     misfits = {one.run: one for one in _other_method(project, results)}
     empty = (one for one in _empty_runs(project, results) if one.run not in misfits)
     found = [*_method_shift(results), *misfits.values(), *empty, *_unlearned(project, results)]
-    found += _several_series(project)
+    found += [*_copied_runs(project), *_several_series(project)]
     listed_min = {time.target: time.listed_min for time in results.times}
     references = {reference.target: reference for reference in project.method.references}
     types = {run.name: run.sample.type for run in project.runs}
@@ -106,6 +106,15 @@ def _empty_runs(project: Project, results: Results) -> Iterator[Finding]:
                 " Mark it as a blank if it is one; if not, inject it again."
             )
             yield Finding("empty_run", text, "mark_blank", run=name)
+
+
+def _copied_runs(project: Project) -> Iterator[Finding]:
+    """Runs whose file is a copy of another's. No two injections give the same bytes."""
+    originals: dict[str, str] = {}
+    for run in (run for run in project.runs if run.checksum):
+        if (original := originals.setdefault(run.checksum, run.name)) != run.name:
+            text = f"{run.name} is a copy of {original}, and no injection of its own. Remove it."
+            yield Finding("copied_run", text, "remove_run", run=run.name)
 
 
 def _series(project: Project) -> list[list[str]]:

@@ -10,6 +10,7 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.support.messages import Report, listed
 
 _CHANGED = " (changed)"
+_OF_INTERNAL_STANDARDS = "istd_area", "istd_drift", "istd_time", "carry_over_istd"
 
 
 def set_rules(project: Project, name: str | Path, report: Report) -> Project:
@@ -18,7 +19,24 @@ def set_rules(project: Project, name: str | Path, report: Report) -> Project:
     known = {"", *(target.name for target in project.targets)}
     if rules and (unknown := sorted({limit.target for limit in rules.limits} - known)):
         report.warn(f"{name}: it has limits for names that are not targets: {listed(unknown)}.")
+    for limit in rules.limits if rules else ():
+        if needs := _needed_role(project, limit):
+            report.warn(
+                f"{name}: {limit.code} does nothing for {limit.target}, which is no {needs}."
+            )
     return project.with_method(rules=rules)
+
+
+def _needed_role(project: Project, limit: Limit) -> str:
+    """What a limit's target would have to be for the limit to apply; empty if it is that."""
+    if (target := project.target(limit.target)) is None:
+        return ""
+    if (
+        limit.code in _OF_INTERNAL_STANDARDS
+        and target.name not in project.method.internal_standards
+    ):
+        return "internal standard"
+    return "surrogate" if limit.code == "surrogate" and target.role != "surrogate" else ""
 
 
 def with_limit(project: Project, code: str, target: str, new: Limit | None) -> Project:

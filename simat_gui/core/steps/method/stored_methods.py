@@ -11,7 +11,7 @@ from simat_gui.core.model.method.method import Method
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.renaming import with_new_names
 from simat_gui.core.model.results.quantities import Quantities
-from simat_gui.core.quantitation.stored_curves import to_store
+from simat_gui.core.quantitation.stored_curves import to_store, with_later_icvs
 from simat_gui.core.support.messages import InputError, Report
 
 _NO_CURVES = (
@@ -60,10 +60,15 @@ def method_of(
     """
     simulated = project.method.simulated or project.library.simulated
     method = replace(keep_table(project).method, simulated=simulated)
-    has_standards = any(run.sample.type == "standard" for run in project.runs)
-    if project.batch.uses_stored_calibration or not has_standards:
+    stored = method.calibration if project.batch.uses_stored_calibration else None
+    adds_to_the_curves = "icv" if stored else "standard"
+    if not any(run.sample.type == adds_to_the_curves for run in project.runs):
+        return method
+    if stored and project.results is None:
         return method
     if project.results is None or results_are_stale(project):
         (report or Report()).warn(_NO_CURVES)
         return replace(method, calibration=None)
-    return replace(method, calibration=to_store(project, quantities or work_out(project)))
+    quantities = quantities or work_out(project)
+    curves = with_later_icvs(stored, quantities) if stored else to_store(project, quantities)
+    return replace(method, calibration=curves)
