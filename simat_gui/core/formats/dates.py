@@ -1,4 +1,4 @@
-"""Dates and times of injection. One that could mean two days is never read."""
+"""Dates and times of injection. A date that could mean two different days is refused."""
 
 import re
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ def has_clock(text: str) -> bool:
 
 
 def is_day_first(texts: Iterable[str]) -> bool | None:
-    """What a column's dates such as 14/03/2026 show of the others; None if nothing, or both."""
+    """Whether a column's dates put the day first, as 14/03/2026 shows; None if they do not tell."""
     orders = set()
     for text in texts:
         if (found := _NUMERIC_DAY.search(text)) and len(found[1]) <= 2:
@@ -35,7 +35,7 @@ def is_day_first(texts: Iterable[str]) -> bool | None:
 
 
 def parse_time(text: str, day_first: bool | None = None) -> str:
-    """As ISO 8601. 03/04/2026 is in March in one country and in April in another.
+    """A date and time as ISO 8601. `day_first` decides whether 03/04/2026 is in April or March.
 
     >>> parse_time("3/14/2026 2:30 PM"), parse_time("03/04/2026 14:30", day_first=True)
     ('2026-03-14T14:30:00', '2026-04-03T14:30:00')

@@ -1,4 +1,4 @@
-"""What a file does not say of itself: the user's mapping, and what the runs suggest."""
+"""Help with reading a file that is unclear: the user's answers, and the time range of the runs."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,7 +12,7 @@ from simat_gui.core.support.messages import InputError, Note, located
 FileKind = Literal[
     "library", "targets", "ri-table", "markers", "samples", "levels", "marker-times", "classes"
 ]
-# Two answers about a column beside its meanings. The second only spares the question next time.
+# Two answers about a column that are no meanings. UNKNOWN only stops the question being repeated.
 IGNORE, UNKNOWN = "ignore", "unknown"
 _LONG_RUN_MIN, _LONGEST_RUN_MIN = 120, 200
 
@@ -22,10 +22,10 @@ class Preview:
     """The top of a table, and how it was read."""
 
     rows: Sequence[Sequence[str]] = ()
-    meanings: Sequence[str] = ()  # that a column can have
+    meanings: Sequence[str] = ()  # the meanings that a column can have
     readings: Mapping[int, str] = field(default_factory=dict)  # the meaning of each used column
     header_row: int = 1  # among `rows`, from 1
-    rows_above: int = 0  # that are not shown
+    rows_above: int = 0  # how many rows above these are not shown
     sheets: Sequence[str] = ()  # of a workbook, the one that was read first
     unclear: Sequence[int] = ()  # columns that could change a number, and were not understood
     guessed: Sequence[int] = ()  # columns that are read by a likely word in their header
@@ -34,9 +34,9 @@ class Preview:
 
 @dataclass
 class ColumnLog:
-    """What the reading of a table leaves for the project to keep."""
+    """What was learned while reading a table, for the project to keep."""
 
-    answers: list[ColumnAnswer] = field(default_factory=list)  # that the user gave this time
+    answers: list[ColumnAnswer] = field(default_factory=list)  # the user's answers this time
     unclear: list[str] = field(default_factory=list)  # a sentence for each such column
 
 
@@ -61,7 +61,7 @@ class Hints:
     ask: bool = False  # an unused or doubtful column is an `UnclearError`, and not only a note
     runs_min: tuple[float, float] | None = None  # the first and last scan of the project's runs
     kind: FileKind = "targets"
-    remembered: Sequence[ColumnAnswer] = ()  # they hold wherever their header comes up again
+    remembered: Sequence[ColumnAnswer] = ()  # earlier answers, applied to the same headers
     log: ColumnLog | None = None
 
     def about(self, kind: FileKind) -> "Hints":
@@ -70,7 +70,10 @@ class Hints:
     def are_seconds(
         self, times: Sequence[float], source: Path, place: str, notes: list[Note]
     ) -> bool:
-        """For times without a unit. Minutes are the convention; any other reading is noted."""
+        """Whether times without a unit are in seconds.
+
+        Minutes are the default; seconds get a note.
+        """
         if self.time_unit or not times:
             return self.time_unit == "s"
         middle, reason = median(times), ""
@@ -83,13 +86,8 @@ class Hints:
         if not reason and middle > _LONGEST_RUN_MIN:
             reason = f"most are over {_LONGEST_RUN_MIN}"
         if reason:
-            notes.append(
-                Note(
-                    located(
-                        source, f"the times have no unit and were read as seconds: {reason}", place
-                    )
-                )
-            )
+            cause = f"the times have no unit and were read as seconds: {reason}"
+            notes.append(Note(located(source, cause, place)))
         elif max(times) > _LONG_RUN_MIN:
             cause = f"times from {min(times):g} to {max(times):g} could be minutes or seconds"
             raise UnclearError(source, cause, place, self.kind)

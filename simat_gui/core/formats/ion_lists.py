@@ -6,7 +6,7 @@ from typing import NamedTuple
 from simat_gui.core.formats.numbers import parse_ions, parse_number
 
 _LONGEST_RANGE = 50  # as many atoms as can be labelled
-_LARGEST_FRACTION = 2.0  # ratios up to this, and without a per-cent sign, are of 1 and not of 100
+_LARGEST_FRACTION = 2.0  # ratios up to this, without a per-cent sign, are fractions
 _RANGE = re.compile(
     r"(?<![\d.,-])(\d+)(\.0+)? ?(-|\u2013|\.\.\.?|\u2026|to) ?(\d+)(?:\.0+)?(?![\d.-])"
 )
@@ -32,7 +32,7 @@ def dash_parts_ions(cells: list[str]) -> bool:
 
 
 def parse_ion_list(text: str, dash_is_range: bool = True) -> list[ListedIon]:
-    """
+    """Read the ions of one cell.
     >>> [ion.mz for ion in parse_ion_list("m/z 261-264")]
     [261.0, 262.0, 263.0, 264.0]
     >>> [ion[:2] for ion in parse_ion_list("127 (20 %), 102")]
@@ -62,7 +62,7 @@ def parse_ion_list(text: str, dash_is_range: bool = True) -> list[ListedIon]:
 
 
 def _marked(mz: float, mark: str | None) -> list[ListedIon]:
-    """From what follows an ion in brackets; None stands for a star."""
+    """Interpret what follows an ion in brackets. A `mark` of None stands for a star."""
     if mark is None or _QUANTIFIER_MARK.fullmatch(mark := mark.strip()):
         return [ListedIon(mz, is_quantifier=True)]
     if _QUALIFIER_MARK.fullmatch(mark):

@@ -13,7 +13,7 @@ from simat_gui.core.support.messages import InputError, Note, located
 _SAMPLED_BYTES = 20_000
 _CONTROLS = bytes(set(range(1, 32)) - set(b"\t\n\v\f\r\x1a"))
 _MOST_CONTROLS, _MOSTLY_HANGUL = 0.02, 0.75
-# With no doubled first consonant, and one of the usual last ones.
+# A common Korean syllable: no doubled first consonant, and one of the usual last ones.
 _PLAIN_SYLLABLE = re.compile(
     "(?![\u1101\u1104\u1108\u110a\u110d])[\u1100-\u1112].[\u11a8\u11ab\u11af\u11b7\u11b8\u11ba\u11bc]?"
 )
@@ -36,6 +36,7 @@ def as_text(start: bytes) -> str:
 
 
 def marked_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a byte order mark or the pattern of zero bytes shows it."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -68,13 +69,15 @@ def decode_text(data: bytes, path: Path, notes: list[Note], encoding: str | None
 
 
 def _without_stray_zeros(data: bytes, path: Path, notes: list[Note]) -> bytes:
+    """The text without NUL bytes. A binary file raises `InputError`."""
     start = data[:_SAMPLED_BYTES]
     for signature, kind in _OTHER_KINDS.items():
         if start.startswith(signature):
             raise InputError(path, f"is {kind}, not a table or a library")
     if len(start.translate(None, _CONTROLS)) < (1 - _MOST_CONTROLS) * len(start):
         raise InputError(path, "is not a text file")
-    if (at := (data := data.rstrip(b"\0")).find(b"\0")) < 0:
+    data = data.rstrip(b"\0")
+    if (at := data.find(b"\0")) < 0:
         return data
     line = data.count(b"\n", 0, at) + 1
     cause = "NUL bytes were passed over; if the file is damaged, something is missing there"
@@ -92,7 +95,10 @@ def _is_korean(data: bytes) -> bool:
 
 
 def _code_page(data: bytes) -> tuple[str, str]:
-    """Western text has its accents one at a time; whole words of high bytes are another script."""
+    """Guess the encoding of text that is not UTF-8, and give its name in words.
+
+    Western text has its accents one at a time; whole words of high bytes are another script.
+    """
     sample = data[: 1 << 20].decode("utf-8", errors="replace")
     if len(re.findall("[\u00a0-\u024f]", sample)) > 2 * sample.count("\ufffd"):
         return "utf-8", "UTF-8 with its bad bytes marked"

@@ -20,8 +20,8 @@ from simat_gui.core.retention.calibration import RiCalibration
 from simat_gui.core.support.arrays import Floats
 
 _CLEAR = 8  # signal to noise of the third strongest ion
-_ALIKE = 0.8
-_LEEWAY_S = 3.0
+_ALIKE = 0.8  # dot product from which two runs' peaks are one compound
+_LEEWAY_S = 3.0  # and how far apart their corrected times may be
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class RunFindings:
     name: str
     matches: list[Match]
     unknowns: list[Component]
-    correction: tuple[Floats, Floats]
+    correction: tuple[Floats, Floats]  # times, and how late the run is at each, in seconds
     calibration: RiCalibration | None
 
     def late_s(self, time_s: float) -> float:
@@ -46,7 +46,7 @@ class Feature:
     matches: dict[int, Match] = field(default_factory=dict)
 
     def time_s(self, runs: Sequence[RunFindings]) -> float:
-        """On the library's clock."""
+        """Its median time, with each run's drift taken off."""
         return median(c.rt_s - runs[r].late_s(c.rt_s) for r, c in self.components.items())
 
     @property
@@ -61,7 +61,10 @@ def _padded(spectrum: Floats, length: int) -> Floats:
 def gather(
     runs: Sequence[RunFindings], compounds: Sequence[Compound], names: Sequence[str]
 ) -> list[Feature]:
-    """Library compounds that some run holds, then the unknowns, aligned by time and spectrum."""
+    """Align the runs' library matches and unknown peaks into features, in order of time.
+
+    An unknown peak joins a feature with a like time and spectrum, or else starts a new one.
+    """
     known: dict[int, Feature] = {}
     for r, run in enumerate(runs):
         for match in run.matches:
@@ -117,7 +120,7 @@ def peak_of(
     names: Sequence[str],
     settings: ProfileSettings,
 ) -> tuple[Peak, float | None]:
-    """The feature's peak in one run; and, where it has none, the signal at its place."""
+    """The feature's peak in run `r`, and the signal at its expected time if it has no peak there."""
     run, model = runs[r], feature.strongest
     at_s = feature.time_s(runs)
     at_s += run.late_s(at_s)
@@ -145,24 +148,19 @@ def peak_of(
             run.name, feature.name, "absent", at_s / 60, tuple(ions), remark=remark, trace=trace
         ), filled
     time_s, shape = component.profile.time_s, component.profile.signal[0]
+    # Each ion's signal at the start and the end of the peak.
     ends = np.array([np.interp(time_s[[0, -1]], trace.time_s, signal) for signal in trace.signal])
-    heights = _padded(component.spectrum, max(len(component.spectrum), model.masses.max() + 1))[
-        model.masses
-    ].astype(float)
+    length = max(len(component.spectrum), model.masses.max() + 1)
+    heights = _padded(component.spectrum, length)[model.masses].astype(float)
     from_profile = settings.quantity == "profile" and heights[0] > 0
     if from_profile:
-        areas, levels = (
-            heights * np.trapezoid(shape, time_s),
-            (ends - np.outer(heights, shape[[0, -1]])).clip(0),
-        )
+        areas = heights * np.trapezoid(shape, time_s)
+        levels = (ends - np.outer(heights, shape[[0, -1]])).clip(0)
     else:
         inside = trace.between(time_s[0], time_s[-1] + 1e-6)
         net = inside.signal - ends.min(axis=1, keepdims=True)
-        areas, heights, levels = (
-            np.trapezoid(net.clip(0), inside.time_s),
-            net.max(axis=1),
-            ends.min(axis=1).repeat(2).reshape(-1, 2),
-        )
+        areas, heights = np.trapezoid(net.clip(0), inside.time_s), net.max(axis=1)
+        levels = ends.min(axis=1).repeat(2).reshape(-1, 2)
     ions = [
         structs.replace(
             ion,
@@ -171,7 +169,7 @@ def peak_of(
             ratio=area / areas[0] if areas[0] else None,
             baseline=(low, high),
         )
-        if area == area
+        if not np.isnan(area)
         else ion
         for ion, area, height, (low, high) in zip(
             ions, areas.tolist(), heights.tolist(), levels.tolist(), strict=True
@@ -204,30 +202,26 @@ def peak_of(
 def hit_of(
     feature: Feature, peaks: Sequence[tuple[Peak, float | None]], names: Sequence[str]
 ) -> Hit:
+    """Sum up a feature's peaks over the runs."""
     present = [peak for peak, _ in peaks if peak.rt_min]
     length = max(len(component.spectrum) for component in feature.components.values())
     summed = sum(_padded(component.spectrum, length) for component in feature.components.values())
     masses = np.flatnonzero(summed >= 0.001 * np.max(summed))
     indices = [peak.ri for peak in present if peak.ri]
+    rivals = (names[entry] for match in feature.matches.values() for entry in match.rivals)
+    heights = np.rint(999 * np.take(summed, masses) / np.max(summed))
     return Hit(
         feature.name,
         feature.compound,
         overall_status(present),
-        median(peak.rt_min or 0.0 for peak in present),
-        median(indices) if indices else None,
-        median(match.score for match in feature.matches.values()) if feature.matches else None,
-        len(present),
-        tuple(
-            dict.fromkeys(
-                names[entry] for match in feature.matches.values() for entry in match.rivals
-            )
-        ),
-        Spectrum(
-            masses.astype(np.float32),
-            np.rint(999 * np.take(summed, masses) / np.max(summed)).astype(np.float32),
-        ),
-        tuple(feature.strongest.masses.tolist()),
-        tuple(peak.area if filled is None else filled for peak, filled in peaks),
-        tuple(filled is not None for _, filled in peaks),
-        " ".join(dict.fromkeys(flag.text for peak in present[:1] for flag in peak.flags)),
+        rt_min=median(peak.rt_min or 0.0 for peak in present),
+        ri=median(indices) if indices else None,
+        score=median(m.score for m in feature.matches.values()) if feature.matches else None,
+        runs_found=len(present),
+        ambiguous_with=tuple(dict.fromkeys(rivals)),
+        spectrum=Spectrum(masses.astype(np.float32), heights.astype(np.float32)),
+        masses=tuple(feature.strongest.masses.tolist()),
+        quantities=tuple(peak.area if filled is None else filled for peak, filled in peaks),
+        filled=tuple(filled is not None for _, filled in peaks),
+        remark=" ".join(dict.fromkeys(flag.text for peak in present[:1] for flag in peak.flags)),
     )

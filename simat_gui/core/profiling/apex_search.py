@@ -19,12 +19,15 @@ _TOP_MASSES = 15
 _FEWEST_PAIRS = 5  # runs needed for a correlation
 _FEWEST_MASSES, _SURE_MASSES = 3, 5
 _SURE_SCORE, _LEAST_SCORE = 0.7, 0.45
-_REDUNDANT_GAP = 500.0
+_REDUNDANT_GAP = 500.0  # in Fiehn's RI units; hits nearer than this may be one compound
 
 
 @dataclass(frozen=True)
 class ApexRun:
-    """Apexes in order of `place`: an index on Fiehn's scale, or one that rises as fast."""
+    """A run's apexes, in order of `place`.
+
+    That is the retention index on Fiehn's scale, or an index or time scaled to match it.
+    """
 
     name: str
     day: str
@@ -35,7 +38,7 @@ class ApexRun:
     height: Floats
 
     def highest(self, masses: Ints, centre: float, reach: float) -> Ints:
-        """For each mass, its highest apex in the window; -1 if there is none."""
+        """For each mass, the index of its highest apex in the window; -1 if there is none."""
         first, last = np.searchsorted(self.place, [centre - reach, centre + reach])
         heights = np.where(self.mass[first:last] == masses[:, None], self.height[first:last], 0)
         if not heights.size:
@@ -46,7 +49,7 @@ class ApexRun:
 def _look(
     runs: Sequence[ApexRun], masses: Ints, centres: Floats, reach: float, *columns: str
 ) -> list[Floats]:
-    """Each column as [mass, run], NaN where there is no apex."""
+    """These columns of each mass's highest apex in the window, as [mass, run]; NaN if it has none."""
     found = [run.highest(masses, centre, reach) for run, centre in zip(runs, centres, strict=True)]
     return [
         np.column_stack(
@@ -60,11 +63,11 @@ def _look(
 
 
 def day_normalised(heights: Floats, days: Sequence[str]) -> Floats:
-    """Each mass over its median of the day."""
+    """Each mass's heights, over its median of that day."""
     scaled = heights.astype(float)
     for day in set(days):
-        own = np.array(days) == day
-        scaled[:, own] /= known_median(heights[:, own], axis=1)[:, None]
+        of_day = np.array(days) == day
+        scaled[:, of_day] /= known_median(heights[:, of_day], axis=1)[:, None]
     return scaled
 
 
@@ -76,7 +79,10 @@ def _correlation(a: Floats, b: Floats) -> float:
 
 
 def correlating(normalised: Floats, threshold: float) -> Ints:
-    """The rows that go with the row that most others go with. With few runs: all that are present."""
+    """The largest set of rows that correlate with one row, across the runs.
+
+    With too few runs for a correlation, it is the rows that at least half the runs have.
+    """
     if normalised.shape[1] < _FEWEST_PAIRS:
         return np.flatnonzero(np.isfinite(normalised).mean(axis=1) >= 0.5)
     logs = np.log2(normalised)
@@ -94,53 +100,58 @@ def search_compound(
     runs: Sequence[ApexRun],
     settings: ProfileSettings,
 ) -> tuple[Hit, list[Peak], float]:
-    """The hit, its peaks, and its place."""
+    """Search the runs for one compound. Returns its hit, its peaks and its observed `place`."""
     all_masses, shares = compound.spectrum.binned
     top = all_masses[np.argsort(-shares, kind="stable")][:_TOP_MASSES]
     selective = np.array([nominal(mz) for mz in compound.selective_mz] or top[:5])
     days, missing = [run.day for run in runs], (Hit(name, compound, "absent"), list[Peak](), np.nan)
+    # First window: the median place of the selective masses over all runs.
     (places,) = _look(runs, selective, np.full(len(runs), place), first_window, "place")
     if np.isnan(centre := float(known_median(places))):
         return missing
+    # Second window: each run's own place, from the selective masses that correlate.
     places, heights = _look(
         runs, selective, np.full(len(runs), centre), settings.second_window, "place", "height"
     )
     if not len(markers := correlating(day_normalised(heights, days), settings.correlation)):
         return missing
     centres = np.nan_to_num(known_median(places[markers], axis=0), nan=centre)
+    # Third window: the heights of all its main masses.
     masses = np.union1d(selective, top)
     places, heights, times, indices = _look(
         runs, masses, centres, settings.third_window, "place", "height", "time_s", "ri"
     )
     normalised = day_normalised(heights, days)
-    own = correlating(normalised, settings.correlation)
+    correlated = correlating(normalised, settings.correlation)
     usual = np.nan_to_num(known_median(heights, axis=1))
     reference = compound.spectrum.at(masses)
-    sure = len(own) >= _FEWEST_MASSES and len(runs) >= _FEWEST_PAIRS
+    sure = len(correlated) >= _FEWEST_MASSES and len(runs) >= _FEWEST_PAIRS
     score = (
-        targetsearch_score(usual[own], reference[own])
+        targetsearch_score(usual[correlated], reference[correlated])
         if sure
         else targetsearch_score(usual, reference)
     )
-    if not len(own) or (not sure and score < _LEAST_SCORE):
+    if not len(correlated) or (not sure and score < _LEAST_SCORE):
         return missing
-    own = own[np.argsort(-usual[own], kind="stable")]
+    correlated = correlated[np.argsort(-usual[correlated], kind="stable")]
     flags = []
     if len(runs) < _FEWEST_PAIRS:
         flags.append(
             Flag("weak_match", f"Masses can be correlated only over {_FEWEST_PAIRS} runs or more.")
         )
-    elif len(own) < _SURE_MASSES:
-        flags.append(Flag("weak_match", f"Only {len(own)} of its masses correlate."))
+    elif len(correlated) < _SURE_MASSES:
+        flags.append(Flag("weak_match", f"Only {len(correlated)} of its masses correlate."))
     if score < _SURE_SCORE:
         flags.append(Flag("weak_match", f"Weak match: {score:.2f}, under {_SURE_SCORE}."))
     rt_s, ri, quantities = (
-        known_median(values[own], axis=0) for values in (times, indices, normalised)
+        known_median(values[correlated], axis=0) for values in (times, indices, normalised)
     )
     usual_min, usual_ri = float(known_median(rt_s)) / 60, float(known_median(ri))
     peaks = []
     for r, run in enumerate(runs):
-        ions = tuple(IonPeak(float(masses[i]), height=_number(heights[i, r])) for i in own[:4])
+        ions = tuple(
+            IonPeak(float(masses[i]), height=_number(heights[i, r])) for i in correlated[:4]
+        )
         peak = Peak(run.name, name, "absent", usual_min, ions)
         if np.isfinite(rt_s[r]):
             peak = structs.replace(
@@ -165,12 +176,12 @@ def search_compound(
         score,
         int(np.isfinite(rt_s).sum()),
         spectrum=spectrum,
-        masses=tuple(masses[own].tolist()),
+        masses=tuple(masses[correlated].tolist()),
         quantities=tuple(map(_number, quantities)),
         filled=(False,) * len(runs),
         remark=" ".join(flag.text for flag in flags),
     )
-    return hit, peaks, float(known_median(places[own]))
+    return hit, peaks, float(known_median(places[correlated]))
 
 
 def _number(value: float) -> float | None:
@@ -178,7 +189,10 @@ def _number(value: float) -> float | None:
 
 
 def without_redundancy(hits: Sequence[Hit], places: Sequence[float], threshold: float) -> list[Hit]:
-    """Of hits at one place whose intensities go together, the one with most correlating masses stays."""
+    """Of hits that are one peak, keep the best, and mark the others as absent and ambiguous.
+
+    Hits are one peak if they are at one place, and share their masses or correlate.
+    """
     hits, kept = list(hits), list[int]()
     present = [n for n, hit in enumerate(hits) if hit.status != "absent"]
     for n in sorted(present, key=lambda n: (-len(hits[n].masses) * (hits[n].score or 0), n)):

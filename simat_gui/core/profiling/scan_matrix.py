@@ -11,7 +11,7 @@ from simat_gui.core.model.runs.run import Scans
 from simat_gui.core.support.arrays import Floats, Ints, vertex_offset
 
 _BASELINE_S = 25.0
-_ENOUGH_SCANS = 10  # across a width; from twice as many, as a TOF gives, they are averaged
+_ENOUGH_SCANS = 10  # scans across a peak's width; twice as many, as from a TOF, are averaged
 _LEAST_SIGNAL_TO_NOISE = 4
 
 
@@ -25,7 +25,10 @@ class Apexes:
 
 
 class ScanMatrix:
-    """`raw` and `clean` are [mass, scan], with a row for every mass from 0."""
+    """A run's signal as [mass, scan], with a row for every mass from 0.
+
+    `raw` is as recorded. `clean` is smoothed, and has its baseline taken off.
+    """
 
     def __init__(self, scans: Scans, width_s: float) -> None:
         self.width_s = width_s
@@ -35,7 +38,7 @@ class ScanMatrix:
         smoothed = correlate1d(
             self.raw, _savitzky_golay(self.scans_in(width_s / 2)), mode="nearest"
         )
-        # A parabola swings under a steep flank, which would drag the baseline far below zero.
+        # The smoothing undershoots at a steep flank, which would drag the baseline far below zero.
         smoothed = np.maximum(smoothed, minimum_filter1d(self.raw, 3))
         span = 2 * self.scans_in(_BASELINE_S / 2) + 1
         floor = uniform_filter1d(minimum_filter1d(smoothed, span), span)
@@ -69,7 +72,7 @@ def _interval_s(time_s: Floats) -> float:
 
 
 def _binned(scans: Scans, width_s: float) -> tuple[Floats, Floats]:
-    """Times, and the signal as [mass, scan]."""
+    """The times, and the signal as [mass, scan]. Very fast scans are averaged in groups."""
     group = int(min(width_s / _ENOUGH_SCANS / _interval_s(scans.time_s), len(scans.time_s) / 20))
     column = np.arange(len(scans.time_s)) // max(group, 1)
     sizes = np.bincount(column)
@@ -82,6 +85,6 @@ def _binned(scans: Scans, width_s: float) -> tuple[Floats, Floats]:
 
 
 def _savitzky_golay(reach: int) -> Floats:
-    """The weights that take a parabola's middle value from 2 * reach + 1 points."""
+    """Savitzky-Golay weights for quadratic smoothing over 2 * reach + 1 points."""
     x = np.arange(-max(reach, 2), max(reach, 2) + 1)
     return np.asarray(np.linalg.pinv(np.vander(x, 3, increasing=True))[0])

@@ -6,7 +6,7 @@ from simat_gui.core.support.arrays import Floats
 
 
 def weighted_unit(spectra: Floats) -> Floats:
-    """Stein and Scott's weights for a dot product: square roots, and heavy ions favoured."""
+    """Spectra of unit length, with Stein and Scott's weights: square roots, and heavy ions favoured."""
     weighted = np.sqrt(spectra) * np.arange(spectra.shape[-1], dtype=np.float32) ** 0.7
     return np.asarray(weighted / (np.linalg.norm(weighted, axis=-1, keepdims=True) + 1e-12))
 
@@ -16,7 +16,7 @@ def dot_product(seen: Floats, reference: Floats) -> float:
 
 
 def stein_scott(seen: Floats, reference: Floats) -> float:
-    """The composite: the dot product, and the agreement of neighbouring peaks' ratios."""
+    """Stein and Scott's composite: the dot product, and the ratios of neighbouring peaks."""
     present = seen > 0.005 * seen.max()
     both = present & (reference > 0)
     steps = np.abs(np.diff(np.log(seen[both] / reference[both])))
@@ -28,7 +28,10 @@ def stein_scott(seen: Floats, reference: Floats) -> float:
 
 
 def weighted_pearson(seen: Floats, references: Floats) -> Floats:
-    """Tsugawa's degree of coincidence. His weight from m/z 200 on is misprinted; this one rises."""
+    """Tsugawa's degree of coincidence.
+
+    The paper's weight from m/z 200 on is misprinted; this one rises with the mass.
+    """
     mass = np.arange(seen.shape[-1])
     a, b = (np.sqrt(x) * np.where(mass < 200, 1, mass / 100) for x in (seen, references))
     a, b = (x - x.mean(axis=-1, keepdims=True) for x in (a, b))

@@ -1,4 +1,4 @@
-"""Which of the peaks that no library names are compounds, and not noise, bleed or a tail."""
+"""Tell the unknown peaks that are compounds from noise, column bleed and tails."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,7 +18,7 @@ _SILYL_MZ = 73, 74, 75, 147, 148, 149  # siloxanes share these with every silyla
 
 
 def credible(components: Sequence[Component], matrix: ScanMatrix) -> list[Component]:
-    """Without bleed and tails, and with a signal to noise that a chance rise cannot reach."""
+    """The components without bleed and tails, each with a stricter signal to noise."""
     return [
         replace(one, signal_to_noise=min(one.signal_to_noise, _held_over_noise(one, matrix)))
         for one in components
@@ -31,7 +31,7 @@ def _scan(component: Component, matrix: ScanMatrix) -> int:
 
 
 def _held_over_noise(component: Component, matrix: ScanMatrix) -> float:
-    """What the third clearest ion holds for three scans, above the level of its raw trace.
+    """The S/N that the third clearest ion keeps up for three scans, above its raw baseline.
 
     The cleaned traces stand on the lowest points of the noise, which makes every rise look taller.
     """
@@ -44,6 +44,7 @@ def _held_over_noise(component: Component, matrix: ScanMatrix) -> float:
 
 
 def _is_bleed(component: Component) -> bool:
+    """Whether siloxane ions make up most of the spectrum, apart from the common silyl ions."""
     masses = np.arange(len(component.spectrum))
     telling = np.where(np.isin(masses, _SILYL_MZ), 0, component.spectrum)
     with_isotopes = np.isin(masses, np.add.outer(_SILOXANE_MZ, (0, 1, 2)))
@@ -53,6 +54,7 @@ def _is_bleed(component: Component) -> bool:
 
 
 def _is_tail(component: Component, taller: Component, matrix: ScanMatrix) -> bool:
+    """Whether it has a taller peak's spectrum, with no valley between the two."""
     if abs(component.rt_s - taller.rt_s) > _TAIL_WIDTHS * taller.width_s:
         return False
     if component.spectrum.max() >= taller.spectrum.max():

@@ -89,7 +89,7 @@ class BatchReport:
         return story
 
     def _results(self) -> list[Flowable]:
-        """Runs by targets: the concentration of a target that has a curve, and otherwise its area."""
+        """A table of runs by targets. It has areas for the targets that have no curve."""
         results, quantities = self.results, self.quantities
         key = (
             f"{_TO_REVIEW} marks a peak still to review, and {_BY_HAND} one re-integrated by hand."
@@ -108,10 +108,8 @@ class BatchReport:
                 (run, *chain.from_iterable(self._cell(run, name, units[name]) for name in names))
                 for run in runs
             ]
-            header, shares = (
-                ("Run", *chain.from_iterable(titles)),
-                (run_share, *[0.7, 0.3] * len(names)),
-            )
+            header = "Run", *chain.from_iterable(titles)
+            shares = run_share, *[0.7, 0.3] * len(names)
             story += [pdf.table(header, rows, shares), Spacer(0, 8)]
         if len(blocks) > most or len(runs) < len(results.runs):
             story.append(pdf.body("The workbook has the rest of the results."))
@@ -133,7 +131,8 @@ class BatchReport:
         if amount.has_result:
             text = amount.reported(self.project.settings.quantitation.significant_figures)
             if self.project.samples[run].type == "standard" and amount.concentration:
-                text = f"{amount.concentration:.4g}"  # the lowest one often reads under itself
+                # The lowest standard often comes out under its own limit.
+                text = f"{amount.concentration:.4g}"
             if amount.unit != column_unit:
                 text += f" {amount.unit or '(concentration)'}"
         elif peak and peak.area is None:
@@ -275,9 +274,8 @@ class BatchReport:
         ]
         rows = []
         for cell, kind, reason in (*self.decisions, *comments):
-            automatic, peak = (
-                one.peak(*cell) if one else None for one in (self.project.results, self.results)
-            )
+            automatic = self.project.results.peak(*cell) if self.project.results else None
+            peak = self.results.peak(*cell)
             words = "; ".join(filter(None, (reason, peak.comment if peak else "")))
             rows.append((*cell, kind, _area(automatic), _area(peak), words))
         rows += [

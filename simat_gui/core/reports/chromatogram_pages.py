@@ -26,7 +26,7 @@ _SHADE = colors.HexColor("#b8d8ea")
 def chromatogram_pages(
     project: Project, by: str, shading: Callable[[Peak], Shading | None], progress: Progress
 ) -> list[Flowable]:
-    """Grouped `by` "run" or "target"; with neither, there are none."""
+    """The pages of chromatograms, grouped `by` "run" or "target"; none if `by` is empty."""
     if not by or (results := project.curated) is None or project.results is None:
         return []
     names, peaks_of = (
@@ -39,10 +39,10 @@ def chromatogram_pages(
     ]
     if len(peaks) > MOST_PEAKS:
         story.append(pdf.body(f"Only the first {MOST_PEAKS:,} of {len(peaks):,} peaks are drawn."))
-    for done, (name, own) in enumerate(groupby(peaks[:MOST_PEAKS], attrgetter(by))):
+    for done, (name, group) in enumerate(groupby(peaks[:MOST_PEAKS], attrgetter(by))):
         progress(done, len(names), "Drawing the chromatograms")
         tiles = []
-        for peak in own:
+        for peak in group:
             title = f"{peak.target} in {peak.run}"  # a group can run over several pages
             automatic = project.results.peak(*peak.cell)
             if automatic and peak.edit not in ("", "accepted"):
@@ -63,8 +63,8 @@ def _tile(title: str, peak: Peak, region: Shading | None) -> list[Flowable]:
     if len(trace.time_s) < 2:
         return [caption]
     left, right = trace.minutes[[0, -1]].tolist()
-    own = trace.between(60 * start, 60 * end) if peak.area else trace
-    top = 1.15 * float(np.nan_to_num(own.signal[0]).max(initial=1))
+    inside = trace.between(60 * start, 60 * end) if peak.area else trace
+    top = 1.15 * float(np.nan_to_num(inside.signal[0]).max(initial=1))
 
     def points(minutes: Floats, signal: Floats) -> list[float]:
         x, y = (minutes - left) / (right - left) * _WIDTH, (signal / top).clip(0, 1) * _HEIGHT

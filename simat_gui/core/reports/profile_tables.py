@@ -37,7 +37,7 @@ def hits_table(hits: Sequence[Hit]) -> Table:
 
 
 def matrices(hits: Sequence[Hit], runs: Sequence[str], results: Results | None) -> dict[str, Table]:
-    """A row a compound or unknown that is present, a column a run."""
+    """Tables with a row for each compound or unknown that is present, and a column for each run."""
     present, header = [hit for hit in hits if hit.rt_min], ["compound", *runs]
     indices: list[list[Cell]] = [
         [hit.name, *(rounded(peak.ri, 1) for peak in results.of_target(hit.name))]

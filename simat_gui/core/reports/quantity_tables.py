@@ -170,19 +170,15 @@ def runs_table(project: Project) -> Table:
 
 
 def settings_table(project: Project) -> Table:
-    """Under a rule set, the default limits are left to the table of those that were applied."""
-    rows = [
-        (
-            about.label,
-            " ".join(map(str, value)) if isinstance(value, tuple) else value,
-            about.unit,
-            about.flag,
-        )
-        for group in vars(project.settings).values()
-        for name, about in described(group)
-        if not (project.method.rules and name in _DEFAULT_LIMITS)
-        for value in [getattr(group, name)]
-    ]
+    """The settings. Under a rule set, the default limits are left to `limits_table`."""
+    rows = []
+    for group in vars(project.settings).values():
+        for name, about in described(group):
+            if project.method.rules and name in _DEFAULT_LIMITS:
+                continue
+            value = getattr(group, name)
+            shown = " ".join(map(str, value)) if isinstance(value, tuple) else value
+            rows.append((about.label, shown, about.unit, about.flag))
     return Table(("setting", "value", "unit", "flag"), rows)
 
 

@@ -17,7 +17,6 @@ from simat_gui.core.support.arrays import Floats, with_none
 from simat_gui.core.support.work import in_portions
 
 _LONGEST_CELL = 32_000
-_ROLES = ("quantifier", "qualifier"), ("cluster", "isotopologue")
 _PEAKS_AT_ONCE = 1000
 _PEAK_COLUMNS = (
     "run target status rt_min expected_rt_min ri quantifier_mz area height start_min end_min score"
@@ -40,6 +39,7 @@ def _numbers(items: Sequence[object], name: str, places: int | None = None) -> F
 
 
 def _rounded(values: Floats, places: int | None = None) -> Floats:
+    """Round to so many places, or else to 7 significant digits."""
     if places is not None:
         return values.round(places)
     power = (6 - np.floor(np.log10(np.abs(values) + 1e-15))).clip(-15, 15)
@@ -76,13 +76,19 @@ def _peak_columns(peaks: Sequence[Peak]) -> list[Column]:
     ]
 
 
+def _role(peak: Peak, position: int) -> str:
+    if peak.is_cluster:
+        return "isotopologue" if position else "cluster"
+    return "qualifier" if position else "quantifier"
+
+
 def _ion_columns(peaks: Sequence[Peak]) -> list[Column]:
     owners, ions = [p for p in peaks for _ in p.ions], [ion for p in peaks for ion in p.ions]
     return [
         [p.run for p in owners],
         [p.target for p in owners],
         _numbers(ions, "mz", 6),
-        [_ROLES[p.is_cluster][at > 0] for p in peaks for at in range(len(p.ions))],
+        [_role(p, position) for p in peaks for position in range(len(p.ions))],
         _numbers(ions, "area"),
         _numbers(ions, "height"),
         _numbers(ions, "ratio", 5),
@@ -139,12 +145,11 @@ def findings_table(findings: Sequence[Finding]) -> Table:
 
 def audit_table(audit: Sequence[AuditEntry]) -> Table:
     """An entry that is too long for a spreadsheet's cell goes on in further rows."""
-    rows = [
-        astuple(replace(entry, before=entry.before[part], after=entry.after[part]))
-        for entry in audit
-        for start in range(0, max(len(entry.before), len(entry.after), 1), _LONGEST_CELL)
-        if (part := slice(start, start + _LONGEST_CELL))
-    ]
+    rows = []
+    for entry in audit:
+        for start in range(0, max(len(entry.before), len(entry.after), 1), _LONGEST_CELL):
+            part = slice(start, start + _LONGEST_CELL)
+            rows.append(astuple(replace(entry, before=entry.before[part], after=entry.after[part])))
     return Table([field.name for field in fields(AuditEntry)], rows)
 
 

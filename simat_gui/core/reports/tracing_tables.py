@@ -36,7 +36,10 @@ def enrichment_table(results: Results) -> Table:
 
 
 def isocor_tables(project: Project, results: Results) -> dict[str, Table]:
-    """By file name. To IsoCor, the atoms that can be labelled are the metabolite, and the rest its derivative."""
+    """IsoCor's input tables, by file name.
+
+    To IsoCor, the atoms that can be labelled are the metabolite, and the rest its derivative.
+    """
     element, _ = TRACERS.get(project.settings.tracing.tracer, ("", 0))
     peaks = [peak for peak in results.peaks if peak.label]
     measured = {peak.target for peak in peaks}
@@ -58,6 +61,6 @@ def isocor_tables(project: Project, results: Results) -> dict[str, Table]:
             [(t.name, f"{element}{t.labelled_atoms}", 1) for t in targets],
         ),
         "Derivatives.dat": Table(
-            ("name", "formula"), [(n, written(own)) for n, own in rest.items()]
+            ("name", "formula"), [(name, written(counts)) for name, counts in rest.items()]
         ),
     }

@@ -20,8 +20,11 @@ _JCAMP = re.compile(r"(?mi)^[ \t]*##TITLE[ \t]*=")
 def holds_records(start: str) -> bool:
     start = start[:20_000]
     return bool(
-        _MASSBANK.search(start) or _JCAMP.search(start) or msl.RECORD_START.search("\n" + start)
-    ) or (targetsearch_library.is_library(start))
+        _MASSBANK.search(start)
+        or _JCAMP.search(start)
+        or msl.RECORD_START.search("\n" + start)
+        or targetsearch_library.is_library(start)
+    )
 
 
 def library_files(folder: Path) -> list[Path]:
@@ -34,7 +37,7 @@ def library_files(folder: Path) -> list[Path]:
 
 
 def read_compounds(path: Path, report: Report, hints: Hints = NO_HINTS) -> list[Compound]:
-    """A library file, or a folder of records. What is bad is noted, and the rest loads."""
+    """Read a library file, or a folder of them. Bad records get a note, and the rest are loaded."""
     if not path.is_dir():
         if cause := path.exists() and vendor_refusal(path):
             raise InputError(path, cause)

@@ -45,7 +45,7 @@ def named_by_massbank_keys(text: str) -> str:
 
 
 def _name_first(block: str) -> str:
-    """matchms writes a record's fields in any order, with an empty line between records."""
+    """Move a record's Name to the top, because matchms writes the fields in any order."""
     lines = block.split("\n")
     named = [n for n, line in enumerate(lines) if RECORD_START.match("\n" + line)]
     if len(named) == 1:
@@ -122,7 +122,11 @@ def _record(compound: Compound, msp: bool) -> str:
         ("COMMENT", "Comments", compound.comment),
         ("NUM PEAKS", "Num Peaks", len(pairs)),
     ]
-    lines = [f"{keys[msp]}: {' '.join(str(value).split())}" for *keys, value in fields if value]
+    lines = [
+        f"{msp_key if msp else msl_key}: {' '.join(str(value).split())}"
+        for msl_key, msp_key, value in fields
+        if value
+    ]
     peaks = [f"{mz} {height};" if msp else f"({mz:>4} {height:>4})" for mz, height in pairs]
     lines += [" ".join(peaks[start : start + 5]) for start in range(0, len(peaks), 5)]
     return "\n".join(lines) + "\n\n"

@@ -41,7 +41,7 @@ _REMARK_AFTER_NUMBER = re.compile(r" ?[(\[;]|, ")
 
 @dataclass
 class Record:
-    """Keys are as `field_key` makes them."""
+    """A library record as its file has it. The keys of `fields` are made by `field_key`."""
 
     name: str
     fields: dict[str, str]
@@ -80,7 +80,7 @@ def parse_spectrum(text: str, stated_count: str = "") -> Spectrum:
 
 
 def _with_decimal_points(text: str, stated_count: str) -> str:
-    """A comma either parts the two numbers of a pair, as in "41,57 43,100", or is a decimal."""
+    """Replace decimal commas by points. Commas between m/z and intensity, as in "41,57", stay."""
     words = re.sub(r"[();:\[\]{}]|,(?=\s|$)", " ", _BARE_ANNOTATION.sub(r"\1", text)).split()
     in_pairs = stated_count.lstrip("0") == str(len(words) // 2)
     if any(word.count(",") > 1 for word in words) and not in_pairs:
@@ -103,7 +103,7 @@ def _numbers(text: str) -> np.ndarray:
 
 
 def _extremes(values: np.ndarray) -> tuple[float, float]:
-    """On a short array this takes a fifth of the time of `min` and `max`."""
+    """The lowest and highest value. On a short array this is five times as fast as min and max."""
     return values.item(values.argmin()), values.item(values.argmax())
 
 
@@ -115,8 +115,11 @@ def checked_spectrum(mz: np.ndarray, intensity: np.ndarray) -> Spectrum:
 
 
 def split_at(start: re.Pattern[str], text: str) -> list[tuple[int, str]]:
-    """Each record's line, and its text after `start`, which begins with a line end."""
-    # Not in one call: splitting a large library would keep the window's thread waiting.
+    """Split a file at each match of `start`, into each record's line number and text.
+
+    The pattern must begin with a line end.
+    """
+    # One call of `re.split` on a large library would block the window's thread.
     text, records, line, counted_to = "\n" + text, [], 0, 0
     for found, following in pairwise(chain(start.finditer(text), [None])):
         if found is not None:
@@ -133,7 +136,7 @@ def compounds_of(
     report: Report,
     hints: Hints,
 ) -> list[Compound]:
-    """`texts` are each record's line and text. A bad record is noted, and the rest load."""
+    """Parse the records, each a line number and a text. A bad one gets a note, and is left out."""
     if len(texts) > MAX_RECORDS:
         raise InputError(path, f"has {len(texts):,} records; the limit is {MAX_RECORDS:,}")
     source = path.name
@@ -187,9 +190,12 @@ def _compound(record: Record, source: str) -> tuple[Compound, bool]:
     comment = record.first("comment", "comments")
     has_time = record.first("rt", "retentiontime", *_MINUTES_KEYS, *_SECONDS_KEYS)
     has_index = record.first(*_INDEX_KEYS)
-    for key, value in _IN_COMMENT.findall(comment) if not (has_time and has_index) else ():
-        if not (has_index if (key := field_key(key)) in _INDEX_KEYS else has_time):
-            record.fields.setdefault(key, value.rstrip("."))
+    if not (has_time and has_index):  # take what is missing from the comment
+        for label, value in _IN_COMMENT.findall(comment):
+            key = field_key(label)
+            is_known = has_index if key in _INDEX_KEYS else has_time
+            if not is_known:
+                record.fields.setdefault(key, value.rstrip("."))
     rt, unit = _number_and_unit(
         record.first("rt", "retentiontime", *_MINUTES_KEYS, *_SECONDS_KEYS), "RT"
     )
@@ -217,7 +223,10 @@ def _compound(record: Record, source: str) -> tuple[Compound, bool]:
 
 
 def _number_and_unit(text: str, what: str) -> tuple[float | None, str]:
-    """Words alone are a placeholder. The unit is "m", "s" or none."""
+    """A number and its unit: "m", "s" or none.
+
+    Text without digits, such as "n/a", has no number.
+    """
     if not text or not any(map(str.isdigit, text)):
         return None, ""
     text = _REMARK_AFTER_NUMBER.split(text, 1)[0] or text

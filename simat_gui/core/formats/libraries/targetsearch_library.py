@@ -10,7 +10,7 @@ _MOST_TITLE_ROWS = 30
 
 
 def _header(start: str) -> tuple[int, str, list[str]] | None:
-    """The header's line from 0, its delimiter and its keys. A title may stand above it."""
+    """The header's line number from 0, its delimiter and its keys. A title may stand above it."""
     for number, line in enumerate(start.split("\n", _MOST_TITLE_ROWS)[:_MOST_TITLE_ROWS]):
         for delimiter in "\t;,":
             keys = [field_key(cell.strip('" ')) for cell in line[:2000].split(delimiter)]

@@ -34,6 +34,7 @@ def acqmeth_groups(text: str, path: Path) -> tuple[SimGroup, ...]:
             raise InputError(path, "its list of ions is incomplete", f"group {number}")
         if starts and (start is None or start <= starts[-1]):
             raise InputError(path, "it must start after the group before it", f"group {number}")
+        # The first group starts no earlier than the solvent delay.
         starts.append(start if starts and start else max(start or 0.0, delay))
         name = _NAME.search(body)
         groups.append((name[1].strip() if name else "", pairs))

@@ -1,4 +1,4 @@
-"""What runs say of their samples. Whatever is missing or garbled is left empty."""
+"""Sample details that run files hold. Whatever is missing or garbled is left empty."""
 
 import re
 from contextlib import suppress
@@ -16,12 +16,12 @@ from simat_gui.core.formats.text import as_text
 from simat_gui.core.model.runs.sample import Acquisition
 from simat_gui.core.support.messages import InputError
 
-_NAME_AT, _TIME_AT, _VIAL_AT = 0x18, 0xB2, 0xFE  # in the header of data.ms
+_NAME_AT, _TIME_AT, _VIAL_AT = 0x18, 0xB2, 0xFE  # byte offsets in the header of data.ms
 _HEADER_TIME = re.compile(r"(\d\d?) (\w{3}) (\d\d) +(\d\d?):(\d\d) ?([ap]m)?")
 
 
 def time_of(stamp: str) -> str:
-    """From ISO 8601, or from ANDI's form of it without punctuation."""
+    """A time stamp in ISO 8601, or ANDI's form without punctuation, as ISO 8601; empty if invalid."""
     with suppress(ValueError):
         digits = re.sub(r"\D", "", stamp)[:14]
         if len(digits) == 14:
@@ -73,15 +73,12 @@ def _xml(folder: Path, name: str) -> Element:
 
 
 def of_agilent_folder(folder: Path, signal_file: Path) -> Acquisition:
-    """MassHunter's sample_info.xml, then its sequence.xml, then the signal file's header."""
+    """Sample details from sample_info.xml, or else sequence.xml, or else the signal file's header."""
     header = of_agilent_header(read_start(signal_file))
     rows = _xml(folder, "sequence.xml").findall("Sequence")
-    own = [
-        r
-        for r in rows
-        if len(rows) == 1 or r.findtext("DataFileName") in (folder.stem, folder.name)
-    ]
-    said = {item.tag: (item.text or "").strip() for row in own[:1] for item in row}
+    names = folder.stem, folder.name
+    matching = [row for row in rows if len(rows) == 1 or row.findtext("DataFileName") in names]
+    said = {item.tag: (item.text or "").strip() for row in matching[:1] for item in row}
     said["SamplePosition"] = said.get("Vial", "")
     for entry in _xml(folder, "sample_info.xml").iter("Field"):
         if value := entry.findtext("Value", "").strip():

@@ -27,7 +27,7 @@ def is_acquisition_method(path: Path) -> bool:
 
 
 def method_file_in(folder: Path) -> Path | None:
-    """In a `.M` folder, or in a `.D` folder, which may hold a copy of the `.M`."""
+    """The method file in a `.M` folder, or in a `.D` folder, which may hold a copy of the `.M`."""
     files = list(_files(folder, depth=2)) if folder.is_dir() else []
     return next((file for name in _NAMES for file in files if file.name.lower() == name), None)
 
@@ -50,6 +50,7 @@ def read_sim_groups(path: Path, notes: list[Note]) -> tuple[SimGroup, ...]:
 
 
 def _sections(text: str) -> dict[str, _Section]:
+    """The sections of an INI file, each with its keys and values."""
     sections: dict[str, _Section] = {}
     section: _Section = {}
     for line in map(str.strip, text.split("\n")):
@@ -64,40 +65,42 @@ def _sections(text: str) -> dict[str, _Section]:
 def _acq_ms_groups(
     sections: dict[str, _Section], path: Path, notes: list[Note]
 ) -> tuple[SimGroup, ...]:
-    """Deleted groups and ions stay in the file, so only as many are read as it says it has."""
+    """The SIM groups of acq.ms. Deleted groups and ions stay in the file, so obey its counts."""
     place = "[General]"
     general = sections["General"]
     try:
         count = int(general.get("Group Ions", "0"))
         delay_min = parse_number(general.get("Solvent Delay", "")) or 0.0
-        own, starts_min = [], []
+        stated, starts_min = [], []
         for number in range(1, min(count, len(sections)) + 1):
             place = f"[Ions {number}]"
             section = sections[f"Ions {number}"]
-            own.append((section.get("Group Name", ""), _ions(section)))
+            stated.append((section.get("Group Name", ""), _ions(section)))
             starts_min.append(parse_number(section["Start Time"]) or 0.0)
     except KeyError as error:
         raise InputError(path, f"{error} is missing, so the file is damaged", place) from error
     except ValueError as error:
         raise InputError(path, "holds a value that is no count, time or ion", place) from error
-    if not own:
+    if not stated:
         raise InputError(path, "has no SIM groups")
     if general.get("Acq Mode") == _FULL_SCAN_MODE:
         notes.append(Note(located(path, "the method is set to full scan; its SIM table is read")))
-    own = [group for _, group in sorted(zip(starts_min, own, strict=True), key=lambda g: g[0])]
+    stated = [
+        group for _, group in sorted(zip(starts_min, stated, strict=True), key=lambda g: g[0])
+    ]
     starts_min.sort()
     if len(starts_min) == 1 or delay_min < starts_min[1]:
         starts_min[0] = max(starts_min[0], delay_min)
     ends_min = [*starts_min[1:], starts_min[-1] + OPEN_END_MIN]
     groups = []
-    for (name, ions), start_min, end_min in zip(own, starts_min, ends_min, strict=True):
+    for (name, ions), start_min, end_min in zip(stated, starts_min, ends_min, strict=True):
         mz, dwell_ms, labels = zip(*ions, strict=True)
         groups.append(SimGroup(name, Segment(start_min, end_min, mz, dwell_ms), labels))
     return tuple(groups)
 
 
 def _ions(section: _Section) -> list[tuple[float, float, str]]:
-    """Each one's m/z, dwell and label."""
+    """The m/z, dwell and label of each ion of a group."""
     ions = []
     for number in range(1, int(section["Number of Ions"]) + 1):
         mz, dwell_ms = map(float, section[f"Ion {number}"].split(","))

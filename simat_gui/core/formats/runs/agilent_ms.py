@@ -42,7 +42,7 @@ def parse_agilent_ms(data: bytes, path: Path) -> Scans:
         cause = f"goes on after the {count:,} scans that it states; its acquisition did not finish"
         raise InputError(path, cause)
     pairs = np.frombuffer(b"".join(chunks), ">u2").reshape(-1, 2)
-    # An intensity is a 14-bit mantissa under a 2-bit power of eight.
+    # An intensity is a 14-bit mantissa, times 8 to the power of the top two bits.
     intensity = (pairs[:, 1] & 0x3FFF) * np.array([1, 8, 64, 512], np.float32)[pairs[:, 1] >> 14]
     return Scans(
         np.array(times_ms) / 1000,
@@ -53,7 +53,7 @@ def parse_agilent_ms(data: bytes, path: Path) -> Scans:
 
 
 def _scan_at(data: bytes, at: int) -> tuple[int, int, int] | None:
-    """Its time in ms, its number of points and its end; None if no whole scan starts there."""
+    """The scan's time in ms, its number of points and its end; None if no whole scan starts at `at`."""
     if at + _SCAN_HEADER.size > len(data):
         return None
     words, time_ms, points = _SCAN_HEADER.unpack_from(data, at)

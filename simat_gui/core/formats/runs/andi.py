@@ -36,7 +36,10 @@ _NETCDF4_LOCK = threading.Lock()  # the C library is not thread-safe
 
 @dataclass
 class _Contents:
-    """Filled a slice at a time, so that a large run is never in memory twice."""
+    """A netCDF file's variables.
+
+    They are read in slices, so a large run is never in memory twice.
+    """
 
     path: Path
     values: dict[str, np.ndarray[Any, Any]] = field(default_factory=dict)
@@ -51,7 +54,7 @@ class _Contents:
                 return
 
     def take_slice(self, file: Any, start: int) -> bool:
-        """Whether there is more to take."""
+        """Read one slice of each variable, and return whether there is more."""
         self.title, self.kind = (_text(file, f"experiment_{name}") for name in ("title", "type"))
         self.acquired = Acquisition(
             _text(file, "sample_name") or self.title,
@@ -78,11 +81,9 @@ class _Contents:
 def _scaled(variable: Any, part: slice) -> Any:
     scale = float(getattr(variable, "scale_factor", 1)) or 1.0
     offset = float(getattr(variable, "add_offset", 0))
-    return (
-        variable[part]
-        if (scale, offset) == (1, 0)
-        else variable[part].astype(float) * scale + offset
-    )
+    if (scale, offset) == (1, 0):
+        return variable[part]
+    return variable[part].astype(float) * scale + offset
 
 
 def _text(owner: Any, attribute: str) -> str:
@@ -93,7 +94,8 @@ def _text(owner: Any, attribute: str) -> str:
 def parse_andi(file: BinaryIO, path: Path) -> Run:
     contents = _Contents(path)
     try:
-        (_load_classic if file.read(4) in _CLASSIC else _load_hdf5)(file, contents)
+        load = _load_classic if file.read(4) in _CLASSIC else _load_hdf5
+        load(file, contents)
         scans = _scans(contents)
     except (InputError, MemoryError):
         raise
@@ -112,7 +114,7 @@ def _load_classic(file: BinaryIO, contents: _Contents) -> None:
         with netcdf_file(io.BytesIO(file.read()), mmap=False) as whole:
             return contents.take_all(whole)
     for start in count(0, _VALUES_AT_ONCE):
-        # Mapped anew for each slice, which gives back the pages that were read.
+        # Mapping the file anew for each slice frees the memory of the last one.
         with contents.path.open("rb") as handle, netcdf_file(handle, mmap=True) as mapped:
             if not contents.take_slice(mapped, start):
                 return
@@ -132,9 +134,8 @@ def _scans(contents: _Contents) -> Scans:
     path, variables = contents.path, contents.values
     if "library" in contents.kind.lower():
         raise InputError(path, "is a spectral library, not a run")
-    if variables.keys() & {"ordinate_values", "total_intensity"} and not len(
-        variables.get("mass_values", ())
-    ):
+    has_chromatogram = variables.keys() & {"ordinate_values", "total_intensity"}
+    if has_chromatogram and not len(variables.get("mass_values", ())):
         raise InputError(path, "holds only a chromatogram (TIC); export it with its mass spectra")
     for name in ("scan_acquisition_time", "scan_index", "mass_values", "intensity_values"):
         if name not in variables:

@@ -9,19 +9,20 @@ from simat_gui.core.formats.runs.run_files import is_run, read_run, run_files_of
 from simat_gui.core.support.messages import InputError, Report
 
 SETTLE_S = 5.0  # an acquisition writes far more often than this
-_PATIENCE = 12  # times that; a run that is still unreadable then is named
+_PATIENCE = 12  # settling times after which a run that is still unreadable gets a warning
 
 _Stamp = tuple[tuple[int, int], ...]  # the size and time of each file
 
 
 class Arrivals:
-    """A run has arrived once it has stayed the same for a while, and reads as whole and finished."""
+    """Watches a folder. A run has arrived once it has stopped changing, and can be read in full."""
 
     def __init__(
         self, folder: Path, settle_s: float = SETTLE_S, clock: Callable[[], float] = time.monotonic
     ) -> None:
         self.folder, self._settle_s, self._clock = folder, settle_s, clock
-        self._seen: dict[Path, tuple[_Stamp, float]] = {}  # and since when it has been so
+        # Each file's stamp, and when it last changed.
+        self._seen: dict[Path, tuple[_Stamp, float]] = {}
         self._done: dict[Path, _Stamp] = {}
         self._named: set[tuple[Path, _Stamp]] = set()
         self._gone = False
@@ -44,7 +45,7 @@ class Arrivals:
         return sorted(ready, key=lambda path: max(when for _, when in self._seen[path][0]))
 
     def taken(self, path: Path) -> None:
-        """It comes again only if it is written again."""
+        """Mark a run as dealt with. It is returned again only if it is written again."""
         if path in self._seen:
             self._done[path] = self._seen[path][0]
 
@@ -52,7 +53,7 @@ class Arrivals:
         try:
             files = run_files_of(path) if path in self._done or is_run(path) else []
             stamp = tuple((s.st_size, s.st_mtime_ns) for s in map(Path.stat, files))
-        except (InputError, OSError):  # it is held by its writer, or has just been moved
+        except (InputError, OSError):  # locked by the instrument, or just moved
             return False
         if not stamp or self._done.get(path) == stamp:
             return False

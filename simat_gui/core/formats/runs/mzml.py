@@ -28,7 +28,7 @@ _MZ, _INTENSITY, _TIME = "MS:1000514", "MS:1000515", "MS:1000595"
 _SIM_CHROMATOGRAM, _ZLIB = "MS:1001472", "MS:1000574"
 _SIM_SPECTRUM, _WINDOW_LIMITS = "MS:1000582", ("MS:1000501", "MS:1000500")
 _TANDEM = {"MS:1001473", "MS:1000583"}  # an SRM chromatogram, and an SRM spectrum
-_WIDEST_ION = 1.5  # of a scan window, in m/z
+_WIDEST_ION = 1.5  # a scan window no wider than this, in m/z, is a SIM ion
 _DTYPES = {"MS:1000521": "<f4", "MS:1000523": "<f8", "MS:1000519": "<i4", "MS:1000522": "<i8"}
 _SECONDS = {"UO:0000010": 1, "second": 1, "UO:0000031": 60, "MS:1000038": 60, "minute": 60}
 _Parameters = dict[str, Mapping[str, str]]
@@ -66,6 +66,7 @@ def parse_mzml(file: BinaryIO, path: Path) -> Run:
 
 
 def _parameters(element: Element, groups: dict[str, _Parameters]) -> _Parameters:
+    """An element's cvParams by accession, including those of the groups that it refers to."""
     found: _Parameters = {}
     for reference in element.iter("referenceableParamGroupRef"):
         found |= groups.get(reference.get("ref", ""), {})
@@ -124,7 +125,7 @@ def _add_spectrum(
 
 
 def _trace(element: Element, found: _Parameters, groups: dict[str, _Parameters]) -> Floats:
-    """Rows of time, m/z and intensity."""
+    """A SIM chromatogram as rows of time, m/z and intensity."""
     in_name = re.search(r"SIC (?:Q1=)?(\d+(?:\.\d+)?)", element.get("id", ""))
     mz = found.get(_TARGET_MZ, {}).get("value") or (in_name and in_name[1])
     if not mz:
@@ -134,7 +135,10 @@ def _trace(element: Element, found: _Parameters, groups: dict[str, _Parameters])
 
 
 def _as_scans(traces: list[Floats]) -> Scans:
-    """Each ion has its own times: a scan ends when an ion comes round again, or after a pause."""
+    """Merge chromatograms, which each have their own times, into scans.
+
+    A scan ends when an ion comes round again, or after a pause.
+    """
     points = np.concatenate(traces)
     _, first = np.unique(points[:, :2], axis=0, return_index=True)  # two targets may share an ion
     time_s, mz, intensity = points[first].T

@@ -31,20 +31,16 @@ def parse_mzxml(file: BinaryIO, path: Path) -> Run:
             has_tandem = True
             continue
         with reading(path, f"scan {scan.get('num', '')}"):
-            duration, peaks = (
-                _DURATION.fullmatch(scan.get("retentionTime", "").strip()),
-                scan.find("peaks"),
-            )
+            duration = _DURATION.fullmatch(scan.get("retentionTime", "").strip())
+            peaks = scan.find("peaks")
             if duration is None or not any(duration.groups()) or peaks is None:
                 raise ValueError("it has no retention time, or no peaks")
             if peaks.get("contentType", peaks.get("pairOrder", "m/z-int")) != "m/z-int":
                 raise ValueError("its peaks are not pairs of m/z and intensity")
             parts = zip(duration.groups(), _SECONDS, strict=True)
             time_s = sum(float(part or 0) * seconds for part, seconds in parts)
-            dtype, count = (
-                ">f8" if peaks.get("precision") == "64" else ">f4",
-                int(scan.get("peaksCount") or _unstated_count(peaks)),
-            )
+            dtype = ">f8" if peaks.get("precision") == "64" else ">f4"
+            count = int(scan.get("peaksCount") or _unstated_count(peaks))
             # Some writers pad an empty scan with one pair of zeros.
             pairs = decode_array(
                 peaks.text if count else "",
@@ -59,6 +55,7 @@ def parse_mzxml(file: BinaryIO, path: Path) -> Run:
 
 
 def _unstated_count(peaks: Element) -> int:
+    """The number of peaks, from the length of the base64 text."""
     if peaks.get("compressionType") == "zlib":
         raise ValueError("it does not state its number of peaks")
     bits = 6 * len("".join((peaks.text or "").split()).rstrip("="))

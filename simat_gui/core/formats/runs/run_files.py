@@ -29,13 +29,14 @@ RUN_SUFFIXES = (".cdf", ".nc", ".netcdf", ".d", ".mzml", ".mzxml", ".gz")
 
 
 def run_name(file_name: str) -> str:
-    """Without its extension, or both of them if it is gzipped."""
+    """A file's name without its extension, and without .gz."""
     return (
         re.sub(r"(?i)(\.(cdf|nc|netcdf|d|mzml|mzxml|txt|xml))?(\.gz)?$", "", file_name) or file_name
     )
 
 
 def _parser(start: bytes) -> Callable[[BinaryIO, Path], Run] | None:
+    """The parser for a file with these first bytes; None if it is not a run."""
     if start.startswith(andi.SIGNATURES):
         return andi.parse_andi
     if start.startswith(agilent_ms.SIGNATURE):
@@ -53,7 +54,10 @@ def _parser(start: bytes) -> Callable[[BinaryIO, Path], Run] | None:
 
 
 def is_run(path: Path) -> bool:
-    """By its name or its content. What is merely named as a run is refused later, by name."""
+    """Whether its name or its content says that it is a run.
+
+    A wrong name is found out on reading.
+    """
     if path.is_dir():
         return is_run_folder(path)
     return path.suffix.lower() in RUN_SUFFIXES or _parser(read_start(path)) is not None
@@ -79,7 +83,7 @@ def expand_runs(paths: Iterable[Path]) -> list[Path]:
 
 
 def _matches(path: Path) -> list[Path]:
-    """Windows leaves it to the program to expand a pattern."""
+    """The files that match a pattern with * or ?, which the Windows shell does not expand."""
     if not {"*", "?"} & set(str(path)) or os.path.lexists(path):
         return [path]
     pattern = str(path).replace("[", "[[]")
@@ -91,7 +95,7 @@ def _matches(path: Path) -> list[Path]:
 def _runs_inside(folder: Path) -> list[Path]:
     runs, refusal = [], None
     for path in folder_contents(folder):
-        with suppress(InputError):  # a locked file that is not named as a run is no concern of ours
+        with suppress(InputError):  # skip a locked file that is not named as a run
             if is_run(path):
                 runs.append(path)
             elif not (runs or refusal) and (cause := vendor_refusal(path)):
@@ -102,6 +106,7 @@ def _runs_inside(folder: Path) -> list[Path]:
 
 
 def run_files_of(path: Path) -> list[Path]:
+    """The files that hold a run's data: the file itself, or the signal files of a `.D` folder."""
     if not (files := _agilent_signals(path) if path.is_dir() else [path]):
         cause = vendor_refusal(path) or "holds no data.ms, so it is not an Agilent GC-MS run"
         raise InputError(path, cause)
@@ -120,7 +125,7 @@ def run_checksum(path: Path) -> str:
 def read_run(path: str | Path) -> Run:
     """Read ANDI netCDF, an Agilent `.D` folder, mzML, mzXML or a TargetSearch apex list."""
     path = Path(path)
-    # First, so that a file that is still growing is found to have changed when it is next read.
+    # The checksum comes first, so that a file that is still growing is seen to have changed later.
     checksum = run_checksum(path)
     if path.is_dir():
         signals = [

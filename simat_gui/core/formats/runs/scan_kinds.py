@@ -13,15 +13,15 @@ from simat_gui.core.support.arrays import Ints
 Marks = NDArray[np.bool_]
 
 _MOST_SIM_IONS = 100
-_LONGEST_LIST = 60  # of consecutive masses; more are a scanned range, written with its zeros
-_PLACES, _STRETCH_SCANS = 25, 10  # that are sampled to judge a whole run
-_FILLED = 0.7  # of a stretch's ions, in its average scan
+_LONGEST_LIST = 60  # more consecutive masses than this are a scanned range, written with its zeros
+_PLACES, _STRETCH_SCANS = 25, 10  # a run is judged by this many stretches of this many scans
+_FILLED = 0.7  # in SIM, an average scan has this share of its stretch's ions
 _FEWEST_REPEATS = 8
-_REGULAR = 0.7  # of an event's turns come as long after the last as that one did
+_REGULAR = 0.7  # a set of ions is a scan event if this share of its repeats are evenly spaced
 _LASTING_SCANS = 20
 _MOSTLY_REPEATED = 0.85
-_MOST_GAINS = 0.002  # of the scans; a full scan gains ions at every peak, and SIM never does
-_LONGEST_TURN = 8  # scans, that are looked through for a mass range to come round again
+_MOST_GAINS = 0.002  # share of the scans; a full scan gains ions at every peak, and SIM never does
+_LONGEST_TURN = 8  # the most scans after which a mass range may come round again
 _UNLIKE, _ALIKE = 0.2, 0.6  # share of masses that two scans have in common
 
 
@@ -57,20 +57,27 @@ def jitters(scans: Scans) -> bool:
 
 
 def sim_scans(scans: Scans) -> Marks:
-    """Which scans are SIM, in a run whose m/z values jitter or whose scans take turns."""
+    """Which scans are SIM, in a run whose m/z values jitter or whose scans alternate.
+
+    Scans are grouped by their set of masses, and each gets four marks:
+    - `repeated`: its set comes again and again.
+    - `steady`: the set's m/z values do not jitter.
+    - `in_events`: the set comes at even intervals, with other scans between.
+    - `lasting`: the set fills many scans in a row.
+    """
     counts = np.diff(scans.first_point)
     repeated, in_events, lasting, steady = np.zeros((4, len(counts)), dtype=bool)
-    for own in _alike(scans, np.flatnonzero((counts > 0) & (counts <= _MOST_SIM_IONS))):
-        masses, wanders = _masses(scans, own[0]), jitters(scans.take(own))
-        # SIM can watch two values of one mass, but then it holds them still.
-        if not _is_range(masses) and not (wanders and len(masses) < counts[own[0]]):
-            gaps = np.diff(own)
+    for group in _alike(scans, np.flatnonzero((counts > 0) & (counts <= _MOST_SIM_IONS))):
+        masses, wanders = _masses(scans, group[0]), jitters(scans.take(group))
+        # SIM can monitor two m/z of one nominal mass, but then they do not jitter.
+        if not _is_range(masses) and not (wanders and len(masses) < counts[group[0]]):
+            gaps = np.diff(group)
             turns = gaps[1:] > 1
             regular = np.count_nonzero(turns & (gaps[1:] == gaps[:-1]))
-            repeated[own] = True
-            steady[own] = not wanders
-            in_events[own] = regular >= max(_FEWEST_REPEATS, _REGULAR * np.count_nonzero(turns))
-            lasting[own] = len(own) >= _LASTING_SCANS and own[-1] - own[0] < len(own)
+            repeated[group] = True
+            steady[group] = not wanders
+            in_events[group] = regular >= max(_FEWEST_REPEATS, _REGULAR * np.count_nonzero(turns))
+            lasting[group] = len(group) >= _LASTING_SCANS and group[-1] - group[0] < len(group)
     if (in_events & steady).any():  # then it is the full scans whose m/z values wander
         repeated, in_events, lasting = repeated & steady, in_events & steady, lasting & steady
     if repeated.mean() >= _MOSTLY_REPEATED:
@@ -86,6 +93,7 @@ def _alike(scans: Scans, small: Ints) -> list[Ints]:
     """The small scans, grouped by their nominal masses. Rare sets are left out."""
     if len(small) < _FEWEST_REPEATS:
         return []
+    # Each mass gets a random number, so that their sum identifies a scan's set of masses.
     chosen, codes = scans.take(small), np.random.default_rng(0).integers(1 << 50, size=MAX_MZ + 2)
     sets = np.add.reduceat(codes[nominal_masses(chosen.mz)], chosen.first_point[:-1])
     order = np.argsort(sets, kind="stable")
@@ -98,7 +106,7 @@ def _masses(scans: Scans, scan: int) -> set[float]:
 
 
 def _omissions(scans: Scans, known: Marks) -> Marks:
-    """The other scans that hold nothing but ions of the known SIM scans around them."""
+    """Which other scans hold only ions of the `known` SIM scans around them: SIM with omissions."""
     counts, found = np.diff(scans.first_point), np.zeros(len(known), dtype=bool)
     others = np.flatnonzero(~known & (counts <= counts[known].max()))
     sim = np.flatnonzero(known)
@@ -109,7 +117,10 @@ def _omissions(scans: Scans, known: Marks) -> Marks:
 
 
 def take_turns(scans: Scans) -> bool:
-    """Whether scans are often like a later one, and have next to nothing of the very next."""
+    """Whether the scans alternate between mass ranges.
+
+    Then a scan often shares next to nothing with the next one, but is like a later one.
+    """
 
     def likeness(a: int, b: int) -> float:
         one, other = _masses(scans, a), _masses(scans, b)
@@ -117,14 +128,15 @@ def take_turns(scans: Scans) -> bool:
 
     if (last := len(scans.time_s) - 2 * _LONGEST_TURN - 1) <= 0:
         return False
-    turning = sum(
-        likeness(n, n + 1) < _UNLIKE
-        and any(
-            min(likeness(n, n + lag), likeness(n, n + 2 * lag))
-            > _ALIKE
-            > likeness(n + lag, n + lag + 1)
-            for lag in range(2, _LONGEST_TURN + 1)
-        )
-        for n in np.linspace(0, last, _PLACES).astype(int).tolist()
-    )
-    return turning > _PLACES / 4
+
+    def alternates(scan: int) -> bool:
+        if likeness(scan, scan + 1) >= _UNLIKE:
+            return False
+        for lag in range(2, _LONGEST_TURN + 1):
+            comes_again = min(likeness(scan, scan + lag), likeness(scan, scan + 2 * lag)) > _ALIKE
+            if comes_again and likeness(scan + lag, scan + lag + 1) < _ALIKE:
+                return True
+        return False
+
+    sampled = np.linspace(0, last, _PLACES).astype(int).tolist()
+    return sum(map(alternates, sampled)) > _PLACES / 4

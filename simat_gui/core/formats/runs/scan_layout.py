@@ -11,14 +11,17 @@ from simat_gui.core.model.library.spectrum import MAX_MZ, nominal_masses
 from simat_gui.core.model.runs.run import Run, Scans, Segment
 from simat_gui.core.support.messages import InputError
 
-_MOST_BRIEF_SEGMENTS = 5  # more, and they are not segments at all
+_MOST_BRIEF_SEGMENTS = 5  # with more brief segments than this, the scans are not plain SIM
 _WAY_OUT = "export each kind of scan to a file of its own, or as mzML"
 
 
 def assemble_run(
     path: Path, signals: list[Scans], simulated: bool = False, stated_sim: Scans | None = None
 ) -> Run:
-    """`stated_sim` are scans that the file itself calls SIM; `signals` could be of either kind."""
+    """Check a file's scans, tell SIM from full scan, and find the SIM segments.
+
+    `stated_sim` are scans that the file itself calls SIM; `signals` could be of either kind.
+    """
     run = Run(path.stem, simulated=simulated)
     if stated_sim is not None:
         run = _with_sim(run, checked_scans(path, stated_sim), path)
@@ -52,13 +55,14 @@ def _with_sim(run: Run, scans: Scans, path: Path) -> Run:
 
 
 def _are_lasting(segments: tuple[Segment, ...], scans: Scans) -> bool:
+    """Whether nearly all the segments last for several scans."""
     limits_s = np.array([(s.start_min, s.end_min) for s in segments]) * 60 + [-1e-6, 1e-6]
     lengths = np.diff(scans.time_s.searchsorted(limits_s))
     return bool(np.count_nonzero(lengths < FEWEST_SCANS) <= _MOST_BRIEF_SEGMENTS)
 
 
 def _steadied(scans: Scans, path: Path) -> Scans:
-    """Each m/z is replaced by the mean of its nominal mass."""
+    """Remove the jitter: replace each m/z by the mean of all that have its nominal mass."""
     masses = nominal_masses(scans.mz)
     cells = scans.scan_of_point.astype(np.int64) * (MAX_MZ + 2) + masses
     if len(np.unique(cells)) < len(cells):
@@ -69,6 +73,7 @@ def _steadied(scans: Scans, path: Path) -> Scans:
 
 
 def checked_scans(path: Path, scans: Scans) -> Scans:
+    """The scans in order of time. Invalid times, m/z or intensities raise `InputError`."""
     if not len(scans.mz):
         raise InputError(path, "holds no mass spectra")
     if (

@@ -9,7 +9,7 @@ from simat_gui.core.model.runs.ion_traces import points_by_ion
 from simat_gui.core.model.runs.run import Scans, Segment
 from simat_gui.core.support.arrays import Floats
 
-FEWEST_SCANS = 4  # a set of ions that lasts for fewer is a scan that omits some
+FEWEST_SCANS = 4  # a set of ions that lasts for fewer scans is an omission, not a segment
 _PAUSE_CYCLES = 8  # an ion that stays away for longer was not monitored meanwhile
 
 
@@ -25,7 +25,7 @@ class _Stretch:
 
 
 def segments_of(scans: Scans) -> tuple[Segment, ...]:
-    """Where every scan holds all the ions of its time."""
+    """The segments of a run in which every scan holds all the ions of its segment."""
     merged: list[_Stretch] = []
     for stretch in _stretches(scans):
         merged.append(stretch)
@@ -81,7 +81,10 @@ def _merge_last(merged: list[_Stretch], time_s: Floats) -> bool:
 
 
 def segments_in_turns(scans: Scans) -> tuple[Segment, ...]:
-    """Where scans take turns between sets of ions. A segment ends when any ion starts or stops."""
+    """The segments of a run whose scans alternate between sets of ions.
+
+    A segment ends when any ion starts or stops.
+    """
     spans, cycle_s = [], 0.0
     for mz, (time_s, _) in points_by_ion(scans).items():
         if len(time_s) >= FEWEST_SCANS:
@@ -95,10 +98,9 @@ def segments_in_turns(scans: Scans) -> tuple[Segment, ...]:
         if not borders_s or moment_s - borders_s[-1] > 2 * cycle_s:
             borders_s.append(moment_s)
     borders_s[-1:] = [float(scans.time_s[-1])]
-    return tuple(
-        Segment(start_s / 60, end_s / 60, ions)
-        for start_s, end_s in pairwise(borders_s)
-        if (
-            ions := tuple(mz for first, last, mz in spans if first <= (start_s + end_s) / 2 <= last)
-        )
-    )
+    segments = []
+    for start_s, end_s in pairwise(borders_s):
+        middle_s = (start_s + end_s) / 2
+        if ions := tuple(mz for first_s, last_s, mz in spans if first_s <= middle_s <= last_s):
+            segments.append(Segment(start_s / 60, end_s / 60, ions))
+    return tuple(segments)

@@ -35,7 +35,7 @@ _SAMPLED_BYTES = 1 << 16
 
 
 def vendor_refusal(path: Path) -> str:
-    """Why such a file cannot be read, and what to do; empty if it is no vendor's that we know."""
+    """Why a vendor's file cannot be read, and how to export it; empty for any other file."""
     kind = _of_folder(path) if path.is_dir() else _of_file(path)
     return f"is {kind}" if kind else ""
 

@@ -36,6 +36,8 @@ MAX_PACKING = 200  # XML of numbers packs about 5 to 1; far more is not a run
 
 
 class _Limited(io.RawIOBase):
+    """A gzip stream that stops with an error once it has unpacked more than `limit` bytes."""
+
     def __init__(self, stream: gzip.GzipFile, limit: int, path: Path) -> None:
         self._stream, self._limit, self._path = stream, limit, path
 
@@ -49,7 +51,10 @@ class _Limited(io.RawIOBase):
 
 
 class _Mended(io.RawIOBase):
-    """Converters write a Windows path in its code page, into a file that says that it is UTF-8."""
+    """A stream with its invalid UTF-8 replaced.
+
+    Converters write a Windows path in its code page, into a file that says that it is UTF-8.
+    """
 
     def __init__(self, stream: BinaryIO | _Limited) -> None:
         self._stream, self._decoder = stream, codecs.getincrementaldecoder("utf-8")("replace")
@@ -91,6 +96,7 @@ def elements(file: BinaryIO, path: Path, tags: set[str]) -> Iterator[Element]:
 
 @contextmanager
 def reading(path: Path, place: str) -> Iterator[None]:
+    """Turn the errors of parsing into an `InputError` that names the place."""
     try:
         yield
     except (ValueError, zlib.error) as error:
@@ -100,10 +106,8 @@ def reading(path: Path, place: str) -> Iterator[None]:
 def decode_array(text: str | None, dtype: str, packed: bool, length: int) -> Floats:
     if not 0 <= length <= MAX_ARRAY_LENGTH:
         raise ValueError(f"it states {length:,} values; the limit is {MAX_ARRAY_LENGTH:,}")
-    data, size = (
-        base64.b64decode("".join((text or "").split()), validate=True),
-        length * np.dtype(dtype).itemsize,
-    )
+    data = base64.b64decode("".join((text or "").split()), validate=True)
+    size = length * np.dtype(dtype).itemsize
     if packed and data:
         unpacker = zlib.decompressobj()
         data = unpacker.decompress(data, size + 1)

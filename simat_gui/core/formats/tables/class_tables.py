@@ -17,7 +17,7 @@ _HEADERS = {
 
 
 def read_classes(path: Path, notes: list[Note]) -> list[tuple[list[str], str]]:
-    """Each row's labels, the surest first, and its class."""
+    """For each row: what identifies its record, the most reliable first, and its class."""
     needs = {"class": "Class", "id|name|cas": "Id, Name or CAS"}
     sheet = headers.find_sheet(
         read_grids(path, notes)[0], path, _HEADERS, NO_HINTS.about("classes"), needs

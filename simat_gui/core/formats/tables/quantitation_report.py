@@ -33,9 +33,9 @@ def targets_of(text: str, path: Path, notes: list[Note]) -> list[Target]:
     role: Role = "analyte"
     for line_number, whole_line in enumerate(text.split("\n"), 1):
         line = whole_line.strip()[:_LONGEST_LINE]
-        role = next(
-            (own for title, own in _SECTIONS.items() if line.lower().startswith(title)), role
-        )
+        for title, section_role in _SECTIONS.items():
+            if line.lower().startswith(title):
+                role = section_role
         if (spiked := _SPIKED.match(line)) and numbered:
             last = next(reversed(numbered))
             numbered[last] = replace(numbered[last], spiked=parse_number(spiked[1]) or None)

@@ -46,12 +46,12 @@ _ALKANES = {
     "heneicosane": 21,
     "henicosane": 21,
 }
-_FEWEST_CARBONS = 4  # a column that starts lower only counts the rows
+_FEWEST_CARBONS = 4  # a column Num with lower numbers counts rows, not carbons
 _AMDIS_LINE = re.compile(r"\s*([\d.,]+)\s+([\d.,]+)\s+\d+\s+\d+(\s.*)?")
 
 
 def _carbons_of(name: str) -> int:
-    """From a name such as 'Decane' or 'Decane (C10)'."""
+    """The carbon number in a name such as 'Decane' or 'Decane (C10)'."""
     stated = _CARBONS_IN_NAME.search(name)
     carbons = int(stated[1]) if stated else _ALKANES.get(name_key(re.sub(r"(?i)^n-", "", name)))
     if not carbons:
@@ -62,6 +62,7 @@ def _carbons_of(name: str) -> int:
 def _standards_sheet(
     grids: list[Grid], path: Path, known: sheets.Headers, hints: Hints, times: dict[str, str]
 ) -> sheets.Sheet:
+    """Find the table of retention standards, which must give an RI, a carbon number or an alkane."""
     sheet = headers.find_sheet(grids, path, known, hints, times | _NEEDS_INDEX)
     numbers = [text for row in sheet.rows() if (text := row.text("carbons")).isdecimal()]
     if headers.header_key(sheet.title("carbons")) == "num" and "carbons" not in hints.columns:

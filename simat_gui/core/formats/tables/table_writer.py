@@ -15,14 +15,14 @@ from simat_gui.core.formats.writing import replacing, write_bytes
 from simat_gui.core.support.arrays import Floats, with_none
 
 Cell = str | int | float | bool | None
-Column = Sequence[str | bool | None] | Floats  # numbers are rounded already; NaN is no value
+Column = Sequence[str | bool | None] | Floats  # numbers are already rounded; NaN is an empty cell
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @dataclass(frozen=True)
 class LongRows:
-    """Rows too many to hold, or to handle a cell at a time. They are made in blocks, by column."""
+    """Rows that are too many to hold at once. They are made in blocks, each a list of columns."""
 
     count: int
     blocks: Callable[[], Iterator[Sequence[Column]]]
@@ -63,7 +63,7 @@ def unguarded(text: str) -> str:
 
 
 class _Fields(dict[Cell, str]):
-    """The text of cells other than numbers, quoted where need be. They repeat a great deal."""
+    """A cache of cells' CSV text, quoted where necessary. Most text cells repeat many times."""
 
     def __init__(self, delimiter: str) -> None:
         self._special = frozenset(f'{delimiter}"\r\n')
@@ -84,7 +84,10 @@ def delimited(
         texts = [
             fields[c] if isinstance(c, str) else cell_text(c).replace(".", decimal) for c in row
         ]
-        lines.append((delimiter.join(texts) or '""' * len(texts)) + line_end)
+        line = delimiter.join(texts)
+        if texts and not line:  # a row of one empty cell must not look like an empty line
+            line = '""'
+        lines.append(line + line_end)
     return "".join(lines)
 
 
@@ -111,7 +114,7 @@ def write_csv(path: Path, table: Table) -> None:
 
 
 def write_csv_for_excel(path: Path, table: Table, decimal: str) -> None:
-    """Excel needs a mark to read UTF-8, and semicolons where the decimal sign is a comma."""
+    """Excel needs a byte order mark for UTF-8, and semicolons where the decimal sign is a comma."""
     rows = chain([table.header], table.rows)
     write_bytes(
         path, delimited(rows, ";" if decimal == "," else ",", decimal=decimal).encode("utf-8-sig")
@@ -137,9 +140,8 @@ def write_xlsx(path: Path, tables: Mapping[str, Table]) -> None:
                 for column, cell in enumerate(row):
                     look = looks.get(table.marks.get((line - 1, column), "")) if line else bold
                     # `write` would run "{=...}" as a formula.
-                    (sheet.write_string if isinstance(cell, str) else sheet.write)(
-                        line, column, cell, look
-                    )
+                    write = sheet.write_string if isinstance(cell, str) else sheet.write
+                    write(line, column, cell, look)
             sheet.freeze_panes(1, 1)
             sheet.autofit(320)
     write_bytes(path, buffer.getvalue())

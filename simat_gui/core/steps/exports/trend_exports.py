@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 
 
 def trend_table(projects: Mapping[str, Project], report: Report) -> Table:
-    for name in (name for name, project in projects.items() if project.results is None):
-        raise InputError(name, "has no results; find its peaks first")
+    for name, project in projects.items():
+        if project.results is None:
+            raise InputError(name, "has no results; find its peaks first")
     quantities = {name: work_out(project, report.progress) for name, project in projects.items()}
     stale = [name for name, project in projects.items() if results_are_stale(project)]
     if stale:

@@ -1,4 +1,4 @@
-"""What a laboratory's folder holds that a batch can start from."""
+"""Find the runs, tables and methods in a folder, to offer them as the start of a batch."""
 
 import re
 from collections.abc import Iterator
@@ -13,9 +13,9 @@ from simat_gui.core.formats.runs.vendors import vendor_refusal
 from simat_gui.core.steps.inputs.file_kinds import Kind, holds_library, recognised_kind
 from simat_gui.core.support.messages import InputError
 
-_MOST_FILES = 200  # that are looked into; a folder with more is not one batch's
+_MOST_FILES = 200  # no more are looked at; a folder with more is not one batch's
 _REPORT = "epatemp.txt"
-# Of several files of one kind, the one that is called so is most likely meant.
+# Of several files of one kind, the one with such a word in its name is most likely meant.
 _USUAL_NAMES: dict[Kind, str] = {
     "targets": "target|compound|analyte",
     "samples": "sample|sequence|seq|worklist|sheet|batch|meta",
@@ -25,7 +25,7 @@ _USUAL_NAMES: dict[Kind, str] = {
 
 @dataclass(frozen=True)
 class Offer:
-    """A file, or all the runs of one folder."""
+    """Something to load: a file, or all the runs of one folder."""
 
     kind: Kind
     name: str  # within the folder that was opened
@@ -34,7 +34,7 @@ class Offer:
 
 
 def is_plain_folder(path: Path) -> bool:
-    """Neither a run, nor a method, nor a library of records."""
+    """Whether it is a folder that is not itself a run, a method or a library."""
     if not path.is_dir() or is_run_folder(path) or is_acquisition_method(path):
         return False
     if vendor_refusal(path):
@@ -76,12 +76,15 @@ def _runs_in(folder: Path) -> list[Path]:
 
 
 def _run_offers(folder: Path) -> list[Offer]:
-    """A folder whose runs have the names of another's holds copies, or another signal of them."""
-    found = [(own, runs) for own in (folder, *_subfolders(folder)) if (runs := _runs_in(own))]
+    """An offer for each folder of runs, the fullest first.
+
+    A folder that repeats another's run names holds copies or another signal, so it is not ticked.
+    """
+    found = [(place, runs) for place in (folder, *_subfolders(folder)) if (runs := _runs_in(place))]
     offers, seen = [], set[str]()
-    for own, runs in sorted(found, key=lambda entry: -len(entry[1])):
+    for place, runs in sorted(found, key=lambda entry: -len(entry[1])):
         names = {run_name(path.name).casefold() for path in runs}
-        offers.append(Offer("run", own.name, tuple(runs), ticked=seen.isdisjoint(names)))
+        offers.append(Offer("run", place.name, tuple(runs), ticked=seen.isdisjoint(names)))
         seen |= names
     return offers
 
@@ -90,7 +93,7 @@ def _file_offers(folder: Path) -> Iterator[Offer]:
     others = [p for p in folder_contents(folder) if not p.is_dir() or is_acquisition_method(p)]
     runs = set(_runs_in(folder))
     for path in [path for path in others if path not in runs][:_MOST_FILES]:
-        with suppress(InputError):  # a picture or a report is no concern of ours
+        with suppress(InputError):  # skip pictures, reports and the like
             if (kind := recognised_kind(path)) and kind != "run":
                 yield Offer(kind, path.name, (path,))
 
@@ -101,7 +104,7 @@ def _report_in(run: Path) -> Path | None:
 
 
 def _is_meant(offer: Offer, files: list[Offer]) -> bool:
-    """One file of each kind, and none where their names do not decide."""
+    """Whether to tick a file: one of each kind is, or none if their names do not decide."""
     if not offer.ticked or offer.kind == "library":
         return offer.ticked
     if offer.kind == "targets" and any(other.kind == "stored_method" for other in files):

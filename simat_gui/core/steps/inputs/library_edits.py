@@ -39,12 +39,14 @@ def _with_library(project: Project, compounds: list[Compound], report: Report) -
         return project
     library = Library(tuple(compounds))
     report.progress(0, 0, "Indexing the library")
-    _ = library.columns  # now, so that the first ranking of ions is as quick as the next
+    _ = library.columns  # index it now, so that the first ranking of ions does not wait
     targets = link_targets(project.targets, library, report.notes)
     return replace(project, library=library).with_method(targets=targets)
 
 
 def replace_compound(project: Project, old: Compound, new: Compound) -> Project:
+    """Replace a record. Its targets take the new RT and RI, unless they had their own."""
+
     def followed(target: Target) -> Target:
         if target.compound != old:
             return target

@@ -1,4 +1,4 @@
-"""What a project knows that helps to read a file, and what it keeps of the reading."""
+"""Pass what a project knows to the readers of files, and keep what they learn."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +11,7 @@ SAMPLE_SHEET, TABLE_OF_LEVELS, TARGET_LIST = "Sample sheet", "Table of levels", 
 
 
 def with_run_times(hints: Hints, project: Project) -> Hints:
+    """The hints with the time range of the project's runs, which tells seconds from minutes."""
     spans = [run.tic.time_s for run in project.runs] + [
         run.signals[0].time_s for run in project.batch.backgrounds
     ]
@@ -23,7 +24,7 @@ def with_run_times(hints: Hints, project: Project) -> Hints:
 
 
 def with_memory(hints: Hints, project: Project) -> Hints:
-    """With the method's answers about columns, and a log for `with_column_log`."""
+    """The hints with the method's earlier answers about columns, and an empty log."""
     return replace(hints, remembered=project.method.column_answers, log=ColumnLog())
 
 

@@ -46,7 +46,7 @@ def set_markers(
 def correct_marker(project: Project, run: str, marker: str, time: MarkerTime | None) -> Project:
     """Set a marker's time in one run by hand; None returns it to automatic."""
     others = (c for c in project.batch.marker_corrections if (c.run, c.marker) != (run, marker))
-    return project.with_batch(marker_corrections=(*others, *filter(None, [time])))
+    return project.with_batch(marker_corrections=(*others, time) if time else tuple(others))
 
 
 def apply_marker_times(

@@ -1,5 +1,6 @@
 """Adding, loading, removing and relinking runs."""
 
+import math
 import os
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
@@ -55,7 +56,10 @@ def add_runs(
 
 
 def without_failures(outcomes: Iterable[T | InputError], report: Report) -> list[T]:
-    """Name each run that is left out; with none left, the last is the error."""
+    """The outcomes that are not errors.
+
+    Each error gets a note; if all failed, the last is raised.
+    """
     outcomes = list(outcomes)
     failures = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
     good = [outcome for outcome in outcomes if not isinstance(outcome, InputError)]
@@ -71,7 +75,7 @@ def absolute(path: Path) -> Path:
 
 
 def _identity(path: Path) -> object:
-    """The same for each spelling of a path, where the file system ignores case."""
+    """A value that identifies a file, however its path is spelled."""
     try:
         file, folder = path.stat(), path.absolute().parent.stat()
     except OSError:
@@ -82,6 +86,7 @@ def _identity(path: Path) -> object:
 
 
 def _unique_names(files: Sequence[Path], taken: set[str]) -> list[str]:
+    """A run name for each file. Files of the same name get their folder's name in front."""
     files = [absolute(path) for path in files]
     stems = Counter(run_name(path.name) for path in files) + Counter(taken)
     names = []
@@ -94,8 +99,10 @@ def _unique_names(files: Sequence[Path], taken: set[str]) -> list[str]:
 
 
 def thinned_tic(scans: Scans) -> Trace:
+    """The TIC, reduced to a few thousand points for storing in the project."""
     time_s, tic = scans.time_s.astype(np.float32), scans.tic()
-    if (group := -(-len(tic) // _TIC_POINTS)) > 1:  # keep the highest scan of each group
+    group = math.ceil(len(tic) / _TIC_POINTS)
+    if group > 1:  # keep the highest scan of each group
         padded = np.pad(tic, (0, -len(tic) % group), constant_values=-np.inf).reshape(-1, group)
         kept = padded.argmax(axis=1) + group * np.arange(len(padded))
         time_s, tic = time_s[kept], tic[kept]
@@ -147,7 +154,8 @@ def check_runs(project: Project, report: Report) -> None:
     for done, entry in enumerate(project.runs):
         report.progress(done, len(project.runs), "Checking the raw files")
         try:
-            changed += [] if run_checksum(Path(entry.path)) == entry.checksum else [entry.name]
+            if run_checksum(Path(entry.path)) != entry.checksum:
+                changed.append(entry.name)
         except InputError:
             missing.append(entry.name)
     if missing:

@@ -18,10 +18,11 @@ from simat_gui.core.support.work import Workforce
 def marker_times(
     project: Project, report: Report, workforce: Workforce, known: Sequence[MarkerTime] = ()
 ) -> tuple[MarkerTime, ...]:
-    """Where each run has its markers. A run whose times are `known` is not read again."""
+    """The markers' times in each run. A run whose times are `known` is not read again."""
     if not (markers := project.method.markers):
         return ()
-    corrected = {time.run for time in known if time.manual}  # what was found there is not kept
+    # A correction has overwritten the automatic time, so such a run is read again.
+    corrected = {time.run for time in known if time.manual}
     by_run: dict[str, list[MarkerTime]] = {}
     for time in (time for time in known if time.run not in corrected):
         by_run.setdefault(time.run, []).append(time)
@@ -64,5 +65,5 @@ def median_table(tables: list[RiTable]) -> RiTable | None:
 def _marker_times(entry: RunEntry, markers: Sequence[Marker]) -> list[MarkerTime]:
     try:
         return [] if entry.mode == "apexes" else find_markers(load_run(entry), markers)
-    except InputError:  # it is named when it is measured
+    except InputError:  # measuring reports the error
         return []

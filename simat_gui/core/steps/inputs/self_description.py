@@ -1,4 +1,4 @@
-"""Fill in the sample sheet from what the runs say of themselves."""
+"""Fill in the sample sheet from the runs' files and names."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -41,7 +41,11 @@ def describe_runs(project: Project, report: Report, only: Collection[str] | None
 
 
 def proposed_samples(project: Project, report: Report) -> dict[str, Sample]:
-    """For the runs that nobody has described. It can say more once the project has its targets."""
+    """Propose a description for each run that the user has not described.
+
+    Targets that a run's name mentions are recognised, so it is worth repeating once there are
+    targets.
+    """
 
     def is_open(run: RunEntry) -> bool:
         bare = replace(run.sample, order=None, day="", timed=False, dilution=1.0)
@@ -49,14 +53,14 @@ def proposed_samples(project: Project, report: Report) -> dict[str, Sample]:
 
     runs = list(filter(is_open, project.runs))
     fresh = _described_runs(runs, project, report)
-    return {
-        run.name: replace(
+    proposals = {}
+    for run in runs:
+        new = fresh[run.name]
+        proposals[run.name] = replace(
             run.sample, type=new.type, level_name=new.level_name, concentration=new.concentration,
             by_target=new.by_target, unit=new.unit, proposed=new.proposed,
-        )
-        for run in runs
-        for new in [fresh[run.name]]
-    }  # fmt: skip
+        )  # fmt: skip
+    return proposals
 
 
 def confirm(project: Project, samples: Mapping[str, Sample]) -> Project:
@@ -66,7 +70,7 @@ def confirm(project: Project, samples: Mapping[str, Sample]) -> Project:
 def _described_runs(
     runs: Sequence[RunEntry], project: Project, report: Report
 ) -> dict[str, Sample]:
-    # A title that every run has was left from an earlier injection, and says nothing.
+    # A sample name that every run has is left over from an earlier injection, and is ignored.
     titles_tell = len({run.acquired.name for run in project.runs}) > 1
     samples, strange = {}, set[str]()
     for run in runs:
@@ -94,15 +98,18 @@ def _states_level(sample: Sample) -> bool:
 
 
 def _by_name(sample: Sample, name: str, project: Project) -> Sample:
-    """A sequence's type "sample" is only its default, so a name may say otherwise."""
+    """Add the type, level and concentration that a name suggests.
+
+    A name can override the type "sample", because that is only the instrument's default.
+    """
     measure, rest = _concentration_in(name)
     words = re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?", rest.casefold())
     levels = [level.name for level in project.method.levels]
     places = (
         (kind, at)
-        for kind, own in _WORDS.items()
+        for kind, pattern in _WORDS.items()
         for at, word in enumerate(words)
-        if re.fullmatch(own, word)
+        if re.fullmatch(pattern, word)
     )
     if (found := next(places, None)) and sample.type in ("sample", found[0]):
         level = sample.level_name or _level_in(words[found[1] :], levels, found[0] == "standard")
@@ -141,17 +148,18 @@ def _concentration_in(name: str) -> tuple[Measure | None, str]:
 
 
 def _targets_in(name: str, project: Project) -> list[str]:
-    """Those that it names in whole words. "Methyl palmitate" does not also name palmitate."""
+    """The targets that a name mentions in whole words. "Methyl palmitate" is not also palmitate."""
     text, found = f" {' '.join(words_of(name))} ", []
     for target in sorted(project.targets, key=lambda target: -len(target.name)):
-        if (own := f" {' '.join(words_of(target.name))} ").strip() and own in text:
-            text = text.replace(own, " | ")
+        phrase = f" {' '.join(words_of(target.name))} "
+        if phrase.strip() and phrase in text:
+            text = text.replace(phrase, " | ")
             found.append(target.name)
     return [target.name for target in project.targets if target.name in found]
 
 
 def _in_one_unit(samples: dict[str, Sample]) -> dict[str, Sample]:
-    """Standards named 500ppb and 1ppm lie on one curve."""
+    """Convert all concentrations to the first unit, so that 500ppb and 1ppm lie on one curve."""
     unit = next((sample.unit for sample in samples.values() if sample.unit), "")
     for name, sample in samples.items():
         if sample.unit not in ("", unit) and (factor := converted(Measure(1, sample.unit), unit)):
@@ -165,19 +173,23 @@ def _in_one_unit(samples: dict[str, Sample]) -> dict[str, Sample]:
 
 
 def _level_in(words: list[str], levels: Collection[str], is_standard: bool) -> str:
-    """cal_5 is of the level "cal 5", or "5". The 2 of QC2 only counts the injections."""
+    """The level in a name's words: "cal 5" or "5" for cal_5.
+
+    The 2 of QC2 only counts injections.
+    """
     by_key = {re.sub(r"[^\w.]|_", "", level.casefold()): level for level in levels}
     after = words[1:2]
     spellings = [words[:2]]
     if is_standard or not "".join(after).isdecimal():
         spellings += [after, words[1:3]]
-    known = (by_key[key] for own in (*spellings, words[:1]) if (key := "".join(own)) in by_key)
+    keys = ("".join(spelling) for spelling in (*spellings, words[:1]))
+    known = (by_key[key] for key in keys if key in by_key)
     is_level = re.fullmatch(r"[\d.]+|[a-z]|low|mid|med|high", "".join(after))
     return next(known, after[0] if is_level and is_standard and not levels else "")
 
 
 def _in_order_of_injection(project: Project) -> Project:
-    """An order that the user gave is never mixed with one from the clock."""
+    """Number the runs by their injection times, unless the user has given any an order."""
     if any(run.sample.order is not None and not run.sample.timed for run in project.runs):
         return project
     timed = sorted((r for r in project.runs if r.sample.timed), key=lambda r: r.acquired.injected)

@@ -1,4 +1,4 @@
-"""What is done with a profile: its curation, and the way back to design."""
+"""What is done with a profile: editing its peaks, and turning its hits into targets."""
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
@@ -13,6 +13,7 @@ from simat_gui.core.support.messages import Report
 
 
 def edit_profile(project: Project, edit: Callable[[Project], Project]) -> Project:
+    """Apply an edit that is written for a batch's peaks to the profile's peaks."""
     batch = project.profile_batch
     if (edited := edit(batch)) is batch or project.profile is None:
         return project
@@ -36,23 +37,31 @@ def curated_hits(project: Project) -> list[Hit]:
     for n, hit in enumerate(hits):
         if results is not None and hit.name in edited and (peaks := results.of_target(hit.name)):
             present = [peak for peak in peaks if peak.rt_min]
-            own = [p.manual and (p.area is not None or p.rt_min is None) for p in peaks]
+            by_hand = [p.manual and (p.area is not None or p.rt_min is None) for p in peaks]
             hits[n] = replace(
                 hit,
                 status=overall_status(present),
                 rt_min=median(peak.rt_min or 0.0 for peak in present) if present else None,
                 runs_found=len(present),
                 quantities=tuple(
-                    p.area if o else q for p, o, q in zip(peaks, own, hit.quantities, strict=True)
+                    peak.area if is_edited else quantity
+                    for peak, is_edited, quantity in zip(
+                        peaks, by_hand, hit.quantities, strict=True
+                    )
                 ),
-                filled=tuple(was and not o for was, o in zip(hit.filled, own, strict=True)),
+                filled=tuple(
+                    was_filled and not is_edited
+                    for was_filled, is_edited in zip(hit.filled, by_hand, strict=True)
+                ),
             )
     return hits
 
 
 def observed_compounds(project: Project) -> list[Compound]:
     """Each hit that is present, as a record with its observed time and spectrum."""
-    comment = "SIMULATED; " * project.simulated + "as measured by profiling"
+    comment = "as measured by profiling"
+    if project.simulated:
+        comment = f"SIMULATED; {comment}"
     return [
         Compound(
             hit.name,
@@ -69,7 +78,7 @@ def observed_compounds(project: Project) -> list[Compound]:
 
 
 def add_hits_to_targets(project: Project, names: Collection[str], report: Report) -> Project:
-    """A target that is there already takes the observed time and spectrum, and keeps its ions."""
+    """Add these hits as targets. An existing target takes the observed time and spectrum."""
     targets = {target.name: target for target in project.targets}
     for record in observed_compounds(project):
         if record.name in names:

@@ -22,7 +22,8 @@ _FEWEST_SCANS = 20
 class FullScan:
     source: RunEntry | Run  # a background run is kept whole in the project
     tic: Trace
-    table: RiTable | None  # until the batch's are known, its own as an alkane ladder
+    # Its RI table; at first, that of the run itself if it is an alkane ladder.
+    table: RiTable | None
 
     @property
     def name(self) -> str:
@@ -62,6 +63,7 @@ def _load(source: RunEntry | Run) -> Run:
 
 
 def _checked(source: RunEntry | Run, strategy: str, seek_ladder: bool) -> FullScan | InputError:
+    """Read a run, and check that this strategy can search it."""
     where = source.name if isinstance(source, Run) else source.path
     if source.mode == "apexes" and strategy != "apex":
         return InputError(where, "is an apex list, which only the apex strategy can search")

@@ -44,13 +44,11 @@ def by_apexes(
         window = (compound.ri_window or 0) * scale or (
             _FIRST_WINDOW if by_index else settings.search_s * _PLACES_PER_S
         )
-        if (
-            any(
-                len(run.place) and run.place[0] - window <= place <= run.place[-1] + window
-                for run in lists
-            )
-            and place
-        ):
+        is_in_a_run = any(
+            len(run.place) and run.place[0] - window <= place <= run.place[-1] + window
+            for run in lists
+        )
+        if place and is_in_a_run:
             searched.append(
                 apex_search.search_compound(name, compound, place, window, lists, settings)
             )
@@ -62,7 +60,7 @@ def by_apexes(
             "no compound's RI or RT lies within the runs; are they on one scale?",
         )
     hits = apex_search.without_redundancy(
-        [s[0] for s in searched], [s[2] for s in searched], settings.correlation
+        [hit for hit, _, _ in searched], [at for _, _, at in searched], settings.correlation
     )
     present = [peaks for hit, (_, peaks, _) in zip(hits, searched, strict=True) if hit.rt_min]
     return hits, [peaks[r] for r in range(len(lists)) for peaks in present]

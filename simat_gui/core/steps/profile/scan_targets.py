@@ -9,10 +9,12 @@ from simat_gui.core.steps.profile.discovery import observed_compounds
 
 
 def profiled_peaks(project: Project) -> list[Detected]:
-    """The tallest first."""
+    """The profile's hits as candidate targets, the tallest first."""
     results, found = project.profile_batch.curated, []
-    for record in observed_compounds(project) if results else ():
-        peaks = [p for p in (results.of_target(record.name) if results else ()) if p.rt_min]
+    if results is None:
+        return []
+    for record in observed_compounds(project):
+        peaks = [peak for peak in results.of_target(record.name) if peak.rt_min]
         tallest = max(peaks, key=lambda peak: peak.ions[0].height or 0.0)
         ion = tallest.ions[0]
         base_height = (ion.height or 0.0) / (record.spectrum.share(ion.mz) or 1.0)
