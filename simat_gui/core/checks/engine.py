@@ -29,6 +29,7 @@ from simat_gui.core.checks.sheet_checks import (
 )
 from simat_gui.core.checks.standard_checks import internal_standard_checks
 from simat_gui.core.checks.subject import Subject, analytes_of
+from simat_gui.core.checks.unit_checks import unit_checks
 from simat_gui.core.model.batch import needs_review
 from simat_gui.core.model.method.calibration import Calibration
 from simat_gui.core.model.project import Project
@@ -41,6 +42,7 @@ from simat_gui.core.quantitation.measured import Measured
 from simat_gui.core.quantitation.responses import responses
 from simat_gui.core.quantitation.sequence import RunSequence, sequences_of
 from simat_gui.core.quantitation.sums import parts_of_sums
+from simat_gui.core.quantitation.units import in_curve_unit
 from simat_gui.core.support.memo import Memo
 from simat_gui.core.support.messages import InputError, Progress, no_progress
 
@@ -146,10 +148,12 @@ def _of_all_targets(
 
 def _of_target(measured: Measured, lender: Calibration | None) -> TargetResults:
     """One target in one batch: responses, then the curve, concentrations and checks."""
+    target, unit_doubts = in_curve_unit(measured)
+    measured = replace(measured, target=target)
     raw = responses(measured)
     calibration = calibration_of(measured, raw, lender)
     subject = Subject(measured, calibration, raw, concentrations(measured, raw, calibration))
-    checks = list(_checks(subject))
+    checks = [*_checks(subject), *unit_checks(subject, unit_doubts)]
     harmless = harmless_runs(subject, checks)
     if subject.name in analytes_of(measured.method):
         checks += result_checks(subject, harmless)

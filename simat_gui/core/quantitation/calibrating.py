@@ -165,7 +165,8 @@ def _borrowed(measured: Measured, empty: Calibration, lent: Calibration | None) 
             return replace(empty, message=f"A relative response needs {needs}.")
         curve = Curve(0.0, factor / standard.spiked, 0.0, math.nan, 0.0, 0.0, 0.0, math.inf)
         borrowed = f"It responds {factor:g} times as much as {standard.name}."
-        return replace(empty, curve=curve, borrowed=borrowed)
+        unit = standard.spiked_unit or empty.unit
+        return replace(empty, curve=curve, borrowed=borrowed, unit=unit)
     if not (lent and lent.curve):
         return replace(empty, message=f"{target.curve_of} has no curve of its own to lend.")
     if method.standard_name(method.targets_by_name[lent.target]) != method.standard_name(target):

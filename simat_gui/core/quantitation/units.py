@@ -1,14 +1,19 @@
 """The unit of a curve, and the unit of a sample's result."""
 
 import re
+from dataclasses import replace
 
+from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.results.amount import AmountFlag
 from simat_gui.core.model.runs.sample import CONTROLS, Sample
+from simat_gui.core.quantitation.measured import Measured
 from simat_gui.core.quantitation.sequence import RunSequence
 
 _PREFIXES = {"": 0, "k": 3, "d": -1, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15}
 _PER_VOLUME = re.compile(r"([kmunpf]?)(g|mol)/([dmu]?)l")
 _MOLAR = re.compile(r"([munpf]?)m")
+_ABSOLUTE = re.compile(r"([munpf]?)(g|mol)")
+_PARTS_PER = {"ppm": -6, "ppb": -9, "ppt": -12}
 
 
 def _meaning(unit: str) -> tuple[str, int] | str:
@@ -35,6 +40,62 @@ def stated_units(sequence: RunSequence, target: str) -> list[str]:
     runs = sequence.runs("standard", "addition", "mdl", *CONTROLS)
     samples = (sequence.samples[run] for run in runs)
     return [one.unit_of(target) for one in samples if one.type == "standard" or not one.amount]
+
+
+def _converted(value: float, unit: str, wanted: str) -> float | None:
+    """None if the two units are of different kinds."""
+
+    def scale(text: str) -> tuple[str, int]:
+        if not isinstance(meaning := _meaning(text), str):
+            return meaning
+        if found := _ABSOLUTE.fullmatch(meaning):
+            return f"absolute {found[2]}", _PREFIXES[found[1]]
+        return ("parts", _PARTS_PER[meaning]) if meaning in _PARTS_PER else (meaning, 0)
+
+    (kind, power), (wanted_kind, wanted_power) = scale(unit), scale(wanted)
+    return float(f"{value * 10.0 ** (power - wanted_power):.12g}") if kind == wanted_kind else None
+
+
+def _unit_of_response(measured: Measured) -> str:
+    """With a relative response and no curve, a result is in its internal standard's unit."""
+    target = measured.target
+    standard = measured.method.standard_of(target)
+    is_relative = target.relative_response and not target.curve_of
+    return standard.spiked_unit if standard and is_relative else ""
+
+
+def _curve_unit(measured: Measured) -> str:
+    """The unit of the standards that a target is calibrated with; empty if they state none."""
+    name = measured.target.curve_of or measured.target.name
+    if measured.uses_stored_calibration and (stored := measured.method.calibration):
+        return next((one.unit or stored.unit for one in stored.curves if one.target == name), "")
+    return next(iter(distinct_units(stated_units(measured.sequence, name))), "")
+
+
+def in_curve_unit(measured: Measured) -> tuple[Target, list[str]]:
+    """The target with its reporting limit and spiked amount in the unit of its curve.
+
+    A value that cannot be converted is left out, and the list has a sentence for it.
+    """
+    target = measured.target
+    doubts: list[str] = []
+    if measured.is_internal_standard or not (target.spiked_unit or target.reporting_limit_unit):
+        return target, doubts
+    wanted = _unit_of_response(measured) or _curve_unit(measured)
+
+    def converted(title: str, value: float | None, unit: str) -> float | None:
+        if not (value and unit):
+            return value
+        if not wanted:
+            doubts.append(f"Its {title} is in {unit}, but its standards state no unit.")
+            return value
+        if (result := _converted(value, unit, wanted)) is None:
+            doubts.append(f"Its {title} is in {unit}, which cannot be converted to {wanted}.")
+        return result
+
+    limit = converted("Reporting limit", target.reporting_limit, target.reporting_limit_unit)
+    spiked = converted("Spiked amount", target.spiked, target.spiked_unit)
+    return replace(target, reporting_limit=limit, spiked=spiked), doubts
 
 
 def result_unit(sample: Sample, target: str, curve_unit: str) -> tuple[str, AmountFlag | None]:

@@ -1,6 +1,7 @@
 """A column of quantities, whose unit may stand in its cells, in its header or in another column."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 
 from simat_gui.core.formats.tables.sheets import Row, Sheet
@@ -49,10 +50,13 @@ def _unit_in_header(sheet: Sheet, meaning: str) -> str:
 class MeasureColumn:
     """Gives all of a column's values in one unit, which is the first that it states."""
 
-    def __init__(self, sheet: Sheet, meaning: str, unit_meaning: str = "") -> None:
+    def __init__(
+        self, sheet: Sheet, meaning: str, unit_meaning: str = "", rows: Sequence[Row] | None = None
+    ) -> None:
+        """Only `rows` decide the unit, if they are given."""
         self._meanings = meaning, unit_meaning
         stated = [_unit_in_header(sheet, meaning)]
-        for row in sheet.rows() if meaning in sheet.columns else ():
+        for row in sheet.rows() if rows is None else rows:
             with suppress(InputError):  # it is named when its row is read
                 if measure := stated_measure(row, *self._meanings):
                     stated.append(measure.unit)
@@ -60,8 +64,11 @@ class MeasureColumn:
         self.unit = units[0] if units else ""
         self._is_mixed = any(converted(Measure(1, unit), self.unit) != 1 for unit in units)
 
+    def as_stated(self, row: Row) -> Measure | None:
+        return stated_measure(row, *self._meanings)
+
     def read(self, row: Row) -> Measure | None:
-        if (measure := stated_measure(row, *self._meanings)) is None:
+        if (measure := self.as_stated(row)) is None:
             return None
         if measure.value and not measure.unit and self._is_mixed:
             raise row.error("has no unit, and the others' differ", self._meanings[0])

@@ -28,18 +28,20 @@ from simat_gui.core.formats.tables.sample_words import (
     parse_prepared_again,
     parse_sample_type,
     parse_unlabelled,
+    rows_of_type,
     says_only_control,
 )
 from simat_gui.core.formats.tables.sheets import Row, Sheet
 from simat_gui.core.formats.tables.stated_factors import statements
 from simat_gui.core.formats.tables.table_writer import unguarded
-from simat_gui.core.formats.units import Measure, is_mass_or_volume, is_unit
-from simat_gui.core.model.runs.sample import BLANKS, Sample
+from simat_gui.core.formats.units import Measure, converted, is_mass_or_volume, is_unit
+from simat_gui.core.model.runs.sample import BLANKS, Sample, SampleType
 from simat_gui.core.support.messages import InputError, Note, listed
 
 T = TypeVar("T")
 _VENDOR_SUFFIX = re.compile(r"(?i)\.(raw|qgd|gcd|lcd|sms|xms|peg|smp|wiff|ms|dat|dx|abf)$")
 _WEIGHED = "sample", "duplicate", "matrix spike", "matrix spike duplicate"
+_STATED_AS_RESULTS: tuple[SampleType, ...] = "qc", "lcs", "matrix spike", "matrix spike duplicate"
 _MOST_NAMED = 20
 
 
@@ -166,9 +168,15 @@ class _RowReader:
     def __init__(self, sheet: Sheet, levels: Collection[str]) -> None:
         rows = sheet.rows()
         self._levels = levels
-        self._concentration = MeasureColumn(sheet, "concentration", "unit")
+        portions = {
+            row.line for row in rows_of_type(sheet, *_STATED_AS_RESULTS) if row.name("amount")
+        }
+        in_vials = [row for row in rows if row.line not in portions]
+        self._portions = portions
+        self._result_units = [unit_in_row(row, "unit") for row in rows_of_type(sheet, "sample")]
+        self._concentration = MeasureColumn(sheet, "concentration", "unit", in_vials)
         self._by_target = {
-            meaning.removeprefix(TARGET): MeasureColumn(sheet, meaning, "unit")
+            meaning.removeprefix(TARGET): MeasureColumn(sheet, meaning, "unit", in_vials)
             for meaning in sheet.columns
             if meaning.startswith(TARGET)
         }
@@ -198,16 +206,18 @@ class _RowReader:
         for field, meaning in self._needed(sample):
             attempt(field, partial(Row.require_no_error, meaning=meaning))
         if "row" not in errors:  # in such a row, any number may stand under the wrong header
-            general = attempt("concentration", self._concentration.read)
-            stated = {n: attempt("concentration", c.read) for n, c in self._by_target.items()}
+            general = attempt("concentration", partial(self._stated, self._concentration))
+            stated = {
+                name: attempt("concentration", partial(self._stated, column))
+                for name, column in self._by_target.items()
+            }
             own = {name: measure for name, measure in stated.items() if measure}
             in_row = unit_in_row(row, "unit")
             unit = general.unit if general else in_row or self._concentration.unit
-            units = {
-                name: column.unit
-                for name, column in self._by_target.items()
-                if column.unit not in ("", unit) and (name in own or not (general or in_row))
-            }
+            units = {name: column.unit for name, column in self._by_target.items()}
+            if general or in_row:
+                units = {}
+            units |= {name: measure.unit for name, measure in own.items()}
             amount, time = attempt("amount", self._weighed), attempt("time", self._time.read)
             dilution = value("dilution", parse_dilution_cell) or 1.0
             multiplier = value("multiplier", parse_multiplier_cell, "dilution") or 1.0
@@ -220,7 +230,7 @@ class _RowReader:
                 concentration=general.value if general else None,
                 by_target=tuple((name, measure.value) for name, measure in own.items()),
                 unit=unit,
-                units=tuple(units.items()),
+                units=tuple((name, one) for name, one in units.items() if one not in ("", unit)),
                 dilution=dilution * multiplier,
                 amount=amount.value if amount else None,
                 amount_unit=amount.unit if amount else "",
@@ -249,6 +259,17 @@ class _RowReader:
             meanings = "concentration", *(TARGET + name for name in self._by_target)
             needed += [("concentration", meaning) for meaning in meanings]
         return needed
+
+    def _stated(self, column: MeasureColumn, row: Row) -> Measure | None:
+        """A control that was weighed may be stated in the unit of the samples' results."""
+        if row.line not in self._portions:
+            return column.read(row)
+        if (measure := column.as_stated(row)) is None:
+            return None
+        for unit in filter(None, (column.unit, *self._result_units)):
+            if (value := converted(measure, unit)) is not None:
+                return Measure(value, unit)
+        return measure
 
     def _weighed(self, row: Row) -> Measure | None:
         """An amount of 0 means that the sample was not weighed."""
@@ -283,12 +304,24 @@ def _with_missing_amounts(
     lacking = {
         name: replace(sample, unread=(*sample.unread, ("amount", f"it has {cause}")))
         for name, sample in weighed.items()
-        if sample.amount is None and not dict(sample.unread).keys() & {"amount", "row", "type"}
+        if sample.amount is None
+        and not dict(sample.unread).keys() & {"amount", "row", "type"}
+        and not _takes_over_an_amount(sample, samples)
     }
     if lacking:
         text = f"{sheet.source}: {cause}, so the results are marked: {listed(list(lacking), 200)}"
         notes.append(Note(text, skipped=True))
     return samples | lacking
+
+
+def _takes_over_an_amount(sample: Sample, samples: dict[str, Sample]) -> bool:
+    """A repeat of the same extract has the amount of its first injection."""
+    by_run = {name.rpartition("/")[2].casefold(): one for name, one in samples.items()}
+    while not sample.prepared_again and (earlier := by_run.pop(sample.repeat_of.casefold(), None)):
+        if earlier.amount:
+            return earlier.type == sample.type
+        sample = earlier
+    return False
 
 
 def _with_doubts(sheet: Sheet, samples: dict[str, Sample], levels: Collection[str]) -> Sheet:

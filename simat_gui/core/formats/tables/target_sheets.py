@@ -60,8 +60,6 @@ def targets_of(grids: list[Grid], source: Path, notes: list[Note], hints: Hints)
     if by_ion:
         sheet, entries = gathered(sheet, entries)
     sheet, targets = with_internal_standards(sheet, entries)
-    if any(target.spiked_unit or target.reporting_limit_unit for target in targets):
-        sheet = sheet.remarking("limits and spiked amounts must be in the unit of the standards")
     sheet.tell_doubts(notes)
     notes += row_notes
     for target in (target for target in targets if target.labelled_atoms):

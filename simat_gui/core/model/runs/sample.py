@@ -82,7 +82,10 @@ class Sample:
 
     def as_repeat_of(self, first: "Sample") -> "Sample":
         """A further injection is of the same material, so it takes over what it does not state."""
-        unread = (one for one in self.unread if not (one[0] == "amount" and first.amount))
+        takes_amount = first.amount and not self.amount
+        # A new extract was weighed anew, so its own amount stays unknown if the sheet lacks it.
+        is_settled = first.amount and not self.prepared_again
+        unread = (one for one in self.unread if not (one[0] == "amount" and is_settled))
         return replace(
             self,
             amount=self.amount or first.amount,
@@ -90,8 +93,8 @@ class Sample:
             concentration=first.concentration if self.concentration is None else self.concentration,
             by_target=self.by_target or first.by_target,
             parent=self.parent or first.parent,
-            unit=self.unit or first.unit,
-            units=self.units or first.units,
+            unit=first.unit if takes_amount else self.unit or first.unit,
+            units=first.units if takes_amount else self.units or first.units,
             time=first.time if self.time is None else self.time,
             time_unit=first.time_unit if self.time is None else self.time_unit,
             group=first.group,

@@ -1,5 +1,6 @@
 """Changes to the target list."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,12 +16,16 @@ from simat_gui.core.formats.tables.target_lists import (
     target_of,
 )
 from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import mz_text
 from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.renaming import identity, with_new_names
 from simat_gui.core.steps.inputs import reading
 from simat_gui.core.support.fingerprints import without
 from simat_gui.core.support.messages import InputError, Report, listed
+
+# An empty cell does not take these away, and the user is told so.
+_OF_RESULTS = "internal_standard", "spiked", "reporting_limit", "sums", "curve_of"
 
 
 def add_targets(
@@ -30,7 +35,9 @@ def add_targets(
     hints = reading.with_memory(reading.with_run_times(hints, project), project)
     targets = read_targets(Path(path), report.notes, hints)
     project = reading.with_column_log(project, hints, path, reading.TARGET_LIST)
-    return _extended(project, targets, report)
+    counts = Counter(target.name for target in targets)
+    known = {name for name, count in counts.items() if count == 1 and project.target(name)}
+    return _extended(project, targets, report, known)
 
 
 def paste_targets(project: Project, text: str, report: Report) -> Project:
@@ -62,13 +69,19 @@ def _with_own_identity(target: Target, project: Project) -> Target:
     return replace(target, uid=unused_name(target.name, taken) if target.name in taken else "")
 
 
-def _extended(project: Project, new: Sequence[Target], report: Report) -> Project:
+def _extended(
+    project: Project, new: Sequence[Target], report: Report, corrections: Collection[str] = ()
+) -> Project:
+    """The targets in `corrections` are the project's own, even with another time or other ions."""
     _require_room(project, len(new))
     targets = {target.name: target for target in project.targets}
     for target in link_targets(new, project.library, report.notes):
         if (twin := targets.get(target.name)) is not None:
             same_ions = not target.ions or target.mz == twin.mz
-            if same_ions and (target.rt_min, target.ri) == (twin.rt_min, twin.ri):
+            is_same = same_ions and (target.rt_min, target.ri) == (twin.rt_min, twin.ri)
+            if is_same or target.name in corrections:
+                if project.results is not None and not is_same:
+                    project = keep_table(project)  # its runs were acquired with that table
                 targets[target.name] = _corrected(twin, target, report)
                 continue
             name = unused_name(target.name, targets)
@@ -92,8 +105,13 @@ def _corrected(known: Target, again: Target, report: Report) -> Target:
         if getattr(known, f"{name}_unit"):
             changes[f"{name}_unit"] = getattr(again, f"{name}_unit")
     told = [f"{name.replace('_', ' ')} {value}" for name, value in changes.items()]
+    if again.ions and again.mz != known.mz:
+        changes["ions"] = again.ions
+        told.append(f"the ions {' '.join(map(mz_text, again.mz))}")
     outcome = f"it now has {', '.join(told)}" if changes else "it is taken once"
-    report.warn(f"Target '{known.name}' is listed twice; {outcome}.")
+    if kept := [name for name in _OF_RESULTS if getattr(known, name) and not getattr(again, name)]:
+        outcome += f", and keeps its {', '.join(kept).replace('_', ' ')}"
+    report.warn(f"Target '{known.name}' is listed again; {outcome}.")
     return replace(known, **changes)
 
 
