@@ -12,6 +12,7 @@ _STEP_S = 0.05
 
 
 def detect_components(matrix: ScanMatrix, extract: Extraction) -> list[Component]:
+    """Find the times at which many ions peak together, and deconvolve a component at each."""
     apexes = matrix.apexes()
     if not len(apexes.time_s):
         return []
@@ -23,12 +24,12 @@ def detect_components(matrix: ScanMatrix, extract: Extraction) -> list[Component
     found: list[Component] = []
     for top in tops[np.argsort(-votes[tops], kind="stable")]:
         at_s = apexes.time_s[0] + (top - 0.5) * _STEP_S
-        own = slice(
-            *np.searchsorted(apexes.time_s, [at_s - 1.5 * together_s, at_s + 1.5 * together_s])
+        first, stop = np.searchsorted(
+            apexes.time_s, [at_s - 1.5 * together_s, at_s + 1.5 * together_s]
         )
-        if own.stop - own.start >= _FEWEST_IONS:
-            sketch = np.zeros(len(matrix.raw), np.float32)
-            sketch[apexes.mass[own]] = apexes.height[own]
+        if stop - first >= _FEWEST_IONS:
+            sketch = np.zeros(len(matrix.raw), np.float32)  # a first guess at its spectrum
+            sketch[apexes.mass[first:stop]] = apexes.height[first:stop]
             scan = int(np.abs(matrix.time_s - at_s).argmin())
             component = resolve(matrix, sketch, scan, extract)
             if component is not None and not any(is_same_peak(component, other) for other in found):
@@ -37,5 +38,5 @@ def detect_components(matrix: ScanMatrix, extract: Extraction) -> list[Component
 
 
 def is_same_peak(a: Component, b: Component) -> bool:
-    """Two compounds can be parted only if their apexes are."""
+    """Whether two components' apexes are too close to tell them apart."""
     return abs(a.rt_s - b.rt_s) < 0.3 * max(a.width_s, b.width_s)

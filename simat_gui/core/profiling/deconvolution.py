@@ -17,7 +17,7 @@ _SILYL_MZ = 73, 74, 75, 147
 
 @dataclass(frozen=True)
 class Component:
-    """Small enough to keep for every peak of every run."""
+    """One deconvolved peak. It is small enough to keep for every peak of every run."""
 
     rt_s: float
     width_s: float
@@ -28,10 +28,11 @@ class Component:
 
 
 def least_absolute_profile(signal: Floats, shares: Floats) -> Floats:
-    """In each scan, the multiple of `shares[ion]` with the least absolute deviation from `signal[ion, scan]`.
+    """The amount of a compound in each scan, fitted by least absolute deviation.
 
-    That is a weighted median. Deviations are scaled by the square root of the share, so that the
-    base peak does not decide alone.
+    It is the multiple of `shares[ion]` that best fits `signal[ion, scan]`, which is a weighted
+    median. The weights are the square roots of the shares, so that the base peak does not decide
+    alone.
     """
     quotients = signal / shares[:, None]
     order = np.argsort(quotients, axis=0)
@@ -45,23 +46,23 @@ def least_absolute_profile(signal: Floats, shares: Floats) -> Floats:
 def resolve(
     matrix: ScanMatrix, reference: Floats, scan: int, extract: Extraction
 ) -> Component | None:
-    """The peak near `scan` of a compound with this dense spectrum; None if it has no maximum there."""
+    """Deconvolve the peak near `scan` that has the `reference` spectrum; None if there is none."""
     if (found := _elution_profile(matrix, reference, scan)) is None:
         return None
     scans, profile = found
     noise = matrix.noise[:, scans.start + int(profile.argmax())]
     spectrum, likeness = extract(matrix.clean[:, scans], profile / profile.max())
-    clarity = spectrum / noise
-    spectrum *= clarity > 1
+    over_noise = spectrum / noise
+    spectrum[~(over_noise > 1)] = 0
     masses = _best_ions(spectrum, likeness, reference)
     if np.count_nonzero(spectrum) < 2 or not len(masses):
         return None
 
-    # Ions that a neighbour shares lift the profile's feet; the compound cannot exceed its own quantifier.
+    # Ions shared with a neighbour lift the profile's feet, so cap it by the quantifier's trace.
     quantifier = masses[0]
     ceiling = (matrix.clean[quantifier, scans] + noise[quantifier]) / spectrum[quantifier]
     profile = np.minimum(profile / profile.max(), ceiling)
-    # A moving minimum runs under the noise, and leaves the peak on a pedestal.
+    # The moving-minimum baseline runs under the noise, which leaves the peak on a pedestal.
     pedestal = min(profile[0], profile[-1], 3 * noise[quantifier] / spectrum[quantifier])
     profile = (profile - pedestal).clip(0)
 
@@ -72,7 +73,7 @@ def resolve(
         Trace(time_s.copy(), shape[None].astype(np.float32)),
         (spectrum * profile.max()).astype(np.float32),
         masses,
-        float(np.sort(clarity * (reference > 0))[-3:].min()),
+        float(np.sort(np.where(reference > 0, over_noise, 0))[-3:].min()),  # the third best ion's
     )
 
 
@@ -99,14 +100,14 @@ def _elution_profile(
 
 
 def _best_ions(spectrum: Floats, likeness: Floats, reference: Floats) -> Ints:
-    """To quantify on: strong, true to the profile, and not among those of all TMS compounds."""
-    merit = np.sqrt(spectrum) * likeness.clip(0) ** 20 * (reference > 0)
+    """The ions to quantify on: strong, following the profile, and not common to TMS compounds."""
+    merit = np.where(reference > 0, np.sqrt(spectrum) * likeness.clip(0) ** 20, 0)
     merit[[mass for mass in _SILYL_MZ if mass < len(merit)]] *= 0.05
     return np.argsort(-merit)[: min(_KEPT_IONS, np.count_nonzero(merit))]
 
 
 def _descent(side: Floats) -> int:
-    """Scans from the apex to the valley, or to 1 % of the height."""
+    """The number of scans from the apex to the valley, or to 1 % of the height."""
     lowest = np.minimum.accumulate(side)
     ends = np.flatnonzero((side - lowest > 0.03 * side[0]) | (side < 0.01 * side[0]))
     return int(side[: ends[0] + 1 if len(ends) else None].argmin())

@@ -18,7 +18,7 @@ _MOST_NAMED_RUNS = 8
 
 
 def deviations(hit: Hit, results: Results, in_ri: bool) -> list[tuple[Peak, float]]:
-    """Each run's peak, with what was found less what the library says."""
+    """Each run's peak, with its RI or time minus the library's."""
     peaks, compound = results.of_target(hit.name), hit.compound
     if compound is None:
         return []

@@ -15,16 +15,16 @@ from simat_gui.core.retention.drift import robust_curve
 from simat_gui.core.support.arrays import Floats
 from simat_gui.core.support.messages import Progress
 
-_WORTH_RESOLVING = 0.6
-_MOST_PLACES = 3  # in one compound's window
+_WORTH_RESOLVING = 0.6  # a scan that is less like the library's spectrum is not deconvolved
+_MOST_PLACES = 3  # peaks that are tried in one compound's window
 _FEWEST_ANCHORS = 4
-_ANCHOR_MATCH = 0.93
-_RIVAL_MARGIN = 0.015
+_ANCHOR_MATCH = 0.93  # a match this good is used to correct the run's times
+_RIVAL_MARGIN = 0.015  # a peak is contested if another entry's merit is this close
 
 
 @dataclass(frozen=True)
 class Match:
-    entry: int  # in the library
+    entry: int  # the compound's index in the library
     component: Component
     score: float
     expected_s: float
@@ -36,6 +36,7 @@ class Match:
         return self.component.rt_s - self.expected_s
 
     def merit(self, settings: ProfileSettings) -> float:
+        """For ranking: the score, less a penalty for being off in time. S/N breaks ties."""
         lateness = 0.02 * np.log1p((self.error_s / settings.time_tolerance_s) ** 2)
         return float(self.score - lateness + 0.002 * np.log1p(self.component.signal_to_noise))
 
@@ -47,7 +48,7 @@ def by_projection(
     settings: ProfileSettings,
     progress: Progress,
 ) -> list[Match]:
-    """For each `library[entry, mass]`, resolve the scans of its window that correlate best with it."""
+    """For each spectrum of `library[entry, mass]`, deconvolve the best scans in its window."""
     scans = similarity.weighted_unit(np.ascontiguousarray(matrix.bumps.T))
     compare = similarity.stein_scott if settings.match == "stein_scott" else similarity.dot_product
     extract = EXTRACTIONS[settings.pure_spectrum]
@@ -59,18 +60,20 @@ def by_projection(
             matrix.time_s, times_s[entry] + np.array([-1, 1]) * settings.search_s
         )
         likeness = scans[first:last] @ similarity.weighted_unit(library[entry])
-        own: list[Component] = []
+        resolved: list[Component] = []
         for _ in range(_MOST_PLACES):
             if likeness.max(initial=0) < _WORTH_RESOLVING:
                 break
             best = int(likeness.argmax())
             likeness[max(best - apart, 0) : best + apart + 1] = 0
             component = resolve(matrix, library[entry], int(first) + best, extract)
-            if component is not None and not any(is_same_peak(component, other) for other in own):
-                own.append(component)
+            if component is not None and not any(
+                is_same_peak(component, other) for other in resolved
+            ):
+                resolved.append(component)
                 likeness[np.abs(matrix.time_s[first:last] - component.rt_s) < component.width_s] = 0
         matches += [
-            Match(entry, c, compare(c.spectrum, library[entry]), times_s[entry]) for c in own
+            Match(entry, c, compare(c.spectrum, library[entry]), times_s[entry]) for c in resolved
         ]
     return matches
 
@@ -78,6 +81,7 @@ def by_projection(
 def by_correlation(
     components: list[Component], library: Floats, times_s: Floats, settings: ProfileSettings
 ) -> list[Match]:
+    """Match each component with every library entry that is expected near it."""
     matches = []
     for component in components:
         near = np.flatnonzero(np.abs(times_s - component.rt_s) <= settings.search_s)
@@ -115,7 +119,7 @@ def settle(
 
 
 def _one_each(matches: list[Match], settings: ProfileSettings) -> list[Match]:
-    """Best first: an entry gets one peak, and a peak one entry."""
+    """Assign peaks to entries, the best match first, so that each is used only once."""
     winners: dict[int, Match] = {}
     beaten = defaultdict(list)
     for match in sorted(matches, key=lambda m: (-m.merit(settings), m.entry)):

@@ -1,8 +1,9 @@
 """SIMCA: a PCA model for each chemical class, and an F-test of what a model leaves of a spectrum.
 
-The paper's degrees of freedom let loose classes take in strangers. Here a class's residual variance
-and degrees of freedom come from leaving each member out, and so do the scaling, the number of
-components and the limit. Nothing is chosen on the spectra that are to be classified.
+The paper's degrees of freedom let a loose class accept spectra that do not belong to it. Here a
+class's residual variance and degrees of freedom come from leave-one-out cross-validation, and so do
+the scaling, the number of components and the limit. Nothing is chosen on the spectra that are to be
+classified.
 """
 
 from collections.abc import Sequence
@@ -26,6 +27,7 @@ _LIMITS = np.geomspace(1e-4, 0.5, 60)
 
 
 def _scaled(spectra: Sequence[Spectrum], power: float) -> Floats:
+    """The spectra as rows of unit length, with their intensities raised to `power`."""
     table = (
         np.array([spectrum.at(MASSES) for spectrum in spectra]).reshape(-1, len(MASSES)) ** power
     )
@@ -34,25 +36,22 @@ def _scaled(spectra: Sequence[Spectrum], power: float) -> Floats:
 
 @dataclass(frozen=True)
 class _Plane:
+    """A PCA model: the centre of some points, and their first principal axes."""
+
     centre: Floats
     axes: Floats
 
     @classmethod
     def through(cls, points: Floats, components: int) -> "_Plane":
         centre = points.mean(axis=0)
-        return cls(
-            centre,
-            np.linalg.svd(points - centre, full_matrices=False)[2][
-                : min(components, len(points) - 2)
-            ],
-        )
+        _, _, axes = np.linalg.svd(points - centre, full_matrices=False)
+        return cls(centre, axes[: min(components, len(points) - 2)])
 
-    def residuals(self, points: Floats) -> Floats:
+    def squared_distance(self, points: Floats) -> Floats:
+        """Each point's sum of squared residuals: what the model does not explain."""
         centred = points - self.centre
-        return np.asarray(centred - centred @ self.axes.T @ self.axes)
-
-    def left(self, points: Floats) -> Floats:
-        return np.asarray((self.residuals(points) ** 2).sum(axis=-1))
+        residuals = centred - centred @ self.axes.T @ self.axes
+        return np.asarray((residuals**2).sum(axis=-1))
 
 
 @dataclass(frozen=True)
@@ -60,9 +59,9 @@ class Simca:
     classes: tuple[str, ...]
     power: float
     components: int
-    limit: float  # a p-value under this is no member
-    points: Floats
-    labels: Ints
+    limit: float  # the least p-value of a member
+    points: Floats  # the scaled training spectra
+    labels: Ints  # each one's class
     variances: Floats
     freedom: float
     left_out: Floats  # [member, class]: p-values, with each member left out of its own model
@@ -80,14 +79,15 @@ class Simca:
         ]
 
     def classify(self, spectra: Sequence[Spectrum]) -> list[tuple[str, float]]:
-        """The class with the best p-value, or none; and that p-value."""
+        """For each spectrum, the class with the best p-value or "none", and that p-value."""
         points = _scaled(spectra, self.power)
-        left = np.column_stack([plane.left(points) for plane in self._planes()])
-        p_values = _p_values(left, self.variances, self.freedom, self.labels)
-        return self._verdicts(p_values * points.any(axis=1, keepdims=True))
+        residuals = np.column_stack([plane.squared_distance(points) for plane in self._planes()])
+        p_values = _p_values(residuals, self.variances, self.freedom, self.labels)
+        p_values[~points.any(axis=1)] = 0  # a spectrum with no ion in the range has no class
+        return self._verdicts(p_values)
 
     def cross_validation(self) -> list[list[int]]:
-        """[true class][class given when left out, then none]"""
+        """The leave-one-out confusion matrix, as [true class][class given]. "none" is last."""
         given = np.array(
             [(*self.classes, NO_CLASS).index(name) for name, _ in self._verdicts(self.left_out)]
         )
@@ -98,22 +98,18 @@ class Simca:
 
     def distances(self) -> list[tuple[str, str, float]]:
         """The paper's interclass distance: above 1, two classes are well apart."""
-        planes, members = (
-            self._planes(),
-            [self.points[self.labels == k] for k in range(len(self.classes))],
+        planes = self._planes()
+        members = [self.points[self.labels == k] for k in range(len(self.classes))]
+        # [a, b]: the mean residual of class a's members in class b's model.
+        spread = np.array(
+            [[plane.squared_distance(points).mean() for plane in planes] for points in members]
         )
-        spread = np.array([[plane.left(points).mean() for plane in planes] for points in members])
-        return [
-            (
-                self.classes[a],
-                self.classes[b],
-                float(
-                    np.sqrt((spread[a, b] + spread[b, a]) / (spread[a, a] + spread[b, b] + 1e-12))
-                    - 1
-                ),
-            )
-            for a, b in combinations(range(len(planes)), 2)
-        ]
+        distances = []
+        for a, b in combinations(range(len(planes)), 2):
+            between, within = spread[a, b] + spread[b, a], spread[a, a] + spread[b, b]
+            distance = float(np.sqrt(between / (within + 1e-12)) - 1)
+            distances.append((self.classes[a], self.classes[b], distance))
+        return distances
 
     def important_masses(self, count: int = 5) -> list[list[int]]:
         """For each class, the masses in which it most exceeds every other class."""
@@ -133,11 +129,13 @@ class Simca:
         return training, others
 
 
-def _p_values(left: Floats, variances: Floats, freedom: float, labels: Ints) -> Floats:
-    return np.asarray(fdtrc(freedom, freedom * (np.bincount(labels) - 1), left / variances))
+def _p_values(residuals: Floats, variances: Floats, freedom: float, labels: Ints) -> Floats:
+    """The F-test of `residuals[spectrum, class]` against each class's variance."""
+    return np.asarray(fdtrc(freedom, freedom * (np.bincount(labels) - 1), residuals / variances))
 
 
 def train(spectra: Sequence[Spectrum], names: Sequence[str]) -> Simca:
+    """Try each scaling, number of components and pooling, and keep the best by leave-one-out."""
     classes, labels = np.unique(names, return_inverse=True)
     sizes = np.bincount(labels)
     if len(classes) < 2 or sizes.min() < FEWEST_MEMBERS:
@@ -150,10 +148,10 @@ def train(spectra: Sequence[Spectrum], names: Sequence[str]) -> Simca:
     trials = []
     for power in _POWERS:
         points = _scaled(spectra, power)
-        for components, left in zip(_COMPONENTS, _left_out(points, labels), strict=True):
+        for components, residuals in zip(_COMPONENTS, _left_out(points, labels), strict=True):
             for pooling in _POOLING:
-                variances, freedom = _spread(left, labels, pooling)
-                p_values = _p_values(left, variances, freedom, labels)
+                variances, freedom = _spread(residuals, labels, pooling)
+                p_values = _p_values(residuals, variances, freedom, labels)
                 merit, limit = _best_limit(p_values, labels)
                 model = Simca(
                     tuple(classes.tolist()), power, components, limit, points, labels,
@@ -164,37 +162,41 @@ def train(spectra: Sequence[Spectrum], names: Sequence[str]) -> Simca:
 
 
 def _left_out(points: Floats, labels: Ints) -> Floats:
-    """[components, member, class]: what each class leaves, with the member out of its own."""
+    """The residuals as [components, member, class], with each member left out of its own class."""
 
-    def left(members: Bools, of: Floats) -> list[Floats]:
+    def residuals(members: Bools, of: Floats) -> list[Floats]:
         plane = _Plane.through(points[members], max(_COMPONENTS))
-        return [_Plane(plane.centre, plane.axes[:count]).left(of) for count in _COMPONENTS]
+        return [_Plane(plane.centre, plane.axes[:n]).squared_distance(of) for n in _COMPONENTS]
 
-    table = np.stack([left(labels == k, points) for k in range(labels.max() + 1)], axis=2)
+    table = np.stack([residuals(labels == k, points) for k in range(labels.max() + 1)], axis=2)
     for n, k in enumerate(labels):
-        table[:, n, k] = left((labels == k) & (np.arange(len(labels)) != n), points[n])
+        table[:, n, k] = residuals((labels == k) & (np.arange(len(labels)) != n), points[n])
     return table
 
 
-def _spread(left: Floats, labels: Ints, pooling: float) -> tuple[Floats, float]:
+def _spread(residuals: Floats, labels: Ints, pooling: float) -> tuple[Floats, float]:
     """Each class's residual variance, and their common degrees of freedom."""
-    own = left[np.arange(len(labels)), labels] + 1e-9
-    typical = np.array([np.median(own[labels == k]) for k in range(left.shape[1])])
-    variances = typical ** (1 - pooling) * np.median(own) ** pooling
+    in_own_class = residuals[np.arange(len(labels)), labels] + 1e-9
+    typical = np.array([np.median(in_own_class[labels == k]) for k in range(residuals.shape[1])])
+    variances = typical ** (1 - pooling) * np.median(in_own_class) ** pooling
     # A chi-squared variable's log has a variance of about 2 over its degrees of freedom.
-    spread = 1.4826 * np.median(np.abs(np.log(own / variances[labels])))
+    spread = 1.4826 * np.median(np.abs(np.log(in_own_class / variances[labels])))
     return variances, float(np.clip(2 / (spread**2 + 1e-9), 1, 100))
 
 
 def _best_limit(p_values: Floats, labels: Ints) -> tuple[tuple[float, float], float]:
-    """Members should be taken in; and each, were its class unknown, should be a stranger to all."""
+    """The merit of a model, and the limit that gives it.
+
+    A good limit lets each member into its own class, and keeps it out of all the others.
+    """
     members = np.arange(len(labels))
-    own, others = p_values[members, labels], p_values.copy()
+    in_own_class, others = p_values[members, labels], p_values.copy()
     others[members, labels] = 0
-    stranger = others.max(axis=1)
-    right = ((own > stranger) & (own >= _LIMITS[:, None])).mean(axis=1) + (
-        stranger < _LIMITS[:, None]
-    ).mean(axis=1)
-    # Of equally good limits the strictest, since real strangers can be nearer than other classes.
+    best_other = others.max(axis=1)
+    accepted = (in_own_class > best_other) & (in_own_class >= _LIMITS[:, None])
+    rejected_elsewhere = best_other < _LIMITS[:, None]
+    right = accepted.mean(axis=1) + rejected_elsewhere.mean(axis=1)
+    # Take the strictest of equally good limits: a compound of no class can be nearer than these.
     limit = float(_LIMITS[np.flatnonzero(right >= right.max() - 1e-9)[-1]])
-    return (round(float(right.max()), 6), float((own[:, None] > stranger).mean())), limit
+    tie_break = float((in_own_class[:, None] > best_other).mean())
+    return (round(float(right.max()), 6), tie_break), limit

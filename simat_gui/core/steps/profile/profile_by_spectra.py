@@ -44,7 +44,7 @@ def by_spectra(
             [alignment.peak_of(f, r, findings, traces, names, settings) for f in features]
         )
         del traces  # one run in memory at a time
-    if not compounds:  # then the tallest peaks are most likely what was injected
+    if not compounds:  # without a library, list the tallest peaks first
         order = sorted(range(len(features)), key=lambda k: -features[k].strongest.spectrum.max())
         features, columns = [features[k] for k in order], [[c[k] for k in order] for c in columns]
     hits = {
@@ -65,7 +65,7 @@ def by_spectra(
             name,
             compound,
             "absent" if seen else "not_monitored",
-            ambiguous_with=tuple(filter(None, [taken.get(name)])),
+            ambiguous_with=(taken[name],) if name in taken else (),
         )
         for name, compound, seen in zip(names, compounds, covered, strict=True)
     ]
@@ -73,7 +73,7 @@ def by_spectra(
 
 
 def _expected_s(compounds: Sequence[Compound], calibration: RiCalibration | None) -> Floats:
-    """From the RI where the run is calibrated on the library's scale, and else from the RT."""
+    """Each compound's expected time: from its RI if the run is calibrated on that scale, else its RT."""
     if calibration and scale_mismatch([Target("", c.rt_min, c.ri) for c in compounds], calibration):
         calibration = None
     times: Floats = (
@@ -90,13 +90,17 @@ def _expected_s(compounds: Sequence[Compound], calibration: RiCalibration | None
 def _findings(
     scan: FullScan, compounds: Sequence[Compound], settings: ProfileSettings, progress: Progress
 ) -> tuple[alignment.RunFindings, Floats]:
+    """Search one run.
+
+    Also returns each compound's expected time; NaN if the run does not cover it.
+    """
     times_s = _expected_s(compounds, scan.calibration)
     matrix = ScanMatrix(scan.load().signals[-1], settings.width_s)
     masses = np.arange(matrix.high + 1)
     times_s[(times_s < matrix.time_s[0]) | (times_s > matrix.time_s[-1])] = np.nan
     library = np.zeros((len(times_s), len(masses)), np.float32)
     for entry in np.flatnonzero(np.isfinite(times_s)).tolist():
-        library[entry] = compounds[entry].spectrum.at(masses) * (masses >= matrix.low)
+        library[entry] = np.where(masses >= matrix.low, compounds[entry].spectrum.at(masses), 0)
     times_s[~library.any(axis=1)] = np.nan
     components = detect_components(matrix, EXTRACTIONS[settings.pure_spectrum])
     if not compounds:
@@ -111,9 +115,8 @@ def _findings(
         for component in credible(components, matrix)
         if not any(is_same_peak(component, match.component) for match in matches)
     ]
-    return alignment.RunFindings(
-        scan.name, matches, unknowns, correction, scan.calibration
-    ), times_s
+    findings = alignment.RunFindings(scan.name, matches, unknowns, correction, scan.calibration)
+    return findings, times_s
 
 
 def _trace_of(run: Run, feature: alignment.Feature, at_s: float) -> Trace:
