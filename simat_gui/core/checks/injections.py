@@ -102,7 +102,7 @@ def agreement_checks(
 
 def _shares_of_internal_standard(failures: Iterable[Check]) -> dict[Cell, float]:
     """Where an internal standard was too small, the share of its usual area that was left."""
-    shares = {}
+    shares: dict[Cell, float] = {}
     for check in failures:
         if check.code == "istd_area" and check.value_pct is not None:
             is_a_difference = check.key == "istd_drift"

@@ -78,7 +78,7 @@ class RunSequence:
             if sample.type not in ("sample", "ccv", "rinse"):
                 first = self.first_injections.get(run, run)
                 injections.setdefault((first, *contents_of(sample)), []).append(run)
-        replaced = {}
+        replaced: dict[str, str] = {}
         for runs in injections.values():
             if repeats := [run for run in runs if run in self.first_injections]:
                 replaced |= {run: repeats[-1] for run in runs if run != repeats[-1]}
