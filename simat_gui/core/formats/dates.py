@@ -12,6 +12,7 @@ _CLOCK = re.compile(
     r"(?<![\d:])(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?"
     r"(?: ?(?:z|utc|gmt|[+-]\d\d:?\d\d))?"
 )
+_ZONE_IN_BRACKETS = re.compile(r"\((utc|gmt)[^()]*\)")
 _NUMERIC_DAY = re.compile(r"(\d{1,4})([./-]) ?(\d\d?)\2 ?(\d{1,4})")
 # A spreadsheet's count of days, which shows where a cell has lost its format.
 _SERIAL, SERIAL_ZERO = re.compile(r"[3-6]\d{4}[.,]\d{3,}"), datetime(1899, 12, 30)
@@ -47,7 +48,7 @@ def parse_time(text: str, day_first: bool | None = None) -> str:
         return (SERIAL_ZERO + timedelta(seconds=seconds)).isoformat()
     with suppress(ValueError):
         return datetime.fromisoformat(text).replace(tzinfo=None).isoformat()
-    lower = " ".join(text[:100].lower().split())
+    lower = " ".join(_ZONE_IN_BRACKETS.sub("", text[:100].lower()).split())
     with suppress(ValueError):
         if clock := _CLOCK.search(lower):
             hour = int(clock[1])

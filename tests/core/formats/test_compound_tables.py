@@ -55,6 +55,8 @@ def test_ranges_and_marks(read, cells, mz):
     [
         ("Int. Std. name", "UREA-15N2", "n/a"),
         ("Assigned IS", "urea-15N2", "urea-15N2"),
+        ("ISTD", "urea-15N2", "self"),
+        ("Standard Type", "", "Global Standard"),
         ("ISTD?", "no", "yes"),
         ("Compound type,IS group", "Target,A", "Internal Std,A"),
         ("ISTD #", "2", ""),
@@ -89,6 +91,7 @@ def test_rows_of_one_name_are_one_target_only_at_one_time_and_label(read):
         ("Formula,Labelled atoms", "[C12H30NO2Si2]+,3"),
         ("Formula,Labelled atoms", "C\u2081\u2082H\u2083\u2080NO\u2082Si\u2082\u207a,C1-C3"),
         ("Formula,Label positions", 'C12H30NO2SI2,"1,2,3"'),
+        ("Formula,# of carbons", "C12H30NO2Si2,3C"),
         ("Ion formula,C atoms", "c12 h30 n1 o2 si2 s0 p0,3"),
         ("Formula,Labelled atoms", "C4H11NO2(TBDMS)2,3"),
         ("Formula,Labelled atoms", "C4H11NO2 + di-TBDMS [M\u221257]+,3"),

@@ -133,6 +133,7 @@ def test_expected_concentrations_win_over_found_ones_and_a_surrogate_keeps_its_l
         ("Amount", ["10.1", "49", "101", "30"]), ("Volume", ["1", "1", "1", "2"]),
         ("Volume", ["500"]), ("Gain", ["1", "1", "1", "5"]), ("Dilution of stock", ["10"]),
         ("Dilution notes", ["1:10 with hexane"]), ("Comment", ["diluted 5x"]),
+        ("Dilution notes", ["10"]), ("Weight at time of extraction", ["2"]),
     ],
 )  # fmt: skip
 def test_a_doubtful_factor_is_named_and_not_used(batch, header, cells):
@@ -241,7 +242,9 @@ def test_a_factor_in_a_table_of_levels_is_named(file, text, named):
         read_levels(file(text), TARGETS, [], ASKING)
 
 
-@pytest.mark.parametrize("form", ["Conc. {}", "Conc.{} (uM)", "Std. Conc #{}", "Conc({})"])
+@pytest.mark.parametrize(
+    "form", ["Conc. {}", "Conc.{} (uM)", "Std. Conc #{}", "Conc({})", "Level {} conc", "CS{}"]
+)
 def test_levels_that_are_headed_as_concentrations(file, form):
     path = file(f"Name,{form.format(1)},{form.format(2)},Multiplier\nUrea,5,50,1")
     levels = {level.name: level for level in read_levels(path, TARGETS, [], ASKING)}

@@ -1,4 +1,5 @@
 import os
+import time
 from dataclasses import replace
 
 import pytest
@@ -175,6 +176,7 @@ def test_a_file_that_is_open_in_excel_gives_a_clear_message_and_stays_whole(tmp_
         raise PermissionError(13, "Permission denied")
 
     monkeypatch.setattr(os, "replace", locked)
+    monkeypatch.setattr(time, "sleep", lambda _: None)
     with pytest.raises(InputError, match=r"peaks\.csv.*open in another program"):
         write_csv(path, Table(["new"], []))
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("peaks.csv", "old")]

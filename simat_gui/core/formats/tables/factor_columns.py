@@ -70,14 +70,17 @@ def as_dilution(sheet: Sheet, column: int, words: list[str], unit: str) -> Sheet
 
 def as_note(sheet: Sheet, column: int) -> Sheet:
     """A note changes nothing, unless it tells of a dilution that its row does not give."""
-    is_about_dilutions = has_word(words_of(sheet.header[column]), word.DILUTION)
-    is_a_time = has_word(words_of(sheet.header[column]), "dated?|datum|time|day")
+    says = partial(has_word, words_of(sheet.header[column]))
+    if says("dated?|datum|time|day|id|lot|tube"):
+        return sheet.without(column)
+    is_about_dilutions = says(word.DILUTION)
     for row in sheet.rows():
         text = row.cell(column)
         stated = numbers_in([row.text("dilution"), row.text("multiplier")])
-        if is_a_time or is_missing(text) or set(stated) - {0, 1}:
+        if is_missing(text) or set(stated) - {0, 1}:
             continue
-        if mentions_a_dilution(text, is_about_dilutions):
+        is_a_factor = is_about_dilutions and set(numbers_in([text])) - {0, 1}
+        if is_a_factor or mentions_a_dilution(text, is_about_dilutions):
             reason = f"line {row.line} says '{text[:60]}', and its row gives no dilution"
             return sheet.with_unclear(column, reason)
     return sheet.without(column)
@@ -105,7 +108,7 @@ def as_amount(sheet: Sheet, column: int, words: list[str], unit: str) -> Sheet:
         return sheet.with_unclear(column, _NOT_THE_AMOUNT)
     if says(word.VOLUME) or unit.endswith("L"):
         return _as_volume(sheet, column, words, unit)
-    if says(word.WEIGHT) and not says(f"{word.MATERIAL}|{word.AS_TAKEN}|einwaage|sample.+"):
+    if says(word.WEIGHT) and not says(f"{word.MATERIAL}|{word.AS_TAKEN}|.*einwaage|sample.+"):
         return _as_bare_weight(sheet, column, unit)
     return with_meaning(sheet, column, "amount")
 

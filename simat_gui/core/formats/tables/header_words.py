@@ -1,13 +1,13 @@
 """The words by which a header is known. Each is a pattern for one word in lower case."""
 
 # Words that give a column its meaning.
-DILUTION = r"dil|diln|dilu\w*|dil(n|ution)?fac\w*|df|verdunnung\w*|verd"
+DILUTION = r"dil|diln|(pre|sample)?dilu\w*|dil(n|ution)?fac\w*|df|\w*verdunn[iu]ng\w*|verd"
 MULTIPLIER = r"mult|multi|multipl\w*"
 WEIGHT = (
-    "(sample|wet|dry|fresh|tissue)?(weight|wt)|wgt|mass|masse|fw|dw|einwaage|(proben)?gewicht"
+    "(sample|wet|dry|fresh|tissue)?(weight|wt)|wgt|mass|masse|fw|dw|(proben)?einwaage|(proben)?gewicht"
     "|poids|peso"
 )
-AMOUNT = "(sample)?(amount|amt|amnt)|quantity|qty"
+AMOUNT = "(sample)?(amount|amt|amnt)|quantity|qty|(proben)?menge"
 VOLUME = "(sample)?(volume?|vol)|volumen"
 QUANTITY = f"{WEIGHT}|{AMOUNT}|{VOLUME}"
 CONCENTRATION = r"conc|concn|concentra\w*|konz\w*|(exp|nom|std)conc"
@@ -28,17 +28,18 @@ MATERIAL = (
     f"|specimen|portion|powder|leaf|root|seed|plant|feces|faeces|stool|{BODY_FLUID}"
 )
 PLAIN = (
-    "factor|fact|fac|faktor|facteur|f|x|fold|of|de|the|total|value|level|analyte|target|compound"
+    "factor|fact|fac|faktor|facteur|fattore|coefficient|f|x|fold|of|de|di|the|total|value|level|analyte|target|compound"
     "|ratio|used|applied"
 )
 AS_PREPARED = (
     "actual|prepared|prep|given|stated|set|input|reference|ref|working|solution|mix|point|curve"
     "|calibrant|standards|qc|in|vial|spike|spiked|certified"
 )
-AS_TAKEN = "initial|init|taken|used|extracted|weighed|analy[sz]ed|aliquot|test|net"
+AS_TAKEN = "initial|init|taken|used|extracted|weighed|analy[sz]ed|aliquot|test|net|size|l"
 AS_DILUTED = (
     "final|extract|prep|overall|combined|cumulative|manual|auto|pre|post|extra|additional|user"
-    "|analysis|analytical|run|times|rate|n|by"
+    "|analysis|analytical|run|times|rate|n|by|lab|laboratory|bench|instrument|autosampler|before"
+    f"|after|for|further|results?|v|{INJECTION}|{CONCENTRATION}|{AMOUNT}"
 )
 
 # Words that take that meaning away, or put it in doubt.

@@ -12,6 +12,7 @@ from simat_gui.core.model.method.target import Target
 from simat_gui.core.support.messages import listed
 
 _NUMBERING = "", "id", "no", "nr", "number", "peak", "index", "compoundid", "compoundno"
+_NO_STANDARD = "", "0", "no", "false", "self", "itself", "external", "estd"
 
 
 def with_internal_standards(
@@ -32,7 +33,7 @@ def with_internal_standards(
     for row, target in entries:
         name, number = target.internal_standard, row.name("istd_group").lstrip("0")
         if name not in names:
-            name = by_key.get(name_key(name), name) if name else ""
+            name = "" if name.lower() in _NO_STANDARD else by_key.get(name_key(name), name)
         if not name and target.role != "internal standard":
             name = by_number.get(number, only)
             if number and not name:

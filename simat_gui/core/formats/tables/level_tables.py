@@ -41,7 +41,9 @@ _FACTOR = (
     f"{header_words.DILUTION}|{header_words.MULTIPLIER}|{header_words.PURITY}"
     "|factor|faktor|correction|corr|divisor|assay|salt|density"
 )
-_NUMBERED_LEVEL = re.compile(rf"({sample_columns.LEVEL_PREFIX}|qc|dil|dilution)\d+")
+_NUMBERED_LEVEL = re.compile(
+    rf"({sample_columns.LEVEL_PREFIX}|qc|dil|dilution)\d+{sample_columns.LEVEL_SUFFIX}"
+)
 
 
 class _Entry(NamedTuple):
@@ -64,7 +66,10 @@ def read_levels(
     def target_named(text: str) -> str:
         if text in exact:
             return text
-        return known.get(name_key(text)) or known.get(name_key(split_header(text)[0]), text)
+        bare = split_header(text)[0]
+        words = [word for word in headers.words_of(bare) if not re.fullmatch(_CONCENTRATION, word)]
+        keys = map(name_key, (text, bare, "".join(words)))
+        return next((known[key] for key in keys if key in known), text)
 
     sheet = _with_values(_without_factors(_with_layout(sheet, known), known))
     entries = [

@@ -18,7 +18,13 @@ from simat_gui.core.formats.tables.factor_columns import numbers_in
 from simat_gui.core.formats.tables.headers import has_word, header_key, with_one_column, words_of
 from simat_gui.core.formats.tables.sample_words import is_labelled, parse_sample_type, rows_of_type
 from simat_gui.core.formats.tables.sheets import Sheet
-from simat_gui.core.formats.units import is_concentration_unit, parse_measure, split_header
+from simat_gui.core.formats.units import (
+    is_concentration_unit,
+    is_mass_or_volume,
+    normal_unit,
+    parse_measure,
+    split_header,
+)
 
 _REPREPARED = "re(extract(ion|ed)?|prep(aration|ared|ped)?)"
 HEADERS = {
@@ -32,7 +38,8 @@ HEADERS = {
     "concentration": "concentration|conc",
     "level": "(cal|calib|calibration|std|standard)?(level|lvl)(name|no|id|number)?",
     "parent": "parent(sample|run|file)?|sourcesample",
-    "batch": "(cal|calibration|analytical)?batch(id|no|number|name)?",
+    "batch": "(cal|calibration|analytical|analysis|run|sample)?batch(id|no|number|name)?"
+    "|(cal|calibration)set|analyticalrun",
     "repeat_of": "(repeat|reinjection|rerun)of|replaces",
     "re_extraction_of": f"{_REPREPARED}(of|from)",
     "prepared_again": f"(prepared|extracted)again|{_REPREPARED}",
@@ -52,7 +59,8 @@ SEVERAL = "file", "sample_name", "injected", "unit"
 _VAGUE_GROUPS = "category", "set", "attribute|factor|label"  # only if they hold repeated words
 _GROUPS = (
     "groups?|grp|grupp?[eo]|groupe", "class(es)?", "conditions?", "treatments?|trt", "genotype",
-    "phenotype", "diagnosis|disease", "cohort", "arm", "diet", "strain", *_VAGUE_GROUPS,
+    "phenotype", "diagnosis|disease", "cohort", "arm", "diet", "strain", "exposure", "cellline",
+    *_VAGUE_GROUPS,
     "timepoint",
 )  # fmt: skip
 _NO_GROUP = (
@@ -62,8 +70,9 @@ _NO_GROUP = (
 _WHEN = r"acq\w*|inj\w*|run|analy[sz]\w*|date|datetime|timestamp|time|stamp|and|on|at|of|start"
 # What may stand before a level's number, without spaces or points.
 LEVEL_PREFIX = (
-    f"({word.STANDARD}|conc|concentration|konz|amount|amt|level|lvl|lv|point|no|l|c){{0,3}}"
+    f"({word.STANDARD}|conc|concentration|konz|amount|amt|level|lvl|lv|point|no|l|cs|c){{0,3}}"
 )
+LEVEL_SUFFIX = "(?:conc|concentration|amount|amt)?"
 _SKIPPED_LEVELS = 2  # level numbers run from 1, though a few may be missing
 
 
@@ -84,7 +93,8 @@ def settled_columns(
     sheet = factor_columns.with_units(factor_columns.without_found_amounts(sheet))
     sheet = _with_levels(sheet, levels).if_readable("time", parse_measure)
     for column in sheet.free_columns():
-        if has_word(words_of(sheet.header[column]), word.BOOKKEEPING):
+        words = words_of(sheet.header[column])
+        if has_word(words, word.BOOKKEEPING) and not has_word(words, "batch"):
             sheet = sheet.without(column)
     return sheet
 
@@ -95,7 +105,8 @@ def _is_a_note(header: str) -> bool:
     if has_word(words, "notes?|comments?|remarks?|bemerkung(en)?"):
         return True
     about = f"{word.DILUTION}|{word.QUANTITY}|{word.CONCENTRATION}"
-    return has_word(words, about) and has_word(words, word.OF_A_NOTE)
+    is_known = factor_columns.are_known(words, f"{about}|{word.OF_A_NOTE}")
+    return is_known and has_word(words, about) and has_word(words, word.OF_A_NOTE)
 
 
 def _with_files(sheet: Sheet, is_run: Callable[[str], bool]) -> Sheet:
@@ -128,7 +139,7 @@ def _with_times(sheet: Sheet) -> Sheet:
         for column in (*sheet.free_columns(), *sheet.columns.get("time", [])):
             words, first = words_of(sheet.header[column]), "".join(sheet.cells(column)[:1])
             if words and all(re.fullmatch(_WHEN, one) for one in words):
-                if re.search(r"\d{4}|\d[./ -]+\w+[./ ,-]+\d", first.partition(":")[0]):
+                if re.search(r"\d{4}|\d[./ -]+\w+[./ ,-]+\d", re.sub(r"\d+:[\d:.]+", "", first)):
                     dates.append(column)
                 elif has_clock(first):
                     clocks.append(column)
@@ -192,6 +203,8 @@ def _with_groups(sheet: Sheet) -> Sheet:
 def _by_its_words(sheet: Sheet, column: int) -> Sheet:
     header = sheet.header[column]
     bare, unit = split_header(header)
+    if not unit and is_mass_or_volume(first := bare.partition(" ")[0]):  # as in "mg tissue"
+        bare, unit = bare.removeprefix(first), normal_unit(first)
     words = [one for one in words_of(bare) if not one.isdecimal()]
     values = set(numbers_in(sheet.cells(column)))
     says = partial(has_word, words)
@@ -263,7 +276,7 @@ def level_among(text: str, levels: Collection[str]) -> str:
         return re.sub(r"[\s_#()-]|(?<!\d)\.", "", name.casefold())
 
     def number(name: str) -> str:
-        return re.sub(rf"^{LEVEL_PREFIX}0*(?=\d+$)", "", spelling(name))
+        return re.sub(rf"^{LEVEL_PREFIX}0*(\d+){LEVEL_SUFFIX}$", r"\2", spelling(name))
 
     for key in (str.casefold, spelling, number):
         if len(found := [level for level in levels if key(level) == key(text)]) == 1:

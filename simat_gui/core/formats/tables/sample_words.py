@@ -9,13 +9,13 @@ from simat_gui.core.formats.tables.headers import has_word, words_of
 from simat_gui.core.formats.tables.sheets import Row, Sheet
 from simat_gui.core.model.runs.sample import SampleType
 
-_STANDARD = "(standard|std|stnd|cal|calib|calibration|calibrator|calibrant)"
+_STANDARD = "(standard|std|stnd|cal|calib|calibration|calibrator|calibrant|kalibrierung|etalon)"
 # Without spaces. As laboratories, and Agilent, Thermo, Shimadzu and Waters, spell them.
 _TYPES: dict[SampleType, str] = {
     "sample": "(study|test|field|unknown|client|patient)?(samples?|sa?mpl?|spl|sam)|unknown|unkn?"
-    "|analyte|probe|specimen|subject|plasma|serum|urine|tissue|s|u",
+    "|analyte|probe|echantillon|muestra|specimen|subject|plasma|serum|urine|tissue|s|u",
     "blank": "(matrix|method|reagent|procedural|procedure|process|proc|prep|extraction|lab|field"
-    "|trip|cal|calibration|[mpre])?(blanks?|blk|blnk)|mb|pb|lrb|icb|ccb|b",
+    "|trip|cal|calibration|[mpre])?(blanks?|blk|blnk)|blindwert|blanco?|mb|pb|lrb|icb|ccb|b",
     "rinse": "(double|solvent|solv|instrument|system|[sdi])(blank|blk)|solvent|(solvent)?(rinse|wash)",
     "standard": f"{_STANDARD}{{1,2}}s?(bracket|clear|update|level|point|curve|[irtml])?|ical|cs|level"
     "|(start|end)bracket",

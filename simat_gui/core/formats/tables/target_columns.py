@@ -24,10 +24,10 @@ HEADERS = {
     "ri": headers.RI_HEADER,
     "quantifier": rf"(quantifier|quant|quan|quantitation|quantification|qf){_ION}{{0,2}}"
     rf"|(target|tgt|quantitative|main|base|primary(characteristic)?){_ION}{{1,2}}"
-    rf"|(mass|mz)0|{_ION}?m0{_ION}?",
+    rf"|tgt|(mass|mz)0|{_ION}?m0{_ION}?",
     "qualifiers": rf"{_QUALIFIER}\d*{_ION}?\d*(mz)?"
     rf"|(ref|reference|secondary(characteristic)?)\d*{_ION}\d*(mz)?",
-    "ions": r"(sim|monitored|characteristic|selected|fragment)?(ions?|mass(es)?|mz)\d*(mz|range)?",
+    "ions": r"(sim|monitored|characteristic|selected|fragment|extracted)?(ions?|mass(es)?|mz)\d*(mz|range)?",
     "precursor": "precursor(ion|mz|mass)(mz)?",
     "product": "product(ion|mz|mass)(mz)?",
     "ion_role": "quantitative",  # in a list with a row for each ion
@@ -59,14 +59,15 @@ HEADERS = {
     "|elementalcomposition",
     "derivative": "deriv(ative|ati[sz]ation)?(formula|groups?|agent|reagent)?",
     "loss": "loss|neutralloss",
-    "labelled_atoms": "(n|num|no|numberof|noof|max)?((label(l?ed|l?able)?|tracer)(atoms|positions|carbons|c)"
-    "|(backbone|skeleton)?(carbons|carbonatoms|catoms|carbonpositions|c))",
+    "labelled_atoms": "(n|num|no|numberof|noof|of|max)?((label(l?ed|l?able)?|tracer)(atoms|positions|carbons|c)"
+    "|(backbone|skeleton)?(carbons|carbonatoms|catoms|carbonpositions|c))|positions",
     **{group: group for group in DERIVATIVES},
 }
 SEVERAL = "qualifiers", "ions", "ratios", "unit"
 _ROLES: dict[Role, str] = {
     "analyte": "analyte|target(compound|analyte)?|tgt|native|compound|t|ref(erence)?|matrixspike",
-    "internal standard": "(internal|int|intern|interner)(standard|std)|internal|istd((and)?ref(erence)?)?|is|i",
+    "internal standard": "(internal|int|intern|interner)(standard|std)|internal|globalstandard"
+    "|istd((and)?ref(erence)?)?|is|i",
     "surrogate": "surrogate(standard)?|surr|sur|systemmonitoring(compound)?|smc|s",
 }
 _YES, _NO = "true|yes|y|x|1", "false|no|n|0"

@@ -163,6 +163,8 @@ def parse_count(text: str) -> int:
         r"(?i)(c\d\d?){2,}", text
     ):
         return len(set(re.findall(r"\d+", text)))
+    if atoms := re.fullmatch(r"(?i)(\d\d?) ?(c|carbons?)", text):  # "C3" may be one position
+        text = atoms[1]
     if not (count := parse_within(text, 0, _MOST_LABELLED) or 0.0).is_integer():
         raise ValueError(f"'{text}' is not a whole number")
     return int(count)
