@@ -39,15 +39,24 @@ def _words(run: str) -> list[str]:
     return [*words, *_TRAILING_NUMBER.split(last)]
 
 
+def _read_samples(project: Project) -> dict[str, tuple[str, str]]:
+    return read_names([run.name for run in project.runs if run.sample.type == "sample"])
+
+
+def groups_in_names(project: Project) -> list[str]:
+    """Empty unless every sample's name shows a group, there are several, and some are shared."""
+    of_each = [group for group, _ in _read_samples(project).values()]
+    groups = list(dict.fromkeys(of_each))
+    return groups if all(groups) and 1 < len(groups) < len(of_each) else []
+
+
 def grouped_by_names(project: Project) -> Project:
     """Give each sample that has no group the one that its name suggests.
 
     In a tracer study, a group called cold or unlabelled had no tracer, and is the control.
     """
-    samples = [run for run in project.runs if run.sample.type == "sample"]
-    read = read_names([run.name for run in samples])
-    groups = [group for group, _ in read.values()]
-    if "" in groups or not 1 < len(set(groups)) < len(groups):
+    read, groups = _read_samples(project), groups_in_names(project)
+    if not groups:
         raise InputError(
             "The runs' names",
             "they show no groups, as control_1, control_2, treated_1 would;"

@@ -2,21 +2,27 @@
 
 from dataclasses import replace
 
+from PySide6.QtWidgets import QCheckBox, QWidget
+
 from simat_gui.core.model.method.settings import TRACERS
+from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.groups import Group, Labelling
+from simat_gui.core.session.workers import quantify_on_all_cores
 from simat_gui.core.studies import label_charts
+from simat_gui.core.studies.groups_from_names import grouped_by_names, groups_in_names
 from simat_gui.core.studies.labelling import labelling_by_run
 from simat_gui.core.studies.study import Study
+from simat_gui.core.support.messages import listed
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Advice
 from simat_gui.ui.studies.chart_view import ChartView
 from simat_gui.ui.studies.study_panel import StudyPanel, ask_and_save
-from simat_gui.ui.widgets.controls import action, button, choice, label, row, split
+from simat_gui.ui.widgets.controls import action, button, choice, heading, quiet, row, split, tick
 from simat_gui.ui.widgets.tables import Column, Table
 
 _Row = tuple[Group, ...]  # a group's enrichment, and then its fractions from M+0
 _MOST_ISOTOPOLOGUES = 61
-_NO_FRACTIONS = "There are no fractions. A target needs its Formula and its Labelled atoms."
+_NO_FRACTIONS = "It has no fractions. It needs a peak, its Formula and its Labelled atoms."
 
 
 def _per_cent(group: Group) -> str:
@@ -53,11 +59,10 @@ def _columns() -> list[Column[_Row]]:
 class LabelPanel(StudyPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
-        self.target = choice({}, "The target that is shown", lambda: None)
-        self.target.setSizeAdjustPolicy(self.target.SizeAdjustPolicy.AdjustToContents)
+        self.heading = heading()
         self.by = choice({"By group": True, "By run": False}, "What a bar is", self.invalidate)
         self.quantity = choice({"enrichment": None}, "What the second plot shows", self.invalidate)
-        self.fractions, self.course, self.caption = ChartView(), ChartView(), label()
+        self.fractions, self.course, self.caption = ChartView(), ChartView(), quiet()
         self.table: Table[_Row] = Table(_columns())
         self._settings = commands.settings_action("Tracer\u2026", "tracing")
         self._tracers = [
@@ -65,30 +70,48 @@ class LabelPanel(StudyPanel):
             for name in TRACERS
         ]
         save = action(self, "Save figure\u2026", "As SVG, PDF or PNG", self._save)
+        self._also_group: QCheckBox | None = None
         self._grouping = button(self.group_by_names)
         self.body.addWidget(
             row(
-                self.target, self.by, self.quantity, self._grouping, None,
+                self.heading, self.by, self.quantity, self._grouping,
                 self._settings, save, self.save_all,
             )
         )  # fmt: skip
         plots = split((self.fractions, 3), (self.course, 2), across=True)
         self.body.addWidget(split((plots, 5), (self.table, 2)), 1)
         self.body.addWidget(self.caption)
-        self.target.textActivated.connect(lambda name: self.controller.select(name))
         self.fractions.picked.connect(self.show_peak)
         self.course.picked.connect(self.show_peak)
 
     def advice(self) -> Advice | None:
-        if self.controller.project.settings.tracing.tracer == "none":
-            return "Which tracer did the study use?", [*self._tracers, self._settings]
+        project = self.controller.project
+        if project.settings.tracing.tracer == "none":
+            purity = f"{100 * project.settings.tracing.purity:g} %"
+            text = f"Which tracer did the study use? Its purity is taken to be {purity}."
+            return text, [*self._tracers, self._settings]
         return super().advice()
 
+    def below_advice(self) -> list[QWidget]:
+        project, self._also_group = self.controller.project, None
+        has_groups = any(run.sample.group for run in project.runs)
+        names = [] if has_groups else groups_in_names(project)
+        if not names or project.settings.tracing.tracer != "none":
+            return []
+        text = f"Also group the samples by their names: {listed(names, 4)}".replace("&", "&&")
+        self._also_group = tick(text, self.group_by_names.toolTip(), checked=True)
+        return [row(None, self._also_group, None)]
+
     def _set_tracer(self, tracer: str) -> None:
-        settings = self.controller.project.settings
-        settings = replace(settings, tracing=replace(settings.tracing, tracer=tracer))  # type: ignore[arg-type]
-        if self.controller.apply("Choose the tracer", lambda p: p.with_method(settings=settings)):
-            self.commands.find_peaks.trigger()
+        also_group = self._also_group is not None and self._also_group.isChecked()
+
+        def edit(project: Project) -> Project:
+            tracing = replace(project.settings.tracing, tracer=tracer)  # type: ignore[arg-type]
+            project = project.with_method(settings=replace(project.settings, tracing=tracing))
+            return grouped_by_names(project) if also_group else project
+
+        if self.controller.apply("Choose the tracer", edit) and self.controller.project.runs:
+            self.controller.step("Find peaks", quantify_on_all_cores)
 
     def _save(self) -> None:
         ask_and_save(self, [self.fractions.chart, self.course.chart], "label")
@@ -114,24 +137,18 @@ class LabelPanel(StudyPanel):
         self.by.setVisible(has_groups)
         self._grouping.setVisible(not has_groups)
         self.save_all.setEnabled(has_groups)
-        name = self.controller.target
-        if name not in labellings:
-            name = next(iter(labellings), "")
-        labelling = labellings.get(name)
-        if self.differs("choices", labellings, name):
-            self._offer_choices(list(labellings), labelling)
+        labelling = labellings.get(self.controller.target)
+        self.heading.setText(self.controller.target)
+        if labelling is not None and self.differs("choices", labelling):
+            self._offer_quantities(labelling)
         if self.differs("plots", labelling, self.quantity.currentText()):
             self._show(labelling, by_group)
 
-    def _offer_choices(self, targets: list[str], labelling: Labelling | None) -> None:
-        self.target.clear()
-        self.target.addItems(targets)
-        if labelling is not None:
-            self.target.setCurrentIndex(targets.index(labelling.target))
-            chosen = self.quantity.currentText()
-            self.quantity.clear()
-            self.quantity.addItems(list(labelling.by_quantity))
-            self.quantity.setCurrentIndex(max(self.quantity.findText(chosen), 0))
+    def _offer_quantities(self, labelling: Labelling) -> None:
+        chosen = self.quantity.currentText()
+        self.quantity.clear()
+        self.quantity.addItems(list(labelling.by_quantity))
+        self.quantity.setCurrentIndex(max(self.quantity.findText(chosen), 0))
 
     def _show(self, labelling: Labelling | None, by_group: bool) -> None:
         fractions = course = None
