@@ -40,9 +40,12 @@ def test_hits_are_curated_with_the_review_keys_and_apart_from_the_batch(demo_app
     app, hits = demo_app, demo_app.show("Hits")
     app.click("Profile runs", within=hits)
     first, second = hits.table.rows[:2]
-    app.click_plot(app.panels["Spectrum"].tic, second.rt_min, 0)
+    app.click_plot(app.panels["Profile TIC"].plot, second.rt_min, 0)
     assert hits.table.current.name == second.name
-    app.click_cell(hits.table, 0)
+    deviations = app.show("Deviation").of_all
+    point = next(one for one in deviations.chart.points if one.cell[1] == first.name)
+    app.click_plot(deviations, point.x, point.y)
+    assert hits.table.current.name == first.name
     assert first.name in app.show("Traces").heading.text()
     app.keys("X", app.show("Profile grid"))
     assert not app.project.batch.manual_peaks
@@ -55,7 +58,9 @@ def test_hits_are_curated_with_the_review_keys_and_apart_from_the_batch(demo_app
     assert hits.table.rows[0] == first
 
 
-def test_the_papers_classes_train_with_one_click(app, reference):
+def test_the_papers_classes_train_with_one_click_and_are_kept(
+    app, open_window, reference, tmp_path
+):
     app.window.commands.inputs.drop([reference / "massbank/osaka"])
     app.settle()
     classes = app.show("Classes")
@@ -67,3 +72,9 @@ def test_the_papers_classes_train_with_one_click(app, reference):
         "sugar",
         "sugar phosphate",
     ]
+    trained = classes.classes.rows
+    app.click("Save the model", tmp_path / "model.json")
+    later = open_window()
+    opened = later.show("Classes")
+    later.click("Open a model", tmp_path / "model.json")
+    assert opened.classes.rows == trained

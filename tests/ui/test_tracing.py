@@ -39,3 +39,17 @@ def test_the_tracer_demo_from_its_bars_to_its_report(app, tmp_path):
         "Fractions, from M+0" in page.extract_text()
         for page in PdfReader(tmp_path / "report.pdf").pages
     )
+
+
+def test_from_the_start_page_to_a_figure_of_glutamate(app, reference, tmp_path):
+    cells = reference / "cells"
+    runs = *sorted(cells.glob("*cold*_02.CDF")), cells / "SW620_6h_UGln_R1_PIM_SIM_02.CDF"
+    app.click("Measure runs", *runs, cells / "tracing_targets.csv")
+    app.show("Results")
+    app.click("13C")
+    compounds = app.panels["Studied compounds"].table
+    app.click_cell(compounds, len(compounds.rows) - 2)
+    app.click("Save figure", tmp_path / "glutamate.svg")
+    figure = (tmp_path / "glutamate.svg").read_text(encoding="utf-8")
+    assert all(text in figure for text in ("Glutamate", "24h cold (n = 2)", "6h UGln (n = 1)"))
+    assert [run.sample.unlabelled for run in app.project.runs] == [True, True, False]

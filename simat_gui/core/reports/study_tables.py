@@ -107,8 +107,8 @@ def _measures(study: Study) -> Iterator[tuple[str, str, str, Sequence[Group]]]:
 
 def _specimen_cells(specimen: Specimen) -> tuple[Cell, ...]:
     readings = specimen.readings
-    statuses = {str(reading.status) for reading in readings}
-    status = next(one for one in ("found", "absent", "unmeasured") if one in statuses)
+    statuses = {reading.status for reading in readings}
+    status: str = next(one for one in ("found", "absent", "unmeasured") if one in statuses)
     if status == "found" and any(reading.awaits_review for reading in readings):
         status = "review"
     letters = sorted({letter for reading in readings for letter in reading.letters.split()})

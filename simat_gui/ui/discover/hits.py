@@ -78,8 +78,7 @@ class HitsPanel(DiscoverPanel):
             "Take the selected hits into Design, with their observed time and spectrum",
             lambda: discover.add_to_targets(self._chosen()),
         )
-        self.body.addWidget(row(self.kind, self.search, discover.profile, discover.settings))
-        self.body.addWidget(row(self.add, discover.use_as_background, None, discover.export))
+        self.body.addWidget(row(self.kind, self.search, self.add, discover.use_as_background))
         self.body.addWidget(self.outdated)
         self.body.addWidget(self.table)
         self.body.addWidget(self.summary)

@@ -25,12 +25,13 @@ class ProfileGridPanel(ResultsGridPanel):
 class ProfilePeakPanel(PeakPanel):
     def __init__(self, discover: DiscoverCommands) -> None:
         super().__init__(discover.shared)
-        self._discover = discover
-        self.of_target.hide()
+        # The table of hits and the spectrum say the rest, and the traces need the room.
+        for detail in (self.of_target, self.facts, self.ions, self.numbers):
+            detail.hide()
         for item in (self.commands.method.use_time, self.commands.method.make_reference):
             self.plot.removeAction(item)
 
     def advice(self) -> Advice | None:
         if self.controller.peak is not None:
             return None
-        return self._discover.advice() or ("Choose a hit that is present in the runs.", [])
+        return "Choose a hit that is present in the runs.", []

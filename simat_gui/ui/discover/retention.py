@@ -5,14 +5,14 @@ from simat_gui.core.profiling.deviation_charts import deviations_across_runs, de
 from simat_gui.ui.discover.commands import DiscoverCommands, DiscoverPanel
 from simat_gui.ui.studies.chart_view import ChartView
 from simat_gui.ui.studies.study_panel import ask_and_save
-from simat_gui.ui.widgets.controls import action, label, row, split
+from simat_gui.ui.widgets.controls import action, label, quiet, row, split
 
 
 class DeviationPanel(DiscoverPanel):
     def __init__(self, discover: DiscoverCommands) -> None:
         super().__init__(discover)
         self.of_all, self.of_one = ChartView(), ChartView()
-        self.heading, self.caption = label(bold=True), label()
+        self.heading, self.caption = label(bold=True), quiet()
         save = action(self, "Save figure\u2026", "As SVG, PDF or PNG", self._save)
         self.body.addWidget(row(self.heading, save))
         self.body.addWidget(split((self.of_one, 1), (self.of_all, 1)), 1)
@@ -34,9 +34,11 @@ class DeviationPanel(DiscoverPanel):
         hits, results = project.profile.hits if project.profile else (), project.curated
         of_all = deviations_of_all(hits, results, name) if results else None
         hit = next((one for one in hits if one.name == name), None)
-        of_one = deviations_across_runs(hit, results) if hit and results else None
+        of_one = None
+        if hit and results and len(results.runs) > 1:
+            of_one = deviations_across_runs(hit, results)
         self.of_all.draw(of_all)
         self.of_one.draw(of_one)
         self.of_one.setVisible(of_one is not None)
-        self.heading.setText(name if of_one else "Choose a library hit to see it in each run.")
+        self.heading.setText(name if hit and hit.compound else "Choose a library hit.")
         self.caption.setText(of_all.caption if of_all else "No library compound was found.")

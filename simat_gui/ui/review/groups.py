@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QStackedWidget
+from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
 from simat_gui.core.model.results.chart import Point
 from simat_gui.core.model.results.groups import Contrast, Group
@@ -13,7 +13,16 @@ from simat_gui.ui.shell.panel import Advice
 from simat_gui.ui.studies.chart_view import ChartView
 from simat_gui.ui.studies.heat_map import HEAT_MAP_CAPTION, HeatMap
 from simat_gui.ui.studies.study_panel import StudyPanel, ask_and_save
-from simat_gui.ui.widgets.controls import action, choice, label, menu_button, row, split
+from simat_gui.ui.widgets.controls import (
+    OneLine,
+    action,
+    choice,
+    label,
+    menu_button,
+    quiet,
+    row,
+    split,
+)
 from simat_gui.ui.widgets.tables import Column, Table
 
 
@@ -22,7 +31,14 @@ def _count_column(title: str, count: Callable[[Group], int], what: str) -> Colum
         counts = [count(side) for side in one.sides]
         return " / ".join(map(str, counts)) if any(counts) else ""
 
-    return Column(title, both_sides, 6, tip=f"{what}, in the group / in the control")
+    tip = f"{what}, in the group / in the control"
+    return Column(title, both_sides, 4, tip=tip, needed=both_sides)
+
+
+def _fold(contrast: Contrast) -> float | str | None:
+    if contrast.is_all_or_nothing:
+        return "absent" if contrast.group.is_absent else "only here"
+    return contrast.fold_change
 
 
 def _letters(contrast: Contrast) -> str:
@@ -31,18 +47,17 @@ def _letters(contrast: Contrast) -> str:
 
 def _columns() -> list[Column[Contrast]]:
     return [
-        Column("Target", lambda one: one.target, 20),
-        Column("Fold change", lambda one: one.fold_change, 6, "#.3g", "Over the control's mean"),
-        Column("95 % interval", lambda one: one.interval_text, 13),
-        Column("p", lambda one: one.p_value, 7, ".2g", "Welch's test"),
-        Column("Adjusted p", lambda one: one.adjusted_p, 7, ".2g", "Over all targets and groups"),
+        Column("Target", lambda one: one.target, 16, grows=True),
         _count_column("n", lambda group: len(group.values), "Specimens with a value"),
+        Column("Fold", _fold, 7, "#.3g", "The group's mean over the control's"),
+        Column("95 % interval", lambda one: one.interval_text, 12),
+        Column("p", lambda one: one.p_value, 6, ".2g", "Welch's test"),
+        Column("Adj. p", lambda one: one.adjusted_p, 6, ".2g", "Over all targets and groups"),
         _count_column("Absent", lambda group: group.absent, "Samples without the target"),
         _count_column("No value", lambda group: group.unmeasured, "Samples that were not measured"),
         _count_column("To review", lambda group: group.to_review, "Peaks that await review"),
         _count_column("Failed", lambda group: group.failed, "Samples with a failed check"),
-        Column("Letters", _letters, 4, tip="Of the failed checks on both sides", needed=_letters),
-        Column("Remark", lambda one: one.remark),
+        Column("Letters", _letters, 3, tip="Of the failed checks on both sides", needed=_letters),
     ]
 
 
@@ -58,7 +73,9 @@ class GroupsPanel(StudyPanel):
             {"Volcano plot": 0, "Heat map": 1}, "How all targets are shown", self.invalidate
         )
         self.volcano, self.map, self.values = ChartView(), HeatMap(), ChartView()
-        self._overviews, self.caption = QStackedWidget(), label()
+        self._overviews, self.caption = QStackedWidget(), quiet()
+        self.heading, self.remark = OneLine(bold=True), label()
+        self.heading.take_only_spare_room()
         self._overviews.addWidget(self.volcano)
         self._overviews.addWidget(self.map)
         saving = [
@@ -70,8 +87,12 @@ class GroupsPanel(StudyPanel):
         self.body.addWidget(
             row("Compare", self.compared, "with", self.control, None, self.overview, figures)
         )
-        plots = split((self._overviews, 1), (self.values, 1), across=True)
-        self.body.addWidget(split((self.table, 2), (plots, 3)), 1)
+        of_target = QWidget()
+        layout = QVBoxLayout(of_target)
+        for widget in (self.heading, self.remark, self.values):
+            layout.addWidget(widget)
+        plots = split((self._overviews, 1), (of_target, 1))
+        self.body.addWidget(split((self.table, 4), (plots, 3), across=True), 1)
         self.body.addWidget(self.caption)
         self.table.picked.connect(lambda one: self.controller.select(one.target))
         self.control.textActivated.connect(self._choose_control)
@@ -113,11 +134,9 @@ class GroupsPanel(StudyPanel):
             self._show_overview(study, compared, shows_map)
         target = self.controller.target
         if target not in study.by_target:
-            target = next(iter(study.by_target), "")
-        if self.differs("target", study, target, compared):
-            self.table.show_key(target)
-            self.values.draw(study.amount_chart(target) if target else None)
-            self.values.name_axis("left", self._axis_title())
+            target = self.table.rows[0].target if self.table.rows else ""
+        if self.differs("target", study, target, compared, shows_map):
+            self._show_target(study, target)
         captions = [HEAT_MAP_CAPTION] if shows_map else []
         if self.volcano.chart and not shows_map:
             captions.append(self.volcano.chart.caption)
@@ -125,9 +144,13 @@ class GroupsPanel(StudyPanel):
             captions.append(f"{target}: {self.values.chart.caption}")
         self.caption.setText("\n".join(captions))
 
-    def _axis_title(self) -> str:
-        chart = self.values.chart
-        return f"{chart.title[:24]}: {chart.y_label}" if chart else ""
+    def _show_target(self, study: Study, target: str) -> None:
+        self.table.show_key(target)
+        self.volcano.ring(target)
+        self.values.draw(study.amount_chart(target) if target else None)
+        self.heading.setText(target)
+        self.remark.setText(self.table.current.remark if self.table.current else "")
+        self.remark.setVisible(bool(self.remark.text()))
 
     def _offer_choices(self, study: Study) -> None:
         chosen = self.compared.currentText()

@@ -1,5 +1,6 @@
 """The chosen target's label: its fractions and its enrichment, by group and time or by run."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox, QWidget
@@ -37,6 +38,13 @@ def _failed(group: Group) -> str:
     return f"{group.failed} ({group.letters})" if group.failed else ""
 
 
+def _count_column(title: str, count: Callable[[Group], int | str]) -> Column[_Row]:
+    def text(line: _Row) -> str:
+        return str(count(line[0]) or "")
+
+    return Column(title, text, 5, tip="Samples, before replicates are averaged", needed=text)
+
+
 def _fraction_column(number: int) -> Column[_Row]:
     def text(line: _Row) -> str:
         return _per_cent(line[number + 1]) if number + 1 < len(line) else ""
@@ -47,10 +55,11 @@ def _fraction_column(number: int) -> Column[_Row]:
 def _columns() -> list[Column[_Row]]:
     return [
         Column("Group", lambda line: line[0].title, 16, grows=True),
-        Column("n", lambda line: len(line[0].values), 3, tip="Specimens with a value"),
-        Column("Absent", lambda line: line[0].absent or None, 3, tip="Samples"),
-        Column("To review", lambda line: line[0].to_review or None, 3, tip="Samples"),
-        Column("Failed", lambda line: _failed(line[0]), 5, tip="Samples, and their letters"),
+        Column("n", lambda line: str(len(line[0].values)), 3, tip="Specimens with a value"),
+        _count_column("Absent", lambda group: group.absent),
+        _count_column("No value", lambda group: group.unmeasured),
+        _count_column("To review", lambda group: group.to_review),
+        _count_column("Failed", _failed),
         Column("Enrichment (%)", lambda line: _per_cent(line[0]), 10, tip="Mean \u00b1 SD"),
         *map(_fraction_column, range(_MOST_ISOTOPOLOGUES)),
     ]
@@ -64,7 +73,7 @@ class LabelPanel(StudyPanel):
         self.quantity = choice({"enrichment": None}, "What the second plot shows", self.invalidate)
         self.fractions, self.course, self.caption = ChartView(), ChartView(), quiet()
         self.table: Table[_Row] = Table(_columns())
-        self._settings = commands.settings_action("Tracer\u2026", "tracing")
+        self._settings = commands.settings_action("Tracer and purity\u2026", "tracing")
         self._tracers = [
             action(self, name, f"Measure the label of {name}", lambda n=name: self._set_tracer(n))  # type: ignore[misc]
             for name in TRACERS

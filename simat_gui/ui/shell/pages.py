@@ -45,7 +45,7 @@ PAGES = {
     ),
     "Discover": About(
         "Discover", "What else is in the sample?", "discover.page.DiscoverPage",
-        "tutorials/profile_full_scans.md", ("Hits", "Profile grid", "Spectrum", "Traces", "Classes"),
+        "tutorials/profile_full_scans.md", ("Hits", "Profile grid", "Spectrum", "Traces", "Deviation", "Classes"),
     ),
 }  # fmt: skip
 

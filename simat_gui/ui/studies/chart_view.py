@@ -17,6 +17,7 @@ _CLICK_REACH_PX = 12
 _MOST_NAMES, _MOST_LETTERS = 24, 22
 _CAP_WIDTH = 0.005  # of the axis, either side of an error bar
 _ROOM_FOR_A_KEY = 0.2  # of the axis
+_NAME_WIDTH, _NAME_HEIGHT = 0.3, 0.08  # of the axes; two names nearer than this would overlap
 
 
 class ChartView(Plot):
@@ -25,12 +26,13 @@ class ChartView(Plot):
     def __init__(self) -> None:
         super().__init__()
         self.chart: Chart | None = None
+        self._rings: pg.ScatterPlotItem | None = None
         self.view.setAutoVisible(y=False)
         self.clicked_at.connect(self._pick)
 
     def draw(self, chart: Chart | None) -> None:
         self.wipe()
-        self.chart = chart
+        self.chart, self._rings = chart, None
         if chart is None:
             return
         low, high = chart.x_range or (0.0, 1.0)
@@ -39,7 +41,7 @@ class ChartView(Plot):
             if hue in COLOURS:
                 hue = colour(COLOURS.index(hue))
             self._draw_means(series, hue, _CAP_WIDTH * (high - low))
-            self._draw_points(series, hue, middle=(low + high) / 2)
+            self._draw_points(series, hue)
             if series.name:
                 symbol = "s" if series.has_bars else SYMBOLS[series.symbol % len(SYMBOLS)]
                 self.dots([], [], hue, symbol, series.name)
@@ -47,6 +49,7 @@ class ChartView(Plot):
             self.marker(x, GREY)
         for y in chart.y_guides:
             self.marker(y, GREY, angle=0)
+        self._name_points(chart, high - low)
         self.name_axis("bottom", chart.x_label)
         self.name_axis("left", chart.y_label)
         self._name_ticks(chart)
@@ -54,6 +57,37 @@ class ChartView(Plot):
             high += _ROOM_FOR_A_KEY * (high - low)
         self.view.forget_zoom()
         self.view.setRange(xRange=(low, high), yRange=chart.y_range, padding=0)
+
+    def _name_points(self, chart: Chart, span: float) -> None:
+        bottom, top = chart.y_range
+        named: list[Point] = []
+        for point in chart.points:
+            is_crowded = any(
+                abs(point.x - other.x) < _NAME_WIDTH * span
+                and abs(point.y - other.y) < _NAME_HEIGHT * (top - bottom)
+                for other in named
+            )
+            if point.name and not is_crowded:
+                named.append(point)
+                # A name points away from the crowded middle, unless it would leave the plot.
+                off_centre = (point.x - sum(chart.x_range or (0, 0)) / 2) / span
+                is_inner = abs(off_centre) < 0.5 - _NAME_WIDTH
+                anchor = (0.0, 0.5) if (off_centre > 0) == is_inner else (1.0, 0.5)
+                self.text(point.x, point.y, f"  {point.name[:_MOST_LETTERS]}  ", anchor=anchor)
+
+    def ring(self, target: str) -> None:
+        """Mark the points of this target, and no others."""
+        if self._rings is not None:
+            self.remove(self._rings)
+        points = [one for one in (self.chart.points if self.chart else ()) if one.cell[1] == target]
+        x, y = [point.x for point in points], [point.y for point in points]
+        self._rings = self.dots(x, y, ink(), size=17)
+        self._rings.setBrush(None)
+        self._pass_clicks_on(self._rings)
+
+    def _pass_clicks_on(self, dots: pg.ScatterPlotItem) -> None:
+        """A click that lands on a dot goes to the dot, and never reaches the plot."""
+        dots.sigClicked.connect(lambda _, __, event: self._pick(event.pos().x(), event.pos().y()))
 
     def _name_ticks(self, chart: Chart) -> None:
         axis = self.getAxis("bottom")
@@ -98,7 +132,7 @@ class ChartView(Plot):
             across, up = zip(*ends, strict=True)
             self.line(across, up, ink() if series.has_bars else hue, connect="pairs").setZValue(1)
 
-    def _draw_points(self, series: Series, hue: str, middle: float) -> None:
+    def _draw_points(self, series: Series, hue: str) -> None:
         if not series.points:
             return
         edge = ink() if series.has_bars else hue
@@ -116,12 +150,7 @@ class ChartView(Plot):
         )
         dots.setBrush([paper if point.is_doubtful else solid for point in series.points])
         dots.setZValue(2)
-        # A click that lands on a point goes to the point, and never reaches the plot.
-        dots.sigClicked.connect(lambda _, __, event: self._pick(event.pos().x(), event.pos().y()))
-        for point in series.points:
-            if point.name:
-                anchor = (0.0, 0.5) if point.x < middle else (1.0, 0.5)
-                self.text(point.x, point.y, f" {point.name[:_MOST_LETTERS]} ", anchor=anchor)
+        self._pass_clicks_on(dots)
 
     def _pick(self, x: float, y: float, _: bool = False) -> None:
         clicked = self.view.mapViewToScene(QPointF(x, y))

@@ -42,7 +42,11 @@ class HeatMap(Plot):
         for end in ends[1:-1]:
             self.marker(float(end), "black", Qt.PenStyle.SolidLine)
         middles = ((ends[1:] + ends[:-1]) / 2).tolist()
-        titles = [group.title[:16] for group in groups]
+        titles = [
+            group.name[:12] + group.title.removeprefix(group.name).replace(" at ", "\n")
+            for group in groups
+        ]
+        self.getAxis("bottom").setHeight(8 + 2 * self.fontMetrics().height())
         self.getAxis("bottom").setTicks([list(zip(middles, titles, strict=True))])
         named = self._targets if len(self._targets) <= _MOST_NAMED_ROWS else []
         self.getAxis("left").setTicks([[(row + 0.5, name[:16]) for row, name in enumerate(named)]])

@@ -7,11 +7,13 @@ from simat_gui.core.model.freshness import with_current_results
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.peak import Label
 from simat_gui.core.model.results.peak_table import Results
-from simat_gui.core.model.runs.run import RunEntry
+from simat_gui.core.model.runs.run import RunEntry, Trace
 from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.studies.study import study_of
 from tests.builders import target
 from tests.core.quantitation.made_up import QUIET, peak
+
+TIC = Trace(QUIET.time_s, QUIET.signal[:1])
 
 
 def samples(group, areas, **sheet):
@@ -34,7 +36,7 @@ def _peak(run, name, value):
 def project_of(*groups):
     """The runs are named r0, r1 and so on."""
     rows = {f"r{n}": row for n, row in enumerate(row for group in groups for row in group)}
-    runs = [RunEntry(run, "", "", "sim", (), QUIET, sample=row[0]) for run, row in rows.items()]
+    runs = [RunEntry(run, "", "", "sim", (), TIC, sample=row[0]) for run, row in rows.items()]
     peaks = [_peak(run, *cell) for run, (_, areas) in rows.items() for cell in areas.items()]
     targets = tuple(map(target, rows["r0"][1]))
     return with_current_results(
