@@ -58,4 +58,6 @@ class ProfileTicPanel(DiscoverPanel):
                 if kind == ("unknown" if peak.target in unknown else peak.status)
             ]
             heights = np.interp(times, trace.minutes, trace.signal[0])
-            self.plot.dots(times, heights, hue, symbol, kind, 7)
+            marks = self.plot.dots(times, heights, hue, symbol, kind, 7)
+            # A click that lands on a mark goes to the mark, and never reaches the plot.
+            marks.sigClicked.connect(lambda _, __, event: self._pick(event.pos().x()))
