@@ -19,6 +19,7 @@ _SECONDS = {
 }
 _NUMBER_AND_REST = re.compile(r"([+-]?[\d.,' ]*\d\.?(?:[eE][+-]?\d{1,2})?) ?(\D.*)")
 _IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
+_FULL_WIDTH_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _LONGEST = 100
 _REMEMBERED = 2000  # a large sheet asks for the same few texts in every row
 
@@ -118,7 +119,7 @@ def split_header(header: str) -> tuple[str, str]:
     >>> split_header("L1 (\u00b5M)"), split_header("conc_ng_ml"), split_header("Serine (2TMS)")
     (('L1', 'uM'), ('conc', 'ng/mL'), ('Serine (2TMS)', ''))
     """
-    header = header[:_LONGEST].strip()
+    header = header[:_LONGEST].translate(_FULL_WIDTH_BRACKETS).strip()
     for found in _IN_BRACKETS.finditer(header):
         # "QC (L)" and "QC (M)" are low and middle, not litres and molar.
         if (unit := _known(found[1])) and found[1] not in ("L", "M", "H"):

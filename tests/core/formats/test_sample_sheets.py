@@ -39,6 +39,7 @@ def read(tmp_path):
         ("Dil.", "01:20:00", "dilution", 20),
         ("Total Amt. Mult.", "20", "dilution", 20),
         ("Predilution", "20", "dilution", 20),
+        ("Weight \uff08mg\uff09", "12.5", "amount_unit", "mg"),
         ("mg tissue", "12.5", "amount", 12.5),
         ("Sample Size (g)", "12.5", "amount", 12.5),
         ("Volume extracted (L)", "0.5", "amount", 0.5),
@@ -177,6 +178,9 @@ def test_what_cannot_be_read_stays_with_its_run(read):
 def test_a_row_of_units_belongs_to_the_header(read):
     samples, _ = read("File,Type,Concentration\n,,[ng/ml]\na,Std,5")
     assert samples == {"a": Sample("standard", concentration=5, unit="ng/mL")}
+    for units in ("-,mg", "-,-"):
+        samples, told = read(f"File,Dilution,Weight (mg)\n,{units}\na,1,5")
+        assert (samples, told) == ({"a": Sample(amount=5, amount_unit="mg")}, "")
 
 
 def test_a_row_of_data_is_no_header(read):

@@ -11,7 +11,7 @@ from simat_gui.core.formats.hints import IGNORE, NO_HINTS, UNKNOWN, Hints
 from simat_gui.core.formats.numbers import is_missing, is_number
 from simat_gui.core.formats.tables.grids import Grid
 from simat_gui.core.formats.tables.sheets import Headers, Sheet
-from simat_gui.core.formats.units import is_unit
+from simat_gui.core.formats.units import is_unit, normal_unit, split_header
 from simat_gui.core.model.library.compound import name_key
 from simat_gui.core.model.method.method import ColumnAnswer
 from simat_gui.core.support.messages import InputError, listed
@@ -141,16 +141,18 @@ def _with_row_of_units(sheet: Sheet) -> Sheet:
     """A row under the header that holds nothing but units is a part of the header."""
     cells = sheet.body[0][1] if sheet.header_row and sheet.body else []
     stated = [cell for cell in cells if not is_missing(cell)]
-    if not stated or not is_missing(cells[0]) or not all(map(is_unit, stated)):
+    if not cells or not is_missing(cells[0]) or not all(map(is_unit, stated)):
         return sheet
     pairs = zip_longest(sheet.header, cells[: len(sheet.header)], fillvalue="")
-    header = [
-        name if is_missing(unit) else f"{name} ({unit.strip('()[] ')})" for name, unit in pairs
-    ]
+    header = [_with_unit(name, unit.strip("()[] ")) for name, unit in pairs]
     at = sheet.header_row - 1
     rows = [*sheet.grid[:at], (sheet.grid[at][0], header), *sheet.grid[at + 2 :]]
     grid = sheet.grid.with_rows(rows)
     return replace(sheet, grid=grid, units=sheet.units | _meanings(header, sheet.headers)[1])
+
+
+def _with_unit(header: str, unit: str) -> str:
+    return header if normal_unit(unit) in ("", split_header(header)[1]) else f"{header} ({unit})"
 
 
 def _as_remembered(sheet: Sheet) -> Sheet:
