@@ -183,6 +183,9 @@ def test_mixed_amounts_are_converted_and_one_without_a_unit_is_not_guessed(file)
     samples = read_samples(file("File,Amount,Unit\na,20,mg\nb,0.03,g\nc,5,"), [], [])
     assert (samples["b"].amount, samples["b"].amount_unit, samples["b"].unit) == (30, "mg", "")
     assert samples["c"].has_unknown_factor
+    text = "File,Amount,Unit\na,500 mg,ug/kg\nb,2 g,ug/kg"
+    assert read_samples(file(text), [], notes := [])["a"].amount == 0.5
+    assert "divided by it in g" in told_in(notes)
     body = read_samples(file("File,Body weight,Units\na,70,kg"), [], [])
     assert body == {"a": Sample()}
 

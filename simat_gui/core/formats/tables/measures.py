@@ -60,9 +60,13 @@ class MeasureColumn:
             with suppress(InputError):  # it is named when its row is read
                 if measure := stated_measure(row, *self._meanings):
                     stated.append(measure.unit)
-        units = list(dict.fromkeys(filter(None, stated)))
+        self._units = units = list(dict.fromkeys(filter(None, stated)))
         self.unit = units[0] if units else ""
-        self._is_mixed = any(converted(Measure(1, unit), self.unit) != 1 for unit in units)
+        self.is_mixed = any(converted(Measure(1, unit), self.unit) != 1 for unit in units)
+
+    def use_largest_unit(self) -> None:
+        first = self.unit
+        self.unit = max(self._units, key=lambda unit: converted(Measure(1, unit), first) or 0)
 
     def as_stated(self, row: Row) -> Measure | None:
         return stated_measure(row, *self._meanings)
@@ -70,7 +74,7 @@ class MeasureColumn:
     def read(self, row: Row) -> Measure | None:
         if (measure := self.as_stated(row)) is None:
             return None
-        if measure.value and not measure.unit and self._is_mixed:
+        if measure.value and not measure.unit and self.is_mixed:
             raise row.error("has no unit, and the others' differ", self._meanings[0])
         if (value := converted(measure, self.unit)) is None:
             cause = f"is in {measure.unit}, which cannot be converted to the others' {self.unit}"

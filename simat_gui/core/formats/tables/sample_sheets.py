@@ -83,6 +83,11 @@ def read_samples(
         failures += [(name, error) for error in errors]
     if failures and all(sample.unread for sample in samples.values()):
         raise sheet.unclear(failures[0][1].cause, failures[0][1].place)
+    if unit := reader.common_amount_unit:
+        doubt = (
+            f"'{sheet.title('amount')}' has several units, so results are divided by it in {unit}"
+        )
+        sheet = sheet.doubting(doubt)
     doubts: list[Note] = []  # first, as a question makes the notes needless
     _with_doubts(sheet, samples, levels).tell_doubts(
         doubts, "columns not used, as they name no target"
@@ -181,11 +186,20 @@ class _RowReader:
             if meaning.startswith(TARGET)
         }
         self._amount = MeasureColumn(sheet, "amount", "amount_unit")
+        has_own_unit = set(self._result_units) - {"", self._concentration.unit}
+        if self._amount.is_mixed and has_own_unit:
+            # Such a unit is printed as it stands, so the first row must not decide the number.
+            self._amount.use_largest_unit()
         self._time = MeasureColumn(sheet, "time")
         self._day_first = is_day_first(row.text("injected") for row in rows)
         self._groups = _groups(rows)
         self._specimens = _usual_spellings([row.name("specimen") for row in rows])
         self._batches = _usual_spellings([row.name("batch") for row in rows])
+
+    @property
+    def common_amount_unit(self) -> str:
+        """What amounts in mixed units are converted to; empty if they are not mixed."""
+        return self._amount.unit if self._amount.is_mixed else ""
 
     def sample(self, row: Row) -> tuple[Sample, list[InputError]]:
         """What can be read of a row, and an error for each field that cannot."""
