@@ -7,7 +7,8 @@ from pathlib import Path
 from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.runs.run_files import run_name
 from simat_gui.core.formats.tables.level_tables import read_levels
-from simat_gui.core.formats.tables.sample_sheets import read_samples, without_vendor_suffix
+from simat_gui.core.formats.tables.sample_rows import without_vendor_suffix
+from simat_gui.core.formats.tables.sample_sheets import read_samples
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.runs.run import RunEntry
 from simat_gui.core.model.runs.sample import Sample
