@@ -46,6 +46,9 @@ def test_hits_are_curated_with_the_review_keys_and_apart_from_the_batch(demo_app
     point = next(one for one in deviations.chart.points if one.cell[1] == first.name)
     app.click_plot(deviations, point.x, point.y)
     assert hits.table.current.name == first.name
+    app.click("Save figure", tmp_path / "deviation.svg")
+    figure = (tmp_path / "deviation.svg").read_text(encoding="utf-8")
+    assert "All hits" in figure and "out of date" not in figure
     assert first.name in app.show("Traces").heading.text()
     app.keys("X", app.show("Profile grid"))
     assert not app.project.batch.manual_peaks

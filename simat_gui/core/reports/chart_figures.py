@@ -24,6 +24,7 @@ _TEXT_PT, _CAPTION_PT = 7, 6
 _LINE_PT = 0.6
 _LETTERS_AN_INCH = 19  # at the caption's size
 _MOST_NAMES, _MOST_LETTERS = 40, 36
+_MOST_SLANTED = 6  # more names than this stand upright
 _MARK_PT = 3.4
 # Where a point's name may stand: its offset in points, and its alignment.
 _SIDES = (
@@ -42,7 +43,7 @@ def chart_figure(charts: Sequence[Chart], notice: str = "") -> Figure:
     width_in = _width_in(charts)
     lines = textwrap.wrap(f"{notice} {first.caption}".strip(), int(_LETTERS_AN_INCH * width_in))
     caption_in = 0.06 + len(lines) * 1.3 * _CAPTION_PT / 72
-    height_in = _PLOT_HEIGHT_IN + caption_in
+    height_in = _PLOT_HEIGHT_IN + _room_for_slanted_names_in(first, width_in) + caption_in
     figure = Figure((width_in, height_in), dpi=200)
     share = caption_in / height_in
     figure.set_layout_engine("constrained", rect=(0, share, 1, 1 - share), wspace=0.05)
@@ -50,9 +51,9 @@ def chart_figure(charts: Sequence[Chart], notice: str = "") -> Figure:
     for position, chart in enumerate(charts):
         axes = figure.add_subplot(grid[position])
         _draw_chart(axes, chart)
-        title = chart.title
+        title = chart.title if chart is first or chart.title != first.title else ""
         if len(charts) > 1:
-            title = f"a   {chart.title}" if position == 0 else "b"
+            title = f"{'ab'[position]}   {title}"
         legible(axes.set_title(title, fontsize=8, fontweight="bold", loc="left"), 70)
     for number, line in enumerate(reversed(lines)):
         y = (0.04 + number * 1.3 * _CAPTION_PT / 72) / height_in
@@ -67,6 +68,15 @@ def _width_in(charts: Sequence[Chart]) -> float:
         return _TWO_COLUMNS_IN
     has_key_beside = any(series.name for series in first.series) and not first.has_room_for_key
     return _COLUMN_AND_A_HALF_IN if has_key_beside else _ONE_COLUMN_IN
+
+
+def _room_for_slanted_names_in(chart: Chart, width_in: float) -> float:
+    """Names that will not fit side by side must not take their room from the plot."""
+    names = [_shortened(name) for _, name in chart.x_names]
+    widest = max((len(line) for name in names for line in name.split("\n")), default=0)
+    if widest * len(names) < _LETTERS_AN_INCH * width_in / 2:
+        return 0.0
+    return max(map(len, names)) / _LETTERS_AN_INCH
 
 
 def _draw_chart(axes: Axes, chart: Chart) -> None:
@@ -115,12 +125,13 @@ def _shortened(name: str) -> str:
 def _draw_means(axes: Axes, series: Series) -> None:
     if not series.means:
         return
-    x, y = [mean.x for mean in series.means], [mean.y for mean in series.means]
-    if series.means_as == "bars":
+    if series.has_bars:
+        x, y = [mean.x for mean in series.means], [mean.y for mean in series.means]
         bases = [mean.base for mean in series.means]
         axes.bar(x, y, series.bar_width, bases, color=series.colour, linewidth=0)
     else:
-        axes.plot(x, y, color=series.colour, linewidth=1)
+        for line in series.lines:
+            axes.plot([m.x for m in line], [m.y for m in line], color=series.colour, linewidth=1)
     if varying := [mean for mean in series.means if mean.sd is not None]:
         axes.errorbar(
             [mean.x for mean in varying],
@@ -201,7 +212,12 @@ def _slant_names_that_touch(axes: Axes) -> None:
         texts = [name.get_text().replace("\n", ", ") for name in names]
         name_ticks(axes.xaxis, axes.get_xticks(), texts)
         for name in axes.get_xticklabels():
-            name.set(rotation=40, ha="right", rotation_mode="anchor")
+            name.set(
+                rotation=40 if len(names) <= _MOST_SLANTED else 90,
+                ha="right",
+                va="center",
+                rotation_mode="anchor",
+            )
 
 
 def _name_points(axes: Axes, points: Sequence[Point]) -> None:

@@ -1,6 +1,6 @@
 """The report's pages on a tracer study: fractions as bars and as a table."""
 
-from reportlab.platypus import Flowable
+from reportlab.platypus import Flowable, KeepTogether
 
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.quantities import Quantities
@@ -32,15 +32,15 @@ def label_pages(
             charts = list(study.label_charts(labelling.target))
         else:
             charts = [stacked_chart(labelling)]
-        story.append(tiled([tile(chart, len(charts)) for chart in charts], len(charts)))
-        story.append(pdf.small(charts[0].caption))
+        tiles = tiled([tile(chart, len(charts)) for chart in charts], len(charts))
+        story.append(KeepTogether([tiles, pdf.small(charts[0].caption)]))
 
     rows = []
     for labelling in by_run:
         for run, *fractions in zip(labelling.enrichment, *labelling.fractions, strict=True):
             if run.mean is not None:
                 doubt = run.readings[0].letters or ("to review" if run.to_review else "")
-                shares = "  ".join(f"{fraction.mean:.3f}" for fraction in fractions)
+                shares = "; ".join(f"{fraction.mean:.3f}" for fraction in fractions)
                 rows.append((labelling.target, run.name, f"{run.mean:.3f} {doubt}", shares))
     header = "Target", "Run", "Enrichment", "Fractions, from M+0"
     return story + pdf.section("Fractions", header, (3.5, 5.5, 2.3, 7.5), rows)

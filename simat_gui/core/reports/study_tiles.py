@@ -98,7 +98,7 @@ class _Drawing(Flowable):
                 right, top = self._place(mean.x + series.bar_width / 2, mean.base + mean.y)
                 canvas.rect(left, bottom, right - left, top - bottom, stroke=0, fill=1)
         else:
-            for a, b in pairwise(series.means):
+            for a, b in (pair for line in series.lines for pair in pairwise(line)):
                 canvas.line(*self._place(a.x, a.y), *self._place(b.x, b.y))
         for mean in series.means:
             if mean.sd is not None:

@@ -1,6 +1,7 @@
 """Plots of one quantity in the groups: bars with each specimen's point, or a time course."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -99,10 +100,12 @@ def time_course(target: str, y_label: str, groups: Sequence[Group], scale: float
     for position, name in enumerate(names):
         points: list[Point] = []
         means: list[Mean] = []
+        is_gap = False
         for group in (group for group in groups if group.name == name):
             x = (group.time or 0.0) + (position - (len(names) - 1) / 2) * width
             points += specimen_points(group, target, x, width, scale)
-            means += mean_of(group, x, scale)
+            means += [replace(mean, follows_a_gap=is_gap) for mean in mean_of(group, x, scale)]
+            is_gap = group.mean is None
         colour = colour_of_group(position)
         series.append(Series(name, colour, tuple(points), tuple(means), "line", symbol=position))
     margin = 0.04 * span + width * len(names) / 2

@@ -25,7 +25,7 @@ class DeviationPanel(DiscoverPanel):
         self.controller.select(compound, run)
 
     def _save(self) -> None:
-        ask_and_save(self, [self.of_all.chart, self.of_one.chart], "deviation")
+        ask_and_save(self, [self.of_all.chart, self.of_one.chart], "deviation", of_profile=True)
 
     def refresh(self) -> None:
         project, name = self.controller.project, self.controller.target

@@ -112,8 +112,8 @@ class ChartView(Plot):
     def _draw_means(self, series: Series, hue: str, cap: float) -> None:
         if not series.means:
             return
-        x, y = [mean.x for mean in series.means], [mean.y for mean in series.means]
         if series.has_bars:
+            x, y = [mean.x for mean in series.means], [mean.y for mean in series.means]
             bases = [mean.base for mean in series.means]
             self.add(
                 pg.BarGraphItem(
@@ -121,7 +121,8 @@ class ChartView(Plot):
                 )
             )
         else:
-            self.line(x, y, hue, 2)
+            for line in series.lines:
+                self.line([mean.x for mean in line], [mean.y for mean in line], hue, 2)
         ends: list[tuple[float, float]] = []
         for mean in series.means:
             if mean.sd is not None:

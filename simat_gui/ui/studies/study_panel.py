@@ -15,7 +15,9 @@ from simat_gui.ui.widgets.controls import action
 _FIGURE_FILES = "SVG (*.svg);;PDF (*.pdf);;PNG (*.png)"
 
 
-def ask_and_save(panel: Panel, charts: Sequence[Chart | None], name: str) -> None:
+def ask_and_save(
+    panel: Panel, charts: Sequence[Chart | None], name: str, of_profile: bool = False
+) -> None:
     """Save what these charts show as one figure."""
     shown = [chart for chart in charts if chart is not None]
     if not shown:
@@ -24,7 +26,9 @@ def ask_and_save(panel: Panel, charts: Sequence[Chart | None], name: str) -> Non
     file_name = safe_file_name(f"{name} {shown[0].title}") + ".svg"
     path = dialogs.save_file(panel, "Save figure", file_name, _FIGURE_FILES)
     panel.controller.write(
-        "Save figure", path, lambda project, place, _: save_figure(project, place, shown)
+        "Save figure",
+        path,
+        lambda project, place, _: save_figure(project, place, shown, of_profile),
     )
 
 

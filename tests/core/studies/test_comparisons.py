@@ -132,3 +132,10 @@ def test_groups_and_specimens_are_read_from_names(names, read):
 def test_names_that_show_no_groups_are_refused():
     with pytest.raises(InputError, match="show no groups"):
         grouped_by_names(project_of(samples("", LOW)))
+
+
+def test_no_line_crosses_a_time_at_which_the_target_is_absent():
+    areas = {0: LOW, 1: LOW, 2: (0, 0), 3: HIGH}
+    found = study(*(samples("ko", own, time=time) for time, own in areas.items()))
+    (series,) = found.amount_chart("A").series
+    assert [[mean.x for mean in line] for line in series.lines] == [[0, 1], [3]]

@@ -24,6 +24,7 @@ class Mean:
     y: float
     sd: float | None = None
     base: float = 0.0  # where its bar starts
+    follows_a_gap: bool = False  # the time before it has no value, so no line leads to it
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,16 @@ class Series:
     means_as: Literal["bars", "line"] = "bars"
     bar_width: float = 0.7
     symbol: int = 0  # circle, square, triangle and so on
+
+    @property
+    def lines(self) -> list[list[Mean]]:
+        """The means that are joined."""
+        lines: list[list[Mean]] = []
+        for mean in self.means:
+            if mean.follows_a_gap or not lines:
+                lines.append([])
+            lines[-1].append(mean)
+        return lines
 
     @property
     def has_bars(self) -> bool:

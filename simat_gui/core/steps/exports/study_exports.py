@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from simat_gui.core.checks.engine import work_out
-from simat_gui.core.model.freshness import results_are_stale
+from simat_gui.core.model.freshness import profile_is_stale, results_are_stale
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.chart import Chart
 from simat_gui.core.steps.exports.record import recorded
@@ -18,21 +18,24 @@ from simat_gui.core.studies.study import Study, study_of
 from simat_gui.core.support.messages import InputError, Report
 
 
-def _notice(project: Project) -> str:
+def _notice(project: Project, is_stale: bool) -> str:
     """What a figure must say wherever it is pasted."""
     notices = []
     if project.simulated:
         notices.append("Simulated data.")
-    if results_are_stale(project):
+    if is_stale:
         notices.append("These results are out of date.")
     return " ".join(notices)
 
 
-def save_figure(project: Project, path: Path, charts: Sequence[Chart]) -> None:
-    """One figure, as SVG, PDF or PNG."""
+def save_figure(
+    project: Project, path: Path, charts: Sequence[Chart], of_profile: bool = False
+) -> None:
+    """One figure of the batch or of the profile, as SVG, PDF or PNG."""
     from simat_gui.core.reports.chart_figures import chart_figure, write_figure  # slow to import
 
-    write_figure(path, chart_figure(charts, _notice(project)))
+    is_stale = profile_is_stale(project) if of_profile else results_are_stale(project)
+    write_figure(path, chart_figure(charts, _notice(project, is_stale)))
 
 
 def _figures_of(study: Study) -> Iterator[tuple[str, Sequence[Chart]]]:
