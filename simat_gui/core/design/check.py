@@ -6,7 +6,7 @@ import numpy as np
 
 from simat_gui.core.design.decimals import far_from_nominal
 from simat_gui.core.design.derivatives import groups_of, is_silyl
-from simat_gui.core.design.matching import what_is_missing
+from simat_gui.core.design.matching import short_name, what_is_missing
 from simat_gui.core.design.neighbours import spectrum_of
 from simat_gui.core.design.ranking import WEAKEST_CANDIDATE
 from simat_gui.core.design.room import LEAST_ROOM_MIN, WANTED_ROOM_MIN
@@ -72,10 +72,10 @@ def _target_problems(project: Project, calibration: RiCalibration | None) -> Ite
     for target in project.targets:
         name = target.name
         if cause := what_is_missing(target, listed_time(target, calibration)):
-            yield Problem(f"{name} {cause}.", "unmeasured", name)
+            yield Problem(f"{name} {cause}.", "unmeasured", name, brief=cause)
             continue
         if doubt := doubt_about_ions(target, project.method.cluster(target)):
-            yield Problem(f"{name} {doubt}.", target=name)
+            yield Problem(f"{name} {doubt}.", target=name, brief="an ion is not in its spectrum")
         by_index = time_from_index(target.ri, calibration)
         margin = margin_min(target, project.settings.method)
         if has_automatic_room(target, project.settings.method):
@@ -85,7 +85,7 @@ def _target_problems(project: Project, calibration: RiCalibration | None) -> Ite
                 f"{name} is placed at its RT, {target.rt_min:.2f} min, but its RI gives"
                 f" {by_index:.2f} min, which is outside its margin."
             )
-            yield Problem(text, target=name)
+            yield Problem(text, target=name, brief="its RT and RI disagree")
 
 
 def _mixed_derivatives(project: Project) -> Iterator[Problem]:
@@ -98,7 +98,7 @@ def _mixed_derivatives(project: Project) -> Iterator[Problem]:
             f"The method mixes derivatives: {counted(len(names[commoner]), 'target')} as"
             f" {commoner}, but {listed(names[rarer])} as {rarer}. A sample holds only one kind."
         )
-        yield Problem(text, target=names[rarer][0])
+        yield Problem(text, target=names[rarer][0], brief=f"a {rarer} derivative")
 
 
 def _mass_problems(project: Project) -> Iterator[Problem]:
@@ -109,7 +109,7 @@ def _mass_problems(project: Project) -> Iterator[Problem]:
                 f"{target.name} has m/z {' and '.join(beyond)}, and the instrument's range ends at"
                 f" {highest:g}. Check the number."
             )
-            yield Problem(text, target=target.name)
+            yield Problem(text, target=target.name, brief="m/z beyond the instrument")
         if exact := far_from_nominal(target):
             # Beyond half a unit, libraries differ in which whole number they list.
             if all(abs(mz - mass) <= 0.5 for mass, mz in exact.items()):
@@ -118,7 +118,7 @@ def _mass_problems(project: Project) -> Iterator[Problem]:
             else:
                 advice = "Read their m/z from a full scan of the standard, and type them."
             text = f"{target.name} has ions that lie well off their whole numbers. {advice}"
-            yield Problem(text, target=target.name)
+            yield Problem(text, target=target.name, brief="its m/z need decimals")
 
 
 def doubt_about_ions(target: Target, cluster: tuple[float, ...]) -> str:
@@ -186,7 +186,9 @@ def _slot_problems(slot: Slot, method: SimMethod, project: Project) -> Iterator[
         lost = slot.rt_min <= delay
         when = "elutes before" if lost else "is within its margin of"
         text = f"{name} ({slot.rt_min:.2f} min) {when} the solvent delay, {delay:g} min."
-        yield Problem(text, "unmeasured" if lost else "doubtful", name)
+        yield Problem(
+            text, "unmeasured" if lost else "doubtful", name, brief="near the solvent delay"
+        )
         if lost:
             return
     if slot.room_min < clearance_min(settings) - 1e-6:
@@ -194,13 +196,14 @@ def _slot_problems(slot: Slot, method: SimMethod, project: Project) -> Iterator[
             f"{name}: its window of {120 * slot.room_min:.1f} s is narrower than a peak"
             f" ({settings.peak_width_s:g} s). Timed SIM, as in the Thermo layout, would cut it."
         )
-        yield Problem(text, target=name)
+        yield Problem(text, target=name, brief="its window is too narrow")
     spanned = [
         (i, s) for i, s in enumerate(method.segments) if slot.overlaps(s.start_min, s.end_min)
     ]
     home = next(((i, s) for i, s in spanned if s.start_min <= slot.rt_min <= s.end_min), None)
     if home is None:
-        yield Problem(f"{name} ({slot.rt_min:.2f} min) is in no segment.", "unmeasured", name)
+        text = f"{name} ({slot.rt_min:.2f} min) is in no segment."
+        yield Problem(text, "unmeasured", name, brief="in no segment")
         return
     for index, segment in spanned:
         if lacking := [mz for mz in slot.mz if segment.column(mz) is None]:
@@ -208,13 +211,19 @@ def _slot_problems(slot: Slot, method: SimMethod, project: Project) -> Iterator[
             part = "apex" if index == home[0] else "margin"
             ions = ", ".join(map(mz_text, lacking))
             text = f"{name}: segment {index + 1}, which holds its {part}, lacks m/z {ions}."
-            yield Problem(text, "unmeasured" if lost else "doubtful", name, index)
+            yield Problem(
+                text,
+                "unmeasured" if lost else "doubtful",
+                name,
+                index,
+                f"the table lacks m/z {ions}",
+            )
         if (
             index
             and (away := abs(segment.start_min - slot.rt_min)) < clearance_min(settings) - 1e-6
         ):
             text = f"The border at {segment.start_min:.2f} min is on {name}, {60 * away:.1f} s from its apex."
-            yield Problem(text, target=name, segment=index)
+            yield Problem(text, target=name, segment=index, brief="a border is on its peak")
 
 
 def _room_problems(method: SimMethod, project: Project) -> Iterator[Problem]:
@@ -241,7 +250,7 @@ def _room_problems(method: SimMethod, project: Project) -> Iterator[Problem]:
             f" not {WANTED_ROOM_MIN}, for {counted(len(slots), 'target')}:"
             f" {listed([slot.target for slot in slots])}. {remedy}"
         )
-        yield Problem(text, target=slots[0].target)
+        yield Problem(text, target=slots[0].target, brief="little room to drift")
 
 
 def _borrowed_decimals(method: SimMethod, project: Project) -> Iterator[Problem]:
@@ -255,7 +264,7 @@ def _borrowed_decimals(method: SimMethod, project: Project) -> Iterator[Problem]
                     " target's decimal, as in the version that made this table. Optimise the ions"
                     " to give each target its own."
                 )
-                yield Problem(text, target=slot.target)
+                yield Problem(text, target=slot.target, brief="has another target's decimal")
 
 
 def _coelution_problems(method: SimMethod, project: Project) -> Iterator[Problem]:
@@ -268,7 +277,9 @@ def _coelution_problems(method: SimMethod, project: Project) -> Iterator[Problem
             pair = targets[slot.target], targets[other.target]
             for own, rival in (pair, pair[::-1]):
                 if text := _confusion(own, rival, project.settings.ions):
-                    yield Problem(text, target=own.name)
+                    yield Problem(
+                        text, target=own.name, brief=f"co-elutes with {short_name(rival.name)}"
+                    )
                     break
 
 

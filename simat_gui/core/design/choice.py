@@ -142,6 +142,10 @@ def _is_told_apart(ranking: Ranking, chosen: list[int]) -> bool:
     return len(chosen) > 1 and not lookalikes(ranking, chosen[0], chosen[1:]).any()
 
 
+def pinned_masses(target: Target) -> tuple[int, ...]:
+    return tuple(nominal(ion.mz) for ion in target.ions if ion.origin == "pinned")
+
+
 def pin(target: Target, mass: int) -> Target:
     """Pin an ion, adding it as a qualifier if need be; or release one that is pinned."""
     ions = list(target.ions)
@@ -168,6 +172,18 @@ def ban(target: Target, mass: int) -> Target:
     given = any(ion.origin == "given" for ion in target.ions)
     count = target.ion_count or (len(target.ions) if given else None)
     return replace(target, ions=tuple(ions), ion_count=count, banned_mz=(*target.banned_mz, mass))
+
+
+def take(target: Target, mass: int) -> Target:
+    """Add an ion as the last qualifier. It is pinned, and the other ions stay."""
+    ions = [*target.ions, Ion(float(mass), "pinned")]
+    return replace(_allowing(target, mass, ions), ion_count=len(ions))
+
+
+def drop(target: Target, mass: int) -> Target:
+    """Do with one ion fewer, and never choose this one again."""
+    fewer = ban(target, mass)
+    return replace(fewer, ion_count=len(fewer.ions) or None)
 
 
 def _allowing(target: Target, mass: int, ions: list[Ion]) -> Target:

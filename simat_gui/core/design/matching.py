@@ -105,6 +105,15 @@ class NameMatcher:
         return list({compounds[hit[2]].name: compounds[hit[2]] for hit in hits}.values())[:count]
 
 
+def short_name(name: str) -> str:
+    """Without a library's id and time.
+
+    >>> short_name("[1088] sarcosine [8.056]")
+    'sarcosine'
+    """
+    return _DECORATION.sub("", name) or name
+
+
 def _bare_name(record: Compound) -> str:
     name = _GOLM_CODE.sub("", _CONDITIONS.sub("", _DECORATION.sub("", record.name)))
     return without_derivative(name)

@@ -3,6 +3,8 @@
 import numpy as np
 
 from simat_gui.core.design.choice import least_purity, stated_quantifier
+from simat_gui.core.design.decimals import source_of
+from simat_gui.core.design.matching import short_name
 from simat_gui.core.design.penalty import noise_floor
 from simat_gui.core.design.ranking import Ranking
 from simat_gui.core.design.ratios import lookalikes
@@ -21,6 +23,33 @@ def reason(ranking: Ranking, mass: int) -> str:
     if mass in ranking.target.masses:
         return _why_chosen(ranking, ranking.target.masses.index(mass))
     return _why_passed_over(ranking, ranking.index(mass))
+
+
+def best_first(ranking: Ranking) -> list[int]:
+    """The target's ions in their order, and then the other masses by rising penalty."""
+    chosen = list(ranking.target.masses)
+    by_penalty = ranking.masses[np.argsort(ranking.penalty, kind="stable")].tolist()
+    return chosen + [mass for mass in by_penalty if mass not in chosen]
+
+
+def role(ranking: Ranking, mass: int) -> str:
+    """What the ion is used for, or what keeps it from use, in a few words."""
+    target, at, notes = ranking.target, ranking.index(mass), []
+    if mass in target.masses:
+        position = target.masses.index(mass)
+        ion = target.ions[position]
+        notes.append("qualifier" if position else "quantifier")
+        if ion.origin != "auto":
+            notes.append(ion.origin)
+        if (source := source_of(ion, target)) != "stated":
+            notes.append("nominal m/z" if source == "nominal" else f"decimal from {source}")
+    drawbacks = {
+        "avoided": ranking.avoided[at],
+        "silyl ion": ranking.silyl[at],
+        "weak": ranking.weak[at],
+        f"isotope of {ranking.isotope_of[at]}": ranking.isotope_of[at],
+    }
+    return ", ".join(notes + [text for text, applies in drawbacks.items() if applies])
 
 
 def strong_ions_passed_over(ranking: Ranking) -> list[int]:
@@ -49,7 +78,7 @@ def _why_chosen(ranking: Ranking, position: int) -> str:
         before = lookalikes(ranking, places[0], places[1:position])
         exposed = before & ~lookalikes(ranking, places[0], [at])
         if exposed.any():
-            names = ranking.neighbours.names[exposed].tolist()
+            names = list(map(short_name, ranking.neighbours.names[exposed]))
             clauses.append(f"it tells the target from {listed(names, 1)}")
     elif ion.origin == "auto" and not drawback and _has_lowest_penalty(ranking, at):
         clauses.append("no usable ion has a lower penalty")
@@ -112,7 +141,7 @@ def _worst_neighbour(ranking: Ranking, at: int) -> str:
     """Empty where it is a background run, and not the library, that shows the interference."""
     if ranking.expected_purity[at] == ranking.measured_purity[at]:
         return ""
-    return next((name for name, *_ in ranking.interferers(at, 1)), "")
+    return next((short_name(name) for name, *_ in ranking.interferers(at, 1)), "")
 
 
 def _drawback(ranking: Ranking, at: int) -> str:

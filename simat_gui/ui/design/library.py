@@ -1,5 +1,6 @@
 """Search, compare and edit the library."""
 
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit
 
 from simat_gui.core.design.library_search import LibraryIndex
@@ -12,29 +13,30 @@ from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.input_commands import then_fill_ions
 from simat_gui.ui.shell.panel import Advice, Panel
 from simat_gui.ui.widgets import dialogs
-from simat_gui.ui.widgets.controls import action, label, row, split, tick
+from simat_gui.ui.widgets.controls import action, menu_button, quiet, row, split, tick
 from simat_gui.ui.widgets.looks import colour
 from simat_gui.ui.widgets.spectrum_plot import SpectrumPlot
 from simat_gui.ui.widgets.tables import Column, Table
 
 
 class LibraryPanel(Panel):
-    def __init__(self, commands: Commands) -> None:
+    def __init__(self, commands: Commands, close: QAction) -> None:
         super().__init__(commands)
         self.search = QLineEdit(
             clearButtonEnabled=True,
             placeholderText="Name, synonym, CAS, or a range: 1200-1300, RT 9-10",
         )
         self.duplicates = tick("Duplicates only", "Show only names that have several records")
-        self.count_label = label(wrap=False)
+        self.count_label = quiet()
         self.table: Table[Compound] = Table(
             [
-                Column("Name", lambda c: c.name),
-                Column("RT (min)", lambda c: c.rt_min, 6, ".3f"),
-                Column("RI", lambda c: c.ri, 6, ".1f"),
-                Column("CAS", lambda c: c.cas, 9),
+                Column("Name", lambda c: c.name, 24, grows=True),
+                Column("Target", lambda c: "\u2713" if self._is_target(c) else "", 1),
+                Column("RT (min)", lambda c: c.rt_min, 6, ".3f", needed=lambda c: c.rt_min),
+                Column("RI", lambda c: c.ri, 6, ".1f", needed=lambda c: c.ri),
+                Column("CAS", lambda c: c.cas, 11),
                 Column("Copies", self._copies, 3, "d", "How many records have this name"),
-                Column("Source", lambda c: c.source, 12),
+                Column("Source", lambda c: c.source),
             ]
         )
         self.plot = SpectrumPlot()
@@ -49,24 +51,16 @@ class LibraryPanel(Panel):
         self.export = action(
             self, "Export\u2026", "Write the listed records as MSL or MSP", self._export
         )
-        self.body.addWidget(row(self.search, self.duplicates))
-        self.body.addWidget(
-            row(
-                self.to_targets,
-                self.new,
-                self.edit,
-                self.delete,
-                self.export,
-                None,
-                self.count_label,
-            )
-        )
-        self.body.addWidget(split((self.table, 3), (self.plot, 2)))
-        self.body.addWidget(label("Select two records to compare their spectra."))
+        records = menu_button("Records", [self.new, self.edit, self.delete, self.export])
+        self.body.addWidget(row(self.search, self.to_targets, records, close))
+        self.body.addWidget(split((self.table, 3), (self.plot, 2)), 1)
+        self.body.addWidget(row(self.count_label, self.duplicates))
+        self.setFocusProxy(self.search)
+        self.search.returnPressed.connect(self._add_the_only_hit)
         self.search.textChanged.connect(self.invalidate)
         self.duplicates.toggled.connect(self.invalidate)
         self.table.selectionModel().selectionChanged.connect(self.invalidate)
-        self.table.doubleClicked.connect(self.edit.trigger)
+        self.table.activated.connect(self._to_targets)
 
     def advice(self) -> Advice | None:
         if self.controller.project.library.compounds:
@@ -85,8 +79,10 @@ class LibraryPanel(Panel):
             found = index.search(self.search.text(), self.duplicates.isChecked())
             self.table.set_rows([library.compounds[line] for line in found.tolist()])
             self.count_label.setText(
-                f"{len(found):,} of {counted(len(library.compounds), 'record')}"
+                f"{len(found):,} of {counted(len(library.compounds), 'record')}. A double click"
+                " adds one to the targets. Select two to compare them."
             )
+        self.table.viewport().update()  # for the ticks of the targets
         selected = self.table.selected
         for item in (self.to_targets, self.edit, self.delete):
             item.setEnabled(bool(selected))
@@ -94,25 +90,37 @@ class LibraryPanel(Panel):
         if self.differs("plot", *shown, None):
             self.plot.wipe()
             for position, compound in enumerate(shown):
-                match = f" (match {shown[0].spectrum.cosine(compound.spectrum):.2f})" * position
-                self.plot.draw(
-                    compound.spectrum, colour(position), compound.name + match, bool(position)
-                )
+                name = compound.name
+                if position:
+                    name += f" (match {shown[0].spectrum.cosine(compound.spectrum):.2f})"
+                self.plot.draw(compound.spectrum, colour(position), name, mirrored=bool(position))
 
     def _copies(self, compound: Compound) -> int | None:
         count = len(self.controller.project.library.rows_by_name.get(name_key(compound.name), ()))
         return count if count > 1 else None
 
+    def _is_target(self, compound: Compound) -> bool:
+        records = (target.compound for target in self.controller.project.targets)
+        return any(r and r.name == compound.name and r == compound for r in records)
+
+    def _add_the_only_hit(self) -> None:
+        """Enter goes to the list instead, where there is a choice."""
+        self.refresh()
+        self.table.selectRow(0)
+        if len(self.table.rows) == 1:
+            self._to_targets()
+            self.search.selectAll()
+        else:
+            self.table.setFocus()
+
     def _to_targets(self) -> None:
-        chosen = self.table.selected
-        step = then_fill_ions(lambda p, r: target_edits.add_from_library(p, chosen, r))
-        self.controller.step(
-            "Add targets",
-            step,
-            lambda: self.controller.said.emit(
-                f"{counted(len(self.controller.project.targets), 'target')} now."
-            ),
-        )
+        if chosen := [record for record in self.table.selected if not self._is_target(record)]:
+            step = then_fill_ions(lambda p, r: target_edits.add_from_library(p, chosen, r))
+            self.controller.step(
+                "Add targets", step, lambda: self.controller.select(chosen[-1].name)
+            )
+        else:
+            self.controller.said.emit("That is a target already.")
 
     def _edit(self, old: Compound | None) -> None:
         editor = CompoundEditor(self, old)

@@ -1,209 +1,115 @@
-"""The fragment optimiser: the selected target's candidate ions, ranked."""
+"""The selected target's ions: its spectrum, the chosen ions, their traces and their neighbours."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 
-import numpy as np
-from PySide6.QtCore import QModelIndex
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
 
 from simat_gui.core.design import choice
-from simat_gui.core.design.decimals import source_of
+from simat_gui.core.design.decimals import with_decimals
+from simat_gui.core.design.matching import short_name
 from simat_gui.core.design.ranking import Ranker, Ranking
-from simat_gui.core.design.reasons import reason, strong_ions_passed_over
-from simat_gui.core.model.library.spectrum import mz_text, nominal
+from simat_gui.core.design.reasons import best_first, reason, role, strong_ions_passed_over
+from simat_gui.core.model.library.spectrum import mz_text
 from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
+from simat_gui.core.steps.inputs.target_edits import replace_target
 from simat_gui.core.steps.method import designing
 from simat_gui.core.support.memo import same_objects
-from simat_gui.core.support.messages import Report, counted
-from simat_gui.ui.design import optimiser_plots as plots
+from simat_gui.core.support.messages import Report
+from simat_gui.ui.design import derived
+from simat_gui.ui.design.chips import chip
+from simat_gui.ui.design.optimiser_plots import IonSpectrum, draw_traces
 from simat_gui.ui.shell.commands import Commands
-from simat_gui.ui.shell.dialogs.settings_form import SettingsForm
 from simat_gui.ui.shell.panel import Advice, Panel
-from simat_gui.ui.widgets.controls import action, label, menu_button, row, split
-from simat_gui.ui.widgets.plots import Plot
-from simat_gui.ui.widgets.spectrum_plot import SpectrumPlot
+from simat_gui.ui.widgets.controls import action, heading, label, quiet, row, split
+from simat_gui.ui.widgets.spectrum_plot import CaptionedPlot
 from simat_gui.ui.widgets.tables import Column, Table
 
-_TICKED, _UNTICKED = "\u2611", "\u2610"
-_MOST_PASSED_OVER = 2  # sentences in view; any other ion gives its own when it is clicked
-_ON, _OFF = "\u25c9", "\u25cb"
-_SWITCHES: dict[str, tuple[str, Callable[[Target, int], Target]]] = {
-    "Quant.": ("Promote", choice.promote),
-    "Pin": ("Pin", choice.pin),
-    "Ban": ("Ban", choice.ban),
-}
-
-
-@dataclass(frozen=True)
-class _Ion:
-    mass: int
-    mz: float  # with its decimal, if the ion is chosen
-    intensity: float
-    penalty: float
-    purity: float
-    measured: float
-    position: int | None  # among the target's ions
-    pinned: bool
-    banned: bool
-    note: str
-
-
-def _role(ranking: Ranking, index: int) -> str:
-    """What the ion is used for, or what keeps it from use, in a few words."""
-    target, mass, notes = ranking.target, int(ranking.masses[index]), []
-    source = "stated"
-    if mass in target.masses:
-        position = target.masses.index(mass)
-        ion = target.ions[position]
-        notes.append("qualifier" if position else "quantifier")
-        if ion.origin == "given":
-            notes.append("given")
-        source = source_of(ion, target)
-    drawbacks = {
-        "avoided": ranking.avoided[index],
-        "silyl ion": ranking.silyl[index],
-        "weak": ranking.weak[index],
-        f"isotope of {ranking.isotope_of[index]}": ranking.isotope_of[index],
-    }
-    notes += [text for text, applies in drawbacks.items() if applies]
-    if source != "stated":
-        notes.append("nominal m/z" if source == "nominal" else f"decimal from {source}")
-    return ", ".join(notes)
+_SWITCHES = {"Quant.": choice.promote, "Pin": choice.pin, "Ban": choice.ban}
 
 
 class OptimiserPanel(Panel):
+    ranking: Ranking  # from the first refresh on
+
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
         self._ranker: tuple[tuple[object, ...], Ranker] | None = None
-        self.ranking: Ranking | None = None
-        self.heading, self.hint, self.reason = label(bold=True), label(), label()
-        self.passed_over = label()
-        self.table: Table[_Ion] = Table(
-            [
-                Column("m/z", lambda ion: ion.mz, 5, "g"),
-                Column(
-                    "Intensity %",
-                    lambda ion: 100 * ion.intensity,
-                    5,
-                    ".1f",
-                    "Share of the base peak",
-                ),
-                Column(
-                    "Penalty",
-                    lambda ion: ion.penalty,
-                    7,
-                    ".3f",
-                    "The neighbours' signal and the noise, over the ion's intensity; lower is better",
-                ),
-                Column(
-                    "Purity %",
-                    lambda ion: 100 * ion.purity,
-                    4,
-                    ".0f",
-                    "The target's share of the ion at its apex, were all library compounds equally abundant",
-                ),
-                Column(
-                    "In run %",
-                    lambda ion: 100 * ion.measured,
-                    4,
-                    ".0f",
-                    "The same share, as measured in the background run",
-                ),
-                Column(
-                    "Quant.",
-                    lambda ion: _ON if ion.position == 0 else _OFF,
-                    2,
-                    tip="Click to make it the quantifier",
-                ),
-                Column(
-                    "Pin",
-                    lambda ion: _TICKED if ion.pinned else _UNTICKED,
-                    2,
-                    tip="Click to keep it whatever the optimiser says",
-                ),
-                Column(
-                    "Ban",
-                    lambda ion: _TICKED if ion.banned else _UNTICKED,
-                    2,
-                    tip="Click to rule it out",
-                ),
-                Column("Role", lambda ion: ion.note),
-            ],
-            key=lambda ion: ion.mass,
+        self._name, self.mass = "", 0  # the target in view, and the ion that is explained
+        self.heading, self.reason, self._passed_over = heading(), label(), ""
+        self.chips = QWidget()
+        QHBoxLayout(self.chips).setContentsMargins(0, 0, 0, 0)
+        self.spectrum, self.traces = IonSpectrum(), CaptionedPlot()
+        self.table: Table[int] = Table(self._ion_columns(), key=int)
+        self.interferers: Table[tuple[str, float, float, float]] = Table([
+            Column("Neighbour", lambda n: short_name(n[0])),
+            Column("Away s", lambda n: n[1], 5, "+.1f"),
+            Column("Ion %", lambda n: 100 * n[2], 3, ".0f", "The ion's share of that compound's base peak"),
+            Column("Adds %", lambda n: 100 * n[3], 3, ".0f", "At the target's apex, were both equally abundant"),
+        ])  # fmt: skip
+        self._views = QStackedWidget()
+        self._views.addWidget(self.spectrum)
+        self._views.addWidget(self.table)
+        self.all_ions = action(
+            self, "All ions", "List the ions with their penalties", self.invalidate
         )
-        self.interferers: Table[tuple[str, float, float, float]] = Table(
-            [
-                Column("Interferes", lambda n: n[0]),
-                Column("Away (s)", lambda n: n[1], 5, "+.1f"),
-                Column(
-                    "Its intensity %",
-                    lambda n: 100 * n[2],
-                    4,
-                    ".1f",
-                    "The ion's share of that compound's base peak",
-                ),
-                Column(
-                    "Adds %",
-                    lambda n: 100 * n[3],
-                    4,
-                    ".0f",
-                    "What it adds at the target's apex, were both equally abundant",
-                ),
-            ]
-        )
-        self.spectrum, self.predicted, self.measured = (
-            SpectrumPlot(),
-            Plot(y_label="%"),
-            Plot(y_label="Counts"),
-        )
-        self.form = SettingsForm(self.controller, "ions", ("penalty", "delta_ri", "ion_count"))
-        background = menu_button(
-            "Background",
-            [
-                commands.inputs.add_background,
-                commands.observed_times,
-                commands.observed_masses,
-                commands.inputs.remove_backgrounds,
-            ],
-        )
+        self.all_ions.setCheckable(True)
         self.adopt = action(
             self,
-            "Use them",
-            "Choose this target's automatic ions again",
+            "",
+            "Choose the automatic ions again",
             lambda: self._retune("Optimise", lambda t: t),
         )
-        self.body.addWidget(
-            row(self.heading, background, commands.settings_action("Settings\u2026", "ions"))
-        )
-        self.body.addWidget(row(self.form, None))
-        self._hint_row = row(self.hint, self.adopt)
-        self.body.addWidget(self._hint_row)
+        self._adopt_row = row(self.adopt)
+        settings = commands.settings_action("Settings\u2026", "ions")
+        hint = quiet("A click on an ion takes or drops it.", wrap=False)
+        self.body.addWidget(row(self.heading, hint, self.all_ions, settings))
+        self.body.addWidget(row(self.chips, self._adopt_row, None))
+        lower = split((self.traces, 1), (self.interferers, 1), across=True)
+        self.body.addWidget(split((self._views, 2), (lower, 1)), 1)
+        self.reason.setFixedHeight(
+            2 * self.fontMetrics().lineSpacing() + 2
+        )  # so that no plot jumps
+        self.reason.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.body.addWidget(self.reason)
-        self.body.addWidget(self.passed_over)
-        self.body.addWidget(
-            split(
-                (self.table, 7),
-                (split((self.spectrum, 1), (self.interferers, 1), across=True), 5),
-                (split((self.predicted, 1), (self.measured, 1), across=True), 5),
-            )
-        )
-        self.table.picked.connect(self.invalidate)
+        self.table.picked.connect(self._explain)
         self.table.clicked.connect(self._switch)
-        self.spectrum.clicked_at.connect(self._pick_mass)
+        self.spectrum.pointed.connect(self._explain)
+        self.spectrum.clicked_at.connect(self._on_click)
+
+    def _ion_columns(self) -> list[Column[int]]:
+        def number(title: str, name: str, times: int, form: str, tip: str) -> Column[int]:
+            def value(mass: int) -> float:
+                return times * float(getattr(self.ranking, name)[self.ranking.index(mass)])
+
+            return Column(title, value, 6, form, tip, needed=lambda mass: value(mass) >= 0)
+
+        def switch(title: str, masses: Callable[[Target], object], tip: str) -> Column[int]:
+            def sign(mass: int) -> str:
+                return "\u25cf" if mass in masses(self.ranking.target) else "\u25cb"
+
+            return Column(title, sign, 2, tip=f"Click to {tip}")
+
+        return [
+            Column("m/z", lambda mass: mass, 5, "d"),
+            number("Intensity %", "intensity", 100, ".1f", "Share of the base peak"),
+            number("Penalty", "penalty", 1, ".3f", "Others' signal and noise, over its intensity"),
+            number("Purity %", "purity", 100, ".0f", "The target's share, at equal amounts of all"),
+            number("In run %", "measured_purity", 100, ".0f", "That share in the background run"),
+            switch("Quant.", lambda target: target.masses[:1], "make it the quantifier"),
+            switch("Pin", choice.pinned_masses, "keep it whatever the optimiser says"),
+            switch("Ban", lambda target: target.banned_mz, "rule it out"),
+            Column("Role", lambda mass: role(self.ranking, mass)),
+        ]
 
     def advice(self) -> Advice | None:
         target = self.controller.project.target(self.controller.target)
-        if target is None:
-            return "Here you will see why each ion was chosen, once there are targets.", [
-                self.commands.inputs.add_targets
-            ]
-        if target.compound is None:
-            return (
-                f"{target.name} has no spectrum to choose ions from. Add a library that holds it.",
-                [self.commands.inputs.add_library],
-            )
-        return None
+        if target is None or target.compound is not None:
+            return None
+        text = f"{target.name} has no spectrum to choose ions from. Add a library that holds it."
+        return text, [self.commands.inputs.add_library]
 
     def _rank(self, project: Project, target: Target) -> Ranking:
         """Runs on the job thread. A change of settings keeps the ranker."""
@@ -223,82 +129,98 @@ class OptimiserPanel(Panel):
         project = self.controller.project
         if (target := project.target(self.controller.target)) is None:
             return
+        self._views.setCurrentIndex(self.all_ions.isChecked())
         ranking = self.controller.derived(
             "ranking", (project, target), lambda _: self._rank(project, target)
         )
         if ranking is None:
             return
         if self.differs("ranking", ranking):
-            other_target = self.ranking is None or self.ranking.target.name != target.name
-            self.ranking = ranking
             self._show_ranking(ranking, project)
-            if target.ions and (other_target or self.table.current is None):
-                self.table.show_key(target.masses[0])
-        if (ion := self.table.current) is not None and self.differs("ion", ranking, ion.mass):
-            index = ranking.index(ion.mass)
-            self.reason.setText(f"m/z {mz_text(ion.mz)}: {reason(ranking, ion.mass)}")
-            self.interferers.set_rows(ranking.interferers(index))
-            plots.draw_prediction(
-                self.predicted, ranking, index, project.settings.method.peak_width_s
-            )
-            plots.draw_measured(self.measured, ranking, index)
+        appraisal = derived.appraisal(self.controller)
+        tried = appraisal.standings[target.name].tried if appraisal else None
+        if self.differs("ion", ranking, self.mass, tried):
+            more = self._passed_over if self.mass in target.masses else ""
+            self.reason.setText(f"m/z {self.mass}: {reason(ranking, self.mass)} {more}")
+            self.spectrum.mark(self.mass)
+            self.table.show_key(self.mass)
+            self.interferers.set_rows(ranking.interferers(ranking.index(self.mass)))
+            self.interferers.setVisible(len(ranking.neighbours.names) > 0)
+            width_s = project.settings.method.peak_width_s
+            draw_traces(self.traces, ranking, self.mass, width_s, tried.peak if tried else None)
 
     def _show_ranking(self, ranking: Ranking, project: Project) -> None:
-        target, settings = ranking.target, project.settings.ions
-        heading = target.name
-        if choice.short_of_ions(target, settings):
-            heading += f": {counted(len(target.ions), 'ion')} only"
-        self.heading.setText(heading)
-        chosen = {nominal(ion.mz): ion for ion in target.ions}
-        columns = ranking.intensity, ranking.penalty, ranking.purity, ranking.measured_purity
-        numbers, rows = np.column_stack(columns).tolist(), []
-        for index, mass in enumerate(ranking.masses.tolist()):
-            ion = chosen.get(mass)
-            intensity, penalty, purity, measured = numbers[index]
-            rows.append(
-                _Ion(
-                    mass,
-                    ion.mz if ion else mass,
-                    intensity,
-                    penalty,
-                    purity,
-                    measured,
-                    position=target.masses.index(mass) if ion else None,
-                    pinned=ion is not None and ion.origin == "pinned",
-                    banned=mass in target.banned_mz,
-                    note=_role(ranking, index),
-                )
-            )
-        strong = strong_ions_passed_over(ranking)[:_MOST_PASSED_OVER]
-        self.passed_over.setText("\n".join(f"Not m/z {m}: {reason(ranking, m)}" for m in strong))
-        self.passed_over.setVisible(bool(strong))
-        rows.sort(
-            key=lambda ion: (
-                ion.position is None,
-                ion.position or 0,
-                np.nan_to_num(ion.penalty, nan=np.inf),
-            )
+        target, masses = ranking.target, best_first(ranking)
+        is_other_target, self._name, self.ranking = target.name != self._name, target.name, ranking
+        if is_other_target or self.mass not in masses:
+            self.mass = masses[0]
+        self.heading.setText(short_name(target.name))
+        self.table.set_rows(masses)
+        self.spectrum.show_ranking(ranking, is_other_target)
+        self._show_chips(ranking)
+        strong = strong_ions_passed_over(ranking)
+        strongest = next((m for m in strong if not ranking.silyl[ranking.index(m)]), None)
+        self._passed_over = (
+            f"Not m/z {strongest}: {reason(ranking, strongest)}" if strongest else ""
         )
-        self.table.set_rows(rows)
-        self.table.setColumnHidden(4, not ranking.measured)
-        self.measured.setVisible(bool(ranking.measured))
-        plots.draw_spectrum(self.spectrum, ranking)
-        best = choice.choose_ions(ranking, settings).masses
-        self.hint.setText(f"With these settings the best ions are {' '.join(map(str, best))}.")
-        self._hint_row.setVisible(best != target.masses)
+        best = choice.choose_ions(ranking, project.settings.ions).masses
+        self.adopt.setText(f"Use the best ions: {' '.join(map(str, best))}")
+        self._adopt_row.setVisible(best != target.masses)
 
-    def _pick_mass(self, mz: float, *_: object) -> None:
-        if self.ranking is not None:
-            self.table.show_key(int(self.ranking.masses[np.abs(self.ranking.masses - mz).argmin()]))
-            self.invalidate()
+    def _show_chips(self, ranking: Ranking) -> None:
+        for old in self.chips.findChildren(
+            QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly
+        ):
+            old.hide()
+            old.deleteLater()
+        for position, mass in enumerate(ranking.target.masses):
+            purity = ranking.expected_purity[ranking.index(mass)]
+            text = f"{'' if position else 'Quantifier '}{mz_text(ranking.target.mz[position])}"
+            text += f" \u00b7 {purity:.0%} pure" if purity >= 0 else " \u00b7 not in the spectrum"
+            made = chip(text, position, self._actions_on(mass))
+            made.setToolTip(f"{role(ranking, mass)}. {reason(ranking, mass)}")
+            self.chips.layout().addWidget(made)
+
+    def _actions_on(self, mass: int) -> list[QAction]:
+        is_pinned = mass in choice.pinned_masses(self.ranking.target)
+        slots = {
+            "Make it the quantifier": partial(self._retune_ion, "Quant.", mass),
+            "Unpin it" if is_pinned else "Pin it": partial(self._retune_ion, "Pin", mass),
+            "Replace it by the next best": partial(self._retune_ion, "Ban", mass),
+            "Drop it": partial(self._take_or_drop, mass),
+        }
+        return [action(self, text, "", slot) for text, slot in slots.items()]
+
+    def _explain(self, mass: int) -> None:
+        self.mass = mass
+        self.invalidate()
+
+    def _on_click(self, mz: float, *_: object) -> None:
+        if (mass := self.spectrum.mass_near(mz)) is not None:
+            self._explain(mass)
+            self._take_or_drop(mass)
+
+    def _take_or_drop(self, mass: int) -> None:
+        if (target := self.controller.project.target(self._name)) is None:
+            return
+        if target.masses == (mass,):
+            self.controller.said.emit("A target needs one ion. Take another before you drop this.")
+            return
+        verb, change = ("Drop", choice.drop) if mass in target.masses else ("Take", choice.take)
+        new = with_decimals(change(target, mass), self.ranking)
+        step = f"{verb} m/z {mass} of {target.name}"
+        self.controller.apply(step, lambda project: replace_target(project, target.name, new))
 
     def _switch(self, index: QModelIndex) -> None:
-        if switch := _SWITCHES.get(self.table.columns[index.column()].title):
-            mass = self.table.rows[index.row()].mass
-            self._retune(f"{switch[0]} m/z {mass} of", lambda target: switch[1](target, mass))
+        if (title := self.table.columns[index.column()].title) in _SWITCHES:
+            self._retune_ion(title, self.table.rows[index.row()])
+
+    def _retune_ion(self, switch: str, mass: int) -> None:
+        change = _SWITCHES[switch]
+        self._retune(f"{change.__name__.title()} m/z {mass} of", partial(change, mass=mass))
 
     def _retune(self, verb: str, change: Callable[[Target], Target]) -> None:
-        name = self.ranking.target.name if self.ranking else ""
+        name = self._name
 
         def step(project: Project, report: Report) -> Project:
             target = project.target(name)

@@ -1,59 +1,106 @@
-"""Why an ion was chosen: the spectrum with its contested ions, and the ion's chromatogram."""
+"""Why an ion was chosen: the spectrum over what others add to it, and the ions' traces."""
+
+from typing import Any
 
 import numpy as np
+from PySide6.QtCore import QPointF, Qt, Signal
 
-from simat_gui.core.design.neighbours import spectrum_of
 from simat_gui.core.design.ranking import Ranking
-from simat_gui.core.design.reasons import RISKY_PURITY
-from simat_gui.ui.widgets.looks import GREY, colour, faded, ink
-from simat_gui.ui.widgets.plots import DASHED, Plot
-from simat_gui.ui.widgets.spectrum_plot import SpectrumPlot
+from simat_gui.core.model.results.peak import Peak
+from simat_gui.core.peaks.shading import shading
+from simat_gui.ui.widgets.looks import GREY, colour, faded, ink, scheme
+from simat_gui.ui.widgets.spectrum_plot import CaptionedPlot, SpectrumPlot, tallest
+
+_DEEPEST = 40  # per cent of the base peak; others' signal beyond it runs off the plot
+_REACH_PIXELS = 6
+_SIGMAS_A_WIDTH = 4
 
 
-def draw_spectrum(plot: SpectrumPlot, ranking: Ranking) -> None:
+class IonSpectrum(SpectrumPlot):
+    """The target's ions point up. What others give on the same m/z at its time points down."""
+
+    pointed = Signal(int)  # the mass under the mouse
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._masses, self._own, self._others = np.zeros((3, 0))
+        self._halo: Any = None
+        self.scene().sigMouseMoved.connect(self._on_move)
+
+    def show_ranking(self, ranking: Ranking, is_other_target: bool) -> None:
+        self.wipe()
+        masses, own, chosen = ranking.masses, 100 * ranking.intensity, ranking.target.masses
+        others = np.nan_to_num(own / ranking.expected_purity.clip(1e-3) - own).clip(0, _DEEPEST)
+        self._masses, self._own, self._others = masses, own, others
+        self._halo = self.sticks([], [], faded(scheme().accent, 60), 11)
+        source = "in the background run" if ranking.measured else "by the library"
+        self.sticks(masses, -others, faded(scheme().failed, 150), 2)
+        self.sticks(masses, own, scheme().muted, 1.5)
+        self.marker(0, scheme().outline, Qt.PenStyle.SolidLine, angle=0)
+        labels = []
+        for position, mass in enumerate(chosen):
+            height = own[ranking.index(mass)]
+            self.sticks([mass], [height], colour(position), 3.5)
+            labels.append((mass, height, colour(position)))
+        self.labels = labels + [one for one in tallest(masses, own, 14) if one[0] not in chosen]
+        if others.max(initial=0) >= 1:
+            self.caption = f"Up: the target. Down: others on its m/z, {source}"
+            self.set_depth(_DEEPEST)
+        else:
+            self.caption = f"Nothing else gives these ions at this time, {source}"
+            self.set_depth(0)
+        if is_other_target:
+            self.view.forget_zoom()
+            self.view.setXRange(masses.min(initial=50) - 8, masses.max(initial=50) + 12, padding=0)
+
+    def mark(self, mass: int) -> None:
+        at = int(np.searchsorted(self._masses, mass))
+        self._halo.setData([mass, mass], [-self._others[at], self._own[at]])
+
+    def mass_near(self, mz: float) -> int | None:
+        """Of the sticks within reach of the mouse, a tall one is preferred."""
+        unit = self.view.viewPixelSize()[0]
+        away = np.abs(self._masses - mz) / unit
+        within = np.flatnonzero(away <= max(_REACH_PIXELS, 0.5 / unit))
+        if not len(within):
+            return None
+        pull = 0.7 * _REACH_PIXELS * np.sqrt(self._own[within] / 100)
+        return int(self._masses[within[np.argmin(away[within] - pull)]])
+
+    def _on_move(self, place: QPointF) -> None:
+        mass = self.mass_near(self.view.mapSceneToView(place).x())
+        shape = Qt.CursorShape.ArrowCursor if mass is None else Qt.CursorShape.PointingHandCursor
+        self.viewport().setCursor(shape)
+        if mass is not None:
+            self.pointed.emit(mass)
+
+
+def draw_traces(
+    plot: CaptionedPlot, ranking: Ranking, mass: int, width_s: float, peak: Peak | None
+) -> None:
+    """The chosen ions and that of `mass`: from a background run, or else as the library predicts."""
     plot.wipe()
-    plot.draw(spectrum_of(ranking.target), GREY, labels=0)
-    heights = 100 * ranking.intensity
-    contested = (ranking.expected_purity < RISKY_PURITY) & (heights >= 5)
-    plot.key_on_left = bool(ranking.masses[heights.argmax()] > ranking.masses[[0, -1]].mean())
-    if contested.any():
-        plot.dots(ranking.masses[contested], heights[contested], ink(), "x", "contested", 6)
-    for position, mass in enumerate(ranking.target.masses):
-        height = heights[ranking.index(mass)]
-        plot.sticks([mass], [height], colour(position), 3)
-        after_another = any(0 < mass - other <= 3 for other in ranking.target.masses)
-        words, anchor = f"{'' if position else 'Q '}{mass}", (0 if after_another else 0.5, 1)
-        plot.text(mass, height + 2, words, colour(position), anchor)
-
-
-def draw_prediction(plot: Plot, ranking: Ranking, index: int, peak_width_s: float) -> None:
-    """The ion's trace were every compound equally abundant."""
-    plot.wipe()
-    offsets = np.linspace(-20, 20, 241)
-    own, theirs = ranking.predicted(index, offsets, peak_width_s / 4)
-    hue = _hue(ranking, index)
-    plot.line(offsets, 100 * own, hue, 2, "target", fillLevel=0, brush=faded(hue, 60))
-    for rank, neighbour in enumerate(np.argsort(-theirs.max(axis=1, initial=0))[:12]):
-        if theirs[neighbour].max() > 0.002:
-            plot.line(offsets, 100 * theirs[neighbour], GREY, 1, "" if rank else "neighbours")
-    plot.line(offsets, 100 * (own + theirs.sum(axis=0)), ink(), 1, "sum", DASHED)
-    plot.name_axis("bottom", f"m/z {ranking.masses[index]} predicted (s from apex)")
+    hues: dict[int, Any] = {mass: ink()}
+    hues |= {chosen: colour(position) for position, chosen in enumerate(ranking.target.masses)}
+    if ranking.measured:
+        run = max(ranking.measured, key=lambda one: one.sighting.height if one.sighting else 0)
+        x, traces = run.trace.minutes, {m: run.trace.signal[ranking.index(m)] for m in hues}
+        if peak and peak.run == run.run and (region := shading(peak)):
+            minutes, lower, upper = region
+            outline = np.append(minutes, minutes[::-1]), np.append(upper, lower[::-1])
+            plot.line(*outline, None, fillLevel="enclosed", brush=faded(colour(0), 50))
+        plot.marker(run.rt_s / 60, GREY, text="" if run.sighting else "expected", place=0.9)
+        plot.caption = f"Minutes in {run.run[:30]}"
+    else:
+        x, traces = np.linspace(-20, 20, 241), {}
+        for one, hue in hues.items():
+            own, theirs = ranking.predicted(ranking.index(one), x, width_s / _SIGMAS_A_WIDTH)
+            traces[one] = 100 * (own + theirs.sum(axis=0))
+            if one == mass:
+                plot.line(x, 100 * own, None, fillLevel=0, brush=faded(hue, 60))
+        plot.caption = "Predicted for equal amounts, in s"
+    for one, trace in traces.items():
+        plot.line(x, trace, hues[one], 2.2 if one == mass else 1.2)
     plot.show_all()
-
-
-def draw_measured(plot: Plot, ranking: Ranking, index: int) -> None:
-    """The ion's real trace in each background run."""
-    plot.wipe()
-    for position, run in enumerate(ranking.measured):
-        hue = GREY if position else _hue(ranking, index)
-        name = run.run[:24] if len(ranking.measured) > 1 else ""
-        plot.line(run.trace.time_s - run.rt_s, run.trace.signal[index], hue, 1.5, name)
-    seen = any(run.sighting for run in ranking.measured)
-    plot.marker(0, GREY, text="target" if seen else "expected (not seen)", place=0.92)
-    plot.name_axis("bottom", f"m/z {ranking.masses[index]} in the background (s)")
-    plot.show_all()
-
-
-def _hue(ranking: Ranking, index: int) -> str:
-    masses, mass = ranking.target.masses, int(ranking.masses[index])
-    return colour(masses.index(mass)) if mass in masses else colour(5)
+    highest = np.nanmax([1.0, *(np.nanmax(trace, initial=0) for trace in traces.values())])
+    plot.view.setYRange(0, 1.25 * highest, padding=0)  # with room for the caption

@@ -1,17 +1,14 @@
 """The target list, editable in place."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from simat_gui.core.design.check import doubt_about_ions
-from simat_gui.core.design.matching import NameMatcher, other_records, what_is_missing
-from simat_gui.core.design.reasons import RISKY_PURITY
+from simat_gui.core.design.matching import NameMatcher, other_records
 from simat_gui.core.formats.libraries.msl import write_library
 from simat_gui.core.formats.numbers import (
     MAX_RT_MIN,
@@ -22,10 +19,7 @@ from simat_gui.core.formats.numbers import (
     parse_retention,
     parse_within,
 )
-from simat_gui.core.formats.tables.target_lists import (
-    ion_list_of,
-    write_targets,
-)
+from simat_gui.core.formats.tables.target_lists import ion_list_of, write_targets
 from simat_gui.core.formats.tables.target_sheets import parse_tolerance_mode
 from simat_gui.core.model.library.compound import Compound
 from simat_gui.core.model.library.spectrum import mz_text
@@ -34,19 +28,29 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.retention.calibration import calibration_of, listed_time
 from simat_gui.core.steps.inputs import target_edits
 from simat_gui.core.steps.method import designing
+from simat_gui.core.steps.method.appraisal import Appraisal
+from simat_gui.core.steps.method.trial import keep_references, take_better
 from simat_gui.core.support.messages import counted, listed
-from simat_gui.core.tracing.formulas import why_untraceable
+from simat_gui.ui.design import derived
+from simat_gui.ui.design.chips import IonCells, NameCells
 from simat_gui.ui.design.match_dialog import MatchDialog
-from simat_gui.ui.design.recent import recent_rows
 from simat_gui.ui.design.routine_columns import routine_columns
-from simat_gui.ui.shell.commands import Commands
+from simat_gui.ui.shell.commands import Commands, Keys
 from simat_gui.ui.shell.input_commands import then_fill_ions
 from simat_gui.ui.shell.panel import Advice, Panel
 from simat_gui.ui.widgets import dialogs
-from simat_gui.ui.widgets.controls import action, label, row
-from simat_gui.ui.widgets.looks import STATUS_SIGNS
+from simat_gui.ui.widgets.controls import action, button, heading, label, menu_button, row
+from simat_gui.ui.widgets.looks import FAILED_SIGN, STATUS_SIGNS, Tone
 from simat_gui.ui.widgets.sheet import Sheet, pasted_cells
 from simat_gui.ui.widgets.tables import Column
+
+_IONS_COLUMN = 2
+_SIGNS = {
+    "failed": FAILED_SIGN,
+    "review": STATUS_SIGNS["review"],
+    "unknown": STATUS_SIGNS["absent"],
+    "passed": STATUS_SIGNS["found"],
+}
 
 
 def _time(text: str) -> float | None:
@@ -56,7 +60,7 @@ def _time(text: str) -> float | None:
 class TargetsPanel(Panel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
-        self._purities: dict[str, float] = {}
+        self.appraisal = Appraisal({}, {}, None, "")  # the latest that is ready
         self._matcher = NameMatcher(self.controller.project.library)
         self._other_records: dict[str, list[Compound]] = {}
         self.table: Sheet[Target] = Sheet(
@@ -65,60 +69,52 @@ class TargetsPanel(Panel):
             lambda: self.controller.project.targets,
             self.controller.as_one_step,
         )
+        self.table.setItemDelegateForColumn(_IONS_COLUMN, IonCells(self.table))
+        self.table.setItemDelegateForColumn(0, NameCells(self.table))
         self.table.removeAction(self.table.paste)  # the panel's own Paste decides
-        self.new = action(self, "New", "Add an empty target to type into", self._new)
-        self.remove = action(
-            self,
-            "Remove",
-            "Remove the selected targets",
-            self._remove,
-            QKeySequence.StandardKey.Delete,
+        self.all_columns = self.table.column_switch()
+        self.heading, self.summary = heading(), label()
+        make = partial(action, self)
+        self.browse = make(
+            "Library", "Search the library", partial(self.controller.wanted.emit, "Library")
         )
-        self.match = action(
-            self, "Match names\u2026", "Pick library records for unmatched names", self._match
+        self.match = make(
+            "Match names\u2026", "Pick library records for unmatched names", self._match
         )
-        self.derivatives = action(
-            self,
+        self.derivatives = make(
             "Choose derivatives\u2026",
-            "Pick the record for each name that fits several",
+            "Pick the record that a name means",
             self._choose_derivatives,
         )
-        self.export = action(self, "Export\u2026", "Write the target list", self._export)
-        self.browse = action(
-            self,
-            "Pick from the library",
-            "Show the library",
-            lambda: self.controller.wanted.emit("Library"),
+        self.improve = make(
+            "", "Take the trial's better choice", lambda: self._improve(self.table.selected)
         )
-        paste = action(
-            self,
-            "Paste",
-            "Add rows copied from a spreadsheet, or put copied values into the cells",
-            self._paste,
-            QKeySequence.StandardKey.Paste,
+        self.improve_all = make(
+            "Use all better choices", "Of the trial", lambda: self._improve(self.table.rows)
         )
-        for item in (self.remove, paste):
+        self.keep = make("Keep the references", "Of the trial's sound peaks", self._keep_references)
+        self._offers = {item: button(item) for item in (self.match, self.derivatives, self.improve)}
+        self.body.addWidget(row(self.heading, self.all_columns, self.browse, *self._menus()))
+        self.body.addWidget(self.table, 1)
+        self.body.addWidget(self.summary)
+        self.body.addWidget(row(*self._offers.values(), None))
+        self.setFocusProxy(self.table)
+        self.table.picked.connect(lambda target: self.controller.select(target.name))
+
+    def _menus(self) -> list[QWidget]:
+        commands, inputs, make = self.commands, self.commands.inputs, partial(action, self)
+        paste = make("Paste", "Rows or cells from a spreadsheet", self._paste, Keys.Paste)
+        remove = make("Remove", "Remove the selected targets", self._remove, Keys.Delete)
+        for item in (remove, paste):
             item.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
             self.addAction(item)
-        self.summary = label()
-        self.body.addWidget(
-            row(
-                self.new,
-                paste,
-                self.remove,
-                self.match,
-                self.export,
-                None,
-                commands.inputs.add_ri_table,
-            )
-        )
-        self._several = label()
-        self._derivatives_row = row(self._several, self.derivatives)
-        self._derivatives_row.hide()
-        self.body.addWidget(self._derivatives_row)
-        self.body.addWidget(self.table)
-        self.body.addWidget(row(self.summary, self.table.column_switch()))
-        self.table.picked.connect(lambda target: self.controller.select(target.name))
+        new = make("New", "Add an empty target to type into", self._new)
+        export = make("Export\u2026", "Write the target list", self._export)
+        trial = [inputs.add_background, self.improve_all, self.keep, commands.observed_times]
+        return [
+            menu_button("Trial", [*trial, commands.observed_masses, inputs.remove_backgrounds]),
+            menu_button("List", [new, paste, remove, inputs.add_ri_table, export]),
+        ]
 
     def _columns(self) -> list[Column[Target]]:
         def field(name: str, parse: Callable[[str], Any]) -> Callable[[Target, str], None]:
@@ -130,184 +126,109 @@ class TargetsPanel(Panel):
                 *(t.name for t in self.controller.project.targets if t is not self.table.current),
             ]
 
+        def whole_sheet(target: Target) -> bool:
+            """For the columns that show only under All columns."""
+            return False
+
+        index = partial(parse_retention, is_index=True)
+        window, tolerance = (partial(parse_within, low=1, high=high) for high in (300, 500))
         return [
-            Column(
-                "",
-                lambda t: STATUS_SIGNS["review"] * self._is_marked(t),
-                1,
-                tip="Marks a target that cannot be measured yet, or whose quantifier is under 80 % pure",
-                needed=self._is_marked,
-            ),
-            Column("Name", lambda t: t.name, 16, edit=field("name", str), grows=True),
-            Column(
-                "RT (min)",
-                self._time_of,
-                6,
-                ".3f",
-                "From the RI table, for a target with no RT of its own",
-                field("rt_min", _time),
-            ),
-            Column(
-                "RI",
-                lambda t: t.ri,
-                6,
-                ".1f",
-                edit=field("ri", partial(parse_retention, is_index=True)),
-            ),
-            Column(
-                "Ions",
-                lambda t: " ".join(map(mz_text, t.mz)),
-                20,
-                tip="m/z values, the quantifier first",
-                edit=self._set_ions,
-            ),
-            Column(
-                "Purity %",
-                lambda t: 100 * self._purities[t.name] if t.name in self._purities else None,
-                4,
-                ".0f",
-                "Of the quantifier, beside its neighbours. Click here to sort by it",
-                needed=lambda t: t.name in self._purities,
-            ),
-            Column(
-                "Ion count",
-                lambda t: t.ion_count,
-                3,
-                "d",
-                "How many ions to choose; empty follows the settings",
-                self._set_count,
-                needed=lambda t: t.ion_count,
-            ),
-            Column(
-                "Window \u00b1 s",
-                lambda t: t.window_s,
-                3,
-                "g",
-                "Window: monitored and searched either side of its time",
-                field("window_s", partial(parse_within, low=1, high=300)),
-                needed=lambda t: t.window_s,
-            ),
-            Column(
-                "Internal standard",
-                lambda t: t.internal_standard,
-                15,
-                edit=field("internal_standard", str),
-                choices=standards,
-            ),
-            Column(
-                "Ratio \u00b1 %",
-                lambda t: t.ratio_tolerance_pct,
-                5,
-                "g",
-                "Its own ion ratio tolerance",
-                field("ratio_tolerance_pct", partial(parse_within, low=1, high=500)),
-                needed=lambda t: t.ratio_tolerance_pct,
-            ),
-            Column(
-                "Tolerance is",
-                lambda t: t.ratio_tolerance_mode or "",
-                8,
-                edit=field("ratio_tolerance_mode", parse_tolerance_mode),
-                choices=lambda: ["", "relative", "absolute"],
-                needed=lambda t: t.ratio_tolerance_mode,
-            ),
+            Column("Name", lambda t: t.name, 14, edit=field("name", str), grows=True),
+            Column("RT (min)", self._time_of, 6, ".3f", "From the RI table, for a target with no RT of its own",
+                   field("rt_min", _time)),
+            Column("Ions", lambda t: " ".join(map(mz_text, t.mz)), 17, tip="m/z values, the quantifier first",
+                   edit=self._set_ions),
+            Column("Check", self._brief, 23, tip="By the method check, the library and the trial", tone=self._tone),
+            Column("RI", lambda t: t.ri, 6, ".1f", edit=field("ri", index), needed=lambda t: t.ri and not t.rt_min),
+            Column("Purity %", self._purity, 4, ".0f", "Of the quantifier", needed=whole_sheet),
+            Column("Ion count", lambda t: t.ion_count, 3, "d", "How many ions to choose; empty follows the settings",
+                   self._set_count, needed=whole_sheet),
+            Column("Window \u00b1 s", lambda t: t.window_s, 3, "g", "Monitored and searched either side of its time",
+                   field("window_s", window), needed=lambda t: t.window_s),
+            Column("Internal standard", lambda t: t.internal_standard, 15, edit=field("internal_standard", str),
+                   choices=standards, needed=whole_sheet),
+            Column("Ratio \u00b1 %", lambda t: t.ratio_tolerance_pct, 5, "g", "Its own ion ratio tolerance",
+                   field("ratio_tolerance_pct", tolerance), needed=lambda t: t.ratio_tolerance_pct),
+            Column("Tolerance is", lambda t: t.ratio_tolerance_mode or "", 8,
+                   edit=field("ratio_tolerance_mode", parse_tolerance_mode),
+                   choices=lambda: ["", "relative", "absolute"], needed=lambda t: t.ratio_tolerance_mode),
             *routine_columns(self._change, standards),
-            Column(
-                "Library record",
-                lambda t: t.compound.name if t.compound else "",
-                20,
-                needed=lambda t: t.compound and t.compound.name != t.name,
-            ),
-        ]
+            Column("Library record", lambda t: t.compound.name if t.compound else "", 20, needed=whole_sheet),
+        ]  # fmt: skip
 
     def advice(self) -> Advice | None:
-        project, commands = self.controller.project, self.commands
+        project, inputs = self.controller.project, self.commands.inputs
         if project.targets:
             return None
+        lists = [inputs.add_targets, inputs.paste_targets]
         if project.library.compounds:
-            return "Now say which compounds to measure.", [
-                commands.inputs.add_targets,
-                self.browse,
-                commands.batch.propose,
-                commands.inputs.paste_targets,
-            ]
-        text = (
-            "Drop a folder of runs on this window, with its acquisition method and sample sheet if"
-            " you have them. To design a method, start with a spectral library and a list of"
-            " targets; a list with times and ions needs no library."
-        )
-        return text, [
-            commands.inputs.add_run_folder,
-            commands.inputs.add_library,
-            commands.inputs.add_targets,
-            commands.inputs.paste_targets,
-            commands.batch.propose,
-            commands.batch.from_method,
-            commands.files.open_demo,
-        ]
-
-    def below_advice(self) -> list[QWidget]:
-        return recent_rows(self.commands)
+            text = "Double-click the compounds to measure in the library, or add a list of them."
+            return text, [*lists, self.browse, self.commands.batch.propose]
+        text = "Start with a spectral library. A target list with times and ions needs none."
+        return text, [inputs.add_library, *lists, inputs.import_method]
 
     def _time_of(self, target: Target) -> float | None:
         return listed_time(target, calibration_of(self.controller.project.method.ri_table))
 
-    def _is_marked(self, target: Target) -> bool:
-        impure = self._purities.get(target.name, 1) < RISKY_PURITY
-        return bool(self._problem(target) or self._doubt(target)) or impure
+    def _purity(self, target: Target) -> float | None:
+        purity = self.appraisal.purities.get(target.name)
+        return None if purity is None else 100 * purity
 
-    def _doubt(self, target: Target) -> str:
-        return doubt_about_ions(target, self.controller.project.method.cluster(target))
+    def _brief(self, target: Target) -> str:
+        standing = self.appraisal.standings.get(target.name)
+        return f"{_SIGNS[standing.grade]} {standing.brief}" if standing else ""
 
-    def _problem(self, target: Target) -> str:
-        tracer = self.controller.project.settings.tracing.tracer
-        untraceable = why_untraceable(target, tracer) if target.labelled_atoms else ""
-        return what_is_missing(target, self._time_of(target)) or untraceable
+    def _tone(self, target: Target) -> Tone:
+        standing = self.appraisal.standings.get(target.name)
+        return "muted" if standing is None or standing.grade == "unknown" else standing.grade
 
     def refresh(self) -> None:
-        project = self.controller.project
-        batch = project.batch
-        inputs = (project.targets, project.library, project.settings.tracing)
-        purities = self.controller.derived(
-            "purities",
-            (*inputs, project.method.ri_table, batch.backgrounds, batch.background_library),
-            partial(designing.quantifier_purities, project),
-        )
-        if purities is not None and purities != self._purities:
-            self._purities = purities
-        if self.differs("rows", project.targets, project.method.ri_table, self._purities):
+        project, name = self.controller.project, self.controller.target
+        self.appraisal = (appraisal := derived.appraisal(self.controller)) or self.appraisal
+        if self.differs("rows", project.targets, project.method.ri_table, self.appraisal):
             self.table.set_rows(project.targets)
-        self.table.show_key(self.controller.target)
-        wanting = [target for target in project.targets if self._problem(target)]
-        text = f"{counted(len(project.targets), 'target')}. Double-click a cell to edit it."
-        if risky := sum(purity < RISKY_PURITY for purity in self._purities.values()):
-            text += f" {STATUS_SIGNS['review']} marks {counted(risky, 'quantifier')} under {RISKY_PURITY:.0%} pure."
-        if doubted := [target for target in project.targets if self._doubt(target)]:
-            first = next((t for t in doubted if t.name == self.controller.target), doubted[0])
-            text = f"{STATUS_SIGNS['review']} {first.name} {self._doubt(first)}."
-        if wanting:
-            first = next((t for t in wanting if t.name == self.controller.target), wanting[0])
-            reason = f"{first.name} {self._problem(first)}"
-            text = f"{STATUS_SIGNS['review']} {len(wanting)} cannot be measured yet: {reason}."
-        self.summary.setText(text)
-        self._show_derivatives(project)
-        self.match.setEnabled(
-            bool(project.library.compounds) and any(t.compound is None for t in project.targets)
-        )
+        self.table.show_key(name)
+        standings = self.appraisal.standings
+        doubted = sum(standing.grade in ("failed", "review") for standing in standings.values())
+        count = counted(len(project.targets), "target")
+        self.heading.setText(f"{count}, {doubted} to check" if doubted else count)
+        self._find_other_records(project)
+        standing, trial = standings.get(name), appraisal.trial if appraisal else None
+        sentences = [*(standing.sentences if standing else ()), self.appraisal.why_no_trial]
+        if self._other_records:
+            sentences.append(f"Several records fit {listed(list(self._other_records), 2)}.")
+        self.summary.setText(" ".join(sentences).strip())
+        self.summary.setVisible(bool(self.summary.text()))
+        advice = standing.tried.advice if trial and standing and standing.tried else ""
+        self.improve.setText(f"Use {advice}")
+        self.improve_all.setEnabled(bool(trial and any(one.better for one in trial.targets)))
+        self.keep.setEnabled(trial is not None)
+        unmatched = project.library.compounds and any(t.compound is None for t in project.targets)
+        self._offers[self.improve].setVisible(bool(advice))
+        self._offers[self.match].setVisible(bool(unmatched))
+        self._offers[self.derivatives].setVisible(bool(self._other_records))
 
-    def _show_derivatives(self, project: Project) -> None:
+    def _find_other_records(self, project: Project) -> None:
         if self._matcher.library is not project.library:
             self._matcher = NameMatcher(project.library)
-        matcher = self._matcher
+        find = partial(other_records, project.targets, self._matcher)
         others = self.controller.derived(
-            "derivatives",
-            (project.targets, project.library),
-            lambda _: other_records(project.targets, matcher),
+            "derivatives", (project.targets, project.library), lambda _: find()
         )
         if others is not None:
             self._other_records = others
-            self._derivatives_row.setVisible(bool(others))
-            self._several.setText(f"Several records fit {listed(list(others), 2)}.")
+
+    def _improve(self, targets: Sequence[Target]) -> None:
+        tried = [one for t in targets if (one := self.appraisal.standings[t.name].tried)]
+        self.controller.apply("Take the trial's better choice", lambda p: take_better(p, tried))
+
+    def _keep_references(self) -> None:
+        if trial := self.appraisal.trial:
+            self.controller.apply(
+                "Keep the trial's references", lambda p: keep_references(p, trial)
+            )
+            count = len(self.controller.project.method.references)
+            self.controller.said.emit(f"The method now has {counted(count, 'reference')}.")
 
     def _choose_derivatives(self) -> None:
         targets = self.controller.project.targets
@@ -341,7 +262,7 @@ class TargetsPanel(Panel):
         """Rows that start with a name are new targets. Values go into the cells."""
         first = next(iter(pasted_cells()), [""])[0].partition(" ")[0]
         column = self.table.columns[max(self.table.currentIndex().column(), 0)]
-        in_values = self.table.current is not None and column.title not in ("", "Name")
+        in_values = self.table.current is not None and column.title != "Name"
         into_cells = in_values and (is_number(first) or column.choices is not None)
         (self.table.paste if into_cells else self.commands.inputs.paste_targets).trigger()
 

@@ -1,102 +1,179 @@
-"""Targets and segments along the run. Borders can be dragged."""
+"""The segments over a chromatogram, with each target's name and room. Borders can be dragged."""
 
+import math
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 
-from simat_gui.core.design.check import points_per_peak
-from simat_gui.core.model.method.settings import MethodSettings
-from simat_gui.core.model.method.sim_method import SimMethod
-from simat_gui.ui.widgets.looks import GREY, colour, faded, ink
+from simat_gui.core.design.overview import Overview, spread
+from simat_gui.core.support.arrays import Floats
+from simat_gui.ui.widgets.looks import faded, ink, scheme
 from simat_gui.ui.widgets.plots import Plot
+from simat_gui.ui.widgets.spectrum_plot import FixedHeightView
 
-_LANES = 7
-_MOST_LABELS = 21
+_NAMES_SHARE, _ROOMS_SHARE = 0.44, 0.16  # of the height; the chromatogram has the rest
+_ROOM_FOR_LAST_NAME = 110  # pixels
+_SLANTS = (
+    25,
+    32,
+    40,
+    55,
+    70,
+)  # degrees; a flatter name is longer and easier to read, but needs width
 
 
-class Timeline(QWidget):
+class Timeline(Plot):
     borders_set = Signal(object)  # the inner borders, in minutes
     target_picked = Signal(str)
 
     def __init__(self) -> None:
-        super().__init__()
-        self.targets, self.rates = Plot(y_label="Targets"), Plot("Time (min)", "Points")
-        self.targets.getAxis("left").setTicks([[]])
-        self.targets.getAxis("bottom").setStyle(showValues=False)
-        self.rates.setXLink(self.targets)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        for plot, share in ((self.targets, 3), (self.rates, 2)):
-            plot.getAxis("left").setWidth(46)
-            layout.addWidget(plot, share)
+        super().__init__(view=FixedHeightView())
+        self.hideAxis("left")
+        self.setCacheMode(self.CacheModeFlag.CacheNone)  # the background is the drawing
+        self.view.setYRange(0, 1, padding=0)
         self.lines: list[Any] = []
-        self._labels: list[tuple[Plot, Any]] = []
-        self._method, self._selected, self._editable = SimMethod(), "", True
-        self._points: list[float] = []
-        self.targets.resets_on_double_click = False  # that adds a border
-        self.targets.clicked_at.connect(self._on_click)
-        self.targets.view.sigXRangeChanged.connect(self._label_what_is_in_view)
+        self._overview: Overview | None = None
+        self._selected, self._editable = "", True
+        self.name_places: dict[str, QPointF] = {}  # where each name that is in view begins
+        self._slant = 0.0
+        self.resets_on_double_click = False  # that adds a border
+        self.clicked_at.connect(self._on_left_click)
 
-    def draw(
-        self, method: SimMethod, settings: MethodSettings, selected: str, editable: bool
+    def draw(self, overview: Overview, editable: bool) -> None:
+        if self._overview is None or self._overview.span_min != overview.span_min:
+            self.view.forget_zoom()
+            self.view.setXRange(*overview.span_min, padding=0)
+        self._overview, self._editable = overview, editable
+        self.wipe()
+        self.lines = [self._border(segment.start_min) for segment in overview.method.segments[1:]]
+
+    def select(self, target: str) -> None:
+        self._selected = target
+        self.viewport().update()
+
+    def show_span(self, start_min: float, end_min: float) -> None:
+        self.view.zoom_to(start_min - 0.5, end_min + 0.5)
+
+    def _x(self, minutes: Any) -> Floats:
+        area, (start, end) = self.view.sceneBoundingRect(), self.view.viewRange()[0]
+        return area.left() + area.width() * (np.asarray(minutes, float) - start) / (end - start)
+
+    def _band(self, start_min: float, end_min: float, top: float, bottom: float) -> QRectF:
+        left, right = self._x([start_min, end_min])
+        return QRectF(left, top, right - left, bottom - top)
+
+    def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
+        """Painted directly: as plot items, some hundred names and bars would take 0.2 s."""
+        super().drawBackground(painter, exposed)
+        if (overview := self._overview) is None:
+            return
+        area, font = self.view.sceneBoundingRect(), self.font()
+        font.setPointSizeF(0.85 * font.pointSizeF())
+        ribbon = area.bottom() - QFontMetrics(font).height() - 2
+        top = area.top() + _NAMES_SHARE * area.height()
+        base = ribbon - _ROOMS_SHARE * area.height()
+        painter.save()
+        painter.setClipRect(area)
+        painter.setFont(font)
+        self._paint_segments(painter, overview, top, ribbon, area)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self._paint_rooms(painter, overview, top, base, ribbon)
+        apexes = self._paint_chromatogram(painter, overview, top + 8, base)
+        self._paint_names(painter, overview, apexes, top, area)
+        painter.restore()
+
+    def _paint_segments(
+        self, painter: QPainter, overview: Overview, top: float, ribbon: float, area: QRectF
     ) -> None:
-        spans = [
-            (m.slots[0].rt_min, m.slots[-1].rt_min) if m.slots else None
-            for m in (self._method, method)
-        ]
-        self._method, self._selected, self._editable = method, selected, editable
-        self._labels = []
-        self.targets.wipe()
-        self.rates.wipe()
-        if method.slots:
-            hues = [colour(1 if slot.target == selected else 0) for slot in method.slots]
-            lanes = self._lanes()
-            self.targets.add(pg.BarGraphItem(
-                x0=[s.start_min for s in method.slots], x1=[s.end_min for s in method.slots],
-                y=lanes, height=0.55, brushes=[faded(hue, 150) for hue in hues], pens=hues,
-            ))  # fmt: skip
-            self.targets.dots([slot.rt_min for slot in method.slots], lanes, ink(), size=3)
-        self.lines = [self._border(segment.start_min) for segment in method.segments[1:]]
-        self._points = [
-            points_per_peak(cycle, settings) if cycle else np.nan for cycle in method.cycle_ms
-        ]
-        edges = [
-            time for segment in method.segments for time in (segment.start_min, segment.end_min)
-        ]
-        self.rates.line(edges, np.repeat(self._points, 2), colour(2), 2)
-        self.rates.marker(settings.points_per_peak, GREY, angle=0)
-        self.rates.view.setYRange(
-            0, 1.7 * np.nanmax([*self._points, settings.points_per_peak]), padding=0
-        )
-        self.targets.view.setYRange(-0.6, _LANES - 0.4, padding=0)
-        if spans[0] != spans[1] or not self._method.slots:
-            self.show_span(
-                *(spans[1] or (min(edges, default=0), max(edges, default=1))), margin_min=0.6
+        painter.setPen(QColor(scheme().muted))
+        for number, segment in enumerate(overview.method.segments, 1):
+            band = self._band(segment.start_min, segment.end_min, top, area.bottom()) & area
+            painter.fillRect(band, faded(scheme().muted, 22 if number % 2 else 6))
+            band.setTop(ribbon)
+            ions = f"{number}: {len(segment.mz)} ions"
+            dwell = f", {np.mean(segment.dwell_ms):.0f} ms" if segment.dwell_ms else ""
+            width = painter.fontMetrics().horizontalAdvance
+            fitting = (t for t in (ions + dwell, ions, str(number)) if width(t) + 4 < band.width())
+            painter.drawText(band, Qt.AlignmentFlag.AlignCenter, next(fitting, ""))
+
+    def _paint_rooms(
+        self, painter: QPainter, overview: Overview, top: float, base: float, ribbon: float
+    ) -> None:
+        step = min((ribbon - base - 3) / max((r.lane + 1 for r in overview.rooms), default=1), 7)
+        painter.setPen(Qt.PenStyle.NoPen)
+        for room in overview.rooms:
+            is_selected, at = room.target == self._selected, base + 3 + step * room.lane
+            if is_selected:
+                band = self._band(room.start_min, room.end_min, top, ribbon)
+                painter.fillRect(band, faded(scheme().accent, 36))
+            painter.setBrush(faded(scheme().accent, 255 if is_selected else 110))
+            bar = self._band(room.start_min, room.end_min, at, at + 0.72 * step)
+            painter.drawRoundedRect(bar, 2, 2)
+
+    def _paint_chromatogram(
+        self, painter: QPainter, overview: Overview, top: float, base: float
+    ) -> Floats:
+        """Returns its height at each target's time, in pixels."""
+        first, last = np.searchsorted(overview.minutes, self.view.viewRange()[0])
+        shown = slice(max(first - 1, 0), last + 1)
+        x, signal = self._x(overview.minutes[shown]), overview.signal[shown]
+        if not len(x):
+            return np.full(len(overview.rooms), base)
+        y = base - (base - top) * signal / (signal.max() or 1)
+        outline = pg.arrayToQPath(np.r_[x[0], x, x[-1]], np.r_[base, y, base])
+        painter.fillPath(outline, faded(scheme().muted, 60))
+        painter.strokePath(pg.arrayToQPath(x, y), QPen(QColor(scheme().muted), 0))
+        return np.asarray(np.interp(self._x([room.rt_min for room in overview.rooms]), x, y))
+
+    def _paint_names(
+        self, painter: QPainter, overview: Overview, apexes: Floats, top: float, area: QRectF
+    ) -> None:
+        """Slanted, and moved apart. Where there are too many, zooming in shows the rest."""
+        font, line = painter.font(), 0.9 * painter.fontMetrics().height()
+        x = self._x([room.rt_min for room in overview.rooms])
+        shown = np.flatnonzero((x >= area.left()) & (x <= area.right()))
+        for slant in map(math.radians, _SLANTS):
+            gap, length = line / math.sin(slant), (top - area.top() - line) / math.sin(slant)
+            right = area.right() - min(length, _ROOM_FOR_LAST_NAME) * math.cos(slant)
+            if gap * len(shown) <= 0.9 * (right - area.left()):
+                break
+        every = max(math.ceil(gap * (len(shown) + 1) / max(right - area.left(), gap)), 1)
+        named = [n for n in shown if n % every == 0 or overview.rooms[n].target == self._selected]
+        self.name_places, self._slant = {}, slant
+        for n, at in zip(named, spread(x[named], gap, area.left() + line, right), strict=True):
+            name = overview.rooms[n].target
+            is_selected, self.name_places[name] = name == self._selected, QPointF(at, top - 2)
+            painter.setPen(QColor(scheme().accent) if is_selected else faded(scheme().accent, 110))
+            painter.drawLine(QLineF(x[n], apexes[n], x[n], top + 8))
+            painter.drawLine(QLineF(x[n], top + 8, at, top - 1))
+            font.setBold(is_selected)
+            painter.save()
+            painter.setFont(font)
+            painter.setPen(QColor(scheme().accent) if is_selected else ink())
+            painter.translate(self.name_places[name])
+            painter.rotate(-math.degrees(slant))
+            room = min(length, (area.right() - at) / math.cos(slant) - line)
+            words = overview.rooms[n].label
+            painter.drawText(
+                2,
+                3,
+                painter.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, int(room)),
             )
-        self._label_what_is_in_view()
-
-    def show_span(self, start_min: float, end_min: float, margin_min: float = 0.5) -> None:
-        self.targets.view.setXRange(start_min - margin_min, end_min + margin_min, padding=0)
-
-    def _lanes(self) -> list[int]:
-        return [_LANES - 1 - number % _LANES for number in range(len(self._method.slots))]
+            painter.restore()
 
     def _border(self, at_min: float) -> Any:
+        pen, hover = pg.mkPen(scheme().outline), pg.mkPen(scheme().accent, width=3)
         line = pg.InfiniteLine(
-            at_min,
-            pen=pg.mkPen(faded(GREY, 150)),
-            hoverPen=pg.mkPen(colour(3), width=3),
-            movable=self._editable,
+            at_min, 90, pen, self._editable, None, hover, span=(0, 1 - _NAMES_SHARE)
         )
         if self._editable:
             line.setCursor(Qt.CursorShape.SplitHCursor)
             line.sigPositionChangeFinished.connect(lambda: self._emit(self.lines))
             line.sigClicked.connect(self._on_border_click)
-        return self.targets.add(line, bounded=False)
+        return self.add(line, bounded=False)
 
     def _emit(self, lines: list[Any], *more: float) -> None:
         self.borders_set.emit(tuple(sorted([*(round(line.value(), 3) for line in lines), *more])))
@@ -106,39 +183,12 @@ class Timeline(QWidget):
             event.accept()  # or the plot's menu would open
             self._emit([other for other in self.lines if other is not line])
 
-    def _on_click(self, x: float, y: float, double: bool) -> None:
-        if double and self._editable:
-            self._emit(self.lines, round(x, 3))
-        elif in_lane := [
-            s for s, lane in zip(self._method.slots, self._lanes(), strict=True) if lane == round(y)
-        ]:
-            self.target_picked.emit(min(in_lane, key=lambda slot: abs(slot.rt_min - x)).target)
-
-    def _label_what_is_in_view(self, *_: object) -> None:
-        for plot, item in self._labels:
-            plot.remove(item)
-        start, end = self.targets.view.viewRange()[0]
-        method = self._method
-        slots = [
-            (s, lane)
-            for s, lane in zip(method.slots, self._lanes(), strict=True)
-            if start < s.rt_min < end
-        ]
-        if len(slots) > _MOST_LABELS:
-            slots = [(slot, lane) for slot, lane in slots if slot.target == self._selected]
-        self._labels = []
-        for slot, lane in slots:
-            on_left = slot.end_min > end - 0.2 * (end - start)
-            at_min, anchor = (slot.start_min if on_left else slot.end_min), (int(on_left), 0.5)
-            words = self.fontMetrics().elidedText(slot.target, Qt.TextElideMode.ElideRight, 150)
-            self._labels.append(
-                (self.targets, self.targets.text(at_min, lane, words, anchor=anchor))
-            )
-        for segment, cycle, points in zip(
-            method.segments, method.cycle_ms, self._points, strict=False
-        ):
-            left, right = max(segment.start_min, start), min(segment.end_min, end)
-            if cycle and right - left > (end - start) / 12:
-                self._labels.append(
-                    (self.rates, self.rates.text((left + right) / 2, points, f"{cycle:.0f} ms"))
-                )
+    def _on_left_click(self, minutes: float, height: float, double: bool) -> None:
+        point, places = self.view.mapViewToScene(QPointF(minutes, height)), self.name_places
+        if height > 1 - _NAMES_SHARE and places:
+            foot = point.x() - (next(iter(places.values())).y() - point.y()) / math.tan(self._slant)
+            self.target_picked.emit(min(places, key=lambda name: abs(places[name].x() - foot)))
+        elif double and self._editable:
+            self._emit(self.lines, round(minutes, 3))
+        elif self._overview and (rooms := self._overview.rooms):
+            self.target_picked.emit(min(rooms, key=lambda room: abs(room.rt_min - minutes)).target)

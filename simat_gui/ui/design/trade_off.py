@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QSlider, QVBoxLayout, QWidget
+from PySide6.QtCore import QObject, QSignalBlocker, Qt
+from PySide6.QtWidgets import QSlider, QWidget
 
 from simat_gui.core.design.check import trade_off_sentence
 from simat_gui.core.design.method import build_method
@@ -11,7 +11,7 @@ from simat_gui.core.formats.project_file_design import with_present_layout
 from simat_gui.core.model.method.sim_method import SimMethod
 from simat_gui.core.model.project import Project
 from simat_gui.ui.shell.controller import Controller
-from simat_gui.ui.widgets.controls import label, row
+from simat_gui.ui.widgets.controls import quiet
 
 _DWELLS_MS = (10.0, 15.0, 20.0, 25.0, 30.0, 40.0, 50.0, 70.0, 100.0)
 
@@ -22,7 +22,7 @@ def _with_dwell(project: Project, dwell_ms: float) -> Project:
     return project.with_method(settings=replace(project.settings, method=layout))
 
 
-class TradeOff(QWidget):
+class TradeOff(QObject):
     """While the slider is held, it shows what the table would give. Letting go is one undo step."""
 
     def __init__(self, controller: Controller) -> None:
@@ -34,17 +34,14 @@ class TradeOff(QWidget):
         self.slider.setRange(0, len(_DWELLS_MS) - 1)
         self.slider.setPageStep(1)
         self.slider.setTracking(False)
-        self.slider.setTickPosition(QSlider.TickPosition.TicksBelow)
-        self.slider.setFixedWidth(130)
+        self.slider.setFixedWidth(100)
         self.slider.setAccessibleName("Room against sensitivity")
         self.slider.setToolTip(
             "A shorter dwell leaves more room for peaks to drift, in fewer segments. A longer one"
             " gives less noise.\nCommand line: --dwell"
         )
-        self.outcome = label()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(row("Room", self.slider, "Sensitivity  ", self.outcome))
+        self.outcome = quiet()
+        self.parts: tuple[str | QWidget, ...] = "  Room", self.slider, "Sensitivity  ", self.outcome
         self.slider.sliderMoved.connect(self._preview)
         self.slider.valueChanged.connect(self._store)
 

@@ -3,40 +3,106 @@
 from typing import Any
 
 import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from simat_gui.core.model.library.spectrum import Spectrum
-from simat_gui.core.support.arrays import Floats
+from simat_gui.core.support.arrays import Floats, Ints
+from simat_gui.ui.widgets.looks import scheme
 from simat_gui.ui.widgets.plots import Plot
+from simat_gui.ui.widgets.zoom import ZoomView
+
+Label = tuple[int, float, Any]  # mass, height, and a colour if it is to stand out
 
 
-class SpectrumPlot(Plot):
+class FixedHeightView(ZoomView):
+    """Zooming leaves the y axis alone."""
+
+    def follow_traces(self) -> None:
+        pass
+
+    def zoom_to(self, start: float, end: float) -> None:
+        self._remember()
+        self.setXRange(start, end, padding=0)
+
+
+def tallest(masses: Ints, heights: Floats, count: int) -> list[Label]:
+    """The peaks to label. One that stands right beside a taller one is left out."""
+    size = np.abs(heights)
+    beside = np.abs(np.subtract.outer(masses, masses)) <= 1
+    tops = np.flatnonzero(size >= (beside * size).max(axis=1, initial=0))
+    return [(masses[at], heights[at], None) for at in tops[np.argsort(-size[tops])][:count]]
+
+
+class CaptionedPlot(Plot):
+    """A caption above the plot's corner takes less height than an axis label."""
+
+    caption = ""
+
+    def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
+        font = self.font()
+        font.setPointSizeF(0.85 * font.pointSizeF())
+        painter.save()
+        painter.setFont(font)
+        painter.setPen(QColor(scheme().muted))
+        area = self.view.sceneBoundingRect().adjusted(0, -6, -2, 0)
+        painter.drawText(area, Qt.AlignmentFlag.AlignRight, self.caption)
+        painter.restore()
+        super().drawForeground(painter, exposed)
+
+
+class SpectrumPlot(CaptionedPlot):
     def __init__(self) -> None:
-        super().__init__("m/z", "%")
-        self._mirrored = False
+        super().__init__("", "", FixedHeightView())
+        self._depth = 0.0
+        # The most important first. A plain one that would cover another is left out.
+        self.labels: list[Label] = []
         self.getAxis("left").setTicks([[(y, str(abs(y))) for y in range(-100, 101, 50)]])
-        self.view.sigResized.connect(self._leave_room_for_labels)
+        self.view.sigResized.connect(lambda: self.set_depth(self._depth))
 
-    def _leave_room_for_labels(self) -> None:
-        height = self.view.height() / 2 if self._mirrored else self.view.height()
-        top = 100 * height / max(height - self.fontMetrics().height() - 8, height / 2, 1)
-        self.view.setYRange(-top if self._mirrored else 0, top, padding=0)
+    def set_depth(self, depth: float) -> None:
+        """Show from `depth` per cent below the axis to the base peak, with room for labels."""
+        self._depth, label_pixels = depth, self.fontMetrics().height() + 4
+        spare = label_pixels * (100 + depth) / max(self.view.height() - 2 * label_pixels, 40)
+        self.view.setYRange(
+            -depth - (spare if depth >= 100 else 0),
+            100 + (1.5 if self.caption else 1) * spare,
+            padding=0,
+        )
+
+    def wipe(self) -> None:
+        super().wipe()
+        self.labels = []
 
     def draw(
-        self, spectrum: Spectrum, hue: Any, name: str = "", mirrored: bool = False, labels: int = 7
+        self, spectrum: Spectrum, hue: Any, name: str = "", mirrored: bool = False, labels: int = 9
     ) -> None:
         masses, shares = spectrum.binned
-        heights: Floats = (-100 if mirrored else 100) * shares
+        heights = (-100 if mirrored else 100) * shares
         self.sticks(masses, heights, hue, 1.3, name)
-        labelled: list[int] = []
-        for peak in np.argsort(-shares):
-            if len(labelled) < labels and all(abs(masses[peak] - other) > 11 for other in labelled):
-                labelled.append(masses[peak])
-                self.text(
-                    masses[peak],
-                    heights[peak],
-                    str(masses[peak]),
-                    anchor=(0.5, 0 if mirrored else 1),
-                )
+        self.labels += tallest(masses, heights, labels)
         self.view.enableAutoRange(x=True)
-        self._mirrored = mirrored
-        self._leave_room_for_labels()
+        self.set_depth(100 if mirrored else 0)
+
+    def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
+        area, font = self.view.sceneBoundingRect(), QFont(self.font())
+        taken: list[QRectF] = []
+        painter.save()
+        for mass, height, hue in self.labels:
+            font.setBold(hue is not None)
+            font.setPointSizeF(self.font().pointSizeF() * (0.85 if hue is None else 1))
+            tip = self.view.mapViewToScene(QPointF(mass, height))
+            box = QRectF(QPointF(), QFontMetricsF(font).size(0, f" {mass}"))
+            box.moveCenter(tip + QPointF(0, box.height() * (0.55 if height < 0 else -0.55)))
+            while hue is not None and (under := next(filter(box.intersects, taken), None)):
+                if under.top() - box.height() >= area.top():
+                    box.moveBottom(under.top() - 0.1)
+                else:
+                    box.moveLeft(under.right() + 0.1)
+            if area.left() < tip.x() < area.right() and not any(map(box.intersects, taken)):
+                taken.append(box)
+                painter.setFont(font)
+                painter.setPen(QColor(hue or scheme().muted))
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(mass))
+        painter.restore()
+        super().drawForeground(painter, exposed)

@@ -46,6 +46,7 @@ class Problem:
     severity: Literal["impossible", "unmeasured", "doubtful"] = "doubtful"
     target: str = ""
     segment: int | None = None
+    brief: str = ""  # the same in a few words, for the target's row
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """What the batch has to teach the method: better quantifiers, observed times and ratios."""
 
+import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import median
 from typing import Literal
@@ -117,11 +118,23 @@ def _ratios(target: Target, peaks: list[Peak]) -> Iterator[Proposal]:
         not was or abs(now / was - 1) > _WORTH_RESTATING
         for was, now in zip(listed[1:], seen[1:], strict=True)
     ):
-        now, new = (", ".join(f"{r:.0%}" if r else "none" for r in rs[1:]) for rs in (listed, seen))
+        now, new = _ratios_in_words(target, listed), _ratios_in_words(target, seen)
         values = tuple(value for pair in zip(target.mz, seen, strict=True) for value in pair)
         yield Proposal(
             target.name, "ratios", now, new, f"Median of the {len(strong)} largest peaks.", values
         )
+
+
+def _ratios_in_words(target: Target, ratios: Sequence[float | None]) -> str:
+    """Two significant digits at the least, so that a change of a tenth always shows."""
+    texts = []
+    for mz, ratio in zip(target.mz[1:], ratios[1:], strict=True):
+        if ratio:
+            decimals = max(1 - math.floor(math.log10(100 * ratio)), 0)
+            texts.append(f"{mz_text(mz)} at {100 * ratio:.{decimals}f} %")
+        else:
+            texts.append(f"{mz_text(mz)} unknown")
+    return ", ".join(texts)
 
 
 def accept_proposals(project: Project, accepted: Iterable[Proposal]) -> Project:

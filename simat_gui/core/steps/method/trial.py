@@ -1,6 +1,7 @@
 """Try a SIM method on full-scan runs, before the instrument does."""
 
 import math
+from collections.abc import Iterable, Iterator
 from contextvars import Context
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,11 +12,12 @@ import numpy as np
 from simat_gui.core.design.choice import choose_ions
 from simat_gui.core.design.cut_out import cut_out
 from simat_gui.core.design.decimals import with_decimals
-from simat_gui.core.design.method import build_method
+from simat_gui.core.design.method import build_method, move_borders
 from simat_gui.core.design.ranking import Ranker, Ranking
 from simat_gui.core.design.reasons import RISKY_PURITY
 from simat_gui.core.formats.runs.andi import write_andi
 from simat_gui.core.formats.tables.table_writer import Table
+from simat_gui.core.model.library.spectrum import mz_text
 from simat_gui.core.model.method.method import Method
 from simat_gui.core.model.method.sim_method import SimMethod
 from simat_gui.core.model.method.target import Target
@@ -25,7 +27,7 @@ from simat_gui.core.model.runs.run import Scans
 from simat_gui.core.steps.batch.preparing import current_references, method_calibration
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.inputs.run_edits import add_runs
-from simat_gui.core.steps.inputs.target_edits import unused_name
+from simat_gui.core.steps.inputs.target_edits import replace_target, unused_name
 from simat_gui.core.support.messages import InputError, Report
 
 GAIN_IS_ESTIMATED = "SIM's gain in signal to noise is estimated from the dwell, not measured."
@@ -40,7 +42,8 @@ class Tried:
     peak: Peak
     points: float | None  # that the table's cycle would put across it
     gain: float | None  # in signal to noise
-    remarks: tuple[str, ...]
+    remarks: tuple[str, ...]  # the gravest first
+    brief: str  # the outcome in a few words
     better: Target | None
     advice: str  # what `better` changes
 
@@ -87,46 +90,82 @@ def try_method(project: Project, report: Report) -> Trial:
 
 
 def _tried(project: Project, table: SimMethod, peak: Peak, ranking: Ranking, scans: Scans) -> Tried:
-    target, at_min = ranking.target, peak.rt_min or peak.expected_rt_min
-    points = gain = None
+    doubts = list(_doubts(peak, ranking))
+    remarks = (*(sentence for _, sentence in doubts), *filter(None, [peak.remark]))
+    if not peak.area:
+        brief = "not in the run" if peak.status == "absent" else "the run did not record it"
+    else:
+        brief = doubts[0][0] if doubts else peak.remark or "sound peak"
+    points, gain = _points_and_gain(table, peak, ranking.target, scans)
+    better, advice = _better(project, table, ranking, has_doubts=bool(doubts))
+    return Tried(peak, points, gain, remarks, brief, better, advice)
+
+
+def _points_and_gain(
+    table: SimMethod, peak: Peak, target: Target, scans: Scans
+) -> tuple[float | None, float | None]:
+    at_min = peak.rt_min or peak.expected_rt_min
     for segment, cycle_ms in zip(table.segments, table.cycle_ms, strict=True):
-        column = segment.column(target.mz[0])
         if segment.start_min <= at_min < segment.end_min and peak.width_s and cycle_ms:
             points = 1000 * _BASE_OVER_HALF_HEIGHT * peak.width_s / cycle_ms
-            if column is not None and segment.dwell_ms:
-                a_mass_ms = (
-                    1000 * float(np.median(np.diff(scans.time_s))) / (np.ptp(scans.mass_range) + 1)
-                )
-                gain = math.sqrt(segment.dwell_ms[column] / a_mass_ms)
-    remarks = [*(flag.text for flag in peak.flags), *filter(None, [peak.remark])]
-    seen = [run.sighting for run in ranking.measured if run.sighting]
-    impure = [
-        m
-        for m in target.masses
-        if seen and ranking.measured_purity[ranking.index(m)] < RISKY_PURITY
-    ]
-    remarks += [
-        f"m/z {m} is {ranking.measured_purity[ranking.index(m)]:.0%} pure here." for m in impure
-    ]
-    if off := [f"{ion.mz:g}" for ion in peak.ions if ion.verdict in ("high", "low")]:
-        remarks.append(f"The ratio of m/z {' and '.join(off)} is not the expected one.")
-    if peak.area and target.compound and not seen:
-        remarks.append(
-            "The full spectrum here is not the target's, so this peak may be another compound."
+            if (column := segment.column(target.mz[0])) is None or not segment.dwell_ms:
+                return points, None
+            scan_ms = 1000 * float(np.median(np.diff(scans.time_s)))
+            scan_dwell_ms = scan_ms / (np.ptp(scans.mass_range) + 1)
+            return points, math.sqrt(segment.dwell_ms[column] / scan_dwell_ms)
+    return None, None
+
+
+def _doubts(peak: Peak, ranking: Ranking) -> Iterator[tuple[str, str]]:
+    """Each in a few words, and as a sentence."""
+    is_seen = any(run.sighting for run in ranking.measured)
+    if peak.area and ranking.target.compound and not is_seen:
+        yield (
+            "may be another compound",
+            "The full spectrum here is not the target's, so this peak may be another compound.",
         )
-    better, changes = target, []
-    if seen:
-        rt_min = round(max(seen, key=lambda one: one.match).rt_s / 60, 3)
-        listed_min = next(slot.rt_min for slot in table.slots if slot.target == target.name)
-        if 60 * abs(rt_min - listed_min) >= _WORTH_MOVING_S:
-            better, changes = replace(better, rt_min=rt_min), [f"{rt_min:.3f} min"]
-        best = with_decimals(choose_ions(ranking, project.settings.ions), ranking)
-        if (impure or off or peak.flags) and best.masses != target.masses:
-            better = replace(better, ions=best.ions)
-            changes.append(f"m/z {' '.join(map(str, best.masses))}")
-    return Tried(
-        peak, points, gain, tuple(remarks), better if changes else None, " and ".join(changes)
-    )
+    for mass in ranking.target.masses if is_seen else ():
+        if (purity := ranking.measured_purity[ranking.index(mass)]) < RISKY_PURITY:
+            yield f"m/z {mass} is {purity:.0%} pure", f"m/z {mass} is {purity:.0%} pure here."
+    for ion in peak.ions:
+        if ion.verdict in ("high", "low") and ion.ratio is not None and ion.expected_ratio:
+            name = f"m/z {mz_text(ion.mz)}"
+            yield (
+                f"{name} is too {ion.verdict}",
+                f"{name} is {ion.ratio:.0%} of the quantifier, not {ion.expected_ratio:.0%}.",
+            )
+    has_ratio_sentence = any(ion.verdict in ("high", "low") for ion in peak.ions)
+    for flag in peak.flags:
+        if not (flag.code == "ion_ratio" and has_ratio_sentence):
+            heading = flag.text.partition(":")[0]
+            yield heading[0].lower() + heading[1:], flag.text
+
+
+def _better(
+    project: Project, table: SimMethod, ranking: Ranking, has_doubts: bool
+) -> tuple[Target | None, str]:
+    """The target with the time and the ions that the run speaks for, and those changes in words."""
+    target = better = ranking.target
+    if not (seen := [run.sighting for run in ranking.measured if run.sighting]):
+        return None, ""
+    changes = []
+    rt_min = round(max(seen, key=lambda one: one.match).rt_s / 60, 3)
+    listed_min = next(slot.rt_min for slot in table.slots if slot.target == target.name)
+    if 60 * abs(rt_min - listed_min) >= _WORTH_MOVING_S:
+        better = replace(better, rt_min=rt_min)
+        changes.append(f"{rt_min:.3f} min")
+    best = with_decimals(choose_ions(ranking, project.settings.ions), ranking)
+    if has_doubts and best.masses != target.masses:
+        better = replace(better, ions=best.ions)
+        changes.append(f"m/z {' '.join(map(str, best.masses))}")
+    return better if changes else None, " and ".join(changes)
+
+
+def take_better(project: Project, tried: Iterable[Tried]) -> Project:
+    for one in tried:
+        if one.better is not None:
+            project = replace_target(project, one.better.name, one.better)
+    return move_borders(project)
 
 
 def keep_references(project: Project, trial: Trial) -> Project:
