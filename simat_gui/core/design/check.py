@@ -107,9 +107,9 @@ def _mass_problems(project: Project) -> Iterator[Problem]:
         if beyond := [mz_text(mz) for mz in target.mz if mz > highest]:
             text = (
                 f"{target.name} has m/z {' and '.join(beyond)}, and the instrument's range ends at"
-                f" {highest:g}. Check the number."
+                f" {highest:g}. Check the number, or the instrument's Highest m/z (--max-mz)."
             )
-            yield Problem(text, target=target.name, brief="m/z beyond the instrument")
+            yield Problem(text, "impossible", target.name, brief="m/z beyond the instrument")
         if exact := far_from_nominal(target):
             # Beyond half a unit, libraries differ in which whole number they list.
             if all(abs(mz - mass) <= 0.5 for mass, mz in exact.items()):

@@ -9,12 +9,17 @@ from simat_gui.core.design.ranking import Ranking
 from simat_gui.core.design.ratios import lookalikes
 from simat_gui.core.model.library.spectrum import nominal
 from simat_gui.core.model.method.settings import IonSettings
+from simat_gui.core.model.method.settings.design import AIR_MZ, BLEED_MZ
 from simat_gui.core.model.method.target import Ion, Target
 from simat_gui.core.support.arrays import Bools
 from simat_gui.core.tracing.formulas import nominal_mass
 
 _RATIO_TOLERANCE = 0.3  # the usual limit for an ion ratio
 _LEAST_QUALIFIER_PURITY = 0.5  # under it, most of the ion's signal is another compound's
+_PURE_ENOUGH = (
+    0.9  # an equal amount of every neighbour adds a ninth, about what replicates scatter by
+)
+_FAR_STRONGER = 5  # times; with that, a fifth of the amount can be measured
 _IONS_TO_IDENTIFY = 3  # as EPA 8270E and EU 2021/808 ask; a poor ion is not added beyond that
 
 
@@ -48,7 +53,7 @@ def choose_ions(
     if first is None and (stated := stated_quantifier(target, force)) in ranking.masses[free]:
         first = ranking.index(stated)
     if first is None:
-        first = next(iter(_best_first(ranking, settings, free, as_quantifier=True)), None)
+        first = best_quantifier(ranking, free)
     chosen = kept
     if first is not None:
         free[first] = False
@@ -71,16 +76,41 @@ def stated_quantifier(target: Target, force: bool = False) -> int:
     return nominal(target.compound.quantifier_mz or 0) if target.compound and not force else 0
 
 
-def _best_first(
-    ranking: Ranking, settings: IonSettings, free: Bools, as_quantifier: bool
-) -> list[int]:
-    """The positions of the free ions by rising penalty. Those with a drawback follow the others."""
+def best_quantifier(ranking: Ranking, free: Bools) -> int | None:
+    """The ion with the lowest penalty, unless it wins only narrowly over one that is worth more.
+
+    Those are the molecular ion, which a compound does not share with its homologues as it does its
+    fragments, and an ion that is far stronger and pure enough.
+    """
     unspecific = ranking.silyl | ranking.avoided
-    # From the mildest drawback to the gravest. A quantifier must be strong, a qualifier specific.
-    drawbacks = [unspecific, ranking.weak] if as_quantifier else [ranking.weak, unspecific]
-    if settings.penalty != "published":  # SIMAT itself heeds neither isotopes nor analogues
-        drawbacks = [ranking.isotope_of > 0, *drawbacks]
-        drawbacks.insert(2 if as_quantifier else 3, ranking.of_analogue)
+    drawbacks = [unspecific, ranking.weak]  # from the mildest to the gravest
+    if not ranking.published:  # SIMAT itself heeds neither isotopes nor analogues
+        drawbacks = [ranking.isotope_of > 0, unspecific, ranking.of_analogue, ranking.weak]
+    order = _in_order(ranking, free, drawbacks)
+    if not order or ranking.published:
+        return next(iter(order), None)
+    # Spectra differ between instruments by as much as ion ratios may, so this much is a tie.
+    is_as_good = ranking.penalty <= (1 + _RATIO_TOLERANCE) * ranking.penalty[order[0]]
+    is_as_good &= ranking.intensity >= (1 - _RATIO_TOLERANCE) * ranking.intensity[order[0]]
+    is_far_stronger = ranking.intensity >= _FAR_STRONGER * ranking.intensity[order[0]]
+    is_pure = (ranking.expected_purity >= _PURE_ENOUGH) & ~np.isin(
+        ranking.masses, AIR_MZ + BLEED_MZ
+    )
+    preferred = (ranking.molecular & is_as_good) | (is_far_stronger & is_pure)
+    preferred &= ~np.any(drawbacks, axis=0)
+    return next((position for position in order if preferred[position]), order[0])
+
+
+def _qualifiers_best_first(ranking: Ranking, free: Bools) -> list[int]:
+    """A quantifier must above all be strong, and a qualifier specific."""
+    drawbacks = [ranking.weak, ranking.silyl | ranking.avoided]
+    if not ranking.published:
+        drawbacks = [ranking.isotope_of > 0, *drawbacks, ranking.of_analogue]
+    return _in_order(ranking, free, drawbacks)
+
+
+def _in_order(ranking: Ranking, free: Bools, drawbacks: list[Bools]) -> list[int]:
+    """The positions of the free ions by rising penalty. Those with a drawback follow the others."""
     order = np.lexsort((-ranking.intensity, ranking.penalty, *drawbacks))
     return [position for position in order.tolist() if free[position]]
 
@@ -96,6 +126,7 @@ def _with_qualifiers(
     """Up to `count` ions. A number that the target states itself is met with poor ions too."""
     chosen, may_stop = list(start), not stated_count and settings.penalty != "published"
     poor = ranking.weak | ranking.silyl | ranking.avoided
+    poor |= np.isin(ranking.masses, AIR_MZ)
     for candidate in _possible_qualifiers(ranking, settings, free, start):
         enough = may_stop and settings.fewest_ions and _is_told_apart(ranking, chosen)
         if enough or len(chosen) >= count:
@@ -119,7 +150,7 @@ def _possible_qualifiers(
     ranking: Ranking, settings: IonSettings, free: Bools, chosen: list[int]
 ) -> list[int]:
     """Best first. An ion that is mostly a neighbour's would fail its ratio, and is left out."""
-    candidates = _best_first(ranking, settings, free, as_quantifier=False)
+    candidates = _qualifiers_best_first(ranking, free)
     if settings.penalty == "published":
         return candidates
     purity, quantifier = ranking.expected_purity, chosen[0]

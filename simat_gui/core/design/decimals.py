@@ -32,7 +32,23 @@ def with_decimals(target: Target, ranking: Ranking | None) -> Target:
         else:
             evidence = _observed(ranking, mass) + _predicted(target, molecule, ranking, mass)
         ions.append(_with_first_usable(ion, evidence))
-    return replace(target, ions=tuple(ions))
+    return _with_light_ions_moved(replace(target, ions=tuple(ions)))
+
+
+def _with_light_ions_moved(target: Target) -> Target:
+    """Five bromines put a library's 564 at 563.6, which a run files under 563.
+
+    Only ions that were chosen here are moved. The method check questions one that was typed.
+    """
+    exact = far_from_nominal(target)
+    ions = []
+    for ion in target.ions:
+        mz = exact.get(nominal(ion.mz), ion.mz)
+        # Beyond half a unit, libraries differ in which whole number they list.
+        is_settled = ion.origin != "given" and 0 < ion.mz - mz < 0.5 + 1e-6
+        ions.append(replace(ion, mz=mz, decimal_from="formula") if is_settled else ion)
+    moved = replace(target, ions=tuple(ions))
+    return moved if moved.reference_intensities() == target.reference_intensities() else target
 
 
 def with_observed_mz(target: Target, ranking: Ranking) -> Target:

@@ -75,6 +75,11 @@ def molecule_of(compound: Compound) -> Counter[str]:
     return atoms if heaviest <= heaviest_possible else Counter()
 
 
+def molecular_ion(compound: Compound) -> int:
+    """Its nominal mass; 0 if the record does not settle it."""
+    return _nominal_mass(molecule_of(compound))
+
+
 def _derivatised(atoms: Counter[str], groups: Mapping[str, int]) -> Counter[str]:
     derivative = atoms.copy()
     for kind, number in groups.items():

@@ -26,6 +26,7 @@ from simat_gui.core.retention.calibration import (
 )
 
 _LEAD_MIN = 0.5  # before the first margin and after the last: it costs nothing, and allows drift
+_SAME_SIGNAL_U = 0.1  # the top of a quadrupole's mass peak is about this wide either way
 _CUT_COST = 1e4  # of a border on a peak: it outweighs any saving in ions or segments
 _TIE_COST = 1e-4  # between equals: fewer borders, and further from peaks
 
@@ -213,12 +214,31 @@ def _best_borders(slots: list[Slot], first: int, last: int, settings: Settings) 
     return borders
 
 
+def _each_mass_once(weakest: dict[float, float]) -> dict[float, float]:
+    """218.1 and 218.2 are one signal to a quadrupole, and recording both only costs dwell.
+
+    The value that serves the most ions is kept; between equals, one that has a decimal.
+    """
+    left, kept = dict(sorted(weakest.items())), {}
+
+    def served_by(mz: float) -> list[float]:
+        near = (other for other in left if abs(other - mz) < _SAME_SIGNAL_U + 1e-6)
+        return [other for other in near if nominal(other) == nominal(mz)]
+
+    while left:
+        best = max(left, key=lambda mz: (len(served_by(mz)), mz % 1 > 0))
+        kept[best] = min(left.pop(mz) for mz in served_by(best))
+    return kept
+
+
 def _segment(start_min: float, end_min: float, slots: list[Slot], settings: Settings) -> Segment:
     weakest: dict[float, float] = {}
     for slot in slots:
         if slot.overlaps(start_min, end_min):
             for mz, share in zip(slot.mz, slot.intensity, strict=True):
                 weakest[mz] = min(weakest.get(mz, 1.0), share or 1.0)
+    if not settings.method.as_before_format_3:
+        weakest = _each_mass_once(weakest)
     ions = tuple(sorted(weakest))
     dwell = dwell_times([weakest[mz] for mz in ions], settings.method, settings.instrument)
     return Segment(start_min, end_min, ions, dwell)

@@ -41,12 +41,11 @@ def overview(project: Project, method: SimMethod) -> Overview:
     times = [slot.rt_min for slot in method.slots] or [s.start_min for s in method.segments] or [0]
     span_min = min(times) - _SPARE_MIN, max(times) + _SPARE_MIN
     if project.batch.backgrounds:
-        run = project.batch.backgrounds[0]
-        scans = run.signals[-1]
+        scans = project.batch.backgrounds[0].signals[-1]
         tic = scans.tic().astype(float)
         # The square root lets small peaks show beside the matrix's large ones.
         minutes, signal = scans.time_s / 60, np.sqrt(tic - tic.min())
-        source = f"TIC of {run.name[:24]} (square root)"
+        source = "Background TIC, square root"
     else:
         minutes, signal = _predicted(method, span_min, project.settings.method.peak_width_s)
         source = "Predicted chromatogram"

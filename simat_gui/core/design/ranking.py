@@ -8,6 +8,7 @@ import numpy as np
 from simat_gui.core.design.analogues import analogues
 from simat_gui.core.design.background import Background, Measured
 from simat_gui.core.design.derivatives import are_mostly_silyl, is_silyl
+from simat_gui.core.design.fragment_mass import molecular_ion
 from simat_gui.core.design.isotopes import isotope_parents
 from simat_gui.core.design.neighbours import Neighbourhood, Neighbours, spectrum_of
 from simat_gui.core.design.penalty import Penalty, published_penalty, weighted_penalty
@@ -44,6 +45,11 @@ class Ranking:
     avoided: Bools  # the settings list it
     of_analogue: Bools  # its labelled or plain analogue, also a target, has the ion too
     published: bool  # the penalty is SIMAT's, which heeds no noise, isotopes or analogues
+
+    @cached_property
+    def molecular(self) -> Bools:
+        compound = self.target.compound
+        return np.asarray(self.masses == (molecular_ion(compound) if compound else 0))
 
     @property
     def measured_purity(self) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simat_gui.core.design.choice import least_purity, stated_quantifier
+from simat_gui.core.design.choice import best_quantifier, least_purity, stated_quantifier
 from simat_gui.core.design.decimals import source_of
 from simat_gui.core.design.matching import short_name
 from simat_gui.core.design.penalty import noise_floor
@@ -84,6 +84,10 @@ def _why_chosen(ranking: Ranking, position: int) -> str:
         clauses.append("no usable ion has a lower penalty")
     elif ion.origin == "auto" and _is_stated(ranking, at):
         clauses.append("the library or the target's formula names it as the quantifier")
+    elif ion.origin == "auto" and ranking.molecular[at]:
+        clauses.append("it is the molecular ion")
+    elif ion.origin == "auto" and at == best_quantifier(ranking, np.isfinite(ranking.penalty)):
+        clauses.append("the ions with a lower penalty are far weaker")
     if drawback and ion.origin == "auto":
         clauses.append(f"it is taken for want of a better one, though {drawback}")
     elif drawback:
@@ -119,7 +123,8 @@ def _why_others_rank_higher(ranking: Ranking, at: int) -> str:
     automatic = [ranking.index(nominal(ion.mz)) for ion in target.ions if ion.origin == "auto"]
     if not automatic:
         return "the target has the ions that you gave or pinned"
-    by_rank = [other for other in automatic if not _is_stated(ranking, other)]
+    best = best_quantifier(ranking, np.isfinite(ranking.penalty))
+    by_rank = [other for other in automatic if other != best and not _is_stated(ranking, other)]
     if any(_drawback(ranking, n) or ranking.penalty[at] < ranking.penalty[n] for n in by_rank):
         return "the ions were chosen under other conditions, and it would now rank among them"
     foreign_signal = ranking.penalty[at] * ranking.intensity[at]

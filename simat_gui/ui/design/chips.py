@@ -28,19 +28,25 @@ def chip(text: str, position: int, actions: list[QAction]) -> QToolButton:
     return made
 
 
-class NameCells(QStyledItemDelegate):
-    """Without a library's id and time. The cell's editor and its tooltip have the whole name."""
-
-    def displayText(self, value: Any, locale: Any) -> str:
-        return short_name(str(value))
-
-
-class IonCells(QStyledItemDelegate):
-    """Whole masses, to save room. The cell's editor and its tooltip have the decimals."""
-
+class _TargetCells(QStyledItemDelegate):
     def __init__(self, table: Table[Target]) -> None:
         super().__init__(table)
         self._table = table
+
+
+class NameCells(_TargetCells):
+    """Without a library's id and time. The cell's editor and its tooltip have the whole name."""
+
+    def paint(self, painter: QPainter, option: Any, index: Index) -> None:
+        cell = paint_ground(painter, option, self._table, "")
+        name = short_name(self._table.rows[index.row()].name)
+        words = option.fontMetrics.elidedText(name, Qt.TextElideMode.ElideRight, cell.width())
+        painter.setPen(ink())
+        painter.drawText(cell, Qt.AlignmentFlag.AlignVCenter, words)
+
+
+class IonCells(_TargetCells):
+    """Whole masses, to save room. The cell's editor and its tooltip have the decimals."""
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
         cell = paint_ground(painter, option, self._table, "")

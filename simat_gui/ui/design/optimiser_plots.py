@@ -45,13 +45,13 @@ class IonSpectrum(SpectrumPlot):
         self.labels = labels + [one for one in tallest(masses, own, 14) if one[0] not in chosen]
         if others.max(initial=0) >= 1:
             self.caption = f"Up: the target. Down: others on its m/z, {source}"
-            self.set_depth(_DEEPEST)
+            self.set_depth(max(others.max(), _DEEPEST / 3))
         else:
             self.caption = f"Nothing else gives these ions at this time, {source}"
             self.set_depth(0)
         if is_other_target:
             self.view.forget_zoom()
-            self.view.setXRange(masses.min(initial=50) - 8, masses.max(initial=50) + 12, padding=0)
+            self.view.setXRange(masses.min(initial=50) - 8, masses.max(initial=50) + 16, padding=0)
 
     def mark(self, mass: int) -> None:
         at = int(np.searchsorted(self._masses, mass))

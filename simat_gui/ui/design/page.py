@@ -48,7 +48,7 @@ class DesignPage(QWidget):
         self._upper = split((self._targets, 2), (self._right, 3), across=True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(split((self._upper, 2), (self._segments, 1)))
+        layout.addWidget(split((self._upper, 13), (self._segments, 7)))
         self._had_library = False
         self._targets.all_columns.toggled.connect(self._arrange)
         self._controller.changed.connect(self._arrange)

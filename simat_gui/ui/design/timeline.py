@@ -14,7 +14,7 @@ from simat_gui.ui.widgets.looks import faded, ink, scheme
 from simat_gui.ui.widgets.plots import Plot
 from simat_gui.ui.widgets.spectrum_plot import FixedHeightView
 
-_NAMES_SHARE, _ROOMS_SHARE = 0.44, 0.16  # of the height; the chromatogram has the rest
+_NAMES_SHARE, _ROOMS_SHARE = 0.47, 0.15  # of the height; the chromatogram has the rest
 _ROOM_FOR_LAST_NAME = 110  # pixels
 _SLANTS = (
     25,

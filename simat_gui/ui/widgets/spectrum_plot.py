@@ -64,11 +64,9 @@ class SpectrumPlot(CaptionedPlot):
         """Show from `depth` per cent below the axis to the base peak, with room for labels."""
         self._depth, label_pixels = depth, self.fontMetrics().height() + 4
         spare = label_pixels * (100 + depth) / max(self.view.height() - 2 * label_pixels, 40)
-        self.view.setYRange(
-            -depth - (spare if depth >= 100 else 0),
-            100 + (1.5 if self.caption else 1) * spare,
-            padding=0,
-        )
+        below = spare if depth >= 100 else 0
+        above = 1.5 * spare if self.caption else spare
+        self.view.setYRange(-depth - below, 100 + above, padding=0)
 
     def wipe(self) -> None:
         super().wipe()
@@ -86,23 +84,31 @@ class SpectrumPlot(CaptionedPlot):
 
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
         area, font = self.view.sceneBoundingRect(), QFont(self.font())
+        axis_y = self.view.mapViewToScene(QPointF(0, 0)).y()
+        tips = [self.view.mapViewToScene(QPointF(mass, height)) for mass, height, _ in self.labels]
+        sticks = [QRectF(tip, QPointF(tip.x() + 1, axis_y)).normalized() for tip in tips]
         taken: list[QRectF] = []
         painter.save()
-        for mass, height, hue in self.labels:
+        for (mass, height, hue), tip in zip(self.labels, tips, strict=True):
             font.setBold(hue is not None)
             font.setPointSizeF(self.font().pointSizeF() * (0.85 if hue is None else 1))
-            tip = self.view.mapViewToScene(QPointF(mass, height))
             box = QRectF(QPointF(), QFontMetricsF(font).size(0, f" {mass}"))
             box.moveCenter(tip + QPointF(0, box.height() * (0.55 if height < 0 else -0.55)))
-            while hue is not None and (under := next(filter(box.intersects, taken), None)):
-                if under.top() - box.height() >= area.top():
-                    box.moveBottom(under.top() - 0.1)
-                else:
-                    box.moveLeft(under.right() + 0.1)
-            if area.left() < tip.x() < area.right() and not any(map(box.intersects, taken)):
+            if hue is not None:
+                _move_aside(box, [*sticks, *taken])
+            is_free = not any(map(box.intersects, [*sticks, *taken]))
+            if is_free and area.left() < tip.x() < area.right():
                 taken.append(box)
                 painter.setFont(font)
                 painter.setPen(QColor(hue or scheme().muted))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(mass))
         painter.restore()
         super().drawForeground(painter, exposed)
+
+
+def _move_aside(box: QRectF, obstacles: list[QRectF]) -> None:
+    """Sideways, away from the first thing that it touches, until it is free."""
+    if first := next(filter(box.intersects, obstacles), None):
+        step = 2 if first.center().x() < box.center().x() else -2
+        while any(map(box.intersects, obstacles)):
+            box.translate(step, 0)
