@@ -77,17 +77,17 @@ def stated_quantifier(target: Target, force: bool = False) -> int:
 
 
 def best_quantifier(ranking: Ranking, free: Bools) -> int | None:
-    """The ion with the lowest penalty, unless it wins only narrowly over one that is worth more.
+    """The ion with the lowest penalty, unless another that is pure enough is worth more.
 
-    Those are the molecular ion, which a compound does not share with its homologues as it does its
-    fragments, and an ion that is far stronger and pure enough.
+    That is an ion which is far stronger. In a near tie it is also the molecular ion, since
+    homologues share their fragments but not their mass.
     """
     unspecific = ranking.silyl | ranking.avoided
     drawbacks = [unspecific, ranking.weak]  # from the mildest to the gravest
     if not ranking.published:  # SIMAT itself heeds neither isotopes nor analogues
         drawbacks = [ranking.isotope_of > 0, unspecific, ranking.of_analogue, ranking.weak]
     order = _in_order(ranking, free, drawbacks)
-    if not order or ranking.published:
+    if not (order and ranking.weighted):
         return next(iter(order), None)
     # Spectra differ between instruments by as much as ion ratios may, so this much is a tie.
     is_as_good = ranking.penalty <= (1 + _RATIO_TOLERANCE) * ranking.penalty[order[0]]
@@ -96,7 +96,7 @@ def best_quantifier(ranking: Ranking, free: Bools) -> int | None:
     is_pure = (ranking.expected_purity >= _PURE_ENOUGH) & ~np.isin(
         ranking.masses, AIR_MZ + BLEED_MZ
     )
-    preferred = (ranking.molecular & is_as_good) | (is_far_stronger & is_pure)
+    preferred = is_pure & ((ranking.molecular & is_as_good) | is_far_stronger)
     preferred &= ~np.any(drawbacks, axis=0)
     return next((position for position in order if preferred[position]), order[0])
 

@@ -45,6 +45,7 @@ class Ranking:
     avoided: Bools  # the settings list it
     of_analogue: Bools  # its labelled or plain analogue, also a target, has the ion too
     published: bool  # the penalty is SIMAT's, which heeds no noise, isotopes or analogues
+    weighted: bool  # the penalty is the default one, and neither SIMAT's nor a script's
 
     @cached_property
     def molecular(self) -> Bools:
@@ -178,6 +179,7 @@ class Ranker:
             avoided=np.isin(masses, settings.avoid_mz),
             of_analogue=shared,
             published=published,
+            weighted=weighted,
         )
 
     @cached_property

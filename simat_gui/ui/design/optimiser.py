@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QToolButton
 
 from simat_gui.core.design import choice
 from simat_gui.core.design.decimals import with_decimals
@@ -24,7 +24,7 @@ from simat_gui.ui.design.chips import chip
 from simat_gui.ui.design.optimiser_plots import IonSpectrum, draw_traces
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Advice, Panel
-from simat_gui.ui.widgets.controls import action, heading, label, quiet, row, split
+from simat_gui.ui.widgets.controls import action, button, heading, label, quiet, row, split
 from simat_gui.ui.widgets.spectrum_plot import CaptionedPlot
 from simat_gui.ui.widgets.tables import Column, Table
 
@@ -39,8 +39,8 @@ class OptimiserPanel(Panel):
         self._ranker: tuple[tuple[object, ...], Ranker] | None = None
         self._name, self.mass = "", 0  # the target in view, and the ion that is explained
         self.heading, self.reason, self._passed_over = heading(), label(), ""
-        self.chips = QWidget()
-        QHBoxLayout(self.chips).setContentsMargins(0, 0, 0, 0)
+        self.chips: list[QToolButton] = []
+        self._chip_row = QHBoxLayout()
         self.spectrum, self.traces = IonSpectrum(), CaptionedPlot()
         self.table: Table[int] = Table(self._ion_columns(), key=int)
         self.interferers: Table[tuple[str, float, float, float]] = Table([
@@ -62,11 +62,13 @@ class OptimiserPanel(Panel):
             "Choose the automatic ions again",
             lambda: self._retune("Optimise", lambda t: t),
         )
-        self._adopt_row = row(self.adopt)
+        self._adopt_button = button(self.adopt)
+        self._chip_row.addWidget(self._adopt_button)
+        self._chip_row.addStretch()
         settings = commands.settings_action("Settings\u2026", "ions")
         hint = quiet("A click on an ion takes or drops it.", wrap=False)
         self.body.addWidget(row(self.heading, hint, self.all_ions, settings))
-        self.body.addWidget(row(self.chips, self._adopt_row, None))
+        self.body.addLayout(self._chip_row)
         lower = split((self.traces, 1), (self.interferers, 1), across=True)
         self.body.addWidget(split((self._views, 2), (lower, 1)), 1)
         self.reason.setFixedHeight(
@@ -86,7 +88,9 @@ class OptimiserPanel(Panel):
 
             return Column(title, value, 6, form, tip, needed=lambda mass: value(mass) >= 0)
 
-        def switch(title: str, masses: Callable[[Target], object], tip: str) -> Column[int]:
+        def switch(
+            title: str, masses: Callable[[Target], tuple[int, ...]], tip: str
+        ) -> Column[int]:
             def sign(mass: int) -> str:
                 return "\u25cf" if mass in masses(self.ranking.target) else "\u25cb"
 
@@ -165,12 +169,11 @@ class OptimiserPanel(Panel):
         )
         best = choice.choose_ions(ranking, project.settings.ions).masses
         self.adopt.setText(f"Use the best ions: {' '.join(map(str, best))}")
-        self._adopt_row.setVisible(best != target.masses)
+        self._adopt_button.setVisible(best != target.masses)
 
     def _show_chips(self, ranking: Ranking) -> None:
-        for old in self.chips.findChildren(
-            QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly
-        ):
+        while self.chips:
+            old = self.chips.pop()
             old.hide()
             old.deleteLater()
         for position, mass in enumerate(ranking.target.masses):
@@ -179,7 +182,8 @@ class OptimiserPanel(Panel):
             text += f" \u00b7 {purity:.0%} pure" if purity >= 0 else " \u00b7 not in the spectrum"
             made = chip(text, position, self._actions_on(mass))
             made.setToolTip(f"{role(ranking, mass)}. {reason(ranking, mass)}")
-            self.chips.layout().addWidget(made)
+            self._chip_row.insertWidget(position, made)
+            self.chips.append(made)
 
     def _actions_on(self, mass: int) -> list[QAction]:
         is_pinned = mass in choice.pinned_masses(self.ranking.target)

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from simat_gui.core.design.ranking import Ranking
 from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.peaks.shading import shading
+from simat_gui.core.support.arrays import Floats, Ints
 from simat_gui.ui.widgets.looks import GREY, colour, faded, ink, scheme
 from simat_gui.ui.widgets.spectrum_plot import CaptionedPlot, SpectrumPlot, tallest
 
@@ -23,7 +24,9 @@ class IonSpectrum(SpectrumPlot):
 
     def __init__(self) -> None:
         super().__init__()
-        self._masses, self._own, self._others = np.zeros((3, 0))
+        self._masses: Ints = np.zeros(0, int)
+        self._own: Floats = np.zeros(0)
+        self._others = self._own
         self._halo: Any = None
         self.scene().sigMouseMoved.connect(self._on_move)
 

@@ -59,7 +59,8 @@ class Timeline(Plot):
 
     def _x(self, minutes: Any) -> Floats:
         area, (start, end) = self.view.sceneBoundingRect(), self.view.viewRange()[0]
-        return area.left() + area.width() * (np.asarray(minutes, float) - start) / (end - start)
+        share = (np.asarray(minutes, float) - start) / (end - start)
+        return np.asarray(area.left() + area.width() * share)
 
     def _band(self, start_min: float, end_min: float, top: float, bottom: float) -> QRectF:
         left, right = self._x([start_min, end_min])
