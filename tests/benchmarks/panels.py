@@ -43,7 +43,7 @@ def measure(folder):
         controller.select(names[(names.index(controller.target) + 1) % len(names)])
 
     load(demo)
-    reach = main.panels["Fragment optimiser"].form.fields["delta_ri"]
+    reach = main.commands.settings_dialog.forms["ions"].fields["delta_ri"]
     tell(
         "re-ranking after a change of settings",
         on_screen(reach.stepUp, "Fragment optimiser"),

@@ -7,9 +7,10 @@ from simat_gui.core.model.library.compound import Library
 from simat_gui.core.model.project import Project
 from simat_gui.core.steps.inputs.target_edits import paste_targets
 from simat_gui.ui.widgets.dialogs import preferences
-from tests.builders import compound, rows_of, target
+from tests.builders import compound, project_of, rows_of, target
 from tests.ui.driver import LEFT, press
 
+FILLER = dict.fromkeys(range(50, 58), 1)  # so that a record is a spectrum, and no ion list
 SPREAD = Project(
     targets=tuple(target(f"T{n}", 300 + 24 * n, {100 + n: 1, 200 + n: 1}) for n in range(10))
 )
@@ -17,7 +18,7 @@ SPREAD = Project(
 
 def test_the_slider_shows_room_and_dwell_as_it_moves_and_is_one_step(app):
     app.load(SPREAD)
-    panel = app.show("SIM method")
+    panel = app.show("Segments")
     slider, outcome = panel.trade_off.slider, panel.trade_off.outcome
     before, middle = outcome.text(), slider.rect().center()
     end = QPoint(slider.width() - 2, middle.y())
@@ -36,6 +37,27 @@ def test_the_slider_shows_room_and_dwell_as_it_moves_and_is_one_step(app):
     assert app.project.settings.method.wanted_dwell_ms == 25
 
 
+def test_a_click_in_the_spectrum_takes_or_drops_an_ion_and_a_chip_promotes_it(app):
+    own = compound("own", {100: 999, 150: 500, 200: 300, 250: 200, 300: 60} | FILLER, 10)
+    project = project_of(own, compound("other", {150: 999, 90: 900} | FILLER, 10))
+    app.load(start := core.optimise(project, core.Report()))
+    panel = app.show("Fragment optimiser")
+    assert start.targets[0].masses == (100, 200, 250, 300)
+    app.click_plot(panel.spectrum, 150, 30)
+    assert app.project.targets[0].masses == (100, 200, 250, 300, 150)
+    assert panel.chips[4].text().startswith("150 \u00b7 33% pure")  # 500 of 500 + 999
+    assert [row[0] for row in panel.interferers.rows] == ["other"]
+    app.click_plot(panel.spectrum, 100, 30)
+    app.click_plot(panel.spectrum, 125, 30)  # no ion is there
+    app.click("Optimise ions")
+    assert set(app.project.targets[0].masses) == {150, 200, 250, 300}
+    wanted = app.project.targets[0].masses[2]
+    panel.chips[2].menu().popup(QPoint(300, 100))
+    app.choose("Make it the quantifier")
+    assert app.project.targets[0].masses[0] == wanted
+    app.survives_saving_and_undoes(start)
+
+
 def test_export_asks_for_the_instrument_once(app, tmp_path):
     app.load(SPREAD)
     preferences().clear()
@@ -50,11 +72,10 @@ def test_export_asks_for_the_instrument_once(app, tmp_path):
 
 
 def test_another_derivative_brings_its_own_time_and_ions(app):
-    filler = dict.fromkeys(range(50, 58), 1)
     library = Library(
         (
-            compound("Valine 1TMS", {72: 1000, 146: 200} | filler, 7.3),
-            compound("Valine 2TMS", {144: 1000, 218: 200} | filler, 9.2),
+            compound("Valine 1TMS", {72: 1000, 146: 200} | FILLER, 7.3),
+            compound("Valine 2TMS", {144: 1000, 218: 200} | FILLER, 9.2),
         )
     )
     report = core.Report()

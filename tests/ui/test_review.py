@@ -313,7 +313,7 @@ def test_proposals_are_accepted_one_by_one_or_all_at_once(demo_app):
     assert app.project.target("Malic acid 3TMS").mz[0] != before
     app.click("Accept all")
     assert not panel.table.rows
-    app.click("Export SIM table", app.folder / "revised.csv", within=panel)
+    app.click("Export SIM table", app.folder / "revised.csv")
     assert rows_of(app.folder / "revised.csv")
 
 

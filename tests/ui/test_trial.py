@@ -6,18 +6,25 @@ from simat_gui.core.design.method import build_method, keep_table
 from simat_gui.core.model.method.target import Ion
 from simat_gui.core.model.project import Project
 from tests.builders import compound, project_of, target, with_settings
+from tests.ui.test_design import choose
+
+
+def check_of(panel, row):
+    column = [c.title for c in panel.table.columns].index("Check")
+    return panel.table.model().index(row, column).data()
 
 
 def test_the_trial_offers_a_better_time_and_keeps_its_references(app, demo):
     first, *others = demo.targets[:4]
     late = Project(demo.library, (replace(first, rt_min=first.rt_min + 0.08), *others))
     app.load(late.with_batch(backgrounds=demo.batch.backgrounds))
-    panel = app.show("Trial")
+    panel = app.show("Targets")
     app.click_cell(panel.table, 0)
-    assert "Better: " in panel.remarks.text()
-    app.click("Use it")
+    assert "The trial finds a peak at" in panel.summary.text()
+    app.click(panel.improve.text())
     assert abs(app.project.targets[0].rt_min - first.rt_min) < 0.03
-    app.click("Keep the references")
+    assert check_of(panel, 0) == "\u2713 sound peak"
+    choose(app, "Trial", "Keep the references")
     assert first.name in {reference.target for reference in app.project.method.references}
 
 
@@ -27,10 +34,8 @@ def test_an_impure_quantifier_is_marked(app):
     )
     app.load(project.with_method(targets=(replace(project.targets[0], ions=(Ion(100.0),)),)))
     panel = app.show("Targets")
-    column = [c.title for c in panel.table.columns].index("Purity %")
-    assert not panel.table.isColumnHidden(column)
-    assert panel.table.model().index(0, column).data() == "50"
-    assert "1 quantifier under 80%" in panel.summary.text()
+    assert check_of(panel, 0) == "\u25b2 quantifier 50% pure"
+    assert panel.heading.text() == "1 target, 1 to check"
 
 
 def test_borders_move_only_after_both_tables_were_shown(app):
@@ -42,7 +47,7 @@ def test_borders_move_only_after_both_tables_were_shown(app):
     )
     app.load(keep_table(tight).with_method(targets=pair(288)))
     old = build_method(app.project).segments
-    assert "moved by up to 12 s" in app.show("SIM method").drift.text()
+    assert "moved by up to 12 s" in app.show("SIM method").notes.text()
     app.click("Move the borders")
     assert build_method(app.project).segments == old
     app.click("Move the borders", within=QApplication.activeModalWidget())

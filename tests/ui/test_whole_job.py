@@ -25,7 +25,7 @@ def test_from_library_to_results_on_the_plasma_run(app, open_window, reference, 
     app.click("Add library", plasma / "library.msl")
     app.click("Add targets", plasma / "targets.txt")
     app.click("Optimise ions")
-    assert app.show("Fragment optimiser").table.rows[0].mass == 56
+    assert app.show("Fragment optimiser").table.rows[0] == 56
     app.click("Export SIM table", tmp_path / "sim_table.csv")
     assert {
         row["mz"] for row in rows_of(tmp_path / "sim_table.csv") if "Analyte 104" in row["targets"]

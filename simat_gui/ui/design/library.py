@@ -30,13 +30,13 @@ class LibraryPanel(Panel):
         self.count_label = quiet()
         self.table: Table[Compound] = Table(
             [
-                Column("Name", lambda c: c.name, 24, grows=True),
+                Column("Name", lambda c: c.name),
                 Column("Target", lambda c: "\u2713" if self._is_target(c) else "", 1),
                 Column("RT (min)", lambda c: c.rt_min, 6, ".3f", needed=lambda c: c.rt_min),
                 Column("RI", lambda c: c.ri, 6, ".1f", needed=lambda c: c.ri),
-                Column("CAS", lambda c: c.cas, 11),
-                Column("Copies", self._copies, 3, "d", "How many records have this name"),
-                Column("Source", lambda c: c.source),
+                Column("CAS", lambda c: c.cas, 11, needed=lambda c: c.cas),
+                Column("Copies", self._copies, 3, "d", "Records of this name", needed=self._copies),
+                Column("Source", lambda c: c.source, 18),
             ]
         )
         self.plot = SpectrumPlot()
@@ -89,11 +89,12 @@ class LibraryPanel(Panel):
         shown = selected[:2] or list(self.table.rows[:1])
         if self.differs("plot", *shown, None):
             self.plot.wipe()
+            self.plot.caption = shown[0].name if shown else ""
+            if len(shown) == 2:
+                match = shown[0].spectrum.cosine(shown[1].spectrum)
+                self.plot.caption = f"Up: {shown[0].name}. Down: {shown[1].name}. Match {match:.2f}"
             for position, compound in enumerate(shown):
-                name = compound.name
-                if position:
-                    name += f" (match {shown[0].spectrum.cosine(compound.spectrum):.2f})"
-                self.plot.draw(compound.spectrum, colour(position), name, mirrored=bool(position))
+                self.plot.draw(compound.spectrum, colour(position), mirrored=position == 1)
 
     def _copies(self, compound: Compound) -> int | None:
         count = len(self.controller.project.library.rows_by_name.get(name_key(compound.name), ()))

@@ -69,7 +69,11 @@ class OptimiserPanel(Panel):
         hint = quiet("A click on an ion takes or drops it.", wrap=False)
         self.body.addWidget(row(self.heading, hint, self.all_ions, settings))
         self.body.addLayout(self._chip_row)
-        lower = split((self.traces, 1), (self.interferers, 1), across=True)
+        self._alone, self._neighbours = quiet(), QStackedWidget()
+        self._alone.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._neighbours.addWidget(self._alone)
+        self._neighbours.addWidget(self.interferers)
+        lower = split((self.traces, 1), (self._neighbours, 1), across=True)
         self.body.addWidget(split((self._views, 2), (lower, 1)), 1)
         self.reason.setFixedHeight(
             2 * self.fontMetrics().lineSpacing() + 2
@@ -149,7 +153,10 @@ class OptimiserPanel(Panel):
             self.spectrum.mark(self.mass)
             self.table.show_key(self.mass)
             self.interferers.set_rows(ranking.interferers(ranking.index(self.mass)))
-            self.interferers.setVisible(len(ranking.neighbours.names) > 0)
+            self._alone.setText(f"No library compound near it gives m/z {self.mass}.")
+            self._neighbours.setCurrentWidget(
+                self.interferers if self.interferers.rows else self._alone
+            )
             width_s = project.settings.method.peak_width_s
             draw_traces(self.traces, ranking, self.mass, width_s, tried.peak if tried else None)
 

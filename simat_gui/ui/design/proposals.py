@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtGui import QAction
 
+from simat_gui.core.design.matching import short_name
 from simat_gui.core.steps.method.proposals import Proposal, accept_proposals, proposals
 from simat_gui.core.support.messages import counted
 from simat_gui.ui.shell.commands import Commands
@@ -17,11 +18,11 @@ class ProposalsPanel(Panel):
         super().__init__(commands)
         self.heading, self.reason = heading(), label()
         self.table: Table[Proposal] = Table([
-            Column("Target", lambda p: p.target, 16, grows=True),
+            Column("Target", lambda p: short_name(p.target), 20),
             Column("Change", lambda p: p.kind, 8),
-            Column("Now", lambda p: p.now, 12, grows=True),
-            Column("Proposed", lambda p: p.proposed, 12, grows=True),
-            Column("Why", lambda p: p.reason, 12, grows=True),
+            Column("Now", lambda p: p.now, 16),
+            Column("Proposed", lambda p: p.proposed, 16),
+            Column("Why", lambda p: p.reason),
         ], key=lambda p: (p.target, p.kind))  # fmt: skip
         self.accept_selected = action(
             self, "Accept selected", "Make these changes", lambda: self._accept(self.table.selected)
@@ -48,7 +49,8 @@ class ProposalsPanel(Panel):
         self.heading.setText(
             f"This batch suggests {changes}" if project.results else "Measure a batch first"
         )
-        self.reason.setText(self.table.current.reason if self.table.current else "")
+        one = self.table.current
+        self.reason.setText(f"From {one.now} to {one.proposed}. {one.reason}" if one else "")
         self.accept_all.setEnabled(bool(found))
         self.accept_selected.setEnabled(bool(self.table.selected))
 

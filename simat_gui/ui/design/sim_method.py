@@ -1,6 +1,7 @@
 """The drawer with the SIM table, its check and its settings."""
 
 from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHeaderView
 
 from simat_gui.core.design.check import drift_sentence, points_per_peak
 from simat_gui.core.design.decimals import nominal_sentence
@@ -32,17 +33,18 @@ class MethodPanel(Panel):
             Column("No.", lambda n: n + 1, 2, "d"),
             Column("Start min", lambda n: self.method.segments[n].start_min, 5, ".2f"),
             Column("End min", lambda n: self.method.segments[n].end_min, 5, ".2f"),
-            Column("Dwell ms", self._dwell, 5),
+            Column("Dwell ms", self._dwell, 5, tip="The shortest in the segment"),
             Column("Cycle ms", lambda n: self.method.cycle_ms[n], 4, ".0f"),
             Column("Points", self._points, 4, ".1f", "Cycles across one peak"),
             Column("m/z", lambda n: " ".join(map(mz_text, self.method.segments[n].mz))),
-            Column("Targets", lambda n: "; ".join(self.method.targets_in(self.method.segments[n]))),
         ], key=int)  # fmt: skip
         self.problems: Table[Problem] = Table([
             Column("Check", lambda problem: _SEVERITY[problem.severity], 11,
                    tone=lambda problem: "review" if problem.severity == "doubtful" else "failed"),
             Column("Click an item to go to its place", lambda problem: problem.text),
         ])  # fmt: skip
+        self.table.setWordWrap(True)
+        self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.problems.setWordWrap(True)
         self.problems.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().height() + 6)
         form = SettingsForm(
@@ -88,12 +90,8 @@ class MethodPanel(Panel):
         self.automatic.setEnabled(imported is not None or project.method.borders_min is not None)
         self.copy_group.setEnabled(bool(method.segments))
 
-    def _dwell(self, number: int) -> str:
-        if not (dwell := self.method.segments[number].dwell_ms):
-            return ""
-        return (
-            f"{dwell[0]:g}" if min(dwell) == max(dwell) else f"{min(dwell):g}\u2013{max(dwell):g}"
-        )
+    def _dwell(self, number: int) -> float | None:
+        return min(self.method.segments[number].dwell_ms, default=None)
 
     def _points(self, number: int) -> float | None:
         cycle = self.method.cycle_ms[number]

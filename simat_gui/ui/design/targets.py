@@ -195,6 +195,9 @@ class TargetsPanel(Panel):
         self._find_other_records(project)
         standing, trial = standings.get(name), appraisal.trial if appraisal else None
         sentences = [*(standing.sentences if standing else ()), self.appraisal.why_no_trial]
+        lost = [other for other in standings.values() if other.grade == "failed"]
+        if lost and not (standing and standing.grade == "failed"):  # it may be far down the list
+            sentences.append(f"{FAILED_SIGN} {lost[0].sentences[0]}")
         if self._other_records:
             sentences.append(f"Several records fit {listed(list(self._other_records), 2)}.")
         self.summary.setText(" ".join(sentences).strip())

@@ -37,6 +37,7 @@ LOG_NAME = "simat-gui.log"
 # The manual's page on a panel, where that of its page is not the best.
 HELP_PAGES = {
     "Targets": "how-to/add_targets.md", "Library": "how-to/add_targets.md",
+    "Segments": "segments.md", "Improve method": "design.md",
     "Fragment optimiser": "design.md", "SIM method": "segments.md", "Compounds": "flags.md",
     "Peak": "how-to/edit_a_peak.md", "Retention": "how-to/use_retention_indices.md",
     "Calibration": "quantitation.md", "Trends": "how-to/follow_trends.md",

@@ -25,7 +25,7 @@ PAGES = {
     "Start": About("Start", "What do I want to do?", "shell.start.StartPage", "window.md"),
     "Design": About(
         "Design", "Which ions, and when?", "design.page.DesignPage", "tutorials/design_a_method.md",
-        ("Targets", "Library", "Fragment optimiser", "SIM method", "Trial", "Improve method"),
+        ("Targets", "Library", "Fragment optimiser", "SIM method", "Segments", "Improve method"),
     ),
     "Samples": About(
         "Review", "What was injected?", "review.pages.SamplesPage", "how-to/describe_the_runs.md",

@@ -157,3 +157,19 @@ def test_a_tracing_target_keeps_its_whole_cluster_clear():
     traced = with_settings(project, "tracing", tracer="13C")
     traced = traced.with_method(targets=(replace(traced.targets[0], labelled_atoms=3),))
     assert chosen(traced) == [(260,)]
+
+
+@pytest.mark.parametrize(("neighbours_share", "quantifier"), [(90, 218), (300, 294)])
+def test_a_far_stronger_ion_is_the_quantifier_while_it_is_pure_enough(neighbours_share, quantifier):
+    """294 has the lower penalty both times. 218 is 92 % pure, and then 77 %."""
+    filler = dict.fromkeys(range(50, 58), 1)
+    own = compound("own", {218: 1000, 294: 90} | filler, 10)
+    other = compound("other", {120: 1000, 218: neighbours_share} | filler, 10)
+    assert core.optimise(project_of(own, other), core.Report()).targets[0].masses[0] == quantifier
+
+
+@pytest.mark.parametrize(("formula", "quantifier"), [("C6H6N2O2", 138), ("", 108)])
+def test_the_molecular_ion_wins_a_near_tie(formula, quantifier):
+    peaks = {108: 1000, 138: 740, 65: 770} | dict.fromkeys(range(50, 58), 1)
+    record = replace(compound("4-Nitroaniline", peaks, 10), formula=formula)
+    assert core.optimise(project_of(record), core.Report()).targets[0].masses[0] == quantifier

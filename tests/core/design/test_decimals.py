@@ -106,3 +106,25 @@ def test_a_half_mass_does_not_make_a_librarys_whole_numbers_exact():
         (115, ""),
         (71.5, "library"),
     ]
+
+
+def test_a_chosen_ion_that_bromine_makes_light_gets_its_own_mass_and_keeps_it():
+    peaks = {560: 100, 562: 510, 564: 999, 566: 980, 568: 480, 404: 300, 406: 300, 137: 100}
+    record = replace(compound("BDE-99", peaks, 10), formula="C12H5Br5O")
+    once = core.optimise(project_of(record), core.Report())
+    assert once.targets[0].mz == (563.6, 565.6, 561.6, 567.6)
+    assert core.optimise(once, core.Report()).targets == once.targets
+    assert not build_method(once).problems
+
+
+def test_a_segment_records_ions_that_are_a_tenth_apart_once():
+    masses = {"A": 218.1, "B": 218.2, "C": 283.8, "D": 284.3}
+    targets = (target(name, 300 + 9 * n, {mz: 1}) for n, (name, mz) in enumerate(masses.items()))
+    method = build_method(Project(targets=tuple(targets)))
+    assert [segment.mz for segment in method.segments] == [(218.1, 283.8, 284.3)]
+    assert method.users(method.segments[0])[0] == ["A", "B"]
+
+
+def test_a_mass_beyond_the_instrument_makes_the_method_impossible():
+    (problem,) = build_method(Project(targets=(target("A", 300, {2022: 1}),))).problems
+    assert (problem.severity, problem.target) == ("impossible", "A")

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from statistics import median
 from typing import Literal
@@ -114,27 +114,30 @@ def _ratios(target: Target, peaks: list[Peak]) -> Iterator[Proposal]:
         return
     shares = target.reference_intensities()
     listed = [share / shares[0] if share and shares[0] else None for share in shares]
-    if any(
-        not was or abs(now / was - 1) > _WORTH_RESTATING
-        for was, now in zip(listed[1:], seen[1:], strict=True)
-    ):
-        now, new = _ratios_in_words(target, listed), _ratios_in_words(target, seen)
+    changed = [
+        (mz, was, now)
+        for mz, was, now in zip(target.mz[1:], listed[1:], seen[1:], strict=True)
+        if not was or abs(now / was - 1) > _WORTH_RESTATING
+    ]
+    if changed:
+        old = ", ".join(_ratio_in_words(mz, was) for mz, was, _ in changed)
+        new = ", ".join(_ratio_in_words(mz, now) for mz, _, now in changed)
         values = tuple(value for pair in zip(target.mz, seen, strict=True) for value in pair)
         yield Proposal(
-            target.name, "ratios", now, new, f"Median of the {len(strong)} largest peaks.", values
+            target.name, "ratios", old, new, f"Median of the {len(strong)} largest peaks.", values
         )
 
 
-def _ratios_in_words(target: Target, ratios: Sequence[float | None]) -> str:
-    """Two significant digits at the least, so that a change of a tenth always shows."""
-    texts = []
-    for mz, ratio in zip(target.mz[1:], ratios[1:], strict=True):
-        if ratio:
-            decimals = max(1 - math.floor(math.log10(100 * ratio)), 0)
-            texts.append(f"{mz_text(mz)} at {100 * ratio:.{decimals}f} %")
-        else:
-            texts.append(f"{mz_text(mz)} unknown")
-    return ", ".join(texts)
+def _ratio_in_words(mz: float, ratio: float | None) -> str:
+    """Two significant digits at the least, so that a change of a tenth always shows.
+
+    >>> _ratio_in_words(218.1, 0.0534), _ratio_in_words(218.1, 7.14)
+    ('218.1 at 5.3 %', '218.1 at 714 %')
+    """
+    if not ratio:
+        return f"{mz_text(mz)} unknown"
+    decimals = max(1 - math.floor(math.log10(100 * ratio)), 0)
+    return f"{mz_text(mz)} at {100 * ratio:.{decimals}f} %"
 
 
 def accept_proposals(project: Project, accepted: Iterable[Proposal]) -> Project:

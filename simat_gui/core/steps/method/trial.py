@@ -122,7 +122,7 @@ def _doubts(peak: Peak, ranking: Ranking) -> Iterator[tuple[str, str]]:
     if peak.area and ranking.target.compound and not is_seen:
         yield (
             "may be another compound",
-            "The full spectrum here is not the target's, so this peak may be another compound.",
+            "The full spectrum here is not the target's alone, so the peak may be another compound.",
         )
     for mass in ranking.target.masses if is_seen else ():
         if (purity := ranking.measured_purity[ranking.index(mass)]) < RISKY_PURITY:
