@@ -187,7 +187,11 @@ def test_one_click_pins_bans_or_promotes_and_settings_rerank_live(app, demo):
 
 
 def test_borders_are_dragged_added_and_removed_and_the_check_leads_to_the_place(app, demo):
-    app.load(with_settings(Project(targets=demo.targets), "method", margin_min=0.1, wanted_dwell_ms=100.0))
+    app.load(
+        with_settings(
+            Project(targets=demo.targets), "method", margin_min=0.1, wanted_dwell_ms=100.0
+        )
+    )
     panel = app.show("SIM method")
     plot, count = panel.timeline, len(panel.method.segments)
     app.click_cell(panel.table, 3)

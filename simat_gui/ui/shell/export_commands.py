@@ -65,7 +65,7 @@ class ExportCommands:
         """The layout for the user's instrument, which is remembered; None if they cancel."""
         question = (
             "Which instrument is the SIM table for? The answer is remembered; to change it, use"
-            " Export > Change the instrument in the SIM method panel.\n\nThe vendors' layouts have"
+            " Export > Change the instrument under Table and check.\n\nThe vendors' layouts have"
             " not been tried on an instrument, so check the table after entering it."
         )
         if (instrument := dialogs.ask(self.window, question, *_LAYOUT_OF_INSTRUMENT)) is None:

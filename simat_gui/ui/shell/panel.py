@@ -60,9 +60,6 @@ class Panel(QStackedWidget):
         """What to show instead of the content, while there is nothing to show."""
         return None
 
-    def below_advice(self) -> list[QWidget]:
-        return []
-
     def refresh(self) -> None:
         raise NotImplementedError
 
@@ -108,7 +105,7 @@ class Panel(QStackedWidget):
                 self.removeWidget(old)
                 old.deleteLater()
             if advice is not None:
-                self.setCurrentIndex(self.addWidget(_advice_page(*advice, self.below_advice())))
+                self.setCurrentIndex(self.addWidget(_advice_page(*advice)))
         return advice is not None
 
 
@@ -134,7 +131,7 @@ class ResultsPanel(Panel):
         return "The runs are loaded. Now find the targets' peaks in them.", [commands.find_peaks]
 
 
-def _advice_page(text: str, actions: Sequence[QAction], more: Sequence[QWidget]) -> QWidget:
+def _advice_page(text: str, actions: Sequence[QAction]) -> QWidget:
     page, words = QWidget(), heading(text, 1.2)
     font = words.font()
     font.setBold(False)
@@ -150,8 +147,6 @@ def _advice_page(text: str, actions: Sequence[QAction], more: Sequence[QWidget])
         styled(buttons[0], role="primary")
     for own in in_portions(buttons, _BUTTONS_A_ROW):
         layout.addWidget(row(None, *own, None))
-    for widget in more:
-        layout.addWidget(widget)
     layout.addStretch()
     page.setMinimumWidth(1)
     return page
