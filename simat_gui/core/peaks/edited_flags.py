@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from simat_gui.core.model.method.settings import PeakSettings
 from simat_gui.core.model.results.peak import Flag, Peak
 from simat_gui.core.model.runs.ion_traces import AGILENT_CEILING
+from simat_gui.core.model.runs.noise import DETECTION_LIMIT
 from simat_gui.core.peaks.conventions import SAME_PEAK_WIDTHS
 from simat_gui.core.peaks.measuring import flags, ratio_checks
 from simat_gui.core.peaks.measuring.ion_areas import between
@@ -21,6 +22,7 @@ _COPIED = Flag(
 )
 _MEASURED_AGAIN = "clipped", "low_signal", "cut", "few_points"
 _OF_THE_BOUNDS = "poor_shape", "bounds_copied", "ions_changed"  # the user's own bounds answer these
+_OF_THE_TIME = "rt_off", "unlike_batch"
 _OF_THE_RATIOS = "ion_ratio", "quantifier_interfered"
 
 
@@ -38,9 +40,16 @@ def after_move(old: Peak, new: Peak, settings: PeakSettings, seen: bool) -> Peak
     trusted = same and old.status == "found"
     accepted = {flag.code for flag in old.flags} if trusted else set()
     doubtful = any(flag.code not in accepted for flag in raised)
-    if not seen and (doubtful or not trusted or (_has_low_ratio(new) and not _has_low_ratio(old))):
+    worse = any(is_bad(new) and not is_bad(old) for is_bad in (_has_low_ratio, _is_cut_short))
+    if not seen and (doubtful or worse or not trusted):
         doubtful, raised = True, [*(flag for flag in raised if flag != _COPIED), _COPIED]
     return replace(new, status="review" if doubtful else "found", flags=tuple(raised))
+
+
+def as_reference(peak: Peak) -> Peak:
+    """An edited peak that has been made its target's reference is on time by definition."""
+    kept = tuple(flag for flag in peak.flags if flag.code not in _OF_THE_TIME)
+    return replace(peak, flags=kept, status=peak.status if kept else "found")
 
 
 def has_same_apex(old: Peak, new: Peak) -> bool:
@@ -101,6 +110,18 @@ def _ratios_agree(peak: Peak) -> bool:
         for ion in peak.ions
         if ion.ratio is not None and ion.expected_ratio
     )
+
+
+def _is_cut_short(peak: Peak) -> bool:
+    """Whether a bound stands on a flank: beyond it the trace falls on, as it does not in a valley."""
+    trace, height, width_s = peak.trace, peak.height, peak.width_s
+    if not (trace and height and width_s and peak.start_min and peak.end_min):
+        return False
+    start_s, end_s = 60 * peak.start_min, 60 * peak.end_min
+    before = between(trace, start_s - width_s, start_s)[1][0]
+    after = between(trace, end_s, end_s + width_s)[1][0]
+    falls = before[-1] - np.fmin.reduce(before), after[0] - np.fmin.reduce(after)
+    return bool(max(falls) > flags.MOST_CUT * height + DETECTION_LIMIT * (peak.noise or 0.0))
 
 
 def _has_low_ratio(peak: Peak) -> bool:

@@ -3,8 +3,11 @@
 import pytest
 from msgspec.structs import replace
 
+from simat_gui.core import Report, quantify
 from simat_gui.core.peaks.manual import Bounds, integrated, moved_to
-from tests.builders import Eluting, codes, run_of, sim_scans, target
+from simat_gui.core.steps.batch.curation import set_bounds
+from simat_gui.core.steps.batch.references import pick_reference
+from tests.builders import Eluting, codes, measured_project, run_of, sim_scans, target
 from tests.core.peaks.in_memory import DEFAULTS, peak_in, recipe_for
 
 IONS = (100, 150, 200)
@@ -59,3 +62,20 @@ def test_another_peak_drawn_by_hand_has_its_ratios_checked():
     peak = measured(Eluting(), Eluting(305.5, 5e5, ((100, 1), (150, 0.1)), sigma_s=0.5))
     (flag,) = integrated(peak, Bounds(303.7 / 60, 308 / 60), DEFAULTS).flags
     assert "m/z 150 is 10% of the quantifier, not 60%" in flag.text
+
+
+def test_a_copied_bound_needs_review_on_a_flank_and_not_in_a_valley():
+    peak = measured(Eluting(), Eluting(304.2, 5e5, ((100, 1),)))
+    peak = replace(peak, status="found", flags=())
+    for end_s, expected in ((301.2, {"bounds_copied"}), (302.2, set())):
+        copied = integrated(peak, Bounds(296 / 60, end_s / 60), DEFAULTS, seen=False)
+        assert codes(copied) == expected
+
+
+def test_the_peak_that_is_made_the_reference_is_no_longer_off_its_time():
+    project = measured_project([[Eluting(), Eluting(309, 1e5)]] * 2)
+    cell = project.results.peaks[0].cell
+    project = set_bounds(project, cell, Bounds(305.5 / 60, 313 / 60), (), Report())
+    assert codes(project.curated.peak(*cell)) == {"rt_off"}
+    peak = quantify(pick_reference(project, cell), Report()).curated.peak(*cell)
+    assert (peak.status, peak.flags) == ("found", ())

@@ -129,3 +129,62 @@ def test_a_single_ion_without_a_top_of_its_own_is_not_absent():
     recipe = recipe_for(target(ions={100: None}), [run_with(Eluting())] * 3)
     peak = peak_in(run_with(Eluting(), Eluting(302.9, 2.5e6)), recipe)
     assert peak.status == "review" or peak.area == pytest.approx(1e6, rel=0.1)
+
+
+def test_a_small_neighbour_does_not_claim_a_trace_of_the_target():
+    blip = Eluting(292, 3e3)
+    recipe = recipe_for(target(), [run_with(blip, Eluting(area=1e7))] * 3, kind="standard")
+    assert recipe.expected[0].neighbours
+    peak = peak_in(run_with(Eluting(297.5, 3e3), seed=1), recipe)
+    assert peak.area == pytest.approx(3e3, rel=0.15)
+
+
+@pytest.mark.parametrize("segment", [(300.5, 360), (250, 299.5)])
+def test_a_peak_whose_top_lies_beyond_its_segment_is_cut_and_not_absent(segment):
+    recipe = recipe_for(target(), [run_with(Eluting())] * 3)
+    late_s = -1.5 if segment[0] > 300 else 1.5
+    segments = ((segment[0] - 1, segment[1] + 1, 0.25, (100, 150, 200)),)
+    peak = peak_in(run_of(sim_scans([Eluting(300 + late_s)], segments)), recipe)
+    assert (peak.status, "cut" in codes(peak)) == ("review", True)
+
+
+def test_qualifiers_that_begin_on_a_wide_peak_still_confirm_it():
+    recipe = recipe_for(target(), [run_with(Eluting())] * 3, kind="standard")
+    segments = ((250, 289.5, 0.25, (100, 50)), (289.5, 360, 0.25, (100, 150, 200)))
+    peak = peak_in(run_of(sim_scans([Eluting(291, 1e7, sigma_s=3)], segments)), recipe)
+    assert (peak.status, "rt_off" in codes(peak)) == ("review", True)
+
+
+@pytest.mark.parametrize("apart_s", [-2.1, 2.1])
+@pytest.mark.parametrize("size", [1, 2])
+def test_a_neighbour_on_one_qualifier_does_not_make_it_too_low(apart_s, size):
+    recipe = recipe_for(target(), [run_with(Eluting())] * 3, kind="standard")
+    neighbour = Eluting(300 + apart_s, size * 6e5, ((150, 1),))
+    assert peak_in(run_with(Eluting(), neighbour), recipe).status == "found"
+
+
+def test_a_shoulder_with_the_targets_own_ions_goes_to_review():
+    recipe = recipe_for(target(), [run_with(Eluting())] * 3)
+    assert codes(peak_in(run_with(Eluting(), Eluting(302.5, 4e5)), recipe)) == {"poor_shape"}
+
+
+def test_a_fit_in_a_deep_overlap_is_trusted_only_with_the_shape_of_standards():
+    run = run_with(Eluting(), Eluting(303, 1.5e6, ((100, 1), (150, 0.1), (200, 1))))
+    for kind, status in (("standard", "found"), ("sample", "review")):
+        peak = peak_in(run, recipe_for(target(), [run_with(Eluting())] * 3, kind=kind))
+        assert (peak.status, peak.integration) == (status, "fit")
+        assert peak.area == pytest.approx(1e6, rel=0.05)
+
+
+def test_a_weak_peak_without_expected_ratios_keeps_its_feet():
+    company = Eluting(288, 3e4)
+    recipe = recipe_for(target(ions={100: None}), [run_with(Eluting())] * 3)
+    peak = peak_in(run_with(Eluting(area=1.2e4), Eluting(298, 2e3, sigma_s=2), company), recipe)
+    assert (peak.integration, peak.area) == ("baseline", pytest.approx(1.4e4, rel=0.05))
+
+
+@pytest.mark.parametrize(("area", "doubted"), [(5e4, True), (2e3, False)])
+def test_a_clear_peak_at_the_listed_time_is_named_when_a_larger_one_is_taken(area, doubted):
+    runs = [run_with(Eluting(area=area), Eluting(305, 3e6))] * 3
+    peak = peak_in(runs[0], recipe_for(target(ions={100: None}), runs))
+    assert ("second_candidate" in codes(peak)) == doubted

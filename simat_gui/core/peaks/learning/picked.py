@@ -40,4 +40,6 @@ def picked_reference(
     examples = ((RunView(view, "sample", drift_s, 0.0), own[0]),)
     reference = replace(reference, tail=describe.first_reference(target.name, examples).tail)
     expected = expectation(target, reference, reference.rt_min, settings)
-    return describe.with_neighbours(reference, Place(rt_s, peak.width_s, 0.0, examples), expected)
+    return describe.with_neighbours(
+        reference, Place(rt_s, peak.width_s, 0.0, 0.0, examples), expected
+    )

@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from simat_gui.core.model.runs.sample import SampleType
 from simat_gui.core.peaks.conventions import (
+    CARRY_OVER,
     CLEAR,
     CLOSE_ODDS,
     FEWEST_AGREEING,
@@ -57,7 +58,12 @@ class Place:
     rt_s: float  # in a run without drift
     width_s: float
     merit: float  # by ions, size and the standards; time plays no part
+    evidence: float  # the same without size
     members: tuple[tuple[RunView, Sighting], ...]  # the best first
+
+    @property
+    def is_clear(self) -> bool:
+        return any(sighting.peak.height > CLEAR * run.view.noise for run, sighting in self.members)
 
 
 def places_of(runs: Sequence[RunView], ratios: Ratios) -> list[Place]:
@@ -79,7 +85,7 @@ def places_of(runs: Sequence[RunView], ratios: Ratios) -> list[Place]:
         else:
             reach_s = SAME_PEAK_WIDTHS * sighting.width_s
             groups.append((rt_s, reach_s, {n: (merit, rt_s, sighting)}))
-    return [_place(members, runs) for _, _, members in groups]
+    return [_place(members, runs, ratios) for _, _, members in groups]
 
 
 def size_merit(signal_to_noise: float) -> float:
@@ -95,7 +101,9 @@ def _merit(sighting: Sighting, view: View, ratios: Ratios) -> float:
     return merit
 
 
-def _place(members: dict[int, tuple[float, float, Sighting]], runs: Sequence[RunView]) -> Place:
+def _place(
+    members: dict[int, tuple[float, float, Sighting]], runs: Sequence[RunView], ratios: Ratios
+) -> Place:
     standards = [
         entry
         for n, entry in members.items()
@@ -103,15 +111,16 @@ def _place(members: dict[int, tuple[float, float, Sighting]], runs: Sequence[Run
     ]
     judged = standards or list(members.values())
     best = judged[: math.ceil(_BEST_SHARE * len(runs))]
-    merit = fmean(entry[0] for entry in best)
+    by_runs = 0.0
     if not standards and any(run.type == "standard" for run in runs):
-        merit += _AGAINST_THE_USER
+        by_runs += _AGAINST_THE_USER
     if len(members) == 1 and len(runs) >= FEWEST_AGREEING:  # it must beat the others clearly
-        merit -= CLOSE_ODDS
+        by_runs -= CLOSE_ODDS
     return Place(
         median(entry[1] for entry in best),
         median(entry[2].width_s for entry in best),
-        merit,
+        by_runs + fmean(entry[0] for entry in best),
+        by_runs + ion_evidence(best[0][2].qualifiers, ratios),
         tuple((runs[n], entry[2]) for n, entry in members.items()),
     )
 
@@ -186,8 +195,29 @@ def assign(group: Sequence[Options]) -> list[tuple[Place | None, Place | None]]:
         other = next((choice[k] for choice in close if choice[k] and choice[k] is not place), None)
         if place and other and not _side_by_side(place, other):
             other = None
+        if place and not other:
+            other = _beaten_by_size_alone(place, group[k], best)
         verdicts.append((place, other) if place else (other, None))
     return verdicts
+
+
+def _beaten_by_size_alone(
+    place: Place, options: Options, taken: Sequence[Place | None]
+) -> Place | None:
+    """A clear peak at the listed time, where a larger one further off was chosen."""
+    if abs(place.rt_s - options.listed_s) <= max(LISTING_ERROR_S, place.width_s):
+        return None
+    for _, other in options.places:
+        on_time = abs(other.rt_s - options.listed_s) < SAME_PEAK_WIDTHS * other.width_s
+        is_free = not any(same_place(other, owned) for owned in taken if owned)
+        if not (on_time and is_free and _side_by_side(place, other)):
+            continue
+        # A blip beside a large peak counts only if its ions are better, and not just no worse.
+        is_blip = _height(other) < CARRY_OVER * _height(place)
+        by_ions = other.evidence - place.evidence
+        if other.is_clear and by_ions > (0.0 if is_blip else -CLOSE_ODDS):
+            return other
+    return None
 
 
 def with_wandering(place: Place, others: Sequence[Place], listed: Ratios, reach_s: float) -> Place:
@@ -216,8 +246,12 @@ def _side_by_side(a: Place, b: Place) -> bool:
 
 
 def _full_sized_runs(place: Place) -> set[int]:
-    tallest = max(sighting.peak.height for _, sighting in place.members)
-    return {id(run) for run, sighting in place.members if sighting.peak.height >= SMALL * tallest}
+    least = SMALL * _height(place)
+    return {id(run) for run, sighting in place.members if sighting.peak.height >= least}
+
+
+def _height(place: Place) -> float:
+    return max(sighting.peak.height for _, sighting in place.members)
 
 
 def same_place(a: Place, b: Place) -> bool:

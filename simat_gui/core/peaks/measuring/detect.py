@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from simat_gui.core.peaks.conventions import CLEAR, NEARBY_WIDTHS, SAME_PEAK_WIDTHS, SMALL
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
@@ -113,6 +114,20 @@ def _crossings(level: list[float], apex: int, stop: int, *heights: float) -> lis
         fall = level[scan - step] - level[scan]
         found.append(scan - step * max(height - level[scan], 0.0) / (fall or 1.0))
     return found
+
+
+def cut_off_near(trace: Chromatogram, from_s: float, to_s: float) -> Candidate | None:
+    """A peak whose top was not recorded: the trace falls away from a border between two times."""
+    for border, inwards in ((0, 1), (len(trace.level) - 1, -1)):
+        if not from_s <= trace.times_s[border] <= to_s:
+            continue
+        steps = valleys_and_apexes(trace.smoothed[::inwards], _LEAST_RISE * trace.noise)[0]
+        valley = border + inwards * steps
+        if steps > 1 and trace.level[border] - trace.level[valley] > CLEAR * trace.noise:
+            left, right = sorted((border, valley))
+            peak = described(trace, left, border + inwards, right)
+            return replace(peak, height=trace.level[border] - trace.level[valley])
+    return None
 
 
 def shoulder_near(

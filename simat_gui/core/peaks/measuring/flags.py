@@ -21,11 +21,11 @@ CLIPPED = Flag(
 )
 SPLIT = Flag("poor_shape", "Poor shape: the peak is split, and both tops were taken as one.")
 SHOULDER = Flag(
-    "poor_shape", "Poor shape: the area holds a shoulder that the qualifiers do not have."
+    "poor_shape", "Poor shape: the area holds a shoulder, which may be another compound."
 )
 FEWEST_RUNS = FEWEST_AGREEING  # that show a target, before its time overrules the listed one
 _FEWEST_POINTS = 3  # with fewer, the area depends on where the scans happen to fall
-_MOST_CUT = 0.08  # of the height; a tailing peak that is cut there loses a twentieth of its area
+MOST_CUT = 0.08  # of the height; a tailing peak that is cut there loses a twentieth of its area
 OVER_BACKGROUND = 4.5  # a peak this many times its background has under a quarter from it
 _MATRIX_DELAY_S = 2.0  # a matrix holds a compound back this much, beyond the times seen
 
@@ -96,7 +96,7 @@ def low_signal(signal_to_noise: float, settings: PeakSettings) -> Flag | None:
 
 def cut_flag(share: float) -> Flag | None:
     """`share` is how much of its height the peak has where monitoring stops."""
-    if share <= _MOST_CUT:
+    if share <= MOST_CUT:
         return None
     text = f"monitoring stops at {min(share, 1):.0%} of the peak's height."
     return Flag("cut", f"Cut by a segment border: {text}")

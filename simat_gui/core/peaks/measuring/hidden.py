@@ -35,6 +35,6 @@ def hidden_peak(
     if not room[top] > max(least, _LEAST_SHARE * net[0, top], 2 * max(sides)):
         return None
     apex = due - reach + top
-    if apex == parent.apex or not parent.left < apex < parent.right:
-        return None
+    if abs(apex - parent.apex) < near or not parent.left < apex < parent.right:
+        return None  # that is the parent's own top, which has been judged
     return shoulder_at(trace, parent, apex, float(apex), float(room[top]))

@@ -90,16 +90,22 @@ class _Odds:
         """How far outside the range of times that learning has seen."""
         return max(late_s - self.reference.late_s, -late_s - self.reference.early_s, 0.0)
 
+    def is_on_time(self, peak: Candidate) -> bool:
+        return abs(peak.rt_s - self.due.rt_s) < self.reference.width_s
+
     def as_target(self, peak: Candidate) -> float:
         odds = time_odds(self.miss_s(self.late_s(peak)), self.scale_s)
         return odds + _size_odds(peak.height, self.reference.height)
 
     def as_neighbour(self, peak: Candidate, neighbour: Neighbour) -> float:
-        miss_s = self.miss_s(peak.rt_s - self.due.rt_s - neighbour.offset_s)
-        odds = time_odds(miss_s, self.scale_s) + _size_odds(peak.height, neighbour.height)
+        late_s = peak.rt_s - self.due.rt_s
+        by_size = _size_odds(peak.height, neighbour.height)
+        if abs(late_s) < abs(late_s - neighbour.offset_s):
+            # A trace of the target is small too, so size gives no neighbour the target's place.
+            by_size = min(by_size, _size_odds(peak.height, self.reference.height))
         if not neighbour.name:  # a target may grow without limit, but the matrix seldom does
-            odds += _size_odds(neighbour.height, peak.height)
-        return odds
+            by_size += _size_odds(neighbour.height, peak.height)
+        return time_odds(self.miss_s(late_s - neighbour.offset_s), self.scale_s) + by_size
 
     def likeliest_neighbour(
         self, peak: Candidate, evidence: float
@@ -136,7 +142,7 @@ def identify(
         evidence = ions.ion_evidence(qualifiers, expected.usual_ratios)
         total = by_time + evidence
         rival, neighbour = odds.likeliest_neighbour(peak, evidence)
-        if neighbour and rival > total + CLOSE_ODDS:
+        if neighbour and rival > total + CLOSE_ODDS and not odds.is_on_time(peak):
             ruled_out.append((peak, f"it is {neighbour.name or 'a known neighbour'}"))
         elif reason := _objection(peak, qualifiers, odds):
             ruled_out.append((peak, reason))

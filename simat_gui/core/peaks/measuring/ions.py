@@ -11,6 +11,7 @@ from simat_gui.core.model.runs.noise import DETECTION_LIMIT
 from simat_gui.core.peaks.conventions import BASE_WIDTHS, FEWEST_SCANS
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.detect import Candidate
+from simat_gui.core.peaks.measuring.integrate import Line, tight_string
 from simat_gui.core.support.arrays import Floats
 
 Ratios = Sequence[float | None]  # of each qualifier to the quantifier; None where it is not known
@@ -79,7 +80,13 @@ def _straight_lines(scans: int) -> Floats:
 def qualifiers_at(trace: Chromatogram, peak: Candidate) -> Qualifiers:
     """Over one width either side of the apex: the body of the peak, and few neighbours."""
     reach = max(round(trace.width), round(peak.width / 2) + 1, FEWEST_SCANS // 2)
-    return qualifiers_over(trace, max(peak.apex - reach, 0), peak.apex + reach)
+    first, last = max(peak.apex - reach, 0), peak.apex + reach
+    found = qualifiers_over(trace, first, last)
+    if found and not any(found):  # their segment may begin or end on the peak
+        monitored = first + np.isfinite(trace.signal[1:, first : last + 1]).any(axis=0).nonzero()[0]
+        if len(monitored) >= FEWEST_SCANS and monitored[0] < peak.apex < monitored[-1]:
+            return qualifiers_over(trace, int(monitored[0]), int(monitored[-1]))
+    return found
 
 
 def qualifiers_over(
@@ -90,7 +97,8 @@ def qualifiers_over(
     if len(signal) == 1:
         return []
     scans, lines = signal.shape[1], _straight_lines(signal.shape[1])
-    net = signal - signal.dot(lines).dot(lines.T)
+    trends = signal.dot(lines)
+    net, slopes = signal - trends.dot(lines.T), trends[:, 1].tolist()
     if neighbours is not None:
         for curve in neighbours - neighbours.dot(lines).dot(lines.T):
             if (size := curve.dot(curve)) > _NEGLIGIBLE:
@@ -113,9 +121,12 @@ def qualifiers_over(
         likeness = shared / math.sqrt(own * other or 1.0)
         ratio = shared / peak_part
         most = max(ratio, 0.0) + _ERRORS_TO_BE_LOW * error
-        if likeness < ONE_COMPOUND:
+        if likeness < ONE_COMPOUND or slopes[ion] ** 2 > other:  # it is on another peak's flank
             room = room or _room(trace, first, last)
-            most = max(most, min(room[ion], max(ratio, 0.0) + 2 * _ERRORS_TO_BE_LOW * error))
+            on_a_slope = max(ratio, 0.0) + 2 * _ERRORS_TO_BE_LOW * error
+            if room[ion] > on_a_slope:
+                room[ion] = max(on_a_slope, _room_over_a_string(trace, ion, (first + last) // 2))
+            most = max(most, room[ion])
         found.append(Qualifier(ratio, error, likeness, clipped[0] or clipped[ion], most))
     return found
 
@@ -129,6 +140,18 @@ def _room(trace: Chromatogram, first: int, last: int) -> list[float]:
     lowest = np.fmin.reduce(trace.signal[:, max(middle - reach, 0) : middle + reach + 1], axis=1)
     heights = (trace.signal[:, middle] - lowest).tolist()
     return [height / (heights[0] or math.inf) for height in heights]
+
+
+def _room_over_a_string(trace: Chromatogram, ion: int, middle: int) -> float:
+    """The same above a string under the ion, which takes off a slope but no close neighbour."""
+    reach = round(BASE_WIDTHS * trace.width)
+    first = max(middle - reach, 0)
+    own, other = trace.signal[[0, ion], first : middle + reach + 1].tolist()
+    at, points = middle - first, list(enumerate(other))
+    if not 0 < at < len(points) - 1 or own[at] <= min(own):
+        return 0.0
+    baseline = Line.through(*tight_string(points[:at], points[at + 1 :])).at(at)
+    return (other[at] - baseline - DETECTION_LIMIT * trace.noise) / (own[at] - min(own))
 
 
 def ion_evidence(qualifiers: Qualifiers, expected: Ratios) -> float:

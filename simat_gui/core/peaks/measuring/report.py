@@ -12,6 +12,7 @@ from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.ion_areas import between, ion_areas
+from simat_gui.core.peaks.measuring.ratio_checks import ratio_verdict
 from simat_gui.core.peaks.measuring.target import Measured
 from simat_gui.core.peaks.scores import index_score, simat_scores
 from simat_gui.core.peaks.shapes import gaussian_score
@@ -75,6 +76,13 @@ def ion_peaks(
             plain = ion_areas(trace.raw, bounds_s, integral.baseline)
             area, height = float(plain.areas[n]), max(float(plain.net[n].max()), 0.0)
             ratio, baseline = area / integral.area, tuple(plain.baselines[n].tolist())
+            if (
+                ratio_verdict(
+                    replace(qualifier, ratio=ratio), ion.expected_ratio, ion.ratio_tolerance
+                )
+                != verdict
+            ):
+                verdict = "unclear"  # the two ways to take the ratio disagree
         found.append(
             replace(
                 ion,

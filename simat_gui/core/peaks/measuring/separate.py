@@ -14,7 +14,7 @@ from simat_gui.core.model.runs.noise import DETECTION_LIMIT
 from simat_gui.core.peaks.conventions import BASE_WIDTHS, FAINT, SMALL, STRONG
 from simat_gui.core.peaks.measuring import ions
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
-from simat_gui.core.peaks.measuring.detect import Candidate
+from simat_gui.core.peaks.measuring.detect import Candidate, shoulder_near
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.fit import Fit
 from simat_gui.core.peaks.measuring.integrate import Integral, Line
@@ -36,7 +36,7 @@ MOST_DOUBT = 0.14  # of an area that needs no review: it is then within the usua
 class Separated(Struct, frozen=True, gc=False):
     integral: Integral
     qualifiers: Qualifiers
-    shoulder: bool = False  # the area holds something that the qualifiers lack
+    shoulder: bool = False  # the area holds a bulge that may be another compound
 
 
 class _Doubt(Struct, frozen=True, gc=False):
@@ -74,6 +74,8 @@ def separate(
     parted = None
     if doubt.bulky and likeness < ions.ONE_SHAPE:
         parted = _without_a_shoulder(overlap, by_trace, likeness, ratios, expected.may_fit)
+    elif doubt.bulky and _has_a_second_top(overlap):
+        parted = replace(by_trace, shoulder=True)
     return parted or _fitted_if_in_doubt(overlap, by_trace, doubt, likeness, expected)
 
 
@@ -87,7 +89,9 @@ def _doubt_of(
     surplus, weak = _surplus(trace, plain, expected), plain.height < STRONG * trace.noise
     # Where nothing is recorded around a peak, what lies at its feet is its own tail.
     empty_baseline = min(plain.baseline) < DETECTION_LIMIT * trace.noise
-    in_matrix = weak and not empty_baseline and _stands_in_matrix(trace, peak, peaks, plain)
+    # Without expected ratios, nothing could show that it is not.
+    may_be_foreign = weak and not empty_baseline and any(expected.stated_ratios)
+    in_matrix = may_be_foreign and _stands_in_matrix(trace, peak, peaks, plain)
     may_be_overloaded = not weak and plain.height > 2 * expected.reference.height
     if in_matrix:
         hidden = abs(surplus)
@@ -111,8 +115,27 @@ def _fitted_if_in_doubt(
     if not (needs_help and expected.may_fit):
         return by_trace
     stiff = plain.height < STRONG * overlap.trace.noise and expected.reference.runs > 0
-    fit = fit_with_neighbours(overlap, stiff, doubt.in_matrix)
-    return _less_doubtful(_fitted(overlap, fit, by_trace), by_trace) if fit else by_trace
+    if (fit := fit_with_neighbours(overlap, stiff, doubt.in_matrix)) is None:
+        return by_trace
+    chosen = _less_doubtful(_fitted(overlap, fit, by_trace), by_trace)
+    if expected.reference.source == "standards" and ions.confirming(
+        chosen.qualifiers, expected.stated_ratios
+    ):
+        return chosen
+    # Many shapes fit one overlap. Unless standards gave this one, half of the doubt is left.
+    left = max(chosen.integral.doubt, plain.doubt / 2)
+    return replace(chosen, integral=replace(chosen.integral, doubt=left))
+
+
+def _has_a_second_top(overlap: Overlap) -> bool:
+    """A tail or an overloaded front curves smoothly. A bulge on it may be an isomer."""
+    trace, peak, (first, last) = overlap.trace, overlap.peak, overlap.bounds
+    flanks = (first, peak.apex - round(trace.width)), (peak.apex + round(trace.width), last)
+    for start, end in flanks:
+        bulge = shoulder_near(trace, [peak], trace.seconds(start), trace.seconds(end))
+        if bulge and bulge.height > SMALL * peak.height:
+            return True
+    return False
 
 
 def _stands_in_matrix(

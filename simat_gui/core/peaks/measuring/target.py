@@ -15,6 +15,7 @@ from simat_gui.core.peaks.measuring.detect import (
     Candidate,
     PeakFinder,
     allowed_by,
+    cut_off_near,
     detect_peaks,
     shoulder_near,
 )
@@ -118,6 +119,10 @@ def _detect(
         span_s = due.rt_s - reference.early_s - near_s, due.rt_s + reference.late_s + near_s
         if shoulder := shoulder_near(trace, peaks, *span_s):
             candidates.append(shoulder)
+        if cut_off := cut_off_near(
+            trace, span_s[0] - reference.width_s, span_s[1] + reference.width_s
+        ):
+            candidates.append(cut_off)
     return peaks, candidates
 
 

@@ -13,6 +13,7 @@ from simat_gui.core.model.method.reference import Reference
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.peak import Cell
 from simat_gui.core.model.results.peak_table import observed_min
+from simat_gui.core.peaks.edited_flags import as_reference
 from simat_gui.core.peaks.learning.picked import picked_reference
 from simat_gui.core.steps.batch.preparing import current_references, method_calibration, stamped
 from simat_gui.core.support.messages import InputError
@@ -138,4 +139,5 @@ def pick_reference(project: Project, cell: Cell) -> Project:
     if new is None:
         raise InputError(where, "there is no peak to take; draw one first")
     references = (new if known is old else known for known in project.method.references)
-    return project.with_method(references=tuple(references))
+    edits = (as_reference(one) if one.cell == cell else one for one in project.batch.manual_peaks)
+    return project.with_method(references=tuple(references)).with_batch(manual_peaks=tuple(edits))
