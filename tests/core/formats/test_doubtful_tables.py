@@ -47,7 +47,7 @@ def batch(file):
 @pytest.mark.parametrize("header", ["Dilution", "Sample dil. factor"])
 @pytest.mark.parametrize(
     "cell",
-    ["0.048611111", "0.0486", "0.1", "6.986111111", "02:40", "2:40:00", "10-Jan", "Jan-50",
+    ["0.048611111", "0.0486", "6.986111111", "02:40", "2:40:00", "10-Jan", "Jan-50",
      "1/10/2026", "46032", "1:1.000", "#N/A", "#DIV/0!", "#WERT!", "#NV", "####", "Err:502", "?"],
 )  # fmt: skip
 def test_a_spoilt_dilution_withholds_the_result(batch, header, cell):
@@ -70,6 +70,13 @@ def test_a_factor_under_one_belongs_in_a_multiplier(batch, header, cell, factor)
     assert (None if sample.has_unknown_factor else sample.dilution) == factor
 
 
+@pytest.mark.parametrize(("cell", "is_marked"), [("0.1", True), ("0.33", True), ("0.8", False)])
+def test_a_dilution_under_one_applies_and_is_marked_if_it_may_be_inverted(batch, cell, is_marked):
+    samples, told = batch("Dilution", cell)
+    assert samples["s"].dilution == float(cell) and not samples["s"].has_unknown_factor
+    assert bool(samples["s"].unread) == ("may stand for 1 in" in told) == is_marked
+
+
 def test_a_workbooks_times_dates_and_errors(tmp_path):
     with xlsxwriter.Workbook(path := tmp_path / "s.xlsx") as book:
         book.add_worksheet("Empty")
@@ -85,7 +92,8 @@ def test_a_workbooks_times_dates_and_errors(tmp_path):
         sheet.write_formula(7, 2, "=2*5", None, "")
     samples = read_samples(path, [], notes := [])
     assert samples["a"].dilution == 10 and "'#N/A'" in told_in(notes)
-    assert [name for name, sample in samples.items() if sample.has_unknown_factor] == list("bcdef")
+    assert [name for name, sample in samples.items() if sample.has_unknown_factor] == list("bcef")
+    assert "1 in 10" in dict(samples["d"].unread)["small_dilution"]
 
 
 def test_an_error_matters_only_where_a_value_is_needed(file):

@@ -6,25 +6,25 @@ from datetime import timedelta
 from simat_gui.core.formats.dates import SERIAL_ZERO
 from simat_gui.core.formats.numbers import DILUTION_ADVICE, is_number, parse_dilution
 
+_HALF = 0.5
+_ROUNDED = 0.02  # a fraction may be written with two figures, as in 0.33
 _MINUTES_A_DAY = 1440
 _DAY_NUMBERS = range(10_959, 55_000)  # a spreadsheet's, from 1930 to 2050
 
 
-def parse_dilution_cell(text: str) -> float | None:
-    """Under 1, a number may be a true factor, or the fraction that a spreadsheet made of 1/10."""
-    if (value := _unspoilt(text)) is not None and value < 1:
-        advice = f"{DILUTION_ADVICE}, and a true factor under 1 in a column Multiplier"
-        raise ValueError(f"'{text}' is under 1, and may stand for 1 in {1 / value:.4g}; {advice}")
-    return value
+def may_be_inverted(dilution: float) -> bool:
+    """Whether a dilution could be the fraction that a spreadsheet made of 1/10, or of 1/3."""
+    return dilution <= _HALF and abs(round(1 / dilution) * dilution - 1) <= _ROUNDED
 
 
 def parse_multiplier_cell(text: str) -> float | None:
     if "/" in text and re.search(r"\d", text):
         raise ValueError(f"'{text}' may be a fraction or a dilution; write it as one number")
-    return _unspoilt(text)
+    return parse_dilution_cell(text)
 
 
-def _unspoilt(text: str) -> float | None:
+def parse_dilution_cell(text: str) -> float | None:
+    """Refuse a number that a spreadsheet made of a ratio, by way of a time or a date."""
     value = parse_dilution(text)
     if value is None or not is_number(text):
         return value

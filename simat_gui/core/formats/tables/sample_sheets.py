@@ -7,6 +7,7 @@ from pathlib import Path, PureWindowsPath
 
 from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.tables import headers
+from simat_gui.core.formats.tables.dilution_cells import may_be_inverted, parse_dilution_cell
 from simat_gui.core.formats.tables.grids import Grid, read_grids
 from simat_gui.core.formats.tables.sample_columns import (
     HEADERS,
@@ -79,7 +80,29 @@ def read_samples(
     _tell_failures(path, failures, notes)
     notes += doubts
     samples = _with_stated_factors(samples, sheet, [*sheet.titles, *footnotes], notes)
+    samples = _with_doubtful_dilutions(samples, sheet, notes)
     return _with_missing_amounts(samples, sheet, notes)
+
+
+def _with_doubtful_dilutions(
+    samples: dict[str, Sample], sheet: Sheet, notes: list[Note]
+) -> dict[str, Sample]:
+    """A Dilution of 0.1 is used as it stands, but its results are marked: it may mean 1/10."""
+    doubtful = {}
+    for (name, sample), row in zip(samples.items(), _rows_of_runs(sheet), strict=True):
+        dilution = None if sample.has_unknown_factor else row.value("dilution", parse_dilution_cell)
+        if dilution and may_be_inverted(dilution):
+            cause = (
+                f"line {row.line}: the dilution {dilution:g} may stand for 1 in {1 / dilution:.0f};"
+                " write that number, or put a true factor under 1 in a column Multiplier"
+            )
+            doubtful[name] = replace(sample, unread=(*sample.unread, ("small_dilution", cause)))
+    if doubtful:
+        first = next(iter(doubtful.values())).unread[-1][1]
+        notes.append(
+            Note(f"{sheet.source}, {first}. These are marked: {listed(list(doubtful), 20)}.")
+        )
+    return samples | doubtful
 
 
 def _without_footnotes(sheet: Sheet, runs: Collection[str]) -> tuple[Sheet, Grid]:

@@ -111,7 +111,7 @@ def mark_as_repeat(
         injected_at=this.injected_at,
         batch=this.batch or runs[earlier].batch,
         proposed=False,
-        unread=tuple(one for one in runs[earlier].unread if one[0] != "dilution"),
+        unread=tuple(one for one in runs[earlier].unread if not one[0].endswith("dilution")),
     )
     return set_samples(project, {run: sample})
 
