@@ -8,7 +8,7 @@ from simat_gui.core.model.library.spectrum import MAX_MZ, nominal
 MAX_RT_MIN = 1000
 _NUMBER = re.compile(r"[+-]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2},\d{3}")
-# Thousands that cannot be decimals: marked by a space, or followed by the other mark.
+# Thousands that cannot be decimals: grouped by a space, or followed by the other decimal mark.
 _PLAINLY_GROUPED = re.compile(
     r"[1-9]\d{0,2}(?=(?P<mark>[ .,']))(?:(?:[ ']\d{3})+(?:[.,]\d+)?|(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+)"
 )
@@ -20,15 +20,14 @@ _FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,+-"}
 _TIMES = r"(?:[x\u00d7*]|-? ?fold|times|-? ?fach)"
 _DILUTION_AS_FACTOR = re.compile(rf"{_TIMES} ?(?P<after>[\d.,]+)|(?P<before>[\d.,]+) ?{_TIMES}")
 _DILUTION_AS_PARTS = re.compile(r"(?P<part>[\d.,]+) ?(?P<sign>[:/+]|in|to) ?(?P<rest>[\d.,]+)")
-_DILUTION_AS_CLOCK = re.compile(
-    r"0?1:(\d\d)(?::00|(?::00)? ?am)"
-)  # what a spreadsheet makes of 1:10
-_OTHER_CLOCK = re.compile(r"(0?[2-9]|1\d|2[0-3]):[0-5]\d(:00)?")  # and of 1:100, which is 2:40
+# A spreadsheet turns 1:10 into a time of day, and 1:100 into 2:40.
+_DILUTION_AS_CLOCK = re.compile(r"0?1:(\d\d)(?::00|(?::00)? ?am)")
+_OTHER_CLOCK = re.compile(r"(0?[2-9]|1\d|2[0-3]):[0-5]\d(:00)?")
 _AS_DATE = re.compile(r"\d+[./-]\d+[./-]\d+.*|\d+[. -]+[a-z]{3}\.?|[a-z]{3}[. -]+\d+")
 _UNDILUTED = "neat", "undiluted", "undil", "no", "no dilution"
 _UNKNOWN = re.compile(r"\?+|missing")
 DILUTION_ADVICE = "write a tenfold dilution as 10"
-# #N/A, #DIV/0! and their like in any language, a column that was too narrow, and LibreOffice's.
+# #N/A, #DIV/0! and the like in any language, the ### of a narrow column, and LibreOffice's Err:502.
 _SPREADSHEET_ERROR = re.compile(r"(?i)#(n/?[abdv]|#+|[\w/ .\u00a1\u00bf]+[!?])|err: ?\d+")
 
 

@@ -1,4 +1,7 @@
-"""The columns of a sample sheet that say what the standards hold, and those that only seem to."""
+"""Find the columns of a sample sheet that give the standards' concentrations.
+
+An export of results has columns that look alike but hold what was found. Those are not used.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -11,7 +14,7 @@ from simat_gui.core.formats.tables.sheets import Row, Sheet
 from simat_gui.core.formats.units import split_header
 from simat_gui.core.model.library.compound import name_key
 
-TARGET = "target "  # with a target's name after it, the meaning of its column of concentrations
+TARGET = "target "  # prefix of the meaning of one target's column, as in "target Pyrene"
 _STATED = f"{word.CONCENTRATION}|{word.EXPECTED}"
 _NOT_FOUND = re.compile(
     r"(?i)<.*|n[./ ]*[df]\.?|b(d|l?o?q|ql|lq|dl|lod)l?|no peak|not (found|det).*"
@@ -19,9 +22,9 @@ _NOT_FOUND = re.compile(
 
 
 def with_targets(sheet: Sheet, targets: Sequence[str]) -> Sheet:
-    """A column that is headed with a target's name holds that target's concentrations."""
+    """Assign each column that is headed with a target's name to that target's concentrations."""
     by_key = {name_key(name): name for name in targets}
-    own: dict[str, list[int]] = {}
+    columns_by_target: dict[str, list[int]] = {}
     for column, header in enumerate(sheet.header):
         if column in sheet.columns["file"] or column in sheet.answered:
             continue
@@ -40,8 +43,8 @@ def with_targets(sheet: Sheet, targets: Sequence[str]) -> Sheet:
             else:
                 name = by_key.get(name_key("".join(rest)))
         if name:
-            own.setdefault(name, []).append(column)
-    for name, columns in own.items():
+            columns_by_target.setdefault(name, []).append(column)
+    for name, columns in columns_by_target.items():
         first, *others = sorted(columns, key=lambda column: not _says_expected(sheet, column))
         sheet = sheet.without(first).with_columns(**{TARGET + name: [first]})
         for column in others:
@@ -53,13 +56,13 @@ def with_targets(sheet: Sheet, targets: Sequence[str]) -> Sheet:
 
 
 def _title_above(sheet: Sheet, column: int) -> str:
-    """A row above the header may have a title over the first of several columns."""
+    """The title over this column in the row above the header, where one title may span several."""
     above = sheet.grid[sheet.header_row - 2][1] if sheet.header_row > 1 else []
     return next((cell for cell in reversed(above[1 : column + 1]) if cell), "")
 
 
 def _compound_above(sheet: Sheet, column: int) -> str:
-    """MassHunter's title is "Pyrene Method"."""
+    """The compound in a title such as MassHunter's "Pyrene Method"; empty if there is none."""
     found = re.fullmatch(r"(.+?)(?: \(ISTD\))? Method", _title_above(sheet, column))
     return found[1] if found else ""
 
@@ -70,6 +73,7 @@ def _stands_under_results(sheet: Sheet, column: int) -> bool:
 
 
 def _says_expected(sheet: Sheet, column: int) -> bool:
+    """Whether the header, or the user, says that the column holds nominal concentrations."""
     expected = f"{word.EXPECTED}|{word.STANDARD}|(exp|nom|std)conc|actual|prepared|certified"
     says_so = has_word(words_of(sheet.header[column]), expected)
     return says_so or bool(_compound_above(sheet, column)) or column in sheet.answered
@@ -81,6 +85,7 @@ def _as_result(sheet: Sheet, column: int) -> Sheet:
 
 
 def as_concentration(sheet: Sheet, column: int, words: list[str]) -> Sheet:
+    """Take a column as the concentration of all targets, unless it holds results or is unclear."""
     if has_word(words, word.OF_A_RESULT) and not has_word(words, word.EXPECTED):
         return _as_result(sheet, column)
     # Any other word, or a number, may name one compound, and must not stand for all the targets.
@@ -98,7 +103,7 @@ def as_concentration(sheet: Sheet, column: int, words: list[str]) -> Sheet:
 
 
 def without_results(sheet: Sheet, is_level: Callable[[str], object]) -> Sheet:
-    """In a table that was exported from results, such a column holds areas or what was found."""
+    """Set aside the concentration columns whose values show that they hold results."""
     standards = rows_of_type(sheet, "standard")
     has_levels = any(is_level(row.name("level")) for row in standards)
     for meaning in ("concentration", *(m for m in sheet.columns if m.startswith(TARGET))):
@@ -126,7 +131,10 @@ def _values(rows: Sequence[Row], column: int) -> set[float]:
 
 
 def _samples_have_results(sheet: Sheet, column: int) -> bool:
-    """A surrogate's column has values for samples too, but they are all the same."""
+    """Whether the samples have values in this column that look like results.
+
+    A surrogate's column has values for the samples too, but they are all the same.
+    """
     rows = rows_of_type(sheet, "sample", "blank")
     if any(_NOT_FOUND.fullmatch(row.cell(column)) for row in rows):
         return True
@@ -138,6 +146,6 @@ def _samples_have_results(sheet: Sheet, column: int) -> bool:
 
 
 def _is_round(value: float) -> bool:
-    """As a level is that was made by simple dilutions, such as 7, 45 or 3.125."""
+    """Whether a value looks like a level made by simple dilutions, such as 7, 45 or 3.125."""
     digits = int(f"{value:.6e}".partition("e")[0].replace(".", "").rstrip("0"))
     return digits < 10 or (digits < 100 and digits % 5 == 0) or 3 * 10**8 % digits == 0

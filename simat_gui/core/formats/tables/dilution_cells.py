@@ -36,7 +36,7 @@ def parse_dilution_cell(text: str) -> float | None:
 
 
 def _typed_as_time(text: str, value: float) -> int | None:
-    """A spreadsheet keeps 1:10 as an hour and ten minutes, which is 0.0486 of a day."""
+    """The 10 of 1:10, if the value is that ratio as a time of day (0.0486); otherwise None."""
     if not (decimals := re.search(r"[.,](\d{3,}[1-9])0*$", text)):
         return None
     parts = round(value * _MINUTES_A_DAY) - 60
@@ -46,7 +46,7 @@ def _typed_as_time(text: str, value: float) -> int | None:
 
 
 def _may_be_a_day(value: float) -> bool:
-    """1/10 becomes 10 January or 1 October, and shows as a count of days without its format."""
+    """Whether it may be a spreadsheet's day number for 10 January or 1 October, typed as 1/10."""
     if not value.is_integer() or int(value) not in _DAY_NUMBERS or value % 100 == 0:
         return False
     date = SERIAL_ZERO + timedelta(days=value)

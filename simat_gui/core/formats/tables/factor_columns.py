@@ -28,7 +28,7 @@ _ZERO = re.compile(r"0[.,]?0*")
 
 
 def numbers_in(cells: list[str]) -> list[float]:
-    """Of the cells that look like a quantity or a dilution; only to tell a column's kind."""
+    """The numbers in the cells that look like a quantity or a dilution, to tell a column's kind."""
     values = []
     for cell in {cell.replace(",", ".") for cell in cells}:
         try:
@@ -47,7 +47,7 @@ def has_odd_numbers(sheet: Sheet, column: int) -> bool:
 
 
 def without_unfilled_factors(sheet: Sheet) -> Sheet:
-    """Sequence tables fill a dilution that is not given with 0."""
+    """Set aside a column of factors that are all 0, as sequence tables write for "not given"."""
     for column in (*sheet.columns.get("dilution", []), *sheet.columns.get("multiplier", [])):
         cells = sheet.cells(column)
         if cells and all(map(_ZERO.fullmatch, cells)) and not has_odd_numbers(sheet, column):
@@ -56,6 +56,7 @@ def without_unfilled_factors(sheet: Sheet) -> Sheet:
 
 
 def as_dilution(sheet: Sheet, column: int, words: list[str], unit: str) -> Sheet:
+    """Take a column as the dilution or the multiplier, unless it is all 1 or is unclear."""
     meaning = "dilution" if has_word(words, word.DILUTION) else "multiplier"
     cells = set(sheet.cells(column))
     are_all_one = all(set(numbers_in([cell])) in ({0}, {1}) for cell in cells)
@@ -69,7 +70,7 @@ def as_dilution(sheet: Sheet, column: int, words: list[str], unit: str) -> Sheet
 
 
 def as_note(sheet: Sheet, column: int) -> Sheet:
-    """A note changes nothing, unless it tells of a dilution that its row does not give."""
+    """Set aside a column of notes. It is unclear if it mentions a dilution that its row lacks."""
     says = partial(has_word, words_of(sheet.header[column]))
     if says("dated?|datum|time|day|id|lot|tube"):
         return sheet.without(column)
@@ -87,13 +88,14 @@ def as_note(sheet: Sheet, column: int) -> Sheet:
 
 
 def as_setting(sheet: Sheet, column: int) -> Sheet:
-    """What is the same in standards and samples cancels, as the volume of an injection does."""
+    """Set aside a setting, such as the injection volume, if it is the same in all runs."""
     if len(set(numbers_in(sheet.cells(column))) - {0}) <= 1:
         return sheet.without(column)
     return sheet.with_unclear(column, "it differs between the runs, which is not allowed for")
 
 
 def as_amount(sheet: Sheet, column: int, words: list[str], unit: str) -> Sheet:
+    """Take a column as the amount of sample, if its header and unit leave no doubt of that."""
     says, header = partial(has_word, words), sheet.header[column]
     unit = unit or _unit_in_cells(sheet, column)
     if says(word.OF_A_SUBJECT):
@@ -140,6 +142,7 @@ def _is_the_same_in_all(sheet: Sheet, column: int) -> bool:
 
 
 def _as_bare_weight(sheet: Sheet, column: int, unit: str) -> Sheet:
+    """For a column headed only Weight, which may be the sample's or an animal's."""
     if unit in ("mg", "ug"):
         return with_meaning(sheet, column, "amount")
     if unit == "kg" or any(has_word(words_of(h), _ABOUT_THE_SUBJECT) for h in sheet.header):
@@ -148,15 +151,16 @@ def _as_bare_weight(sheet: Sheet, column: int, unit: str) -> Sheet:
     if sheet.columns["amount"] != [column]:
         return sheet
     doubt = f"'{sheet.header[column]}' is read as the amount, by which results are divided"
-    return replace(sheet, guessed=sheet.guessed | {column}).doubting(doubt)  # it may be an animal's
+    return replace(sheet, guessed=sheet.guessed | {column}).doubting(doubt)
 
 
-def are_known(words: list[str], own: str) -> bool:
-    return all(re.fullmatch(f"{own}|{word.MATERIAL}|{word.PLAIN}", one) for one in words)
+def are_known(words: list[str], pattern: str) -> bool:
+    """Whether every word of a header matches the pattern, or changes nothing in its meaning."""
+    return all(re.fullmatch(f"{pattern}|{word.MATERIAL}|{word.PLAIN}", one) for one in words)
 
 
 def with_meaning(sheet: Sheet, column: int, meaning: str) -> Sheet:
-    """The column has this meaning, unless another that holds values has it already."""
+    """Give a column this meaning, unless another column with values has it already."""
     if known := sheet.columns.get(meaning):
         if sheet.cells(column) == sheet.cells(known[0]):
             return sheet.without(column)
@@ -168,7 +172,7 @@ def with_meaning(sheet: Sheet, column: int, meaning: str) -> Sheet:
 
 
 def without_found_amounts(sheet: Sheet) -> Sheet:
-    """The vendors also write what they found under Amount. Then it rises with the standards."""
+    """Mark an Amount column as unclear if it differs between the standards, as a result does."""
     for column in set(sheet.columns.get("amount", [])) - sheet.answered:
         bare, unit = split_header(sheet.header[column])
         if is_unit_of_material(unit) or has_word(words_of(bare), f"{word.MATERIAL}|{word.WEIGHT}"):
@@ -183,12 +187,12 @@ def without_found_amounts(sheet: Sheet) -> Sheet:
 
 
 def with_units(sheet: Sheet) -> Sheet:
-    """A column Unit may belong to the concentrations, to the amounts, or to neither."""
+    """Decide whether each Unit column belongs to the concentrations, the amounts, or neither."""
     for column in sorted(set(sheet.columns.get("unit", [])) - sheet.answered):
         cells = sheet.cells(column)
         if not cells or has_word(words_of(sheet.header[column]), word.CONCENTRATION):
             continue
-        before = next((m for m, own in sheet.columns.items() if column - 1 in own), "")
+        before = next((m for m, columns in sheet.columns.items() if column - 1 in columns), "")
         amounts = [] if "amount_unit" in sheet.columns else sheet.columns.get("amount", [])
         follows_a_quantity = column > 0 and has_word(
             words_of(sheet.header[column - 1]), word.QUANTITY
@@ -199,9 +203,10 @@ def with_units(sheet: Sheet) -> Sheet:
             if column - 1 in amounts:
                 sheet = sheet.without(column).with_columns(amount_unit=[column])
             elif follows_a_quantity or all(map(is_unit_of_material, cells)):
-                own = [column] if amounts and not follows_a_quantity else []
                 sheet = sheet.without(column)
-                sheet = sheet.with_columns(amount_unit=own) if own else sheet
+                if amounts and not follows_a_quantity:
+                    sheet = sheet.with_columns(amount_unit=[column])
         elif amounts and any(map(is_unit_of_material, cells)):
-            sheet = sheet.with_columns(amount_unit=[column])  # each cell shows whose it is
+            # Shared: each cell shows which it is for.
+            sheet = sheet.with_columns(amount_unit=[column])
     return with_one_column(sheet, "unit") if "unit" in sheet.columns else sheet

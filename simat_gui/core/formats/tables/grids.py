@@ -48,7 +48,7 @@ def read_grids(path: Path, notes: list[Note], hints: Hints = NO_HINTS) -> tuple[
 
 
 def top_grids(path: Path) -> tuple[list[Grid], str]:
-    """The same of a text's first rows alone, which is enough to tell its kind."""
+    """Like `read_grids`, but of a large text file only the first rows, to tell its kind."""
     start = read_start(path, _TOP_BYTES)
     if len(start) < _TOP_BYTES or start.startswith(WORKBOOK_SIGNATURES):
         return read_grids(path, [])
@@ -140,6 +140,7 @@ def _workbook_grids(data: bytes, path: Path, wanted: str) -> list[Grid]:
 
 
 def _put_back_errors(table: list[list[Any]], errors: Iterable[tuple[int, int, str]]) -> None:
+    """Write the error texts, such as #N/A, into the cells that were read as empty."""
     for row, column, text in errors:
         if row < len(table) and column < len(table[row]):
             table[row][column] = text

@@ -52,7 +52,10 @@ def has_word(words: Collection[str], pattern: str) -> bool:
 def best_sheet(
     grids: list[Grid], source: Path, headers: Headers, required: str, hints: Hints = NO_HINTS
 ) -> Sheet | None:
-    """The reading whose header row has a `required` column ("a|b") and the most known ones."""
+    """The best way to read a table: the header row with the most known columns.
+
+    It must have a `required` column, where "a|b" means either. None if no row has one.
+    """
     found = [
         Sheet(source, grid, position + 1, *_meanings(cells, headers), headers, hints)
         for grid in grids
@@ -71,7 +74,7 @@ def best_sheet(
 
 
 def _header_is_data(sheet: Sheet) -> bool:
-    """A row of data can hold a header's word by chance, as the type "sample" does."""
+    """Whether the supposed header is a row of data, which can hold a word like "sample" too."""
     known = [column for columns in sheet.columns.values() for column in columns]
     if len(known) > 1:
         return False
@@ -122,7 +125,7 @@ def find_sheet(
 
 
 def with_one_column(sheet: Sheet, meaning: str) -> Sheet:
-    """Of the columns with one meaning, empty ones and copies give way. Others are a question."""
+    """Keep one of the columns with this meaning. Raises `UnclearError` if their values differ."""
     found = sheet.columns[meaning]
     filled = [column for column in found if sheet.cells(column)] or found[:1]
     if any(len({row.cell(column) for column in filled}) > 1 for row in sheet.rows()):
@@ -156,7 +159,7 @@ def _with_unit(header: str, unit: str) -> str:
 
 
 def _as_remembered(sheet: Sheet) -> Sheet:
-    """With the answers that the user once gave about the same headers."""
+    """Apply the user's earlier answers about the same headers."""
     chosen: dict[str, list[int]] = {}
     for answer in sheet.hints.remembered if sheet.header_row else ():
         if answer.table == sheet.hints.kind and answer.meaning in (*sheet.headers, IGNORE, UNKNOWN):
@@ -173,6 +176,7 @@ def _as_remembered(sheet: Sheet) -> Sheet:
 
 
 def _mapped(sheet: Sheet) -> Sheet:
+    """Apply the mapping of columns that the user gave this time."""
     keys = list(map(header_key, sheet.header))
     for meaning, names in sheet.hints.columns.items():
         if meaning not in (*sheet.headers, IGNORE, UNKNOWN):
@@ -194,10 +198,10 @@ def _mapped(sheet: Sheet) -> Sheet:
 
 
 def _with_meaning(sheet: Sheet, meaning: str, chosen: list[int]) -> Sheet:
-    """These columns, and no others, have the meaning."""
+    """Give this meaning to these columns and to no others, as the user's answer."""
     if meaning == UNKNOWN:
         return replace(sheet, seen=sheet.seen.union(chosen))
-    others = {m: [c for c in own if c not in chosen] for m, own in sheet.columns.items()}
+    others = {m: [c for c in columns if c not in chosen] for m, columns in sheet.columns.items()}
     sheet = replace(sheet.with_columns(**others), answered=sheet.answered.union(chosen))
     if meaning == IGNORE or not chosen:
         return sheet
@@ -208,6 +212,7 @@ def _with_meaning(sheet: Sheet, meaning: str, chosen: list[int]) -> Sheet:
 
 
 def _meanings(cells: list[str], headers: Headers) -> tuple[dict[str, list[int]], dict[str, str]]:
+    """The columns of each meaning in a header row, and each meaning's unit of time."""
     columns: dict[str, list[int]] = {}
     units = {}
     for column, cell in enumerate(cells[:_MOST_COLUMNS]):

@@ -18,7 +18,7 @@ _NO_STANDARD = "", "0", "no", "false", "self", "itself", "external", "estd"
 def with_internal_standards(
     sheet: Sheet, entries: Sequence[tuple[Row, Target]]
 ) -> tuple[Sheet, list[Target]]:
-    """A list names each target's standard, or gives its number, or puts both in one group."""
+    """Assign each target's internal standard: by its name, its number, or a shared group."""
     names = {target.name for _, target in entries}
     by_key = {name_key(name): name for name in names}
     standards = [(row, t) for row, t in entries if t.role == "internal standard"]
@@ -76,4 +76,4 @@ def _by_number(
     if by_rows and header_key(sheet.header[0]) in _NUMBERING:
         for row, target in standards or entries:
             groups.setdefault(row.cell(0).lstrip("0"), set()).add(target.name)
-    return {number: own.pop() for number, own in groups.items() if number and len(own) == 1}
+    return {number: names.pop() for number, names in groups.items() if number and len(names) == 1}

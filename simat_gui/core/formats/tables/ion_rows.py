@@ -33,12 +33,15 @@ def gathered(sheet: Sheet, rows: Sequence[_Entry]) -> tuple[Sheet, list[_Entry]]
         if header_key(row.text("label_type")).startswith("heavy"):
             target = replace(target, name=target.name + _HEAVY, role="internal standard")
         namesakes = by_name.setdefault(target.name, [])
-        own = next((own for own in reversed(namesakes) if _same_time(own[0][1], target)), None)
-        if own is None:
-            compounds.append(own := [])
-            namesakes.append(own)
-        own.append((row, target))
-    entries = [_joined(own) for own in compounds]
+        its_rows = next(
+            (its_rows for its_rows in reversed(namesakes) if _same_time(its_rows[0][1], target)),
+            None,
+        )
+        if its_rows is None:
+            compounds.append(its_rows := [])
+            namesakes.append(its_rows)
+        its_rows.append((row, target))
+    entries = [_joined(its_rows) for its_rows in compounds]
     if light := [t.name for _, t in entries if t.name + _HEAVY in by_name]:
         sheet = sheet.doubting(f"the heavy form is the internal standard of {listed(light)}")
     return sheet, [
@@ -53,11 +56,11 @@ def _same_time(first: Target, other: Target) -> bool:
     return abs(first.rt_min - other.rt_min) <= _SAME_TIME_MIN
 
 
-def _joined(own: list[_Entry]) -> _Entry:
-    """The quantifier is the first row that is marked as one, or else the first row."""
-    own = sorted(own, key=lambda entry: not marks_quantifier(entry[0].text("ion_role")))
+def _joined(entries: list[_Entry]) -> _Entry:
+    """One target from its ions' rows. The quantifier is the marked row, or else the first."""
+    entries = sorted(entries, key=lambda entry: not marks_quantifier(entry[0].text("ion_role")))
     ions: dict[int, Ion] = {}
-    for row, target in own:
+    for row, target in entries:
         ratio = row.value("ion_ratio", lambda text: parse_within(text.rstrip("% "), 0, 1e12))
         for ion, mass in zip(target.ions, target.masses, strict=True):
             ions.setdefault(mass, replace(ion, intensity=ratio or ion.intensity))
@@ -65,10 +68,12 @@ def _joined(own: list[_Entry]) -> _Entry:
     ratios = [ion.intensity for ion in joined[1:] if ion.intensity]
     if ratios and joined[0].intensity is None:  # they are to the quantifier, as fractions or in %
         joined[0] = replace(joined[0], intensity=1.0 if max(ratios) <= 1 else 100.0)
-    row, first = own[0]
+    row, first = entries[0]
     return row, replace(
         first,
         ions=tuple(joined),
-        rt_min=next((t.rt_min for _, t in own if t.rt_min), None),
-        internal_standard=next((t.internal_standard for _, t in own if t.internal_standard), ""),
+        rt_min=next((t.rt_min for _, t in entries if t.rt_min), None),
+        internal_standard=next(
+            (t.internal_standard for _, t in entries if t.internal_standard), ""
+        ),
     )

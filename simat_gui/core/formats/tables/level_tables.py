@@ -33,7 +33,7 @@ HEADERS = {
     "concentration": "concentration|conc",
     "unit": "(conc|concentration)?units?",
 }
-VALUES = "column "  # with a number after it, the meaning of a column of concentrations
+VALUES = "column "  # prefix of the meaning of a column of concentrations, as in "column 3"
 _CONCENTRATION = r"conc\w*|amount|amt|nominal|expected|value"
 # Numbers that describe a compound or its stock, and are no level.
 _ANNOTATION = r"cas|rt|ri|mz|ion|mass|mw|weight|stock|lot|id|quantifier|loq|lod|retention"
@@ -56,7 +56,10 @@ class _Entry(NamedTuple):
 def read_levels(
     path: Path, targets: Sequence[str], notes: list[Note], hints: Hints = NO_HINTS
 ) -> tuple[Level, ...]:
-    """What is given for "All targets" holds for those that have no value of their own."""
+    """Read a table of levels.
+
+    A value for "All targets" serves those that have none of their own.
+    """
     grids, _ = read_grids(path, notes, hints)
     sheet = headers.find_sheet(grids, path, HEADERS, hints.about("levels"), {"name|level": ""})
     known = {name_key(name): name for name in (*targets, ALL_TARGETS)}
@@ -81,15 +84,13 @@ def read_levels(
     if bare := _without_unit(entries):
         sheet = sheet.doubting(f"no unit is given for {listed(bare, 20)}, although others have one")
     sheet.tell_doubts(notes)
-    if strangers := [
-        name for name in dict.fromkeys(e.target for e in entries) if name not in exact
-    ]:
-        notes.append(Note(f"{path}: these name no target: {listed(strangers, 200)}.", skipped=True))
+    if unknown := list(dict.fromkeys(e.target for e in entries if e.target not in exact)):
+        notes.append(Note(f"{path}: these name no target: {listed(unknown, 200)}.", skipped=True))
     return levels
 
 
 def _with_layout(sheet: Sheet, target_keys: Collection[str]) -> Sheet:
-    """Whatever the first column is headed, the targets' names show which way the table runs."""
+    """Decide whether the targets are the rows or the columns, by where their names stand."""
 
     def names_targets(texts: Sequence[str]) -> bool:
         return any(name_key(split_header(text)[0]) in target_keys for text in texts)
@@ -110,7 +111,7 @@ def is_numbered_level(header: str) -> bool:
 
 
 def _without_factors(sheet: Sheet, target_keys: Collection[str]) -> Sheet:
-    """A table does not say whether its levels already allow for a purity or a dilution."""
+    """Mark purities and dilutions as unclear: the levels may or may not allow for them already."""
 
     def is_factor(title: str) -> bool:
         if name_key(split_header(title)[0]) in target_keys or is_numbered_level(title):
@@ -226,7 +227,7 @@ def _without_unit(entries: list[_Entry]) -> list[str]:
 
 
 def _levels(entries: list[_Entry], targets: Sequence[str]) -> tuple[Level, ...]:
-    """All the levels of one target get one unit, which is the first that is stated for it."""
+    """Build the levels. Each target's values are converted to the first unit stated for it."""
     units: dict[str, str] = {}
     for entry in entries:
         if entry.measure and entry.measure.unit:
@@ -237,23 +238,25 @@ def _levels(entries: list[_Entry], targets: Sequence[str]) -> tuple[Level, ...]:
     names: dict[str, str] = {}
     values: dict[str, dict[str, float]] = {}
     for level, target, measure, row in entries:
-        own = values.setdefault(names.setdefault(level.casefold(), level), {})
+        by_target = values.setdefault(names.setdefault(level.casefold(), level), {})
         if measure is None:
             continue
-        if target in own:
+        if target in by_target:
             raise row.error(f"'{target}' is listed twice for the level '{level}'")
         if target not in units and usual and len(set(units.values())) > 1:
             raise row.error(f"'{target}' has no unit, and the others' differ")
         if (value := converted(measure, units.get(target, ""))) is None:
             raise row.error(f"'{target}' is in {measure.unit} here, and in {units[target]} before")
-        own[target] = value
+        by_target[target] = value
     return tuple(
         Level(
             name,
-            own.get(ALL_TARGETS),
-            tuple((target, own[target]) for target in targets if target in own),
+            by_target.get(ALL_TARGETS),
+            tuple((target, by_target[target]) for target in targets if target in by_target),
             usual,
-            tuple((t, units[t]) for t in targets if t in own and units.get(t, usual) != usual),
+            tuple(
+                (t, units[t]) for t in targets if t in by_target and units.get(t, usual) != usual
+            ),
         )
-        for name, own in values.items()
+        for name, by_target in values.items()
     )

@@ -18,7 +18,7 @@ from simat_gui.core.support.messages import InputError
 
 
 def stated_measure(row: Row, meaning: str, unit_meaning: str = "") -> Measure | None:
-    """With the unit of its cell, or else of the row's unit column, or else of its header."""
+    """A cell's value, with the unit from the cell, the row's unit column or the header."""
     if (measure := row.value(meaning, parse_measure)) is None:
         return None
     in_row, in_header = unit_in_row(row, unit_meaning), _unit_in_header(row.sheet, meaning)
@@ -29,7 +29,10 @@ def stated_measure(row: Row, meaning: str, unit_meaning: str = "") -> Measure | 
 
 
 def unit_in_row(row: Row, meaning: str) -> str:
-    """One column may hold the unit of a standard's concentration and that of a sample's amount."""
+    """The unit in a row's unit column.
+
+    A column may be shared by concentrations and amounts; then the unit tells which it is for.
+    """
     unit, columns = normal_unit(row.name(meaning)), row.sheet.columns
     is_shared = "unit" in columns and columns["unit"] == columns.get("amount_unit")
     if is_shared and is_unit_of_material(unit) != (meaning == "amount_unit"):
@@ -38,7 +41,7 @@ def unit_in_row(row: Row, meaning: str) -> str:
 
 
 def _unit_in_header(sheet: Sheet, meaning: str) -> str:
-    """After the word Concentration, whatever stands in brackets is its unit."""
+    """The unit in a column's header. For a concentration, anything in brackets counts as one."""
     title = sheet.title(meaning)
     unit = normal_unit(title) if is_concentration_unit(title) else split_header(title)[1]
     bracketed = re.search(r"[(\[](.+)[)\]]", title[:100])
@@ -57,7 +60,7 @@ class MeasureColumn:
         self._meanings = meaning, unit_meaning
         stated = [_unit_in_header(sheet, meaning)]
         for row in sheet.rows() if rows is None else rows:
-            with suppress(InputError):  # it is named when its row is read
+            with suppress(InputError):  # reading the row reports the error
                 if measure := stated_measure(row, *self._meanings):
                     stated.append(measure.unit)
         self._units = units = list(dict.fromkeys(filter(None, stated)))

@@ -1,7 +1,7 @@
 """What each column of a sample sheet means.
 
-The usual headers are known whole. A column that would change a number is also known by the words
-in its header, and is named as unclear if those words leave a doubt.
+The usual headers are recognised as a whole. A column that could change a number is also recognised
+by the words in its header, and is reported as unclear if those words leave a doubt.
 """
 
 import re
@@ -29,7 +29,7 @@ from simat_gui.core.formats.units import (
 _REPREPARED = "re(extract(ion|ed)?|prep(aration|ared|ped)?)"
 HEADERS = {
     "file": "(data|cdf|raw|rawdata|ms)?(file|datei|fichier)(name|path)?|run(name)?",
-    "sample_name": "sample(name|id)?|name|replicatename",  # it stands in where there is no file
+    "sample_name": "sample(name|id)?|name|replicatename",  # used if there is no file column
     "type": "(sample|file|run|injection|inj)?typ(e)?",
     "day": "(measurement|prep|preparation|extraction)?day|dayofpreparation",
     "group": "(sample)?group",
@@ -55,7 +55,7 @@ HEADERS = {
 }
 SEVERAL = "file", "sample_name", "injected", "unit"
 
-# The first that a sheet has gives the groups. TargetSearch's groups are its time points.
+# The groups come from the first of these that a sheet has. TargetSearch's are its time points.
 _VAGUE_GROUPS = "category", "set", "attribute|factor|label"  # only if they hold repeated words
 _GROUPS = (
     "groups?|grp|grupp?[eo]|groupe", "class(es)?", "conditions?", "treatments?|trt", "genotype",
@@ -79,6 +79,7 @@ _SKIPPED_LEVELS = 2  # level numbers run from 1, though a few may be missing
 def settled_columns(
     sheet: Sheet, targets: Sequence[str], levels: Collection[str], is_run: Callable[[str], bool]
 ) -> Sheet:
+    """Decide what each column means, beyond the headers that are recognised as a whole."""
     sheet = _with_types(_with_files(sheet, is_run))
     sheet = concentration_columns.with_targets(sheet, targets)
     sheet = _with_groups(_with_tracer(_with_times(sheet)))
@@ -100,7 +101,7 @@ def settled_columns(
 
 
 def _is_a_note(header: str) -> bool:
-    """Such as Comments, or Dilution date."""
+    """Whether the header is that of a note, such as Comments or Dilution date."""
     words = words_of(header)
     if has_word(words, "notes?|comments?|remarks?|bemerkung(en)?"):
         return True
@@ -110,7 +111,7 @@ def _is_a_note(header: str) -> bool:
 
 
 def _with_files(sheet: Sheet, is_run: Callable[[str], bool]) -> Sheet:
-    """The column that names the runs: by its header, or else because it holds their names."""
+    """Find the column that names the runs: by its header, or else because it holds their names."""
     files, names = sheet.columns.get("file", []), sheet.columns.get("sample_name", [])
     if sheet.answered.intersection(files):
         return with_one_column(sheet, "file").without(*names)
@@ -132,7 +133,7 @@ def _with_files(sheet: Sheet, is_run: Callable[[str], bool]) -> Sheet:
 
 
 def _with_times(sheet: Sheet) -> Sheet:
-    """The time of injection may be in one column, or its date and its hour in two."""
+    """Find the time of injection, which may be in one column, or as date and hour in two."""
     columns = sheet.columns.get("injected", [])
     if not columns:
         dates, clocks = [], []
@@ -151,7 +152,7 @@ def _with_times(sheet: Sheet) -> Sheet:
 
 
 def _with_types(sheet: Sheet) -> Sheet:
-    """Under another header, such as Class or Role, types are known by a standard among them."""
+    """Find a column of run types under another header, such as Class or Role, by its cells."""
     for column in sheet.free_columns() if "type" not in sheet.columns else ():
         if has_word(words_of(sheet.header[column]), "type|kind|role|class|category|function"):
             with suppress(ValueError):
@@ -201,6 +202,7 @@ def _with_groups(sheet: Sheet) -> Sheet:
 
 
 def _by_its_words(sheet: Sheet, column: int) -> Sheet:
+    """Decide what a column means from the words in its header, and from its cells."""
     header = sheet.header[column]
     bare, unit = split_header(header)
     if not unit and is_mass_or_volume(first := bare.partition(" ")[0]):  # as in "mg tissue"
@@ -226,8 +228,8 @@ def _by_its_words(sheet: Sheet, column: int) -> Sheet:
     per_volume = is_concentration_unit(unit or bare) and (says(word.AMOUNT) or not unit)
     of_standards = says(word.STANDARD) and (says(word.AMOUNT) or bool(unit))
     if says(f"{word.CONCENTRATION}|{word.EXPECTED}") or per_volume or of_standards:
-        own = [] if is_concentration_unit(bare) else words
-        return concentration_columns.as_concentration(sheet, column, own)
+        header_words = [] if is_concentration_unit(bare) else words
+        return concentration_columns.as_concentration(sheet, column, header_words)
     if says(word.QUANTITY) or (unit and "/" not in unit and says(word.MATERIAL)):
         return factor_columns.as_amount(sheet, column, words, unit)
     if says(word.OTHER_FACTORS) and values != {1}:
@@ -238,16 +240,15 @@ def _by_its_words(sheet: Sheet, column: int) -> Sheet:
 
 
 def _only_standards_have(sheet: Sheet, column: int) -> bool:
-    standards, samples = (rows_of_type(sheet, kind) for kind in ("standard", "sample"))
+    standards, samples = rows_of_type(sheet, "standard"), rows_of_type(sheet, "sample")
     if not samples and has_word(words_of(sheet.header[column]), word.BOOKKEEPING):
         return False
-    return bool(numbers_in([row.cell(column) for row in standards])) and not numbers_in(
-        [row.cell(column) for row in samples]
-    )
+    in_standards = numbers_in([row.cell(column) for row in standards])
+    return bool(in_standards) and not numbers_in([row.cell(column) for row in samples])
 
 
 def _with_levels(sheet: Sheet, known: Collection[str]) -> Sheet:
-    """A Level column usually numbers the standards, and only sometimes holds their concentrations."""
+    """Decide whether a Level column names the levels, as usual, or holds concentrations."""
     levels, title = sheet.columns.get("level"), sheet.title("level")
     texts = {row.name("level") for row in sheet.rows()} - {""}
     named = any(level_among(text, known) for text in texts)

@@ -37,7 +37,7 @@ _STATED_AS_RESULTS: tuple[SampleType, ...] = "qc", "lcs", "matrix spike", "matri
 
 
 def without_vendor_suffix(name: str) -> str:
-    """A sequence table names the instrument's own file, and the run is an export of it."""
+    """A name without an ending such as .raw, since the run is an export of the listed file."""
     return _VENDOR_SUFFIX.sub("", name) or name
 
 
@@ -46,7 +46,10 @@ def run_named(text: str) -> str:
 
 
 def group_names(rows: list[Row]) -> dict[str, str]:
-    """By a cell's text. A treatment can be "none", and a group "-" can stand beside a group "+"."""
+    """The group for each text in the Group column.
+
+    "none" is a real group here, and so is "-" beside a group "+".
+    """
     names = {row.text("group"): row.name("group") for row in rows}
     for text in names:
         if text.casefold() == "none" or (text == "-" and "+" in names):
@@ -60,7 +63,7 @@ def _spelling_key(text: str) -> str:
 
 
 def usual_spellings(texts: list[str]) -> dict[str, str]:
-    """Names that differ only in case or spacing are one, and are written as most rows write it."""
+    """Each text's commonest spelling, among those that differ only in case or spacing."""
     usual: dict[str, str] = {}
     for text, _ in Counter(texts).most_common():
         usual.setdefault(_spelling_key(text), text)
@@ -68,7 +71,7 @@ def usual_spellings(texts: list[str]) -> dict[str, str]:
 
 
 class RowReader:
-    """Reads a row in the light of the whole sheet, which settles units, dates and spellings."""
+    """Reads the rows of one sheet, with the units, date order and spellings of the whole sheet."""
 
     def __init__(self, sheet: Sheet, levels: Collection[str]) -> None:
         rows = sheet.rows()
@@ -88,7 +91,8 @@ class RowReader:
         self._amount = MeasureColumn(sheet, "amount", "amount_unit")
         has_own_unit = set(self._result_units) - {"", self._concentration.unit}
         if self._amount.is_mixed and has_own_unit:
-            # Such a unit is printed as it stands, so the first row must not decide the number.
+            # The results' unit is printed as it stands, so the order of the rows must not change
+            # the number.
             self._amount.use_largest_unit()
         self._time = MeasureColumn(sheet, "time")
         self._day_first = is_day_first(row.text("injected") for row in rows)
@@ -125,13 +129,13 @@ class RowReader:
                 name: attempt("concentration", partial(self._stated, column))
                 for name, column in self._by_target.items()
             }
-            own = {name: measure for name, measure in stated.items() if measure}
+            by_target = {name: measure for name, measure in stated.items() if measure}
             in_row = unit_in_row(row, "unit")
             unit = general.unit if general else in_row or self._concentration.unit
             units = {name: column.unit for name, column in self._by_target.items()}
             if general or in_row:
                 units = {}
-            units |= {name: measure.unit for name, measure in own.items()}
+            units |= {name: measure.unit for name, measure in by_target.items()}
             amount, time = attempt("amount", self._weighed), attempt("time", self._time.read)
             dilution = value("dilution", parse_dilution_cell) or 1.0
             multiplier = value("multiplier", parse_multiplier_cell, "dilution") or 1.0
@@ -142,7 +146,7 @@ class RowReader:
                 group=self._groups[row.text("group")],
                 order=value("order", parse_order),
                 concentration=general.value if general else None,
-                by_target=tuple((name, measure.value) for name, measure in own.items()),
+                by_target=tuple((name, measure.value) for name, measure in by_target.items()),
                 unit=unit,
                 units=tuple((name, one) for name, one in units.items() if one not in ("", unit)),
                 dilution=dilution * multiplier,
@@ -175,7 +179,7 @@ class RowReader:
         return needed
 
     def _stated(self, column: MeasureColumn, row: Row) -> Measure | None:
-        """A control that was weighed may be stated in the unit of the samples' results."""
+        """A row's concentration. A control that was weighed may state it in the results' unit."""
         if row.line not in self._portions:
             return column.read(row)
         if (measure := column.as_stated(row)) is None:
@@ -186,7 +190,7 @@ class RowReader:
         return measure
 
     def _weighed(self, row: Row) -> Measure | None:
-        """An amount of 0 means that the sample was not weighed."""
+        """A row's amount of sample. An amount of 0 means that it was not weighed."""
         amount = self._amount.read(row)
         is_of_another_kind = amount and is_unit(amount.unit) and not is_mass_or_volume(amount.unit)
         is_confirmed = row.sheet.answered.intersection(row.sheet.columns.get("amount", []))

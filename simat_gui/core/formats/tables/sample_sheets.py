@@ -73,7 +73,7 @@ def read_samples(
             f"'{sheet.title('amount')}' has several units, so results are divided by it in {unit}"
         )
         sheet = sheet.doubting(doubt)
-    doubts: list[Note] = []  # first, as a question makes the notes needless
+    doubts: list[Note] = []  # before other notes, which a question would make needless
     _with_doubts(sheet, samples, levels).tell_doubts(
         doubts, "columns not used, as they name no target"
     )
@@ -106,7 +106,7 @@ def _with_doubtful_dilutions(
 
 
 def _without_footnotes(sheet: Sheet, runs: Collection[str]) -> tuple[Sheet, Grid]:
-    """The last rows, if they state a factor for all the runs, and describe none."""
+    """Split off the last rows, if they state a factor for all runs and describe no run."""
     rows = list(sheet.grid)
     for row in reversed(sheet.rows()[1:]):
         is_short = len(list(filter(None, row.cells))) <= 2
@@ -121,7 +121,10 @@ def _without_footnotes(sheet: Sheet, runs: Collection[str]) -> tuple[Sheet, Grid
 def _with_stated_factors(
     samples: dict[str, Sample], sheet: Sheet, lines: list[tuple[int, list[str]]], notes: list[Note]
 ) -> dict[str, Sample]:
-    """A factor that stands outside the table does not say which runs it holds for."""
+    """Mark the samples as unread if a dilution or amount stands outside the table.
+
+    Such a factor does not say which runs it is for.
+    """
     for line, text, field in statements(lines):
         cause = f"line {line}: '{text}' stands outside the table, and is not used"
         lacking = {
@@ -159,7 +162,7 @@ def _tell_failures(path: Path, failures: list[tuple[str, InputError]], notes: li
 def _with_missing_amounts(
     samples: dict[str, Sample], sheet: Sheet, notes: list[Note]
 ) -> dict[str, Sample]:
-    """A sample that alone is not divided by its weight would look like the others, and be wrong."""
+    """Mark the samples that lack an amount where others have one, since theirs would be wrong."""
     weighed = {name: sample for name, sample in samples.items() if sample.type in WEIGHED}
     if not any(sample.amount for sample in weighed.values()):
         return samples
@@ -178,7 +181,7 @@ def _with_missing_amounts(
 
 
 def _takes_over_an_amount(sample: Sample, samples: dict[str, Sample]) -> bool:
-    """A repeat of the same extract has the amount of its first injection."""
+    """Whether it repeats an extract whose first injection has an amount."""
     by_run = {name.rpartition("/")[2].casefold(): one for name, one in samples.items()}
     while not sample.prepared_again and (earlier := by_run.pop(sample.repeat_of.casefold(), None)):
         if earlier.amount:

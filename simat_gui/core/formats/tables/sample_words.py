@@ -32,7 +32,7 @@ _TYPES: dict[SampleType, str] = {
     "addition": "(std|standard)?addition",
     "mdl": "mdl(spike)?",
 }
-_RANK = r"\d+|low|lo|mid|med|medium|middle|high|hi"
+_RANK = r"\d+|low|lo|mid|med|medium|middle|high|hi"  # a number or rank after a type, as in "QC low"
 _UNLABELLED = r"(un|non)label\w*|unlab|cold|natural|nat|none|no|not|non|without|false|light"
 _LIGHT_ISOTOPE = re.compile(r"(?<!\d)(12 ?c|14 ?n|16 ?o|c-?12|n-?14)(?![a-z])")
 _HEAVY_ISOTOPE = re.compile(r"(?<!\d)(13 ?c|15 ?n|18 ?o|2 ?h|c-?13|n-?15|d\d|deuter)")
@@ -41,7 +41,7 @@ _SUPERSCRIPTS = str.maketrans("\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2078", "123
 
 @lru_cache(maxsize=200)  # each column of a sheet asks for the type of each row
 def parse_sample_type(text: str) -> SampleType:
-    """A type may be short, and may be numbered or ranked.
+    """Read a run's type, which may be abbreviated, numbered or ranked.
 
     >>> [parse_sample_type(text) for text in ("Std 3", "BLK", "QC low", "0:Unknown")]
     ['standard', 'blank', 'qc', 'sample']
@@ -63,7 +63,7 @@ def parse_sample_type(text: str) -> SampleType:
 def rows_of_type(sheet: Sheet, *types: SampleType) -> list[Row]:
     rows = []
     for row in sheet.rows():
-        with suppress(ValueError):  # it is named when its row is read
+        with suppress(ValueError):  # reading the row reports the error
             if parse_sample_type(row.text("type")) in types:
                 rows.append(row)
     return rows
@@ -78,7 +78,7 @@ def parse_prepared_again(text: str) -> bool:
 
 
 def says_only_control(text: str) -> bool:
-    """The vendors mean a QC by it, and biologists their untreated group."""
+    """Whether a type is just "control", which is a QC to vendors and untreated to biologists."""
     return [word for word in words_of(text) if not word.isdecimal()] in (["control"], ["ctrl"])
 
 

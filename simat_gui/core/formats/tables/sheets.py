@@ -58,11 +58,13 @@ class Row:
         return self.cells[column] if column < len(self.cells) else ""
 
     def require_fit(self) -> None:
+        """Raise an error if the row has more cells than the header."""
         if any(self.cells[len(self.sheet.header) :]):
             advice = "put a name or number that holds a comma in quotes"
             raise self.error(f"has more cells than the header; {advice}")
 
     def value(self, meaning: str, parse: Callable[[str], T]) -> T:
+        """Parse the cell with this meaning. An error names its line and column."""
         text = self.text(meaning)
         try:
             is_time = meaning in ("rt", "from", "to")
@@ -77,7 +79,7 @@ class Row:
             raise self.error(str(error), meaning) from error
 
     def require_no_error(self, meaning: str) -> None:
-        """For a value that changes a result, #N/A is not the same as an empty cell."""
+        """Raise an error for #N/A and the like, which must not pass for an empty cell."""
         if is_spreadsheet_error(text := self.text(meaning)):
             raise self.error(f"'{text}' is a spreadsheet's error, and no value", meaning)
 
@@ -90,15 +92,17 @@ class Row:
 
 @dataclass(frozen=True)
 class Sheet:
+    """A table with what is known of its columns. Each `with_` method returns a changed copy."""
+
     source: Path
     grid: Grid
     header_row: int  # from 1; 0 if there is none
-    columns: dict[str, list[int]]
-    units: dict[str, str]
+    columns: dict[str, list[int]]  # by meaning, such as "rt"
+    units: dict[str, str]  # of time, by meaning
     headers: Headers
     hints: Hints
-    doubts: tuple[str, ...] = ()  # the window asks about these
-    remarks: tuple[str, ...] = ()  # and only tells these
+    doubts: tuple[str, ...] = ()  # the window asks the user about these
+    remarks: tuple[str, ...] = ()  # these are only notes
     # Columns that could change a number and are not used, each with the reason.
     unclear_columns: tuple[tuple[int, str], ...] = ()
     unclear_lines: tuple[tuple[int, str], ...] = ()  # the same for lines, each with its text
@@ -130,12 +134,12 @@ class Sheet:
         return starts_alike and cells != self.header and not re.search(r"\d", "".join(cells))
 
     def cells(self, column: int) -> list[str]:
-        """Those of a column that hold a value."""
-        own = (cells[column] for _, cells in self._data if column < len(cells))
-        return [cell for cell in own if cell and not is_missing(cell)]
+        """The cells of a column that hold a value."""
+        in_column = (cells[column] for _, cells in self._data if column < len(cells))
+        return [cell for cell in in_column if cell and not is_missing(cell)]
 
     def free_columns(self) -> list[int]:
-        """Those that hold something, and of which nothing has been decided."""
+        """The columns that hold something, and whose meaning is not decided yet."""
         decided = {column for columns in self.columns.values() for column in columns}
         decided |= self.answered | self.harmless | dict(self.unclear_columns).keys()
         filled = {column for _, cells in self.body for column, cell in enumerate(cells) if cell}
@@ -146,10 +150,11 @@ class Sheet:
         return next((self.header[column] for column in self.columns.get(meaning, [])), "")
 
     def with_columns(self, **changes: list[int]) -> "Sheet":
-        return replace(self, columns={m: own for m, own in (self.columns | changes).items() if own})
+        merged = self.columns | changes
+        return replace(self, columns={meaning: found for meaning, found in merged.items() if found})
 
     def if_readable(self, meaning: str, parse: Callable[[str], object]) -> "Sheet":
-        """A column that may mean something else is left unused, with a doubt, if a cell is odd."""
+        """Keep this meaning only if all its cells can be parsed. If not, add a doubt."""
         try:
             for row in self.rows():
                 row.value(meaning, parse)
@@ -159,11 +164,12 @@ class Sheet:
         return self
 
     def without(self, *columns: int) -> "Sheet":
-        """With these columns unused, as they change nothing."""
-        kept = {m: [c for c in own if c not in columns] for m, own in self.columns.items()}
+        """Set these columns aside as unused and harmless."""
+        kept = {m: [c for c in found if c not in columns] for m, found in self.columns.items()}
         return replace(self.with_columns(**kept), harmless=self.harmless.union(columns))
 
     def with_unclear(self, column: int, reason: str) -> "Sheet":
+        """Set a column aside as unused, although it could change a result."""
         unclear = (*self.unclear_columns, (column, reason))
         return replace(self.without(column), harmless=self.harmless, unclear_columns=unclear)
 
@@ -194,7 +200,7 @@ class Sheet:
         return [*self.grid[: max(self.header_row - 1, 0)], *self.grid.comments]
 
     def rows(self) -> list[Row]:
-        """Without repeated headers, and without the totals that a spreadsheet adds."""
+        """The rows of data, without repeated headers and without a spreadsheet's totals."""
         return [Row(self, line, cells) for line, cells in self._data]
 
     @cached_property
@@ -224,23 +230,26 @@ class Sheet:
         ]
         if names := [name or error.place for name, error in failures[_MOST_NOTES:]]:
             texts[_MOST_NOTES:] = [f"{self.source}: also left out: {listed(names, _MOST_NAMES)}"]
-        (notes if notes is not None else []).extend(Note(text, skipped=True) for text in texts)
+        if notes is not None:
+            notes.extend(Note(text, skipped=True) for text in texts)
         return values
 
     def clock(self, meaning: str, notes: list[Note]) -> Callable[[Row], float | None]:
-        """What reads a row's time in minutes. The whole column decides the unit."""
+        """A function that reads a row's time in minutes. The whole column decides the unit."""
         unit = self.hints.time_unit or self.units.get(meaning, "")
         if not unit and meaning in self.columns:
             times: list[float] = []
             for row in self.rows():
-                with suppress(InputError):  # it is named when its row is read
+                with suppress(InputError):  # reading the row reports the error
                     times += filter(None, [row.value(meaning, parse_retention)])
             place = f"column '{self.title(meaning)}'"
             unit = "s" if self.hints.are_seconds(times, self.source, place, notes) else "min"
 
         def minutes(row: Row) -> float | None:
             time = row.value(meaning, parse_retention)
-            if (time := time / 60 if time and unit == "s" else time) and time > MAX_RT_MIN:
+            if time and unit == "s":
+                time /= 60
+            if time and time > MAX_RT_MIN:
                 raise row.error(f"is later than {MAX_RT_MIN} min, which is the limit", meaning)
             return time
 
@@ -250,7 +259,7 @@ class Sheet:
         return self.header[column] or f"column {column + 1}"
 
     def tell_doubts(self, notes: list[Note], unused: str = "columns not used") -> None:
-        """What is not surely understood is shown: as notes, or as a question if one may be asked."""
+        """Report the doubts as notes, or raise them as a question if the caller can ask the user."""
         unclear = [
             f"'{self.heading(column)}' could change the results, and is not used: {reason}"
             for column, reason in self.unclear_columns
@@ -272,11 +281,12 @@ class Sheet:
             log.unclear += [f"{self.source.name}: {sentence}." for sentence in lines]
 
     def unclear(self, cause: str, place: str = "header") -> UnclearError:
+        """An error with a preview of the table, from which the window asks the user."""
         above = max(self.header_row - 1 - _PREVIEW_TITLE_ROWS, 0)
         preview = Preview(
             [cells for _, cells in self.grid[above : above + _PREVIEW_ROWS]],
             list(self.headers),
-            {column: meaning for meaning, own in self.columns.items() for column in own},
+            {column: meaning for meaning, columns in self.columns.items() for column in columns},
             self.header_row - above,
             above,
             list(dict.fromkeys(filter(None, (self.grid.sheet, *self.grid.sheets)))),

@@ -99,6 +99,7 @@ def marks_quantifier(text: str) -> bool:
 
 
 def settled_columns(sheet: Sheet) -> Sheet:
+    """Decide what each column means, beyond the headers that are recognised as a whole."""
     sheet = _with_ions(_with_transitions(_with_ion_roles(sheet)))
     if "method_rt" in sheet.columns and "rt" not in sheet.hints.columns:
         sheet = sheet.with_columns(rt=sheet.columns["method_rt"], method_rt=[])
@@ -120,7 +121,7 @@ def settled_columns(sheet: Sheet) -> Sheet:
 
 
 def _with_levels(sheet: Sheet) -> Sheet:
-    """A reporting limit or a spiked amount may have its unit after its header."""
+    """Find the columns of reporting limits and spiked amounts whose headers end in a unit."""
     for column in sheet.free_columns():
         bare = re.sub(r"[(\[].*", "", split_header(sheet.header[column])[0])
         for meaning in ("spiked", "reporting_limit"):
@@ -150,7 +151,7 @@ def _with_their_units(sheet: Sheet) -> Sheet:
 
 
 def _without_odd_limits(sheet: Sheet) -> Sheet:
-    """A limit that cannot be read is no reason to leave its target out."""
+    """Mark the column of reporting limits as unclear if a cell is bad, so that no target is lost."""
     try:
         for row in sheet.rows():
             stated_level(row, "reporting_limit")
@@ -236,12 +237,12 @@ def has_a_row_for_each_ion(sheet: Sheet) -> bool:
         return False
     cells = [set(row.texts("quantifier") + row.texts("ions")) - {""} for row in sheet.rows()]
     names = [row.text("name") for row in sheet.rows()]
-    single = all(len(own) <= 1 and all(map(is_number, own)) for own in cells)
+    single = all(len(ions) <= 1 and all(map(is_number, ions)) for ions in cells)
     return single and any(cells) and (len(set(names)) < len(names) or "" in names[1:])
 
 
 def _with_roles(sheet: Sheet) -> Sheet:
-    """Under a header such as Type or Class, roles are known by the cells."""
+    """Find the column of roles. Under a header such as Type or Class, its cells decide."""
     kinds = "typ|type|kind|category|class|function|role"
     likely = [c for c in sheet.free_columns() if has_word(words_of(sheet.header[c]), kinds)]
     for column in sheet.columns.get("role") or likely:
@@ -255,7 +256,7 @@ def _with_roles(sheet: Sheet) -> Sheet:
 
 
 def _with_internal_standards(sheet: Sheet) -> Sheet:
-    """A column about internal standards is told by its cells: names, yes and no, or groups."""
+    """Find the columns about internal standards. Their cells tell names, flags and groups apart."""
     stated = [c for c in sheet.columns.get("internal_standard", []) if c not in sheet.answered]
     names = {header_key(row.text("name")) for row in sheet.rows()}
     for column in (*stated, *sheet.free_columns()):
@@ -300,7 +301,7 @@ def _assigns_standards(sheet: Sheet) -> bool:
 def _names_other_targets(sheet: Sheet, column: int, names: set[str]) -> bool:
     filled = (row for row in sheet.rows() if not is_missing(row.cell(column)))
     pairs = [(header_key(row.cell(column)), header_key(row.text("name"))) for row in filled]
-    others = [named for named, own in pairs if named != own]
+    others = [named for named, itself in pairs if named != itself]
     return bool(others) and all(named in names and not named.isdecimal() for named in others)
 
 

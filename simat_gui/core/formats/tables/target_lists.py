@@ -86,7 +86,11 @@ def _counted(targets: list[Target], source: Path) -> list[Target]:
 
 
 def target_of(compound: Compound) -> Target:
-    """A short record is an ion list, its stated quantifier or else its first; a long one is a spectrum."""
+    """The target for a library record.
+
+    A short record is a list of its ions, with the stated quantifier or else the first one first. A
+    long record is a spectrum, from which ions are chosen later.
+    """
     target = Target(compound.name, compound.rt_min, compound.ri, compound=compound)
     if not compound.is_ion_list:
         return target

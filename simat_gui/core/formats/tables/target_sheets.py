@@ -62,13 +62,14 @@ def targets_of(grids: list[Grid], source: Path, notes: list[Note], hints: Hints)
     sheet, targets = with_internal_standards(sheet, entries)
     sheet.tell_doubts(notes)
     notes += row_notes
-    for target in (target for target in targets if target.labelled_atoms):
-        if cause := why_untraceable(target, ""):
+    for target in targets:
+        if target.labelled_atoms and (cause := why_untraceable(target, "")):
             notes.append(Note(f"{source}: '{target.name}' {cause}, so it cannot be traced."))
     return targets
 
 
 def _ratio_scale(sheet: Sheet) -> float:
+    """100 if a workbook holds the ion ratios as fractions; otherwise 1."""
     cells = [text for row in sheet.rows() for text in row.texts("ratios") if is_number(text)]
     fractions = all(float(text.replace(",", ".")) <= 2 * _LARGEST_FRACTION for text in cells)
     return 100.0 if sheet.grid.sheet and fractions else 1.0
@@ -175,7 +176,7 @@ def parse_sums(text: str) -> tuple[str, ...]:
 
 
 def parse_span(rt_min: float | None, text: str, scale: float = 1) -> float | None:
-    """From the time at which a range ends."""
+    """The length of a time range in minutes, from the text of its end."""
     if (end := parse_retention(text)) is None:
         return None
     if rt_min is None or not 0 < end / scale - rt_min <= _LONGEST_RANGE_MIN:

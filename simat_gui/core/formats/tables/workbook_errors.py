@@ -25,7 +25,7 @@ def error_cells(data: bytes, sheet: str) -> Iterator[tuple[int, int, str]]:
 
 
 def _sheet_xml(data: bytes, sheet: str) -> bytes:
-    """An empty sheet stands in for one without errors or formulas, and for other formats."""
+    """A worksheet's XML. It is an empty sheet if there can be no errors, or this is no .xlsx."""
     from defusedxml.ElementTree import fromstring
 
     nothing = b"<worksheet/>"

@@ -22,7 +22,7 @@ SampleType = Literal[
     "addition",
     "mdl",
 ]
-CONTROLS = "qc", "ccv", "icv", "lcs"  # they should come out at their stated concentrations
+CONTROLS = "qc", "ccv", "icv", "lcs"  # controls that state a concentration
 BLANKS = "blank", "rinse"  # a rinse is pure solvent, with no internal standard or surrogate
 
 
@@ -34,8 +34,8 @@ class Sample:
     day: str = ""  # of preparation
     group: str = ""
     order: int | None = None  # of injection
-    concentration: float | None = None  # of every target, in a standard or QC
-    by_target: tuple[tuple[TargetName, float], ...] = ()  # concentrations that differ from that
+    concentration: float | None = None  # in a standard or QC, for every target
+    by_target: tuple[tuple[TargetName, float], ...] = ()  # for targets that differ from that
     unit: str = ""
     dilution: float = 1.0
     amount: float | None = None  # of material; results are divided by it
@@ -56,7 +56,7 @@ class Sample:
     time_unit: str = ""
 
     def at(self, level: "Level | None") -> "Sample":
-        """With a level's concentrations, where it has none of its own."""
+        """The sample with a level's concentrations, where it has none of its own."""
         if level is None or self.concentration is not None:
             return self
         by_target = dict(level.by_target) | dict(self.by_target)
@@ -73,7 +73,7 @@ class Sample:
             concentration=level.concentration,
             by_target=tuple(by_target.items()),
             unit=unit,
-            units=tuple((name, own) for name, own in units.items() if own != unit),
+            units=tuple((name, other) for name, other in units.items() if other != unit),
         )
 
     def unit_of(self, target: str) -> str:
@@ -81,7 +81,7 @@ class Sample:
         return dict(self.units).get(target, self.unit)
 
     def as_repeat_of(self, first: "Sample") -> "Sample":
-        """A further injection is of the same material, so it takes over what it does not state."""
+        """The sample of a repeat injection, with what it does not state taken from the first."""
         takes_amount = first.amount and not self.amount
         # A new extract was weighed anew, so its own amount stays unknown if the sheet lacks it.
         is_settled = first.amount and not self.prepared_again
@@ -104,24 +104,25 @@ class Sample:
 
     @property
     def has_unknown_factor(self) -> bool:
-        """Whether the sheet left something unread that its concentrations are scaled by."""
+        """Whether its dilution or its amount could not be read from the sheet."""
         return any(field in ("dilution", "amount", "row") for field, _ in self.unread)
 
     def level(self, target: str) -> float | None:
+        """The stated concentration of a target."""
         return dict(self.by_target).get(target, self.concentration)
 
     @property
     def factor(self) -> float:
-        """From the level in the vial to the concentration that is reported."""
+        """The factor from the level in the vial to the reported concentration."""
         return self.dilution / (1.0 if self.type == "standard" else self.amount or 1.0)
 
     def injected(self, target: str) -> float | None:
-        """A standard's concentration after its dilution, which is what the curve sees."""
+        """A standard's concentration after its dilution, which is its level in the curve."""
         return level / self.dilution if (level := self.level(target)) else level
 
 
 def first_injections(samples: Mapping[str, Sample]) -> dict[str, str]:
-    """For each run that repeats another of its type, the run that the repeats began with."""
+    """For each run that repeats another of its type, the first run of that chain of repeats."""
     firsts = {}
     for run in (run for run, sample in samples.items() if sample.repeat_of):
         chain = [run]
@@ -146,7 +147,10 @@ class Level:
 
 @dataclass(frozen=True)
 class Acquisition:
-    """What a run's own files say of it, in their words. It changes no result by itself."""
+    """The sample details in a run's own files, as written there.
+
+    They change no result by themselves.
+    """
 
     name: str = ""
     type: str = ""

@@ -43,7 +43,7 @@ def holds_library(path: Path) -> bool:
 
 
 def kind_of(path: Path) -> Kind:
-    """What is nothing else is tried as a target list, whose reader says what is wrong with it."""
+    """An unrecognised file counts as a target list, whose reader then says what is wrong with it."""
     return recognised_kind(path) or "targets"
 
 

@@ -39,18 +39,18 @@ def apply_sample_sheet(
 ) -> Project:
     """Describe the project's runs by a sample sheet, and name what does not match."""
     project, sheet = _read(project, Path(path), report, hints)
-    samples, strangers = _matched(project.runs, sheet, path)
+    samples, not_found = _matched(project.runs, sheet, path)
     if not samples:
-        raise InputError(path, f"names none of the runs; it lists {listed(strangers) or 'nothing'}")
-    if strangers:
-        report.warn(f"{path}: listed, but not among the runs: {listed(strangers, 20)}.")
+        raise InputError(path, f"names none of the runs; it lists {listed(not_found) or 'nothing'}")
+    if not_found:
+        report.warn(f"{path}: listed, but not among the runs: {listed(not_found, 20)}.")
     if unlisted := [run for run in project.runs if run.name not in samples]:
         names = listed([run.name for run in unlisted], 20)
         marked = _as_unlisted(unlisted, sheet.values())
         outcome = " Their dilutions and amounts are unknown, so they are marked." if marked else ""
         report.warn(f"{path}: runs that it does not list: {names}.{outcome}")
         samples |= marked
-    awaited = tuple((file, sheet[file]) for file in strangers)
+    awaited = tuple((file, sheet[file]) for file in not_found)
     return set_samples(project, samples).with_batch(awaited=awaited)
 
 
@@ -65,16 +65,16 @@ def await_sample_sheet(
 def with_awaited(project: Project, new: Collection[str] = ()) -> Project:
     """Describe the runs that a sheet listed before they came. `new` are those that just came."""
     sheet = dict(project.batch.awaited)
-    samples, strangers = _matched(project.runs, sheet, "The sample sheet")
+    samples, not_found = _matched(project.runs, sheet, "The sample sheet")
     if sheet:
         unlisted = [run for run in project.runs if run.name in new and run.name not in samples]
         earlier = (run.sample for run in project.runs if run.name not in new)
         samples |= _as_unlisted(unlisted, [*sheet.values(), *earlier])
-    return set_samples(project, samples).with_batch(awaited=tuple((f, sheet[f]) for f in strangers))
+    return set_samples(project, samples).with_batch(awaited=tuple((f, sheet[f]) for f in not_found))
 
 
 def _as_unlisted(runs: Sequence[RunEntry], listed_samples: Iterable[Sample]) -> dict[str, Sample]:
-    """Where a sheet gives dilutions or amounts, a run that it leaves out may have had one too."""
+    """Mark the runs that a sheet leaves out, if it gives dilutions or amounts for others."""
 
     def has_factor(sample: Sample) -> bool:
         return sample.dilution != 1 or sample.amount is not None
@@ -92,9 +92,9 @@ def _as_unlisted(runs: Sequence[RunEntry], listed_samples: Iterable[Sample]) -> 
 def _read(
     project: Project, path: Path, report: Report, hints: Hints
 ) -> tuple[Project, dict[str, Sample]]:
-    targets, levels, runs = (
-        [one.name for one in own] for own in (project.targets, project.method.levels, project.runs)
-    )
+    targets = [target.name for target in project.targets]
+    levels = [level.name for level in project.method.levels]
+    runs = [run.name for run in project.runs]
     hints = reading.with_memory(hints, project)
     sheet = read_samples(path, targets, report.notes, hints, levels, runs)
     return reading.with_column_log(project, hints, path, reading.SAMPLE_SHEET), sheet
@@ -112,14 +112,15 @@ def _matched(
         for ending in {run.name.casefold(), parts[-1], raw_name, "/".join(parts[-2:])}:
             by_ending.setdefault(ending, []).append(run.name)
     samples: dict[str, Sample] = {}
-    strangers: list[str] = []
+    not_found: list[str] = []
     for file, sample in sheet.items():
         parts = file.casefold().split("/")
         names = by_ending.get("/".join(parts[-2:])) or by_ending.get(parts[-1], [])
         if len(names) > 1:
             raise InputError(path, f"'{file}' could be any of {listed(names)}; add its folder")
         samples |= dict.fromkeys(names, sample)
-        strangers += [] if names else [file]
+        if not names:
+            not_found.append(file)
     for name, sample in samples.items():
         if len(parents := by_ending.get(sample.parent.casefold(), [])) == 1:
             samples[name] = replace(sample, parent=parents[0])
@@ -131,4 +132,4 @@ def _matched(
             samples[run.name] = replace(
                 samples[run.name], order=known.order, day=known.day, timed=True
             )
-    return samples, strangers
+    return samples, not_found

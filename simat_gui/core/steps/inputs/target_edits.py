@@ -24,7 +24,7 @@ from simat_gui.core.steps.inputs import reading
 from simat_gui.core.support.fingerprints import without
 from simat_gui.core.support.messages import InputError, Report, listed
 
-# An empty cell does not take these away, and the user is told so.
+# When a target is listed again, an empty cell does not clear these, and a note says so.
 _OF_RESULTS = "internal_standard", "spiked", "reporting_limit", "sums", "curve_of"
 
 
@@ -64,7 +64,7 @@ def with_targets(project: Project, new: Sequence[Target]) -> Project:
 
 
 def _with_own_identity(target: Target, project: Project) -> Target:
-    """A new target may have the name that another one was added under."""
+    """Give a new target its own identity if a renamed target was first added under its name."""
     taken = {other.uid for other in project.targets}
     return replace(target, uid=unused_name(target.name, taken) if target.name in taken else "")
 
@@ -72,7 +72,7 @@ def _with_own_identity(target: Target, project: Project) -> Target:
 def _extended(
     project: Project, new: Sequence[Target], report: Report, corrections: Collection[str] = ()
 ) -> Project:
-    """The targets in `corrections` are the project's own, even with another time or other ions."""
+    """Add targets. A name in `corrections` updates that target, even with another time or ions."""
     _require_room(project, len(new))
     targets = {target.name: target for target in project.targets}
     for target in link_targets(new, project.library, report.notes):
@@ -116,6 +116,7 @@ def _corrected(known: Target, again: Target, report: Report) -> Target:
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:
+    """The name itself if it is free; otherwise "name (2)", "name (3)" and so on."""
     number = 1
     while (candidate := name if number == 1 else f"{name} ({number})") in taken:
         number += 1
@@ -123,7 +124,7 @@ def unused_name(name: str, taken: Collection[str]) -> str:
 
 
 def replace_target(project: Project, name: str, new: Target) -> Project:
-    """Replace the target of that name. A new name carries its references along."""
+    """Replace the target of that name. If the name changes, all that refers to it follows."""
     if project.target(name) in (None, new):
         return project
     is_a_sum = any(new.name in target.sums for target in project.targets)
@@ -150,7 +151,7 @@ def link_records(project: Project, records: Mapping[str, Compound]) -> Project:
 
 
 def remove_targets(project: Project, names: Collection[str]) -> Project:
-    """Targets still name an internal standard that is removed, and have no result until it is back."""
+    """Remove targets. Those that used one as internal standard have no result until it is back."""
     kept = (target for target in project.targets if target.name not in names)
     project = with_new_names(project, "target", dict.fromkeys(names))
     return project.with_method(targets=tuple(kept))
