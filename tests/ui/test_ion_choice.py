@@ -45,7 +45,7 @@ def test_a_click_in_the_spectrum_takes_or_drops_an_ion_and_a_chip_promotes_it(ap
     assert start.targets[0].masses == (100, 200, 250, 300)
     app.click_plot(panel.spectrum, 150, 30)
     assert app.project.targets[0].masses == (100, 200, 250, 300, 150)
-    assert panel.chips[4].text().startswith("150 \u00b7 33% pure")  # 500 of 500 + 999
+    assert "33% pure" in panel.chips[4].toolTip()  # 500 of 500 + 999
     assert [row[0] for row in panel.interferers.rows] == ["other"]
     app.click_plot(panel.spectrum, 100, 30)
     app.click_plot(panel.spectrum, 125, 30)  # no ion is there

@@ -12,6 +12,7 @@ from simat_gui.core.support.arrays import Floats
 
 _SIGMAS_A_WIDTH = 4
 _SPARE_MIN = 0.6  # shown before the first target and after the last
+_FOR_NAMES = 0.04  # of the run, on the right, where the last names lean
 _LANE_GAP_MIN = 0.04
 
 
@@ -24,6 +25,7 @@ class Room:
     rt_min: float
     start_min: float
     end_min: float
+    recorded_min: tuple[float, float]  # a segment often records the ions for longer still
     lane: int  # rooms that overlap are in different lanes
 
 
@@ -39,7 +41,7 @@ class Overview:
 
 def overview(project: Project, method: SimMethod) -> Overview:
     times = [slot.rt_min for slot in method.slots] or [s.start_min for s in method.segments] or [0]
-    span_min = min(times) - _SPARE_MIN, max(times) + _SPARE_MIN
+    span_min = min(times) - _SPARE_MIN, max(times) + _SPARE_MIN + _FOR_NAMES * float(np.ptp(times))
     signal: Floats
     if project.batch.backgrounds:
         scans = project.batch.backgrounds[0].signals[-1]
@@ -79,7 +81,8 @@ def _rooms(method: SimMethod) -> tuple[Room, ...]:
         lane = next(free, len(lane_ends))
         lane_ends[lane] = end_min
         label = short_name(slot.target)
-        rooms.append(Room(slot.target, label, slot.rt_min, start_min, end_min, lane))
+        recorded_min = slot.rt_min - before, slot.end_min - slot.room_min + after
+        rooms.append(Room(slot.target, label, slot.rt_min, start_min, end_min, recorded_min, lane))
     return tuple(rooms)
 
 

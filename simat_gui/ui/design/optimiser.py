@@ -28,6 +28,7 @@ from simat_gui.ui.widgets.controls import action, button, heading, label, quiet,
 from simat_gui.ui.widgets.spectrum_plot import CaptionedPlot
 from simat_gui.ui.widgets.tables import Column, Table
 
+_MOST_WORDY_CHIPS = 4  # more would not fit a small screen
 _SWITCHES = {"Quant.": choice.promote, "Pin": choice.pin, "Ban": choice.ban}
 
 
@@ -63,17 +64,18 @@ class OptimiserPanel(Panel):
             lambda: self._retune("Optimise", lambda t: t),
         )
         self._adopt_button = button(self.adopt)
-        self._chip_row.addWidget(self._adopt_button)
         self._chip_row.addStretch()
         settings = commands.settings_action("Settings\u2026", "ions")
-        hint = quiet("A click on an ion takes or drops it.", wrap=False)
-        self.body.addWidget(row(self.heading, hint, self.all_ions, settings))
+        self._hint = quiet("A click on an ion takes or drops it.", wrap=False)
+        self.body.addWidget(
+            row(self.heading, self._hint, self._adopt_button, self.all_ions, settings)
+        )
         self.body.addLayout(self._chip_row)
         self._alone, self._neighbours = quiet(), QStackedWidget()
         self._alone.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._neighbours.addWidget(self._alone)
         self._neighbours.addWidget(self.interferers)
-        lower = split((self.traces, 1), (self._neighbours, 1), across=True)
+        lower = split((self.traces, 4), (self._neighbours, 5), across=True)
         self.body.addWidget(split((self._views, 2), (lower, 1)), 1)
         self.reason.setFixedHeight(
             2 * self.fontMetrics().lineSpacing() + 2
@@ -175,8 +177,11 @@ class OptimiserPanel(Panel):
             f"Not m/z {strongest}: {reason(ranking, strongest)}" if strongest else ""
         )
         best = choice.choose_ions(ranking, project.settings.ions).masses
+        if best[:1] == target.masses[:1] and set(best) == set(target.masses):
+            best = target.masses  # the qualifiers' order does not matter
         self.adopt.setText(f"Use the best ions: {' '.join(map(str, best))}")
         self._adopt_button.setVisible(best != target.masses)
+        self._hint.setVisible(best == target.masses)
 
     def _show_chips(self, ranking: Ranking) -> None:
         while self.chips:
@@ -185,8 +190,12 @@ class OptimiserPanel(Panel):
             old.deleteLater()
         for position, mass in enumerate(ranking.target.masses):
             purity = ranking.expected_purity[ranking.index(mass)]
-            text = f"{'' if position else 'Quantifier '}{mz_text(ranking.target.mz[position])}"
-            text += f" \u00b7 {purity:.0%} pure" if purity >= 0 else " \u00b7 not in the spectrum"
+            text = mz_text(ranking.target.mz[position])
+            if len(ranking.target.ions) <= _MOST_WORDY_CHIPS:
+                text = text if position else f"Quantifier {text}"
+                text += (
+                    f" \u00b7 {purity:.0%} pure" if purity >= 0 else " \u00b7 not in the spectrum"
+                )
             made = chip(text, position, self._actions_on(mass))
             made.setToolTip(f"{role(ranking, mass)}. {reason(ranking, mass)}")
             self._chip_row.insertWidget(position, made)
@@ -200,14 +209,16 @@ class OptimiserPanel(Panel):
             "Replace it by the next best": partial(self._retune_ion, "Ban", mass),
             "Drop it": partial(self._take_or_drop, mass),
         }
+        if mass == self.ranking.target.masses[0]:
+            del slots["Make it the quantifier"]
         return [action(self, text, "", slot) for text, slot in slots.items()]
 
     def _explain(self, mass: int) -> None:
         self.mass = mass
         self.invalidate()
 
-    def _on_click(self, mz: float, *_: object) -> None:
-        if (mass := self.spectrum.mass_near(mz)) is not None:
+    def _on_click(self, mz: float, height: float, _: bool) -> None:
+        if (mass := self.spectrum.mass_near(mz, height)) is not None:
             self._explain(mass)
             self._take_or_drop(mass)
 

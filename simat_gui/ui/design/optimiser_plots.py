@@ -14,6 +14,7 @@ from simat_gui.ui.widgets.spectrum_plot import CaptionedPlot, SpectrumPlot, tall
 
 _DEEPEST = 40  # per cent of the base peak; others' signal beyond it runs off the plot
 _REACH_PIXELS = 6
+_LABEL_PIXELS = 20  # beyond the end of a stick, where its label is
 _SIGMAS_A_WIDTH = 4
 
 
@@ -60,18 +61,20 @@ class IonSpectrum(SpectrumPlot):
         at = int(np.searchsorted(self._masses, mass))
         self._halo.setData([mass, mass], [-self._others[at], self._own[at]])
 
-    def mass_near(self, mz: float) -> int | None:
+    def mass_near(self, mz: float, height: float) -> int | None:
         """Of the sticks within reach of the mouse, a tall one is preferred."""
-        unit = self.view.viewPixelSize()[0]
+        unit, y_unit = self.view.viewPixelSize()
         away = np.abs(self._masses - mz) / unit
-        within = np.flatnonzero(away <= max(_REACH_PIXELS, 0.5 / unit))
+        beyond_end = np.maximum(height - self._own, -self._others - height) / y_unit
+        is_near = (away <= max(_REACH_PIXELS, 0.5 / unit)) & (beyond_end <= _LABEL_PIXELS)
+        within = np.flatnonzero(is_near)
         if not len(within):
             return None
         pull = 0.7 * _REACH_PIXELS * np.sqrt(self._own[within] / 100)
         return int(self._masses[within[np.argmin(away[within] - pull)]])
 
     def _on_move(self, place: QPointF) -> None:
-        mass = self.mass_near(self.view.mapSceneToView(place).x())
+        mass = self.mass_near(*self.view.mapSceneToView(place).toTuple())
         shape = Qt.CursorShape.ArrowCursor if mass is None else Qt.CursorShape.PointingHandCursor
         self.viewport().setCursor(shape)
         if mass is not None:
@@ -92,7 +95,7 @@ def draw_traces(
             minutes, lower, upper = region
             outline = np.append(minutes, minutes[::-1]), np.append(upper, lower[::-1])
             plot.line(*outline, None, fillLevel="enclosed", brush=faded(colour(0), 50))
-        plot.marker(run.rt_s / 60, GREY, text="" if run.sighting else "expected", place=0.9)
+        plot.marker(run.rt_s / 60, GREY, text="" if run.sighting else "expected", place=0.65)
         plot.caption = f"Minutes in {run.run[:30]}"
     else:
         x, traces = np.linspace(-20, 20, 241), {}

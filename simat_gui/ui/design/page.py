@@ -27,9 +27,9 @@ class DesignPage(QWidget):
         self._controller = commands.controller
         close = action(self, "Close", "Back to the spectrum (Esc)", self._close_drawer, "Esc")
         close.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-        # The ions come first, so that their job does not wait for the trial.
-        self._ions, self._targets = OptimiserPanel(commands), TargetsPanel(commands)
-        self._segments = SegmentsPanel(commands)
+        # Panels ask for their jobs in the order of making, and the targets' trial is the slowest.
+        self._ions, self._segments = OptimiserPanel(commands), SegmentsPanel(commands)
+        self._targets = TargetsPanel(commands)
         drawers = {
             "Library": LibraryPanel(commands, close),
             "SIM method": MethodPanel(commands, close, self._segments.timeline),
@@ -80,7 +80,8 @@ class DesignPage(QWidget):
         had_library, self._had_library = self._had_library, bool(project.library.compounds)
         if self._had_library and not (had_library or project.targets):
             self.bring_forward("Library")
-        has_content = bool(project.targets) or self._right.currentWidget() is not self._ions
+        has_spectra = any(target.compound for target in project.targets)
+        has_content = has_spectra or self._right.currentWidget() is not self._ions
         self._right.setVisible(has_content and not self._targets.all_columns.isChecked())
         self._segments.setVisible(bool(project.targets or project.method.imported_method))
 

@@ -13,7 +13,7 @@ from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Panel
 from simat_gui.ui.widgets.controls import action, button, label, quiet, row, styled
 
-_HINT = "Each bar is a target's room to drift. Drag across a stretch to zoom."
+_HINT = "Each bar is a target's room to drift. Drag across the names to zoom."
 _EDITING = " Drag a border to move it. A double click adds one, and a right click removes one."
 
 

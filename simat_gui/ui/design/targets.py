@@ -146,7 +146,7 @@ class TargetsPanel(Panel):
             Column("Window \u00b1 s", lambda t: t.window_s, 3, "g", "Monitored and searched either side of its time",
                    field("window_s", window), needed=lambda t: t.window_s),
             Column("Internal standard", lambda t: t.internal_standard, 15, edit=field("internal_standard", str),
-                   choices=standards, needed=whole_sheet),
+                   choices=standards, needed=lambda t: t.internal_standard and not t.compound),
             Column("Ratio \u00b1 %", lambda t: t.ratio_tolerance_pct, 5, "g", "Its own ion ratio tolerance",
                    field("ratio_tolerance_pct", tolerance), needed=lambda t: t.ratio_tolerance_pct),
             Column("Tolerance is", lambda t: t.ratio_tolerance_mode or "", 8,

@@ -15,14 +15,10 @@ from simat_gui.ui.widgets.plots import Plot
 from simat_gui.ui.widgets.spectrum_plot import FixedHeightView
 
 _NAMES_SHARE, _ROOMS_SHARE = 0.47, 0.15  # of the height; the chromatogram has the rest
+_SLANT_WHEN_CROWDED = 32
 _ROOM_FOR_LAST_NAME = 110  # pixels
-_SLANTS = (
-    25,
-    32,
-    40,
-    55,
-    70,
-)  # degrees; a flatter name is longer and easier to read, but needs width
+# In degrees. A flatter name is longer and easier to read, but needs more width.
+_SLANTS = 25, 32, 40, 55
 
 
 class Timeline(Plot):
@@ -108,7 +104,7 @@ class Timeline(Plot):
         for room in overview.rooms:
             is_selected, at = room.target == self._selected, base + 3 + step * room.lane
             if is_selected:
-                band = self._band(room.start_min, room.end_min, top, ribbon)
+                band = self._band(*room.recorded_min, top, ribbon)
                 painter.fillRect(band, faded(scheme().accent, 36))
             painter.setBrush(faded(scheme().accent, 255 if is_selected else 110))
             bar = self._band(room.start_min, room.end_min, at, at + 0.72 * step)
@@ -136,7 +132,8 @@ class Timeline(Plot):
         font, line = painter.font(), 0.9 * painter.fontMetrics().height()
         x = self._x([room.rt_min for room in overview.rooms])
         shown = np.flatnonzero((x >= area.left()) & (x <= area.right()))
-        for slant in map(math.radians, _SLANTS):
+        for degrees in (*_SLANTS, _SLANT_WHEN_CROWDED):
+            slant = math.radians(degrees)
             gap, length = line / math.sin(slant), (top - area.top() - line) / math.sin(slant)
             right = area.right() - min(length, _ROOM_FOR_LAST_NAME) * math.cos(slant)
             if gap * len(shown) <= 0.9 * (right - area.left()):
