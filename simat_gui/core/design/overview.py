@@ -42,6 +42,7 @@ class Overview:
 def overview(project: Project, method: SimMethod) -> Overview:
     times = [slot.rt_min for slot in method.slots] or [s.start_min for s in method.segments] or [0]
     span_min = min(times) - _SPARE_MIN, max(times) + _SPARE_MIN + _FOR_NAMES * float(np.ptp(times))
+    minutes: Floats
     signal: Floats
     if project.batch.backgrounds:
         scans = project.batch.backgrounds[0].signals[-1]

@@ -69,10 +69,9 @@ def try_method(project: Project, report: Report) -> Trial:
         for number, run in enumerate(runs):
             if (scans := cut_out(run.signals[-1], table.segments)) is None:
                 raise InputError(run.name, "has none of the table's ions at their times")
+            title = "SIMULATED" if run.simulated else ""
             # In a context of its own, or it would wait for the files of a command that is under way.
-            Context().run(
-                write_andi, Path(folder, f"{number}.cdf"), scans, "SIMULATED" * run.simulated
-            )
+            Context().run(write_andi, Path(folder, f"{number}.cdf"), scans, title)
             names[str(number)] = unused_name(run.name, names.values())
         fresh = replace(project.method, references=(), time_scale=None, markers=())
         batch = add_runs(Project(project.library, method=fresh), [folder], report)
