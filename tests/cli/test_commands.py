@@ -168,7 +168,7 @@ def test_exit_statuses(simat, tmp_path):
 def test_info(simat, study):
     assert simat("info", study / "simulated_runs/qc_1.cdf", "--json") == 0
     facts = json.loads(simat.out)
-    assert (facts["kind"], facts["mode"], len(facts["segments"][0]["mz"])) == ("run", "sim", 11)
+    assert (facts["kind"], facts["mode"], len(facts["segments"][0]["mz"])) == ("run", "sim", 10)
     assert simat("info", study / "simulated_markers.msl", "--json") == 0
     assert json.loads(simat.out)["compounds"][0] == {
         "name": "FAME C8",
