@@ -9,6 +9,7 @@ from msgspec import structs
 from simat_gui.core import write_library
 from simat_gui.core.demo import spectra
 from simat_gui.core.formats.runs.andi import write_andi
+from simat_gui.core.model.freshness import with_current_results
 from simat_gui.core.model.results.peak_table import Results
 from simat_gui.core.model.runs.run import Scans
 
@@ -83,14 +84,18 @@ def enlarged(project, runs, targets):
     """The demo's peaks, repeated under new names."""
     entries = [(f"run {n}", project.runs[n % len(project.runs)]) for n in range(runs)]
     wanted = [(f"target {n}", project.targets[n % len(project.targets)]) for n in range(targets)]
+    times = {time.target: time for time in project.results.times}
     peaks = (
         structs.replace(project.results.peak(r.name, t.name), run=run, target=name)
         for run, r in entries
         for name, t in wanted
     )
-    return replace(
+    large = replace(
         project,
-        runs=tuple(replace(entry, name=name) for name, entry in entries),
+        runs=tuple(replace(entry, name=name, checksum=name) for name, entry in entries),
         targets=tuple(replace(target, name=name, internal_standard="") for name, target in wanted),
-        results=Results(tuple(peaks)),
+        results=Results(
+            tuple(peaks), tuple(replace(times[t.name], target=name) for name, t in wanted)
+        ),
     )
+    return with_current_results(large)

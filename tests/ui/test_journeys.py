@@ -54,7 +54,9 @@ def test_the_demo(demo_app, size, theme):
     review_and_report(demo_app, size, theme)
 
 
-def test_the_export_dialog_counts_what_is_unreviewed_and_remembers_its_folder(demo_app, tmp_path):
+def test_the_export_dialog_counts_what_is_unreviewed_and_remembers_this_project_s_folder(
+    demo_app, tmp_path
+):
     said = []
 
     def only_the_report(dialog):

@@ -12,7 +12,7 @@ def test_only_a_tracer_study_has_the_label_tab(demo_app):
 
 def test_the_tracer_demo_from_its_bars_to_its_report(app, tmp_path):
     app.menu("File", "Demos", "13C tracer study")
-    assert [(f.code, f.target) for f in app.show("Compounds").findings.table.rows] == [
+    assert [(f.code, f.target) for f in app.show("Compounds").findings.findings] == [
         ("false_label", "Proline")
     ]
     grid = app.show("Grid")

@@ -31,6 +31,7 @@ class Note:
     relink: bool = False  # locating the raw files again would solve it
     # A sample's result carries a failed check, and the caller asked to be told.
     failed: bool = False
+    guessed_types: bool = False  # it holds only until the runs' types are confirmed
 
 
 # Called with (done, total, what). It may raise to stop the work.

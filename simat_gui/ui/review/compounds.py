@@ -1,6 +1,6 @@
 """The list of compounds, each with the worst that can be said of it."""
 
-from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 from PySide6.QtWidgets import QLineEdit
@@ -11,6 +11,7 @@ from simat_gui.core.model.results.peak_table import Results
 from simat_gui.core.steps.batch.findings import findings
 from simat_gui.ui.review.findings import FindingsList
 from simat_gui.ui.shell.commands import Commands
+from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.shell.panel import Panel
 from simat_gui.ui.widgets.controls import GAP, Tabs, quiet, row
 from simat_gui.ui.widgets.looks import FAILED_SIGN, STATUS_SIGNS, Tone
@@ -23,6 +24,18 @@ class Compound(NamedTuple):
     name: str
     state: str
     tone: Tone
+
+
+def compounds_of(controller: Controller, with_findings: Collection[str] = ()) -> list[Compound]:
+    results, overview = controller.project.curated, controller.overview()
+    if results is None:
+        return []
+    waiting = controller.waiting
+    letters = overview.letters if overview else {}
+    return [
+        _compound(name, results, waiting[name], letters.get(name, set()), name in with_findings)
+        for name in results.targets
+    ]
 
 
 def _compound(
@@ -86,26 +99,23 @@ class CompoundsPanel(Panel):
             return
         overview, queue = controller.overview(), controller.queue
         found = controller.lasting("findings", (project,), lambda _: findings(project)) or ()
-        if self.findings and self.differs("findings", found):
-            self.findings.show_findings(found)
+        if self.findings and self.differs("findings", found, controller.target):
+            self.findings.show_findings(found, controller.target)
         text, wanted = self.search.text().casefold(), self.filter.chosen
         if self.differs("rows", results, overview, queue, found, text, wanted):
-            waiting, noted = Counter(peak.target for peak in queue), {one.target for one in found}
-            letters = overview.letters if overview else {}
-            rows = [
-                _compound(name, results, waiting[name], letters.get(name, set()), name in noted)
-                for name in results.targets
-            ]
-            self._show(rows, list(waiting), text)
+            rows = compounds_of(controller, {one.target for one in found})
+            self._show(rows, list(controller.waiting), text)
         self.table.show_key(controller.target)
 
     def _show(self, rows: list[Compound], worst_first: list[str], text: str) -> None:
         doubtful = [one for one in rows if one.tone != "muted"]
-        self.filter.setTabText(0, f"All {len(rows)}")
-        self.filter.setTabText(1, f"Need a look {len(doubtful)}")
+        if self.differs("counts", len(rows), len(doubtful)):
+            self.filter.setTabText(0, f"All {len(rows)}")
+            self.filter.setTabText(1, f"Need a look {len(doubtful)}")
         if self.filter.chosen == "doubtful":
             rank = {name: position for position, name in enumerate(worst_first)}
             rows = sorted(doubtful, key=lambda one: rank.get(one.name, len(rank)))
-        self.table.set_rows([one for one in rows if text in one.name.casefold()])
+        if (shown := [one for one in rows if text in one.name.casefold()]) != self.table.rows:
+            self.table.set_rows(shown)
         self._none.setText("No name holds that text." if rows else "No compound needs a look.")
         self._none.setVisible(not self.table.rows)

@@ -5,12 +5,9 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from simat_gui.core.model.results.finding import Finding, FindingCode, Remedy
-from simat_gui.core.support.messages import counted
 from simat_gui.ui.shell.commands import Commands
-from simat_gui.ui.widgets.controls import GAP, action, label, quiet, row
-from simat_gui.ui.widgets.tables import Column, Table
+from simat_gui.ui.widgets.controls import GAP, action, button, label, quiet, row, styled
 
-_MOST_ROWS = 3
 _TITLES: dict[FindingCode, str] = {
     "out_of_date": "The results are out of date",
     "several_series": "Standards of several days share one curve",
@@ -39,48 +36,52 @@ _BUTTONS: dict[Remedy, str] = {
 }
 
 
-def _title(finding: Finding) -> str:
-    subject, title = finding.target or finding.run, _TITLES[finding.code]
-    return f"{subject}: {title[0].lower()}{title[1:]}" if subject else title
-
-
 class FindingsList(QWidget):
+    """One at a time. That of the selected compound comes forward by itself."""
+
     def __init__(self, commands: Commands) -> None:
         super().__init__()
-        self._commands = commands
-        self.heading, self.text = label(bold=True), quiet()
-        self.table: Table[Finding] = Table(
-            [Column("Finding", _title, tone=lambda _: "review")],
-            key=lambda one: (one.code, one.target, one.run),
-        )
-        self.table.horizontalHeader().hide()
+        self._commands, self._at = commands, 0
+        self.findings: Sequence[Finding] = ()
+        self.heading, self.text, self._place = label(bold=True), label(), quiet(wrap=False)
         self.remedy = action(self, "", "Do what the finding advises", self._mend)
+        self._next = styled(
+            button(action(self, "Next", "Show the next finding", self._go_on)), role="link"
+        )
+        styled(self, role="strip", tint="review")
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 2 * GAP, 0, 0)
+        layout.setContentsMargins(GAP + 2, GAP, GAP + 2, GAP)
         layout.setSpacing(4)
-        for widget in (self.heading, self.table, self.text, row(self.remedy, None)):
+        for widget in (
+            row(self._place, None, self._next),
+            self.heading,
+            self.text,
+            row(self.remedy, None),
+        ):
             layout.addWidget(widget)
-        self.table.picked.connect(self._follow)
         self.hide()
 
-    def show_findings(self, findings: Sequence[Finding]) -> None:
-        self.table.set_rows(findings)
-        self.table.fit_rows(_MOST_ROWS)
-        self.heading.setText(f"{counted(len(findings), 'finding')} to settle first")
+    def show_findings(self, findings: Sequence[Finding], target: str) -> None:
+        self.findings = findings
         self.setVisible(bool(findings))
         if findings:
-            shown = self.table.current or findings[0]
-            self.table.show_key((shown.code, shown.target, shown.run))
-            self._describe(shown)
+            at = min(self._at, len(findings) - 1)
+            if findings[at].target not in (target, ""):
+                at = next((n for n, one in enumerate(findings) if one.target == target), at)
+            self._describe(at)
 
-    def _describe(self, finding: Finding) -> None:
+    def _describe(self, at: int) -> None:
+        self._at, finding = at, self.findings[at]
+        self._place.setText(f"Finding {at + 1} of {len(self.findings)}")
+        self._next.setVisible(len(self.findings) > 1)
+        self.heading.setText(_TITLES[finding.code])
         self.text.setText(finding.text)
         self.remedy.setText(_BUTTONS[finding.remedy])
 
-    def _follow(self, finding: Finding) -> None:
-        self._describe(finding)
+    def _go_on(self) -> None:
+        self._describe((self._at + 1) % len(self.findings))
+        finding = self.findings[self._at]
         self._commands.controller.select(finding.target or None, finding.run or None)
 
     def _mend(self) -> None:
-        if (finding := self.table.current) is not None:
-            self._commands.method.remedy(finding)
+        self._commands.method.remedy(self.findings[self._at])

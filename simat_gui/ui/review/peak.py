@@ -5,19 +5,21 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from simat_gui.core.model.library.spectrum import mz_text
 from simat_gui.core.model.results.amount import Amount
 from simat_gui.core.model.results.peak import IonPeak, Peak
+from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.model.runs.ion_traces import IonTraces
 from simat_gui.core.model.runs.run import Run
+from simat_gui.core.model.runs.run_names import short_names
 from simat_gui.core.peaks.candidates import candidates_of
 from simat_gui.core.peaks.manual import Bounds, with_baseline
 from simat_gui.core.steps.batch import curation
 from simat_gui.core.support.messages import Report
 from simat_gui.ui.review.peak_plot import PeakPlot
-from simat_gui.ui.review.standing import amount_of, reasons, standing_of
+from simat_gui.ui.review.standing import amount_of, concentration_text, reasons, standing_of
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Advice, ResultsPanel
 from simat_gui.ui.shell.raw_runs import raw_run
@@ -27,10 +29,12 @@ from simat_gui.ui.widgets.controls import (
     action,
     button,
     choice,
+    column,
     label,
     menu_button,
     quiet,
     row,
+    scrolling,
     styled,
     tick,
 )
@@ -46,8 +50,7 @@ _HOW = {
     "manual": "set by hand",
 }
 _WIDE = 900  # pixels
-_DETAIL_WIDTH = 56  # characters
-_MOST_REASONS = 3
+_DETAIL_WIDTH = 58  # characters
 _FIGURES = 4
 _VERDICTS = {
     "": "",
@@ -63,7 +66,8 @@ def _allowed(ion: IonPeak) -> str:
     return " \u00b1 ".join(f"{100 * x:.{0 if x >= 1 else 1}f}" for x in parts if x is not None)
 
 
-def _facts(peak: Peak, amount: Amount | None, figures: int) -> list[Fact]:
+def _facts(peak: Peak, quantities: Quantities | None) -> list[Fact]:
+    amount = amount_of(peak, quantities)
     if peak.rt_min is None:
         return [("Expected at", f"{peak.expected_rt_min:.3f} min", "")]
     facts: list[Fact] = [
@@ -81,7 +85,7 @@ def _facts(peak: Peak, amount: Amount | None, figures: int) -> list[Fact]:
             ("Enrichment", f"{100 * peak.label.enrichment:.1f} % {standing.letters}", standing.tone)
         )
     elif amount and amount.has_result:
-        value = f"{amount.reported(figures)} {standing.letters}"
+        value = f"{concentration_text(peak, quantities, _FIGURES)} {standing.letters}"
         facts.append(
             (f"Conc. ({amount.unit})" if amount.unit else "Concentration", value, standing.tone)
         )
@@ -93,7 +97,7 @@ def _details(peak: Peak) -> str:
         return "An apex search keeps no traces." if peak.rt_min else peak.remark
     text = f"The area is {_HOW[peak.integration or 'fit']}."
     if scores := peak.scores:
-        text += f" Scores: apex {scores.apex:.2f}, area {scores.area:.2f}, combined {scores.combined:.2f}."
+        text += f"\nSIMAT's scores: apex {scores.apex:.2f}, area {scores.area:.2f}, combined {scores.combined:.2f}."
     return text
 
 
@@ -195,30 +199,12 @@ class PeakPanel(ResultsPanel):
         self._top = QBoxLayout(QBoxLayout.Direction.LeftToRight)
         self._top.addWidget(row(self.heading, self.state, None), 1)
         self._top.addWidget(row(*decisions, None))
-        detail, traces = QWidget(), QWidget()
-        for side, parts, main in (
-            (traces, (self.reasons, self.plot), self.plot),
-            (
-                detail,
-                (
-                    self.facts,
-                    self.ions,
-                    self.numbers,
-                    row(self.scaled, None, self.draw_peak, self.scope, self.of_target),
-                ),
-                self.ions,
-            ),
-        ):
-            layout = QVBoxLayout(side)
-            layout.setContentsMargins(0, 0, 0, 0)
-            layout.setSpacing(4)
-            for part in parts:
-                layout.addWidget(part, 1 if part is main else 0)
-        self._detail = detail
-        self.ions.setMinimumHeight(60)
+        tools = row(self.scaled, None, self.draw_peak, self.scope, self.of_target)
+        lines = column(self.reasons, self.facts, self.ions, self.numbers, (QWidget(), 1))
+        self._detail = detail = column((scrolling(lines), 1), tools)
         self._middle = QBoxLayout(QBoxLayout.Direction.LeftToRight)
         self._middle.setSpacing(2 * GAP)
-        self._middle.addWidget(traces, 3)
+        self._middle.addWidget(self.plot, 3)
         self._middle.addWidget(detail, 2)
         self.body.addLayout(self._top)
         self.body.addLayout(self._middle, 1)
@@ -259,6 +245,8 @@ class PeakPanel(ResultsPanel):
                 same_view and in_view,
             )
             self.ions.set_rows(list(enumerate(peak.ions)))
+            self.ions.fit_rows(len(peak.ions))
+            self.ions.setMinimumHeight(self.ions.maximumHeight())
         amount = amount_of(peak, self.controller.latest_quantities())
         if self.differs("words", peak, amount):
             self._describe(peak, amount)
@@ -302,16 +290,16 @@ class PeakPanel(ResultsPanel):
         standing = standing_of(peak, amount)
         tone = standing.tone or "passed"
         tint = "plain" if tone == "muted" else tone
-        self.heading.setText(f"{peak.target} in {peak.run}")
+        results = self.controller.project.results
+        run = short_names(results.runs)[peak.run] if results else peak.run
+        self.heading.setText(f"{peak.target} in {run}")
+        self.heading.setToolTip(tooltip(f"{peak.target} in {peak.run}"))
         styled(self.state, role="strip", tone=tone, tint=tint).setText(standing.text)
-        self.facts.show_facts(_facts(peak, amount, _FIGURES))
+        self.facts.show_facts(_facts(peak, self.controller.latest_quantities()))
         self.numbers.setText(_details(peak))
         lines = reasons(peak, amount)
         if peak.comment:
             lines.append(f"Comment: {peak.comment}")
-        self.reasons.setToolTip(tooltip("\n".join(lines)))
-        if len(lines) > _MOST_REASONS + 1:
-            lines[_MOST_REASONS:] = [f"Point here to read {len(lines) - _MOST_REASONS} more."]
         styled(self.reasons, role="strip", tint="plain" if tint == "passed" else tint)
         self.reasons.setText("\n".join(lines))
         self.reasons.setVisible(bool(lines))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, QSizeF, Qt, Signal
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import QPainter
 
 from simat_gui.core.model.results.peak import Peak
@@ -14,7 +14,7 @@ from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.peaks.candidates import Candidate
 from simat_gui.core.peaks.manual import Bounds, bounds_of, moved_to
 from simat_gui.core.peaks.shading import shading
-from simat_gui.ui.widgets.looks import GREY, colour, faded, ink, scheme
+from simat_gui.ui.widgets.looks import colour, faded, ink, scheme
 from simat_gui.ui.widgets.plots import DASHED, Plot
 from simat_gui.ui.widgets.zoom import ZoomView
 
@@ -70,10 +70,9 @@ class PeakPlot(Plot):
                 ) / ratio + np.nanmin(signal[0])
             name = peak.ion_name(position)
             self.line(
-                minutes, signal[position], colour(position), 1 if position else 2, name
+                minutes, signal[position], colour(position), 1.3 if position else 2, name
             ).setZValue(-position)
         self.verticals([border for border in borders_min if minutes[0] < border < minutes[-1]])
-        self.marker(peak.expected_rt_min, GREY, DASHED, "expected", 0.97)
         if (region := shading(peak)) is not None and (bounds := bounds_of(peak)) is not None:
             x, lower, upper = region
             outline = np.concatenate([x, x[::-1]]), np.concatenate([upper, lower[::-1]])
@@ -85,16 +84,36 @@ class PeakPlot(Plot):
                 fillLevel="enclosed",
                 brush=faded(colour(0), 70),
             ).setZValue(-20)
-            self.marker(peak.rt_min or 0, colour(2), DASHED, "found", 0.92)
             self._add_grips(bounds)
         if not keep_view:
             self.view.forget_zoom()
             self._frame(peak, minutes, signal)
 
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
-        """In the corner, SIMAT's pseudo-peak: the ions as they would look at their reference ratios."""
+        if self._peak and self._peak.trace:
+            self._mark_times(painter, self._peak)
+            self._draw_reference(painter, self._peak)
         super().drawForeground(painter, exposed)
-        ratios = [ion.expected_ratio or 0 for ion in self._peak.ions] if self._peak else []
+
+    def _mark_times(self, painter: QPainter, peak: Peak) -> None:
+        """Each name stands on the side away from the other."""
+        area, metrics = self.view.sceneBoundingRect(), self.fontMetrics()
+        is_early = (peak.rt_min or np.inf) < peak.expected_rt_min
+        for at_min, name, hue, is_left in (
+            (peak.expected_rt_min, "expected", scheme().muted, not is_early),
+            (peak.rt_min, "apex", scheme().accent, is_early),
+        ):
+            x = self.view.mapViewToScene(QPointF(at_min or 0, 0)).x()
+            if at_min and area.left() < x < area.right():
+                painter.setPen(pg.mkPen(faded(hue, 170), style=DASHED))
+                painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
+                painter.setPen(hue)
+                x += -4 - metrics.horizontalAdvance(name) if is_left else 4
+                painter.drawText(QPointF(x, area.top() + metrics.ascent()), name)
+
+    def _draw_reference(self, painter: QPainter, peak: Peak) -> None:
+        """In the corner, SIMAT's pseudo-peak: the ions as they would look at their reference ratios."""
+        ratios = [ion.expected_ratio or 0 for ion in peak.ions]
         if not any(ratios[1:]):
             return
         box = QRectF(self.view.sceneBoundingRect().topLeft(), _INSET).translated(10, 2)
@@ -154,8 +173,8 @@ class PeakPlot(Plot):
         for side, (at_min, level) in enumerate(sides):
             edge = pg.InfiniteLine(
                 at_min,
-                pen=pg.mkPen(faded(ink(), 150)),
-                hoverPen=pg.mkPen(colour(3), width=3),
+                pen=pg.mkPen(faded(ink(), 110)),
+                hoverPen=pg.mkPen(scheme().accent, width=3),
                 movable=True,
             )
             edge.setCursor(Qt.CursorShape.SplitHCursor)
@@ -164,13 +183,18 @@ class PeakPlot(Plot):
             )
             self.edges.append(self.add(edge, bounded=False))
             handle = pg.TargetItem(
-                (at_min, level or 0), 11, "s", pg.mkPen(ink()), brush=faded(colour(3), 200)
+                (at_min, level or 0),
+                10,
+                "s",
+                pg.mkPen(scheme().accent, width=2),
+                brush=scheme().paper,
             )
             handle.setZValue(10)
             # It slides up and down its bound, and stops at zero.
             handle.sigPositionChanged.connect(
                 lambda item, at_min=at_min: item.setPos(at_min, max(item.pos().y(), 0.0))
             )
+            handle.setToolTip("Drag up or down to move the baseline")
             handle.setCursor(Qt.CursorShape.SizeVerCursor)
             handle.sigPositionChangeFinished.connect(
                 lambda item, side=side: self._move_baseline(bounds, side, item.pos().y())

@@ -1,28 +1,40 @@
 """The results grid."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
-from typing import get_args
+from typing import Any, get_args
 
 from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Qt, QTimer
-from PySide6.QtWidgets import QHeaderView, QLineEdit
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QStyledItemDelegate
 
+from simat_gui.core.model.results.amount import to_figures
+from simat_gui.core.model.results.check_kinds import LETTERS
 from simat_gui.core.model.results.palette import STATUS_WORDS
 from simat_gui.core.model.results.peak import Cell, EditKind, FlagCode, Peak
 from simat_gui.core.model.results.peak_table import Results
+from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.model.runs.run_names import short_names
 from simat_gui.core.model.runs.sample import SampleType
-from simat_gui.ui.review.results_model import ALWAYS, CONCENTRATION, GridModel, label_values
+from simat_gui.ui.review.compounds import compounds_of
+from simat_gui.ui.review.results_model import ALWAYS, CONCENTRATION, GridModel, Look, label_values
+from simat_gui.ui.review.standing import amount_of
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import ResultsPanel
-from simat_gui.ui.widgets.controls import choice, label, row
-from simat_gui.ui.widgets.looks import ACCEPTED_SIGN, MANUAL_SIGN, STATUS_SIGNS
-from simat_gui.ui.widgets.tables import Grid, copy_rows
+from simat_gui.ui.widgets.controls import choice, quiet, row
+from simat_gui.ui.widgets.looks import ACCEPTED_SIGN, MANUAL_SIGN, STATUS_SIGNS, tone_ink
+from simat_gui.ui.widgets.tables import Grid, Index, copy_rows, paint_ground
 
 _EDITS = get_args(EditKind)[1:]
+_FAILED = "failed"
+_AFTER_POINT = 5  # characters, for decimals and letters
+_NARROWEST, _WIDEST = 11, 26  # characters
 
 
-def _matcher(wanted: str) -> Callable[[Peak], bool]:
+def _matcher(wanted: str, quantities: Quantities | None) -> Callable[[Peak], bool]:
+    if wanted == _FAILED:
+        return lambda peak: bool((amount := amount_of(peak, quantities)) and amount.has_failed)
     if wanted in STATUS_WORDS:
         return lambda peak: peak.status == wanted
     if wanted == "manual":
@@ -32,12 +44,47 @@ def _matcher(wanted: str) -> Callable[[Peak], bool]:
     return lambda peak: not wanted or any(flag.code == wanted for flag in peak.flags)
 
 
+class _Cells(QStyledItemDelegate):
+    """The sign on the left, the number by its decimal point, and the letters on the right."""
+
+    def __init__(self, view: "ResultsGrid") -> None:
+        super().__init__(view)
+        self._view, self._after_point = view, view.characters(_AFTER_POINT) - view.characters(0)
+
+    def paint(self, painter: QPainter, option: Any, index: Index) -> None:
+        view, grid, metrics = self._view, self._view.grid, option.fontMetrics
+        if not index.column():
+            state = grid.states[grid.targets[index.row()]]
+            look = Look(state.state, "", "", state.tone)
+        else:
+            peak = grid.peak_at(index)
+            look = grid.look(peak) if peak else Look("", "", "", "")
+        box = paint_ground(painter, option, view, look.tone)
+        painter.setPen(tone_ink(look.tone))
+        y = box.center().y() + (metrics.ascent() - metrics.descent()) // 2 + 1
+        whole = re.split(r"[. ]", look.number, maxsplit=1)[0]
+        letters = look.letters.replace(" ", "")
+        letters_x = box.right() - metrics.horizontalAdvance(letters)
+        x = min(
+            box.right() - self._after_point - metrics.horizontalAdvance(whole),
+            letters_x - 3 - metrics.horizontalAdvance(look.number),
+        )
+        painter.drawText(max(x, box.left()), y, look.number)
+        if letters:
+            painter.drawText(letters_x, y, letters)
+        if look.sign and (not look.number or box.left() + metrics.horizontalAdvance(look.sign) < x):
+            painter.drawText(box.left(), y, look.sign)
+
+
 class ResultsGrid(Grid):
     def __init__(self) -> None:
         super().__init__()
         self.grid = GridModel()
         self.grid.setParent(self)
         self.setModel(self.grid)
+        self.setItemDelegate(_Cells(self))
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 11)
+        self.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignVCenter)
         header = self.horizontalHeader()
         header.setTextElideMode(Qt.TextElideMode.ElideLeft)  # runs differ at the end of their names
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
@@ -45,8 +92,26 @@ class ResultsGrid(Grid):
         header.setSortIndicatorClearable(True)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.verticalHeader().setMaximumWidth(self.characters(21))
+        self.verticalHeader().setMaximumWidth(self.characters(30))
         self.verticalHeader().setHighlightSections(False)
+
+    def fit_columns(self) -> None:
+        """Each holds its run's name and its longest numbers."""
+        metrics, grid = self.fontMetrics(), self.grid
+        name = max(map(metrics.horizontalAdvance, grid.labels.values()), default=0) + 16
+        width = _NARROWEST
+        if grid.shown == CONCENTRATION and grid.quantities:
+            curves = (one.curve for one in grid.quantities.all_calibrations)
+            extremes = (
+                level for curve in curves if curve for level in (curve.lowest, curve.highest)
+            )
+            width = max(
+                [width, *(len(to_figures(level, 3)) + _AFTER_POINT + 1 for level in extremes)]
+            )
+        self.horizontalHeader().setDefaultSectionSize(
+            min(max(name, self.characters(width)), self.characters(_WIDEST))
+        )
+        self.setColumnWidth(0, self.characters(13))
 
     def _block(self) -> set[tuple[int, int]]:
         return {
@@ -78,6 +143,7 @@ class ResultsGridPanel(ResultsPanel):
         self._has_chosen = False
         states = {
             "All peaks": "",
+            "Failed a check": _FAILED,
             **{w.capitalize(): s for s, w in STATUS_WORDS.items()},
             "Manual": "manual",
             **{kind.capitalize(): kind for kind in _EDITS},
@@ -92,12 +158,13 @@ class ResultsGridPanel(ResultsPanel):
             self.invalidate,
         )
         for box in (self.shown, self.state):
-            box.setMinimumContentsLength(11)
+            box.setMinimumContentsLength(12)
             box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 20)
         self.search = QLineEdit(placeholderText="Find a target", clearButtonEnabled=True)
-        self.legend = label()
-        self.body.addWidget(row(self.shown, self.state, self.kind, self.search))
+        self.legend = quiet()
+        self.search.setMaximumWidth(self.view.characters(32))
+        self.body.addWidget(row(self.shown, self.state, self.kind, self.search, None))
         self.body.addWidget(self.view)
         self.body.addWidget(self.legend)
         self.view.addActions(commands.review.all)
@@ -135,10 +202,7 @@ class ResultsGridPanel(ResultsPanel):
             has_curves = any(calibration.curve for calibration in ready.all_calibrations)
             with QSignalBlocker(self.shown):
                 self.shown.setCurrentText(CONCENTRATION if has_curves else ALWAYS[0])
-        # The last ones stay while an edit is worked out, so that the letters do not flicker.
-        quantities = self.controller.quantities()
-        if quantities is None and self.shown.currentData() != CONCENTRATION:
-            quantities = grid.quantities
+        quantities, overview = self.controller.latest_quantities(), self.controller.overview()
         options = (
             self.shown.currentData(),
             self.state.currentData(),
@@ -151,40 +215,41 @@ class ResultsGridPanel(ResultsPanel):
             results,
             project.runs,
             quantities,
+            overview,
             *options,
             header.sortIndicatorSection(),
             header.sortIndicatorOrder(),
         ):
-            grid.results, grid.quantities, grid.shown, grid.matches = (
-                results,
-                quantities,
-                options[0],
-                _matcher(options[1]),
-            )
-            grid.labels = short_names(results.runs)
-            if moved := grid.set_axes(*self._axes(results)):
-                longest = max(
-                    map(self.fontMetrics().horizontalAdvance, grid.labels.values()), default=0
-                )
-                header.setDefaultSectionSize(
-                    min(max(longest + 16, self.view.characters(9)), self.view.characters(26))
-                )
-                self.view.setColumnWidth(0, self.view.characters(11))
+            grid.results, grid.quantities, grid.shown = results, quantities, options[0]
+            grid.matches, grid.labels = _matcher(options[1], quantities), short_names(results.runs)
+            grid.states = {one.name: one for one in compounds_of(self.controller)}
+            moved = grid.set_axes(*self._axes(results))
+            if self.differs("widths", grid.runs, grid.shown, quantities is None):
+                self.view.fit_columns()
             self.view.viewport().update()
-            counts = Counter[str]()
-            for (_, status), count in results.tally.items():
-                counts[status] += count
-            parts = [
-                f"{STATUS_SIGNS[s]} {counts[s]:,} {words}" for s, words in STATUS_WORDS.items()
-            ]
-            parts += [f"{2 * ACCEPTED_SIGN} accepted", f"{MANUAL_SIGN} changed by hand"]
-            parts += ["A letter is a failed check; point at it to read why"]
-            if quantities and self.shown.currentData() == CONCENTRATION:
-                units = {calibration.unit for calibration in quantities.all_calibrations}
-                parts += [", ".join(sorted(units - {""}))]
-            self.legend.setText("   ".join(parts))
+            self.legend.setText(self._legend(results, quantities))
         self._follow_selection(moved)
         self._following = False
+
+    def _legend(self, results: Results, quantities: Quantities | None) -> str:
+        counts = Counter[str]()
+        for (_, status), count in results.tally.items():
+            counts[status] += count
+        parts = [f"{counts['found']:,} found"]
+        if quantities and self.shown.currentData() == CONCENTRATION:
+            units = {calibration.unit for calibration in quantities.all_calibrations} - {""}
+            parts = [f"In {', '.join(sorted(units))}", *parts] if units else parts
+        parts += [
+            f"{STATUS_SIGNS[s]} {counts[s]:,} {words}"
+            for s, words in STATUS_WORDS.items()
+            if counts[s] and s != "found"
+        ]
+        if self.controller.project.batch.manual_peaks:
+            parts += [f"{2 * ACCEPTED_SIGN} accepted", f"{MANUAL_SIGN} changed by hand"]
+        overview = self.controller.overview()
+        letters = set[str]().union(*overview.letters.values()) if overview else ()
+        parts += [f"{letter} {words}" for letter, words in LETTERS.items() if letter in letters]
+        return "  \u00b7  ".join(parts)
 
     def _axes(self, results: Results) -> tuple[list[str], list[str]]:
         grid, header = self.view.grid, self.view.horizontalHeader()

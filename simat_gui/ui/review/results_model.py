@@ -4,16 +4,18 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from statistics import fmean, stdev
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, Qt
 
-from simat_gui.core.model.results.amount import Amount
+from simat_gui.core.model.results.amount import to_figures
 from simat_gui.core.model.results.palette import STATUS_WORDS
 from simat_gui.core.model.results.peak import Cell, Peak
 from simat_gui.core.model.results.peak_table import Results
 from simat_gui.core.model.results.quantities import Quantities
-from simat_gui.ui.widgets.looks import GREY, STATUS_COLOURS, STATUS_SIGNS, faded, short, sign_of
+from simat_gui.ui.review.compounds import Compound
+from simat_gui.ui.review.standing import amount_of, concentration_text, reasons, standing_of
+from simat_gui.ui.widgets.looks import STATUS_SIGNS, Tone, short
 from simat_gui.ui.widgets.tables import ROOT, Index, Role, tooltip
 
 
@@ -27,11 +29,12 @@ def _worst_ratio(peak: Peak) -> float | None:
 
 
 CONCENTRATION = "Concentration"
+_FIGURES = 3
 # What a cell can show, and how it is written.
 VALUES: dict[str, tuple[Callable[[Peak], float | None], Callable[[float], str]]] = {
     "Area": (lambda peak: peak.area, short),
     "Height": (lambda peak: peak.height, short),
-    CONCENTRATION: (lambda peak: None, "{:.3g}".format),
+    CONCENTRATION: (lambda peak: None, lambda value: to_figures(value, _FIGURES)),
     "Score": (lambda peak: peak.scores.overall if peak.scores else None, "{:.2f}".format),
     "RT deviation (s)": (
         lambda peak: peak.rt_min and 60 * (peak.rt_min - peak.expected_rt_min),
@@ -49,7 +52,7 @@ def _fraction(number: int, peak: Peak) -> float | None:
 def label_values(labelled_atoms: int) -> list[str]:
     """The keys of `VALUES` that a tracer study adds."""
     fractions = (f"Fraction M+{n}" for n in range(min(labelled_atoms, _MOST_SHOWN) + 1))
-    return ["Enrichment", *fractions] * bool(labelled_atoms)
+    return ["Enrichment", *fractions] if labelled_atoms else []
 
 
 ALWAYS = list(VALUES)
@@ -58,8 +61,15 @@ VALUES |= {
     name: (partial(_fraction, n), "{:.3f}".format)
     for n, name in enumerate(label_values(_MOST_SHOWN)[1:])
 }
-_ROLES = {Role.DisplayRole, Role.ToolTipRole, Role.BackgroundRole, Role.ForegroundRole}
-_TINTS = {"found": 28, "review": 120, "absent": 0, "not_monitored": 45}
+
+
+class Look(NamedTuple):
+    """What a cell shows."""
+
+    sign: str
+    number: str
+    letters: str
+    tone: Tone
 
 
 class GridModel(QAbstractTableModel):
@@ -73,6 +83,7 @@ class GridModel(QAbstractTableModel):
         self.labels: dict[str, str] = {}
         self.shown = "Area"
         self.quantities: Quantities | None = None
+        self.states: dict[str, Compound] = {}
         self.matches: Callable[[Peak], bool] = lambda peak: True
 
     def set_axes(self, targets: Sequence[str], runs: Sequence[str]) -> bool:
@@ -110,49 +121,46 @@ class GridModel(QAbstractTableModel):
             return tooltip(name)
         return self.labels.get(name, name) if orientation == Qt.Orientation.Horizontal else name
 
+    def peak_at(self, index: Index) -> Peak | None:
+        return self.results.peak(self.runs[index.column() - 1], self.targets[index.row()])
+
+    def look(self, peak: Peak) -> Look:
+        """A good result is its number alone, so that the others stand out."""
+        amount = amount_of(peak, self.quantities)
+        standing, number = standing_of(peak, amount), self._number(peak)
+        if not self.matches(peak):
+            return Look(standing.sign if standing.tone else "", number, standing.letters, "muted")
+        is_plain = standing.sign == STATUS_SIGNS["found"]
+        if is_plain and not number:
+            return Look("", standing.sign, standing.letters, "muted")
+        return Look("" if is_plain else standing.sign, number, standing.letters, standing.tone)
+
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role not in _ROLES:
+        if role not in (Role.DisplayRole, Role.ToolTipRole):
             return None
         target = self.targets[index.row()]
         if not index.column():
-            if role == Role.DisplayRole:
-                return " ".join(f"{STATUS_SIGNS[s]}{n}" for s, n in self._counts(target).items())
-            return self._summary(target) if role == Role.ToolTipRole else None
-        if (peak := self.results.peak(self.runs[index.column() - 1], target)) is None:
+            return self.states[target].state if role == Role.DisplayRole else self._summary(target)
+        if (peak := self.peak_at(index)) is None:
             return None
-        amount = self.quantities.amounts.get(peak.cell) if self.quantities else None
         if role == Role.DisplayRole:
-            return self._text(peak, amount)
-        if role == Role.BackgroundRole and self.matches(peak):
-            status = "review" if amount and amount.has_failed else peak.status
-            return faded(STATUS_COLOURS[status], _TINTS[status])
-        if role == Role.ForegroundRole and not self.matches(peak):
-            return faded(GREY, 130)
-        if role == Role.ToolTipRole:
-            lines = [
-                f"{target} in {peak.run}: {STATUS_WORDS[peak.status]}{f', {peak.edit}' * peak.manual}"
-            ]
-            lines += [
-                *(flag.text for flag in peak.flags),
-                peak.remark,
-                peak.comment,
-                *(
-                    flag.text
-                    for flag in (amount.flags if amount and self.shown == CONCENTRATION else ())
-                ),
-                *(f"{one.letter}: {one.sentence}" for one in (amount.qualifiers if amount else ())),
-            ]
-            return tooltip("\n".join(filter(None, lines)))
-        return None
+            return " ".join(filter(None, self.look(peak)[:3]))
+        amount = amount_of(peak, self.quantities)
+        flags = amount.flags if amount and self.shown == CONCENTRATION else ()
+        lines = [
+            f"{target} in {peak.run}: {standing_of(peak, amount).text}",
+            *reasons(peak, amount),
+            peak.remark,
+            peak.comment,
+            *(flag.text for flag in flags),
+        ]
+        return tooltip("\n".join(filter(None, lines)))
 
-    def _text(self, peak: Peak, amount: Amount | None) -> str:
-        value = self.value(peak.cell)
-        text = "" if value is None else VALUES[self.shown][1](value)
-        if self.shown == CONCENTRATION and amount and amount.is_below_limit:
-            text = f"<{amount.reporting_limit:.3g}"
-        # A tick beside a failed check would say that all is well.
-        sign = "" if amount and amount.has_failed and peak.status == "found" else sign_of(peak)
-        return " ".join(filter(None, (sign, text, amount.letters if amount else "")))
+    def _number(self, peak: Peak) -> str:
+        if self.shown == CONCENTRATION:
+            return concentration_text(peak, self.quantities, _FIGURES)
+        read, write = VALUES[self.shown]
+        return "" if (value := read(peak)) is None else write(value)
 
     def _counts(self, target: str) -> dict[str, int]:
         tally: Counter[Any] = self.results.tally

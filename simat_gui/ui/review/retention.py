@@ -10,25 +10,27 @@ from simat_gui.core.quantitation.sequence import runs_in_order
 from simat_gui.core.steps.inputs import retention_edits
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import ResultsPanel
-from simat_gui.ui.widgets.controls import action, label, row, split
+from simat_gui.ui.widgets.controls import action, quiet, row, split
 from simat_gui.ui.widgets.looks import GREY, colour, ink
 from simat_gui.ui.widgets.plots import SYMBOLS, Plot
 from simat_gui.ui.widgets.tables import Column, Table
 
+_SMALL_DRIFT_S = 2.0  # the axis spans at least this, so that a steady sequence looks steady
+
 
 def _state(time: MarkerTime) -> str:
-    states = (
-        ["\u25b2 outlier"] * time.outlier
-        + ["manual"] * time.manual
-        + ["not found"] * (time.rt_min is None)
-    )
-    return ", ".join(states)
+    states = {
+        "\u25b2 outlier": time.outlier,
+        "manual": time.manual,
+        "not found": time.rt_min is None,
+    }
+    return ", ".join(words for words, holds in states.items() if holds)
 
 
 class RetentionPanel(ResultsPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
-        self.plot = Plot("Injection", "Later than the median (s)")
+        self.plot = Plot("Injection", "Drift (s)")
         self.table: Table[MarkerTime] = Table(
             [
                 Column("Run", lambda time: time.run),
@@ -44,27 +46,27 @@ class RetentionPanel(ResultsPanel):
                 Column(
                     "State",
                     _state,
-                    16,
+                    9,
                     tip="An outlier is over 3 sigma from the same day's other runs",
                 ),
             ],
             key=lambda time: (time.run, time.marker),
         )
-        self.hint = label()
+        self.hint = quiet()
         self.automatic = action(
             self, "Automatic", "Take back the selected marker's correction", self._make_automatic
         )
         self.remove = action(self, "Remove markers", "Use the RI table again", self._remove)
+        self._for_markers = row(self.automatic, self.remove)
         self.body.addWidget(
             row(
                 commands.inputs.add_markers,
-                self.automatic,
-                self.remove,
+                self._for_markers,
                 None,
                 commands.method.update_times,
             )
         )
-        self.body.addWidget(split((self.plot, 1), (self.table, 1)))
+        self.body.addWidget(split((self.plot, 1), (self.table, 1), across=True), 1)
         self.body.addWidget(self.hint)
         self.table.picked.connect(lambda time: self.controller.select(run=time.run))
         self.table.picked.connect(self.invalidate)
@@ -81,7 +83,7 @@ class RetentionPanel(ResultsPanel):
             self.table.set_rows(sorted(times, key=lambda time: not time.outlier))
         current = self.table.current
         self.table.setVisible(bool(results.markers))
-        self.remove.setEnabled(bool(project.method.markers))
+        self._for_markers.setVisible(bool(project.method.markers))
         self.automatic.setEnabled(
             current is not None and (current.run, current.marker) in corrections
         )
@@ -129,6 +131,8 @@ class RetentionPanel(ResultsPanel):
             name = short_names(tuple(place))[self.controller.run]
             self.plot.marker(place[self.controller.run], GREY, text=name, place=0.05)
         self.plot.show_all()
+        if not times and max(map(abs, drift.values()), default=0) < _SMALL_DRIFT_S:
+            self.plot.view.setYRange(-_SMALL_DRIFT_S, _SMALL_DRIFT_S)
 
     def _pick_run(self, x: float, *_: object) -> None:
         if 1 <= round(x) <= len(self._runs):

@@ -75,12 +75,12 @@ _SCORE_COLUMNS = [
 ]
 _COLUMNS: list[Column[_Line]] = [
     Column("Run", lambda line: line.run, 9, grows=True),
-    Column("Type", lambda line: line.sample.type, 9),
+    Column("Type", lambda line: line.sample.type, 9, fits=True),
     Column(
         "State",
         lambda line: line.standing.text,
         13,
-        grows=True,
+        fits=True,
         tone=lambda line: line.standing.tone,
     ),
     _numeric("RT", lambda line: line.peak.rt_min, 6, ".3f", "In minutes"),
@@ -127,6 +127,7 @@ _COLUMNS: list[Column[_Line]] = [
         lambda line: line.ratios,
         16,
         tip="Of each qualifier to the quantifier",
+        fits=True,
         needed=lambda line: line.ratios,
     ),
 ]

@@ -49,7 +49,14 @@ class RunsPanel(Panel):
         self.table: Sheet[RunEntry] = Sheet(
             [
                 Column("Run", lambda run: run.name, 14, grows=True),
-                field("Type", "type", 8, parse_sample_type, choices=lambda: get_args(SampleType)),
+                field(
+                    "Type",
+                    "type",
+                    8,
+                    parse_sample_type,
+                    choices=lambda: get_args(SampleType),
+                    fits=True,
+                ),
                 Column(
                     "Guessed",
                     lambda run: "? by name" if run.sample.proposed else "",
@@ -94,8 +101,8 @@ class RunsPanel(Panel):
                     choices=lambda: ["", *self.controller.project.samples],
                     needed=lambda run: run.sample.repeat_of,
                 ),
-                field("Group", "group", 6, str),
-                field("Day", "day", 10, str),
+                field("Group", "group", 7, str, fits=True),
+                field("Day", "day", 5, str, fits=True),
                 field("Order", "order", 3, parse_order, "Of injection"),
                 field(
                     "Concentration",
@@ -104,7 +111,7 @@ class RunsPanel(Panel):
                     parse_concentration,
                     "The concentration in a standard or QC",
                 ),
-                field("Unit", "unit", 4, str),
+                field("Unit", "unit", 5, str, fits=True),
                 field(
                     "Dilution",
                     "dilution",

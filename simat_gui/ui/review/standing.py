@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from simat_gui.core.model.results.amount import BY_HAND, Amount
+from simat_gui.core.model.results.amount import BY_HAND, Amount, to_figures
 from simat_gui.core.model.results.palette import STATUS_WORDS
 from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.model.results.quantities import Quantities
@@ -44,4 +44,20 @@ def standing_of(peak: Peak, amount: Amount | None) -> Standing:
 def reasons(peak: Peak, amount: Amount | None) -> list[str]:
     """All that speaks against it: the peak's doubts, and each letter's sentence."""
     qualifiers = amount.qualifiers if amount else ()
-    return [*(flag.text for flag in peak.flags), *(f"{q.letter}: {q.sentence}" for q in qualifiers)]
+    lines = [flag.text for flag in peak.flags]
+    for letter, sentence in qualifiers:
+        says_unreviewed = (
+            letter == _ESTIMATE and peak.status == "review" and "needs review" in sentence
+        )
+        if not says_unreviewed:  # its doubts have said so already
+            lines.append(f"{letter}: {sentence}")
+    return lines
+
+
+def concentration_text(peak: Peak, quantities: Quantities | None, figures: int) -> str:
+    """A sample's is as the client reads it. A standard or a blank keeps its number under the limit."""
+    if quantities is None or (amount := amount_of(peak, quantities)) is None:
+        return ""
+    if peak.run in quantities.sample_of or amount.concentration is None:
+        return amount.reported(figures)
+    return to_figures(amount.concentration, figures)

@@ -70,7 +70,7 @@ class TicPanel(Panel):
             for r in project.runs
             if r is not current and (self.everything.isChecked() or r.name in chosen)
         ]
-        hint = "Dotted: segment borders. Triangles: targets. Click for the spectrum, right-click to make a target."
+        hint = "Dotted: segments. Triangles: targets. Click for a spectrum; right-click to add a target."
         try:
             mz = parse_ions(self._typed)
         except ValueError as error:
@@ -100,8 +100,7 @@ class TicPanel(Panel):
             )
         else:
             for position, run in enumerate([current, *others[: _MOST_OVERLAID - 1]]):
-                if len(run.tic.signal):
-                    self._draw(run.tic, [run.name if position < _MOST_NAMED else ""], position)
+                self._draw(run.tic, [run.name if position < _MOST_NAMED else ""], position)
         self._annotate(current)
         if isinstance(raw, Run) and self._at_min is not None:
             rt_min, spectrum = spectrum_at(raw, self._at_min)
@@ -111,7 +110,7 @@ class TicPanel(Panel):
 
     def _draw(self, trace: Trace, names: list[str], first_colour: int) -> None:
         for position, (signal, name) in enumerate(
-            zip(trace.signal, names, strict=True), first_colour
+            zip(trace.signal, names, strict=False), first_colour
         ):
             curve = self.plot.line(
                 trace.minutes, signal, colour(position) if name else faded(GREY, 90), 1, name
@@ -121,9 +120,7 @@ class TicPanel(Panel):
     def _annotate(self, run: RunEntry) -> None:
         self.plot.verticals([segment.start_min for segment in run.segments[1:]])
         timed = [target for target in self.controller.project.targets if target.rt_min]
-        self.plot.dots(
-            [target.rt_min for target in timed], [0] * len(timed), colour(3), "t1", size=7
-        )
+        self.plot.dots([target.rt_min for target in timed], [0] * len(timed), GREY, "t1", size=7)
         for target in timed:
             if target.name == self.controller.target:
-                self.plot.marker(target.rt_min or 0, colour(3), DASHED, target.name, 0.6)
+                self.plot.marker(target.rt_min or 0, ink(), DASHED, target.name, 0.6)

@@ -5,7 +5,7 @@ from math import ceil
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
+from pyqtgraph.functions import arrayToQPath, arrayToQPolygonF
 from PySide6.QtCore import QAbstractListModel, QItemSelectionModel, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
@@ -19,7 +19,7 @@ from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.looks import colour, faded, ink, scheme, short, tone_ink, tone_tint
 from simat_gui.ui.widgets.tables import ROOT, Index, Role, tooltip
 
-_REACH_MIN = 0.2
+_REACH_MIN, _MOST_IONS = 0.2, 4
 _SMALLEST = QSize(132, 92)
 
 
@@ -44,11 +44,12 @@ class TileModel(QAbstractListModel):
         self.quantities: Quantities | None = None
 
     def set_peaks(self, peaks: Sequence[Peak]) -> None:
-        same = [peak.cell for peak in peaks] == [peak.cell for peak in self.peaks]
-        if not same:
+        """A reset makes Qt lay out every tile again, so it waits for another number of them."""
+        if len(peaks) == len(self.peaks):
+            self.peaks = peaks
+        else:
             self.beginResetModel()
-        self.peaks = peaks
-        if not same:
+            self.peaks = peaks
             self.endResetModel()
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -103,18 +104,15 @@ class TileDelegate(QStyledItemDelegate):
         if peak.trace is None:
             return
         centre = peak.expected_rt_min
-        reach = max(_REACH_MIN, 1.3 * abs((peak.rt_min or centre) - centre))
+        ends = (abs((at or centre) - centre) for at in (peak.start_min, peak.end_min))
+        reach = max(_REACH_MIN, *(1.15 * away for away in ends))
         trace = peak.trace.between(60 * (centre - reach) - 1, 60 * (centre + reach) + 1)
         top = self._model.shared_top or tile_top(peak) * (1 if peak.area else 1.6)
-        top *= 1.1
+        top *= 1.15
 
-        def path(minutes: Floats, signal: Floats) -> Any:
+        def points(minutes: Floats, signal: Floats) -> tuple[Floats, Floats]:
             x = box.center().x() + (minutes - centre) / reach * box.width() / 2
-            return pg.arrayToQPath(
-                x,
-                box.bottom() - np.minimum(signal.astype(float) / top, 3) * box.height(),
-                connect="finite",
-            )
+            return x, box.bottom() - np.minimum(signal / top, 3) * box.height()
 
         painter.setClipRect(box)
         painter.setPen(tone_ink("muted"))
@@ -126,17 +124,17 @@ class TileDelegate(QStyledItemDelegate):
             painter.drawText(box, Qt.AlignmentFlag.AlignRight, short(peak.area))
         if (region := shading(peak)) is not None:
             minutes, lower, upper = region
-            painter.fillPath(
-                path(
-                    np.concatenate([minutes, minutes[::-1]]), np.concatenate([upper, lower[::-1]])
-                ),
-                faded(colour(0), 90),
-            )
-        for position in reversed(range(min(len(trace.signal), 4) if len(trace.time_s) else 0)):
-            painter.strokePath(
-                path(trace.minutes, trace.signal[position]),
-                QPen(faded(colour(position), 170 if position else 255), 1),
-            )
+            outline = np.concatenate([minutes, minutes[::-1]]), np.concatenate([upper, lower[::-1]])
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(faded(colour(0), 80))
+            painter.drawPolygon(arrayToQPolygonF(*points(*outline)))
+        x, heights = points(trace.minutes, trace.signal[:_MOST_IONS].astype(float))
+        for position, y in reversed(list(enumerate(heights if len(x) else ()))):
+            painter.setPen(faded(colour(position), 190 if position else 255))
+            if np.isfinite(y).all():
+                painter.drawPolyline(arrayToQPolygonF(x, y))
+            else:  # slower, but it leaves a gap where the ion was not monitored
+                painter.strokePath(arrayToQPath(x, y, connect="finite"), painter.pen())
 
 
 class Tiles(QListView):
@@ -163,13 +161,17 @@ class Tiles(QListView):
     def show_peaks(self, peaks: Sequence[Peak], shared_scale: bool) -> None:
         self._following = True
         self.peaks.shared_top = max(map(tile_top, peaks), default=1) if shared_scale else None
+        if [peak.cell for peak in peaks[:1]] != [peak.cell for peak in self.peaks.peaks[:1]]:
+            self.selectionModel().clear()  # it was of another target or run
         self.peaks.set_peaks(peaks)
         self._following = False
         self._fit()
         self.viewport().update()
 
     def follow(self, cell: Cell) -> None:
-        line = next((n for n, peak in enumerate(self.peaks.peaks) if peak.cell == cell), -1)
+        run, target = cell
+        own = (n for n, p in enumerate(self.peaks.peaks) if p.run == run and p.target == target)
+        line = next(own, -1)
         if line not in (-1, self.currentIndex().row()):
             self._following = True
             flag = QItemSelectionModel.SelectionFlag.ClearAndSelect
@@ -188,7 +190,7 @@ class Tiles(QListView):
             range(1, most + 1), key=lambda n: min(width / n, 1.5 * height / ceil(count / n))
         )
         down = min(ceil(count / across), max(height // _SMALLEST.height(), 1))  # whole rows only
-        size = QSize(min(width // across, 2 * height // down), height // down)
+        size = QSize(min(width // across, 3 * height // down), height // down)
         if size != self._painter.size:
             self._painter.size = size
             self.scheduleDelayedItemsLayout()

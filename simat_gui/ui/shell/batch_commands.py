@@ -65,7 +65,7 @@ class BatchCommands:
 
         def done() -> None:
             controller.select(name := controller.project.targets[-1].name)
-            controller.said.emit(f"New target: {name}. Rename it in the Targets panel.")
+            controller.said.emit(f"New target: {name}. Rename it in Design.")
 
         controller.step(
             "Make a target", lambda p, _: detecting.target_at(p, load_run(entry), rt_min, mz), done

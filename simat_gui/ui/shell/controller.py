@@ -1,9 +1,11 @@
 """Joins the Qt-free session and job queues to the window, by signals."""
 
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -41,15 +43,33 @@ def _new_decisions(before: Project, after: Project) -> list[Decision]:
     return [] if is_measured_anew else [d for d in lacking if (d.kind, d.cell, d.area) not in known]
 
 
+def _changed_cells(before: Project, after: Project) -> list[Cell]:
+    """Those whose manual edit, comment or place in the curve differs."""
+    if before.results is not after.results:
+        return []
+    old, new = (
+        {
+            *((peak.cell, id(peak)) for peak in batch.manual_peaks),
+            *batch.comments,
+            *((cell, "left out") for cell in batch.excluded_points),
+        }
+        for batch in (before.batch, after.batch)
+    )
+    return sorted({cell for cell, _ in old ^ new})
+
+
 def _explained(edit: Edit, new: Sequence[Decision], reason: str, project: Project) -> Project:
     return with_reason(edit(project), new, reason)
 
 
 class Controller(QObject):
     _worked_out: tuple[Project | None, Quantities | None] = None, None
+    _waiting: tuple[object, Counter[str]] = None, Counter()
     _order: tuple[object, Sequence[str]] = None, ()
     changed = Signal()  # the project, the selection, or something derived from them
     noted = Signal(object)  # a sequence of notes
+    finished = Signal(str)  # a job's label, just before its notes
+    travelled = Signal(object)  # the project that undo or redo has left
     failed = Signal(object)  # an exception
     said = Signal(str)
     leaving = Signal()  # another project is about to take this one's place
@@ -142,12 +162,25 @@ class Controller(QObject):
             self._settle()
 
     def undo(self) -> None:
-        self.session.undo()
-        self._settle()
+        self._travel("Undone", self.session.undo_label, self.session.undo)
 
     def redo(self) -> None:
-        self.session.redo()
-        self._settle()
+        self._travel("Redone", self.session.redo_label, self.session.redo)
+
+    def _travel(self, verb: str, label: str | None, go: Callable[[], None]) -> None:
+        if label is not None:
+            left = self.project
+            go()
+            self.follow_change(left)
+            self._settle()
+            self.travelled.emit(left)
+            self.said.emit(f"{verb}: {label}")
+
+    def follow_change(self, left: Project) -> None:
+        """Select a peak that differs from `left`'s, so that the next edit lands where the user looks."""
+        if cells := _changed_cells(left, self.project):
+            run, target = (self.run, self.target) if (self.run, self.target) in cells else cells[0]
+            self.select(target, run)
 
     def step(self, label: str, step: Step, then: Callable[[], object] | None = None) -> None:
         """A slow edit, through the job queue."""
@@ -267,6 +300,13 @@ class Controller(QObject):
             self._queue = project, left if project.results else []
         return self._queue[1]
 
+    @property
+    def waiting(self) -> Counter[str]:
+        """How many peaks of each target are in the queue, in the queue's order."""
+        if (queue := self.queue) is not self._waiting[0]:
+            self._waiting = queue, Counter(map(attrgetter("target"), queue))
+        return self._waiting[1]
+
     def _forget(self) -> None:
         self._memo.forget()
         self._last.clear()
@@ -294,6 +334,8 @@ class Controller(QObject):
         if was_step and not self._steps:
             self.progressed.emit(0, 0, "")
             self.pause.start()
+        if was_step:
+            self.finished.emit(outcome.job.label)
         if outcome.job.label != _ASIDE:
             self._settle()
         self.note(outcome.notes)

@@ -1,8 +1,10 @@
 """The actions that write methods, results and figures."""
 
 from functools import partial
+from itertools import chain, count
 from pathlib import Path
 
+import platformdirs
 from PySide6.QtWidgets import QWidget
 
 from simat_gui.core.design.decimals import nominal_sentence
@@ -31,9 +33,17 @@ _LAYOUT_OF_INSTRUMENT = {
 _LAYOUT_PREFERENCE = "sim_table_layout"
 
 
+def _unused(folder: Path) -> Path:
+    """The folder itself if it is not there yet, or else its name with a number."""
+    numbered = (folder.parent / f"{folder.name} ({number})" for number in count(2))
+    return next(path for path in chain([folder], numbered) if not path.exists())
+
+
 class ExportCommands:
     def __init__(self, window: QWidget, controller: Controller) -> None:
         self.window, self.controller = window, controller
+        self._folder: Path | None = None  # that this project's results last went to
+        controller.leaving.connect(self._forget_folder)
         make = partial(action, window)
         self.method = {
             name: make(
@@ -65,7 +75,7 @@ class ExportCommands:
         """The layout for the user's instrument, which is remembered; None if they cancel."""
         question = (
             "Which instrument is the SIM table for? The answer is remembered; to change it, use"
-            " Export > Change the instrument under Table and check.\n\nThe vendors' layouts have"
+            " File > Export method > Change the instrument.\n\nThe vendors' layouts have"
             " not been tried on an instrument, so check the table after entering it."
         )
         if (instrument := dialogs.ask(self.window, question, *_LAYOUT_OF_INSTRUMENT)) is None:
@@ -105,28 +115,46 @@ class ExportCommands:
             write,
         )
 
+    def _forget_folder(self) -> None:
+        self._folder = None
+
+    def _proposed_folder(self) -> Path:
+        """Beside the project's file, or else among the user's documents."""
+        if path := self.controller.session.path:
+            return path.absolute().with_name(f"{path.stem} results")
+        batch = Path(self.controller.project.runs[0].path).parent.name or "SIMAT"
+        return _unused(platformdirs.user_documents_path() / f"{batch} results")
+
     def _export_results(self) -> None:
-        controller, session = self.controller, self.controller.session
-        dialog = ExportDialog(self.window, len(controller.queue))
+        controller, session, overview = (
+            self.controller,
+            self.controller.session,
+            self.controller.overview(),
+        )
+        verdict = overview.verdict.sentence if overview else ""
+        dialog = ExportDialog(
+            self.window, len(controller.queue), verdict, self._folder or self._proposed_folder()
+        )
         chosen = dialog.chosen() if dialog.exec() else None
         dialog.deleteLater()
         if chosen is None:
             return
         folder, wanted = chosen
-        taken = any(
-            (folder / name).exists() for name in ("peaks.csv", "results.xlsx", "report.pdf")
-        )
-        if not taken or dialogs.ask(
-            self.window, f"{folder} already holds results.", "Replace them"
-        ):
-            name = session.path.stem if session.path else "Untitled"
-            controller.job(
-                "Export results",
-                lambda report: ResultsExport(controller.project, report, session.audit, name).write(
-                    folder, wanted
-                ),
-                lambda _: controller.written.emit(folder),
+        if any((folder / name).exists() for name in ("peaks.csv", "results.xlsx", "report.pdf")):
+            text = (
+                f"{folder} already holds results. To keep both, these go to {_unused(folder).name}."
             )
+            if (answer := dialogs.ask(self.window, text, "Keep both", "Replace them")) is None:
+                return
+            folder = _unused(folder) if answer == "Keep both" else folder
+        self._folder, name = folder, session.path.stem if session.path else "Untitled"
+        controller.job(
+            "Export results",
+            lambda report: ResultsExport(controller.project, report, session.audit, name).write(
+                folder, wanted
+            ),
+            lambda _: controller.written.emit(folder),
+        )
 
     def _export_figures(self) -> None:
         if (results := self.controller.project.results) is not None:

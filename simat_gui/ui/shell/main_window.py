@@ -19,6 +19,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QVBoxLayout, QWidget
 
 from simat_gui.core.formats.hints import UnclearError
+from simat_gui.core.model.project import Project
 from simat_gui.core.support.messages import InputError
 from simat_gui.ui.discover.commands import DiscoverCommands
 from simat_gui.ui.shell.commands import Commands
@@ -76,6 +77,7 @@ class MainWindow(QMainWindow):
         self.header.chosen.connect(self.show_panel)
         self.controller.changed.connect(self._retitle)
         self.controller.wanted.connect(self._follow_step)
+        self.controller.travelled.connect(self._follow_undo)
         self.controller.failed.connect(self.show_error)
         self._retitle()
         self.resize(QSize(1360, 720).boundedTo(self.screen().availableSize() - QSize(16, 48)))
@@ -140,6 +142,10 @@ class MainWindow(QMainWindow):
         }
         if not stays.get(title):
             self.show_panel(title)
+
+    def _follow_undo(self, left: Project) -> None:
+        if self.page == "Discover":
+            self.discover.shared.controller.follow_change(left.profile_batch)
 
     def show_error(self, error: BaseException) -> None:
         if isinstance(error, UnclearError) and self.commands.inputs.ask_how_to_read(error):

@@ -61,7 +61,7 @@ class MethodCommands:
         self.find_peaks = make(
             "Find peaks",
             "Find and measure every target in every run",
-            lambda: self.measure(partial(controller.wanted.emit, "Peaks")),
+            self._find_peaks,
             "F5",
         )
         self.update_times = make(
@@ -131,6 +131,11 @@ class MethodCommands:
             (self.move_borders, project.method.kept_table or project.results),
         ):
             item.setEnabled(bool(allowed))
+
+    def _find_peaks(self) -> None:
+        """Measuring again leaves the user on the page of Review that they were on."""
+        page = "Review" if self._controller.project.results else "Peaks"
+        self.measure(partial(self._controller.wanted.emit, page))
 
     def measure(self, then: Callable[[], object] | None = None) -> None:
         results = self._controller.project.results
@@ -256,7 +261,10 @@ class MethodCommands:
 
     def _open(self) -> None:
         if path := dialogs.open_file(self._window, "Open method", dialogs.METHODS):
-            warning = f"The method of {path.name} will replace this project's targets and settings."
+            warning = (
+                f"The method of {path.name} will replace this project's targets, settings and rules,"
+                " and also its references and stored calibration curves."
+            )
             if not self._controller.project.targets or dialogs.ask(
                 self._window, warning, "Replace"
             ):

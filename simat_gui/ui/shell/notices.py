@@ -1,20 +1,23 @@
 """What the window tells the user: banners, messages, and the job in hand."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtGui import QDesktopServices, QTextCursor
 from PySide6.QtWidgets import QPlainTextEdit, QProgressBar, QStatusBar, QVBoxLayout, QWidget
 
 from simat_gui.core.model.freshness import results_are_stale
+from simat_gui.core.model.project import Project
 from simat_gui.core.support.messages import Note
 from simat_gui.core.support.repeated_notes import said_once
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.controls import GAP, action, button, label, row, styled
 
-_MOST_LINES = 3
+_MOST_LINES, _BUTTONS_WIDTH = 3, 240
+_WRITTEN = "written"  # in the place of a step's label
 _MOST_NOTES = 500
 
 
@@ -71,61 +74,95 @@ class Banners(QWidget):
         self.setVisible(is_allowed and self._has_any)
 
 
+class _Shown(NamedTuple):
+    line: str
+    note: Note
+    step: str  # the label of the job that said it
+    project: Project  # as it was then
+
+
+def _file_paths(project: Project) -> list[str]:
+    return [run.path for run in project.runs]
+
+
+def _still_holds(shown: _Shown, project: Project) -> bool:
+    if shown.note.guessed_types:
+        return any(run.sample.proposed for run in project.runs)
+    if shown.note.relink:
+        return project.runs is shown.project.runs or _file_paths(project) == _file_paths(
+            shown.project
+        )
+    return shown.step != _WRITTEN or project is shown.project
+
+
 class Messages(QWidget):
-    """Notes stand under the pages until they are dismissed, or their project goes."""
+    """Notes stand under the pages until they are dismissed, or their cause has gone."""
 
     def __init__(self, commands: Commands) -> None:
         super().__init__()
-        self.relink, self._folder = button(commands.inputs.relink), Path()
+        self._controller = controller = commands.controller
+        self._shown: list[_Shown] = []
+        self._step, self._folder = "", Path()
+        self.relink = button(commands.inputs.relink)
         self.open_folder = button(
             action(self, "Open folder", "Show what was written", self._open_folder)
         )
-        styled(self, tint="plain", role="footer")
         self.text = styled(QPlainTextEdit(readOnly=True), role="bare")
+        dismiss = action(self, "Dismiss", "Clear these messages", lambda: self._show([]))
+        styled(self, tint="plain", role="footer")
         layout = QVBoxLayout(self)
         layout.setContentsMargins(GAP, 2, 2 * GAP, 2)
-        layout.addWidget(
-            row(
-                self.text,
-                self.open_folder,
-                self.relink,
-                action(self, "Dismiss", "Clear these messages", self._dismiss),
-            )
+        layout.addWidget(row(self.text, self.open_folder, self.relink, dismiss))
+        controller.finished.connect(self._replace_those_of)
+        controller.noted.connect(self._add)
+        controller.written.connect(self._offer_folder)
+        controller.leaving.connect(dismiss.trigger)
+        controller.travelled.connect(lambda left: self._keep(lambda one: one.project is not left))
+        controller.changed.connect(
+            lambda: self._keep(lambda one: _still_holds(one, controller.project))
         )
-        commands.controller.noted.connect(self._add)
-        commands.controller.written.connect(self._offer_folder)
-        commands.controller.leaving.connect(self._dismiss)
-        self._dismiss()
+        self.hide()
+
+    def _replace_those_of(self, step: str) -> None:
+        """A step that is taken again says anew what still holds. What was left out stays said."""
+        self._step = step
+        self._keep(lambda one: one.step != step or one.note.skipped or one.note.failed)
 
     def _offer_folder(self, folder: Path) -> None:
-        self._folder = folder
-        self.open_folder.show()
-        self._add([Note(f"Written to {folder}")])
+        self._folder, note = folder, Note(f"Written to {folder}")
+        others = [one for one in self._shown if one.step != _WRITTEN]
+        self._show([*others, _Shown(note.text, note, _WRITTEN, self._controller.project)])
 
     def _open_folder(self) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(self._folder))
 
     def _add(self, notes: Sequence[Note]) -> None:
-        notes = said_once(notes)
-        lines = [
-            f"{'Left out' if note.skipped else 'Note'}: {note.text}" for note in notes[:_MOST_NOTES]
+        known, project = {one.note for one in self._shown}, self._controller.project
+        new = [
+            _Shown(
+                f"{'Left out' if note.skipped else 'Note'}: {note.text}", note, self._step, project
+            )
+            for note in said_once(notes)
+            if note not in known
         ]
-        if len(notes) > _MOST_NOTES:
-            lines.append(f"And {len(notes) - _MOST_NOTES:,} more.")
-        if any(note.relink for note in notes):
-            self.relink.show()
-        self.text.appendPlainText("\n".join(lines))
-        widths = map(self.fontMetrics().horizontalAdvance, self.text.toPlainText().splitlines())
-        room = max(self.window().width() - 300, 1)
-        height = min(sum(1 + width // room for width in widths), _MOST_LINES)
-        self.text.setFixedHeight(height * self.fontMetrics().lineSpacing() + 10)
-        self.show()
+        self._show([*self._shown, *(one for one in new if _still_holds(one, project))])
 
-    def _dismiss(self) -> None:
-        self.text.clear()
-        self.open_folder.hide()
-        self.relink.hide()
-        self.hide()
+    def _keep(self, is_kept: Callable[[_Shown], bool]) -> None:
+        if len(kept := list(filter(is_kept, self._shown))) < len(self._shown):
+            self._show(kept)
+
+    def _show(self, shown: list[_Shown]) -> None:
+        self._shown, lines = shown, [one.line for one in shown[-_MOST_NOTES:]]
+        if len(shown) > _MOST_NOTES:
+            lines.insert(0, f"{len(shown) - _MOST_NOTES:,} earlier notes are not shown.")
+        self.text.setPlainText("\n".join(lines))
+        self.text.moveCursor(QTextCursor.MoveOperation.End)
+        self.relink.setVisible(any(one.note.relink for one in shown))
+        self.open_folder.setVisible(any(one.step == _WRITTEN for one in shown))
+        metrics, room = self.fontMetrics(), max(self.window().width() - _BUTTONS_WIDTH, 1)
+        needed = sum(1 + metrics.horizontalAdvance(line) // room for line in lines[:_MOST_LINES])
+        self.text.setFixedHeight(min(needed, _MOST_LINES) * metrics.lineSpacing() + 10)
+        self.setVisible(bool(shown))
 
 
 class StatusBar(QStatusBar):

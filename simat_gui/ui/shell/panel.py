@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import (
-    QScrollArea,
     QStackedWidget,
     QVBoxLayout,
     QWidget,
@@ -14,7 +13,7 @@ from PySide6.QtWidgets import (
 
 from simat_gui.core.support.work import in_portions
 from simat_gui.ui.shell.commands import Commands
-from simat_gui.ui.widgets.controls import GAP, button, heading, on_screen, row, styled
+from simat_gui.ui.widgets.controls import GAP, button, heading, on_screen, row, scrolling, styled
 
 Advice = tuple[str, Sequence[QAction]]
 _BUTTONS_A_ROW = 3
@@ -43,11 +42,7 @@ class Panel(QStackedWidget):
         self.body = QVBoxLayout(content)
         self.body.setContentsMargins(2 * GAP, GAP, 2 * GAP, GAP)
         self.body.setSpacing(GAP)
-        scroller = QScrollArea(widgetResizable=True)  # so that a small screen can hold any panel
-        scroller.setFrameShape(QScrollArea.Shape.NoFrame)
-        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroller.setWidget(content)
-        self.addWidget(scroller)
+        self.addWidget(scrolling(content))  # so that a small screen can hold any panel
         self._timer = QTimer(self, singleShot=True, interval=0)
         self._timer.timeout.connect(self._update)
         self.controller.changed.connect(self.invalidate)

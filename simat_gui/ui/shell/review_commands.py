@@ -51,7 +51,7 @@ class ReviewCommands:
             self._accept_target,
         )
         self.accept_group = make(
-            "Accept group",
+            "Accept alike",
             "B",
             "Accept this target's peaks that have the same doubt as this one",
             self._accept_group,
@@ -80,11 +80,13 @@ class ReviewCommands:
         return self._controller.queue
 
     def begin(self) -> None:
-        """Go to the worst peak, unless the user has chosen a place already."""
-        controller, results = self._controller, self._controller.project.results
-        first = results.peaks[0].cell if results and results.peaks else None
-        if (controller.run, controller.target) == first and self.queue:
+        """Go to the worst peak, or else to the cause of the first failed check."""
+        controller, overview = self._controller, self._controller.overview()
+        if self.queue:
             controller.select(self.queue[0].target, self.queue[0].run)
+        elif overview and overview.verdict.problems:
+            check = overview.verdict.problems[0].checks[0]
+            controller.select(check.target or None, check.run or None)
 
     def _enable(self) -> None:
         peak = self._controller.peak

@@ -13,11 +13,21 @@ from simat_gui.core.model.project import Project
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.page import Page
 from simat_gui.ui.widgets import dialogs
-from simat_gui.ui.widgets.controls import GAP, OneLine, action, button, heading, quiet, row, styled
+from simat_gui.ui.widgets.controls import (
+    GAP,
+    OneLine,
+    action,
+    button,
+    column,
+    heading,
+    quiet,
+    row,
+    styled,
+)
 from simat_gui.ui.widgets.icons import Sketch
 
 _MOST_RECENT = 6
-_WIDTH, _CARD_HEIGHT = 1120, 226
+_WIDTH, _CARD_HEIGHT = 1120, 214
 
 
 def _card(title: str, text: str, sketch: str, begin: Callable[[], object]) -> QPushButton:
@@ -47,16 +57,7 @@ def _line(link: QAction, remark: str, *more: QAction) -> QWidget:
 
 
 def _column(title: str, lines: list[QWidget]) -> QWidget:
-    made = QWidget()
-    layout = QVBoxLayout(made)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(2)
-    layout.addWidget(heading(title))
-    layout.addSpacing(GAP)
-    for line in lines:
-        layout.addWidget(line)
-    layout.addStretch()
-    return made
+    return column(heading(title), *lines, (QWidget(), 1))
 
 
 class StartPage(Page):

@@ -31,7 +31,6 @@ class Strip(QWidget):
         layout.addWidget(self.cause, 1)
         layout.addWidget(styled(button(self._go), role="primary"))
         self.cause.take_only_spare_room()
-        self._stale: tuple[object, bool] = None, False
         self._controller.changed.connect(self._refresh)
 
     def showEvent(self, _: QEvent) -> None:
@@ -45,15 +44,13 @@ class Strip(QWidget):
         if not self.isVisible():
             return
         project, commands = self._controller.project, self._commands
-        if project is not self._stale[0]:
-            self._stale = project, results_are_stale(project)
         if not project.runs:
             self._say("", "There are no runs yet.", commands.inputs.add_runs)
         elif not project.targets:
             self._say("", "There are no targets yet.", commands.batch.propose)
         elif project.results is None:
             self._say("", "The peaks have not been looked for yet.", commands.find_peaks)
-        elif self._stale[1]:
+        elif results_are_stale(project):
             cause = "Targets, runs or settings have changed."
             self._say("review", "The results are out of date.", commands.find_peaks, cause)
         elif overview := self._controller.overview():

@@ -49,9 +49,12 @@ class VerdictCommands:
         dialog = RepeatDialog(self._window, self._controller.project, run)
         if dialog.exec():
             earlier, dilution = dialog.earlier.currentText(), dialog.dilution.value()
+            prepared_again = dialog.prepared_again.isChecked()
             self._controller.apply(
                 f"Mark {run} as a repeat of {earlier}",
-                lambda project: decisions.mark_as_repeat(project, run, earlier, dilution),
+                lambda project: decisions.mark_as_repeat(
+                    project, run, earlier, dilution, prepared_again
+                ),
             )
         dialog.deleteLater()
 

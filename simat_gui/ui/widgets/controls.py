@@ -12,10 +12,12 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QMenu,
+    QScrollArea,
     QSizePolicy,
     QSplitter,
     QTabBar,
     QToolButton,
+    QVBoxLayout,
     QWidget,
 )
 
@@ -177,6 +179,26 @@ def row(*items: QWidget | QAction | str | None) -> QWidget:
         else:
             stretch = isinstance(item, QLabel) and item.wordWrap()
             layout.addWidget(button(item) if isinstance(item, QAction) else item, stretch)
+    return made
+
+
+def column(*items: QWidget | tuple[QWidget, int]) -> QWidget:
+    """One above another. A number is a widget's share of the spare height."""
+    made = QWidget()
+    layout = QVBoxLayout(made)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(4)
+    for item in items:
+        widget, share = item if isinstance(item, tuple) else (item, 0)
+        layout.addWidget(widget, share)
+    return made
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    made = QScrollArea(widgetResizable=True)
+    made.setFrameShape(QScrollArea.Shape.NoFrame)
+    made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    made.setWidget(content)
     return made
 
 

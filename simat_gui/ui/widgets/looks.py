@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from PySide6.QtGui import QColor, QFontMetrics, QPalette
+from PySide6.QtGui import QColor, QFontMetrics
 from PySide6.QtWidgets import QApplication
 
 from simat_gui.core.model.results.palette import COLOURS
@@ -49,6 +49,7 @@ DARK = Scheme(
     passed="#5fd0a5", review="#f0bd55", failed="#ff9678",
     passed_tint="#19352c", review_tint="#3d331c", failed_tint="#46271f",
 )  # fmt: skip
+_in_use = {"scheme": LIGHT}  # each painted cell asks, and Qt's palette is slow to answer
 GREY = "#8a8f98"
 _BLUE_ON_DARK = "#2f95e0"
 STATUS_COLOURS: dict[str, str] = {
@@ -77,7 +78,11 @@ def sign_of(peak: Peak) -> str:
 
 
 def scheme() -> Scheme:
-    return DARK if ink().lightness() > 128 else LIGHT
+    return _in_use["scheme"]
+
+
+def use_scheme(colours: Scheme) -> None:
+    _in_use["scheme"] = colours
 
 
 def tone_ink(tone: Tone) -> QColor:
@@ -96,7 +101,7 @@ def colour(position: int) -> str:
 
 
 def ink() -> QColor:
-    return QApplication.palette().color(QPalette.ColorRole.Text)
+    return QColor(scheme().text)
 
 
 def faded(name: str | QColor, alpha: int) -> QColor:

@@ -79,6 +79,7 @@ class Column(Generic[R]):
     choices: Callable[[], Sequence[str]] | None = None
     needed: Callable[[R], object] | None = None  # if given, it shows only where a row needs it
     grows: bool = False  # into spare room, as far as its texts need
+    fits: bool = False  # it is always as wide as its texts need
     tone: Callable[[R], Tone] | None = None
 
     def text(self, row: R) -> str:
@@ -297,7 +298,7 @@ class Table(Grid, Generic[R]):
         self._longest = {
             position: self.fontMetrics().horizontalAdvance(max(map(column.text, rows), key=len))
             for position, column in enumerate(self.columns)
-            if column.grows and rows
+            if (column.grows or column.fits) and rows
         }
         self._hide_spare_columns(rows)
         current = self.current
@@ -355,6 +356,11 @@ class Table(Grid, Generic[R]):
 
     def _share_spare_width(self) -> None:
         """A column that `grows` takes what it needs of the room that is left, but is never squeezed."""
+        for position, longest in self._longest.items():
+            if (column := self.columns[position]).fits:
+                self.setColumnWidth(
+                    position, max(longest + self.characters(1), self.characters(column.width))
+                )
         for position, column in enumerate(self.columns):
             if column.grows:
                 others = self.horizontalHeader().length() - self.columnWidth(position)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from simat_gui.resource_files import resource
 from simat_gui.ui.widgets import dialogs
-from simat_gui.ui.widgets.looks import DARK, LIGHT, Scheme
+from simat_gui.ui.widgets.looks import DARK, LIGHT, Scheme, use_scheme
 
 THEMES = "System", "Light", "Dark"
 
@@ -28,6 +28,7 @@ def apply_theme() -> None:
     name = chosen_theme()
     is_system_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     colours = DARK if name == "Dark" or (name == "System" and is_system_dark) else LIGHT
+    use_scheme(colours)
     path = resource("style/window.qss")
     template = Template(path.read_text(encoding="utf-8"))
     sheet = template.substitute(asdict(colours), images=path.parent.as_posix())

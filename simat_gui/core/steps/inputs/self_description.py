@@ -12,7 +12,7 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.model.runs.run import RunEntry
 from simat_gui.core.model.runs.sample import CONTROLS, Sample, SampleType
 from simat_gui.core.steps.inputs.sample_edits import set_samples
-from simat_gui.core.support.messages import Report, listed
+from simat_gui.core.support.messages import Note, Report, listed
 
 # Whole words of a name. "Control" is not among them: it is more often a group of samples.
 _WORDS: dict[SampleType, str] = {
@@ -36,7 +36,8 @@ def describe_runs(project: Project, report: Report, only: Collection[str] | None
     runs = [r for r in project.runs if r.sample == Sample() and (only is None or r.name in only)]
     fresh = _described_runs(runs, project, report)
     if guessed := [f"{name} ({sample.type})" for name, sample in fresh.items() if sample.proposed]:
-        report.warn(f"Check the types that are proposed from the runs' names: {listed(guessed)}.")
+        text = f"Check the types that are proposed from the runs' names: {listed(guessed)}."
+        report.notes.append(Note(text, guessed_types=True))
     return _in_order_of_injection(set_samples(project, fresh))
 
 

@@ -20,6 +20,15 @@ from simat_gui.ui.widgets.plots import DASHED, Plot
 from simat_gui.ui.widgets.tables import Column, Table
 
 _SHOWN_S, _MOST_IONS = 12.0, 6
+_MOST_TICKED = 30  # about what a SIM method is made for; the rest is mostly the matrix
+
+
+def _ticked_at_first(peaks: Sequence[Detected]) -> list[Detected]:
+    """The named peaks, and then the tallest."""
+    wanted = [n for n, peak in enumerate(peaks) if peak.wanted]
+    wanted.sort(key=lambda n: (not peaks[n].named_by, -peaks[n].height))
+    ticked = {n for rank, n in enumerate(wanted) if rank < _MOST_TICKED or peaks[n].named_by}
+    return [replace(peak, wanted=n in ticked) for n, peak in enumerate(peaks)]
 
 
 class DetectDialog(QDialog):
@@ -27,7 +36,7 @@ class DetectDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Propose targets")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._peaks, self._runs = list(peaks), runs
+        self._peaks, self._runs = _ticked_at_first(peaks), runs
         self._run = next(iter(runs.values()))  # the one in which the current peak is tallest
         own = self._peaks
         self.table: Table[int] = Table(
@@ -48,16 +57,20 @@ class DetectDialog(QDialog):
         flip.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.table.addAction(flip)
         named = action(self, "Only the named", "Untick the peaks without a name", self._only_named)
-        self.faint = tick("Other peaks too", "Also list those that were not ticked at first")
-        self._first = [n for n, peak in enumerate(own) if peak.wanted] or range(len(own))
+        listed = action(self, "Tick all", "Every peak in the list", self._tick_all)
+        self.faint = tick("Faint peaks too", "Also list those that are weak, or in few runs")
+        self._first = [n for n, peak in enumerate(peaks) if peak.wanted] or range(len(own))
         self.faint.toggled.connect(lambda: self._update())
         layout = QVBoxLayout(self)
         layout.addWidget(
-            label("Tick the peaks to measure, and type over a name. A name with ? is only a hint.")
+            label(
+                "The named and the tallest peaks are ticked. Tick others, and type over a name."
+                " A name with ? is only a hint."
+            )
         )
         plots = split((self.tic, 2), (self.ions, 3))
         layout.addWidget(split((self.table, 1), (plots, 1), across=True), 1)
-        layout.addWidget(row(flip, named, self.faint, self.about, buttons))
+        layout.addWidget(row(flip, listed, named, self.faint, self.about, buttons))
         self.table.picked.connect(self._show)
         self.table.clicked.connect(lambda index: None if index.column() else self._flip())
         self.tic.clicked_at.connect(self._pick)
@@ -82,6 +95,11 @@ class DetectDialog(QDialog):
         wanted = not all(self._peaks[at].wanted for at in self.table.selected)
         for at in self.table.selected:
             self._peaks[at] = replace(self._peaks[at], wanted=wanted)
+        self._update()
+
+    def _tick_all(self) -> None:
+        for at in self.table.rows:
+            self._peaks[at] = replace(self._peaks[at], wanted=True)
         self._update()
 
     def _only_named(self) -> None:

@@ -10,7 +10,6 @@ from simat_gui.core.support.messages import counted
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action, choice, label, row, tick
 
-_LAST_FOLDER = "export folder"
 _CHROMATOGRAMS = {
     "No chromatograms": "",
     "Chromatograms by sample": "run",
@@ -19,14 +18,12 @@ _CHROMATOGRAMS = {
 
 
 class ExportDialog(QDialog):
-    def __init__(self, parent: QWidget, unreviewed: int) -> None:
+    def __init__(self, parent: QWidget, unreviewed: int, verdict: str, folder: Path) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export results")
-        self.state = label(
-            f"\u25b2 {counted(unreviewed, 'peak')} still to review; they are marked so in every file."
-            if unreviewed
-            else "Nothing is left to review."
-        )
+        if unreviewed:
+            verdict += f"\n\u25b2 {counted(unreviewed, 'peak')} still to review; they are marked so in every file."
+        self.state = label(verdict.strip())
         self.tables = tick("CSV tables", "Areas, concentrations, findings and more", checked=True)
         self.for_excel = tick(
             "As this computer's Excel reads them", "With the system's decimal sign", checked=True
@@ -35,7 +32,7 @@ class ExportDialog(QDialog):
         self.report = tick("PDF report", "A summary, the results, curves and checks", checked=True)
         self.chromatograms = choice(_CHROMATOGRAMS, "Each peak with its baseline", lambda: None)
         self.samples = tick("A report for each sample", "To hand to a client")
-        self.folder = QLineEdit(str(dialogs.preferences().value(_LAST_FOLDER, "")))
+        self.folder = QLineEdit(str(folder))
         buttons = dialogs.ok_and_cancel(self)
         self._export = buttons.button(QDialogButtonBox.StandardButton.Ok)
         self._export.setText("Export")
@@ -68,9 +65,7 @@ class ExportDialog(QDialog):
         self._export.setEnabled(wanted and Path(self.folder.text().strip()).is_absolute())
 
     def chosen(self) -> tuple[Path, ExportChoice]:
-        """The folder is remembered for the next time."""
-        dialogs.preferences().setValue(_LAST_FOLDER, folder := self.folder.text().strip())
-        return Path(folder), ExportChoice(
+        return Path(self.folder.text().strip()), ExportChoice(
             tables=self.tables.isChecked(),
             audit_trail=self.tables.isChecked(),
             workbook=self.workbook.isChecked(),

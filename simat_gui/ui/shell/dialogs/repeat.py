@@ -5,7 +5,7 @@ from rapidfuzz import fuzz
 
 from simat_gui.core.model.project import Project
 from simat_gui.ui.widgets import dialogs
-from simat_gui.ui.widgets.controls import label
+from simat_gui.ui.widgets.controls import label, tick
 
 
 class RepeatDialog(QDialog):
@@ -27,6 +27,11 @@ class RepeatDialog(QDialog):
 
         self.earlier.currentTextChanged.connect(propose_dilution)
         propose_dilution(self.earlier.currentText())
+        self.prepared_again = tick(
+            "It was prepared again",
+            "It is a new extract, so the blank and the LCS of its own place in the sequence judge it",
+            checked=own.prepared_again,
+        )
         form = QFormLayout(self)
         form.addRow(
             label(
@@ -36,5 +41,6 @@ class RepeatDialog(QDialog):
         )
         form.addRow("It repeats", self.earlier)
         form.addRow("Its whole dilution", self.dilution)
+        form.addRow("", self.prepared_again)
         form.addRow(dialogs.ok_and_cancel(self))
         self.resize(440, 0)
