@@ -178,6 +178,8 @@ class Driver:
     def show(self, title):
         """Click the tabs that lead to a page, or to a panel of one."""
         pages, header = self.window.pages, self.window.header
+        if title == "Review":
+            return self.click_tab(header.workspaces, title)
         name = pages.holding(title) or self.window.page
         self.click_tab(header.workspaces, PAGES[name].workspace)
         if name in header.review_pages.values:

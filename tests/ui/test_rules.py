@@ -92,7 +92,14 @@ def test_one_action_says_that_a_run_was_injected_again(app):
     assert "Inject again: s2" in app.show("Verdict").summary.text()
     table = app.show("Runs").table
     app.click_cell(table, len(table.rows) - 1)
-    app.will_answer(lambda box: (box.dilution.setValue(10), press(box, "OK")))
+    app.will_answer(
+        lambda box: (
+            box.dilution.setValue(10),
+            press(box, "It was prepared again"),
+            press(box, "OK"),
+        )
+    )
     app.click("Injected again")
-    assert app.project.samples["s2_diluted"].repeat_of == "s2"
+    repeat = app.project.samples["s2_diluted"]
+    assert (repeat.repeat_of, repeat.prepared_again) == ("s2", True)
     assert "The reported results pass" in app.window.strip.sentence.text()

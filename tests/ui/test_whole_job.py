@@ -53,7 +53,7 @@ def test_from_library_to_results_on_the_plasma_run(app, open_window, reference, 
 
 
 def test_every_empty_page_says_what_to_do_and_has_the_button(app):
-    for name in ("Samples", "Peaks", "Calibration and QC", "Results", "Discover"):
+    for name in ("Samples", "Peaks", "Calibration and QC", "Results", "Hits"):
         advice = app.show(name).currentWidget()
         assert len(advice.findChild(QLabel).text()) > 20, name
         assert any(button.isEnabled() for button in advice.findChildren(QToolButton)), name

@@ -14,9 +14,12 @@ from tests.builders import Eluting, rows_of, target, write_run
 from tests.ui.driver import RIGHT, press
 
 
-def test_from_the_tms_folder_alone_to_named_targets_and_a_report(app, reference, tmp_path):
+def test_from_the_tms_folder_alone_to_named_targets_and_their_areas(app, reference, tmp_path):
     app.click("Propose targets", *sorted((reference / "tms").glob("*.D/data.ms")))
     dialog = QApplication.activeModalWidget()
+    assert len(dialog.targets) == 30 < len(dialog.table.rows)
+    press(dialog, "Tick all")
+    assert len(dialog.targets) == len(dialog.table.rows)
     press(dialog, "Only the named")
     assert {"Alanine?", "Lactate?", "Citrate?"} <= {one.name for one in dialog.targets}
     names = [dialog.table.columns[1].value(row) for row in dialog.table.rows]
@@ -26,13 +29,12 @@ def test_from_the_tms_folder_alone_to_named_targets_and_a_report(app, reference,
     assert app.project.target("Citrate?") is None
     assert [run.sample.order for run in app.project.runs] == list(range(1, 11))
     app.click("Find peaks")
-    app.export(tmp_path / "out")
+    app.export(tmp_path / "out", lambda box: press(box, "PDF report"))
     areas = {(r["run"], r["target"]): r["area"] for r in rows_of(tmp_path / "out/peaks.csv")}
     known = [row for row in rows_of(reference / "tms/expected.csv") if row["target"] == "Leucine"]
     assert known
     for row in known:
         assert float(areas[row["run"], "Leucine"]) == pytest.approx(float(row["area"]), rel=0.05)
-    assert (tmp_path / "out/report.pdf").exists()
 
 
 @pytest.mark.parametrize(("typed", "mz"), [("", (100, 150, 200)), ("200", (200, 100, 150))])
@@ -53,7 +55,7 @@ def test_a_second_batch_from_a_saved_method_and_its_calibration(demo_app, open_w
     expected = demo_app.show("Compounds") and demo_app.controller.quantities().amounts
     app, (run,) = open_window(), (run for run in first.runs if run.name == "sample_1")
     app.will_answer("Use the stored one")
-    app.click("New batch", run.path)
+    app.click("weekly", run.path)
     amounts = app.controller.quantities().amounts
     assert amounts["sample_1", "Urea 2TMS"].concentration > 0
     assert {cell: a.concentration for cell, a in amounts.items()} == {

@@ -1,10 +1,11 @@
 """The list of compounds, each with the worst that can be said of it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from PySide6.QtWidgets import QLineEdit
 
+from simat_gui.core.model.results.finding import Finding
 from simat_gui.core.model.results.palette import STATUS_WORDS
 from simat_gui.core.model.results.peak import Status
 from simat_gui.core.model.results.peak_table import Results
@@ -73,6 +74,7 @@ class CompoundsPanel(Panel):
         self.table.horizontalHeader().hide()
         self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
         self._none = quiet()
+        self._found: Sequence[Finding] = ()  # the last ones stand while an edit is worked out
         self.findings = FindingsList(commands) if with_findings else None
         self.body.setContentsMargins(GAP, GAP, GAP, GAP)
         self.body.setSpacing(0)
@@ -98,7 +100,8 @@ class CompoundsPanel(Panel):
         if (results := project.curated) is None:
             return
         overview, queue = controller.overview(), controller.queue
-        found = controller.lasting("findings", (project,), lambda _: findings(project)) or ()
+        fresh = controller.derived("findings", (project,), lambda _: findings(project))
+        found = self._found = self._found if fresh is None else fresh
         if self.findings and self.differs("findings", found, controller.target):
             self.findings.show_findings(found, controller.target)
         text, wanted = self.search.text().casefold(), self.filter.chosen

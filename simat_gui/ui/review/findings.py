@@ -13,6 +13,7 @@ _TITLES: dict[FindingCode, str] = {
     "several_series": "Standards of several days share one curve",
     "method_shift": "All peaks have moved from their listed times",
     "other_method": "The method does not fit this run",
+    "copied_run": "This file is a copy of another run",
     "empty_run": "Nearly nothing was found in this run",
     "not_monitored": "No run monitored it at its time",
     "absent_everywhere": "It is absent in every run",

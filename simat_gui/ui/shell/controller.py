@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from operator import attrgetter
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
@@ -26,6 +26,12 @@ from simat_gui.ui.shell.overview import Overview, overview_of
 
 T = TypeVar("T")
 _ASIDE = "aside"
+
+
+class _WorkedOut(NamedTuple):
+    project: Project
+    quantities: Quantities
+    overview: Overview
 
 
 def _index(project: Project) -> object:
@@ -63,7 +69,8 @@ def _explained(edit: Edit, new: Sequence[Decision], reason: str, project: Projec
 
 
 class Controller(QObject):
-    _worked_out: tuple[Project | None, Quantities | None] = None, None
+    _worked_out: _WorkedOut | None = None
+    # The defaults serve the lens of Discover too, which has no concentrations.
     _waiting: tuple[object, Counter[str]] = None, Counter()
     _order: tuple[object, Sequence[str]] = None, ()
     changed = Signal()  # the project, the selection, or something derived from them
@@ -93,7 +100,6 @@ class Controller(QObject):
         self.ask_reason: Callable[[Sequence[Decision]], str] = lambda _: ""
         self._derived: dict[str, tuple[Sequence[object], Any]] = {}
         self._progress_due = 0.0
-        self._last: dict[str, Any] = {}
         # While this runs, panels wait with their refresh, so that keys and clicks get their turn.
         self.pause = QTimer(self, singleShot=True, interval=3)
         self._arrived.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
@@ -248,12 +254,6 @@ class Controller(QObject):
         self._views.submit(job)
         return None
 
-    def lasting(self, key: str, inputs: Sequence[object], work: Callable[[Report], T]) -> T | None:
-        """As `derived`, but the last value stands until the new one is ready."""
-        if (value := self.derived(key, inputs, work)) is not None:
-            self._last[key] = value
-        return self._last.get(key)
-
     def aside(self, work: Callable[[Report], T], then: Callable[[T], Any]) -> None:
         """Work that changes nothing, shows no progress, and holds up no panel."""
         job = Job(_ASIDE, work)
@@ -261,32 +261,32 @@ class Controller(QObject):
         self._asides.submit(job)
 
     def quantities(self) -> Quantities | None:
-        project = self.project
+        """None until they are worked out for the project as it is."""
+        project, known = self.project, self._worked_out
         if project.results is None:
             return None
-        if self._worked_out[0] is project:
-            return self._worked_out[1]
-        return self.derived("quantities", (project,), partial(self._work_out, project))
+        if known and known.project is project:
+            return known.quantities
+        # With `known` among the inputs, a project that undo brings back is worked out again.
+        self.derived("quantities", (project, known), partial(self._work_out, project))
+        return None
 
-    def _work_out(self, project: Project, report: Report) -> Quantities:
-        known, quantities = self._worked_out
-        if known is not project or quantities is None:
+    def _work_out(self, project: Project, report: Report) -> None:
+        if not (self._worked_out and self._worked_out.project is project):
             quantities = work_out(project, report.progress, self._memo)
-            self._worked_out = project, quantities
-        return quantities
+            self._worked_out = _WorkedOut(project, quantities, overview_of(project, quantities))
+
+    def _latest(self) -> _WorkedOut | None:
+        self.quantities()
+        return self._worked_out if self.project.results else None
 
     def latest_quantities(self) -> Quantities | None:
         """While an edit is worked out, those from before it, so that no letter flickers."""
-        if (quantities := self.quantities()) or self.project.results is None:
-            return quantities
-        return self._worked_out[1]
+        return known.quantities if (known := self._latest()) else None
 
     def overview(self) -> Overview | None:
         """While an edit is worked out, the one from before it."""
-        project, quantities = self.project, self.quantities()
-        if quantities is None:
-            return self._last.get("overview") if project.results else None
-        return self.lasting("overview", (quantities,), lambda _: overview_of(project, quantities))
+        return known.overview if (known := self._latest()) else None
 
     @property
     def queue(self) -> list[Peak]:
@@ -309,8 +309,7 @@ class Controller(QObject):
 
     def _forget(self) -> None:
         self._memo.forget()
-        self._last.clear()
-        self._worked_out, self._queue = (None, None), (None, [])
+        self._worked_out, self._queue = None, (None, [])
 
     def cancel(self) -> None:
         self._jobs.cancel_all()

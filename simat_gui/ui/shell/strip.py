@@ -53,10 +53,16 @@ class Strip(QWidget):
         elif results_are_stale(project):
             cause = "Targets, runs or settings have changed."
             self._say("review", "The results are out of date.", commands.find_peaks, cause)
-        elif overview := self._controller.overview():
+        elif overview := self._overview():
             self._say_verdict(overview)
         else:
             self._say("", "The batch is being checked\u2026", self._why)
+
+    def _overview(self) -> Overview | None:
+        """While an edit is worked out, a failure stands, but a pass does not."""
+        overview = self._controller.overview()
+        is_outdated = self._controller.quantities() is None
+        return None if is_outdated and overview and overview.tone == "passed" else overview
 
     def _say_verdict(self, overview: Overview) -> None:
         verdict, commands = overview.verdict, self._commands

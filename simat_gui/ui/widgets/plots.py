@@ -44,6 +44,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.setFrameShape(self.Shape.NoFrame)
         self.setAntialiasing(True)
         self.hideButtons()
+        self.setCacheMode(self.CacheModeFlag.CacheNone)  # or the verticals would lag behind a zoom
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         for side, text in (("bottom", x_label), ("left", y_label)):
             axes[side].enableAutoSIPrefix(False)
