@@ -184,7 +184,8 @@ def test_the_demo_recovers_its_simulated_concentrations_and_groups(demo):
     quantities, errors = work_out(demo), []
     for row in rows_of(Path(demo.runs[0].path).parents[1] / "simulated_truth.csv"):
         amount = quantities.amounts[row["run"], row["target"]]
-        if row["run"].startswith("sample") and not amount.flags:
+        # The LOQ moves with the standards' simulated noise, so results under it are judged too.
+        if row["run"].startswith("sample") and {f.code for f in amount.flags} <= {"below_loq"}:
             errors.append(abs(amount.concentration / float(row["concentration"]) - 1))
     assert len(errors) > 180
     assert np.median(errors) < 0.03
