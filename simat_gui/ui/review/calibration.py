@@ -72,7 +72,9 @@ class CalibrationPanel(ResultsPanel):
             "Click a standard to leave it out or put it back. A right click opens its peak."
         )
         plots = (self.curve, 4), (self.residuals, 3), (self.responses, 3)
-        self.body.addWidget(split(*plots, across=True), 1)
+        self._plots = split(*plots, across=True)
+        self.body.addWidget(self._plots, 1)
+        self.body.addStretch()
         self.logarithmic.toggled.connect(self.invalidate)
 
     def advice(self) -> Advice | None:
@@ -97,6 +99,7 @@ class CalibrationPanel(ResultsPanel):
             name, "linear", "1", (), None, "It has not been measured yet."
         )
         self.heading.setText(calibration.title)
+        self._plots.setVisible(bool(calibration.points))
         for box, value in (
             (self.model, calibration.model),
             (self.weighting, calibration.weighting),

@@ -1,11 +1,12 @@
 """The batch's checks: what failed and whom it touches, and the list of them all."""
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHeaderView
 
 from simat_gui.core.model.results.check_kinds import LETTERS
 from simat_gui.core.model.results.checks import Check
 from simat_gui.core.model.results.verdict import Problem, checks_summary
-from simat_gui.core.support.messages import counted, listed
+from simat_gui.core.support.messages import listed
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.shell.panel import Panel
@@ -26,10 +27,7 @@ def _open(controller: Controller, check: Check) -> None:
 
 
 def _touches(problem: Problem) -> str:
-    samples = problem.samples
-    if len(samples) > 3:
-        return f"{counted(len(samples), 'sample')}, {samples[0]} to {samples[-1]}"
-    return listed(list(samples), 3) or "no reported result"
+    return listed(list(problem.samples), 4) or "no reported result"
 
 
 def _letter(problem: Problem) -> str:
@@ -49,7 +47,7 @@ class VerdictPanel(Panel):
                     tone=lambda p: "failed" if p.touches_a_result else "muted",
                 ),
                 Column("What failed", lambda problem: problem.text),
-                Column("It touches", _touches, 22),
+                Column("It touches", _touches, 20),
                 Column("What to do", lambda problem: problem.advice, 32),
             ],
             key=lambda p: (p.checks[0].key, p.where, p.checks[0].made, p.checks[0].batch),
@@ -68,6 +66,10 @@ class VerdictPanel(Panel):
         self.table.picked.connect(self.invalidate)
         self.table.activated.connect(self._open_cause)
         self.controller.changed.connect(self._show_signature)  # it stays in sight over other views
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.table.setColumnWidth(len(self.table.columns) - 1, self.width() // 4)
 
     def show_first_cause(self) -> None:
         self._wants_first = True

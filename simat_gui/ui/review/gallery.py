@@ -95,6 +95,7 @@ class GalleryPanel(Panel):
             else:
                 model = self.tiles.peaks
                 model.by_run, model.labels, model.quantities = mode == "runs", labels, quantities
+                model.samples = controller.project.samples
                 self.tiles.show_peaks(peaks, self.shared.isChecked())
         if mode != "overlay":
             view = self.table if mode == "table" else self.tiles

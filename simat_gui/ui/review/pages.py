@@ -1,5 +1,7 @@
 """The four pages of Review."""
 
+from PySide6.QtGui import QResizeEvent
+
 from simat_gui.ui.review.calibration import CalibrationPanel
 from simat_gui.ui.review.checks import ChecksPanel, VerdictPanel
 from simat_gui.ui.review.compounds import CompoundsPanel
@@ -19,6 +21,8 @@ from simat_gui.ui.shell.panel import Advice, ResultsPanel
 from simat_gui.ui.widgets.controls import beside, split
 
 _LIST_WIDTH = 270
+_SHEET_SHARE, _WIDEST_SHEET = 0.56, 900
+_WITHOUT_A_CURVE, _UNLIMITED = 110, 1 << 20  # pixels of height
 
 
 class SamplesPage(Page):
@@ -26,7 +30,8 @@ class SamplesPage(Page):
         super().__init__(commands)
         runs, tic, drift = RunsPanel(commands), TicPanel(commands), RetentionPanel(commands)
         self.parts.update(Runs=runs, TIC=tic, Retention=drift)
-        self.body.addWidget(split((runs, 11), (split((tic, 1), (drift, 1)), 9), across=True))
+        self._halves = split((runs, 1), (split((tic, 1), (drift, 1)), 1), across=True)
+        self.body.addWidget(self._halves)
 
     def advice(self) -> Advice | None:
         if self.controller.project.runs:
@@ -37,6 +42,11 @@ class SamplesPage(Page):
 
     def refresh(self) -> None:
         self.parts["Retention"].setVisible(self.controller.project.results is not None)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        sheet = min(int(_SHEET_SHARE * self.width()), _WIDEST_SHEET)
+        self._halves.setSizes([sheet, self.width() - sheet])
 
 
 class PeaksPage(Page, ResultsPanel):
@@ -66,6 +76,14 @@ class ChecksPage(Page, ResultsPanel):
         )
         checks.add_tools(self._verdict.signature, commands.batch.rules, commands.verdict.sign)
         self.body.addWidget(beside(compounds, _LIST_WIDTH, split((checks, 1), (curve, 1))))
+
+    def refresh(self) -> None:
+        """Without any curve, the checks have the page. The list stays, for their letters."""
+        if quantities := self.controller.quantities():
+            has_curves = any(calibration.points for calibration in quantities.all_calibrations)
+            self.parts["Calibration"].setMaximumHeight(
+                _UNLIMITED if has_curves else _WITHOUT_A_CURVE
+            )
 
     def bring_forward(self, title: str) -> None:
         super().bring_forward(title)

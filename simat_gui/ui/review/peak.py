@@ -8,7 +8,6 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from simat_gui.core.model.library.spectrum import mz_text
-from simat_gui.core.model.results.amount import Amount
 from simat_gui.core.model.results.peak import IonPeak, Peak
 from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.model.runs.ion_traces import IonTraces
@@ -79,7 +78,7 @@ def _facts(peak: Peak, quantities: Quantities | None) -> list[Fact]:
     if peak.area is None:
         return [*facts, ("Apex height", f"{peak.height or 0:,.0f}", "")]
     facts += [("Area", f"{peak.area:,.0f}", ""), ("S/N", f"{peak.signal_to_noise or 0:,.0f}", "")]
-    standing = standing_of(peak, amount)
+    standing = standing_of(peak, quantities)
     if peak.label:
         facts.append(
             ("Enrichment", f"{100 * peak.label.enrichment:.1f} % {standing.letters}", standing.tone)
@@ -247,9 +246,8 @@ class PeakPanel(ResultsPanel):
             self.ions.set_rows(list(enumerate(peak.ions)))
             self.ions.fit_rows(len(peak.ions))
             self.ions.setMinimumHeight(self.ions.maximumHeight())
-        amount = amount_of(peak, self.controller.latest_quantities())
-        if self.differs("words", peak, amount):
-            self._describe(peak, amount)
+        if self.differs("words", peak, quantities := self.controller.latest_quantities()):
+            self._describe(peak, quantities)
         if self.plot.candidates is None:
             self.plot.offer(candidates_of(peak))
         for item in self._baselines:
@@ -286,8 +284,8 @@ class PeakPanel(ResultsPanel):
         if (peak := self.controller.peak) and (bounds := with_baseline(peak, dropped)):
             self._set_bounds(bounds)
 
-    def _describe(self, peak: Peak, amount: Amount | None) -> None:
-        standing = standing_of(peak, amount)
+    def _describe(self, peak: Peak, quantities: Quantities | None) -> None:
+        standing = standing_of(peak, quantities)
         tone = standing.tone or "passed"
         tint = "plain" if tone == "muted" else tone
         results = self.controller.project.results
@@ -295,13 +293,15 @@ class PeakPanel(ResultsPanel):
         self.heading.setText(f"{peak.target} in {run}")
         self.heading.setToolTip(tooltip(f"{peak.target} in {peak.run}"))
         styled(self.state, role="strip", tone=tone, tint=tint).setText(standing.text)
-        self.facts.show_facts(_facts(peak, self.controller.latest_quantities()))
+        self.facts.show_facts(_facts(peak, quantities))
         self.numbers.setText(_details(peak))
-        lines = reasons(peak, amount)
+        lines = reasons(peak, quantities)
         if peak.comment:
             lines.append(f"Comment: {peak.comment}")
         styled(self.reasons, role="strip", tint="plain" if tint == "passed" else tint)
-        self.reasons.setText("\n".join(lines))
+        self.reasons.setText(
+            "\n".join(f"\u2022 {line}" if len(lines) > 1 else line for line in lines)
+        )
         self.reasons.setVisible(bool(lines))
 
     def _toggle_drawing(self) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, get_args
 
 from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Qt, QTimer
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QStyledItemDelegate
 
 from simat_gui.core.model.results.amount import to_figures
@@ -28,8 +28,9 @@ from simat_gui.ui.widgets.tables import Grid, Index, copy_rows, paint_ground
 
 _EDITS = get_args(EditKind)[1:]
 _FAILED = "failed"
-_AFTER_POINT = 5  # characters, for decimals and letters
-_NARROWEST, _WIDEST = 11, 26  # characters
+# Widths in characters: of a number, of a sign and letters, and of what follows the decimal point.
+_DIGITS, _MARKS, _AFTER_POINT = 6, 3, 4
+_COMFORTABLE, _WIDEST = 15, 26
 
 
 def _matcher(wanted: str, quantities: Quantities | None) -> Callable[[Peak], bool]:
@@ -96,22 +97,24 @@ class ResultsGrid(Grid):
         self.verticalHeader().setHighlightSections(False)
 
     def fit_columns(self) -> None:
-        """Each holds its run's name and its longest numbers."""
-        metrics, grid = self.fontMetrics(), self.grid
-        name = max(map(metrics.horizontalAdvance, grid.labels.values()), default=0) + 16
-        width = _NARROWEST
+        """They share the room, but each holds its run's name and its longest numbers."""
+        grid, digits = self.grid, _DIGITS
         if grid.shown == CONCENTRATION and grid.quantities:
-            curves = (one.curve for one in grid.quantities.all_calibrations)
-            extremes = (
-                level for curve in curves if curve for level in (curve.lowest, curve.highest)
-            )
-            width = max(
-                [width, *(len(to_figures(level, 3)) + _AFTER_POINT + 1 for level in extremes)]
-            )
-        self.horizontalHeader().setDefaultSectionSize(
-            min(max(name, self.characters(width)), self.characters(_WIDEST))
-        )
-        self.setColumnWidth(0, self.characters(13))
+            curves = (one.curve for one in grid.quantities.all_calibrations if one.curve)
+            levels = (level for curve in curves for level in (curve.lowest, curve.highest))
+            digits = max((len(to_figures(level, 3)) for level in levels), default=0) + 1
+        names = map(self.fontMetrics().horizontalAdvance, grid.labels.values())
+        least = max(max(names, default=0) + 14, self.characters(digits + _MARKS))
+        summary = self.characters(13)
+        share = (self.viewport().width() - summary) // max(len(grid.runs), 1)
+        width = max(min(least, self.characters(_WIDEST)), min(share, self.characters(_COMFORTABLE)))
+        self.horizontalHeader().setDefaultSectionSize(width)
+        self.setColumnWidth(0, summary)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self.fit_columns()
 
     def _block(self) -> set[tuple[int, int]]:
         return {
@@ -199,7 +202,8 @@ class ResultsGridPanel(ResultsPanel):
             max((len(project.method.cluster(t)) - 1 for t in project.targets), default=0)
         )
         if not self._has_chosen and (ready := self.controller.quantities()):
-            has_curves = any(calibration.curve for calibration in ready.all_calibrations)
+            curves = {one.target for one in ready.all_calibrations if one.curve}
+            has_curves = curves and 2 * len(curves) >= len(ready.analytes)
             with QSignalBlocker(self.shown):
                 self.shown.setCurrentText(CONCENTRATION if has_curves else ALWAYS[0])
         quantities, overview = self.controller.latest_quantities(), self.controller.overview()
@@ -236,12 +240,13 @@ class ResultsGridPanel(ResultsPanel):
         for (_, status), count in results.tally.items():
             counts[status] += count
         parts = [f"{counts['found']:,} found"]
+        words_of = STATUS_WORDS | {"review": "doubtful"}
         if quantities and self.shown.currentData() == CONCENTRATION:
             units = {calibration.unit for calibration in quantities.all_calibrations} - {""}
             parts = [f"In {', '.join(sorted(units))}", *parts] if units else parts
         parts += [
             f"{STATUS_SIGNS[s]} {counts[s]:,} {words}"
-            for s, words in STATUS_WORDS.items()
+            for s, words in words_of.items()
             if counts[s] and s != "found"
         ]
         if self.controller.project.batch.manual_peaks:

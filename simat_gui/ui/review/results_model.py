@@ -126,8 +126,7 @@ class GridModel(QAbstractTableModel):
 
     def look(self, peak: Peak) -> Look:
         """A good result is its number alone, so that the others stand out."""
-        amount = amount_of(peak, self.quantities)
-        standing, number = standing_of(peak, amount), self._number(peak)
+        standing, number = standing_of(peak, self.quantities), self._number(peak)
         if not self.matches(peak):
             return Look(standing.sign if standing.tone else "", number, standing.letters, "muted")
         is_plain = standing.sign == STATUS_SIGNS["found"]
@@ -148,8 +147,8 @@ class GridModel(QAbstractTableModel):
         amount = amount_of(peak, self.quantities)
         flags = amount.flags if amount and self.shown == CONCENTRATION else ()
         lines = [
-            f"{target} in {peak.run}: {standing_of(peak, amount).text}",
-            *reasons(peak, amount),
+            f"{target} in {peak.run}: {standing_of(peak, self.quantities).text}",
+            *reasons(peak, self.quantities),
             peak.remark,
             peak.comment,
             *(flag.text for flag in flags),

@@ -28,13 +28,8 @@ class _Line:
     sample: Sample
     amount: Amount | None
     has_standard: bool
-    is_left_out: bool  # of the curve
+    standing: Standing
     reported: str  # whether it is the one that is reported, of a sample's several injections
-
-    @property
-    def standing(self) -> Standing:
-        standing = standing_of(self.peak, self.amount)
-        return standing._replace(words="not in curve") if self.is_left_out else standing
 
     @property
     def accuracy_pct(self) -> float | None:
@@ -51,6 +46,11 @@ class _Line:
             for ion in ions
             if ion.ratio is not None
         )
+
+
+def _standing(peak: Peak, quantities: Quantities | None, is_left_out: bool) -> Standing:
+    standing = standing_of(peak, quantities)
+    return standing._replace(words="not in curve") if is_left_out else standing
 
 
 def _reported(quantities: Quantities | None, peak: Peak) -> str:
@@ -168,7 +168,7 @@ class RunTable(Table[_Line]):
                     project.samples.get(peak.run, Sample()),
                     amount_of(peak, quantities),
                     has_standard,
-                    peak.run in left_out,
+                    _standing(peak, quantities, peak.run in left_out),
                     _reported(quantities, peak),
                 )
                 for peak in peaks

@@ -48,7 +48,7 @@ class RunsPanel(Panel):
 
         self.table: Sheet[RunEntry] = Sheet(
             [
-                Column("Run", lambda run: run.name, 14, grows=True),
+                Column("Run", lambda run: run.name, 10, grows=True),
                 field(
                     "Type",
                     "type",
@@ -133,6 +133,7 @@ class RunsPanel(Panel):
                     lambda run: "; ".join(f"{n}: {v:g}" for n, v in run.sample.by_target),
                     10,
                     tip="Concentrations of single targets, from the sample sheet",
+                    grows=True,
                     needed=lambda run: run.sample.by_target,
                 ),
                 field(

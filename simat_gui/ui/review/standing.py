@@ -26,10 +26,17 @@ def amount_of(peak: Peak, quantities: Quantities | None) -> Amount | None:
     return quantities.amounts.get(peak.cell) if quantities else None
 
 
-def standing_of(peak: Peak, amount: Amount | None) -> Standing:
+def _is_harmless(peak: Peak, quantities: Quantities | None) -> bool:
+    return peak.status == "review" and quantities is not None and peak.cell in quantities.harmless
+
+
+def standing_of(peak: Peak, quantities: Quantities | None) -> Standing:
     """A result with a failed check never has a tick."""
+    amount = amount_of(peak, quantities)
     words, letters = peak.edit or STATUS_WORDS[peak.status], amount.letters if amount else ""
     failed = set(letters.split()) - {BY_HAND}
+    if _is_harmless(peak, quantities) and not failed:
+        return Standing("muted", sign_of(peak), "doubtful", letters)
     if peak.status == "review":
         return Standing(
             "failed" if failed - {_ESTIMATE} else "review", sign_of(peak), words, letters
@@ -41,10 +48,12 @@ def standing_of(peak: Peak, amount: Amount | None) -> Standing:
     return Standing("" if peak.status == "found" else "muted", sign_of(peak), words, letters)
 
 
-def reasons(peak: Peak, amount: Amount | None) -> list[str]:
+def reasons(peak: Peak, quantities: Quantities | None) -> list[str]:
     """All that speaks against it: the peak's doubts, and each letter's sentence."""
-    qualifiers = amount.qualifiers if amount else ()
+    qualifiers = amount.qualifiers if (amount := amount_of(peak, quantities)) else ()
     lines = [flag.text for flag in peak.flags]
+    if _is_harmless(peak, quantities):
+        lines.append("It can change no result and no check, so it need not be reviewed.")
     for letter, sentence in qualifiers:
         says_unreviewed = (
             letter == _ESTIMATE and peak.status == "review" and "needs review" in sentence

@@ -1,20 +1,21 @@
 """Small plots painted straight into a list view: a hundred plot widgets would take seconds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import ceil
 from typing import Any
 
 import numpy as np
 from pyqtgraph.functions import arrayToQPath, arrayToQPolygonF
-from PySide6.QtCore import QAbstractListModel, QItemSelectionModel, QRectF, QSize, Qt
+from PySide6.QtCore import QAbstractListModel, QItemSelectionModel, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from simat_gui.core.model.results.peak import Cell, Peak
 from simat_gui.core.model.results.quantities import Quantities
+from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.peaks.shading import shading
 from simat_gui.core.support.arrays import Floats
-from simat_gui.ui.review.standing import amount_of, reasons, standing_of
+from simat_gui.ui.review.standing import Standing, reasons, standing_of
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.looks import colour, faded, ink, scheme, short, tone_ink, tone_tint
 from simat_gui.ui.widgets.tables import ROOT, Index, Role, tooltip
@@ -40,6 +41,7 @@ class TileModel(QAbstractListModel):
         self.peaks: Sequence[Peak] = ()
         self.by_run = True
         self.labels: dict[str, str] = {}
+        self.samples: Mapping[str, Sample] = {}
         self.shared_top: float | None = None
         self.quantities: Quantities | None = None
 
@@ -58,7 +60,7 @@ class TileModel(QAbstractListModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         peak = self.peaks[index.row()]
         if role == Role.ToolTipRole:
-            lines = reasons(peak, amount_of(peak, self.quantities))
+            lines = reasons(peak, self.quantities)
             return tooltip("\n".join([f"{peak.target} in {peak.run}", *lines]))
         return (
             (self.labels.get(peak.run) if self.by_run else peak.target)
@@ -80,25 +82,41 @@ class TileDelegate(QStyledItemDelegate):
             self._model.peaks[index.row()],
             QRectF(option.rect).adjusted(2.5, 2.5, -2.5, -2.5),
         )
-        standing = standing_of(peak, amount_of(peak, self._model.quantities))
+        standing = standing_of(peak, self._model.quantities)
         tint, metrics = tone_tint(standing.tone), option.fontMetrics
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        is_selected = option.state & QStyle.StateFlag.State_Selected
-        painter.setPen(
-            QPen(QColor(scheme().accent), 2) if is_selected else QPen(QColor(scheme().line))
-        )
-        painter.setBrush(tint or Qt.BrushStyle.NoBrush)
-        painter.drawRoundedRect(frame, 5, 5)
-        words, mark = frame.adjusted(6, 3, -6, 0), f"{standing.sign} {standing.letters}".strip()
-        painter.setPen(tone_ink(standing.tone or "passed"))
-        painter.drawText(words, Qt.AlignmentFlag.AlignRight, mark)
-        elide = Qt.TextElideMode.ElideLeft if self._model.by_run else Qt.TextElideMode.ElideRight
-        room = int(words.width()) - metrics.horizontalAdvance(mark) - 4
-        painter.setPen(ink())
-        painter.drawText(words, metrics.elidedText(index.data(), elide, room))
-        self._paint_traces(painter, peak, frame.adjusted(5, metrics.height() + 4, -5, -4))
+        title = QRectF(frame.topLeft(), QSizeF(frame.width(), metrics.height() + 6))
+        if tint:
+            painter.fillRect(title, tint)
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.setPen(QPen(QColor(scheme().accent), 2))
+        else:
+            painter.setPen(faded(tone_ink(standing.tone), 110) if tint else QColor(scheme().line))
+        painter.drawRoundedRect(frame, 3, 3)
+        self._paint_title(painter, index, standing, title.adjusted(6, 3, -6, 0))
+        self._paint_traces(painter, peak, frame.adjusted(5, title.height() + 2, -5, -4))
         painter.restore()
+
+    def _paint_title(
+        self, painter: QPainter, index: Index, standing: Standing, box: QRectF
+    ) -> None:
+        model, metrics = self._model, painter.fontMetrics()
+        mark = f"{standing.sign} {standing.letters}".strip()
+        painter.setPen(tone_ink(standing.tone or "passed"))
+        painter.drawText(box, Qt.AlignmentFlag.AlignRight, mark)
+        elide = Qt.TextElideMode.ElideLeft if model.by_run else Qt.TextElideMode.ElideRight
+        room = int(box.width()) - metrics.horizontalAdvance(mark) - 4
+        name = metrics.elidedText(index.data(), elide, room)
+        painter.setPen(ink())
+        painter.drawText(box, name)
+        sample = model.samples.get(model.peaks[index.row()].run) if model.by_run else None
+        is_news = sample and sample.type != "sample" and sample.type not in name.casefold()
+        if sample and is_news and metrics.horizontalAdvance(f"{name}  {sample.type}") <= room:
+            painter.setPen(tone_ink("muted"))
+            painter.drawText(
+                box.adjusted(metrics.horizontalAdvance(f"{name}  "), 0, 0, 0), sample.type
+            )
 
     def _paint_traces(self, painter: QPainter, peak: Peak, box: QRectF) -> None:
         if peak.trace is None:
@@ -108,7 +126,7 @@ class TileDelegate(QStyledItemDelegate):
         reach = max(_REACH_MIN, *(1.15 * away for away in ends))
         trace = peak.trace.between(60 * (centre - reach) - 1, 60 * (centre + reach) + 1)
         top = self._model.shared_top or tile_top(peak) * (1 if peak.area else 1.6)
-        top *= 1.15
+        top *= 1.2  # room for the scale and the area
 
         def points(minutes: Floats, signal: Floats) -> tuple[Floats, Floats]:
             x = box.center().x() + (minutes - centre) / reach * box.width() / 2

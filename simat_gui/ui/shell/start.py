@@ -31,7 +31,9 @@ _WIDTH, _CARD_HEIGHT = 1120, 214
 
 
 def _card(title: str, text: str, sketch: str, begin: Callable[[], object]) -> QPushButton:
-    card = styled(QPushButton(accessibleName=title, accessibleDescription=text), role="card")
+    card = styled(QPushButton(), role="card")
+    card.setAccessibleName(title)
+    card.setAccessibleDescription(text)
     card.setCursor(Qt.CursorShape.PointingHandCursor)
     card.setMinimumHeight(_CARD_HEIGHT)
     card.clicked.connect(lambda: begin())

@@ -32,7 +32,7 @@ def icon(name: str, hue: str) -> QIcon:
 
 
 # Each trace is its peaks: place, height and width, as shares of the sketch. The last is the target.
-_TRACES = {
+_TRACES: dict[str, list[list[tuple[float, float, float]]]] = {
     "measure": [[(0.45, 0.3, 0.07), (0.85, 0.2, 0.04)], [(0.45, 0.55, 0.07)], [(0.45, 1, 0.07)]],
     "batch": [[(0.14 + 0.24 * n, height, 0.035)] for n, height in enumerate((0.8, 0.55, 0.7, 1))],
     "explore": [

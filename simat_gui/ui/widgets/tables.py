@@ -11,6 +11,7 @@ from PySide6.QtCore import (
     QModelIndex,
     QPersistentModelIndex,
     QRect,
+    QSize,
     Qt,
     QTimer,
     Signal,
@@ -189,6 +190,12 @@ class _Cells(QStyledItemDelegate):
         else:
             text = option.fontMetrics.elidedText(text, view.textElideMode(), box.width() + 1)
             painter.drawText(box.adjusted(0, 0, 2, 0), _LEFT, text)
+
+    def sizeHint(self, option: Any, index: Index) -> QSize:
+        """Only a table that wraps its texts asks."""
+        box = QRect(0, 0, self._view.columnWidth(index.column()) - 8, 0)
+        text = option.fontMetrics.boundingRect(box, _WRAPPED, index.data() or "")
+        return QSize(text.width() + 8, text.height() + 8)
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         if (choices := self._view.columns[index.column()].choices) is None:
