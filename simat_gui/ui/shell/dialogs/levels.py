@@ -16,7 +16,7 @@ from simat_gui.ui.widgets.sheet import Sheet
 from simat_gui.ui.widgets.tables import Column
 
 _HINT = (
-    "A standard or QC then needs only its level's name in the Runs panel."
+    "A standard or QC then needs only its level's name on the Samples page."
     " A target's empty cell takes the value of the first row."
 )
 

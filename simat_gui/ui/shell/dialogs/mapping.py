@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
 )
 
 from simat_gui.core.formats.hints import IGNORE, UNKNOWN, Hints, UnclearError
+from simat_gui.core.formats.tables.concentration_columns import TARGET
 from simat_gui.core.formats.tables.level_tables import VALUES
-from simat_gui.core.formats.tables.sample_columns import TARGET
 from simat_gui.ui.widgets.controls import choice, label, row
 from simat_gui.ui.widgets.dialogs import ok_and_cancel
 
