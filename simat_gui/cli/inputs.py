@@ -23,7 +23,7 @@ from simat_gui.core.steps.inputs.self_description import describe_runs
 from simat_gui.core.steps.method import designing
 from simat_gui.core.steps.method.rule_edits import set_rules
 from simat_gui.core.steps.method.stored_methods import use_method
-from simat_gui.core.support.messages import InputError, Report
+from simat_gui.core.support.messages import InputError, Report, listed
 
 PROJECT_NAME = "project.simat"
 
@@ -77,9 +77,13 @@ def set_judging(session: Session, args: argparse.Namespace, report: Report) -> N
     if name := args.control_group:
         batch = session.project.batch
         samples = [run.sample for run in batch.runs] + list(dict(batch.awaited).values())
-        if name not in {sample.group for sample in samples}:
-            raise InputError("--control-group", f"'{name}' is not a group of the sample sheet")
-        session.apply("Choose the control group", lambda p: p.with_batch(control_group=name))
+        groups = {sample.group.casefold(): sample.group for sample in samples if sample.group}
+        if (group := groups.get(name.casefold())) is None:
+            known = listed(list(groups.values()), 20) or "none"
+            raise InputError(
+                "--control-group", f"'{name}' is not among the sheet's groups: {known}"
+            )
+        session.apply("Choose the control group", lambda p: p.with_batch(control_group=group))
 
 
 def save_project(session: Session, folder: Path, report: Report) -> None:

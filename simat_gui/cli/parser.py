@@ -161,7 +161,7 @@ def _judging(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--control-group",
         metavar="NAME",
-        help="Fold changes are over this group. Default: the first.",
+        help="Fold changes are over this group. Default: one named like a control, or the first.",
     )
     parser.add_argument(
         "--rules", metavar="NAME|FILE",

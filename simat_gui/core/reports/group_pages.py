@@ -19,7 +19,7 @@ _METHOD = (
     "Each group is compared with the control, time by time. Technical replicates are averaged"
     " first, and a sample without a value is in no mean. The test is Welch's, adjusted by Benjamini"
     " and Hochberg's method. Failed counts the samples that carry a failed check. The plots show"
-    " means and standard deviations; an open point carries a failed check or awaits review."
+    " means and standard deviations; an open point is doubtful."
 )
 
 
@@ -47,9 +47,11 @@ def group_pages(study: Study, progress: Progress) -> list[Flowable]:
     for one in study.comparisons:
         contrasts = {contrast.group.name: contrast for contrast in one.contrasts}
         title = f"{one.target} ({one.unit or one.quantity})"
+        if one.is_only_m0:
+            title += ", M+0 only"
         rows += [_row(title, group, contrasts.get(group.name)) for group in one.groups]
     story = pdf.section("Groups", tuple(_COLUMNS), tuple(_COLUMNS.values()), rows)
-    story.append(pdf.body(_METHOD))
+    story += map(pdf.body, (_METHOD, *study.warnings))
 
     volcanoes = [chart for chart in map(study.volcano, study.contrasts) if chart.points]
     if volcanoes := volcanoes[:_MOST_VOLCANOES]:

@@ -87,7 +87,10 @@ def labelling_table(labellings: Sequence[Labelling]) -> Table:
 
 def specimens_table(study: Study) -> Table:
     """The tidy table. A row is a specimen, not a run, so that a test made on it has the right n."""
-    header = "target quantity unit group time specimen value status failed_check qualifiers runs"
+    header = (
+        "target quantity unit group time specimen value status failed_check qualifiers"
+        " replicates_disagree runs"
+    )
     rows = [
         (target, quantity, unit, group.name, group.time, *_specimen_cells(specimen))
         for target, quantity, unit, groups in _measures(study)
@@ -118,5 +121,6 @@ def _specimen_cells(specimen: Specimen) -> tuple[Cell, ...]:
         status,
         any(reading.has_failed for reading in readings),
         " ".join(letters),
+        specimen.replicates_disagree,
         "; ".join(reading.run for reading in readings),
     )

@@ -64,6 +64,8 @@ def caption(groups: Sequence[Group]) -> str:
     if doubtful := sum(reading.is_doubtful for reading in readings):
         share = f"{doubtful} of {counted(len(readings), 'sample')}"
         sentences.append(f"Open points carry a failed check or await review ({share}).")
+    if disagreeing := [f"{name} of {g.title}" for g in groups for name in g.disagreeing]:
+        sentences.append(f"Drawn open because their replicates disagree: {listed(disagreeing)}.")
     if clipped := sum(reading.is_clipped for reading in readings):
         sentences.append(f"The detector was overloaded in {counted(clipped, 'sample')}.")
     if absent := [f"{group.absent} of {group.title}" for group in groups if group.absent]:

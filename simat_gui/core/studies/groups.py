@@ -5,12 +5,17 @@ from dataclasses import replace
 
 from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.amount import BELOW_LOD
 from simat_gui.core.model.results.groups import Comparison, Contrast, Group, Reading
 from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.studies import statistics
 from simat_gui.core.studies.layout import Layout, filled, runs_in, study_layout
 from simat_gui.core.studies.readings import reading
 from simat_gui.core.studies.statistics import Estimate
+from simat_gui.core.support.messages import listed
+
+_ONLY_M0 = "No tracer is set, so only M+0 is measured, and any label lowers it."
+_MOST_APART = 0.3  # of their mean; the default limit for two injections of one sample
 
 
 def compare_groups(project: Project, quantities: Quantities) -> list[Comparison]:
@@ -29,18 +34,29 @@ def _comparisons_of(
     target: Target, project: Project, quantities: Quantities, layout: Layout
 ) -> list[Comparison]:
     quantity, unit, readings = _readings_of(target, project, quantities, runs_in(layout))
-    groups = filled(layout, readings.__getitem__)
+    groups = filled(layout, readings.__getitem__, _replicates_agree)
+    is_only_m0 = bool(target.labelled_atoms) and project.settings.tracing.tracer == "none"
     comparisons = []
     for time in sorted({group.time for group in groups}, key=lambda t: (t is None, t or 0)):
         at_time = tuple(group for group in groups if group.time == time)
         control = _control_at(time, groups)
         others = [group for group in at_time if group is not control]
         contrasts = tuple(contrast(target.name, group, control) for group in others)
+        if is_only_m0:
+            contrasts = tuple(
+                replace(one, remark=f"{_ONLY_M0} {one.remark}".rstrip()) for one in contrasts
+            )
         test, p_value = _test_of_all([control, *others]) if control else ("", None)
         comparisons.append(
-            Comparison(target.name, quantity, unit, at_time, contrasts, test, p_value)
+            Comparison(
+                target.name, quantity, unit, at_time, contrasts, test, p_value, None, is_only_m0
+            )
         )
     return comparisons
+
+
+def _replicates_agree(lowest: float, highest: float) -> bool:
+    return highest - lowest <= _MOST_APART * abs(highest + lowest) / 2
 
 
 def _control_at(time: float | None, groups: Sequence[Group]) -> Group | None:
@@ -69,6 +85,11 @@ def _readings_of(
             why_none[run] = "its amount or dilution is not known"
         elif amount and has_curve and amount.concentration is not None:
             values[run] = amount.concentration
+            units.add(amount.unit)
+        elif amount and has_curve and BELOW_LOD in amount.flags:
+            # The peak is no larger than the blank or the curve's intercept. To leave out the
+            # lowest specimens would raise the mean.
+            values[run] = 0.0
             units.add(amount.unit)
         elif amount and not has_curve and amount.response is not None:
             values[run] = amount.response * sample.factor
@@ -129,6 +150,11 @@ def contrast(target: str, group: Group, control: Group | None) -> Contrast:
         f"{one.unmeasured} of {one.title} left out ({one.why_unmeasured})."
         for one in (group, control)
         if one.unmeasured
+    ]
+    remarks += [
+        f"The replicates of {listed(one.disagreeing)} in {one.title} disagree."
+        for one in (group, control)
+        if one.disagreeing
     ]
     return Contrast(target, group, control, fold, low, high, p_value, remark=" ".join(remarks))
 

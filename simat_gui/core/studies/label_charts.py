@@ -59,8 +59,14 @@ def fractions_chart(labelling: Labelling) -> Chart:
         tuple(series),
         tuple(enumerate(names)),
         x_range=(-0.6, len(names) - 0.4),
-        caption=f"{_CORRECTED} {group_charts.caption(groups)}",
+        caption=f"{_CORRECTED} {group_charts.caption(_with_all_doubts(labelling))}",
     )
+
+
+def _with_all_doubts(labelling: Labelling) -> list[Group]:
+    """Each group, from the fraction in which most of its specimens' replicates disagree."""
+    by_group = zip(*labelling.by_quantity.values(), strict=True)
+    return [max(own, key=lambda group: len(group.disagreeing)) for own in by_group]
 
 
 def label_chart(labelling: Labelling, quantity: str = "enrichment") -> Chart:

@@ -16,6 +16,12 @@ from simat_gui.core.studies.layout import (
 )
 from simat_gui.core.studies.readings import reading
 
+_MOST_APART = 0.05  # of the pool; an instrument repeats a fraction to about 0.01
+
+
+def _fractions_agree(lowest: float, highest: float) -> bool:
+    return highest - lowest <= _MOST_APART
+
 
 def labelling_by_group(project: Project, quantities: Quantities) -> list[Labelling]:
     """Of each target that has fractions. It is empty if no sample has a group or a time."""
@@ -50,7 +56,9 @@ def _labellings(
         if not labels:
             continue
         count = min(len(label.fractions) for label in labels.values())
-        fractions = (filled(layout, partial(read, target, labels, n)) for n in range(count))
-        enrichment = filled(layout, partial(read, target, labels, None))
+        fractions = (
+            filled(layout, partial(read, target, labels, n), _fractions_agree) for n in range(count)
+        )
+        enrichment = filled(layout, partial(read, target, labels, None), _fractions_agree)
         labellings.append(Labelling(target, tuple(fractions), enrichment))
     return labellings

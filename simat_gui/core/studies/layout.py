@@ -1,6 +1,7 @@
 """Which samples belong to which group, time and specimen."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,8 +9,13 @@ from simat_gui.core.formats.units import Measure, converted
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.groups import Group, Reading, Specimen
 from simat_gui.core.model.runs.sample import Sample, first_injections
+from simat_gui.core.support.messages import listed
 
-_NAMES_OF_CONTROLS = "control", "ctrl", "untreated", "vehicle", "wt"
+# The surest first: a wild type may itself be treated, beside a group that is called control.
+_NAMES_OF_CONTROLS = (
+    "control", "ctrl", "untreated", "vehicle", "dmso", "mock", "sham", "placebo", "none",
+    "wt", "wildtype",
+)  # fmt: skip
 _WITHOUT_GROUPS = "all samples"
 
 
@@ -34,20 +40,39 @@ def study_layout(project: Project) -> Layout:
     names = list(dict.fromkeys(sample.group or _WITHOUT_GROUPS for sample in samples.values()))
     is_time_course = len(timed) > len(names)
     chosen = project.batch.control_group
-    names.sort(key=lambda name: (name != chosen, name.casefold() not in _NAMES_OF_CONTROLS))
+    names.sort(key=lambda name: (name != chosen, _rank_as_control(name)))
 
-    specimens: dict[Condition, dict[tuple[str, str], list[str]]] = {}
+    specimens: dict[Condition, dict[tuple[str, str, bool], list[str]]] = {}
     for run, sample in samples.items():
         condition = Condition(sample.group or _WITHOUT_GROUPS, None)
         if is_time_course and sample.time is not None:
             condition = Condition(condition.group, sample.time, sample.time_unit)
-        key = ("specimen", sample.specimen) if sample.specimen else ("run", run)
+        kind, name = ("specimen", sample.specimen) if sample.specimen else ("run", run)
+        key = kind, name, sample.unlabelled  # dishes with and without tracer are never one
         specimens.setdefault(condition, {}).setdefault(key, []).append(run)
     in_order = sorted(specimens, key=lambda c: (names.index(c.group), c.time is None, c.time or 0))
     return {
-        condition: [(name, runs) for (_, name), runs in specimens[condition].items()]
+        condition: [(name, runs) for (_, name, _), runs in specimens[condition].items()]
         for condition in in_order
     }
+
+
+def _rank_as_control(group: str) -> int:
+    key = re.sub(r"[\W_]", "", group.casefold())
+    return _NAMES_OF_CONTROLS.index(key) if key in _NAMES_OF_CONTROLS else len(_NAMES_OF_CONTROLS)
+
+
+def doubts_of_layout(project: Project) -> Iterator[str]:
+    """What the user should know of how the samples are compared."""
+    layout = study_layout(project)
+    names = list(dict.fromkeys(condition.group for condition in layout))
+    like_controls = [name for name in names if _rank_as_control(name) < len(_NAMES_OF_CONTROLS)]
+    if len(names) > 1 and names[0] != project.batch.control_group and len(like_controls) != 1:
+        yield f"No control group is chosen, so the fold changes are over '{names[0]}'."
+    timed = {condition.group for condition in layout if condition.time is not None}
+    untimed = {c: own for c, own in layout.items() if c.time is None and c.group in timed}
+    if runs := runs_in(untimed):
+        yield f"These samples have no time, and are in no time course: {listed(runs, 20)}."
 
 
 def _in_one_unit_of_time(samples: dict[str, Sample]) -> dict[str, Sample]:
@@ -67,16 +92,11 @@ def with_unlabelled_apart(layout: Layout, project: Project) -> Layout:
     """Samples without tracer must not dilute the mean label of the others in their group."""
     parted: Layout = {}
     for condition, specimens in layout.items():
-        is_mixed = (
-            len({project.samples[run].unlabelled for _, runs in specimens for run in runs}) > 1
-        )
+        unlabelled = [project.samples[runs[0]].unlabelled for _, runs in specimens]
         without_tracer = condition._replace(group=f"{condition.group}, no tracer")
-        for name, runs in specimens:
-            apart = [run for run in runs if is_mixed and project.samples[run].unlabelled]
-            if rest := [run for run in runs if run not in apart]:
-                parted.setdefault(condition, []).append((name, rest))
-            if apart:
-                parted.setdefault(without_tracer, []).append((name, apart))
+        for specimen, is_unlabelled in zip(specimens, unlabelled, strict=True):
+            is_apart = is_unlabelled and not all(unlabelled)
+            parted.setdefault(without_tracer if is_apart else condition, []).append(specimen)
     names = list(dict.fromkeys(condition.group for condition in (*layout, *parted)))
     return dict(sorted(parted.items(), key=lambda entry: names.index(entry[0].group)))
 
@@ -98,10 +118,19 @@ def runs_in(layout: Layout) -> list[str]:
     return [run for specimens in layout.values() for _, runs in specimens for run in runs]
 
 
-def filled(layout: Layout, read: Callable[[str], Reading]) -> tuple[Group, ...]:
-    """The groups, with each sample's reading."""
-    groups = []
-    for condition, specimens in layout.items():
-        own = tuple(Specimen(name, tuple(map(read, runs))) for name, runs in specimens)
-        groups.append(Group(condition.group, condition.time, own, condition.time_unit))
-    return tuple(groups)
+def filled(
+    layout: Layout, read: Callable[[str], Reading], agree: Callable[[float, float], bool]
+) -> tuple[Group, ...]:
+    """The groups, with each sample's reading. `agree` judges a specimen's lowest and highest value."""
+
+    def specimen(name: str, runs: list[str]) -> Specimen:
+        readings = tuple(map(read, runs))
+        values = [reading.value for reading in readings if reading.value is not None]
+        is_absent_too = any(reading.status == "absent" for reading in readings)
+        disagree = bool(values) and (is_absent_too or not agree(min(values), max(values)))
+        return Specimen(name, readings, disagree)
+
+    return tuple(
+        Group(c.group, c.time, tuple(specimen(*one) for one in specimens), c.time_unit)
+        for c, specimens in layout.items()
+    )

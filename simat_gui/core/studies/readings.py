@@ -21,6 +21,8 @@ def reading(
         why_none = "not monitored"
     elif peak.status == "absent":
         status = "absent"
+    elif any(field == "time" for field, _ in project.samples[run].unread):
+        why_none = "its time could not be read"
     elif value is not None:
         status = "found"
     return Reading(

@@ -10,8 +10,9 @@ from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.studies import groups, label_charts
 from simat_gui.core.studies.group_charts import group_chart
 from simat_gui.core.studies.labelling import labelling_by_group
-from simat_gui.core.studies.layout import study_layout
+from simat_gui.core.studies.layout import doubts_of_layout, study_layout
 from simat_gui.core.studies.volcano import volcano
+from simat_gui.core.support.messages import listed
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,23 @@ class Study:
     group_names: tuple[str, ...]  # the control first
     comparisons: tuple[Comparison, ...]
     labellings: dict[str, Labelling]  # by target
+    doubts_of_layout: tuple[str, ...]
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        measures = [(one.target, one.groups) for one in self.comparisons]
+        for one in self.labellings.values():
+            measures += [(one.target, own) for own in one.by_quantity.values()]
+        disagreeing = dict.fromkeys(
+            f"{target} in {name} of {group.title}"
+            for target, own in measures
+            for group in own
+            for name in group.disagreeing
+        )
+        if not disagreeing:
+            return list(self.doubts_of_layout)
+        text = f"Technical replicates disagree, and are averaged all the same: {listed(list(disagreeing))}."
+        return [*self.doubts_of_layout, text]
 
     @cached_property
     def by_target(self) -> dict[str, list[Comparison]]:
@@ -44,6 +62,8 @@ class Study:
         y_label = first.quantity.capitalize()
         if first.unit:
             y_label += f" ({first.unit})"
+        if first.is_only_m0:
+            y_label += ", M+0 only"
         return group_chart(target, y_label, self.groups_of(target))
 
     def volcano(self, group_title: str) -> Chart:
@@ -60,4 +80,5 @@ def study_of(project: Project, quantities: Quantities) -> Study:
         tuple(dict.fromkeys(condition.group for condition in study_layout(project))),
         tuple(groups.compare_groups(project, quantities)),
         {one.target: one for one in labelling_by_group(project, quantities)},
+        tuple(doubts_of_layout(project)),
     )

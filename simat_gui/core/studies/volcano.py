@@ -65,7 +65,7 @@ def volcano(contrasts: Sequence[Contrast]) -> Chart:
 def _point(one: Contrast, x: float, y: float, text: str, is_named: bool) -> Point:
     readings = [reading for side in one.sides for reading in side.readings]
     run = next(reading.run for reading in readings if reading.value is not None)
-    is_doubtful = any(side.failed or side.to_review for side in one.sides)
+    is_doubtful = any(specimen.is_doubtful for side in one.sides for specimen in side.specimens)
     name = one.target if is_named else ""
     return Point(x, y, (run, one.target), f"{one.target}\n{text}", is_doubtful, name)
 
@@ -81,7 +81,9 @@ def _caption(contrasts: Sequence[Contrast], points: Sequence[Point]) -> str:
             " (right); their place has no scale."
         )
     if any(point.is_doubtful for point in points):
-        sentences.append("Open points rest on a failed check or on a peak that awaits review.")
+        sentences.append(
+            "Open points rest on a failed check, an unreviewed peak or replicates that disagree."
+        )
     shown = {point.cell[1] for point in points}
     if left_out := [one.target for one in contrasts if one.target not in shown]:
         sentences.append(f"Without a p or a fold change, and not drawn: {listed(left_out, 6)}.")

@@ -57,6 +57,9 @@ def _columns() -> list[Column[Contrast]]:
         _count_column("No value", lambda group: group.unmeasured, "Samples that were not measured"),
         _count_column("To review", lambda group: group.to_review, "Peaks that await review"),
         _count_column("Failed", lambda group: group.failed, "Samples with a failed check"),
+        _count_column(
+            "Disagree", lambda group: len(group.disagreeing), "Specimens whose replicates disagree"
+        ),
         Column("Letters", _letters, 3, tip="Of the failed checks on both sides", needed=_letters),
     ]
 
@@ -137,8 +140,10 @@ class GroupsPanel(StudyPanel):
             target = self.table.rows[0].target if self.table.rows else ""
         if self.differs("target", study, target, compared, shows_map):
             self._show_target(study, target)
-        captions = [HEAT_MAP_CAPTION] if shows_map else []
-        if self.volcano.chart and not shows_map:
+        captions = list(study.doubts_of_layout)
+        if shows_map:
+            captions.append(HEAT_MAP_CAPTION)
+        elif self.volcano.chart:
             captions.append(self.volcano.chart.caption)
         if self.values.chart:
             captions.append(f"{target}: {self.values.chart.caption}")

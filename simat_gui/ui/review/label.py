@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtWidgets import QCheckBox, QWidget
-
 from simat_gui.core.model.method.settings import TRACERS
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.groups import Group, Labelling
@@ -18,7 +16,7 @@ from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Advice
 from simat_gui.ui.studies.chart_view import ChartView
 from simat_gui.ui.studies.study_panel import StudyPanel, ask_and_save
-from simat_gui.ui.widgets.controls import action, button, choice, heading, quiet, row, split, tick
+from simat_gui.ui.widgets.controls import action, button, choice, heading, quiet, row, split
 from simat_gui.ui.widgets.tables import Column, Table
 
 _Row = tuple[Group, ...]  # a group's enrichment, and then its fractions from M+0
@@ -65,6 +63,11 @@ def _columns() -> list[Column[_Row]]:
     ]
 
 
+def _groups_to_propose(project: Project) -> list[str]:
+    is_described = any(run.sample.group or run.sample.time is not None for run in project.runs)
+    return [] if is_described else groups_in_names(project)
+
+
 class LabelPanel(StudyPanel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
@@ -79,7 +82,6 @@ class LabelPanel(StudyPanel):
             for name in TRACERS
         ]
         save = action(self, "Save figure\u2026", "As SVG, PDF or PNG", self._save)
-        self._also_group: QCheckBox | None = None
         self._grouping = button(self.group_by_names)
         self.body.addWidget(
             row(
@@ -95,29 +97,19 @@ class LabelPanel(StudyPanel):
 
     def advice(self) -> Advice | None:
         project = self.controller.project
-        if project.settings.tracing.tracer == "none":
-            purity = f"{100 * project.settings.tracing.purity:g} %"
-            text = f"Which tracer did the study use? Its purity is taken to be {purity}."
-            return text, [*self._tracers, self._settings]
-        return super().advice()
-
-    def below_advice(self) -> list[QWidget]:
-        project, self._also_group = self.controller.project, None
-        has_groups = any(run.sample.group for run in project.runs)
-        names = [] if has_groups else groups_in_names(project)
-        if not names or project.settings.tracing.tracer != "none":
-            return []
-        text = f"Also group the samples by their names: {listed(names, 4)}".replace("&", "&&")
-        self._also_group = tick(text, self.group_by_names.toolTip(), checked=True)
-        return [row(None, self._also_group, None)]
+        if project.settings.tracing.tracer != "none":
+            return super().advice()
+        purity = f"{100 * project.settings.tracing.purity:g} %"
+        text = f"Which tracer did the study use? Its purity is taken to be {purity}."
+        if names := _groups_to_propose(project):
+            text += f"\nThe samples will be grouped as their names suggest: {listed(names)}."
+        return text, [*self._tracers, self._settings]
 
     def _set_tracer(self, tracer: str) -> None:
-        also_group = self._also_group is not None and self._also_group.isChecked()
-
         def edit(project: Project) -> Project:
             tracing = replace(project.settings.tracing, tracer=tracer)  # type: ignore[arg-type]
             project = project.with_method(settings=replace(project.settings, tracing=tracing))
-            return grouped_by_names(project) if also_group else project
+            return grouped_by_names(project) if _groups_to_propose(project) else project
 
         if self.controller.apply("Choose the tracer", edit) and self.controller.project.runs:
             self.controller.step("Find peaks", quantify_on_all_cores)

@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import pytest
 from scipy import stats
 
 from simat_gui.core import InputError, result_frames
 from simat_gui.core.studies.groups_from_names import grouped_by_names, read_names
+from tests.builders import with_settings
+from tests.core.quantitation.made_up import batch, run
 from tests.core.studies.made_up import labelled, project_of, samples, study
 
 LOW, HIGH, HIGHER = (100, 200, 300), (500, 600, 700), (800, 1000, 1500)
@@ -139,3 +143,63 @@ def test_no_line_crosses_a_time_at_which_the_target_is_absent():
     found = study(*(samples("ko", own, time=time) for time, own in areas.items()))
     (series,) = found.amount_chart("A").series
     assert [[mean.x for mean in line] for line in series.lines] == [[0, 1], [3]]
+
+
+def test_replicates_that_disagree_are_named():
+    found = study(
+        samples("ctrl", (100, 120), specimen="close"),
+        samples("ctrl", (100, 200), specimen="far"),
+        samples("ctrl", (100, 0), specimen="half"),
+        samples("drug", HIGH),
+    )
+    assert "The replicates of far, half in ctrl disagree." in found.contrasts["drug"][0].remark
+    assert [p.is_doubtful for p in found.amount_chart("A").points[:3]] == [False, True, True]
+    traced = study(
+        labelled("a", (0.01, 0.03), specimen="x"), labelled("b", (0.5, 0.6), specimen="y")
+    )
+    assert traced.warnings[-1].endswith("all the same: A in y of b.")
+
+
+@pytest.mark.parametrize(
+    ("names", "control", "is_told"),
+    [
+        (("WT", "control"), "control", True),
+        (("KO", "Wild-type"), "Wild-type", False),
+        ("ab", "a", True),
+    ],
+)
+def test_a_control_that_is_a_guess_is_named(names, control, is_told):
+    found = study(*(samples(name, LOW) for name in names))
+    assert found.group_names[0] == control
+    assert any(f"over '{control}'" in text for text in found.warnings) == is_told
+
+
+def test_samples_whose_time_is_unknown_are_not_pooled():
+    unread = (("time", "it is not a number"),)
+    found = study(samples("ctrl", LOW, unread=unread), samples("drug", HIGH, unread=unread))
+    assert "its time could not be read" in found.contrasts["drug"][0].remark
+    found = study(*(samples("a", LOW, time=time) for time in (0, 1, None)))
+    assert found.warnings == ["These samples have no time, and are in no time course: r6, r7, r8."]
+
+
+def test_a_peak_under_the_blank_stays_in_the_mean():
+    levels = {"ctrl": (1, 1.5, 3, 5), "drug": (10, 14)}
+    more = [run(f"{g}{a}", a=a, group=g) for g, own in levels.items() for a in own]
+    project = with_settings(batch(more=more, blank={"a": 2}), "quantitation", subtract_blanks=True)
+    table = result_frames(project)["groups"]
+    assert (list(table.n), list(table["mean"])) == ([4, 2], pytest.approx([1, 10]))
+
+
+def test_dishes_with_and_without_tracer_are_two_specimens():
+    found = study(
+        labelled("a", [0.5], specimen="R1"),
+        labelled("a", [0], specimen="R1", unlabelled=True),
+        labelled("b", [0.2]),
+    )
+    assert len(found.groups_of("A")[0].values) == 2
+
+
+def test_a_comparison_of_m0_alone_says_so():
+    project = project_of(samples("ctrl", LOW), samples("drug", HIGH))
+    project = project.with_method(targets=(replace(project.targets[0], labelled_atoms=3),))
+    assert result_frames(project)["groups"].remark[1].startswith("No tracer is set")

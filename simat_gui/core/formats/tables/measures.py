@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from simat_gui.core.formats.tables.sheets import Row, Sheet
+from simat_gui.core.formats.tables.time_points import parse_time_point
 from simat_gui.core.formats.units import (
     Measure,
     converted,
@@ -19,7 +20,8 @@ from simat_gui.core.support.messages import InputError
 
 def stated_measure(row: Row, meaning: str, unit_meaning: str = "") -> Measure | None:
     """A cell's value, with the unit from the cell, the row's unit column or the header."""
-    if (measure := row.value(meaning, parse_measure)) is None:
+    parse = parse_time_point if meaning == "time" else parse_measure
+    if (measure := row.value(meaning, parse)) is None:
         return None
     in_row, in_header = unit_in_row(row, unit_meaning), _unit_in_header(row.sheet, meaning)
     beside = Measure(1, measure.unit or in_header)

@@ -80,6 +80,7 @@ def settled_columns(
     sheet: Sheet, targets: Sequence[str], levels: Collection[str], is_run: Callable[[str], bool]
 ) -> Sheet:
     """Decide what each column means, beyond the headers that are recognised as a whole."""
+    sample_names = sheet.columns.get("sample_name", [])
     sheet = _with_types(_with_files(sheet, is_run))
     sheet = concentration_columns.with_targets(sheet, targets)
     sheet = _with_groups(_with_tracer(_with_times(sheet)))
@@ -92,7 +93,8 @@ def settled_columns(
         sheet = factor_columns.as_note(sheet, column)
     sheet = concentration_columns.without_results(sheet, lambda text: level_among(text, levels))
     sheet = factor_columns.with_units(factor_columns.without_found_amounts(sheet))
-    sheet = _with_levels(sheet, levels).if_readable("time", parse_measure)
+    sheet = _with_time_points(_with_levels(sheet, levels))
+    sheet = _with_doubts_of_replicates(sheet, sample_names)
     for column in sheet.free_columns():
         words = words_of(sheet.header[column])
         if has_word(words, word.BOOKKEEPING) and not has_word(words, "batch"):
@@ -149,6 +151,39 @@ def _with_times(sheet: Sheet) -> Sheet:
         sheet = sheet.without(*columns).with_columns(injected=columns)
     day_first = is_day_first(row.text("injected") for row in sheet.rows())
     return sheet.if_readable("injected", partial(parse_time, day_first=day_first))
+
+
+def _with_time_points(sheet: Sheet) -> Sheet:
+    """Times that the samples of groups share are those of a study, and must never be pooled.
+
+    So that column is kept, and a cell that cannot be read marks its sample.
+    """
+    times = [row.text("time") for row in sheet.rows() if row.text("group") and row.text("time")]
+    if len(set(times)) < len(times):
+        return sheet
+    return sheet.if_readable("time", parse_measure)
+
+
+def _with_doubts_of_replicates(sheet: Sheet, sample_names: Sequence[int]) -> Sheet:
+    """Say where runs are pooled in a group, though the sheet hints that they differ or belong together."""
+    rows = [row for row in sheet.rows() if row.text("group")]
+    days = {(row.text("group"), row.text("day")) for row in rows if row.text("day")}
+    if "time" not in sheet.columns and len(days) > len({group for group, _ in days}):
+        remark = f"a group's runs of each '{sheet.title('day')}' are pooled"
+        sheet = sheet.remarking(f"{remark}; if those are time points, head the column Time")
+    if sheet.columns.keys() & {"specimen", "repeat_of"}:
+        return sheet
+    for column in sample_names:
+        named = sheet.with_columns(specimen=[column]).rows()
+        keys = [
+            (row.text("group"), row.text("time"), row.text("specimen"))
+            for row in named
+            if row.text("group") and row.text("specimen") not in ("", row.text("group"))
+        ]
+        if len(set(keys)) < len(keys):
+            remark = f"runs with the same '{sheet.header[column]}' count as separate specimens"
+            sheet = sheet.remarking(f"{remark}; if they are replicates, head the column Specimen")
+    return sheet
 
 
 def _with_types(sheet: Sheet) -> Sheet:

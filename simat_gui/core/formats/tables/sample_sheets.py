@@ -213,6 +213,19 @@ def _with_doubts(sheet: Sheet, samples: dict[str, Sample], levels: Collection[st
     if vague := {text for row in rows if is_labelled(text := row.name("labelled")) is None} - {""}:
         doubt = f"runs with the tracer {listed(sorted(vague))} are taken to be labelled"
         sheet = sheet.remarking(f"{doubt}; write 'unlabelled' for those that are not")
+    tracers: dict[str, set[str]] = {}
+    for row, sample in zip(rows, samples.values(), strict=True):
+        if sample.group and row.name("labelled") and not sample.unlabelled:
+            tracers.setdefault(sample.group, set()).add(row.name("labelled").casefold())
+    if mixed := [group for group, own in tracers.items() if len(own) > 1]:
+        doubt = f"the group {listed(mixed)} has several tracers, whose labelling is pooled"
+        sheet = sheet.doubting(f"{doubt}; give each tracer a group of its own")
+    by_run = {run_named(name).casefold(): sample for name, sample in samples.items()}
+    for name, sample in samples.items():
+        first = by_run.get(sample.repeat_of.casefold())
+        if first and sample.group and sample.group != first.group:
+            doubt = f"'{name}' is of the group '{sample.group}', but repeats '{sample.repeat_of}'"
+            sheet = sheet.doubting(f"{doubt}, and is counted in that run's group")
     timed = {(s.group, s.time) for s in samples.values() if s.group and s.time is not None}
     if len(timed) > len({group for group, _ in timed}):
         remark = f"a group has runs of more than one '{sheet.title('time')}'"

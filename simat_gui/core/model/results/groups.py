@@ -32,6 +32,7 @@ class Reading:
 class Specimen:
     name: str
     readings: tuple[Reading, ...]  # its technical replicates
+    replicates_disagree: bool = False
 
     @cached_property
     def value(self) -> float | None:
@@ -40,7 +41,7 @@ class Specimen:
 
     @property
     def is_doubtful(self) -> bool:
-        return any(reading.is_doubtful for reading in self.readings)
+        return self.replicates_disagree or any(one.is_doubtful for one in self.readings)
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,11 @@ class Group:
     def why_unmeasured(self) -> str:
         reasons = {one.why_unmeasured for one in self.readings if one.status == "unmeasured"}
         return "; ".join(sorted(reasons))
+
+    @property
+    def disagreeing(self) -> list[str]:
+        """The specimens whose technical replicates disagree."""
+        return [specimen.name for specimen in self.specimens if specimen.replicates_disagree]
 
     @property
     def letters(self) -> str:
@@ -155,6 +161,7 @@ class Comparison:
     test: str = ""
     p_value: float | None = None
     adjusted_p: float | None = None
+    is_only_m0: bool = False  # the target can carry a label, but no tracer is set
 
 
 @dataclass(frozen=True)

@@ -164,6 +164,7 @@ class ResultsExport:
             f"{c.title} ({c.message})" for c in calibrations if c.points and not c.curve
         ]:
             yield f"No calibration curve for: {listed(lacking, 4)}"
+        yield from self._study.warnings
         if self.verdict.problems:
             yield self.verdict.text
         if project.batch.signature:

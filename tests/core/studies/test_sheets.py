@@ -1,0 +1,47 @@
+import pytest
+
+from simat_gui.core.formats.tables.sample_sheets import read_samples
+from tests.builders import written
+
+
+def read(tmp_path, header, *cells):
+    """Two runs of the group g for each cell."""
+    rows = [f"r{n},g,{cell}" for n, cell in enumerate(cells * 2)]
+    path = written(tmp_path / "s.csv", "\n".join([f"File,Group,{header}", *rows]))
+    samples = read_samples(path, [], notes := [], runs=[f"r{n}" for n in range(len(rows))])
+    return list(samples.values())[: len(cells)], " ".join(note.text for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("cells", "times"),
+    [
+        (("baseline", "D2", "day 10"), [0, 2, 10]),
+        (("0:30", "2:00", "24:00"), [0.5, 2, 24]),
+        (("1 h", "-30 min", "T2 h"), [1, -0.5, 2]),
+    ],
+)
+def test_time_points_are_read_as_people_write_them(tmp_path, cells, times):
+    assert [sample.time for sample in read(tmp_path, "Time", *cells)[0]] == times
+
+
+def test_a_time_point_that_cannot_be_read_marks_its_sample(tmp_path):
+    (first, second), _ = read(tmp_path, "Time", "2", "late")
+    assert (first.time, first.unread, second.unread[0][0]) == (2, (), "time")
+
+
+@pytest.mark.parametrize(
+    ("header", "told"), [("Day", "head the column Time"), ("Sample ID", "head the column Specimen")]
+)
+def test_a_column_that_hints_at_another_design_is_named(tmp_path, header, told):
+    assert told in read(tmp_path, header, "1", "7")[1]
+
+
+def test_a_repeat_of_another_groups_run_is_named(tmp_path):
+    path = written(tmp_path / "s.csv", "File,Group,Repeat of\na,ctrl,\nb,drug,a")
+    read_samples(path, [], notes := [], runs=["a", "b"])
+    assert "'b' is of the group 'drug', but repeats 'a'" in notes[0].text
+
+
+def test_a_group_with_two_tracers_is_named(tmp_path):
+    assert "several tracers" in read(tmp_path, "Tracer", "13C-Glc", "13C-Gln")[1]
+    assert "several tracers" not in read(tmp_path, "Tracer", "13C-Glc", "cold")[1]
