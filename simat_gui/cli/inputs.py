@@ -78,7 +78,8 @@ def set_judging(session: Session, args: argparse.Namespace, report: Report) -> N
         batch = session.project.batch
         samples = [run.sample for run in batch.runs] + list(dict(batch.awaited).values())
         groups = {sample.group.casefold(): sample.group for sample in samples if sample.group}
-        if (group := groups.get(name.casefold())) is None:
+        is_exact = any(sample.group == name for sample in samples)
+        if (group := name if is_exact else groups.get(name.casefold())) is None:
             known = listed(list(groups.values()), 20) or "none"
             raise InputError(
                 "--control-group", f"'{name}' is not among the sheet's groups: {known}"

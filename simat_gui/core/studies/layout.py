@@ -69,6 +69,9 @@ def doubts_of_layout(project: Project) -> Iterator[str]:
     like_controls = [name for name in names if _rank_as_control(name) < len(_NAMES_OF_CONTROLS)]
     if len(names) > 1 and names[0] != project.batch.control_group and len(like_controls) != 1:
         yield f"No control group is chosen, so the fold changes are over '{names[0]}'."
+    in_study = set(runs_in(layout))
+    if layout and (runs := [run for run in _measured_samples(project) if run not in in_study]):
+        yield f"These samples have no group, and are in no comparison: {listed(runs, 20)}."
     timed = {condition.group for condition in layout if condition.time is not None}
     untimed = {c: own for c, own in layout.items() if c.time is None and c.group in timed}
     if runs := runs_in(untimed):
@@ -101,15 +104,20 @@ def with_unlabelled_apart(layout: Layout, project: Project) -> Layout:
     return dict(sorted(parted.items(), key=lambda entry: names.index(entry[0].group)))
 
 
-def _samples_in_study(project: Project) -> dict[str, Sample]:
-    """Those with a group; or, if none has one, those with a time."""
+def _measured_samples(project: Project) -> dict[str, Sample]:
+    """By their first injections."""
     measured = set(project.results.runs if project.results else ())
     repeats = first_injections(project.samples)
-    samples = {
+    return {
         run: sample
         for run, sample in project.samples.items()
         if sample.type == "sample" and run in measured and run not in repeats
     }
+
+
+def _samples_in_study(project: Project) -> dict[str, Sample]:
+    """Those with a group; or, if none has one, those with a time."""
+    samples = _measured_samples(project)
     grouped = {run: sample for run, sample in samples.items() if sample.group}
     return grouped or {run: sample for run, sample in samples.items() if sample.time is not None}
 

@@ -203,3 +203,8 @@ def test_a_comparison_of_m0_alone_says_so():
     project = project_of(samples("ctrl", LOW), samples("drug", HIGH))
     project = project.with_method(targets=(replace(project.targets[0], labelled_atoms=3),))
     assert result_frames(project)["groups"].remark[1].startswith("No tracer is set")
+
+
+def test_samples_without_a_group_are_named():
+    found = study(samples("ctrl", LOW), samples("", [1]), samples("drug", HIGH))
+    assert found.warnings == ["These samples have no group, and are in no comparison: r3."]

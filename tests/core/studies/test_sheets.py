@@ -45,3 +45,11 @@ def test_a_repeat_of_another_groups_run_is_named(tmp_path):
 def test_a_group_with_two_tracers_is_named(tmp_path):
     assert "several tracers" in read(tmp_path, "Tracer", "13C-Glc", "13C-Gln")[1]
     assert "several tracers" not in read(tmp_path, "Tracer", "13C-Glc", "cold")[1]
+
+
+def test_genotypes_stay_apart_and_spellings_of_a_dose_do_not(tmp_path):
+    written_as = "-/-", "AA", "Aa", "aa", "1", "1.0", "1.05", "2 uM", "2 \u00b5M"
+    rows = [f"r{n},{group}" for n, group in enumerate(written_as)]
+    samples = read_samples(written(tmp_path / "s.csv", "\n".join(["File,Group", *rows])), [], [])
+    groups = [sample.group for sample in samples.values()]
+    assert groups == ["-/-", "AA", "Aa", "aa", "1", "1", "1.05", "2 uM", "2 uM"]

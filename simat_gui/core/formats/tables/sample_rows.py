@@ -48,13 +48,13 @@ def run_named(text: str) -> str:
 def group_names(rows: list[Row]) -> dict[str, str]:
     """The group for each text in the Group column.
 
-    "none" is a real group here, and so is "-" beside a group "+".
+    "none" is a real group here, and so are a knockout's "-/-", and "-" beside a group "+".
     """
     names = {row.text("group"): row.name("group") for row in rows}
     for text in names:
-        if text.casefold() == "none" or (text == "-" and "+" in names):
+        if text.casefold() in ("none", "-/-") or (text == "-" and "+" in names):
             names[text] = text
-    usual = usual_spellings([names[row.text("group")] for row in rows])
+    usual = usual_spellings([names[row.text("group")] for row in rows], _group_key)
     return {text: usual[name] for text, name in names.items()}
 
 
@@ -62,12 +62,19 @@ def _spelling_key(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
-def usual_spellings(texts: list[str]) -> dict[str, str]:
+def _group_key(text: str) -> str:
+    """1.0 is 1, and uM is written with a mu too. In a genotype such as Aa, the case matters."""
+    if re.fullmatch(r"(?i)(([a-z])\2)+", text):
+        return text
+    return re.sub(r"(?<=\d)\.0+(?![\d.])", "", _spelling_key(text).replace("\u03bc", "u"))
+
+
+def usual_spellings(texts: list[str], key: Callable[[str], str] = _spelling_key) -> dict[str, str]:
     """Each text's commonest spelling, among those that differ only in case or spacing."""
     usual: dict[str, str] = {}
     for text, _ in Counter(texts).most_common():
-        usual.setdefault(_spelling_key(text), text)
-    return {text: usual[_spelling_key(text)] for text in texts}
+        usual.setdefault(key(text), text)
+    return {text: usual[key(text)] for text in texts}
 
 
 class RowReader:
