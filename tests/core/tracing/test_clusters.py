@@ -59,6 +59,13 @@ def test_a_false_label_is_flagged(tmp_path, peaks, code):
     assert (peak.status, code in codes(peak)) == ("review", True)
 
 
+def test_a_clipped_cluster_has_the_fractions_of_its_flanks(tmp_path):
+    runs = [alanine(PLAIN, area=5e7)], [alanine(MIXED, area=1e8)]
+    for peak, fractions in zip(traced(tmp_path, *runs).results.peaks, (PLAIN, MIXED), strict=True):
+        assert "clipped" in codes(peak)
+        assert peak.label.fractions == pytest.approx(fractions, abs=0.003)
+
+
 def test_label_beyond_the_listed_atoms_is_flagged(tmp_path):
     too_few, recorded = (replace(ALANINE, labelled_atoms=2),), (260, 261, 262, 263, 264)
     runs = [alanine(MIXED)], [alanine(PLAIN)], [alanine(PLAIN), Eluting(302, 1e6, ((263, 1),))]

@@ -1,6 +1,7 @@
 """The isotopologues of a peak that was found on their sum: their areas, and the label."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from msgspec.structs import replace
@@ -92,7 +93,19 @@ def labelled(peak: Peak, cluster: Cluster, ceiling: float) -> Peak:
         else IonPeak(mz, area, height, area / peak.area, baseline=(start, end))
         for mz, area, height, (start, end) in rows
     )
-    label = corrected(areas, cluster.formula, cluster.tracing.tracer, cluster.tracing.purity)
+    correct = partial(
+        corrected,
+        formula=cluster.formula,
+        tracer=cluster.tracing.tracer,
+        purity=cluster.tracing.purity,
+    )
+    label = correct(areas)
+    is_clipped = (found.signal[1:] >= ceiling).any(axis=0)
+    if label is not None and is_clipped.any():
+        # The isotopologues elute together, so the flanks have the pattern that the top has lost.
+        net = np.where(is_clipped, 0.0, net)
+        of_flanks = correct(np.trapezoid(net, found.time_s).clip(0).tolist())
+        label = replace(of_flanks, total_area=label.total_area) if of_flanks else None
     peak = replace(peak, ions=(peak.ions[0], *ions), label=label)
     doubts = [
         *label_flags.clipped(found.signal[1:], ceiling),

@@ -25,7 +25,8 @@ def _named(positions: Sequence[int]) -> str:
 def clipped(signal: Floats, ceiling: float) -> Iterator[Flag]:
     if over := np.flatnonzero((signal >= ceiling).any(axis=1)).tolist():
         text = (
-            f"Clipped: {_named(over)} overloaded the detector, so the other fractions are too high."
+            f"Clipped: {_named(over)} overloaded the detector. The area is too low, and the"
+            " fractions come from the peak's flanks alone."
         )
         yield Flag("clipped", text)
 
