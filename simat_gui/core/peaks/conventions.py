@@ -3,7 +3,7 @@
 A limit that only one step needs stands at the top of that step's file.
 """
 
-# Signal to noise. The detection limit, 3, is defined with the noise in model/noise.py.
+# Signal to noise. The detection limit, 3, is defined with the noise in model/runs/noise.py.
 FAINT = 4.0  # the least that is worth remembering or offering as a peak
 CLEAR = 10.0  # the limit of quantitation, by convention
 SHOWS_SHAPE = 40.0  # a tenth of the height, where asymmetry is read, is then above the noise
@@ -21,5 +21,6 @@ NEARBY_WIDTHS = 2 * BASE_WIDTHS  # and so has a neighbour that touches it
 USUAL_WIDTH_S = 2.0  # of a GC peak. Ions that peak within it of each other are one compound
 LISTING_ERROR_S = 3.0  # usual, between a listed time and the peak
 FEWEST_AGREEING = 3  # runs or peaks, before their agreement counts: two can agree by chance
+STEADY_SHARE = 0.75  # of the runs, that must agree on an ion ratio; labelled samples do not
 FEWEST_SCANS = 5  # that can show a peak with baseline on both sides
 CLOSE_ODDS = 1.5  # a natural logarithm: a choice at under 5 to 1 is left to the user

@@ -10,11 +10,13 @@ from simat_gui.core.model.results.peak import Shape
 from simat_gui.core.support.arrays import Floats, vertex_offset
 
 FWHM_PER_SIGMA = 2.3548
+# The shapes that are tabulated. They differ from one to the next by a few per cent of the height.
 _TAILING = (0.35, 0.5, 0.62, 0.74, 0.86, 1.0, 1.15, 1.35, 1.6, 1.9, 2.3, 2.8, 3.5, 4.5)
 # Tau over sigma, from strongly fronting to strongly tailing.
 TAILS = (*(-tail for tail in reversed(_TAILING)), 0.0, *_TAILING)
 FOOT = 0.1  # of the height: where a peak's asymmetry is read, as the pharmacopoeias do
-_REACH, _STEPS = 10, 500  # widths either side of the apex, and table entries per width
+_REACH = 10  # of a table, in widths either side of the apex
+_STEPS = 500  # of a table, per width
 _POSITIONS = np.linspace(-_REACH, _REACH, 2 * _REACH * _STEPS + 1)
 _SIGMAS = np.linspace(-8, 60, 3401)  # far enough for the longest tail to die away
 VISIBLE = 0.02  # of the height: where a peak is seen to begin and end

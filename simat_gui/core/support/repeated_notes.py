@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from os.path import commonprefix
 
 from simat_gui.core.support.messages import Note
 
 _FEWEST_ALIKE = 4  # fewer notes than this are left as they are
 _MOST_NAMED = 5
+_FEWEST_WORDS_OF_A_PHRASE = 4  # names of runs or compounds seldom share so many
 # What differs between notes of one kind: a word with a digit or a slash, or a file's name.
 _PARTICULAR = re.compile(r"""[^\s,;:'"()]*(?:[\d/\\]|\w\.\w)[^\s,;:'"()]*""")
 _SOURCE = re.compile(r"(?:Run left out: |Run not measured again: )?(.+?)(?:, |: )")
@@ -32,9 +34,19 @@ def _merged(group: list[Note]) -> list[Note]:
     several_about_one_source = len(set(sources)) < len(group)
     if len(group) < _FEWEST_ALIKE or several_about_one_source:
         return group
-    first, others = group[0], [re.split(r"[/\\]", source)[-1] for source in sources[1:]]
+    first, others = group[0], _names(sources)[1:]
     # Every run or target that was left out is named, however many there are.
     named = others if first.skipped else others[:_MOST_NAMED]
     such_as = ":" if len(named) == len(others) else ", such as"
     text = f"{first.text.rstrip('.')}. The like holds for {len(others):,} more{such_as} {', '.join(named)}."
     return [replace(first, text=text)]
+
+
+def _names(sources: list[str]) -> list[str]:
+    """Files without their folders. Where the sources are one phrase, only the words that differ."""
+    words = [re.split(r"[/\\]", source)[-1].split(" ") for source in sources]
+    before = len(commonprefix(words))
+    after = len(commonprefix([own[before:][::-1] for own in words]))
+    if before + after < _FEWEST_WORDS_OF_A_PHRASE or min(map(len, words)) == before + after:
+        before = after = 0
+    return [" ".join(own[before : len(own) - after]) for own in words]

@@ -188,3 +188,21 @@ def test_a_clear_peak_at_the_listed_time_is_named_when_a_larger_one_is_taken(are
     runs = [run_with(Eluting(area=area), Eluting(305, 3e6))] * 3
     peak = peak_in(runs[0], recipe_for(target(ions={100: None}), runs))
     assert ("second_candidate" in codes(peak)) == doubted
+
+
+@pytest.mark.parametrize(
+    ("rt_s", "ions", "status"),
+    [
+        (300, ((100, 1),), "review"),
+        (300, ((100, 1), (150, 0.6)), "review"),
+        (300, ((100, 1), (150, 3), (200, 1.5)), "review"),
+        (300, ((100, 1), (150, 3), (200, 0.3)), "found"),
+        (300, ((100, 1), (150, 3)), "absent"),
+        (301.5, ((100, 1),), "absent"),
+    ],
+)
+def test_a_full_sized_peak_with_other_ions_than_the_standards(rt_s, ions, status):
+    standards = [run_with(Eluting(area=area)) for area in (1e5, 1e6, 3e6)]
+    recipe = recipe_for(target(), standards, kind="standard")
+    recipe = replace(recipe, scale=replace(recipe.scale, anchors=()))
+    assert peak_in(run_with(Eluting(rt_s, ions=ions)), recipe).status == status

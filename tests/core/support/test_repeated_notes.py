@@ -18,3 +18,9 @@ def test_all_that_is_left_out_and_each_quoted_name_stay_named():
     assert merged.skipped and all(f"r{n}.cdf" in merged.text for n in range(20))
     columns = [Note(f"s{n}.csv, header: 'Factor {n}' is unclear") for n in range(9)]
     assert said_once(columns) == columns
+
+
+def test_notes_that_open_with_one_phrase_name_only_what_differs():
+    names = "Urea", "Lactic acid", "Alanine", "Valine"
+    (note,) = said_once(Note(f"The ion ratios of {name} are off: by 40%.") for name in names)
+    assert note.text.endswith("3 more: Lactic acid, Alanine, Valine.")

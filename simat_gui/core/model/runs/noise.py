@@ -14,10 +14,10 @@ import numpy as np
 from simat_gui.core.support.arrays import Floats
 
 DETECTION_LIMIT = 3.0  # signal to noise, by convention
-_STRETCH_SCANS = 5, 12, 24  # the longest is long beside a vendor's smoothing
-# Smoothed noise grows by up to this factor from one length of stretch to the next. Heavy smoothing
-# makes it grow by up to the second factor in all, but then most of the long stretches agree.
-_MOST_GROWTH, _MOST_GROWTH_IF_AGREED = 3.0, 12.0
+_SHORT_SCANS = 5  # a stretch that fits between crowded peaks
+_LONG_SCANS = 24  # one that is long beside a vendor's smoothing
+_MOST_GROWTH = 3.0  # of smoothed noise, when the stretch is made twice as long
+_MOST_GROWTH_IF_AGREED = 12.0  # in all, by heavy smoothing; most long stretches must then agree
 _FEWEST_STRETCHES = 4  # with fewer, each may hold a peak
 _QUIETEST_SHARE = 0.125  # of the stretches; the very quietest one is so by luck
 _SPREAD_OF_NOISE = 6.0  # by chance, stretches of smoothed noise differ this much in variance
@@ -27,12 +27,11 @@ _SINGLE_PRECISION = 1e-6  # of the tallest signal; a run holds no finer detail
 def baseline_noise(signal: Floats) -> float:
     """The standard deviation of one ion's `signal[scan]` about a line, in its quiet stretches."""
     finest = _SINGLE_PRECISION * float(np.maximum.reduce(signal))
-    shortest, *longer = _STRETCH_SCANS
-    least, _ = _quiet_scatter(signal, shortest)
+    least, _ = _quiet_scatter(signal, _SHORT_SCANS)
     if least <= finest:
         least = max(_noise_under_a_threshold(signal), finest)
     noise = least
-    for scans in longer:
+    for scans in (_LONG_SCANS // 2, _LONG_SCANS):
         if len(signal) < _FEWEST_STRETCHES * scans:
             break
         scatter, most_are_quiet = _quiet_scatter(signal, scans)

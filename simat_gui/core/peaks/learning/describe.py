@@ -13,6 +13,7 @@ from simat_gui.core.peaks.conventions import (
     SAME_PEAK_WIDTHS,
     SHOWS_SHAPE,
     SMALL,
+    STEADY_SHARE,
 )
 from simat_gui.core.peaks.learning.places import Place, RunView
 from simat_gui.core.peaks.learning.sightings import MOST_PEAKS, Sighting, View
@@ -24,7 +25,6 @@ from simat_gui.core.peaks.shapes import tail_of, unit_shape
 Members = Sequence[tuple[RunView, Sighting]]
 
 _PRECISE_RATIO = 0.1  # relative error; a ratio that is less sure teaches nothing
-_STEADY_SHARE = 0.75  # of the examples, that must agree on a ratio; labelled samples do not
 _SMALL_STRANGER = 0.3  # of the reference's height; a larger one is the target with a bad qualifier
 _EMPTIEST_SHARE = 0.1  # of the runs: these show what is there without the target
 
@@ -79,7 +79,7 @@ def _steady_ratios(examples: Sequence[ions.Qualifier | None], spread: float) -> 
     ]
     usual = median(ratios or [0.0])
     near = [ratio for ratio in ratios if abs(ratio - usual) <= spread * usual]
-    return near if len(near) >= _STEADY_SHARE * len(ratios) else []
+    return near if len(near) >= STEADY_SHARE * len(ratios) else []
 
 
 def with_neighbours(reference: Reference, place: Place, expected: Expectation) -> Reference:

@@ -27,11 +27,13 @@ from simat_gui.core.peaks.measuring.ions import Ratios, ion_evidence, missing_io
 
 # The odds of a place, as natural logarithms. Small peaks are everywhere, so one at the right time
 # may well be chance; among strong peaks, a larger one is hardly likelier.
-_SIZE_WEIGHT, _STRONG_WEIGHT = 1.3, 0.5  # of the logarithm of signal to noise
+_SIZE_WEIGHT = 1.3  # of the logarithm of signal to noise, up to that of a strong peak
+_STRONG_WEIGHT = 0.5  # and beyond it
 _AGAINST_THE_USER = -5.0  # of a peak that the standards lack, or isomers out of their listed order
 PLAIN_MERIT = 3.5  # of a place that is plainly a compound's peak; a poorer one could be anything
 _BEST_SHARE = 0.2  # of the runs: a target is judged by those that hold most of it
-_MOST_PLACES, _MOST_ISOMERS = 4, 6  # solved together: at most 15,625 assignments
+_MOST_PLACES = 4  # of one target; the others are too unlikely to win
+_MOST_ISOMERS = 6  # that are placed together, which makes at most 15,625 assignments
 
 # A shift of the whole method, as after a column trim.
 LEAST_SHIFT_S = 5.0  # listed times are seldom better than this

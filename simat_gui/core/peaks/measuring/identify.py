@@ -186,8 +186,11 @@ def _objection(peak: Candidate, qualifiers: Qualifiers, odds: _Odds) -> str:
     small = peak.height < max(SMALL * odds.reference.height, CLEAR * odds.trace.noise)
     # Ratios that only samples have shown are too weak a reason to rule out a full-sized peak.
     has_ratios = any(expected.stated_ratios)
-    if (small or has_ratios) and (missing := ions.missing_ions(qualifiers, expected.usual_ratios)):
-        return "it lacks m/z " + " and ".join(mz_text(expected.mz[n + 1]) for n in missing)
+    if missing := ions.missing_ions(qualifiers, expected.usual_ratios):
+        if not small and _is_for_a_person(late_s, qualifiers, len(missing), odds):
+            return ""
+        if small or has_ratios:
+            return "it lacks m/z " + " and ".join(mz_text(expected.mz[n + 1]) for n in missing)
     has_all_ions = len(qualifiers) > 1 and all(found and found.visible for found in qualifiers)
     if ions.confirming(qualifiers, expected.usual_ratios) or (small and has_all_ions):
         return ""
@@ -199,3 +202,15 @@ def _objection(peak: Candidate, qualifiers: Qualifiers, odds: _Odds) -> str:
     if has_ratios and stray and out_of_tolerance:
         return f"it is {when}, and no qualifier fits"
     return ""
+
+
+def _is_for_a_person(late_s: float, qualifiers: Qualifiers, missing: int, odds: _Odds) -> bool:
+    """Whether a full-sized peak that lacks qualifiers needs review, and not ruling out.
+
+    It has to be at the target's very time. Then either as many qualifiers are for it as against,
+    or it has none at all, as when the SIM table holds the wrong masses.
+    """
+    if odds.miss_s(late_s) > _TIME_SCATTER_WIDTHS * odds.reference.width_s:
+        return False
+    has_none = not any(found and found.visible for found in qualifiers)
+    return has_none or ions.confirming(qualifiers, odds.expected.usual_ratios) >= missing

@@ -14,9 +14,9 @@ from simat_gui.core.peaks.measuring.integrate import Line
 from simat_gui.core.peaks.measuring.ions import CONFIRMING, SAME_RATIO, Ratios
 from simat_gui.core.peaks.shapes import UnitShape
 
-# The narrowest and widest that a fit may make a peak, against the reference's width.
-OWN_WIDTHS = 0.8, 1.25  # the target's changes a little with its amount
-_NEIGHBOUR_WIDTHS = 0.6, 3.0  # a neighbour may be overloaded, or be several compounds
+# How many times wider than the reference a fit may make a peak.
+OWN_WIDENING = 1.25  # the target's width changes this much, either way, with its amount
+_NEIGHBOUR_WIDENING = 3.0  # a neighbour may be overloaded, or be several compounds
 
 
 class Overlap(Struct, frozen=True, gc=False):
@@ -47,7 +47,7 @@ def fit_with_neighbours(overlap: Overlap, stiff: bool, in_matrix: bool) -> Fit |
     A peak `in_matrix` that touches no neighbour may find its own baseline on the matrix's humps.
     Any other keeps the trace's, since a free one would climb into its tail or its valley.
     """
-    own = _component(overlap.trace, overlap.peak.centre, OWN_WIDTHS, stiff)
+    own = _component(overlap.trace, overlap.peak.centre, OWN_WIDENING, stiff)
     neighbours = _neighbours(overlap, own, overlap.peaks)
     touches = any(abs(other.apex - own.apex) < BASE_WIDTHS * own.width for other in neighbours)
     if in_matrix and not touches:
@@ -66,7 +66,7 @@ def fit_beside_a_stranger(overlap: Overlap, guide: Component) -> Fit | None:
     from_apex_s = trace.time_s[first : last + 1] - trace.seconds(own.apex)
     curve = overlap.shape.with_slopes(from_apex_s / (own.width * trace.interval_s))[0]
     rest = net - curve * net[min(max(round(own.apex) - first, 0), last - first)]
-    stranger = _component(trace, first + float(rest.argmax()), _NEIGHBOUR_WIDTHS)
+    stranger = _component(trace, first + float(rest.argmax()), _NEIGHBOUR_WIDENING)
     others = [other for other in overlap.peaks if other is not overlap.peak.shoulder_of]
     fit = _fit(overlap, [own, stranger, *_neighbours(overlap, own, others)], overlap.baseline)
     if fit is None:
@@ -87,7 +87,7 @@ def clean_qualifier(overlap: Overlap, ratios: Ratios) -> Guide | None:
         apex = start + int(signal[start : end + 1].argmax())
         if not start < apex < end:
             continue
-        own = _component(trace, apex, OWN_WIDTHS, stiff=True)
+        own = _component(trace, apex, OWN_WIDENING, stiff=True)
         fit = fit_peaks(signal, *scans_around(trace, apex, BASE_WIDTHS), overlap.shape, [own])
         # A qualifier that is taller than the quantifier allows is a stranger's.
         if fit is None or (ratio and own.height > (1 + CONFIRMING) * ratio * peak.height):
@@ -102,11 +102,10 @@ def scans_around(trace: Chromatogram, apex: float, widths: float) -> tuple[int, 
     return max(round(apex - reach), 0), min(round(apex + reach), len(trace.level) - 1)
 
 
-def _component(
-    trace: Chromatogram, apex: float, widths: tuple[float, float], stiff: bool = False
-) -> Component:
-    narrowest = max(widths[0] * trace.width, FEWEST_SCANS_A_WIDTH)
-    return Component(apex, trace.width, narrowest, widths[1] * trace.width, stiff)
+def _component(trace: Chromatogram, apex: float, widening: float, stiff: bool = False) -> Component:
+    """Nothing makes a peak much narrower than the column does, so all have one lower limit."""
+    narrowest = max(trace.width / OWN_WIDENING, FEWEST_SCANS_A_WIDTH)
+    return Component(apex, trace.width, narrowest, widening * trace.width, stiff)
 
 
 def _neighbours(overlap: Overlap, own: Component, peaks: list[Candidate]) -> list[Component]:
@@ -121,7 +120,7 @@ def _neighbours(overlap: Overlap, own: Component, peaks: list[Candidate]) -> lis
     ]
     sides = ([o for o in near if (o.apex > own.apex) == later] for later in (False, True))
     largest = (max(side, key=lambda other: other.height) for side in sides if side)
-    return [_component(trace, other.centre, _NEIGHBOUR_WIDTHS) for other in largest]
+    return [_component(trace, other.centre, _NEIGHBOUR_WIDENING) for other in largest]
 
 
 def _fit(overlap: Overlap, components: list[Component], baseline: Line | None) -> Fit | None:

@@ -43,6 +43,7 @@ def ratio_flag(
 
     A peak that is `vouched` for by its size and time needs no qualifier for it, only none against.
     A `small` one may well be the matrix's, and is doubted if most of its qualifiers are too high.
+    Any peak is doubted if all of several are.
     """
     if not any(expected.stated_ratios):
         missing = missing_ions(qualifiers, expected.usual_ratios)
@@ -52,7 +53,8 @@ def ratio_flag(
     rows = list(zip(expected.mz[1:], qualifiers, expected.stated_ratios, verdicts, strict=True))
     out = [(mz, q.ratio, r, v) for mz, q, r, v in rows if q and r and v in ("low", "high")]
     far_too_low = any(v == "low" and ratio < MISSING * stated for _, ratio, stated, v in out)
-    outvoted = small and verdicts.count("high") > max(verdicts.count("ok"), 1)
+    high = verdicts.count("high")
+    outvoted = high > max(verdicts.count("ok"), 1) and (small or high == len(verdicts))
     if not (far_too_low or outvoted) and ("ok" in verdicts or (vouched and "low" not in verdicts)):
         return None
     if out:

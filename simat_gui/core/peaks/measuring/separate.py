@@ -20,7 +20,7 @@ from simat_gui.core.peaks.measuring.fit import Fit
 from simat_gui.core.peaks.measuring.integrate import Integral, Line
 from simat_gui.core.peaks.measuring.ions import Qualifiers
 from simat_gui.core.peaks.measuring.overlap_fits import (
-    OWN_WIDTHS,
+    OWN_WIDENING,
     Overlap,
     clean_qualifier,
     fit_beside_a_stranger,
@@ -74,7 +74,7 @@ def separate(
     parted = None
     if doubt.bulky and likeness < ions.ONE_SHAPE:
         parted = _without_a_shoulder(overlap, by_trace, likeness, ratios, expected.may_fit)
-    elif doubt.bulky and _has_a_second_top(overlap):
+    elif doubt.bulky and (_has_a_second_top(overlap) or _has_a_witness(overlap, doubt, ratios)):
         parted = replace(by_trace, shoulder=True)
     return parted or _fitted_if_in_doubt(overlap, by_trace, doubt, likeness, expected)
 
@@ -138,14 +138,26 @@ def _has_a_second_top(overlap: Overlap) -> bool:
     return False
 
 
+def _has_a_witness(overlap: Overlap, doubt: _Doubt, ratios: ions.Ratios) -> bool:
+    """Whether a strong qualifier shows a stranger inside a peak that has much area to spare."""
+    if 2 * doubt.hidden < MOST_DOUBT:
+        return False
+    least_ratio = STRONG * overlap.trace.noise / overlap.peak.height
+    pairs = zip(ions.qualifiers_over(overlap.trace, *overlap.bounds), ratios, strict=True)
+    return any(
+        found and ratio and ratio > least_ratio and found.likeness < ions.ONE_COMPOUND
+        for found, ratio in pairs
+    )
+
+
 def _stands_in_matrix(
     trace: Chromatogram, peak: Candidate, peaks: list[Candidate], plain: Integral
 ) -> bool:
     """Whether the peak has its reference's width, among peaks that would matter on its feet."""
-    narrowest, widest = (share * trace.width * trace.interval_s for share in OWN_WIDTHS)
+    widening = plain.width_s / (trace.width * trace.interval_s)
     least = max(FAINT * trace.noise, SMALL * peak.height)
     has_company = any(other is not peak and other.height > least for other in peaks)
-    return has_company and narrowest < plain.width_s < widest
+    return has_company and 1 / OWN_WIDENING < widening < OWN_WIDENING
 
 
 def is_clipped(trace: Chromatogram, integral: Integral) -> bool:

@@ -11,16 +11,22 @@ from simat_gui.core.model.library.compound import Compound
 from simat_gui.core.model.library.spectrum import mz_text, nominal
 from simat_gui.core.model.method.target import Ion, Target
 from simat_gui.core.model.results.detected import Detected
+from simat_gui.core.peaks.conventions import (
+    BASE_WIDTHS,
+    FEWEST_AGREEING,
+    SMALL,
+    STEADY_SHARE,
+    USUAL_WIDTH_S,
+)
+from simat_gui.core.peaks.measuring.ions import SAME_RATIO
 from simat_gui.core.peaks.proposing.ion_groups import IonApex, IonGroup
 from simat_gui.core.support.arrays import Floats
 
-_LANDMARKS, _LARGEST_DRIFT_S = 15, 30.0  # the tallest peaks show a run's drift
-_FEWEST_LANDMARKS = 3  # that must agree, or the run is taken not to have drifted
-_SAME_TIME_S, _SAME_TIME_WIDTHS = 2.0, 2.0  # whichever is more: an apex moves with the amount
-_FULL_SIZED = 0.1  # of its tallest sighting; anything less may be carry-over, with poor ratios
+_LANDMARKS = 15  # the tallest peaks show a run's drift
+_LARGEST_DRIFT_S = 30.0  # as after a column trim
 _SAME_IONS = 0.7  # cosine; loose, since a neighbour or a label changes the ratios
-_MOST_QUALIFIERS, _WEAKEST_QUALIFIER = 2, 0.02  # of the quantifier
-_STEADY = 0.2  # how far a qualifier's ratio may lie from its median, in three runs of four
+_MOST_QUALIFIERS = 2  # three ions identify a compound
+_WEAKEST_QUALIFIER = 0.02  # of the quantifier; a weaker one is lost in a small peak
 _ISOTOPES = 2  # an ion this near another says little more about the compound
 
 Sighting = tuple[float, IonGroup]  # with its time after the run's drift is taken off
@@ -39,8 +45,8 @@ def _drift_s(groups: Sequence[IonGroup], landmarks: Sequence[IonGroup]) -> float
         if alike := [group for group in near if _likeness(group, mark) >= _SAME_IONS]:
             offsets_s.append(max(alike, key=lambda g: g[0].height)[0].rt_s - mark[0].rt_s)
     middle_s = median(offsets_s or [0.0])
-    agreeing = sum(abs(offset_s - middle_s) <= _SAME_TIME_S for offset_s in offsets_s)
-    return middle_s if agreeing >= max(_FEWEST_LANDMARKS, len(offsets_s) / 2) else None
+    agreeing = sum(abs(offset_s - middle_s) <= USUAL_WIDTH_S for offset_s in offsets_s)
+    return middle_s if agreeing >= max(FEWEST_AGREEING, len(offsets_s) / 2) else None
 
 
 def _times_without_drift(runs: Sequence[Sequence[IonGroup]]) -> list[Floats]:
@@ -77,8 +83,9 @@ def shared_peaks(
         if taken[home][start]:
             continue
         seed, seed_s = runs[home][start], float(times[home][start])
-        reach_s = max(_SAME_TIME_S, _SAME_TIME_WIDTHS * seed[0].width_s)
-        least = _FULL_SIZED * seed[0].height
+        # An apex moves with the amount, and a peak far under the tallest may be carry-over.
+        reach_s = max(USUAL_WIDTH_S, BASE_WIDTHS * seed[0].width_s)
+        least = SMALL * seed[0].height
         side_by_side = like(seed, home, seed_s, 2 * reach_s)
         rivals_s = times[home][[at for at in side_by_side if runs[home][at][0].height >= least]]
         sightings: list[Sighting] = []
@@ -131,7 +138,10 @@ def described(
     for mz in ranked[1:]:
         own = np.array(columns[mz])[quantifier > 0] / quantifier[quantifier > 0]
         ratio = float(np.median(own))
-        if ratio >= _WEAKEST_QUALIFIER and np.quantile(np.abs(own / ratio - 1), 0.75) <= _STEADY:
+        if (
+            ratio >= _WEAKEST_QUALIFIER
+            and np.quantile(np.abs(own / ratio - 1), STEADY_SHARE) <= SAME_RATIO
+        ):
             ratios[mz] = ratio
     usable = (mz for mz in ratios if mz not in clipped and nominal(mz) != nominal(ranked[0]))
     distinct = {nominal(mz): mz for mz in reversed(list(usable))}

@@ -7,13 +7,13 @@ import numpy as np
 
 from simat_gui.core.model.runs.ion_traces import IonTraces, detector_ceiling
 from simat_gui.core.model.runs.run import Run, Trace
+from simat_gui.core.peaks.conventions import CLEAR, USUAL_WIDTH_S
 from simat_gui.core.peaks.measuring.chromatogram import chromatogram
 from simat_gui.core.peaks.measuring.detect import CLIPPING, detect_peaks
 
-_USUAL_WIDTH_S = 2.0  # it only sets the smoothing
-_STRETCH_S, _OVERLAP_S = 120.0, 30.0  # noise is taken afresh so often, as it grows with the bleed
-_LEAST_SIGNAL_TO_NOISE = 10.0
-_TOGETHER_WIDTHS, _TOGETHER_SCANS = 0.35, 0.75  # a quadrupole reads its ions one after another
+_STRETCH_S = 120.0  # noise is taken afresh so often, as it grows with the bleed
+_TOGETHER_WIDTHS = 0.35  # noise and isotope effects move the apexes of one compound this far
+_TOGETHER_SCANS = 0.75  # a quadrupole reads its ions one after another
 _WIDEST_S = 30.0  # anything wider is a hump of the baseline
 
 
@@ -41,7 +41,7 @@ def ion_groups(
     for start_s in np.arange(from_s, to_s, _STRETCH_S).tolist():
         end_s = min(start_s + _STRETCH_S, to_s)
         for ion in mz:
-            trace = traces.trace([ion], start_s - _OVERLAP_S, end_s + _OVERLAP_S)
+            trace = traces.trace([ion], start_s - _WIDEST_S, end_s + _WIDEST_S)
             apexes += (a for a in _apexes(trace, ion, ceiling) if start_s <= a.rt_s < end_s)
     groups: list[list[IonApex]] = []
     centres_s, reaches_s = np.zeros((2, len(apexes)))
@@ -63,12 +63,12 @@ def ion_groups(
 def _apexes(trace: Trace, mz: float, ceiling: float) -> Iterator[IonApex]:
     known = np.isfinite(trace.signal[0])
     for start in np.flatnonzero(known & ~np.concatenate([[False], known[:-1]])):
-        stretch = chromatogram(trace, float(trace.time_s[start]), _USUAL_WIDTH_S, ceiling)
+        stretch = chromatogram(trace, float(trace.time_s[start]), USUAL_WIDTH_S, ceiling)
         if stretch is None:
             continue
         for peak in detect_peaks(stretch, stretch.times_s[0], stretch.times_s[-1]):
             width_s, over_noise = peak.width * stretch.interval_s, peak.height / stretch.noise
-            if over_noise >= _LEAST_SIGNAL_TO_NOISE and width_s <= _WIDEST_S:
+            if over_noise >= CLEAR and width_s <= _WIDEST_S:
                 clipped = stretch.level[peak.apex] >= CLIPPING * ceiling
                 yield IonApex(
                     mz, peak.rt_s, peak.height, width_s, stretch.interval_s, over_noise, clipped

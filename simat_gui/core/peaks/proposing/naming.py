@@ -13,10 +13,13 @@ from simat_gui.core.model.runs.run import Segment
 
 _LEAST_MATCH = 0.9  # cosine of the square roots, on the monitored ions
 _CLEAR_LEAD = 0.02  # over every other compound's match, where the times cannot decide
-_FEWEST_IONS, _NOTABLE = 3, 0.05  # that the peak must have, at this share of its tallest
+_FEWEST_IONS = 3  # that the peak must have: two ions match many compounds
+_NOTABLE = 0.05  # of its tallest ion; a weaker one does not count among them
 _WEAKEST_SHOWN = 0.1  # of its base peak: a record's faint ions would match nearly anything
-_SAME_TIME_MIN, _FAR_APART_MIN = 0.25, 2.0
-_FEWEST_ON_LINE, _SHARE_ON_LINE = 5, 0.25  # of the clear matches; chance lines up fewer
+_SAME_TIME_MIN = 0.25  # a library's times are off by this much on its own column
+_FAR_APART_MIN = 2.0  # two matches that are nearer say little about the slope between them
+_FEWEST_ON_LINE = 5  # clear matches whose times lie on one line; chance lines up fewer
+_SHARE_ON_LINE = 0.25  # the same, as a share of many
 
 _Match = tuple[float, Compound]
 
