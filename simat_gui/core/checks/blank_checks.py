@@ -93,7 +93,11 @@ def _against_runs(
     subject: Subject, run: str, response: float | None, typical: float | None
 ) -> list[Check]:
     """Check a blank's response, in per cent of the lowest standard's or the median sample's."""
-    value = 0.0 if response == 0 else percent(response, typical)
+    samples = subject.sequence.samples
+    exposed = exposed_to(subject.sequence, run) if samples[run].dilution > 1 else ()
+    # A less diluted sample holds more of what the preparation added.
+    scale = max([1.0, *(samples[run].dilution / samples[one].dilution for one in exposed)])
+    value = 0.0 if response == 0 else percent(response and response * scale, typical)
     why = "The blank has a peak, and no standard or sample has one to compare it with."
     if response is None:
         why = _NOT_MONITORED

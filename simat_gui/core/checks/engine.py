@@ -22,6 +22,7 @@ from simat_gui.core.checks.recovery_checks import spike_checks, surrogate_checks
 from simat_gui.core.checks.result_checks import result_checks
 from simat_gui.core.checks.sequence_checks import sequence_checks
 from simat_gui.core.checks.sheet_checks import (
+    copy_checks,
     measurement_checks,
     missing_control_checks,
     sheet_checks,
@@ -67,6 +68,7 @@ def work_out(
             *checks_across_targets(method, sequence, of_targets),
             *memo.call(sequence.batch, sheet_checks, method, sequence, len(sequences) > 1),
             *measurement_checks(project, sequence),
+            *copy_checks(project, sequence),
             *missing_control_checks(method, sequence),
             *(stored_curve_checks(method, sequence) if _is_stored(project) else ()),
         )
@@ -79,7 +81,7 @@ def work_out(
         of_parts = [check for part in parts for check in part.standing]
         checks += list(of_the_same_extract(project, repeated, chain(checks, of_parts)))
         so_far = LetteredAmounts(parts, tuple(checks))
-        checks += agreement_checks(method, repeated, analytes, so_far, of_parts)
+        checks += agreement_checks(project, repeated, analytes, so_far, of_parts)
     amounts = LetteredAmounts(parts, checks)
     chosen = chosen_injections(project, repeated, analytes, amounts)
     sums, absent_parts = parts_of_sums(method.targets), method.settings.quantitation.absent_parts

@@ -5,14 +5,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
+from msgspec import structs
+
 from simat_gui.core.checks.limits import rules_in_force
 from simat_gui.core.checks.recovery_checks import relative_difference_pct
-from simat_gui.core.model.method.method import Method
 from simat_gui.core.model.project import Project
-from simat_gui.core.model.results.amount import Amount
+from simat_gui.core.model.results.amount import ABSENT, Amount
 from simat_gui.core.model.results.checks import Check
 from simat_gui.core.model.results.peak import Cell
 from simat_gui.core.quantitation.sequence import RunSequence
+from simat_gui.core.quantitation.units import distinct_units
+from simat_gui.core.support.messages import listed
 
 _ONLY_LESS_EXACT = {"J", "H"}  # these letters do not say that anything went wrong
 _MAY_NOT_BE_THERE = {"N", "B"}  # the signal may be another compound's, or come from elsewhere
@@ -45,12 +48,14 @@ def chosen_injections(
     """
     by_hand = {cell for cell, _ in project.batch.chosen_injections}
 
-    def rank(run: str, target: str) -> tuple[object, ...]:
+    def rank(run: str, target: str, runs: Sequence[str]) -> tuple[object, ...]:
         amount = amounts.get((run, target), Amount(None))
+        others = (amounts.get((other, target), Amount(None)) for other in runs)
         letters = {one.letter for one in amount.qualifiers}
         return (
             (run, target) not in by_hand,
             not amount.has_result,
+            any(_hides(amount, other) for other in others),
             amount.has_failed,
             "E" in letters,
             len(letters - _ONLY_LESS_EXACT),
@@ -58,14 +63,22 @@ def chosen_injections(
         )
 
     return {
-        (sample, target): min(reversed(runs), key=lambda run: rank(run, target))
+        (sample, target): min(reversed(runs), key=lambda run: rank(run, target, runs))
         for sample, runs in repeated.items()
         for target in analytes
     }
 
 
+def _hides(diluted: Amount, other: Amount) -> bool:
+    """Whether an injection was diluted so far that it misses what another one shows."""
+    letters = {one.letter for one in other.qualifiers}
+    is_shown = other.has_result and not other.is_below_limit and not letters & _MAY_NOT_BE_THERE
+    limit = diluted.reporting_limit or 0.0
+    return diluted.is_below_limit and is_shown and limit > (other.reporting_limit or limit)
+
+
 def agreement_checks(
-    method: Method,
+    project: Project,
     repeated: Mapping[str, tuple[str, ...]],
     analytes: Sequence[str],
     amounts: Mapping[Cell, Amount],
@@ -74,30 +87,54 @@ def agreement_checks(
     """Two injections that contradict each other leave both in doubt."""
     shares = _shares_of_internal_standard(failures)
     for target in analytes:
-        rule = rules_in_force(method).limit("rpd", target)
+        rule = rules_in_force(project.method).limit("rpd", target)
         limit_pct = (rule.high if rule else None) or _AGREEMENT_PCT
         for sample, runs in repeated.items():
+            results = {run: amounts[run, target] for run in runs if (run, target) in amounts}
+            if len(units := distinct_units([one.unit for one in results.values()])) > 1:
+                remark = f"The injections of {sample} are in different units: {listed(units)}."
+                yield Check("sheet", target, "", "not made", None, None, remark, runs, (target,))
+                continue
+            if not any(one.has_result for one in results.values()):
+                results = _responses_as_results(project, results)
             spans = {
-                run: _span(amounts.get((run, target)), shares.get((run, target), 1.0))
-                for run in runs
+                run: _span(one, shares.get((run, target), 1.0)) for run, one in results.items()
             }
-            sound = {run: span for run, span in spans.items() if span}
-            for (a, first), (b, second) in combinations(sound.items(), 2):
-                lower, higher = min(first[1], second[1]), max(first[0], second[0])
-                if higher > lower and (relative_difference_pct(lower, higher) or 0) > limit_pct:
-                    remark = (
-                        f"The results of {target} in {a} and {b} are over {limit_pct:g} % apart."
-                    )
-                    yield Check(
-                        "injections_agree",
-                        target,
-                        sample,
-                        "failed",
-                        remark=remark,
-                        runs=(a, b),
-                        targets=(target,),
-                        is_of_a_run=False,
-                    )
+            for a, b in _contradictions(spans, limit_pct):
+                remark = f"The results of {target} in {a} and {b} are over {limit_pct:g} % apart."
+                yield Check(
+                    "injections_agree",
+                    target,
+                    sample,
+                    "failed",
+                    remark=remark,
+                    runs=(a, b),
+                    targets=(target,),
+                    is_of_a_run=False,
+                )
+
+
+def _responses_as_results(project: Project, amounts: Mapping[str, Amount]) -> dict[str, Amount]:
+    """Without a curve, responses are compared. An absence counts only at the lowest dilution."""
+    factors = {run: project.samples[run].factor for run in amounts}
+    results = {}
+    for run, amount in amounts.items():
+        if amount.response is not None:
+            results[run] = structs.replace(amount, concentration=amount.response * factors[run])
+        elif amount.flags == (ABSENT,) and factors[run] == min(factors.values()):
+            results[run] = structs.replace(amount, is_below_limit=True)
+    return results
+
+
+def _contradictions(
+    spans: Mapping[str, tuple[float, float] | None], limit_pct: float
+) -> Iterator[tuple[str, str]]:
+    """The pairs of runs whose ranges of concentration lie further apart than the limit."""
+    known = {run: span for run, span in spans.items() if span}
+    for (a, first), (b, second) in combinations(known.items(), 2):
+        lower, higher = min(first[1], second[1]), max(first[0], second[0])
+        if higher > lower and (relative_difference_pct(lower, higher) or 0) > limit_pct:
+            yield a, b
 
 
 def _shares_of_internal_standard(failures: Iterable[Check]) -> dict[Cell, float]:
@@ -111,9 +148,9 @@ def _shares_of_internal_standard(failures: Iterable[Check]) -> dict[Cell, float]
     return shares
 
 
-def _span(amount: Amount | None, standard_share: float) -> tuple[float, float] | None:
+def _span(amount: Amount, standard_share: float) -> tuple[float, float] | None:
     """The range of concentrations that agree with an injection; None if it is no evidence."""
-    if amount is None or not amount.has_result:
+    if not amount.has_result:
         return None
     letters = {one.letter for one in amount.qualifiers} - _ONLY_LESS_EXACT
     if amount.is_below_limit:

@@ -9,6 +9,8 @@ from simat_gui.core.checks.subject import FEWEST_FOR_A_MEDIAN, Subject, analytes
 from simat_gui.core.model.results import amount as flag
 from simat_gui.core.model.results.checks import Check
 from simat_gui.core.quantitation.sequence import SPIKES
+from simat_gui.core.quantitation.units import distinct_units
+from simat_gui.core.support.messages import listed
 
 _NO_PARENT = "Its Parent names no run of the batch."
 _PREPARED = "sample", "duplicate", "blank", "lcs", "qc", "mdl", *SPIKES
@@ -122,4 +124,9 @@ def _precision(subject: Subject, run: str, twin: str, touched: tuple[str, ...]) 
         a, b = subject.found(run), subject.found(twin)
         value = None if a is None or b is None else relative_difference_pct(a, b)
         why = subject.why_no_result(run if a is None else twin)
+        units = distinct_units(
+            [subject.amounts[one].unit for one in (run, twin) if value is not None]
+        )
+        if len(units) > 1:
+            value, why = None, f"The two results are in different units: {listed(units)}."
         yield from subject.check("rpd", run, value, why, touched)

@@ -11,11 +11,7 @@ from simat_gui.core.model.method.method import Method
 from simat_gui.core.model.results.checks import Check
 from simat_gui.core.model.runs.sample import BLANKS
 from simat_gui.core.quantitation.sequence import SPIKES, RunSequence, contents_of
-
-_NO_ORDER = (
-    "The order of injection is not known; add an Order or Injected column to the sample sheet."
-)
-_NO_TIMES = "The times of injection are not known; add an Injected column to the sample sheet."
+from simat_gui.core.support.messages import listed
 
 
 def sequence_checks(method: Method, sequence: RunSequence, is_stored: bool) -> list[Check]:
@@ -26,6 +22,7 @@ def sequence_checks(method: Method, sequence: RunSequence, is_stored: bool) -> l
         *checker.ccv(),
         *checker.intervals(),
         *checker.prepared_control("blank", "method blank"),
+        *checker.undiluted_blank(),
         *checker.blank_before_samples(),
         *checker.prepared_control("lcs", "LCS"),
         *checker.blank_subtraction(),
@@ -39,6 +36,23 @@ class _Checker:
         self._samples = sequence.sample_runs
         # Under a stored curve, the standards of this batch calibrate nothing.
         self._standards = set() if is_stored else set(sequence.runs("standard"))
+
+    @property
+    def _no_order(self) -> str:
+        return f"The order of injection is not known; {self._to_add('an Order or Injected')}."
+
+    @property
+    def _no_times(self) -> str:
+        return f"The times of injection are not known; {self._to_add('an Injected')}."
+
+    def _to_add(self, column: str) -> str:
+        samples = self._sequence.samples
+        lacking = [run for run, sample in samples.items() if not sample.injected_at]
+        if len(lacking) == len(samples):
+            return f"add {column} column to the sample sheet"
+        if lacking:
+            return f"the sample sheet gives no time for {listed(lacking)}"
+        return "give each run its time of day under Injected"
 
     def _requiring(self, code: str) -> list[str]:
         return [name for name in self._analytes if self._rules.requires(code, name)]
@@ -74,7 +88,7 @@ class _Checker:
         if not icvs:
             yield from self._lacking("icv", "The batch has no ICV.", self._samples)
         elif not self._sequence.is_ordered:
-            yield from self._lacking("icv", _NO_ORDER, self._samples)
+            yield from self._lacking("icv", self._no_order, self._samples)
         else:
             icvs = set(filter(self._follows_every_level, icvs))
             if early := [s for s in self._samples if icvs.isdisjoint(self._since_the_standards(s))]:
@@ -111,7 +125,7 @@ class _Checker:
         if rule is None:
             return
         if not sequence.times:
-            yield from self._lacking("ccv_interval", _NO_TIMES, self._samples)
+            yield from self._lacking("ccv_interval", self._no_times, self._samples)
             return
         openers = self._standards | set(sequence.runs("ccv"))
         for run in sequence.runs("sample", "duplicate", "icv", "blank", "lcs", "qc", *SPIKES):
@@ -133,13 +147,25 @@ class _Checker:
                 kind, f"No {name} has the Day and Batch of these samples.", alone
             )
 
+    def undiluted_blank(self) -> Iterator[Check]:
+        """A blank that is more diluted than a sample may hide what that sample shows."""
+        samples, unguarded = self._sequence.samples, []
+        for run in self._samples if self._requiring("blank") else ():
+            blanks = self._sequence.controls_of(run, "blank")
+            # A factor under 1 may only convert a unit, so it counts as no dilution.
+            if blanks and min(samples[b].dilution for b in blanks) > max(samples[run].dilution, 1):
+                unguarded.append(run)
+        if unguarded:
+            why = "The method blank is more diluted than these samples."
+            yield from self._lacking("blank", why, unguarded)
+
     def blank_before_samples(self) -> Iterator[Check]:
         """A blank must follow the standards and the period's opening CCV (EPA 8270E, 9.5.1, 11.4.3)."""
         sequence = self._sequence
         if not self._requiring("blank") or not sequence.runs("blank"):
             return
         if not sequence.is_ordered:
-            yield from self._misplaced_blank(_NO_ORDER, self._samples)
+            yield from self._misplaced_blank(self._no_order, self._samples)
         elif unguarded := [run for run in self._samples if not self._follows_a_blank(run)]:
             why = "No blank or rinse came between the standards, or the opening CCV, and these samples."
             yield from self._misplaced_blank(why, unguarded)

@@ -9,6 +9,7 @@ from simat_gui.core.model.freshness import results_are_stale
 from simat_gui.core.model.method.method import Method
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.checks import Check
+from simat_gui.core.model.runs.run import copied_runs
 from simat_gui.core.model.runs.sample import CONTROLS
 from simat_gui.core.quantitation.sequence import SPIKES, RunSequence
 from simat_gui.core.support.messages import listed
@@ -98,6 +99,8 @@ def _spoken_for(method: Method, sequence: RunSequence, control: str) -> Iterable
         return sequence.relying_on_any(sequence.verified_by(control, ccvs, rules.ccv_closes()))
     if kind == "rinse":
         return exposed_to(sequence, control)
+    if kind == "standard":
+        return sequence.sample_runs
     if kind == "duplicate":
         return sequence.injections_of(sequence.parent_of(control))
     return sequence.relying_on(control)
@@ -109,6 +112,20 @@ def stored_curve_checks(method: Method, sequence: RunSequence) -> Iterator[Check
         for doubt in stored.doubts:
             remark = f"The calibration of {stored.date} is in doubt. {doubt}"
             yield _unknown("stored_curve", "", remark, sequence.sample_runs, method)
+        days = {run: when.date().isoformat() for run, when in sequence.times.items()}
+        early = [run for run in sequence.sample_runs if days.get(run, stored.date) < stored.date]
+        if early and rules_in_force(method).requires("icv"):
+            remark = f"These samples were injected before the calibration of {stored.date}."
+            yield _unknown("stored_curve", "", remark, early, method)
+
+
+def copy_checks(project: Project, sequence: RunSequence) -> Iterator[Check]:
+    """Under a regulation, a copied file neither is a result nor verifies one."""
+    method = project.method
+    for run, original in copied_runs(project.runs).items() if method.is_regulated else ():
+        remark = f"The file of {run} is a copy of that of {original}."
+        for one in (one for one in (original, run) if one in sequence.samples):
+            yield _unknown("copy", one, remark, _spoken_for(method, sequence, one), method)
 
 
 def measurement_checks(project: Project, sequence: RunSequence) -> Iterator[Check]:

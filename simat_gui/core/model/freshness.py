@@ -19,10 +19,10 @@ from simat_gui.core.support.memo import once_for_each
 # Fields of a target, by the step that reads them.
 # `_ions` covers what matters of these.
 _FOR_DESIGN = {"name", "compound", "ions", "ion_count", "banned_mz"}
-_FOR_RESPONSES = {"spiked", "pure_ratio", "label_ratio"}
+_FOR_RESPONSES = {"spiked", "spiked_unit", "pure_ratio", "label_ratio"}
 _FOR_RESULTS = {
     "internal_standard", "curve_model", "weighting", "role", "reporting_limit", "sums", "curve_of",
-    "relative_response", "spiked_unit", "reporting_limit_unit",
+    "relative_response", "reporting_limit_unit",
 }  # fmt: skip
 _FOR_SEARCH = {"rt_min", "ri", "window_s"}
 _FOR_MEASURING = {"ratio_tolerance_pct", "ratio_tolerance_mode", "fitted_areas"}
@@ -117,7 +117,7 @@ def curve_basis(method: Method, target: Target) -> str:
     compounds = [
         (without(one, unread), one.masses[:1], len(method.cluster(one)))
         # A surrogate's spiked amount is used for its recovery, and does not affect its response.
-        for one in (replace(target, spiked=None), method.standard_of(target))
+        for one in (replace(target, spiked=None, spiked_unit=""), method.standard_of(target))
         if one is not None
     ]
     return fingerprint(compounds, settings.normalise_days and not method.is_regulated)

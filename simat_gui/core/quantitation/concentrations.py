@@ -24,7 +24,9 @@ def concentrations(
         for run, response in responses.items()
     }
     if not measured.is_internal_standard and measured.target.role != "surrogate":
-        amounts |= by_standard_addition(measured.target.name, amounts, measured.sequence)
+        amounts |= by_standard_addition(
+            measured.target.name, amounts, measured.sequence, calibration.curve
+        )
     return amounts
 
 

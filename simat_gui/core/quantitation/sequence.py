@@ -76,7 +76,10 @@ class RunSequence:
         for run in self.order:
             sample = self.samples[run]
             if sample.type not in ("sample", "ccv", "rinse"):
+                # A blank or LCS that was made again says nothing of the earlier preparation.
+                is_of_a_preparation = sample.type in ("blank", "lcs")
                 first = self.first_injections.get(run, run)
+                first = self._extract_of(run) if is_of_a_preparation else first
                 injections.setdefault((first, *contents_of(sample)), []).append(run)
         replaced: dict[str, str] = {}
         for runs in injections.values():
@@ -108,7 +111,20 @@ class RunSequence:
 
     def _extract_of(self, run: str) -> str:
         """The first injection of a run's extract."""
-        return run if self.samples[run].prepared_again else self.first_injections.get(run, run)
+        return _extract_of(run, self.samples, self.first_injections)
+
+    def _is_a_later_extract(self, run: str, control: str) -> bool:
+        """Whether a sample was prepared again after this control had been injected.
+
+        A Day that both state overrules that.
+        """
+        extract, first = self._extract_of(run), self.first_injections.get(run, run)
+        if extract == first or (self.preparation(run)[0] and self.preparation(control)[0]):
+            return False
+        made = self._extract_of(control)
+        if made in self.samples and self.samples[made].prepared_again:
+            return False
+        return self.position.get(made, -1) < self.position.get(first, -1)
 
     def was_prepared_here(self, run: str) -> bool:
         """False for a repeat of an extract whose blank and LCS are in another batch."""
@@ -117,11 +133,12 @@ class RunSequence:
     def prepared_together(self, control: str, run: str) -> bool:
         """Whether their Day and Batch agree. An empty one agrees with any."""
         pairs = zip(self.preparation(control), self.preparation(run), strict=True)
-        return all(not a or not b or a == b for a, b in pairs)
+        agree = all(not a or not b or a == b for a, b in pairs)
+        return agree and not self._is_a_later_extract(run, control)
 
     def controls_of(self, run: str, kind: str) -> tuple[str, ...]:
         """The controls of one type that were prepared with a run."""
-        key = "controls", kind, self.preparation(run)
+        key = "controls", kind, run if run in self.first_injections else self.preparation(run)
         if key not in self._found:
             self._found[key] = tuple(c for c in self.runs(kind) if self.prepared_together(c, run))
         return self._found[key]
@@ -129,7 +146,7 @@ class RunSequence:
     def prepared_with(self, control: str) -> tuple[str, ...]:
         """The samples that a control covers: those prepared with it, and those with no such control."""
         kind = self.samples[control].type
-        key = "samples", kind, self.preparation(control)
+        key = "samples", control
         if key not in self._found:
             self._found[key] = tuple(
                 run
@@ -245,6 +262,13 @@ def contents_of(sample: Sample) -> tuple[object, ...]:
     return sample.concentration, frozenset(sample.by_target), sample.dilution
 
 
+def _extract_of(run: str, samples: Mapping[str, Sample], firsts: Mapping[str, str]) -> str:
+    """Follow a chain of repeats back to the first injection of the same extract."""
+    while run in firsts and run in samples and not samples[run].prepared_again:
+        run = samples[run].repeat_of
+    return run
+
+
 def _with_repeated_blanks_as_rinses(
     samples: Mapping[str, Sample], firsts: Mapping[str, str]
 ) -> dict[str, Sample]:
@@ -257,7 +281,7 @@ def _with_repeated_blanks_as_rinses(
     retyped = dict(samples)
     for run, sample in samples.items():
         if sample.type == "blank":
-            vial = firsts.get(run, run), sample.dilution
+            vial = _extract_of(run, samples, firsts), sample.dilution
             if earlier := last.get(vial):
                 retyped[earlier] = replace(samples[earlier], type="rinse")
             last[vial] = run

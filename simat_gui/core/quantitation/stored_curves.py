@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
-from simat_gui.core.model.method.calibration import StoredCalibration
+from simat_gui.core.model.method.calibration import Calibration, StoredCalibration, Verification
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.quantities import Quantities
 
@@ -13,7 +13,9 @@ def to_store(project: Project, quantities: Quantities) -> StoredCalibration | No
     batches = [one.batch for one in quantities.all_calibrations if one.points]
     parts = [part for part in quantities.parts if part.calibration.batch in batches[-1:]]
     curves = tuple(
-        replace(part.calibration, batch="")
+        replace(
+            part.calibration, batch="", verifications=_verifications(part.calibration, quantities)
+        )
         for part in parts
         if part.calibration.curve and part.calibration.points
     )
@@ -31,6 +33,19 @@ def to_store(project: Project, quantities: Quantities) -> StoredCalibration | No
     )
 
 
+def _verifications(calibration: Calibration, quantities: Quantities) -> tuple[Verification, ...]:
+    """A curve's ICVs. One whose internal standard broke a rule has no result to rely on."""
+    spoiled = {
+        check.where
+        for check in quantities.standing
+        if check.key in ("istd_area", "istd_time") and calibration.target in check.targets
+    }
+    return tuple(
+        replace(one, error_pct=None) if one.run in spoiled else one
+        for one in calibration.verifications
+    )
+
+
 def _doubts_about_standards(
     project: Project, quantities: Quantities, batch: str
 ) -> tuple[str, ...]:
@@ -38,7 +53,9 @@ def _doubts_about_standards(
     return tuple(
         check.remark
         for check in quantities.batch_checks
-        if check.key in ("sheet", "measured") and check.batch == batch and check.where in standards
+        if check.key in ("sheet", "measured", "copy")
+        and check.batch == batch
+        and check.where in standards
     )
 
 
@@ -46,7 +63,7 @@ def with_later_icvs(stored: StoredCalibration, quantities: Quantities) -> Stored
     """The stored curves, with the ICVs of the batch that has used them."""
     used = {name: one for name, one in quantities.calibrations.items() if one.stored_on}
     curves = (
-        replace(curve, verifications=used[curve.target].verifications)
+        replace(curve, verifications=_verifications(used[curve.target], quantities))
         if curve.target in used and not used[curve.target].borrowed
         else curve
         for curve in stored.curves

@@ -26,6 +26,11 @@ def _meaning(unit: str) -> tuple[str, int] | str:
     return text
 
 
+def is_per_amount(unit: str) -> bool:
+    """Whether a unit is per weight of sample, as ug/kg is, and so no level in a vial."""
+    return bool(re.search(r"(?i)/\s*[km]?g\b", unit))
+
+
 def distinct_units(units: list[str]) -> list[str]:
     """The different units among these. Equivalent ones, such as ng/mL and ug/L, count once."""
     return sorted({_meaning(unit): unit for unit in reversed(units) if unit}.values())

@@ -132,11 +132,94 @@ def test_a_copied_file_is_a_finding():
 
 def test_a_limit_that_cannot_apply_is_named(tmp_path):
     path, report = tmp_path / "own.toml", Report()
-    path.write_text('title = "Own"\n[targets.A]\nsurrogate = { low = 50, high = 150 }\n')
+    path.write_text('title = "Own"\n[targets.A]\nsurrogate = { high = 150 }\n')
     set_rules(batch(), path, report)
-    assert ["no surrogate" in note.text for note in report.notes] == [True]
+    assert [note.text[-13:] for note in report.notes] == ["no surrogate.", "value passes."]
 
 
 def test_a_method_without_icvs_keeps_its_stored_curves():
     second = later_batch(batch(EPA), *DAILY)
     assert method_of(second).calibration == second.method.calibration
+
+
+@pytest.mark.parametrize(
+    ("failed", "letter"), [({"blank": {"a": 2}}, "B"), ({"lcs": {"a": 5}}, "L")]
+)
+def test_a_control_that_was_prepared_again_clears_only_new_extracts(failed, letter):
+    new = {"prepared_again": True}
+    again = [
+        run("blank2", "blank", a=0, repeat_of="blank", **new),
+        run("lcs2", "lcs", 20, repeat_of="lcs", **new),
+        run("s1r", a=10, repeat_of="s1", **new),
+    ]
+    amounts = work_out(batch(EPA, again, rinse={"hour": 4.9}, **failed)).amounts
+    assert [amounts[name, "A"].letters for name in ("s1", "s1r")] == [letter, ""]
+
+
+def test_a_new_extract_needs_a_new_blank():
+    again = run("s1r", a=10, repeat_of="s1", prepared_again=True)
+    assert result(batch(EPA, [again]), "s1r").letters == "X"
+
+
+def test_a_diluted_blank_does_not_clear_undiluted_samples():
+    assert result(batch(EPA, blank={"dilution": 100, "surrogate": 0.2})).letters.endswith("X")
+    assert "B" in result(batch(blank={"dilution": 20, "a": 0.15, "surrogate": 1})).letters
+
+
+def test_a_repeat_that_was_diluted_too_far_does_not_hide_the_peak():
+    again = run("again", a=0.15, repeat_of="s1", dilution=1000, surrogate=0.02)
+    _, reported, amount = work_out(batch(more=[again], s1={"a": 150})).results_of("s1")[0]
+    assert (reported, amount.letters) == ("s1", "E")
+
+
+@pytest.mark.parametrize("twin", [{"repeat_of": "s1"}, {"kind": "duplicate", "parent": "s1"}])
+def test_results_in_different_units_do_not_agree(twin):
+    other = run("twin", a=10, amount=1, unit="mg/kg") | twin
+    assert result(batch(more=[other], s1={"amount": 1, "unit": "ug/kg"})).letters == "X"
+
+
+def test_a_stored_curve_is_older_than_its_samples():
+    early = {name: {"hour": n - 2400} for n, name in enumerate(DAILY)}
+    assert result(later_batch(batch(EPA), *DAILY, **early)).letters == "X"
+
+
+def test_an_icv_without_its_internal_standard_verifies_no_stored_curve():
+    assert result(later_batch(batch(EPA, icv={"gain": 0.25}), *DAILY)).letters == "X"
+
+
+def test_a_copied_ccv_verifies_nothing():
+    project = batch(EPA, [run("ccv2", "ccv", 20), run("s5", a=10)])
+    runs = (replace(one, checksum=one.name.removesuffix("2")) for one in project.runs)
+    assert result(with_current_results(project.with_batch(runs=tuple(runs))), "s5").letters == "X"
+
+
+@pytest.mark.parametrize("weights", [(2, 2), (1, 4)])
+def test_additions_for_each_weight_are_not_divided_by_it_again(weights):
+    added = [
+        run(f"add{x}", "addition", x, a=(5 + x) * weight, parent="s1", amount=weight, unit="ug/kg")
+        for x, weight in zip((5, 10), weights, strict=True)
+    ]
+    found = result(batch(more=added, s1={"amount": 2, "unit": "ug/kg"}))
+    assert (found.concentration, found.unit) == (pytest.approx(5), "ug/kg")
+
+
+@pytest.mark.parametrize(("recovered", "reported"), [(1, "<1.0 "), (0.1, "<10 "), (0, "<1.0 J")])
+def test_additions_show_what_an_absence_is_worth(recovered, reported):
+    added = [run(f"add{x}", "addition", x, a=recovered * x, parent="s4") for x in (20, 40)]
+    found = result(batch(more=added), "s4")
+    assert f"{found.reported(2)} {found.letters}" == reported
+
+
+def test_a_repeat_uses_the_additions_of_its_sample():
+    added = [run(f"add{x}", "addition", x, a=(10 + x) / 2, parent="s1") for x in (10, 20)]
+    again = run("again", a=5, repeat_of="s1")
+    assert result(batch(more=[*added, again], s1={"a": 5}), "again").reported(2) == "10"
+
+
+@pytest.mark.parametrize(
+    ("again", "letter"),
+    [({"a": 11}, ""), ({"a": 20}, "P"), ({"a": 0}, "P"), ({"a": 1, "dilution": 10}, "")],
+)
+def test_injections_must_agree_without_a_curve_too(again, letter):
+    repeat = run("again", repeat_of="s1", surrogate=20 / again.get("dilution", 1), **again)
+    assert result(batch(runs=SOUND[-4:], more=[repeat])).letters == letter

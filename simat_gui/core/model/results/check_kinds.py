@@ -91,7 +91,8 @@ ALWAYS = {
     "sheet": Kind("sample sheet", "", NOT_MADE, "Correct the sample sheet."),
     "measured": Kind("measurement", "", NOT_MADE, "Find the peaks again, with all raw files at hand."),
     "control_missing": Kind("listed control", "", NOT_MADE, "Add its run, or take its row out of the sample sheet."),
-    "stored_curve": Kind("stored curve", "", NOT_MADE, "Correct that batch, and save its method again."),
+    "stored_curve": Kind("stored curve", "", NOT_MADE, "Use a sound calibration from before these samples."),
+    "copy": Kind("copied file", "", NOT_MADE, "Remove the copy, and add the right file."),
     "by_hand": Kind("absence by hand", "", "H", ""),
 }
 # fmt: on

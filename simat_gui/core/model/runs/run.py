@@ -1,6 +1,6 @@
 """One injection: its scans, and the summary that a project keeps of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Literal
@@ -169,3 +169,13 @@ class RunEntry:
     @property
     def injected(self) -> str:
         return self.sample.injected_at or self.acquired.injected
+
+
+def copied_runs(runs: Iterable[RunEntry]) -> dict[str, str]:
+    """Each run whose file is a copy, with its original. No two injections give the same bytes."""
+    originals: dict[str, str] = {}
+    copies = {}
+    for run in runs:
+        if run.checksum and originals.setdefault(run.checksum, run.name) != run.name:
+            copies[run.name] = originals[run.checksum]
+    return copies

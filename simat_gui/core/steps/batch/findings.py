@@ -15,6 +15,7 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.finding import Finding, FindingCode
 from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.model.results.peak_table import Results, observed_min
+from simat_gui.core.model.runs.run import copied_runs
 from simat_gui.core.model.runs.sample import BLANKS, Sample
 from simat_gui.core.peaks.measuring.expectation import listed_ratios
 from simat_gui.core.peaks.measuring.flags import FEWEST_RUNS, against
@@ -109,12 +110,9 @@ def _empty_runs(project: Project, results: Results) -> Iterator[Finding]:
 
 
 def _copied_runs(project: Project) -> Iterator[Finding]:
-    """Runs whose file is a copy of another's. No two injections give the same bytes."""
-    originals: dict[str, str] = {}
-    for run in (run for run in project.runs if run.checksum):
-        if (original := originals.setdefault(run.checksum, run.name)) != run.name:
-            text = f"{run.name} is a copy of {original}, and no injection of its own. Remove it."
-            yield Finding("copied_run", text, "remove_run", run=run.name)
+    for run, original in copied_runs(project.runs).items():
+        text = f"{run} is a copy of {original}, and no injection of its own. Remove it."
+        yield Finding("copied_run", text, "remove_run", run=run)
 
 
 def _series(project: Project) -> list[list[str]]:

@@ -10,6 +10,10 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.support.messages import Report, listed
 
 _CHANGED = " (changed)"
+_TWO_SIDED = {
+    "refit", "refit_lowest", "icv", "ccv", "qc", "lcs", "surrogate", "spike_recovery", "istd_area",
+    "istd_drift", "istd_time", "time", "relative_time", "ion_ratio", "ion_ratio_relative",
+}  # fmt: skip
 _OF_INTERNAL_STANDARDS = "istd_area", "istd_drift", "istd_time", "carry_over_istd"
 
 
@@ -24,6 +28,9 @@ def set_rules(project: Project, name: str | Path, report: Report) -> Project:
             report.warn(
                 f"{name}: {limit.code} does nothing for {limit.target}, which is no {needs}."
             )
+        if limit.code in _TWO_SIDED and (limit.low is None) != (limit.high is None):
+            side = "low" if limit.low is None else "high"
+            report.warn(f"{name}: {limit.code} has no {side} limit, so any {side} value passes.")
     return project.with_method(rules=rules)
 
 
