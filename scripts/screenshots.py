@@ -7,13 +7,14 @@ from pathlib import Path
 import pytest
 from PIL import Image
 from PySide6.QtCore import QPoint, QSettings
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from simat_gui.core.demo.catalogue import write_all
 from simat_gui.core.model.project import Project
 from simat_gui.core.support.messages import Report
 from simat_gui.ui.application import prepare
 from simat_gui.ui.shell.dialogs.detect import DetectDialog
+from simat_gui.ui.shell.dialogs.folder import FolderDialog
 from simat_gui.ui.shell.dialogs.rules import RulesDialog
 from tests.ui.driver import Driver, buttons_saying
 
@@ -27,80 +28,91 @@ def keep(app: Driver, name: str, widget: QWidget | None = None) -> None:
     app.settle()
     path = IMAGES / f"{name}.png"
     (widget or app.window).grab().save(str(path))
-    # A third of the size. This method keeps the colours of thin lines.
-    Image.open(path).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(path)
+    Image.open(path).convert("RGB").save(path, optimize=True)  # a palette would change the tints
 
 
-def add_batch(app: Driver, folder: Path) -> None:
-    app.click("Add runs", *sorted((folder / "simulated_runs").iterdir()))
-    app.click("Load sample sheet", folder / "samples.csv")
+def start(app: Driver, card: str, *paths: Path) -> None:
+    app.load(Project())
+    app.show("Start")
+    app.click(card, *paths)
+
+
+def measure_folder(app: Driver, folder: Path) -> None:
+    start(app, "Measure runs", folder)
+    app.click("Load", within=app.window.findChild(FolderDialog))
 
 
 def design_and_review(app: Driver, demos: Path) -> None:
     folder = demos / "metabolites"
     keep(app, "start")
-    app.click("Add library", folder / "simulated_library.msl")
+    start(app, "Design a method", folder / "simulated_library.msl")
     app.click("Add targets", folder / "targets.csv")
     app.controller.select("Malic acid 3TMS")
     keep(app, "design")
-    app.show("SIM method")
+    app.click("Table and check")
     keep(app, "sim_method")
-    app.show("Trial")
+    app.click("Close")
     app.click("Add background run", folder / "simulated_full_scan.cdf")
     keep(app, "trial")
-    add_batch(app, folder)
-    keep(app, "runs")
+    app.show("Review")
+    app.click("Add runs", *sorted((folder / "simulated_runs").iterdir()))
+    app.click("Load sample sheet", folder / "samples.csv")
     app.click("Find peaks")
+    app.controller.select(run="qc_1")
+    app.show("Samples")
+    keep(app, "runs")
+    app.show("Peaks")
     app.controller.select("Malic acid 3TMS", "sample_5")
     keep(app, "review")
-    app.show("Improve method")
     app.show("Calibration")
     keep(app, "calibration")
 
 
 def from_runs(app: Driver, demos: Path) -> None:
-    app.click("Add library", demos / "metabolites" / "simulated_library.msl")
-    app.click("Propose targets", *sorted((demos / "metabolites" / "simulated_runs").iterdir()))
+    folder = demos / "metabolites"
+    start(app, "Measure runs", folder / "simulated_runs", folder / "simulated_library.msl")
     dialog = app.window.findChild(DetectDialog)
     keep(app, "propose", dialog)
     dialog.close()
+    app.settle()
+    if sheet := QApplication.activeModalWidget():
+        sheet.close()
 
 
 def regulated(app: Driver, demos: Path) -> None:
-    app.click("Add targets", demos / "pah" / "targets.csv")
-    add_batch(app, demos / "pah")
-    app.click("Find peaks")
-    quality = app.show("Quality")
+    measure_folder(app, demos / "pah")
+    app.show("Calibration and QC")
     app.click("Rules")
     dialog = app.window.findChild(RulesDialog)
     dialog.sets.menu().popup(QPoint())
     app.choose("epa-8270e")
     keep(app, "rules", dialog)
     dialog.close()
-    app.show("Peak")
-    app.click_cell(quality.table, 0)
+    app.click("Show why")
     keep(app, "verdict")
+    app.show("Grid")
+    keep(app, "results")
 
 
 def tracer(app: Driver, demos: Path) -> None:
-    app.click("Add targets", demos / "tracer" / "targets.csv")
+    measure_folder(app, demos / "tracer")
     app.click("Choose the tracer")
     dialog = app.commands.settings_dialog
     app.pick(dialog.forms["tracing"].fields["tracer"], "13C")
     app.type_into(dialog.forms["tracing"].fields["purity"], "0.99")
     dialog.close()
-    add_batch(app, demos / "tracer")
     app.click("Find peaks")
+    app.commands.review.begin()
     keep(app, "cluster")
+    app.show("Results")
     app.show("Label")
     app.controller.select("Lactate")
     keep(app, "label")
 
 
 def profiling(app: Driver, demos: Path) -> None:
-    app.keys("Ctrl+3")
+    start(app, "Explore a scan", demos / "metabolites" / "simulated_full_scan.cdf")
     app.click("Add library", demos / "metabolites" / "simulated_library.msl")
-    app.click("Add runs", demos / "metabolites" / "simulated_full_scan.cdf")
     app.click("Profile runs")
     app.window.discover.shared.controller.select("Malic acid 3TMS")
     keep(app, "discover")
@@ -114,8 +126,6 @@ def main() -> None:
         prepare()
         demos, app = write_all(Path(place), Report()), Driver(patch, Path(place))
         for tutorial in (design_and_review, from_runs, regulated, tracer, profiling):
-            app.load(Project())
-            app.window.tabs.setCurrentIndex(0)
             tutorial(app, demos)
         app.shut()
 

@@ -1,6 +1,7 @@
 """How soon the panels follow a key or a click."""
 
 import time
+from statistics import median
 
 from PySide6.QtCore import QSettings
 
@@ -20,19 +21,23 @@ def measure(folder):
     controller, review = main.controller, main.commands.review
     main.show()
 
-    def on_screen(action, panel):
+    def on_screen(what, action, panel, mark=""):
         """The median time from an action until the panel has been worked out and painted."""
 
         def work():
+            started = time.process_time()
             action()
             while not (controller.idle and main.settled):
                 application.processEvents()
-                time.sleep(0.0002)
+                time.sleep(0.001)
             application.processEvents()  # paints what the last refresh changed
+            used.append(time.process_time() - started)
 
+        used = []
         main.show_panel(panel)
         work()
-        return seconds(work, 15)
+        waited = seconds(work, 15)
+        tell(what, waited, f"processor: {1000 * median(used):.0f} ms; {mark}".strip("; "))
 
     def load(project):
         controller.session.reset(Document(project))
@@ -44,34 +49,30 @@ def measure(folder):
 
     load(demo)
     reach = main.commands.settings_dialog.forms["ions"].fields["delta_ri"]
-    tell(
-        "re-ranking after a change of settings",
-        on_screen(reach.stepUp, "Fragment optimiser"),
-        "mark: 100 ms",
+    on_screen(
+        "re-ranking after a change of settings", reach.stepUp, "Fragment optimiser", "mark: 100 ms"
     )
     load(enlarged(demo, 100, 69))
-    tell("a gallery of 100 runs", on_screen(next_target, "Gallery"), "mark: 200 ms")
+    on_screen("the thumbnails of 100 runs", next_target, "Gallery", "mark: 200 ms")
     load(enlarged(demo, 1000, 200))
-    main.show_panel("Compounds")
-    tell(
-        "the next peak, 1,000 runs by 200 targets",
-        on_screen(review.next.trigger, "Peak"),
-        "mark: 30 ms",
+    on_screen(
+        "the next peak, 1,000 runs by 200 targets", review.next.trigger, "Peak", "mark: 30 ms"
     )
-    tell("the next target there", on_screen(next_target, "Peak"), "")
-    main.show_panel("Results")
-    bar = main.panels["Results"].view.horizontalScrollBar()
-    tell(
-        "scrolling the grid a page, 1,000 runs by 200 targets",
-        on_screen(lambda: bar.setValue(bar.value() + bar.pageStep()), "Results"),
-        "a frame at 30 a second: 33 ms",
-    )
-    main.show_panel("Compounds")
+    on_screen("the next target there", next_target, "Peak", "mark: 60 ms")
     review.next.trigger()
-    tell(
-        "accepting a peak there, until all is worked out again",
-        on_screen(review.accept.trigger, "Peak"),
-        "",
+    on_screen(
+        "accepting a peak there, until all is worked out",
+        review.accept.trigger,
+        "Peak",
+        "mark: 100 ms",
+    )
+    main.show_panel("Grid")
+    bar = main.pages["Grid"].view.horizontalScrollBar()
+    on_screen(
+        "scrolling the grid there by a page",
+        lambda: bar.setValue((bar.value() + bar.pageStep()) % 900),
+        "Grid",
+        "a frame at 30 a second: 33 ms",
     )
     load(Project())
     main.close()

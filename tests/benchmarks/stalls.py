@@ -9,6 +9,7 @@ from simat_gui.core import Report
 from simat_gui.core.demo.study import write_study
 from simat_gui.ui import application
 from simat_gui.ui.shell.dialogs.export import ExportDialog
+from simat_gui.ui.shell.pages import PAGES
 from simat_gui.ui.widgets import dialogs
 from tests.benchmarks.clock import tell
 from tests.benchmarks.inputs import big_library, sim_batch
@@ -45,8 +46,8 @@ def measure(folder):
         loop.exec()
         return max(b - a for a, b in pairwise(beats))
 
-    window.panels.build_while_idle()
-    while len(window.panels) < len(window.panels.docks):
+    window.pages.build_while_idle()
+    while len(window.pages.built) < len(PAGES):
         longest_stall(lambda: None)
     longest_stall(lambda: None)
     floor = longest_stall(lambda: controller.job("Waiting", lambda _: time.sleep(3)))

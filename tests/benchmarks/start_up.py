@@ -31,7 +31,7 @@ class Watched(application.MainWindow):
         self.wait()
 
     def wait(self):
-        shown = self.controller.project.results and self.tabs.currentIndex() == 1
+        shown = self.controller.project.results and self.page == "Peaks"
         if not (shown and self.settled):
             return QTimer.singleShot(2, self.wait)
         self.repaint()

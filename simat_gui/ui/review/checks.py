@@ -9,6 +9,7 @@ from simat_gui.core.model.results.verdict import Problem, checks_summary
 from simat_gui.core.support.messages import listed
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.controller import Controller
+from simat_gui.ui.shell.overview import ESTIMATE
 from simat_gui.ui.shell.panel import Panel
 from simat_gui.ui.widgets.controls import OneLine, action, button, label, quiet, row, styled, tick
 from simat_gui.ui.widgets.looks import FAILED_SIGN, Tone
@@ -35,6 +36,12 @@ def _letter(problem: Problem) -> str:
     return f"{letter}  {LETTERS[letter].partition(' of the')[0]}"
 
 
+def _gravity(problem: Problem) -> Tone:
+    if not problem.touches_a_result:
+        return "muted"
+    return "review" if problem.checks[0].letter == ESTIMATE else "failed"
+
+
 class VerdictPanel(Panel):
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
@@ -44,7 +51,7 @@ class VerdictPanel(Panel):
                     "Letter",
                     _letter,
                     17,
-                    tone=lambda p: "failed" if p.touches_a_result else "muted",
+                    tone=_gravity,
                 ),
                 Column("What failed", lambda problem: problem.text),
                 Column("It touches", _touches, 20),

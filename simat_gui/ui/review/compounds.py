@@ -13,9 +13,10 @@ from simat_gui.core.steps.batch.findings import findings
 from simat_gui.ui.review.findings import FindingsList
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.controller import Controller
+from simat_gui.ui.shell.overview import ESTIMATE
 from simat_gui.ui.shell.panel import Panel
 from simat_gui.ui.widgets.controls import GAP, Tabs, quiet, row
-from simat_gui.ui.widgets.looks import FAILED_SIGN, STATUS_SIGNS, Tone
+from simat_gui.ui.widgets.looks import ESTIMATE_SIGN, FAILED_SIGN, STATUS_SIGNS, Tone
 from simat_gui.ui.widgets.tables import Column, Table
 
 _BEST_FIRST: tuple[Status, ...] = ("found", "review", "absent", "not_monitored")
@@ -43,13 +44,15 @@ def _compound(
     name: str, results: Results, waiting: int, letters: set[str], has_finding: bool
 ) -> Compound:
     doubt = STATUS_SIGNS["review"]
-    if letters:
+    if letters - {ESTIMATE}:
         state = f"{FAILED_SIGN} {' '.join(sorted(letters))}"
         return Compound(name, f"{state}  {doubt}{waiting}" if waiting else state, "failed")
     if waiting:
         return Compound(name, f"{doubt} {waiting} to review", "review")
     if has_finding:
         return Compound(name, f"{doubt} finding", "review")
+    if letters:
+        return Compound(name, f"{ESTIMATE_SIGN} estimate {ESTIMATE}", "review")
     status = next((s for s in _BEST_FIRST if results.tally[name, s]), _BEST_FIRST[-1])
     if status == "found":
         return Compound(

@@ -20,7 +20,7 @@ from simat_gui.ui.shell.page import Page, Views
 from simat_gui.ui.shell.panel import Advice, ResultsPanel
 from simat_gui.ui.widgets.controls import beside, split
 
-_LIST_WIDTH = 270
+_LIST_WIDTH = 280
 _SHEET_SHARE, _WIDEST_SHEET = 0.56, 900
 _WITHOUT_A_CURVE, _UNLIMITED = 110, 1 << 20  # pixels of height
 

@@ -6,9 +6,8 @@ from simat_gui.core.model.results.amount import BY_HAND, Amount, to_figures
 from simat_gui.core.model.results.palette import STATUS_WORDS
 from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.model.results.quantities import Quantities
-from simat_gui.ui.widgets.looks import FAILED_SIGN, MANUAL_SIGN, Tone, sign_of
-
-_ESTIMATE = "J"  # an unreviewed peak has this letter until someone looks
+from simat_gui.ui.shell.overview import ESTIMATE
+from simat_gui.ui.widgets.looks import ESTIMATE_SIGN, FAILED_SIGN, MANUAL_SIGN, Tone, sign_of
 
 
 class Standing(NamedTuple):
@@ -39,12 +38,17 @@ def standing_of(peak: Peak, quantities: Quantities | None) -> Standing:
         return Standing("muted", sign_of(peak), "doubtful", letters)
     if peak.status == "review":
         return Standing(
-            "failed" if failed - {_ESTIMATE} else "review", sign_of(peak), words, letters
+            "failed" if failed - {ESTIMATE} else "review", sign_of(peak), words, letters
         )
     if failed:
-        sign = FAILED_SIGN + MANUAL_SIGN if peak.manual else FAILED_SIGN
-        words = "fails" if words == STATUS_WORDS["found"] else f"{words}, fails"
-        return Standing("failed", sign, words, letters)
+        is_estimate = failed == {ESTIMATE}
+        sign, verdict = (ESTIMATE_SIGN, "estimate") if is_estimate else (FAILED_SIGN, "fails")
+        return Standing(
+            "review" if is_estimate else "failed",
+            sign + MANUAL_SIGN if peak.manual else sign,
+            verdict if words == STATUS_WORDS["found"] else f"{words}, {verdict}",
+            letters,
+        )
     return Standing("" if peak.status == "found" else "muted", sign_of(peak), words, letters)
 
 
@@ -56,7 +60,7 @@ def reasons(peak: Peak, quantities: Quantities | None) -> list[str]:
         lines.append("It can change no result and no check, so it need not be reviewed.")
     for letter, sentence in qualifiers:
         says_unreviewed = (
-            letter == _ESTIMATE and peak.status == "review" and "needs review" in sentence
+            letter == ESTIMATE and peak.status == "review" and "needs review" in sentence
         )
         if not says_unreviewed:  # its doubts have said so already
             lines.append(f"{letter}: {sentence}")

@@ -35,6 +35,16 @@ def tile_top(peak: Peak) -> float:
     return float(np.nan_to_num(peak.trace.between(60 * start, 60 * end).signal[0]).max(initial=1))
 
 
+def _time_shown(peak: Peak) -> tuple[float, float]:
+    """Around the expected time, so that a shift shows, and further where the peak needs it."""
+    start, end = peak.start_min or peak.expected_rt_min, peak.end_min or peak.expected_rt_min
+    margin = 0.1 * (end - start)
+    return (
+        min(peak.expected_rt_min - _REACH_MIN, start - margin),
+        max(peak.expected_rt_min + _REACH_MIN, end + margin),
+    )
+
+
 class TileModel(QAbstractListModel):
     def __init__(self) -> None:
         super().__init__()
@@ -121,15 +131,13 @@ class TileDelegate(QStyledItemDelegate):
     def _paint_traces(self, painter: QPainter, peak: Peak, box: QRectF) -> None:
         if peak.trace is None:
             return
-        centre = peak.expected_rt_min
-        ends = (abs((at or centre) - centre) for at in (peak.start_min, peak.end_min))
-        reach = max(_REACH_MIN, *(1.15 * away for away in ends))
-        trace = peak.trace.between(60 * (centre - reach) - 1, 60 * (centre + reach) + 1)
+        left, right = _time_shown(peak)
+        trace = peak.trace.between(60 * left - 1, 60 * right + 1)
         top = self._model.shared_top or tile_top(peak) * (1 if peak.area else 1.6)
         top *= 1.2  # room for the scale and the area
 
         def points(minutes: Floats, signal: Floats) -> tuple[Floats, Floats]:
-            x = box.center().x() + (minutes - centre) / reach * box.width() / 2
+            x = box.left() + (minutes - left) / (right - left) * box.width()
             return x, box.bottom() - np.minimum(signal / top, 3) * box.height()
 
         painter.setClipRect(box)

@@ -11,6 +11,8 @@ from simat_gui.core.steps.batch.signing import is_signed, review_statement
 from simat_gui.core.support.memo import once_for_each
 from simat_gui.ui.widgets.looks import Tone
 
+ESTIMATE = "J"  # the mildest letter. An unreviewed peak has it until someone looks
+
 
 @dataclass(frozen=True)
 class Overview:
@@ -33,10 +35,10 @@ def overview_of(project: Project, quantities: Quantities) -> Overview:
 
 
 def _tone(verdict: Verdict, quantities: Quantities) -> Tone:
-    """Amber where looking at the peaks may yet settle it. What nothing checked is not green."""
+    """Amber where the results are estimates at worst. What nothing checked is not green."""
     if not verdict.passes:
-        causes = {problem.checks[0].key for problem in verdict.problems}
-        return "review" if causes == {"review"} else "failed"
+        causes = {p.checks[0].letter for p in verdict.problems if p.touches_a_result}
+        return "review" if causes == {ESTIMATE} else "failed"
     if verdict.problems:
         return "review"
     is_checked = quantities.batch_checks or any(part.checks for part in quantities.parts)

@@ -16,7 +16,7 @@ from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.widgets.controls import GAP, button, heading, on_screen, row, scrolling, styled
 
 Advice = tuple[str, Sequence[QAction]]
-_BUTTONS_A_ROW = 3
+_BUTTONS_A_ROW = 5
 _SLOW_REFRESH_S = 0.012
 
 

@@ -156,7 +156,7 @@ class StartPage(Page):
             self._begin("Design", partial(self.commands.inputs.read_libraries, paths))
 
     def _measure(self) -> None:
-        if paths := dialogs.open_runs(self, "Choose the runs, or their folder"):
+        if paths := dialogs.open_runs(self, "Choose the runs, or their folder", dialogs.ANY_INPUT):
             self._begin("Samples", partial(self.commands.inputs.loader.load, paths, True))
 
     def _explore(self) -> None:

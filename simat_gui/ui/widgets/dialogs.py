@@ -11,6 +11,7 @@ _MOST_RECENT = 10
 LIBRARIES = "Libraries (*.msl *.msp *.jdx *.dx *.txt *.MSL *.MSP *.JDX);;All files (*)"
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.cal *.msl *.msp *.CSV *.TXT *.MSL *.MSP);;All files (*)"
 RUNS = "Runs (*.cdf *.CDF *.nc *.mzML *.mzXML *.mzml *.mzxml *.gz *.ms *.MS);;All files (*)"
+ANY_INPUT = "Runs, tables and libraries (*)"
 ACQUISITIONS = (
     "Agilent methods and SIM runs (*.ms *.MS acqmeth.txt *.cdf *.CDF *.mzML);;All files (*)"
 )
@@ -48,11 +49,11 @@ def open_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
     return _remembered(list(map(str, picker.pick(parent, title, _last_folder(), kinds))))
 
 
-def open_runs(parent: QWidget, title: str) -> list[Path]:
+def open_runs(parent: QWidget, title: str, kinds: str = RUNS) -> list[Path]:
     """A signal file stands for its `.D` folder."""
     paths = (
         path.parent if path.suffix.lower() == ".ms" and path.parent.suffix.lower() == ".d" else path
-        for path in open_files(parent, title, RUNS)
+        for path in open_files(parent, title, kinds)
     )
     return list(dict.fromkeys(paths))
 

@@ -65,7 +65,7 @@ STATUS_SIGNS = {
     "absent": "\u25cb",
     "not_monitored": "\u2013",
 }
-FAILED_SIGN = "\u2715"
+FAILED_SIGN, ESTIMATE_SIGN = "\u2715", "\u2248"
 TONE_SIGNS = {"": "", "muted": "", "passed": "\u2713", "review": "\u25b2", "failed": FAILED_SIGN}
 MANUAL_SIGN, ACCEPTED_SIGN = "\u270e", "\u2713"  # a second tick: a person has vouched for it
 
@@ -122,5 +122,5 @@ def load_signs() -> None:
     font = QApplication.font()
     for bold in (False, True):
         font.setBold(bold)
-        signs = *STATUS_SIGNS.values(), MANUAL_SIGN, FAILED_SIGN
+        signs = *STATUS_SIGNS.values(), MANUAL_SIGN, FAILED_SIGN, ESTIMATE_SIGN
         QFontMetrics(font).horizontalAdvance("".join(signs))

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import QStandardPaths, QTimer, QUrl
-from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import QFileDialog, QHeaderView, QLineEdit, QTreeView, QWidget
 
 _AS_FILES = ".d", ".m"  # Agilent's runs and methods are folders
 _PLACES = (
@@ -35,6 +35,9 @@ class Picker(QFileDialog):
         self._names.textEdited.connect(lambda: self._set_typed(True))
         self.currentChanged.connect(lambda: self._set_typed(False))
         self.directoryEntered.connect(self._entered)
+        for view in self.findChildren(QTreeView):
+            view.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+            view.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.resize(820, 520)
 
     def _set_typed(self, is_typed: bool) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from html import escape
+from itertools import pairwise
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import (
@@ -53,6 +54,7 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _WRAPPED = _LEFT | Qt.TextFlag.TextWordWrap
 _WRAPPED_FROM_TOP = Qt.AlignmentFlag.AlignTop | Qt.TextFlag.TextWordWrap
 _DIGIT_SPACE, _POINT_SPACE = "\u2007", "\u2008"  # as wide as a digit, and as a decimal point
+_INDENT = _DIGIT_SPACE  # keeps a text clear of the number on its left
 _SAMPLED_ROWS = 200  # from which a column's width and decimals are judged
 _PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _PLAIN | Qt.ItemFlag.ItemIsEditable
@@ -83,6 +85,10 @@ class Column(Generic[R]):
     fits: bool = False  # it is always as wide as its texts need
     tone: Callable[[R], Tone] | None = None
 
+    def holds_numbers(self, rows: Sequence[R]) -> bool:
+        values = map(self.value, rows[:_SAMPLED_ROWS])
+        return not isinstance(next((value for value in values if value is not None), ""), str)
+
     def text(self, row: R) -> str:
         value = self.value(row)
         if value is None or value != value:
@@ -111,12 +117,11 @@ class _Model(QAbstractTableModel):
             return self._view.columns[0].text(self._view.rows[section]) if is_shown else None
         column = self._view.columns[section]
         if role == Role.TextAlignmentRole:
-            values = (column.value(row) for row in self._view.rows[:_SAMPLED_ROWS])
-            first = next((value for value in values if value is not None), "")
-            return _LEFT if isinstance(first, str) else _RIGHT
+            return _RIGHT if column.holds_numbers(self._view.rows) else _LEFT
         if role == Role.ToolTipRole:
             return tooltip(column.tip)
-        return column.title if role == Role.DisplayRole else None
+        indent = _INDENT if section in self._view.indented else ""
+        return indent + column.title if role == Role.DisplayRole else None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role not in _ROLES:
@@ -182,6 +187,8 @@ class _Cells(QStyledItemDelegate):
         if not (text := view.model().data(index)):
             return
         painter.setPen(tone_ink(tone))
+        if index.column() in view.indented:
+            box.setLeft(box.left() + option.fontMetrics.horizontalAdvance(_INDENT))
         if not isinstance(column.value(row), str):
             painter.drawText(box, _RIGHT, text)
         elif view.wordWrap():
@@ -255,6 +262,7 @@ class Table(Grid, Generic[R]):
         self._given: Sequence[R] = ()
         self._quiet = self._all_columns = False
         self.hidden: set[str] = set()  # the titles of columns that the user has turned off
+        self.indented: set[int] = set()
         self._decimals: dict[int, int] = {}  # the most that each column's numbers have
         self._longest: dict[int, int] = {}  # in pixels, of each growing column's texts
         self._model = _Model(self)
@@ -347,7 +355,18 @@ class Table(Grid, Generic[R]):
         for position, column in enumerate(self.columns):
             spare = column.needed and not (self._all_columns or any(map(column.needed, rows)))
             self.setColumnHidden(position, bool(spare) or column.title in self.hidden)
+        self._indent_after_numbers(rows)
         self._share_spare_width()
+
+    def _indent_after_numbers(self, rows: Sequence[R]) -> None:
+        shown = [n for n in range(len(self.columns)) if not self.isColumnHidden(n)]
+        numeric = {n for n in shown if self.columns[n].holds_numbers(rows)}
+        self.indented = {n for left, n in pairwise(shown) if left in numeric and n not in numeric}
+        for position in self.indented:
+            if (width := self.columns[position].width) and self.columnWidth(
+                position
+            ) < self.characters(width + 1):
+                self.setColumnWidth(position, self.characters(width + 1))
 
     def make_room(self, position: int, number: str) -> None:
         """A number is never cut short: what was left of it would read as another number."""
@@ -366,7 +385,7 @@ class Table(Grid, Generic[R]):
         for position, longest in self._longest.items():
             if (column := self.columns[position]).fits:
                 self.setColumnWidth(
-                    position, max(longest + self.characters(1), self.characters(column.width))
+                    position, max(longest + self.characters(2), self.characters(column.width))
                 )
         for position, column in enumerate(self.columns):
             if column.grows:

@@ -44,7 +44,7 @@ class DetectDialog(QDialog):
                 Column("Use", lambda n: "\u2611" if own[n].wanted else "\u2610", 2),
                 Column("Name", lambda n: own[n].target.name, 20, edit=self._rename, grows=True),
                 Column("RT", lambda n: own[n].rt_min, 6, ".3f"),
-                Column("Ions", lambda n: " ".join(map(mz_text, own[n].target.mz)), 12),
+                Column("Ions", lambda n: " ".join(map(mz_text, own[n].target.mz)), 12, fits=True),
                 Column("Height", lambda n: own[n].height, 9, ",.0f"),
                 Column("Runs", lambda n: own[n].runs, 2, tip="Of those that were searched"),
             ],
