@@ -206,3 +206,12 @@ def test_a_full_sized_peak_with_other_ions_than_the_standards(rt_s, ions, status
     recipe = recipe_for(target(), standards, kind="standard")
     recipe = replace(recipe, scale=replace(recipe.scale, anchors=()))
     assert peak_in(run_with(Eluting(rt_s, ions=ions)), recipe).status == status
+
+
+@pytest.mark.parametrize("start_s", [250, 250.3, 250.6, 250.9])
+def test_a_drop_line_stands_in_the_valley_wherever_the_scans_fall(start_s):
+    pair = Eluting(sigma_s=1.5), Eluting(306.5, sigma_s=1.5)
+    run = run_of(sim_scans(pair, ((start_s, 360, 1.2, (100, 150, 200)),)))
+    peak = peak_in(run, recipe_for(target(fitted_areas=False), [run]))
+    assert 60 * peak.end_min == pytest.approx(303.25, abs=0.15)
+    assert peak.area == pytest.approx(1e6, rel=0.015)

@@ -78,7 +78,7 @@ def described(trace: Chromatogram, left: int, apex: int, right: int) -> Candidat
     half, foot = top - height / 2, top - (1 - FOOT) * height
     rise, front = _crossings(level, apex, left, half, foot)
     fall, back = _crossings(level, apex, right, half, foot)
-    centre = apex + _vertex(level[apex - 1], top, level[apex + 1])
+    centre = apex + vertex(level[apex - 1], top, level[apex + 1])
     if top >= CLIPPING * trace.ceiling:
         flat = (trace.signal[0, left:right] >= trace.ceiling).nonzero()[0]
         centre = left + float(flat[0] + flat[-1]) / 2 if len(flat) else centre
@@ -93,13 +93,13 @@ def top_and_width(time_s: Floats, net: Floats) -> tuple[float, float]:
     level, apex, last = net.tolist(), int(net.argmax()), len(net) - 1
     centre, rise, fall = float(apex), 0.0, float(last)
     if 0 < apex < last:
-        centre += _vertex(*level[apex - 1 : apex + 2])
+        centre += vertex(*level[apex - 1 : apex + 2])
         rise, fall = (_crossings(level, apex, end, level[apex] / 2)[0] for end in (0, last))
     apex_s, rise_s, fall_s = np.interp([centre, rise, fall], np.arange(last + 1), time_s).tolist()
     return apex_s, fall_s - rise_s
 
 
-def _vertex(before: float, top: float, after: float) -> float:
+def vertex(before: float, top: float, after: float) -> float:
     """Where the parabola through three scans peaks, in scans from the middle one."""
     bend = before - 2 * top + after
     return min(max(0.5 * (before - after) / bend, -0.5), 0.5) if bend < 0 else 0.0
@@ -151,7 +151,7 @@ def shoulder_near(
     flank = level[apex] - level[parent.apex] + parent.height
     if height < CLEAR * trace.noise or bulge < SMALL * flank:  # a leaning peak bulges a little
         return None
-    return shoulder_at(trace, parent, apex, apex + _vertex(*bulges[top - 1 : top + 2]), height)
+    return shoulder_at(trace, parent, apex, apex + vertex(*bulges[top - 1 : top + 2]), height)
 
 
 def shoulder_at(

@@ -15,7 +15,7 @@ from simat_gui.core.model.results.peak import Integration, Shape
 from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.peaks.conventions import BASE_WIDTHS, CARRY_OVER, NEARBY_WIDTHS, SMALL
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
-from simat_gui.core.peaks.measuring.detect import Candidate
+from simat_gui.core.peaks.measuring.detect import Candidate, vertex
 from simat_gui.core.peaks.measuring.ion_areas import between
 
 # Of the height, over one width. A tail that falls more slowly holds about 1 % of the area.
@@ -65,7 +65,7 @@ def integrate(trace: Chromatogram, peak: Candidate) -> Integral | None:
     if (top := level[peak.apex] - line.at(peak.apex)) <= 0:
         return None
     first, last = (_bound(level, peak.apex, foot, line) for foot in (front, back))
-    bounds_s = trace.times_s[first], trace.times_s[last]
+    bounds_s = _time_of(trace, peak, first), _time_of(trace, peak, last)
     baseline = _level_at(trace, peak, first, line), _level_at(trace, peak, last, line)
     area, height = trace_area(trace.raw, bounds_s, baseline)
     if area <= 0:
@@ -121,6 +121,13 @@ def _foot(trace: Chromatogram, peak: Candidate, valley: int, flank: float, width
             if max(stretch) - min(stretch) < 2 * least_fall + trace.noise:  # not across a valley
                 return scan
     return valley
+
+
+def _time_of(trace: Chromatogram, peak: Candidate, bound: int) -> float:
+    """A valley lies between scans. With few of them, half a scan moves a twentieth of the area."""
+    if bound not in (peak.left, peak.right) or _is_at_border(trace, bound):
+        return trace.times_s[bound]
+    return trace.seconds(bound + vertex(*(-value for value in trace.level[bound - 1 : bound + 2])))
 
 
 def _is_at_border(trace: Chromatogram, scan: int) -> bool:

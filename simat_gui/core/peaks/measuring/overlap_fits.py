@@ -6,7 +6,13 @@ from copy import copy
 from msgspec import Struct
 from msgspec.structs import replace
 
-from simat_gui.core.peaks.conventions import BASE_WIDTHS, CLEAR, SAME_PEAK_WIDTHS, SMALL
+from simat_gui.core.peaks.conventions import (
+    BASE_WIDTHS,
+    CLEAR,
+    NEARBY_WIDTHS,
+    SAME_PEAK_WIDTHS,
+    SMALL,
+)
 from simat_gui.core.peaks.measuring.chromatogram import FEWEST_SCANS_A_WIDTH, Chromatogram
 from simat_gui.core.peaks.measuring.detect import RIPPLE, Candidate
 from simat_gui.core.peaks.measuring.fit import Component, Fit, fit_peaks
@@ -50,11 +56,21 @@ def fit_with_neighbours(overlap: Overlap, stiff: bool, in_matrix: bool) -> Fit |
     own = _component(overlap.trace, overlap.peak.centre, OWN_WIDENING, stiff)
     neighbours = _neighbours(overlap, own, overlap.peaks)
     touches = any(abs(other.apex - own.apex) < BASE_WIDTHS * own.width for other in neighbours)
-    if in_matrix and not touches:
+    if in_matrix and not (touches or _is_one_of_a_pair(overlap)):
         fit = _fit(overlap, [copy(one) for one in (own, *neighbours)], None)
         if fit and not _sinks(fit, overlap.trace):
             return fit
     return _fit(overlap, [own, *neighbours], overlap.baseline)
+
+
+def _is_one_of_a_pair(overlap: Overlap) -> bool:
+    """Between two peaks of a size, as isomers are, the valley is their own feet and no hump."""
+    peak, reach = overlap.peak, NEARBY_WIDTHS * overlap.trace.width
+    return any(
+        other.height > peak.height / 2 and abs(other.apex - peak.apex) < reach
+        for other in overlap.peaks
+        if other.left == overlap.bounds[1] or other.right == overlap.bounds[0]
+    )
 
 
 def fit_beside_a_stranger(overlap: Overlap, guide: Component) -> Fit | None:
