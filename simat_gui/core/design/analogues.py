@@ -44,19 +44,30 @@ def analogues(targets: Sequence[Target]) -> dict[str, list[Target]]:
 def proposed_standards(
     targets: Sequence[Target], standards: frozenset[str], times_min: Mapping[str, float]
 ) -> dict[str, tuple[str, str]]:
-    """For each target that has none: a standard, and why. Any labelled target can be one."""
+    """An internal standard, and the reason, for each target without one.
+
+    Any labelled target can serve.
+    """
     pool = [
         t for t in targets if t.name in standards or (is_labelled(t.name) and t.role != "surrogate")
     ]
-    names, pairs, found = {target.name for target in pool}, analogues(targets), {}
-    for target in (t for t in targets if not t.internal_standard and t.name not in names):
-        own = [other for other in pairs.get(target.name, []) if other.name in names]
+    names = {target.name for target in pool}
+    pairs = analogues(targets)
+    found = {}
+    for target in targets:
+        if target.internal_standard or target.name in names:
+            continue
+        labelled = [other for other in pairs.get(target.name, []) if other.name in names]
         away = {
             other.name: abs(times_min[other.name] - times_min[target.name])
-            for other in own or pool
+            for other in labelled or pool
             if {other.name, target.name} <= times_min.keys()
         }
-        if nearest := min(away, key=away.__getitem__, default=own[0].name if own else ""):
-            why = "its labelled analogue" if own else f"the nearest, {away[nearest]:.1f} min away"
+        if nearest := min(away, key=away.__getitem__, default=labelled[0].name if labelled else ""):
+            why = (
+                "its labelled analogue"
+                if labelled
+                else f"the nearest, {away[nearest]:.1f} min away"
+            )
             found[target.name] = nearest, why
     return found

@@ -55,7 +55,10 @@ class Background:
         targets: Sequence[tuple[Spectrum, float]],
         earlier: Sequence["Background"] = (),
     ) -> None:
-        """`targets` are every target's spectrum and time in minutes. `earlier` lend their work."""
+        """`targets` holds each target's spectrum and time in minutes.
+
+        If one of `earlier` is of the same run, its search results are reused.
+        """
         self.name = run.name
         self._scans = run.signals[-1]
         self._targets = targets
@@ -68,6 +71,7 @@ class Background:
         return bool(self._scans.time_s[0] < 60 * rt_min < self._scans.time_s[-1])
 
     def sight(self, spectrum: Spectrum, rt_min: float) -> Sighting | None:
+        """The target's peak near its expected time, or None if no peak matches its spectrum."""
         key = id(spectrum), rt_min
         if key not in self._sightings:
             self._sightings[key] = spectrum, self._search(spectrum, rt_min * 60)
@@ -84,13 +88,13 @@ class Background:
         # Heavy ions tell compounds apart; nearly every TMS derivative has the light ones.
         seen, wanted = np.sqrt(bumps) * masses[:, None], np.sqrt(shares) * masses
         match = wanted @ seen / (np.linalg.norm(wanted) * np.linalg.norm(seen, axis=0) + 1e-12)
-        own = _own_level(bumps, shares)
-        apex = np.flatnonzero((own[1:-1] > own[:-2]) & (own[1:-1] >= own[2:])) + 1
+        level = _own_level(bumps, shares)
+        apex = np.flatnonzero((level[1:-1] > level[:-2]) & (level[1:-1] >= level[2:])) + 1
         apex = apex[(match[apex] >= _LEAST_MATCH) & (np.abs(time_s[apex] - expected_s) <= SEARCH_S)]
         if not len(apex):
             return None
         lateness = (time_s[apex] - expected_s) / SEARCH_S
-        best = apex[np.argmax(match[apex] - 0.08 * lateness**2 + 0.01 * np.log(own[apex]))]
+        best = apex[np.argmax(match[apex] - 0.08 * lateness**2 + 0.01 * np.log(level[apex]))]
         raw = trace.signal[usable]
         above = raw[:, best : best + 1] - np.quantile(raw, 0.1, axis=1, keepdims=True)
         height = float(_own_level(above, shares)[0])
@@ -114,7 +118,10 @@ class Background:
     def measure(
         self, spectrum: Spectrum, rt_min: float, masses: Ints, reach_s: float
     ) -> Measured | None:
-        """None if the run does not cover the target's time."""
+        """Measure the interference on each mass.
+
+        None if the run does not cover the target's time.
+        """
         sighting = self.sight(spectrum, rt_min)
         rt_s = sighting.rt_s if sighting else rt_min * 60 + self._offset_s
         trace = full_scan_trace(self._scans, masses, rt_s - _VIEW_S, rt_s + _VIEW_S)
@@ -135,17 +142,18 @@ class Background:
             strength = np.clip(foreign[:, apex] / (height * shares + 1e-9), 0.01, 1)
             profile = _RATIO_SLACK * _one_peak(level, apex) + _OWN_TAIL * height
         else:
-            # It may be there all the same, under a larger peak. What has its ratios at its time
-            # adds to every ion alike, and so speaks against none.
+            # The target was not found, but may lie under a larger peak. Signal with the target's
+            # ion ratios adds to every ion alike, so it does not count as interference.
             top = int(np.argmax(level * np.exp(-distance_s / reach_s)))
             profile = _RATIO_SLACK * _one_peak(level, top)
             height, strength = self._typical_height, np.ones(len(masses))
         foreign = np.maximum(foreign - np.outer(shares, profile), 0)
         nearby = (foreign * np.exp(-distance_s / reach_s)).max(axis=1) + _STEADY_WEIGHT * steady
         under = foreign[:, distance_s <= distance_s[apex] + _PEAK_SIGMA_S].mean(axis=1) + steady
-        own = height * shares * strength
+        of_target = height * shares * strength
+        # Added to a figure, it blanks the unscanned masses.
         unknown = np.where(scanned, 0.0, np.nan)
-        purity = own / (own + under + 1e-9)
+        purity = of_target / (of_target + under + 1e-9)
         centroids = self._centroids(masses, rt_s) if sighting else np.full(len(masses), np.nan)
         interference = nearby / height + unknown
         return Measured(
@@ -176,7 +184,10 @@ def _bump_filter(time_s: Floats) -> Floats:
 
 
 def _own_level(signal: Floats, shares: Floats) -> Floats:
-    """The target's base-peak height in each scan. Interference only adds, so take a low reading."""
+    """The target's base-peak height in each scan.
+
+    Interference only adds signal, so a low quantile of the ions' estimates is taken.
+    """
     strong = np.argsort(-shares)[:12]
     strong = strong[shares[strong] >= 0.02 * shares.max(initial=0)]
     if not len(strong):
@@ -201,7 +212,7 @@ def _tune(masses: Ints, signal: Floats, shares: Floats) -> Floats:
 
 
 def _one_peak(level: Floats, apex: int) -> Floats:
-    """Only what falls away from the apex is the target; what rises again is a neighbour."""
+    """Keep the signal that falls away from the apex. What rises again is a neighbouring peak."""
     around = slice(max(apex - 1, 0), apex + 2)
     apex = around.start + int(level[around].argmax())
     before = np.minimum.accumulate(level[: apex + 1][::-1])[::-1]

@@ -26,12 +26,12 @@ _GAP_MIN = 0.002  # between the segments of an imported table
 
 
 def clearance_min(settings: MethodSettings) -> float:
-    """A border nearer than this to an apex is on the peak."""
+    """The least distance from a segment border to an apex: half a peak's width."""
     return settings.peak_width_s / 120
 
 
 def margin_min(target: Target, settings: MethodSettings) -> float:
-    """The room that the target gets however crowded it is."""
+    """The least time that the target is recorded either side of its apex, even in a crowd."""
     if target.window_s:
         return target.window_s / 60
     return settings.margin_min or max(LEAST_ROOM_MIN, clearance_min(settings))
@@ -48,7 +48,7 @@ def points_per_peak(cycle_ms: float, settings: MethodSettings) -> float:
 def check_method(
     method: SimMethod, project: Project, calibration: RiCalibration | None
 ) -> tuple[Problem, ...]:
-    """Errors first."""
+    """Every problem with the method, the gravest first."""
     problems = [
         *_target_problems(project, calibration),
         *_mixed_derivatives(project),
@@ -89,7 +89,7 @@ def _target_problems(project: Project, calibration: RiCalibration | None) -> Ite
 
 
 def _mixed_derivatives(project: Project) -> Iterator[Problem]:
-    """One sample is silylated with one reagent."""
+    """Warn of both TMS and TBDMS targets, since a sample is silylated with one reagent."""
     groups = {t.name: groups_of(t.compound) for t in project.targets if t.compound}
     names = {kind: [name for name in groups if kind in groups[name]] for kind in ("TMS", "TBDMS")}
     rarer, commoner = sorted(names, key=lambda kind: len(names[kind]))
@@ -227,7 +227,7 @@ def _slot_problems(slot: Slot, method: SimMethod, project: Project) -> Iterator[
 
 
 def _room_problems(method: SimMethod, project: Project) -> Iterator[Problem]:
-    """One for each stretch of targets that have their margin, but less than the wanted room."""
+    """One problem for each stretch of targets that have less room to drift than is wanted."""
     settings = project.settings.method
     automatic = {t.name for t in project.targets if has_automatic_room(t, settings)}
     stretches: list[list[tuple[Slot, float]]] = []
@@ -254,13 +254,13 @@ def _room_problems(method: SimMethod, project: Project) -> Iterator[Problem]:
 
 
 def _borrowed_decimals(method: SimMethod, project: Project) -> Iterator[Problem]:
-    """Only a table from an earlier format has them."""
+    """Warn of an ion set to another target's decimal m/z, as older projects' tables can have."""
     targets = {target.name: target for target in project.targets}
     for slot in method.slots:
-        for own, recorded in zip(targets[slot.target].mz, slot.mz, strict=False):
-            if own != recorded:
+        for wanted, recorded in zip(targets[slot.target].mz, slot.mz, strict=False):
+            if wanted != recorded:
                 text = (
-                    f"{slot.target}: m/z {mz_text(own)} is set to {mz_text(recorded)}, another"
+                    f"{slot.target}: m/z {mz_text(wanted)} is set to {mz_text(recorded)}, another"
                     " target's decimal, as in the version that made this table. Optimise the ions"
                     " to give each target its own."
                 )
@@ -275,36 +275,41 @@ def _coelution_problems(method: SimMethod, project: Project) -> Iterator[Problem
             if other.rt_min - slot.rt_min > reach - 1e-9:
                 break
             pair = targets[slot.target], targets[other.target]
-            for own, rival in (pair, pair[::-1]):
-                if text := _confusion(own, rival, project.settings.ions):
+            for target, rival in (pair, pair[::-1]):
+                if text := _confusion(target, rival, project.settings.ions):
                     yield Problem(
-                        text, target=own.name, brief=f"co-elutes with {short_name(rival.name)}"
+                        text, target=target.name, brief=f"co-elutes with {short_name(rival.name)}"
                     )
                     break
 
 
-def _confusion(own: Target, rival: Target, ions: IonSettings) -> str:
-    if own.compound is None or rival.compound is None:
-        if own.masses[0] == rival.masses[0]:
-            return f"{own.name} and {rival.name} co-elute and share a quantifier."
-        if spectrum_of(rival).share(own.mz[0]) < WEAKEST_CANDIDATE:
+def _confusion(target: Target, rival: Target, ions: IonSettings) -> str:
+    """A warning if the co-eluting `rival` spoils the target's quantifier; otherwise empty."""
+    if target.compound is None or rival.compound is None:
+        if target.masses[0] == rival.masses[0]:
+            return f"{target.name} and {rival.name} co-elute and share a quantifier."
+        if spectrum_of(rival).share(target.mz[0]) < WEAKEST_CANDIDATE:
             return ""
         return (
-            f"{own.name} co-elutes with {rival.name}, which also gives its quantifier,"
-            f" m/z {mz_text(own.mz[0])}."
+            f"{target.name} co-elutes with {rival.name}, which also gives its quantifier,"
+            f" m/z {mz_text(target.mz[0])}."
         )
-    masses, shares = spectrum_of(own).binned
-    silylated = ions.silylated == "yes" or (ions.silylated == "auto" and is_silyl(own.compound))
+    masses, shares = spectrum_of(target).binned
+    silylated = ions.silylated == "yes" or (ions.silylated == "auto" and is_silyl(target.compound))
     avoided = ions.avoid_mz + SILYL_MZ if silylated else ions.avoid_mz
     usable = (shares >= ions.min_intensity_pct / 100) & ~np.isin(masses, avoided)
     clean = usable & (spectrum_of(rival).at(masses) < _SHARED * shares)
     if not clean.any():
-        return f"{own.name} co-elutes with {rival.name}, and no usable ion can tell them apart."
-    if spectrum_of(rival).share(own.mz[0]) >= _SHARED * spectrum_of(own).share(own.mz[0]) > 0:
+        return f"{target.name} co-elutes with {rival.name}, and no usable ion can tell them apart."
+    if (
+        spectrum_of(rival).share(target.mz[0])
+        >= _SHARED * spectrum_of(target).share(target.mz[0])
+        > 0
+    ):
         better = masses[clean][shares[clean].argmax()]
         return (
-            f"{own.name} co-elutes with {rival.name}, which also gives its quantifier,"
-            f" m/z {mz_text(own.mz[0])}. m/z {better} would tell them apart."
+            f"{target.name} co-elutes with {rival.name}, which also gives its quantifier,"
+            f" m/z {mz_text(target.mz[0])}. m/z {better} would tell them apart."
         )
     return ""
 

@@ -16,9 +16,8 @@ from simat_gui.core.tracing.formulas import nominal_mass
 
 _RATIO_TOLERANCE = 0.3  # the usual limit for an ion ratio
 _LEAST_QUALIFIER_PURITY = 0.5  # under it, most of the ion's signal is another compound's
-_PURE_ENOUGH = (
-    0.9  # an equal amount of every neighbour adds a ninth, about what replicates scatter by
-)
+# At this purity, an equal amount of every neighbour adds a ninth: about the scatter of replicates.
+_PURE_ENOUGH = 0.9
 _FAR_STRONGER = 5  # times; with that, a fifth of the amount can be measured
 _IONS_TO_IDENTIFY = 3  # as EPA 8270E and EU 2021/808 ask; a poor ion is not added beyond that
 
@@ -70,7 +69,7 @@ def choose_ions(
 
 
 def stated_quantifier(target: Target, force: bool = False) -> int:
-    """By its fragment's formula, or else by the library; 0 for none."""
+    """The quantifier that the fragment's formula or the library states, or 0 if neither does."""
     if target.formula and target.labelled_atoms:
         return nominal_mass(target.formula)
     return nominal(target.compound.quantifier_mz or 0) if target.compound and not force else 0
@@ -102,7 +101,7 @@ def best_quantifier(ranking: Ranking, free: Bools) -> int | None:
 
 
 def _qualifiers_best_first(ranking: Ranking, free: Bools) -> list[int]:
-    """A quantifier must above all be strong, and a qualifier specific."""
+    """Qualifiers are ranked otherwise than quantifiers: being specific matters more than strength."""
     drawbacks = [ranking.weak, ranking.silyl | ranking.avoided]
     if not ranking.published:
         drawbacks = [ranking.isotope_of > 0, *drawbacks, ranking.of_analogue]
@@ -164,7 +163,11 @@ def _possible_qualifiers(
 
 
 def least_purity(ranking: Ranking, quantifier: int) -> float:
-    """For a qualifier. An isomer takes the same share of every ion, and so spoils no ratio."""
+    """The least purity that a qualifier needs.
+
+    The limit falls with the quantifier's purity: an isomer adds the same share to every ion, and so
+    spoils no ratio.
+    """
     keeps_its_ratio = (1 - _RATIO_TOLERANCE) * ranking.expected_purity[quantifier]
     return float(np.fmin(_LEAST_QUALIFIER_PURITY, keeps_its_ratio))
 
@@ -191,8 +194,8 @@ def pin(target: Target, mass: int) -> Target:
 def promote(target: Target, mass: int) -> Target:
     """Make an ion the quantifier, and pin it."""
     others = [ion for ion in target.ions if nominal(ion.mz) != mass]
-    own = next((ion for ion in target.ions if nominal(ion.mz) == mass), Ion(float(mass)))
-    return _allowing(target, mass, [replace(own, origin="pinned"), *others])
+    quantifier = next((ion for ion in target.ions if nominal(ion.mz) == mass), Ion(float(mass)))
+    return _allowing(target, mass, [replace(quantifier, origin="pinned"), *others])
 
 
 def ban(target: Target, mass: int) -> Target:
@@ -212,11 +215,12 @@ def take(target: Target, mass: int) -> Target:
 
 
 def drop(target: Target, mass: int) -> Target:
-    """Do with one ion fewer, and never choose this one again."""
+    """Remove an ion without replacing it, and never choose it again."""
     fewer = ban(target, mass)
     return replace(fewer, ion_count=len(fewer.ions) or None)
 
 
 def _allowing(target: Target, mass: int, ions: list[Ion]) -> Target:
+    """The target with these ions, and with any ban on `mass` lifted."""
     banned = tuple(other for other in target.banned_mz if other != mass)
     return replace(target, ions=tuple(ions), banned_mz=banned)

@@ -8,7 +8,10 @@ from simat_gui.core.model.runs.run import Scans, Segment
 
 
 def cut_out(full_scan: Scans, segments: tuple[Segment, ...]) -> Scans | None:
-    """At the run's own scan rate. An ion outside its mass range is left out; None if all are."""
+    """The table's ions, at the run's own scan rate.
+
+    An ion outside the run's mass range is left out. None if all are.
+    """
     times, counts, mz, intensity = [], [], [], []
     for segment in segments:
         ions = np.array(segment.mz, dtype=np.float32)

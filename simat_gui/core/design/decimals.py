@@ -17,9 +17,10 @@ _MOSTLY_THE_TARGETS = 0.5  # of an ion's signal in the run; else the centroid is
 
 
 def with_decimals(target: Target, ranking: Ranking | None) -> Target:
-    """As stated; else as a background run or the library measured it; else from the formula.
+    """Give each ion a decimal m/z.
 
-    `ranking` must cover the target's ions. It is None for a target without a spectrum.
+    A stated one stays. Otherwise it comes from a background run, the library or the formula, in that
+    order. `ranking` must cover the target's ions. It is None for a target without a spectrum.
     """
     molecule = molecule_of(target.compound) if target.compound else Counter()
     ions = []
@@ -36,8 +37,9 @@ def with_decimals(target: Target, ranking: Ranking | None) -> Target:
 
 
 def _with_light_ions_moved(target: Target) -> Target:
-    """Five bromines put a library's 564 at 563.6, which a run files under 563.
+    """Move an ion whose exact mass falls under the next lower nominal mass.
 
+    Five bromines put a library's 564 at 563.6, which a run files under 563.
     Only ions that were chosen here are moved. The method check questions one that was typed.
     """
     exact = far_from_nominal(target)
@@ -61,7 +63,7 @@ def source_of(ion: Ion, target: Target) -> str:
     """Where the ion's decimal is from: "stated", "background", "library", "formula" or "nominal"."""
     if ion.decimal_from:
         return ion.decimal_from
-    # Who types 174.1 and 216 means 216.0.
+    # A user who types "174.1, 216" means 216.0.
     states_decimals = any(other.mz % 1 and not other.decimal_from for other in target.ions)
     return "stated" if ion.mz % 1 or (states_decimals and ion.origin == "given") else "nominal"
 
@@ -96,7 +98,7 @@ def _with_first_usable(ion: Ion, evidence: _Evidence) -> Ion:
 
 
 def _observed(ranking: Ranking | None, mass: int) -> _Evidence:
-    """From the background runs that hold the target, the one where the ion is purest first."""
+    """The m/z measured in the background runs that hold the target, the purest reading first."""
     if ranking is None:
         return []
     at = ranking.index(mass)

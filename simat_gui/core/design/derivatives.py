@@ -41,7 +41,8 @@ def groups_of(compound: Compound) -> dict[str, int]:
 
 
 def without_derivative(name: str) -> str:
-    """
+    """The name without the ending that tells of its derivative.
+
     >>> without_derivative("L-Valine (2TMS)"), without_derivative("L-valine [major]")
     ('L-Valine', 'L-valine')
     """
@@ -49,7 +50,10 @@ def without_derivative(name: str) -> str:
 
 
 def is_silyl(compound: Compound) -> bool:
-    """Libraries often give the formula before derivatisation, so any one sign is enough."""
+    """Whether it is a silyl derivative, by its formula, names or spectrum.
+
+    Any one sign is enough, since libraries often give the formula before derivatisation.
+    """
     words = " ".join((compound.name, *compound.synonyms, compound.comment))
     if "Si" in compound.formula or _SAYS_SILYL.search(words):
         return True
@@ -90,5 +94,5 @@ def is_oversilylated(compound: Compound) -> bool:
 
 
 def are_mostly_silyl(compounds: Sequence[Compound]) -> bool:
-    """One siloxane in a list of pollutants does not make the sample a silylated one."""
+    """Whether over half are silyl derivatives: one siloxane does not make a silylated sample."""
     return 2 * sum(map(is_silyl, compounds)) > len(compounds)

@@ -76,7 +76,7 @@ def molecule_of(compound: Compound) -> Counter[str]:
 
 
 def molecular_ion(compound: Compound) -> int:
-    """Its nominal mass; 0 if the record does not settle it."""
+    """The nominal mass of the molecular ion, or 0 if the record does not settle it."""
     return _nominal_mass(molecule_of(compound))
 
 

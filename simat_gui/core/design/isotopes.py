@@ -15,8 +15,8 @@ def isotope_parents(spectrum: Spectrum, masses: Ints) -> Ints:
     A peak is M+1 if isotopes explain at least half of it, and M+2 if it is smaller than such an
     M+1. The M+2 of chlorine or bromine is larger, and so counts as an ion in its own right.
     """
-    own, one_lighter, two_lighter = (spectrum.at((masses - step).clip(0)) for step in (0, 1, 2))
+    height, one_lighter, two_lighter = (spectrum.at((masses - step).clip(0)) for step in (0, 1, 2))
     explained = 2 * _M_PLUS_1_PER_U * masses
-    is_m_plus_1 = own <= explained * one_lighter
-    is_m_plus_2 = (one_lighter <= explained * two_lighter) & (own < one_lighter)
-    return np.select([own == 0, is_m_plus_2, is_m_plus_1], [0, masses - 2, masses - 1], 0)
+    is_m_plus_1 = height <= explained * one_lighter
+    is_m_plus_2 = (one_lighter <= explained * two_lighter) & (height < one_lighter)
+    return np.select([height == 0, is_m_plus_2, is_m_plus_1], [0, masses - 2, masses - 1], 0)

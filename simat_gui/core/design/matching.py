@@ -46,7 +46,7 @@ class NameMatcher:
 
     @cached_property
     def _by_bare_name(self) -> dict[str, list[Compound]]:
-        """Without the derivative; and also without a leading D- or L-."""
+        """The records by name without the derivative, both with and without a leading D- or L-."""
         found = defaultdict(list)
         for compound in self.library.compounds:
             bare = _bare_name(compound)
@@ -120,7 +120,10 @@ def _bare_name(record: Compound) -> str:
 
 
 def _how_unusual(record: Compound) -> tuple[int, ...]:
-    """The library's major peak comes first; then the fullest TMS derivative that forms readily."""
+    """A sort key that puts the usual derivative first.
+
+    That is the library's major peak, and then the fullest TMS derivative that forms readily.
+    """
     name, groups = record.name.casefold(), groups_of(record)
     return (
         "[major]" not in name,
@@ -159,6 +162,7 @@ def _are_enantiomers(one: str, other: str) -> bool:
 
 
 def same_place(a: Compound, b: Compound) -> bool:
+    """Whether two records elute together; without times, whether their spectra agree."""
     if a.rt_min and b.rt_min:
         return abs(a.rt_min - b.rt_min) <= _SAME_TIME_MIN
     if a.ri and b.ri:
@@ -169,15 +173,15 @@ def same_place(a: Compound, b: Compound) -> bool:
 def with_compound(target: Target, compound: Compound) -> Target:
     """Fill in from the record whatever the target does not state itself."""
     ions = target.ions
-    if (own := target.compound) is not None and own.is_ion_list:
-        ions = tuple(replace(ion, intensity=own.spectrum.share(ion.mz) or None) for ion in ions)
-    elif own is not None and own != compound:  # what came from the earlier record goes with it
+    if (earlier := target.compound) is not None and earlier.is_ion_list:
+        ions = tuple(replace(ion, intensity=earlier.spectrum.share(ion.mz) or None) for ion in ions)
+    elif earlier is not None and earlier != compound:  # drop what came from the earlier record
         ions = tuple(ion for ion in ions if ion.origin != "auto")
         ions = tuple(Ion(float(nominal(i.mz)), i.origin) if i.decimal_from else i for i in ions)
         target = replace(
             target,
-            rt_min=None if target.rt_min == own.rt_min else target.rt_min,
-            ri=None if target.ri == own.ri else target.ri,
+            rt_min=None if target.rt_min == earlier.rt_min else target.rt_min,
+            ri=None if target.ri == earlier.ri else target.ri,
         )
     # A stated RI must not lose to the record's RT, which may be from another instrument.
     rt_min = target.rt_min or (None if target.ri and target.ri != compound.ri else compound.rt_min)
@@ -215,14 +219,17 @@ def _candidates(target: Target, matcher: NameMatcher) -> list[Compound]:
 
 
 def _usual_group(choices: Sequence[Sequence[Compound]]) -> str:
-    """A sample has one reagent: that of most targets which leave no choice, or else TMS."""
+    """The sample's silyl group, by the vote of the targets that have only one kind.
+
+    TMS in a tie.
+    """
     kinds = ({silyl_group(record) for record in records} for records in choices)
     votes = Counter(kind.pop() for kind in kinds if len(kind) == 1)
     return "TBDMS" if votes["TBDMS"] > votes["TMS"] else "TMS"
 
 
 def _misfit(target: Target, record: Compound, group: str) -> tuple[float, ...]:
-    """The lowest is taken. A time that agrees decides, then the ions given, then the chemistry."""
+    """A sort key for the best record: by time, then by the ions given, then by chemistry."""
     distance = _distance(target, record)
     return (
         min(distance, _TELLS_WHICH_MIN),
@@ -276,6 +283,7 @@ def _choice_note(target: Target, taken: Compound, records: Sequence[Compound]) -
 
 
 def _distance(target: Target, record: Compound) -> float:
+    """Minutes between the target and the record, counting 100 RI units as a minute."""
     if target.rt_min and record.rt_min:
         return abs(target.rt_min - record.rt_min)
     return abs(target.ri - record.ri) / 100 if target.ri and record.ri else 1e6

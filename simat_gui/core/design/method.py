@@ -32,7 +32,10 @@ _TIE_COST = 1e-4  # between equals: fewer borders, and further from peaks
 
 
 def build_method(project: Project, calibrate: Calibrate = PiecewiseLinear) -> SimMethod:
-    """The imported or the kept table if there is one; else segments on the user's or the best borders."""
+    """The imported or kept SIM table if there is one.
+
+    Otherwise a new one, with the user's borders or the best ones.
+    """
     calibration = calibration_of(project.method.ri_table, calibrate)
     slots = _slots(project, calibration)
     if imported := project.method.imported_method:
@@ -52,7 +55,7 @@ def build_method(project: Project, calibrate: Calibrate = PiecewiseLinear) -> Si
 
 
 def _timed_windows(slots: tuple[Slot, ...], settings: Settings) -> tuple[Slot, ...]:
-    """A window lies evenly about its time, and must not reach into the solvent delay."""
+    """The windows for timed SIM. Each is centred on its time and starts after the solvent delay."""
     if settings.method.as_before_format_3:
         return slots
     delay_min, windows = settings.method.solvent_delay_min, []
@@ -94,17 +97,22 @@ def _kept_method(kept: KeptTable, slots: tuple[Slot, ...]) -> SimMethod:
 
 
 def _still_kept(project: Project, slots: tuple[Slot, ...]) -> KeptTable | None:
-    """Other ions, margins, borders or limits are a new design."""
+    """The kept table, unless the ions, margins, borders or limits have changed since."""
     kept, settings = project.method.kept_table, project.settings
     if kept is None or project.method.imported_method:
         return None
     same_layout = (kept.layout, kept.instrument) == (settings.method, settings.instrument)
     same_borders = kept.borders_min == project.method.borders_min
-    was, now = (
-        Counter((frozenset(s.mz), round(s.end_min - s.start_min - 2 * s.spare_min, 6)) for s in own)
-        for own in (kept.slots, slots)
+    same_needs = _needs(kept.slots) == _needs(slots)
+    return kept if same_layout and same_borders and same_needs else None
+
+
+def _needs(slots: tuple[Slot, ...]) -> Counter[tuple[frozenset[float], float]]:
+    """Each slot's ions and its length without spare room, whatever its time."""
+    return Counter(
+        (frozenset(slot.mz), round(slot.end_min - slot.start_min - 2 * slot.spare_min, 6))
+        for slot in slots
     )
-    return kept if same_layout and same_borders and was == now else None
 
 
 def keep_table(project: Project) -> Project:
@@ -215,7 +223,7 @@ def _best_borders(slots: list[Slot], first: int, last: int, settings: Settings) 
 
 
 def _each_mass_once(weakest: dict[float, float]) -> dict[float, float]:
-    """218.1 and 218.2 are one signal to a quadrupole, and recording both only costs dwell.
+    """Merge ions that a quadrupole cannot tell apart, such as 218.1 and 218.2, to save dwell.
 
     The value that serves the most ions is kept; between equals, one that has a decimal.
     """

@@ -45,15 +45,15 @@ def spectrum_of(target: Target) -> Spectrum:
 @dataclass(frozen=True)
 class _Timed:
     columns: Columns
-    rt_min: Floats  # on the targets' clock
-    counts: Bools
+    rt_min: Floats  # on the targets' time axis
+    included: Bools  # False for a record that is already among the targets
 
-    def within(self, own: Compound, reach_min: float, reach_ri: float) -> Ints:
+    def within(self, entry: Compound, reach_min: float, reach_ri: float) -> Ints:
         """The rows that are within either reach."""
-        rt_min, ri = own.rt_min or np.nan, own.ri or np.nan
+        rt_min, ri = entry.rt_min or np.nan, entry.ri or np.nan
         near = (self.rt_min > rt_min - reach_min) & (self.rt_min < rt_min + reach_min)
         near |= (self.columns.ri > ri - reach_ri) & (self.columns.ri < ri + reach_ri)
-        return np.flatnonzero(near & self.counts)
+        return np.flatnonzero(near & self.included)
 
 
 class Neighbourhood:
@@ -63,7 +63,7 @@ class Neighbourhood:
         self, library: Library, targets: Sequence[Target], calibration: RiCalibration | None
     ) -> None:
         self._calibration = calibration
-        own, records = Columns(map(self._as_entry, targets)), library.columns
+        as_entries, records = Columns(map(self._as_entry, targets)), library.columns
         rt_min = records.rt_min + _library_shift(targets, records.rt_min)
         if calibration is not None:
             for row in np.flatnonzero(np.isnan(rt_min) & np.isfinite(records.ri)).tolist():
@@ -71,11 +71,11 @@ class Neighbourhood:
         # A record that a target was made from is there once, as the target.
         taken = {_identity(target.compound) for target in targets if target.compound}
         keys = {hash(name_key(name)) for name, *_ in taken}
-        counts = np.array([key not in keys for key in records.key_hashes.tolist()], dtype=bool)
-        for row in np.flatnonzero(~counts).tolist():
-            counts[row] = _identity(records.compounds[row]) not in taken
-        self._targets = _Timed(own, own.rt_min, np.ones(len(targets), dtype=bool))
-        self._records = _Timed(records, rt_min, counts)
+        included = np.array([key not in keys for key in records.key_hashes.tolist()], dtype=bool)
+        for row in np.flatnonzero(~included).tolist():
+            included[row] = _identity(records.compounds[row]) not in taken
+        self._targets = _Timed(as_entries, as_entries.rt_min, np.ones(len(targets), dtype=bool))
+        self._records = _Timed(records, rt_min, included)
 
     def _as_entry(self, target: Target) -> Compound:
         record = target.compound
@@ -90,44 +90,44 @@ class Neighbourhood:
         )
 
     def around(self, target: Target, masses: Ints, settings: IonSettings) -> Neighbours:
-        own = self._as_entry(target)
+        entry = self._as_entry(target)
         parts = [
-            self._among(part, own, masses, settings) for part in (self._targets, self._records)
+            self._among(part, entry, masses, settings) for part in (self._targets, self._records)
         ]
         names, intensity, *rest = (np.hstack(columns) for columns in zip(*parts, strict=True))
         return Neighbours(names, intensity.T, *rest)
 
     def _among(
-        self, timed: _Timed, own: Compound, masses: Ints, settings: IonSettings
+        self, timed: _Timed, entry: Compound, masses: Ints, settings: IonSettings
     ) -> tuple[NDArray[Any], ...]:
         """The fields of `Neighbours`, each with the neighbours on its last axis."""
         columns, reach = timed.columns, -np.log(_LEAST_CLOSENESS)
         reach_s = max(reach * settings.delta_rt_s, 4 * OVERLAP_SIGMA_S)
-        rows = timed.within(own, reach_s / 60, reach * settings.delta_ri)
-        offset_s = (timed.rt_min[rows] - (own.rt_min or np.nan)) * 60
-        offset_ri = columns.ri[rows] - (own.ri or np.nan)
+        rows = timed.within(entry, reach_s / 60, reach * settings.delta_ri)
+        offset_s = (timed.rt_min[rows] - (entry.rt_min or np.nan)) * 60
+        offset_ri = columns.ri[rows] - (entry.ri or np.nan)
         distance = offset_s / settings.delta_rt_s
         closeness = np.exp(
             -np.abs(np.where(np.isnan(offset_ri), distance, offset_ri / settings.delta_ri))
         )
         near = (closeness > _LEAST_CLOSENESS) | (np.abs(offset_s) < 4 * OVERLAP_SIGMA_S)
-        keys = {name_key(name) for name in (own.name, *own.synonyms)}
+        keys = {name_key(name) for name in (entry.name, *entry.synonyms)}
         # Hashes only shortlist the records that may be the target itself.
-        alike = (columns.cas_hashes[rows] == hash(own.cas)) & bool(own.cas)
+        alike = (columns.cas_hashes[rows] == hash(entry.cas)) & bool(entry.cas)
         for key in keys:
             alike |= columns.key_hashes[rows] == hash(key)
         for at in np.flatnonzero(near & alike):
-            near[at] = not _is_same(own, keys, columns.compounds[rows[at]])
+            near[at] = not _is_same(entry, keys, columns.compounds[rows[at]])
         rows, offset_s, offset_ri = rows[near], offset_s[near], offset_ri[near]
         is_target = np.full(len(rows), timed is self._targets)
         # Times compare within one library; between libraries only the index does.
-        foreign = (columns.source_hashes[rows] != hash(own.source)) & ~is_target
+        foreign = (columns.source_hashes[rows] != hash(entry.source)) & ~is_target
         by_ri = np.isnan(offset_s) | (foreign & np.isfinite(offset_ri))
         return (
             columns.names[rows],
             columns.spectra.shares(rows, masses),
             closeness[near],
-            np.where(by_ri, self._seconds(own.ri, offset_ri), offset_s),
+            np.where(by_ri, self._seconds(entry.ri, offset_ri), offset_s),
             is_target,
         )
 
@@ -143,19 +143,18 @@ def _identity(compound: Compound) -> tuple[str, float | None, float | None, str]
     return compound.name, compound.rt_min, compound.ri, compound.source
 
 
-def _is_same(own: Compound, own_keys: set[str], other: Compound) -> bool:
+def _is_same(entry: Compound, entry_keys: set[str], other: Compound) -> bool:
     """The target itself, or a second record of it, is no interference."""
-    if other.name == own.name:
+    if other.name == entry.name:
         return True
     # Syn and anti forms share a CAS number and a spectrum, but are two peaks.
-    same_substance = bool(own.cas) and own.cas == other.cas and same_place(own, other)
-    return (name_key(other.name) in own_keys or same_substance) and own.spectrum.cosine(
-        other.spectrum
-    ) > 0.9
+    same_substance = bool(entry.cas) and entry.cas == other.cas and same_place(entry, other)
+    same_name = name_key(other.name) in entry_keys
+    return (same_name or same_substance) and entry.spectrum.cosine(other.spectrum) > 0.9
 
 
 def _library_shift(targets: Sequence[Target], library_min: Floats) -> Floats:
-    """When the targets' times have been updated, the rest of the library has moved with them."""
+    """How far each library record has moved, judged by the targets whose times were updated."""
     pairs = sorted(
         (t.compound.rt_min, t.rt_min - t.compound.rt_min)
         for t in targets

@@ -62,8 +62,10 @@ class Ranking:
     def expected_purity(self) -> Floats:
         """As measured in a background run, or else as the library predicts it."""
         # The run need not hold the other targets, but the standards will.
-        near, own = self.neighbours, np.where(self.intensity > 0, self.intensity, np.nan)
-        among_targets = own / (own + (near.overlap * near.is_target) @ near.intensity)
+        near = self.neighbours
+        intensity = np.where(self.intensity > 0, self.intensity, np.nan)
+        overlap_of_targets = np.where(near.is_target, near.overlap, 0.0)
+        among_targets = intensity / (intensity + overlap_of_targets @ near.intensity)
         measured = self.measured_purity
         return np.asarray(
             np.where(np.isnan(measured), self.purity, np.fmin(measured, among_targets))
@@ -73,7 +75,11 @@ class Ranking:
         return int(np.searchsorted(self.masses, mass))
 
     def interferers(self, index: int, most: int = 200) -> list[tuple[str, float, float, float]]:
-        """Name, offset in s, intensity, and signal at the apex over the target's; worst first."""
+        """The neighbours that give this ion, worst first.
+
+        Each has its name, its offset in s, its intensity, and its signal at the apex over the
+        target's.
+        """
         near = self.neighbours
         theirs = near.intensity[:, index]
         added = near.overlap * theirs / (self.intensity[index] or np.nan)
@@ -90,19 +96,22 @@ class Ranking:
             np.abs(near.offset_s) < offset_s.max() + 5 * sigma_s
         )
         theirs = np.exp(-0.5 * ((offset_s - near.offset_s[has, None]) / sigma_s) ** 2)
-        own = self.intensity[index] * np.exp(-0.5 * (offset_s / sigma_s) ** 2)
-        return own, near.intensity[has, index, None] * theirs
+        of_target = self.intensity[index] * np.exp(-0.5 * (offset_s / sigma_s) ** 2)
+        return of_target, near.intensity[has, index, None] * theirs
 
 
-def _on_clusters(spectrum: Floats, own_steps: Ints, masses: Ints, steps: Ints) -> Floats:
+def _on_clusters(spectrum: Floats, their_steps: Ints, masses: Ints, steps: Ints) -> Floats:
     """For each mass, the most that a neighbour's label can put on that mass's cluster."""
-    padded = np.concatenate([np.zeros(own_steps[-1]), spectrum])
-    places = masses[:, None, None] + steps[:, None] - own_steps + own_steps[-1]
+    padded = np.concatenate([np.zeros(their_steps[-1]), spectrum])
+    places = masses[:, None, None] + steps[:, None] - their_steps + their_steps[-1]
     return np.asarray(padded[places].sum(axis=1).max(axis=1))
 
 
 def _other_fragments(spectrum: Floats, masses: Ints, span: int) -> Floats:
-    """Within a cluster's span either side: the lighter ions, and the heavier that are no isotopes."""
+    """For each mass, the target's other fragments within a cluster's span either side.
+
+    These are all the lighter ions, and the heavier ones that are not isotope peaks.
+    """
     rises = np.where(spectrum > np.roll(spectrum, 1), spectrum, 0)
     return np.array(
         [spectrum[max(m - span, 0) : m].sum() + rises[m + 1 : m + span + 1].sum() for m in masses]
@@ -192,12 +201,12 @@ class Ranker:
         return self._mostly_silyl or (target.compound is not None and is_silyl(target.compound))
 
     def _steps(self, target: Target) -> Ints:
-        """From M+0 to each of its isotopologues."""
+        """The mass shifts from M+0 to each of the target's isotopologues."""
         cluster = self._method.cluster(replace(target, ions=(Ion(0.0),)))
         return np.array(cluster or [0], dtype=int)
 
     def _neighbours(self, target: Target, masses: Ints, settings: IonSettings) -> Neighbours:
-        """In a tracer study, with all that each puts on the whole cluster of each mass."""
+        """The target's neighbours. In a tracer study, their signal on each ion's whole cluster."""
         if self._method.settings.tracing.tracer == "none":
             return self._neighbourhood.around(target, masses, settings)
         steps = self._steps(target)
@@ -212,10 +221,10 @@ class Ranker:
         ]
         if len(steps) == 1:
             return replace(near, intensity=np.reshape(on_cluster, (-1, len(masses))))
-        own = _other_fragments(spectrum_of(target).at(every), masses, int(steps[-1]))
+        fragments = _other_fragments(spectrum_of(target).at(every), masses, int(steps[-1]))
         return Neighbours(
-            np.append(near.names, "its own other fragments"),
-            np.vstack([*on_cluster, own]),
+            np.append(near.names, "its fragments other fragments"),
+            np.vstack([*on_cluster, fragments]),
             np.append(near.closeness, 1.0),
             np.append(near.offset_s, 0.0),
             np.append(near.is_target, True),

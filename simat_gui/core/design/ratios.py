@@ -16,11 +16,11 @@ def lookalikes(ranking: Ranking, quantifier: int, qualifiers: Sequence[int]) -> 
 
     Ions are given as positions in the ranking.
     """
-    near, own = ranking.neighbours, ranking.intensity
+    near, of_target = ranking.neighbours, ranking.intensity
     on_quantifier = near.intensity[:, quantifier]
-    gives_quantifier = near.closeness * on_quantifier >= _LOOKALIKE_SHARE * own[quantifier]
+    gives_quantifier = near.closeness * on_quantifier >= _LOOKALIKE_SHARE * of_target[quantifier]
     # The two ratios are cross-multiplied, since either quantifier may be zero.
-    theirs = near.intensity[:, list(qualifiers)] * own[quantifier]
-    ours = np.outer(on_quantifier, own[list(qualifiers)])
+    theirs = near.intensity[:, list(qualifiers)] * of_target[quantifier]
+    ours = np.outer(on_quantifier, of_target[list(qualifiers)])
     differs = (theirs > _CLEARLY_DIFFERENT * ours) | (ours > _CLEARLY_DIFFERENT * theirs)
     return np.asarray(gives_quantifier & (on_quantifier > 0) & ~differs.any(axis=1))

@@ -19,7 +19,7 @@ _ORIGINS = {"given": "You gave it. ", "pinned": "You pinned it. ", "auto": ""}
 
 
 def reason(ranking: Ranking, mass: int) -> str:
-    """For any ion of the ranking."""
+    """Why this ion of the ranking was chosen or passed over."""
     if mass in ranking.target.masses:
         return _why_chosen(ranking, ranking.target.masses.index(mass))
     return _why_passed_over(ranking, ranking.index(mass))
@@ -118,7 +118,7 @@ def _why_passed_over(ranking: Ranking, at: int) -> str:
 
 
 def _why_others_rank_higher(ranking: Ranking, at: int) -> str:
-    """For a usable, pure ion."""
+    """Why an ion that is usable and pure was still passed over."""
     target = ranking.target
     automatic = [ranking.index(nominal(ion.mz)) for ion in target.ions if ion.origin == "auto"]
     if not automatic:
@@ -143,7 +143,7 @@ def _strength(ranking: Ranking, at: int) -> str:
 
 
 def _worst_neighbour(ranking: Ranking, at: int) -> str:
-    """Empty where it is a background run, and not the library, that shows the interference."""
+    """The neighbour that adds most to the ion. Empty if a background run set the purity."""
     if ranking.expected_purity[at] == ranking.measured_purity[at]:
         return ""
     return next((short_name(name) for name, *_ in ranking.interferers(at, 1)), "")

@@ -25,7 +25,7 @@ _Places = Callable[[Slot], range]
 
 
 def with_room(slots: Sequence[Slot], adjustable: Collection[str], settings: Settings) -> list[Slot]:
-    """Before there are segments. Only the targets named in `adjustable` get more room."""
+    """Widen the slots before the segments are laid out. Only those in `adjustable` grow."""
     dwell_ms, steps = settings.method.wanted_dwell_ms, _grid_steps(settings)
     # The wanted room is worth half the dwell, which costs at most 30 % of the signal to noise.
     # Nor does room cost a target anything while its cycle is no fuller than at its apex.
@@ -85,7 +85,10 @@ def _grow(
     places: _Places,
     most_ions: Sequence[int],
 ) -> list[Slot]:
-    """Widen the slots in turn, each while it takes no place over its limit in `most_ions`."""
+    """Widen the slots in turn.
+
+    A slot stops when it would put more ions in a place than its `most_ions`.
+    """
     grown, ions = list(slots), _ions_by_place(slots, places)
     growing = [index for index, slot in enumerate(slots) if slot.target in adjustable]
     while growing:

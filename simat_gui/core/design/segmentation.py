@@ -55,7 +55,10 @@ def solve_borders(demands: Sequence[Demand], border_cost: Floats, limits: Limits
 def _solve(
     demands: Sequence[Demand], border_cost: Floats, limits: Limits, strict: bool, layers: int
 ) -> list[int] | None:
-    """With one layer the number of segments is free, unless the limit itself is one."""
+    """The cheapest borders for at most `layers` segments; `layers=1` allows any number.
+
+    If `strict`, no segment exceeds the ion limit, and the result is None where that cannot be met.
+    """
     if limits.segments == 1:
         return []
     last = len(border_cost) - 1
@@ -74,7 +77,8 @@ def _solve(
     borders, layer, at = [], layers, last
     while at := int(came_from[layer, at]):
         borders.append(at)
-        layer -= layers > 1
+        if layers > 1:
+            layer -= 1
     return borders[::-1]
 
 

@@ -39,11 +39,8 @@ def method_story(method: SimMethod, project: Project) -> list[Flowable]:
         story.append(pdf.body("Made from simulated spectra, which are not reference spectra."))
     story += [pdf.heading("Segments"), _segments(method), pdf.heading("Targets"), _targets(method)]
     story.append(pdf.heading("Method check"))
-    return (
-        story
-        + [pdf.body(problem.text) for problem in method.problems]
-        + ([] if method.problems else [pdf.body("Nothing to mend.")])
-    )
+    findings = [problem.text for problem in method.problems] or ["Nothing to mend."]
+    return story + [pdf.body(text) for text in findings]
 
 
 def _segments(method: SimMethod) -> Flowable:

@@ -11,19 +11,17 @@ def dwell_of(segment: Segment) -> tuple[float | None, ...]:
 
 def sim_table(method: SimMethod) -> Table:
     header = "segment", "start_min", "end_min", "mz", "dwell_ms", "targets", "cycle_ms"
-    rows = [
-        (index + 1, segment.start_min, segment.end_min, mz, dwell, "; ".join(names), cycle)
-        for index, segment in enumerate(method.segments)
-        for cycle in [method.cycle_ms[index]]
-        for mz, dwell, names in zip(
-            segment.mz, dwell_of(segment), method.users(segment), strict=True
-        )
-    ]
+    rows = []
+    for index, segment in enumerate(method.segments):
+        times = segment.start_min, segment.end_min
+        ions = zip(segment.mz, dwell_of(segment), method.users(segment), strict=True)
+        for mz, dwell, names in ions:
+            rows.append((index + 1, *times, mz, dwell, "; ".join(names), method.cycle_ms[index]))
     return Table(header, rows)
 
 
 def agilent_groups(method: SimMethod) -> Table:
-    """A row a group: its start time, then m/z and dwell pairs."""
+    """One row for each group: its start time, then pairs of m/z and dwell."""
     most = max((len(segment.mz) for segment in method.segments), default=0)
     header = ["Group", "Start time (min)"]
     for ion in range(1, most + 1):
@@ -36,7 +34,7 @@ def agilent_groups(method: SimMethod) -> Table:
 
 
 def thermo_timed_scans(method: SimMethod) -> Table:
-    """A row an ion, with its own window in minutes: timed SIM has no segments."""
+    """One row for each ion, with its window in minutes. Timed SIM has no segments."""
     header = "Name", "RT", "Ion Polarity", "Window", "Pre-width", "Post-width", "Mass"
     rows = [
         (
@@ -55,7 +53,7 @@ def thermo_timed_scans(method: SimMethod) -> Table:
 
 
 def shimadzu_events(method: SimMethod) -> Table:
-    """A row a group, with one event whose time is the cycle, and a channel an ion."""
+    """One row for each group, with a channel for each ion. The event time is the cycle time."""
     most = max((len(segment.mz) for segment in method.segments), default=0)
     header = ["Group", "Event", "Compound Name", "Start Time (min)", "End Time (min)", "Acq. Mode"]
     header += ["Event Time (sec)", *(f"Ch{channel} m/z" for channel in range(1, most + 1))]

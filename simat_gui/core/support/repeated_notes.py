@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from os.path import commonprefix
 
 from simat_gui.core.support.messages import Note
 
@@ -45,8 +44,18 @@ def _merged(group: list[Note]) -> list[Note]:
 def _names(sources: list[str]) -> list[str]:
     """Files without their folders. Where the sources are one phrase, only the words that differ."""
     words = [re.split(r"[/\\]", source)[-1].split(" ") for source in sources]
-    before = len(commonprefix(words))
-    after = len(commonprefix([own[before:][::-1] for own in words]))
+    before = _words_in_common(words)
+    after = _words_in_common([name[before:][::-1] for name in words])
     if before + after < _FEWEST_WORDS_OF_A_PHRASE or min(map(len, words)) == before + after:
         before = after = 0
-    return [" ".join(own[before : len(own) - after]) for own in words]
+    return [" ".join(name[before : len(name) - after]) for name in words]
+
+
+def _words_in_common(names: list[list[str]]) -> int:
+    """How many words all the names begin with."""
+    count = 0
+    for words in zip(*names, strict=False):
+        if len(set(words)) > 1:
+            break
+        count += 1
+    return count

@@ -77,9 +77,8 @@ class OptimiserPanel(Panel):
         self._neighbours.addWidget(self.interferers)
         lower = split((self.traces, 4), (self._neighbours, 5), across=True)
         self.body.addWidget(split((self._views, 2), (lower, 1)), 1)
-        self.reason.setFixedHeight(
-            2 * self.fontMetrics().lineSpacing() + 2
-        )  # so that no plot jumps
+        # Two lines high whatever the text, so that the plots do not jump.
+        self.reason.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self.reason.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.body.addWidget(self.reason)
         self.table.picked.connect(self._explain)

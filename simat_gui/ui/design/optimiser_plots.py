@@ -33,20 +33,22 @@ class IonSpectrum(SpectrumPlot):
 
     def show_ranking(self, ranking: Ranking, is_other_target: bool) -> None:
         self.wipe()
-        masses, own, chosen = ranking.masses, 100 * ranking.intensity, ranking.target.masses
-        others = np.nan_to_num(own / ranking.expected_purity.clip(1e-3) - own).clip(0, _DEEPEST)
-        self._masses, self._own, self._others = masses, own, others
+        masses, heights, chosen = ranking.masses, 100 * ranking.intensity, ranking.target.masses
+        others = np.nan_to_num(heights / ranking.expected_purity.clip(1e-3) - heights).clip(
+            0, _DEEPEST
+        )
+        self._masses, self._own, self._others = masses, heights, others
         self._halo = self.sticks([], [], faded(scheme().accent, 60), 11)
         source = "in the background run" if ranking.measured else "by the library"
         self.sticks(masses, -others, faded(scheme().failed, 150), 2)
-        self.sticks(masses, own, scheme().muted, 1.5)
+        self.sticks(masses, heights, scheme().muted, 1.5)
         self.marker(0, scheme().outline, Qt.PenStyle.SolidLine, angle=0)
         labels = []
         for position, mass in enumerate(chosen):
-            height = own[ranking.index(mass)]
+            height = heights[ranking.index(mass)]
             self.sticks([mass], [height], colour(position), 3.5)
             labels.append((mass, height, colour(position)))
-        self.labels = labels + [one for one in tallest(masses, own, 14) if one[0] not in chosen]
+        self.labels = labels + [one for one in tallest(masses, heights, 14) if one[0] not in chosen]
         if others.max(initial=0) >= 1:
             self.caption = f"Up: the target. Down: others on its m/z, {source}"
             self.set_depth(max(others.max(), _DEEPEST / 3))
@@ -100,10 +102,10 @@ def draw_traces(
     else:
         x, traces = np.linspace(-20, 20, 241), {}
         for one, hue in hues.items():
-            own, theirs = ranking.predicted(ranking.index(one), x, width_s / _SIGMAS_A_WIDTH)
-            traces[one] = 100 * (own + theirs.sum(axis=0))
+            of_target, theirs = ranking.predicted(ranking.index(one), x, width_s / _SIGMAS_A_WIDTH)
+            traces[one] = 100 * (of_target + theirs.sum(axis=0))
             if one == mass:
-                plot.line(x, 100 * own, None, fillLevel=0, brush=faded(hue, 60))
+                plot.line(x, 100 * of_target, None, fillLevel=0, brush=faded(hue, 60))
         plot.caption = "Predicted for equal amounts, in s"
     for one, trace in traces.items():
         plot.line(x, trace, hues[one], 2.2 if one == mass else 1.2)

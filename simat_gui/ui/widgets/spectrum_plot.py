@@ -30,7 +30,7 @@ def tallest(masses: Ints, heights: Floats, count: int) -> list[Label]:
     """The peaks to label. One that stands right beside a taller one is left out."""
     size = np.abs(heights)
     beside = np.abs(np.subtract.outer(masses, masses)) <= 1
-    tops = np.flatnonzero(size >= (beside * size).max(axis=1, initial=0))
+    tops = np.flatnonzero(size >= np.where(beside, size, 0).max(axis=1, initial=0))
     return [(masses[at], heights[at], None) for at in tops[np.argsort(-size[tops])][:count]]
 
 
@@ -107,7 +107,7 @@ class SpectrumPlot(CaptionedPlot):
 
 
 def _move_aside(box: QRectF, obstacles: list[QRectF]) -> None:
-    """Sideways, away from the first thing that it touches, until it is free."""
+    """Move a label sideways, away from the first thing that it touches, until it is free."""
     if first := next(filter(box.intersects, obstacles), None):
         step = 2 if first.center().x() < box.center().x() else -2
         while any(map(box.intersects, obstacles)):

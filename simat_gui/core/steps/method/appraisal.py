@@ -1,4 +1,4 @@
-"""How each target of a method stands, by the method check, the ions' purity and the trial."""
+"""A grade for each target of a method, from the method check, the ions' purity and the trial."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -13,7 +13,7 @@ from simat_gui.core.steps.method.trial import Trial, Tried, try_method
 from simat_gui.core.support.messages import InputError, Report
 from simat_gui.core.tracing.formulas import why_untraceable
 
-# From the worst to the best. "unknown" has nothing against it, and nothing to show for it.
+# From the worst to the best. "unknown" means that nothing was found for or against the target.
 Grade = Literal["failed", "review", "unknown", "passed"]
 GRADES: tuple[Grade, ...] = "failed", "review", "unknown", "passed"
 
@@ -35,7 +35,7 @@ class Appraisal:
 
 
 def appraise(project: Project, report: Report) -> Appraisal:
-    """The method is tried on the project's background runs, if it has any."""
+    """Grade each target. The method is tried on the project's background runs, if it has any."""
     trial, why_no_trial = None, ""
     if project.batch.backgrounds and any(target.ions for target in project.targets):
         try:
@@ -68,7 +68,7 @@ def _standing(problems: list[Problem], purity: float | None, tried: Tried | None
     ]
     if tried is not None:
         findings.append(_finding_of_trial(tried))
-    # Where the trial has a peak, it speaks of the purity itself.
+    # If the trial found a peak, its finding covers the purity.
     if purity is not None and not (tried and tried.peak.area):
         brief = f"quantifier {purity:.0%} pure"
         findings.append(("review" if purity < RISKY_PURITY else "passed", brief, ""))

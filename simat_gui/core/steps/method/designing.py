@@ -177,8 +177,8 @@ def import_method(project: Project, path: str | Path, report: Report) -> Project
     time_min, recovered, cycles = run.sim.time_s / 60, [], []
     ends = [*(segment.start_min for segment in run.segments[1:]), run.segments[-1].end_min]
     for segment, end_min in zip(run.segments, ends, strict=True):
-        own = time_min[(time_min >= segment.start_min) & (time_min <= segment.end_min)]
-        span = np.diff(own if len(own) > 1 else time_min).mean()
+        scan_min = time_min[(time_min >= segment.start_min) & (time_min <= segment.end_min)]
+        span = np.diff(scan_min if len(scan_min) > 1 else time_min).mean()
         cycles.append(round(60_000 * float(span), 1))
         dwell = round(dwell_of_cycle(cycles[-1], len(segment.mz), project.settings.instrument))
         # With full scans in between, the cycle says nothing of the dwell.
@@ -192,7 +192,7 @@ def import_method(project: Project, path: str | Path, report: Report) -> Project
 
 
 def retune(project: Project, target: Target, report: Report) -> Project:
-    """Put a changed target in its namesake's place, and choose its automatic ions again."""
+    """Replace the target of the same name, and choose its automatic ions again."""
     return optimise(replace_target(project, target.name, target), report, names={target.name})
 
 
@@ -216,7 +216,7 @@ def propose_standards(project: Project, report: Report) -> Project:
 
 
 def quantifier_purities(project: Project, report: Report) -> dict[str, float]:
-    """Of the targets that have a spectrum."""
+    """The expected purity of each quantifier, for the targets that have a spectrum."""
     targets = [target for target in project.targets if target.compound and target.ions]
     ranker, purities = Ranker(project) if targets else None, {}
     for done, target in enumerate(targets):

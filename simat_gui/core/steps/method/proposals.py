@@ -1,4 +1,4 @@
-"""What the batch has to teach the method: better quantifiers, observed times and ratios."""
+"""Changes to the method that a batch suggests: better quantifiers, observed times and ratios."""
 
 import math
 from collections import Counter
@@ -55,7 +55,7 @@ def proposals(project: Project) -> list[Proposal]:
 
 def _quantifier(project: Project, target: Target, peaks: list[Peak]) -> Iterator[Proposal]:
     spoiled = [p for p in peaks if any(flag.code == "quantifier_interfered" for flag in p.flags)]
-    # The very ion that the flag names, so that the two never disagree.
+    # Count the ions that the flags themselves name, so that proposal and flag agree.
     votes = Counter(
         ion.mz
         for peak in spoiled
@@ -88,7 +88,7 @@ def _quantifier(project: Project, target: Target, peaks: list[Peak]) -> Iterator
 
 
 def _time(target: Target, listed_min: float | None, peaks: list[Peak]) -> Iterator[Proposal]:
-    """From found peaks only: a doubtful one must not become what the method expects."""
+    """Propose the median time of the found peaks. Doubtful peaks must not set the method's time."""
     sure = [peak.rt_min or 0.0 for peak in peaks if peak.status == "found"]
     if 2 * len(sure) < len(peaks):
         return
@@ -101,7 +101,7 @@ def _time(target: Target, listed_min: float | None, peaks: list[Peak]) -> Iterat
 
 
 def _ratios(target: Target, peaks: list[Peak]) -> Iterator[Proposal]:
-    """From the stronger half of the peaks, where interference matters least."""
+    """Propose the ratios of the stronger half of the peaks, where interference matters least."""
     strong = sorted(peaks, key=lambda peak: -(peak.area or 0))[: max(len(peaks) // 2, 3)]
     columns = [[p.ions[i].ratio or 0.0 for p in strong] for i in range(len(target.ions))]
     if len(strong) < 3 or len(columns) < 2 or not all(map(all, columns)):
@@ -154,4 +154,4 @@ def accept_proposals(project: Project, accepted: Iterable[Proposal]) -> Project:
                 target, ions=tuple(replace(i, intensity=ratios.get(i.mz)) for i in target.ions)
             )
         project = replace_target(project, proposal.target, target)
-    return move_borders(project)  # improving the method is redesigning it
+    return move_borders(project)  # the table is laid out anew for the new times

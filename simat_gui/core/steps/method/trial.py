@@ -37,7 +37,7 @@ _WORTH_MOVING_S = 2.0
 
 @dataclass(frozen=True)
 class Tried:
-    """One target, in the run that has most of it."""
+    """How one target fared, in the run where its peak is largest."""
 
     peak: Peak
     points: float | None  # that the table's cycle would put across it
@@ -49,7 +49,7 @@ class Tried:
 
     @property
     def status(self) -> Status:
-        """A peak with a remark against it is not simply found."""
+        """The peak's status, or "review" if the trial has a remark against it."""
         return "review" if self.peak.area and self.remarks else self.peak.status
 
 
@@ -116,7 +116,7 @@ def _points_and_gain(
 
 
 def _doubts(peak: Peak, ranking: Ranking) -> Iterator[tuple[str, str]]:
-    """Each in a few words, and as a sentence."""
+    """The doubts about a peak, each in a few words and as a sentence."""
     is_seen = any(run.sighting for run in ranking.measured)
     if peak.area and ranking.target.compound and not is_seen:
         yield (
@@ -143,7 +143,7 @@ def _doubts(peak: Peak, ranking: Ranking) -> Iterator[tuple[str, str]]:
 def _better(
     project: Project, table: SimMethod, ranking: Ranking, has_doubts: bool
 ) -> tuple[Target | None, str]:
-    """The target with the time and the ions that the run speaks for, and those changes in words."""
+    """The target with the time and ions that the run suggests, and those changes in words."""
     target = better = ranking.target
     if not (seen := [run.sighting for run in ranking.measured if run.sighting]):
         return None, ""
@@ -183,13 +183,14 @@ def keep_references(project: Project, trial: Trial) -> Project:
 
 def trial_table(trial: Trial) -> Table:
     header = "target run status rt_min signal_to_noise estimated_gain points_per_peak ratios remarks better"
-    rows = [
-        (
-            peak.target, peak.run, one.status, peak.rt_min and round(peak.rt_min, 4),
-            *(value and round(value, 1) for value in (peak.signal_to_noise, one.gain, one.points)),
-            " ".join(ion.verdict or "none" for ion in peak.ions[1:]), " ".join(one.remarks), one.advice,
+    rows = []
+    for tried in trial.targets:
+        peak = tried.peak
+        rt_min = peak.rt_min and round(peak.rt_min, 4)
+        figures = [x and round(x, 1) for x in (peak.signal_to_noise, tried.gain, tried.points)]
+        ratios = " ".join(ion.verdict or "none" for ion in peak.ions[1:])
+        remarks = " ".join(tried.remarks)
+        rows.append(
+            (peak.target, peak.run, tried.status, rt_min, *figures, ratios, remarks, tried.advice)
         )
-        for one in trial.targets
-        for peak in [one.peak]
-    ]  # fmt: skip
     return Table(header.split(), rows)
