@@ -6,24 +6,20 @@ from dataclasses import replace
 from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.results.amount import AmountFlag
 from simat_gui.core.model.runs.sample import CONTROLS, Sample
+from simat_gui.core.model.units import in_unit, known_unit
 from simat_gui.core.quantitation.measured import Measured
 from simat_gui.core.quantitation.sequence import RunSequence
 
-_PREFIXES = {"": 0, "k": 3, "d": -1, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15}
-_PER_VOLUME = re.compile(r"([kmunpf]?)(g|mol)/([dmu]?)l")
-_MOLAR = re.compile(r"([munpf]?)m")
-_ABSOLUTE = re.compile(r"([munpf]?)(g|mol)")
-_PARTS_PER = {"ppm": -6, "ppb": -9, "ppt": -12}
+
+def _meaning(unit: str) -> tuple[str, float] | str:
+    """A unit in comparable form: ("g/L", 1e-6) for ug/L or ng/mL. An unknown unit stays text."""
+    if known := known_unit(unit):
+        return known.kind, known.size
+    return re.sub("[\u00b5\u03bc]", "u", unit).replace(" ", "").casefold()
 
 
-def _meaning(unit: str) -> tuple[str, int] | str:
-    """A unit in comparable form: ("g", -6) for ug/L or ng/mL. An unknown unit stays text."""
-    text = re.sub("[\u00b5\u03bc]", "u", unit).replace(" ", "").casefold()
-    if found := _PER_VOLUME.fullmatch(text):
-        return found[2], _PREFIXES[found[1]] - _PREFIXES[found[3]]
-    if found := _MOLAR.fullmatch(text):
-        return "mol", _PREFIXES[found[1]]
-    return text
+def _is_per_volume(unit: str) -> bool:
+    return (known := known_unit(unit)) is not None and known.kind in ("g/L", "mol/L")
 
 
 def is_per_amount(unit: str) -> bool:
@@ -45,20 +41,6 @@ def stated_units(sequence: RunSequence, target: str) -> list[str]:
     runs = sequence.runs("standard", "addition", "mdl", *CONTROLS)
     samples = (sequence.samples[run] for run in runs)
     return [one.unit_of(target) for one in samples if one.type == "standard" or not one.amount]
-
-
-def _converted(value: float, unit: str, wanted: str) -> float | None:
-    """None if the two units are of different kinds."""
-
-    def scale(text: str) -> tuple[str, int]:
-        if not isinstance(meaning := _meaning(text), str):
-            return meaning
-        if found := _ABSOLUTE.fullmatch(meaning):
-            return f"absolute {found[2]}", _PREFIXES[found[1]]
-        return ("parts", _PARTS_PER[meaning]) if meaning in _PARTS_PER else (meaning, 0)
-
-    (kind, power), (wanted_kind, wanted_power) = scale(unit), scale(wanted)
-    return float(f"{value * 10.0 ** (power - wanted_power):.12g}") if kind == wanted_kind else None
 
 
 def _unit_of_response(measured: Measured) -> str:
@@ -94,7 +76,9 @@ def in_curve_unit(measured: Measured) -> tuple[Target, list[str]]:
         if not wanted:
             doubts.append(f"Its {title} is in {unit}, but its standards state no unit.")
             return value
-        if (result := _converted(value, unit, wanted)) is None:
+        if _meaning(unit) == _meaning(wanted):
+            return value
+        if (result := in_unit(value, unit, wanted)) is None:
             doubts.append(f"Its {title} is in {unit}, which cannot be converted to {wanted}.")
         return result
 
@@ -112,10 +96,11 @@ def result_unit(sample: Sample, target: str, curve_unit: str) -> tuple[str, Amou
     if sample.amount is not None:
         # A Unit column that is filled down from the standards says nothing of the amount.
         per_amount = f"{curve_unit} per {sample.amount_unit or 'amount'}".strip()
-        return (per_amount if is_curve_unit else stated), None
+        is_filled_down = stated in ("", curve_unit) or (is_curve_unit and _is_per_volume(stated))
+        return (per_amount if is_filled_down else stated), None
     if is_curve_unit:
         return stated or curve_unit, None
-    is_converted = sample.dilution != 1 and isinstance(_meaning(stated), str)
+    is_converted = sample.dilution != 1 and not _is_per_volume(stated)
     if is_converted or not curve_unit:
         return stated, None
     text = f"in the standards' unit, because no amount converts it to {stated}"

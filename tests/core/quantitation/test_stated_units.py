@@ -21,6 +21,13 @@ def test_a_reporting_limit_is_converted_or_named(limit, unit, reported, letters)
     assert (amount.reported(2), amount.letters) == (reported, letters)
 
 
+@pytest.mark.parametrize(("unit", "of_standards"), [("mg/kg", "ng/g"), ("ug/m3", "ng/m3")])
+def test_a_reporting_limit_converts_between_all_units_that_a_sheet_can_state(unit, of_standards):
+    runs = [one | {"unit": of_standards} for one in (*STANDARDS, run("s", a=3))]
+    project = batch_of(runs, reporting_limit=0.004, reporting_limit_unit=unit)
+    assert work_out(project).amounts["s", "A"].reported(2) == "<4.0"
+
+
 def test_a_weighed_spike_is_stated_as_the_samples_are_and_a_repeat_needs_no_amount(tmp_path):
     text = (
         "File,Type,Conc,Unit,Amount,Repeat of,Prepared again\nms,MS,0.01,mg/kg,2\nc,Std,5,ug/L\n"
