@@ -42,8 +42,8 @@ def ratio_flag(
     """A high qualifier spoils only itself; a low one speaks against the quantifier.
 
     A peak that is `vouched` for by its size and time needs no qualifier for it, only none against.
-    A `small` one may well be the matrix's, and is doubted if most of its qualifiers are too high.
-    Any peak is doubted if all of several are.
+    A `small` one may well be the matrix's, and is doubted if a qualifier is too high and under
+    half confirm it. Any peak is doubted if all of several are too high.
     """
     if not any(expected.stated_ratios):
         missing = missing_ions(qualifiers, expected.usual_ratios)
@@ -53,8 +53,10 @@ def ratio_flag(
     rows = list(zip(expected.mz[1:], qualifiers, expected.stated_ratios, verdicts, strict=True))
     out = [(mz, q.ratio, r, v) for mz, q, r, v in rows if q and r and v in ("low", "high")]
     far_too_low = any(v == "low" and ratio < MISSING * stated for _, ratio, stated, v in out)
-    high = verdicts.count("high")
-    outvoted = high > max(verdicts.count("ok"), 1) and (small or high == len(verdicts))
+    if small:
+        outvoted = "high" in verdicts and 2 * verdicts.count("ok") < len(verdicts)
+    else:
+        outvoted = verdicts.count("high") == len(verdicts) > 1
     if not (far_too_low or outvoted) and ("ok" in verdicts or (vouched and "low" not in verdicts)):
         return None
     if out:
