@@ -1,5 +1,6 @@
 """Charts as figures for a paper: of a journal's width, with text that stays text."""
 
+import math
 import textwrap
 import warnings
 from collections.abc import Sequence
@@ -38,7 +39,7 @@ _EDITABLE_TEXT = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "s
 
 
 def chart_figure(charts: Sequence[Chart], notice: str = "") -> Figure:
-    """One chart, or two side by side, over the first one's caption and the `notice`."""
+    """One chart, or two side by side. The `notice` and the first one's caption go underneath."""
     first = charts[0]
     width_in = _width_in(charts)
     lines = textwrap.wrap(f"{notice} {first.caption}".strip(), int(_LETTERS_AN_INCH * width_in))
@@ -71,7 +72,7 @@ def _width_in(charts: Sequence[Chart]) -> float:
 
 
 def _room_for_slanted_names_in(chart: Chart, width_in: float) -> float:
-    """Names that will not fit side by side must not take their room from the plot."""
+    """The extra height in inches for names that are too long to fit side by side."""
     names = [_shortened(name) for _, name in chart.x_names]
     widest = max((len(line) for name in names for line in name.split("\n")), default=0)
     if widest * len(names) < _LETTERS_AN_INCH * width_in / 2:
@@ -88,7 +89,7 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
     for y in chart.y_guides:
         axes.axhline(y, color="0.6", linewidth=_LINE_PT, linestyle="--", zorder=0)
     if chart.x_names:
-        every = -(-len(chart.x_names) // _MOST_NAMES)
+        every = math.ceil(len(chart.x_names) / _MOST_NAMES)
         named = chart.x_names[::every]
         name_ticks(axes.xaxis, [x for x, _ in named], [_shortened(name) for _, name in named])
     else:
@@ -191,7 +192,7 @@ def _draw_key(axes: Axes, chart: Chart) -> None:
         handletextpad=0.5,
         labelspacing=0.3,
         borderaxespad=0.1,
-        ncols=-(-len(named) // 14),
+        ncols=math.ceil(len(named) / 14),
     )
     for text in key.get_texts():
         legible(text)

@@ -34,7 +34,7 @@ def ticks(low: float, high: float) -> list[float]:
 
 
 def _span(values: Sequence[float]) -> tuple[float, float]:
-    """It holds zero, and leaves a little room beyond the furthest value."""
+    """An axis range that includes zero, with a little room beyond the furthest value."""
     low, high = min([0.0, *values]), max([0.0, *values])
     return (1.05 * low, 1.05 * high) if high > low else (0.0, 1.0)
 

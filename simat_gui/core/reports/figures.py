@@ -21,14 +21,14 @@ Shading = tuple[Floats, Floats, Floats]  # minutes, the lower edge and the upper
 
 
 def legible(label: Text, most_letters: int | None = None) -> None:
-    """For a user's text, which may be in any script and is never a formula."""
+    """Make a label safe for a user's text, which may be in any script and is never a formula."""
     text, families = for_a_plot(label.get_text())
     label.set(text=text[:most_letters], fontfamily=families, parse_math=False)
 
 
 def name_ticks(axis: Axis, places: Iterable[float], names: Sequence[str]) -> None:
     drawn = [for_a_plot(name) for name in names]
-    families = list(dict.fromkeys(family for _, own in drawn for family in own))
+    families = list(dict.fromkeys(family for _, of_name in drawn for family in of_name))
     texts = [text for text, _ in drawn]
     axis.set_ticks(list(places), texts, fontsize=6, fontfamily=families, parse_math=False)
 
@@ -74,7 +74,7 @@ def eic_figure(peak: Peak, shading: Shading | None, simulated: bool) -> Figure:
 
 
 def write_figures(path: Path, figures: Iterable[Figure]) -> None:
-    """A PDF takes a page a figure; a PNG takes one."""
+    """Write a PDF with one page for each figure, or a PNG of the first figure."""
     with replacing(path) as file, warnings.catch_warnings(action="ignore", category=UserWarning):
         if path.suffix.lower() != ".pdf":
             next(iter(figures)).savefig(file, format="png")

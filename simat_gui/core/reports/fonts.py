@@ -36,7 +36,7 @@ def _system_fonts() -> list[tuple[str, str]]:
 
 @cache
 def system_fonts_with(letter: str) -> list[tuple[str, str]]:
-    """The family and the file of each."""
+    """The family and the file of each system font that has the letter."""
     return [font for font in _system_fonts() if ord(letter) in _letters(font[1])]
 
 

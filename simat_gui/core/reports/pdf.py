@@ -74,7 +74,7 @@ def _font_of(letter: str) -> str | None:
 
 
 class _WholeWords(Paragraph):
-    """Its letters shrink if a word would otherwise be broken over two lines."""
+    """A paragraph whose letters shrink if a word would otherwise be broken over two lines."""
 
     _is_fitted = False
 
@@ -127,7 +127,7 @@ def _text_width(text: str, style: ParagraphStyle) -> float:
 def _widths(
     header: Sequence[str], rows: Sequence[Sequence[str]], shares: Sequence[float]
 ) -> list[float]:
-    """As the `shares` ask, but wide enough for each column's longest word where the page allows."""
+    """Column widths by `shares`, widened to each column's longest word if the page allows."""
     least = []
     for column, name in enumerate(header):
         words = {word for row in rows for word in row[column].split()}
@@ -148,7 +148,7 @@ def _holds_numbers(texts: Sequence[str]) -> bool:
 
 
 def _cell(text: str, width: float, style: ParagraphStyle) -> Flowable | str:
-    """Plain text is many times quicker to lay out, and serves wherever it fits on one line."""
+    """A table cell. It is plain text if it fits on one line, as that is far quicker to lay out."""
     if text.isascii() and text.isprintable() and _text_width(text, style) <= width - 2 * _PADDING:
         return text
     return _paragraph(text, style)
@@ -197,7 +197,7 @@ def section(
 
 
 def write_pdf(path: Path, name: str, story: list[Flowable], simulated: bool) -> None:
-    """`name` stands at the foot of every page, so that a loose page says what it belongs to."""
+    """Write a PDF. `name` is at the foot of every page, so that a loose page can be identified."""
     caption = _paragraph(_cut(name, _LONGEST_WORD), _CELL)
 
     def footer(canvas: Any, document: Any) -> None:

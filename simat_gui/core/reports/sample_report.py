@@ -35,7 +35,7 @@ def write_sample_report(
     notes: list[str],
     batch: str,
 ) -> None:
-    """`notes` stand under the title: who reviewed it, and any warning."""
+    """Write one sample's PDF. `notes` go under the title: who reviewed it, and any warning."""
     results, runs = quantities.results_of(sample), quantities.injections[sample]
     story = [
         pdf.title(f"Results for {sample}"),

@@ -86,7 +86,7 @@ def labelling_table(labellings: Sequence[Labelling]) -> Table:
 
 
 def specimens_table(study: Study) -> Table:
-    """The tidy table. A row is a specimen, not a run, so that a test made on it has the right n."""
+    """One row for each specimen, not each run, so that a test made on the table has the right n."""
     header = (
         "target quantity unit group time specimen value status failed_check qualifiers"
         " replicates_disagree runs"

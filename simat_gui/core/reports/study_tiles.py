@@ -1,5 +1,6 @@
 """A study's charts as tiles of the PDF report. They are drawn without matplotlib, which is slow."""
 
+import math
 from itertools import pairwise
 
 from reportlab.lib import colors
@@ -53,7 +54,10 @@ class _Drawing(Flowable):
             self._write(series.name, self._right + 9, y, _KEY_WIDTH - 9)
 
     def _write(self, text: str, x: float, y: float, room: float, is_centred: bool = False) -> None:
-        """Users' text, cut to its room. A paragraph finds fonts for letters that ours lacks."""
+        """Draw a user's text, shortened to fit.
+
+        Letters beyond ASCII need a paragraph to find a font.
+        """
         self.canv.setFillColor(colors.black)
         whole = text = text[:80]
         while len(text) > 2 and self.canv.stringWidth(text) > room:
@@ -76,7 +80,7 @@ class _Drawing(Flowable):
             canvas.line(_LEFT, y, _LEFT - _TICK, y)
             canvas.drawRightString(_LEFT - 2 * _TICK, y - 2, f"{value:g}")
         names = chart.x_names or tuple((value, f"{value:g}") for value in ticks(*self._x))
-        names = names[:: -(-len(names) // _MOST_NAMES) or 1]
+        names = names[:: math.ceil(len(names) / _MOST_NAMES) or 1]
         for value, name in names:
             x, room = self._place(value, 0)[0], (self._right - _LEFT) / len(names) - 2
             canvas.line(x, _BOTTOM, x, _BOTTOM - _TICK)

@@ -23,7 +23,10 @@ def colour_of_group(position: int) -> str:
 def specimen_points(
     group: Group, target: str, x: float, width: float, scale: float = 1.0
 ) -> tuple[Point, ...]:
-    """Side by side within `width`. A point leads to a doubtful run, if its specimen has one."""
+    """One point for each specimen, spread over `width`.
+
+    A click leads to its doubtful run, if any.
+    """
     specimens = [(one, one.value) for one in group.specimens if one.value is not None]
     offsets = np.linspace(-width / 2, width / 2, len(specimens) + 2)[1:-1].tolist()
     points = []
@@ -37,7 +40,7 @@ def specimen_points(
 
 
 def mean_of(group: Group, x: float, scale: float = 1.0) -> tuple[Mean, ...]:
-    """Empty if the group has no value."""
+    """The group's mean and standard deviation. Empty if the group has no value."""
     if group.mean is None:
         return ()
     return (Mean(x, scale * group.mean, None if group.sd is None else scale * group.sd),)
@@ -93,7 +96,10 @@ def bar_chart(target: str, y_label: str, groups: Sequence[Group], scale: float =
 
 
 def time_course(target: str, y_label: str, groups: Sequence[Group], scale: float = 1.0) -> Chart:
-    """Every group must have a time, and there must be two times or more."""
+    """The groups against time.
+
+    Every group must have a time, and there must be at least two times.
+    """
     times = sorted({group.time or 0.0 for group in groups})
     names = list(dict.fromkeys(group.name for group in groups))
     span, step = times[-1] - times[0], min(later - time for time, later in pairwise(times))

@@ -19,7 +19,7 @@ _MOST_APART = 0.3  # of their mean; the default limit for two injections of one 
 
 
 def compare_groups(project: Project, quantities: Quantities) -> list[Comparison]:
-    """One for each analyte and time. It is empty unless there are two groups or two times."""
+    """A comparison for each analyte and time. Empty unless there are two groups or two times."""
     layout = study_layout(project)
     if len(layout) < 2:
         return []
@@ -60,7 +60,11 @@ def _replicates_agree(lowest: float, highest: float) -> bool:
 
 
 def _control_at(time: float | None, groups: Sequence[Group]) -> Group | None:
-    """A control that was sampled once serves every time, and so does a lone group's first time."""
+    """The control for one time.
+
+    A control that was sampled only once is used for every time. With a single group, its first time
+    is the control.
+    """
     controls = [group for group in groups if group.name == groups[0].name]
     if len(controls) in (1, len(groups)):
         return controls[0]
@@ -80,7 +84,7 @@ def _readings_of(
     units = set()
     for run in reported.values():
         amount, sample = quantities.amounts.get((run, target.name)), project.samples[run]
-        # A sample that alone is not divided by its amount would be on another scale.
+        # If other samples are divided by their amounts, one without an amount is on another scale.
         if sample.has_unknown_factor or (is_per_amount and not sample.amount):
             why_none[run] = "its amount or dilution is not known"
         elif amount and has_curve and amount.concentration is not None:
@@ -116,7 +120,7 @@ def _readings_of(
 
 
 def contrast(target: str, group: Group, control: Group | None) -> Contrast:
-    """The fold change, its interval and its p, as far as the values allow; and why not, if not."""
+    """The fold change, its interval and its p. A remark explains any that cannot be given."""
     bare = Contrast(target, group, control)
     if control is None:
         return replace(bare, remark="The control has no sample at this time.")
@@ -160,7 +164,10 @@ def contrast(target: str, group: Group, control: Group | None) -> Contrast:
 
 
 def _test_of_all(groups: Sequence[Group]) -> tuple[str, float | None]:
-    """Among the groups that have two values or more. The first, the control, must be one."""
+    """Welch's test or ANOVA over the groups that have two values or more.
+
+    The first group is the control, and must be among them.
+    """
     taking_part = [group for group in groups if group.sd is not None]
     if len(taking_part) < 2 or groups[0].sd is None or not any(g.sd for g in taking_part):
         return "", None

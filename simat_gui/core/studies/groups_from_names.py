@@ -22,13 +22,13 @@ def read_names(runs: Sequence[str]) -> dict[str, tuple[str, str]]:
     shared = set.intersection(*map(set, words.values())) if runs else set()
     read = {}
     for run, all_words in words.items():
-        own = [word for word in all_words if word not in shared or _NUMBERING.fullmatch(word)]
+        telling = [word for word in all_words if word not in shared or _NUMBERING.fullmatch(word)]
         specimen = ""
-        if own and _NUMBERING.fullmatch(own[-1]):
-            own.pop()
-            if own and _NUMBERING.fullmatch(own[-1]) and not own[-1].isdigit():
-                specimen = own.pop()
-        read[run] = " ".join(word for word in own if word not in shared), specimen
+        if telling and _NUMBERING.fullmatch(telling[-1]):
+            telling.pop()
+            if telling and _NUMBERING.fullmatch(telling[-1]) and not telling[-1].isdigit():
+                specimen = telling.pop()
+        read[run] = " ".join(word for word in telling if word not in shared), specimen
     return read
 
 

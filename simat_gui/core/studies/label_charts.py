@@ -11,7 +11,7 @@ from simat_gui.core.studies.group_charts import mean_of, size_of, specimen_point
 
 _PER_CENT = 100.0
 _CLUSTER_WIDTH = 0.84  # of the room between two names on the axis
-_SHADES = 8  # of label; beyond M+8 they begin again
+_SHADES = 8  # shades of colour; beyond M+8 they repeat
 _FRACTION = "Fraction of the pool (%)"
 _CORRECTED = "Fractions are corrected for natural abundance."
 _DOUBT_SIGN = "\u25b2"
@@ -43,9 +43,9 @@ def fractions_chart(labelling: Labelling) -> Chart:
     if len(groups) <= len(COLOURS) and all(group.time is None for group in groups):
         names = [f"M+{number}" for number in range(len(labelling.fractions))]
         for position, group in enumerate(groups):
-            own = [fraction[position] for fraction in labelling.fractions]
+            bars = [fraction[position] for fraction in labelling.fractions]
             name, colour = f"{group.name} ({size_of(group)})", COLOURS[position]
-            series.append(_clustered(name, colour, target, own, position, len(groups)))
+            series.append(_clustered(name, colour, target, bars, position, len(groups)))
     else:
         names = list(map(group_charts.axis_name, groups))
         count = len(labelling.fractions)
@@ -66,7 +66,7 @@ def fractions_chart(labelling: Labelling) -> Chart:
 def _with_all_doubts(labelling: Labelling) -> list[Group]:
     """Each group, from the fraction in which most of its specimens' replicates disagree."""
     by_group = zip(*labelling.by_quantity.values(), strict=True)
-    return [max(own, key=lambda group: len(group.disagreeing)) for own in by_group]
+    return [max(fractions, key=lambda group: len(group.disagreeing)) for fractions in by_group]
 
 
 def label_chart(labelling: Labelling, quantity: str = "enrichment") -> Chart:

@@ -11,7 +11,7 @@ from simat_gui.core.model.results.groups import Group, Reading, Specimen
 from simat_gui.core.model.runs.sample import Sample, first_injections
 from simat_gui.core.support.messages import listed
 
-# The surest first: a wild type may itself be treated, beside a group that is called control.
+# The surest name comes first: a wild type may be treated, beside a group called control.
 _NAMES_OF_CONTROLS = (
     "control", "ctrl", "untreated", "vehicle", "dmso", "mock", "sham", "placebo", "none",
     "wt", "wildtype",
@@ -30,10 +30,10 @@ Layout = dict[Condition, list[tuple[str, list[str]]]]
 
 
 def study_layout(project: Project) -> Layout:
-    """The control comes first, and each group's times are in order.
+    """The specimens of each group and time, with the control first and the times in order.
 
-    Times are told apart only if some group has several. Otherwise a time is a part of what its
-    group is, as when the control is taken at the start and the treated cells a day later.
+    Times are told apart only if some group has several. Otherwise the time is just a property of
+    its group, as when the control is taken at the start and the treated cells a day later.
     """
     samples = _in_one_unit_of_time(_samples_in_study(project))
     timed = {(sample.group, sample.time) for sample in samples.values()}
@@ -48,7 +48,8 @@ def study_layout(project: Project) -> Layout:
         if is_time_course and sample.time is not None:
             condition = Condition(condition.group, sample.time, sample.time_unit)
         kind, name = ("specimen", sample.specimen) if sample.specimen else ("run", run)
-        key = kind, name, sample.unlabelled  # dishes with and without tracer are never one
+        # Samples with and without tracer are never one specimen.
+        key = kind, name, sample.unlabelled
         specimens.setdefault(condition, {}).setdefault(key, []).append(run)
     in_order = sorted(specimens, key=lambda c: (names.index(c.group), c.time is None, c.time or 0))
     return {
@@ -73,26 +74,29 @@ def doubts_of_layout(project: Project) -> Iterator[str]:
     if layout and (runs := [run for run in _measured_samples(project) if run not in in_study]):
         yield f"These samples have no group, and are in no comparison: {listed(runs, 20)}."
     timed = {condition.group for condition in layout if condition.time is not None}
-    untimed = {c: own for c, own in layout.items() if c.time is None and c.group in timed}
+    untimed = {
+        c: specimens for c, specimens in layout.items() if c.time is None and c.group in timed
+    }
     if runs := runs_in(untimed):
         yield f"These samples have no time, and are in no time course: {listed(runs, 20)}."
 
 
 def _in_one_unit_of_time(samples: dict[str, Sample]) -> dict[str, Sample]:
-    """Two sheets of one batch may give hours and minutes."""
+    """The samples with all times in one unit.
+
+    Two sheets of one batch may give hours and minutes.
+    """
     unit = next((sample.time_unit for sample in samples.values() if sample.time_unit), "")
-    return {
-        run: replace(
-            sample, time=converted(Measure(sample.time, sample.time_unit), unit), time_unit=unit
-        )
-        if sample.time is not None and sample.time_unit != unit
-        else sample
-        for run, sample in samples.items()
-    }
+    in_one_unit = dict(samples)
+    for run, sample in samples.items():
+        if sample.time is not None and sample.time_unit != unit:
+            time = converted(Measure(sample.time, sample.time_unit), unit)
+            in_one_unit[run] = replace(sample, time=time, time_unit=unit)
+    return in_one_unit
 
 
 def with_unlabelled_apart(layout: Layout, project: Project) -> Layout:
-    """Samples without tracer must not dilute the mean label of the others in their group."""
+    """Give samples without tracer a group of their own, so that they do not lower the mean label."""
     parted: Layout = {}
     for condition, specimens in layout.items():
         unlabelled = [project.samples[runs[0]].unlabelled for _, runs in specimens]
@@ -105,7 +109,7 @@ def with_unlabelled_apart(layout: Layout, project: Project) -> Layout:
 
 
 def _measured_samples(project: Project) -> dict[str, Sample]:
-    """By their first injections."""
+    """The measured samples, each under the name of its first injection."""
     measured = set(project.results.runs if project.results else ())
     repeats = first_injections(project.samples)
     return {

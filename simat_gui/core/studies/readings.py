@@ -1,4 +1,4 @@
-"""A value with all that speaks against it."""
+"""One sample's value, with every doubt about it."""
 
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.groups import Reading, ReadingStatus
@@ -13,7 +13,7 @@ def reading(
     value: float | None,
     why_none: str,
 ) -> Reading:
-    """`why_none` says why a peak that is there has no value."""
+    """A run's reading for one target. `why_none` is the reason, should its peak have no value."""
     peak = project.curated.peak(run, target) if project.curated else None
     amount = quantities.amounts.get((run, target))
     status: ReadingStatus = "unmeasured"

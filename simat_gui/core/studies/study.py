@@ -26,11 +26,11 @@ class Study:
     def warnings(self) -> list[str]:
         measures = [(one.target, one.groups) for one in self.comparisons]
         for one in self.labellings.values():
-            measures += [(one.target, own) for own in one.by_quantity.values()]
+            measures += [(one.target, of_target) for of_target in one.by_quantity.values()]
         disagreeing = dict.fromkeys(
             f"{target} in {name} of {group.title}"
-            for target, own in measures
-            for group in own
+            for target, of_target in measures
+            for group in of_target
             for name in group.disagreeing
         )
         if not disagreeing:
@@ -44,7 +44,7 @@ class Study:
 
     @cached_property
     def contrasts(self) -> dict[str, list[Contrast]]:
-        """By the title of each group that is compared with the control, the most telling first."""
+        """The contrasts with the control, by the title of each group, the most significant first."""
         found: dict[str, list[Contrast]] = {
             each.group.title: [] for one in self.comparisons for each in one.contrasts
         }

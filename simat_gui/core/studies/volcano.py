@@ -15,9 +15,9 @@ _UNCHANGED, _ONE_SIDE = "not significant", "absent on one side"
 
 
 def volcano(contrasts: Sequence[Contrast]) -> Chart:
-    """Of the contrasts of one group at one time.
+    """The volcano plot of one group at one time.
 
-    A target that is absent from one side has no fold change and no p. It stands beyond the axis.
+    A target that is absent from one side has no fold change and no p, and is drawn beyond the axis.
     """
     placed = [
         (one, math.log2(one.fold_change), -math.log10(max(one.adjusted_p, _SMALLEST_P)))
@@ -44,9 +44,11 @@ def volcano(contrasts: Sequence[Contrast]) -> Chart:
 
     colours = COLOURS[3], COLOURS[0], COLOURS[6], COLOURS[4]
     series = tuple(
-        Series(kind, colour, tuple(own), symbol=symbol)
-        for symbol, ((kind, own), colour) in enumerate(zip(points.items(), colours, strict=True))
-        if own
+        Series(kind, colour, tuple(of_kind), symbol=symbol)
+        for symbol, ((kind, of_kind), colour) in enumerate(
+            zip(points.items(), colours, strict=True)
+        )
+        if of_kind
     )
     group, control = contrasts[0].group, contrasts[0].control
     edge = 1.45 * reach if one_sided else 1.15 * reach
@@ -58,7 +60,7 @@ def volcano(contrasts: Sequence[Contrast]) -> Chart:
         x_guides=(-1.15 * reach, 1.15 * reach) if one_sided else (),
         y_guides=(threshold,),
         x_range=(-edge, edge),
-        caption=_caption(contrasts, [point for own in points.values() for point in own]),
+        caption=_caption(contrasts, [point for of_kind in points.values() for point in of_kind]),
     )
 
 

@@ -18,7 +18,10 @@ T = TypeVar("T")
 
 
 class ProfileLens(Controller):
-    """It has its own selection; edits and jobs go to the window's controller."""
+    """A controller for the profile.
+
+    It has its own selection, and passes edits and jobs to the window's.
+    """
 
     def __init__(self, whole: Controller) -> None:
         QObject.__init__(self, whole)

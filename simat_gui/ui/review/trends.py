@@ -74,12 +74,11 @@ class TrendsPanel(ResultsPanel):
             return
         batches = self._earlier | {_THIS: (self.controller.project, quantities)}
         known_as = identity(self.controller.project.target(name) or Target(name))
-        points = trends.in_order_of_time(
-            [
-                trends.trend(batch, project, own, trends.name_in(project, known_as, name))
-                for batch, (project, own) in batches.items()
-            ]
-        )
+        of_batches = [
+            trends.trend(batch, project, amounts, trends.name_in(project, known_as, name))
+            for batch, (project, amounts) in batches.items()
+        ]
+        points = trends.in_order_of_time(of_batches)
         self.points = [
             p for p in points if (p.type == kind if kind else p.type not in (*BLANKS, "ladder"))
         ]
@@ -99,8 +98,8 @@ class TrendsPanel(ResultsPanel):
     def _draw_points(self, known: list[tuple[int, float, trends.TrendPoint]]) -> None:
         plot = self.plot
         plot.line([x for x, _, _ in known], [y for _, y, _ in known], GREY)
-        for position, (batch, own) in enumerate(groupby(known, lambda entry: entry[2].batch)):
-            x, y, points = zip(*own, strict=True)
+        for position, (batch, entries) in enumerate(groupby(known, lambda entry: entry[2].batch)):
+            x, y, points = zip(*entries, strict=True)
             name = batch if self._earlier else ""
             dots = plot.dots(
                 x, y, colour(position), SYMBOLS[position % len(SYMBOLS)], name,

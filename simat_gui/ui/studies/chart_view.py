@@ -98,7 +98,9 @@ class ChartView(Plot):
         every = math.ceil(len(chart.x_names) / _MOST_NAMES)
         names = [(x, self._wrapped(name, len(chart.x_names))) for x, name in chart.x_names[::every]]
         axis.setTicks([names])
-        lines = max(name.count("\n") + 1 for _, name in names) + bool(chart.x_label)
+        lines = max(name.count("\n") + 1 for _, name in names)
+        if chart.x_label:
+            lines += 1
         axis.setHeight(12 + lines * self.fontMetrics().height())
 
     @staticmethod

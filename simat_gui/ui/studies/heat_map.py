@@ -34,7 +34,7 @@ class HeatMap(Plot):
         self.wipe()
         self._targets = list(by_target)
         logs = np.array([_log_over_mean(groups) for groups in by_target.values()]).T
-        image = np.stack([np.interp(logs, _STOPS, own) for own in _BLUE_WHITE_RED], axis=-1)
+        image = np.stack([np.interp(logs, _STOPS, channel) for channel in _BLUE_WHITE_RED], axis=-1)
         image = np.nan_to_num(image, nan=_GREY_LEVEL).astype(np.uint8)
         self.add(pg.ImageItem(image, levels=(0, 255)))
         groups = by_target[self._targets[0]]

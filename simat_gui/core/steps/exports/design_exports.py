@@ -23,7 +23,7 @@ from simat_gui.core.support.messages import InputError, Report
 
 
 def ions_table(project: Project) -> Table:
-    """`relative_intensity` is in per cent of the base peak."""
+    """The table ions.csv. `relative_intensity` is in per cent of the base peak."""
     ranker = Ranker(project)
     rows: list[list[Cell]] = []
     for target in project.targets:
@@ -111,7 +111,7 @@ def require_possible(method: SimMethod) -> None:
 def recorded_as_method(
     project: Project, method: SimMethod, folder: Path, report: Report
 ) -> AbstractContextManager[None]:
-    """The layouts of an earlier table must not stay beside those of this one."""
+    """Record the method's files, so that vendor layouts of an earlier table are cleared away."""
     targets = [without(target, {"compound"}) for target in project.targets]
     made_from = fingerprint(method, targets, project.settings.instrument, __version__)
     layouts = [kind.file_name for kind in METHOD_FORMATS.values()]

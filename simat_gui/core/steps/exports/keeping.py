@@ -22,7 +22,7 @@ def keep_if_edited(path: Path, report: Report) -> None:
 
 
 def name_other_projects(folder: Path, exported: Path, report: Report) -> None:
-    """What an earlier command saved in the folder could pass for the source of this export."""
+    """Warn of another project in the folder, which could be taken for this export's source."""
     project, method = folder / "project.simat", folder / "method.simatm"
     if project.is_file() and project.samefile(exported):
         return

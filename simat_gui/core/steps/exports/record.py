@@ -25,10 +25,10 @@ class _Written(msgspec.Struct):
 def recorded(
     folder: Path, subject: str, made_from: str, report: Report, patterns: Sequence[str] = ()
 ) -> Iterator[None]:
-    """The files written inside take their places together, and are recorded in the folder.
+    """Write the files of one export all together, and record them in the folder.
 
-    An earlier file of this subject that was made from something else is removed, unless someone
-    has changed it. Then it is named, as is a file that fits the `patterns` and has no record.
+    An earlier file of this subject that was made from something else is removed. If someone has
+    changed it, a warning names it instead, as it does any unrecorded file that fits the `patterns`.
     """
     with all_or_nothing() as drafts:
         before = dict(drafts)
@@ -66,7 +66,7 @@ def _checksum(path: Path) -> str:
 
 
 def _read(folder: Path, drafts: Drafts) -> dict[str, _Written]:
-    """A damaged record counts as none, and so does an entry that leads out of the folder."""
+    """The folder's record. A damaged one is ignored, and so is an entry outside the folder."""
     path = behind_link(folder / RECORD_NAME)
     try:
         text = read_bytes(drafts.get(path) or path, _MOST_RECORD_BYTES)

@@ -1,4 +1,4 @@
-"""The one plan by which a batch's tables, workbook and reports are written."""
+"""Write a batch's tables, workbook and reports, for the window and the command line alike."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -75,13 +75,13 @@ def results_of(project: Project) -> Results:
 
 
 def state_of(project: Project) -> str:
-    """The fingerprint of all that a file of results is made from."""
+    """The fingerprint of everything that a file of results is made from."""
     signature, laboratory = project.batch.signature, project.method.laboratory
     return fingerprint(reported_basis(project), signature, laboratory, __version__)
 
 
 class ResultsExport:
-    """Whatever is written of a batch, its concentrations are worked out once."""
+    """One export of a batch. The concentrations are worked out once, for all of its files."""
 
     def __init__(
         self, project: Project, report: Report, audit: Sequence[AuditEntry] = (), name: str = ""
@@ -115,7 +115,7 @@ class ResultsExport:
 
     @cached_property
     def _warnings(self) -> list[str]:
-        """What the reader of any report must know."""
+        """The warnings that every report must carry."""
         project, warnings = self._project, []
         if project.simulated:
             warnings.append(SIMULATED_NOTICE)
@@ -124,7 +124,7 @@ class ResultsExport:
         return [*warnings, *project.batch.unclear_columns]
 
     def write(self, folder: Path, wanted: ExportChoice) -> None:
-        """All of the files, or none of them."""
+        """Write the wanted files: all of them, or none if one fails."""
         project = self._project
         with recorded(folder, "results", state_of(project), self._report, _LOOK_ALIKES):
             if wanted.tables:
