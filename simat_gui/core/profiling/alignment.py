@@ -99,7 +99,10 @@ def _flags(match: Match | None, names: Sequence[str], settings: ProfileSettings)
     flags = []
     if match.score < settings.sure_match:
         flags.append(
-            Flag("weak_match", f"Weak match: {match.score:.2f}, under {settings.sure_match:g}.")
+            Flag(
+                "weak_match",
+                f"Weak match: {np.floor(100 * match.score) / 100:.2f}, under {settings.sure_match:g}.",
+            )
         )
     if abs(match.error_s) > settings.time_tolerance_s:
         flags.append(

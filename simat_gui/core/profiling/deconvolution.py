@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simat_gui.core.model.runs.run import Trace
-from simat_gui.core.profiling.pure_spectra import Extraction
+from simat_gui.core.profiling.pure_spectra import Extraction, by_projection
 from simat_gui.core.profiling.scan_matrix import ScanMatrix
 from simat_gui.core.support.arrays import Floats, Ints
 
@@ -51,15 +51,21 @@ def resolve(
         return None
     scans, profile = found
     noise = matrix.noise[:, scans.start + int(profile.argmax())]
-    spectrum, likeness = extract(matrix.clean[:, scans], profile / profile.max())
+    signal, shape = matrix.clean[:, scans], profile / profile.max()
+    heights, likeness = by_projection(signal, shape)
+    spectrum = heights if extract is by_projection else extract(signal, shape)[0]
     over_noise = spectrum / noise
     spectrum[~(over_noise > 1)] = 0
-    masses = _best_ions(spectrum, likeness, reference)
+    masses = _best_ions(np.minimum(spectrum, heights), likeness, reference)
     if np.count_nonzero(spectrum) < 2 or not len(masses):
         return None
 
-    # Ions shared with a neighbour lift the profile's feet, so cap it by the quantifier's trace.
+    # A principal component lacks the signal that runs along a neighbour's profile too. It may give
+    # the spectrum's pattern, but the amount always comes from the projection.
     quantifier = masses[0]
+    spectrum = spectrum * (heights[quantifier] / spectrum[quantifier])
+
+    # Ions shared with a neighbour lift the profile's feet, so cap it by the quantifier's trace.
     ceiling = (matrix.clean[quantifier, scans] + noise[quantifier]) / spectrum[quantifier]
     profile = np.minimum(profile / profile.max(), ceiling)
     # The moving-minimum baseline runs under the noise, which leaves the peak on a pedestal.

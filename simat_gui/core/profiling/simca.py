@@ -20,6 +20,7 @@ from simat_gui.core.support.messages import InputError
 NO_CLASS = "none"
 MASSES = np.arange(85, 501)
 FEWEST_MEMBERS = 4
+_FEWEST_IONS = 3  # in the range; one ion and its isotope show no class
 _POWERS = (1.0, 0.7, 0.5, 0.33)
 _COMPONENTS = (1, 2, 3)
 _POOLING = (0.0, 0.5, 1.0)  # how far each class's variance is drawn to the common one
@@ -83,7 +84,7 @@ class Simca:
         points = _scaled(spectra, self.power)
         residuals = np.column_stack([plane.squared_distance(points) for plane in self._planes()])
         p_values = _p_values(residuals, self.variances, self.freedom, self.labels)
-        p_values[~points.any(axis=1)] = 0  # a spectrum with no ion in the range has no class
+        p_values[np.count_nonzero(points, axis=1) < _FEWEST_IONS] = 0
         return self._verdicts(p_values)
 
     def cross_validation(self) -> list[list[int]]:

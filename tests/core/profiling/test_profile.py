@@ -71,6 +71,8 @@ def test_orthogonal_signal_deconvolution_can_be_chosen(tmp_path):
         for way in ("osd", "projection")
     )
     assert by_osd.status == "found" and by_osd.score != by_projection.score
+    true_area = 1e6 * A[by_osd.masses[0]] / 1000
+    assert by_osd.quantities[0] == pytest.approx(true_area, rel=0.05)
     assert by_osd.spectrum.at(np.array([110, 140])).max() < 0.02
 
 

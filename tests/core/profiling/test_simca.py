@@ -24,9 +24,13 @@ def training():
 
 def test_members_are_taken_in_and_strangers_are_not(training):
     model = train([spectrum(peaks) for _, peaks in training], [name for name, _ in training])
-    asked = [dict.fromkeys(masses, 800) for masses in (*MARKERS.values(), (91, 150, 230), (50, 60))]
+    asked = [
+        dict.fromkeys(masses, 800)
+        for masses in (*MARKERS.values(), (91, 150, 230), (50, 60), (73, 117, 129))
+    ]
     assert [name for name, _ in model.classify(list(map(spectrum, asked)))] == [
         *MARKERS,
+        "none",
         "none",
         "none",
     ]
