@@ -169,5 +169,7 @@ class GroupsPanel(StudyPanel):
         self._overviews.setCurrentWidget(self.map if shows_map else self.volcano)
         self.table.set_rows(study.contrasts.get(compared, []))
         self.volcano.draw(study.volcano(compared) if compared in study.contrasts else None)
+        has_volcano = self.volcano.chart is not None and bool(self.volcano.chart.points)
+        self._overviews.setVisible(shows_map or has_volcano)
         if shows_map and study.comparisons:
             self.map.draw({one.target: study.groups_of(one.target) for one in self.table.rows})
