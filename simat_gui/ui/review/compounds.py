@@ -9,7 +9,6 @@ from simat_gui.core.model.results.finding import Finding
 from simat_gui.core.model.results.palette import STATUS_WORDS
 from simat_gui.core.model.results.peak import Status
 from simat_gui.core.model.results.peak_table import Results
-from simat_gui.core.steps.batch.findings import findings
 from simat_gui.ui.review.findings import FindingsList
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.controller import Controller
@@ -103,7 +102,7 @@ class CompoundsPanel(Panel):
         if (results := project.curated) is None:
             return
         overview, queue = controller.overview(), controller.queue
-        fresh = controller.derived("findings", (project,), lambda _: findings(project))
+        fresh = controller.findings()
         found = self._found = self._found if fresh is None else fresh
         if self.findings and self.differs("findings", found, controller.target):
             self.findings.show_findings(found, controller.target)

@@ -1,6 +1,5 @@
 """The results grid."""
 
-import re
 from collections import Counter
 from collections.abc import Callable
 from typing import Any, get_args
@@ -9,7 +8,6 @@ from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QPainter, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QStyledItemDelegate
 
-from simat_gui.core.model.results.amount import to_figures
 from simat_gui.core.model.results.check_kinds import LETTERS
 from simat_gui.core.model.results.palette import STATUS_WORDS
 from simat_gui.core.model.results.peak import Cell, EditKind, FlagCode, Peak
@@ -28,9 +26,10 @@ from simat_gui.ui.widgets.tables import Grid, Index, copy_rows, paint_ground
 
 _EDITS = get_args(EditKind)[1:]
 _FAILED = "failed"
-# Widths in characters: of a number, of a sign and letters, and of what follows the decimal point.
-_DIGITS, _MARKS, _AFTER_POINT = 6, 3, 4
-_COMFORTABLE, _WIDEST = 15, 26
+_WHOLE_NUMBERS = "Area", "Height"
+# Widths in characters. What follows a number's whole part is its decimals and its letters.
+_AFTER_POINT, _AFTER_WHOLE = 4, 2
+_NARROWEST, _COMFORTABLE, _WIDEST_NAME = 8, 15, 26
 
 
 def _matcher(wanted: str, quantities: Quantities | None) -> Callable[[Peak], bool]:
@@ -50,7 +49,7 @@ class _Cells(QStyledItemDelegate):
 
     def __init__(self, view: "ResultsGrid") -> None:
         super().__init__(view)
-        self._view, self._after_point = view, view.characters(_AFTER_POINT) - view.characters(0)
+        self._view = view
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
         view, grid, metrics = self._view, self._view.grid, option.fontMetrics
@@ -63,18 +62,20 @@ class _Cells(QStyledItemDelegate):
         box = paint_ground(painter, option, view, look.tone)
         painter.setPen(tone_ink(look.tone))
         y = box.center().y() + (metrics.ascent() - metrics.descent()) // 2 + 1
-        whole = re.split(r"[. ]", look.number, maxsplit=1)[0]
-        letters = look.letters.replace(" ", "")
-        letters_x = box.right() - metrics.horizontalAdvance(letters)
+        width, letters = metrics.horizontalAdvance, look.letters.replace(" ", "")
+        letters_x = box.right() - width(letters)
+        after_point = _AFTER_WHOLE if grid.shown in _WHOLE_NUMBERS else _AFTER_POINT
         x = min(
-            box.right() - self._after_point - metrics.horizontalAdvance(whole),
-            letters_x - 3 - metrics.horizontalAdvance(look.number),
+            box.right() - after_point * width("0") - width(look.number.partition(".")[0]),
+            letters_x - 3 - width(look.number),
         )
-        painter.drawText(max(x, box.left()), y, look.number)
-        if letters:
-            painter.drawText(letters_x, y, letters)
-        if look.sign and (not look.number or box.left() + metrics.horizontalAdvance(look.sign) < x):
-            painter.drawText(box.left(), y, look.sign)
+        free_x = box.left() + (width(look.sign) + 2 if look.sign else 0)
+        if look.number and x < free_x:  # a number is never cut short
+            view.make_room(option.rect.width() + free_x - x)
+            return
+        for at, text in ((box.left(), look.sign), (x, look.number), (letters_x, letters)):
+            if text:
+                painter.drawText(at, y, text)
 
 
 class ResultsGrid(Grid):
@@ -84,6 +85,9 @@ class ResultsGrid(Grid):
         self.grid.setParent(self)
         self.setModel(self.grid)
         self.setItemDelegate(_Cells(self))
+        self.needed_width = 0
+        self._widening = QTimer(self, singleShot=True, interval=0)
+        self._widening.timeout.connect(self._widen)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 11)
         self.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignVCenter)
         header = self.horizontalHeader()
@@ -97,19 +101,25 @@ class ResultsGrid(Grid):
         self.verticalHeader().setHighlightSections(False)
 
     def fit_columns(self) -> None:
-        """They share the room, but each holds its run's name and its longest numbers."""
-        grid, digits = self.grid, _DIGITS
-        if grid.shown == CONCENTRATION and grid.quantities:
-            curves = (one.curve for one in grid.quantities.all_calibrations if one.curve)
-            levels = (level for curve in curves for level in (curve.lowest, curve.highest))
-            digits = max((len(to_figures(level, 3)) for level in levels), default=0) + 1
-        names = map(self.fontMetrics().horizontalAdvance, grid.labels.values())
-        least = max(max(names, default=0) + 14, self.characters(digits + _MARKS))
+        """They share the room, but each holds its run's name and its longest number."""
+        names = map(self.fontMetrics().horizontalAdvance, self.grid.labels.values())
+        name = min(max(names, default=0) + 14, self.characters(_WIDEST_NAME))
         summary = self.characters(13)
-        share = (self.viewport().width() - summary) // max(len(grid.runs), 1)
-        width = max(min(least, self.characters(_WIDEST)), min(share, self.characters(_COMFORTABLE)))
-        self.horizontalHeader().setDefaultSectionSize(width)
+        share = (self.viewport().width() - summary) // max(len(self.grid.runs), 1)
+        share = min(max(share, self.characters(_NARROWEST)), self.characters(_COMFORTABLE))
+        self.horizontalHeader().setDefaultSectionSize(max(name, share, self.needed_width))
         self.setColumnWidth(0, summary)
+
+    def make_room(self, width: int) -> None:
+        if width > self.needed_width:
+            self.needed_width = width
+            self._widening.start()  # not in the middle of painting
+
+    def _widen(self) -> None:
+        was_in_view = self.viewport().rect().contains(self.visualRect(self.currentIndex()))
+        self.fit_columns()
+        if was_in_view:
+            self.scrollTo(self.currentIndex())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -228,7 +238,8 @@ class ResultsGridPanel(ResultsPanel):
             grid.matches, grid.labels = _matcher(options[1], quantities), short_names(results.runs)
             grid.states = {one.name: one for one in compounds_of(self.controller)}
             moved = grid.set_axes(*self._axes(results))
-            if self.differs("widths", grid.runs, grid.shown, quantities is None):
+            if self.differs("widths", grid.runs, grid.shown):
+                self.view.needed_width = 0
                 self.view.fit_columns()
             self.view.viewport().update()
             self.legend.setText(self._legend(results, quantities))

@@ -15,7 +15,7 @@ from simat_gui.core.model.results.peak_table import Results
 from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.ui.review.compounds import Compound
 from simat_gui.ui.review.standing import amount_of, concentration_text, reasons, standing_of
-from simat_gui.ui.widgets.looks import STATUS_SIGNS, Tone, short
+from simat_gui.ui.widgets.looks import STATUS_SIGNS, Tone
 from simat_gui.ui.widgets.tables import ROOT, Index, Role, tooltip
 
 
@@ -32,8 +32,8 @@ CONCENTRATION = "Concentration"
 _FIGURES = 3
 # What a cell can show, and how it is written.
 VALUES: dict[str, tuple[Callable[[Peak], float | None], Callable[[float], str]]] = {
-    "Area": (lambda peak: peak.area, short),
-    "Height": (lambda peak: peak.height, short),
+    "Area": (lambda peak: peak.area, "{:,.0f}".format),
+    "Height": (lambda peak: peak.height, "{:,.0f}".format),
     CONCENTRATION: (lambda peak: None, lambda value: to_figures(value, _FIGURES)),
     "Score": (lambda peak: peak.scores.overall if peak.scores else None, "{:.2f}".format),
     "RT deviation (s)": (

@@ -241,9 +241,10 @@ class RunsPanel(Panel):
         settled = {"type": {"proposed": False}, "order": {"timed": False}, "day": {"timed": False}}
         changes: dict[str, Any] = {name: value, **settled.get(name, {})}
         samples = {entry.name: replace(entry.sample, **changes) for entry in runs}
+        known_now = (name, "small_dilution") if name == "dilution" else (name,)
         for known, sample in samples.items():  # a typed value settles what the sheet left unknown
             samples[known] = replace(
-                sample, unread=tuple(one for one in sample.unread if one[0] != name)
+                sample, unread=tuple(one for one in sample.unread if one[0] not in known_now)
             )
         self.controller.apply(
             f"Set {title.lower()}", lambda project: sample_edits.set_samples(project, samples)

@@ -13,12 +13,14 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.model.project import Project
+from simat_gui.core.model.results.finding import Finding
 from simat_gui.core.model.results.peak import Cell, Peak
 from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.core.quantitation.sequence import runs_in_order
 from simat_gui.core.session.jobs import CancelledError, Job, JobQueue, Outcome
 from simat_gui.core.session.session import Edit, Session, Step
 from simat_gui.core.steps.batch.decisions import Decision, decisions, with_reason, without_a_reason
+from simat_gui.core.steps.batch.findings import findings
 from simat_gui.core.steps.batch.review_queue import review_queue
 from simat_gui.core.support.memo import Memo, same_objects
 from simat_gui.core.support.messages import InputError, Note, Report
@@ -287,6 +289,10 @@ class Controller(QObject):
     def overview(self) -> Overview | None:
         """While an edit is worked out, the one from before it."""
         return known.overview if (known := self._latest()) else None
+
+    def findings(self) -> list[Finding] | None:
+        project = self.project
+        return self.derived("findings", (project,), lambda _: findings(project, self._memo))
 
     @property
     def queue(self) -> list[Peak]:

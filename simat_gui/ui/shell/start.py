@@ -52,9 +52,11 @@ def _card(title: str, text: str, sketch: str, begin: Callable[[], object]) -> QP
 def _line(link: QAction, remark: str, *more: QAction) -> QWidget:
     words = styled(OneLine(), role="quiet")
     words.setText(remark)
-    words.take_only_spare_room()
     return row(
-        styled(button(link), role="link"), words, *(styled(button(m), role="link") for m in more)
+        styled(button(link), role="link"),
+        words,
+        *(styled(button(m), role="link") for m in more),
+        None,
     )
 
 

@@ -14,6 +14,7 @@ from simat_gui.core.support.messages import counted, listed
 # estimate.
 _MENDED_BY_INJECTING = set("CVIBSLE")
 _RunsByTarget = dict[str, set[str]]
+_Groups = dict[tuple[str, str, str, str], list[Check]]
 _SAID_ONCE = "review", "estimate"  # checks that make one problem for the whole batch, not one a run
 _POSITION = {key: position for position, key in enumerate(KINDS)}
 
@@ -108,11 +109,25 @@ def verdict_on(quantities: Quantities) -> Verdict:
     return Verdict(tuple(problems), results, failures, passes, sentence, to_inject)
 
 
-def _problems(quantities: Quantities) -> list[Problem]:
-    groups: dict[tuple[str, str, str, str], list[Check]] = {}
-    for check in quantities.standing:
+def _grouped(checks: Iterable[Check]) -> _Groups:
+    groups: _Groups = {}
+    for check in checks:
         where = "" if check.key in _SAID_ONCE else check.where
         groups.setdefault((check.outcome, check.key, where, check.batch), []).append(check)
+    return groups
+
+
+@once_for_each
+def _grouped_in(part: TargetResults) -> _Groups:
+    return _grouped(part.standing)
+
+
+def _problems(quantities: Quantities) -> list[Problem]:
+    groups: _Groups = {}
+    of_the_batch = _grouped(check for check in quantities.batch_checks if check.stands)
+    for own in (*map(_grouped_in, quantities.parts), of_the_batch):
+        for key, checks in own.items():
+            groups.setdefault(key, []).extend(checks)
     problems = [
         Problem(tuple(group), quantities) for group in groups.values() if group[0].is_failure
     ]

@@ -1,7 +1,7 @@
 """Findings: what is wrong with a target in every run, or with a run for every target."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from statistics import median
 from typing import get_args
@@ -25,6 +25,7 @@ from simat_gui.core.steps.batch.preparing import method_calibration
 from simat_gui.core.steps.inputs.run_edits import remove_runs
 from simat_gui.core.steps.inputs.sample_edits import set_samples
 from simat_gui.core.steps.inputs.target_edits import replace_target
+from simat_gui.core.support.memo import Memo
 from simat_gui.core.support.messages import counted, listed
 
 _NEARLY_ALL = 0.8  # of a target's peaks, so that a few odd runs do not hide a finding
@@ -36,34 +37,60 @@ _MISFIT = 0.25
 _FEWEST_TARGETS = 5  # with fewer usual peaks than this, an empty run means nothing
 
 
-def findings(project: Project) -> list[Finding]:
-    """The batch's findings, the most serious first; none if the results are out of date."""
-    results = project.curated
+def findings(project: Project, memo: Memo | None = None) -> list[Finding]:
+    """The batch's findings, the most serious first; none if the results are out of date.
+
+    With the `memo` of an earlier call, only the targets that have changed are looked at again.
+    """
+    results, memo = project.curated, memo or Memo()
     if results is None or results_are_stale(project):
         return []
     misfits = {one.run: one for one in _other_method(project, results)}
-    empty = (one for one in _empty_runs(project, results) if one.run not in misfits)
+    empty = (one for one in _empty_runs(project, results, memo) if one.run not in misfits)
     found = [*_method_shift(results), *misfits.values(), *empty, *_unlearned(project, results)]
     found += [*_copied_runs(project), *_several_series(project)]
     listed_min = {time.target: time.listed_min for time in results.times}
     references = {reference.target: reference for reference in project.method.references}
-    types = {run.name: run.sample.type for run in project.runs}
+    empty_by_design = {r.name for r in project.runs if r.sample.type in (*BLANKS, "ladder")}
     unlabelled = {run.name for run in project.runs if run.sample.unlabelled}
     tolerance_s, calibration = project.settings.peaks.rt_tolerance_s, method_calibration(project)
     for target in (target for target in project.targets if target.name in listed_min):
-        peaks, reference = results.of_target(target.name), references.get(target.name)
-        measured = [peak for peak in peaks if peak.rt_min is not None]
-        if not measured:
-            due = [peak for peak in peaks if types.get(peak.run) not in (*BLANKS, "ladder")]
-            found += _nowhere(target, due, reference)
-            continue
-        due_min = listed_min[target.name] + results.method_shift_s / 60
-        found += _time_off(target, measured, due_min, tolerance_s)
-        found += _two_candidates(target, measured, reference)
-        found += list(_ratios_off(target, measured)) or _standards_unlike_list(target, measured)
-        found += _false_label(target, [p for p in measured if p.run in unlabelled])
-        found += _index_conflict(target, time_from_index(target.ri, calibration), tolerance_s)
+        found += memo.call(
+            target.name,
+            _of_target,
+            target,
+            results.by_target.get(target.name, {}),
+            references.get(target.name),
+            listed_min[target.name] + results.method_shift_s / 60,
+            time_from_index(target.ri, calibration),
+            tolerance_s,
+            empty_by_design,
+            unlabelled,
+        )
     return sorted(found, key=lambda finding: get_args(FindingCode).index(finding.code))
+
+
+def _of_target(
+    target: Target,
+    peaks: Mapping[str, Peak],
+    reference: Reference | None,
+    due_min: float,
+    by_index_min: float | None,
+    tolerance_s: float,
+    empty_by_design: Collection[str],
+    unlabelled: Collection[str],
+) -> list[Finding]:
+    measured = [peak for peak in peaks.values() if peak.rt_min is not None]
+    if not measured:
+        due = [peak for peak in peaks.values() if peak.run not in empty_by_design]
+        return list(_nowhere(target, due, reference))
+    return [
+        *_time_off(target, measured, due_min, tolerance_s),
+        *_two_candidates(target, measured, reference),
+        *(list(_ratios_off(target, measured)) or _standards_unlike_list(target, measured)),
+        *_false_label(target, [peak for peak in measured if peak.run in unlabelled]),
+        *_index_conflict(target, by_index_min, tolerance_s),
+    ]
 
 
 def _method_shift(results: Results) -> Iterator[Finding]:
@@ -79,7 +106,11 @@ def _other_method(project: Project, results: Results) -> Iterator[Finding]:
     """Runs that did not monitor many of the targets."""
     seen = {reference.target for reference in project.method.references if reference.runs}
     missed = Counter(
-        p.run for p in results.peaks if p.status == "not_monitored" and p.target in seen
+        peak.run
+        for target in results.targets
+        if target in seen and results.tally[target, "not_monitored"]
+        for peak in results.of_target(target)
+        if peak.status == "not_monitored"
     )
     for run, count in missed.items():
         if count >= _MISFIT * len(seen) and project.samples.get(run, Sample()).type != "ladder":
@@ -90,13 +121,17 @@ def _other_method(project: Project, results: Results) -> Iterator[Finding]:
             yield Finding("other_method", text, "remove_run", run=run)
 
 
-def _empty_runs(project: Project, results: Results) -> Iterator[Finding]:
+def _runs_without_a_peak(peaks: Mapping[str, Peak], runs: Sequence[str]) -> list[str]:
+    return [run for run in runs if run not in peaks or peaks[run].rt_min is None]
+
+
+def _empty_runs(project: Project, results: Results, memo: Memo) -> Iterator[Finding]:
     """Runs with hardly any peaks that are not marked as blanks."""
-    counts = {run.name: 0 for run in project.runs if run.sample.type not in (*BLANKS, "ladder")}
-    counts = {name: 0 for name in results.runs if name in counts}
-    for peak in results.peaks:
-        if peak.rt_min is not None and peak.run in counts:
-            counts[peak.run] += 1
+    due = {run.name for run in project.runs if run.sample.type not in (*BLANKS, "ladder")}
+    missing = Counter[str]()
+    for target, peaks in results.by_target.items():
+        missing.update(memo.call(target, _runs_without_a_peak, peaks, results.runs))
+    counts = {run: len(results.targets) - missing[run] for run in results.runs if run in due}
     usual = sum(reference.runs > 0 for reference in project.method.references)
     if len(counts) >= FEWEST_RUNS:
         usual = sorted(counts.values())[-1 - len(counts) // 4]  # the upper quartile
