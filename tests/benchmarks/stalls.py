@@ -34,7 +34,10 @@ def measure(folder):
         ExportDialog.exec = lambda dialog: dialog.folder.setText(str(chosen)) or True
         loop, beat, beats, calm = QEventLoop(), QTimer(interval=2), [time.perf_counter()], []
 
+        used = [time.process_time()]
+
         def note():
+            used.append(time.process_time())
             beats.append(time.perf_counter())
             calm[:] = [*calm, beats[-1]] if window.settled and controller.idle else []
             if calm and calm[-1] - calm[0] > 0.3:
@@ -44,13 +47,14 @@ def measure(folder):
         beat.start()
         QTimer.singleShot(0, start)
         loop.exec()
-        return max(b - a for a, b in pairwise(beats))
+        # On a busy machine, the processor time between two beats is the fairer figure.
+        return [max(b - a for a, b in pairwise(clock)) for clock in (beats, used)]
 
     window.pages.build_while_idle()
     while len(window.pages.built) < len(PAGES):
         longest_stall(lambda: None)
     longest_stall(lambda: None)
-    floor = longest_stall(lambda: controller.job("Waiting", lambda _: time.sleep(3)))
+    floor, _ = longest_stall(lambda: controller.job("Waiting", lambda _: time.sleep(3)))
     beside = f"mark: 100 ms; with nothing to do: {1000 * floor:.0f} ms"
     for what, action, chosen in (
         ("adding 240 runs", commands.inputs.add_runs.trigger, runs),
@@ -65,5 +69,6 @@ def measure(folder):
         ("adding 100,000 spectra", commands.inputs.add_library.trigger, library),
         ("designing 500 targets", commands.inputs.add_targets.trigger, names),
     ):
-        tell(f"longest stall, {what}", longest_stall(action, chosen), beside)
+        waited, used = longest_stall(action, chosen)
+        tell(f"longest stall, {what}", waited, f"processor: {1000 * used:.0f} ms; {beside}")
     window.close()
