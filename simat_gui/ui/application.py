@@ -18,6 +18,7 @@ from simat_gui.ui.widgets.themes import apply_theme
 
 # Painting a table calls into Python hundreds of times, and waits this long for a busy job each time.
 _SWITCH_INTERVAL_S = 0.0002
+_MOST_TO_COLLECT = 100_000  # objects; going through them takes some 40 ms
 
 
 def report_errors_in(window: MainWindow) -> None:
@@ -50,6 +51,8 @@ def _collect_garbage_here(application: QApplication) -> None:
             # Going through a large project holds up the window, so that waits for a quiet moment.
             windows = (w for w in application.topLevelWidgets() if isinstance(w, MainWindow))
             whole = old > 50 and all(window.controller.idle for window in windows)
+            if whole and len(gc.get_objects(2)) > _MOST_TO_COLLECT:
+                gc.freeze()  # they are a project's values, which go with their last reference
             gc.collect(2 if whole else 1 if middle > 2 else 0)
 
     gc.freeze()  # the modules stay for good

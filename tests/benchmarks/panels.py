@@ -21,13 +21,16 @@ def measure(folder):
     controller, review = main.controller, main.commands.review
     main.show()
 
-    def on_screen(what, action, panel, mark=""):
+    def is_settled():
+        return controller.idle and main.settled
+
+    def on_screen(what, action, panel, mark="", is_shown=None):
         """The median time from an action until the panel has been worked out and painted."""
 
         def work():
             started = time.process_time()
             action()
-            while not (controller.idle and main.settled):
+            while not (is_shown or is_settled)():
                 application.processEvents()
                 time.sleep(0.001)
             application.processEvents()  # paints what the last refresh changed
@@ -49,8 +52,18 @@ def measure(folder):
 
     load(demo)
     reach = main.commands.settings_dialog.forms["ions"].fields["delta_ri"]
+    optimiser, rankings = main.pages["Fragment optimiser"], []
+
+    def change_a_setting():
+        rankings.append(getattr(optimiser, "ranking", None))
+        reach.stepUp()
+
     on_screen(
-        "re-ranking after a change of settings", reach.stepUp, "Fragment optimiser", "mark: 100 ms"
+        "re-ranking after a change of settings",
+        change_a_setting,
+        "Fragment optimiser",
+        "mark: 100 ms",
+        lambda: getattr(optimiser, "ranking", None) is not rankings[-1],
     )
     load(enlarged(demo, 100, 69))
     on_screen("the thumbnails of 100 runs", next_target, "Gallery", "mark: 200 ms")

@@ -16,4 +16,4 @@ def sim_method(controller: Controller) -> SimMethod | None:
 def appraisal(controller: Controller) -> Appraisal | None:
     project, batch = controller.project, controller.project.batch
     inputs = project.method, project.library, batch.backgrounds, batch.background_library
-    return controller.derived("appraisal", inputs, partial(appraise, project))
+    return controller.derived_slowly("appraisal", inputs, partial(appraise, project))

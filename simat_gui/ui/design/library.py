@@ -27,7 +27,7 @@ class LibraryPanel(Panel):
             placeholderText="Name, synonym, CAS, or a range: 1200-1300, RT 9-10",
         )
         self.duplicates = tick("Duplicates only", "Show only names that have several records")
-        self.count_label = quiet()
+        self.count_label, self._has_copies = quiet(), False
         self.table: Table[Compound] = Table(
             [
                 Column("Name", lambda c: c.name),
@@ -35,7 +35,14 @@ class LibraryPanel(Panel):
                 Column("RT (min)", lambda c: c.rt_min, 6, ".3f", needed=lambda c: c.rt_min),
                 Column("RI", lambda c: c.ri, 6, ".1f", needed=lambda c: c.ri),
                 Column("CAS", lambda c: c.cas, 11, needed=lambda c: c.cas),
-                Column("Copies", self._copies, 3, "d", "Records of this name", needed=self._copies),
+                Column(
+                    "Copies",
+                    self._copies,
+                    3,
+                    "d",
+                    "Records of this name",
+                    needed=lambda _: self._has_copies,
+                ),
                 Column("Source", lambda c: c.source, 18),
             ]
         )
@@ -76,6 +83,7 @@ class LibraryPanel(Panel):
         if index is None:
             return
         if self.differs("rows", index, self.search.text(), self.duplicates.isChecked()):
+            self._has_copies = len(library.rows_by_name) < len(library.compounds)
             found = index.search(self.search.text(), self.duplicates.isChecked())
             self.table.set_rows([library.compounds[line] for line in found.tolist()])
             self.count_label.setText(

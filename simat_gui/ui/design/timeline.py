@@ -16,6 +16,7 @@ from simat_gui.ui.widgets.spectrum_plot import FixedHeightView
 
 _NAMES_SHARE, _ROOMS_SHARE = 0.47, 0.15  # of the height; the chromatogram has the rest
 _SLANT_WHEN_CROWDED = 32
+_MOST_LINES = 40  # each takes some milliseconds to make
 _ROOM_FOR_LAST_NAME = 110  # pixels
 # In degrees. A flatter name is longer and easier to read, but needs more width.
 _SLANTS = 25, 32, 40, 55
@@ -30,21 +31,33 @@ class Timeline(Plot):
         self.hideAxis("left")
         self.setCacheMode(self.CacheModeFlag.CacheNone)  # the background is the drawing
         self.view.setYRange(0, 1, padding=0)
-        self.lines: list[Any] = []
+        self._borders: list[float] = []
+        self._lines: dict[int, Any] = {}  # to drag, by the border's position
         self._overview: Overview | None = None
         self._selected, self._editable = "", True
         self.name_places: dict[str, QPointF] = {}  # where each name that is in view begins
         self._slant = 0.0
         self.resets_on_double_click = False  # that adds a border
         self.clicked_at.connect(self._on_left_click)
+        self.view.sigXRangeChanged.connect(lambda: self._add_lines_in_view())
 
     def draw(self, overview: Overview, editable: bool) -> None:
         if self._overview is None or self._overview.span_min != overview.span_min:
             self.view.forget_zoom()
             self.view.setXRange(*overview.span_min, padding=0)
         self._overview, self._editable = overview, editable
+        self._borders = [segment.start_min for segment in overview.method.segments[1:]]
         self.wipe()
-        self.lines = [self._border(segment.start_min) for segment in overview.method.segments[1:]]
+        self._lines = {}
+        self._add_lines_in_view()
+
+    def _add_lines_in_view(self) -> None:
+        """Among very many borders, those that can be told apart after zooming in are enough."""
+        start, end = self.view.viewRange()[0]
+        in_view = [n for n, at_min in enumerate(self._borders) if start <= at_min <= end]
+        if len(in_view) <= _MOST_LINES:
+            for position in (n for n in in_view if n not in self._lines):
+                self._lines[position] = self._border(self._borders[position])
 
     def select(self, target: str) -> None:
         self._selected = target
@@ -169,17 +182,22 @@ class Timeline(Plot):
         )
         if self._editable:
             line.setCursor(Qt.CursorShape.SplitHCursor)
-            line.sigPositionChangeFinished.connect(lambda: self._emit(self.lines))
+            line.sigPositionChangeFinished.connect(lambda: self._emit())
             line.sigClicked.connect(self._on_border_click)
         return self.add(line, bounded=False)
 
-    def _emit(self, lines: list[Any], *more: float) -> None:
-        self.borders_set.emit(tuple(sorted([*(round(line.value(), 3) for line in lines), *more])))
+    def _emit(self, *more: float, without: Any = None) -> None:
+        borders = dict(enumerate(self._borders))
+        for position, line in self._lines.items():
+            borders[position] = line.value()
+            if line is without:
+                del borders[position]
+        self.borders_set.emit(tuple(sorted([*(round(at, 3) for at in borders.values()), *more])))
 
     def _on_border_click(self, line: Any, event: Any) -> None:
         if event.button() == Qt.MouseButton.RightButton:
             event.accept()  # or the plot's menu would open
-            self._emit([other for other in self.lines if other is not line])
+            self._emit(without=line)
 
     def _on_left_click(self, minutes: float, height: float, double: bool) -> None:
         point, places = self.view.mapViewToScene(QPointF(minutes, height)), self.name_places
@@ -187,6 +205,6 @@ class Timeline(Plot):
             foot = point.x() - (next(iter(places.values())).y() - point.y()) / math.tan(self._slant)
             self.target_picked.emit(min(places, key=lambda name: abs(places[name].x() - foot)))
         elif double and self._editable:
-            self._emit(self.lines, round(minutes, 3))
+            self._emit(round(minutes, 3))
         elif self._overview and (rooms := self._overview.rooms):
             self.target_picked.emit(min(rooms, key=lambda room: abs(room.rt_min - minutes)).target)

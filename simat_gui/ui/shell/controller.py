@@ -108,9 +108,9 @@ class Controller(QObject):
         self._jobs = JobQueue(self._arrived.emit, self._tell_progress)
         # A second thread for what panels show, so that they stay alive during a long job.
         self._views = JobQueue(self._arrived.emit)
-        self._asides = JobQueue(
-            self._arrived.emit
-        )  # a dead network drive may keep this one waiting
+        self._slow_views = JobQueue(self._arrived.emit)
+        # A dead network drive may keep this one waiting.
+        self._asides = JobQueue(self._arrived.emit)
 
     @property
     def project(self) -> Project:
@@ -242,6 +242,17 @@ class Controller(QObject):
 
     def derived(self, key: str, inputs: Sequence[object], work: Callable[[Report], T]) -> T | None:
         """What `work` gives for these very inputs; None until `changed` says that it is ready."""
+        return self._derive(self._views, key, inputs, work)
+
+    def derived_slowly(
+        self, key: str, inputs: Sequence[object], work: Callable[[Report], T]
+    ) -> T | None:
+        """The same for work of a second or more, which the quick kind must not wait behind."""
+        return self._derive(self._slow_views, key, inputs, work)
+
+    def _derive(
+        self, jobs: JobQueue, key: str, inputs: Sequence[object], work: Callable[[Report], T]
+    ) -> T | None:
         known, value = self._derived.get(key, ((), None))
         if same_objects(known, inputs):
             return value  # type: ignore[no-any-return]
@@ -253,7 +264,7 @@ class Controller(QObject):
         self._derived[key] = inputs, None
         job = Job(key, work, key)
         self._after[job] = keep
-        self._views.submit(job)
+        jobs.submit(job)
         return None
 
     def aside(self, work: Callable[[Report], T], then: Callable[[T], Any]) -> None:
@@ -323,6 +334,7 @@ class Controller(QObject):
     def close(self) -> None:
         self._jobs.close()
         self._views.close()
+        self._slow_views.close()
         self._asides.close()
         self._after.clear()
 
