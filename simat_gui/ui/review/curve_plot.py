@@ -26,7 +26,10 @@ def logarithm(values: Any) -> Floats:
 def place_of(
     run: str, sample: Sample, quantities: Quantities, calibration: Calibration
 ) -> tuple[float, float] | None:
-    """A QC stands at its stated concentration, and a sample at the one that the curve gives."""
+    """A run's point on the curve.
+
+    A QC is at its stated concentration, and a sample at the found one.
+    """
     amount, curve = quantities.amounts.get((run, calibration.target)), calibration.curve
     is_its_curve = calibration.batch in ("", sample.batch)
     if not (curve and is_its_curve and amount and amount.level and amount.response):

@@ -46,12 +46,12 @@ class SequencePanel(Panel):
         plot.setVisible(bool(checks))
         runs = list(dict.fromkeys(check.where for check in checks))
         for position, name in enumerate(dict.fromkeys(check.target for check in checks)):
-            own = [check for check in checks if check.target == name]
+            of_standard = [check for check in checks if check.target == name]
             self._dots(
                 plot,
-                [runs.index(c.where) + 1 for c in own],
-                [c.value_pct or 0 for c in own],
-                [c.where for c in own],
+                [runs.index(c.where) + 1 for c in of_standard],
+                [c.value_pct or 0 for c in of_standard],
+                [c.where for c in of_standard],
                 position,
                 name,
             )
@@ -70,9 +70,9 @@ class SequencePanel(Panel):
         for side, number in (("bottom", 0), ("left", 1)):
             plot.name_axis(side, f"PC {number + 1} ({found.explained_pct[number]:.0f} %)")
         for position, group in enumerate(dict.fromkeys(found.groups)):
-            own = [n for n, name in enumerate(found.groups) if name == group]
-            x, y = ([found.scores[n][axis] for n in own] for axis in (0, 1))
-            self._dots(plot, x, y, [found.runs[n] for n in own], position, group)
+            members = [n for n, name in enumerate(found.groups) if name == group]
+            x, y = ([found.scores[n][axis] for n in members] for axis in (0, 1))
+            self._dots(plot, x, y, [found.runs[n] for n in members], position, group)
         names = short_names(found.runs)
         for run, (across, up) in (
             zip(found.runs, found.scores, strict=True) if len(names) <= _MOST_NAMED else ()

@@ -45,7 +45,7 @@ class TicPanel(Panel):
         self.invalidate()
 
     def _make_target(self) -> None:
-        """With ion traces on screen, of the ion whose trace is nearest to the click."""
+        """Make a target at the click. If ion traces are shown, the nearest is its quantifier."""
         at_min, level = self.plot.menu_at
         away = {
             mz: abs(np.interp(at_min, trace.minutes, np.nan_to_num(trace.signal[0])) - level)

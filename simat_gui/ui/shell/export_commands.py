@@ -126,11 +126,8 @@ class ExportCommands:
         return _unused(platformdirs.user_documents_path() / f"{batch} results")
 
     def _export_results(self) -> None:
-        controller, session, overview = (
-            self.controller,
-            self.controller.session,
-            self.controller.overview(),
-        )
+        controller, session = self.controller, self.controller.session
+        overview = controller.overview()
         verdict = overview.verdict.sentence if overview else ""
         dialog = ExportDialog(
             self.window, len(controller.queue), verdict, self._folder or self._proposed_folder()

@@ -64,7 +64,7 @@ class FolderWatch:
                 return take_in(project, paths, report, describe=True, learning=self._learning)
             except InputError as error:
                 if all(path.exists() for path in paths):  # or else the folder has just gone
-                    failed.append(error)
+                    failed.append(error)  # otherwise the folder has just gone
                 return project
 
         def done() -> None:

@@ -190,7 +190,10 @@ class InputCommands:
             )
 
     def ask_how_to_read(self, error: UnclearError) -> bool:
-        """Offer a preview, and read the file again as mapped. False if it is no file of ours to map."""
+        """Offer a preview, and read the file again as mapped.
+
+        False if this file cannot be mapped.
+        """
         kind = _KINDS.get(error.kind)
         if kind is None or not Path(error.source).exists():
             return False

@@ -30,12 +30,12 @@ from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.tables import Column
 
 Then = Callable[[], object]
-Stage = Callable[[Then], None]  # it calls what it is given when the next stage may begin
+Stage = Callable[[Then], None]  # a stage calls its argument when the next may begin
 _NEED_TARGETS: tuple[Kind, ...] = "levels", "samples"  # their columns may be named for targets
 
 
 def _nothing() -> None:
-    """What follows the last stage."""
+    """Do nothing: the default for what follows the last stage."""
 
 
 def _in_turn(stages: Sequence[Stage]) -> None:
@@ -53,7 +53,10 @@ class Loader:
         self._acquisition = None
 
     def load(self, paths: Sequence[Path], to_results: bool = False) -> None:
-        """With `to_results`, or for a folder with more than runs, the peaks are found as well."""
+        """Load files and folders.
+
+        The peaks are found too with `to_results`, or if a folder holds more than runs.
+        """
 
         def look(_: Report) -> tuple[list[Offer], Path | None]:
             folders = [path for path in paths if is_plain_folder(path)]
@@ -75,14 +78,16 @@ class Loader:
             dialog.open()
 
     def _take(self, offers: list[Offer], to_results: bool) -> None:
-        """One by one, so that a bad file costs none of the others."""
+        """Read the files one by one, so that a bad file does not stop the others."""
         runs = [path for offer in offers if offer.kind == "run" for path in offer.paths]
         kinds = {offer.kind for offer in offers}
         panel = "Runs" if runs or kinds.issubset(_NEED_TARGETS) else "Targets"
 
         def files(order: Sequence[Kind]) -> list[Stage]:
-            own = (offer for kind in order for offer in offers if offer.kind == kind)
-            return [partial(self.read, offer.kind, offer.paths[0], panel, ASKING) for offer in own]
+            in_order = (offer for kind in order for offer in offers if offer.kind == kind)
+            return [
+                partial(self.read, offer.kind, offer.paths[0], panel, ASKING) for offer in in_order
+            ]
 
         stages: list[Stage] = []
         if runs:
@@ -92,7 +97,10 @@ class Loader:
         _in_turn(stages)
 
     def _go_on(self, sheets: list[Stage], kinds: set[Kind], to_results: bool, _: Then) -> None:
-        """A whole folder, or runs with their acquisition method, lead on to results."""
+        """Read the sheets.
+
+        For a whole folder, or runs with their method, go on to find the peaks.
+        """
         project = self._controller.project
         is_named = self._acquisition or any(method_file_in(Path(r.path)) for r in project.runs[:1])
         has_sim = any(run.segments for run in project.runs)

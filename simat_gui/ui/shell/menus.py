@@ -30,7 +30,10 @@ def _fill(menu: QMenu, items: Sequence[QAction | QMenu | None]) -> QMenu:
 
 
 def _without_shortcut(source: QAction) -> QAction:
-    """In a menu, a letter's shortcut would also fire while the user steps through the menus."""
+    """A menu's copy of an action.
+
+    Its one-letter shortcut would fire while stepping through menus.
+    """
     item = QAction(f"{source.text()}\t{source.shortcut().toString()}", source)
     item.setStatusTip(source.statusTip())
     item.setEnabled(source.isEnabled())

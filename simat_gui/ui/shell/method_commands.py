@@ -133,7 +133,7 @@ class MethodCommands:
             item.setEnabled(bool(allowed))
 
     def _find_peaks(self) -> None:
-        """Measuring again leaves the user on the page of Review that they were on."""
+        """Find the peaks. If there were results already, the user stays on their page of Review."""
         page = "Review" if self._controller.project.results else "Peaks"
         self.measure(partial(self._controller.wanted.emit, page))
 
@@ -145,7 +145,10 @@ class MethodCommands:
             self._controller.step("Find peaks", quantify_on_all_cores, then)
 
     def change_and_measure(self, label: str, edit: Edit) -> None:
-        """Two steps, so that the change stands even if the raw files are not at hand."""
+        """Edit, then measure.
+
+        The edit is a step of its own, and stays if the raw files are missing.
+        """
         if self._controller.apply(label, edit) and results_are_stale(self._controller.project):
             self.measure()
 
@@ -221,7 +224,7 @@ class MethodCommands:
         dialog.deleteLater()
 
     def _move_borders(self) -> None:
-        """With results, the targets first take the times that the batch has them at."""
+        """Offer a new SIM table. If there are results, the targets first take the batch's times."""
         controller, project = self._controller, self._controller.project
 
         def moved(start: Project) -> Project:

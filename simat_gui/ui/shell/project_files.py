@@ -126,7 +126,10 @@ class ProjectFiles:
         self.leaving(start)
 
     def _free_leftovers(self) -> None:
-        """A little at a time: freeing a large project at once would hold up the window."""
+        """Free the closed project a little at a time.
+
+        Freeing it at once would hold up the window.
+        """
         del self._leftovers[-2000:]
         if self._leftovers:
             QTimer.singleShot(10, self._window, self._free_leftovers)
@@ -248,7 +251,7 @@ class ProjectFiles:
         self._session.recover(copy)
 
     def _adopt(self, copy: Path) -> None:
-        """The recovered copy is this window's own now, until the project is saved."""
+        """Make the recovered copy this window's autosave file, until the project is saved."""
         self._lock.tryLock(0)
         with suppress(OSError):
             copy.replace(self._copy)

@@ -26,7 +26,7 @@ class ReviewCommands:
         def make(text: str, key: str, tip: str, slot: Callable[[], None]) -> QAction:
             made = action(window, text, f"{tip} ({key})", slot, key)
             made.setIconText(f"{text} [{key}]".replace("\u2026", ""))
-            # Only in panels that show peaks: a letter typed into the sample sheet is no verdict.
+            # Only in panels that show peaks, so that typing in the sample sheet decides nothing.
             made.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
             made.setAutoRepeat(key in "NP")
             return made
@@ -94,6 +94,7 @@ class ReviewCommands:
             item.setEnabled(peak is not None)
 
     def _after(self, step: int) -> Peak | None:
+        """The peak `step` places from the selected one in the queue, going round at its ends."""
         queue, cell = self.queue, (self._controller.run, self._controller.target)
         at = next((n for n, peak in enumerate(queue) if peak.cell == cell), min(-step, 0))
         return queue[(at + step) % len(queue)] if queue else None
@@ -105,7 +106,10 @@ class ReviewCommands:
             self._controller.said.emit("Nothing is left to review.")
 
     def _decide(self, verb: str, edit: Callable[[Any, tuple[Cell, ...]], Any]) -> None:
-        """Deciding on a peak of the queue moves on to the next."""
+        """Apply a decision to the selected peaks.
+
+        After a peak of the queue, move on to the next.
+        """
         controller = self._controller
         cells, peak, following = controller.cells, controller.peak, self._after(1)
         what = (
@@ -128,8 +132,8 @@ class ReviewCommands:
 
     def _accept_target(self, cause: str | None = None) -> None:
         name = self._controller.target
-        own = (peak for peak in self.queue if peak.target == name)
-        if cells := [peak.cell for peak in own if cause in (None, cause_of(peak))]:
+        of_target = (peak for peak in self.queue if peak.target == name)
+        if cells := [peak.cell for peak in of_target if cause in (None, cause_of(peak))]:
             self._controller.apply(
                 f"Accept {counted(len(cells), 'peak')} of {name}",
                 lambda p: curation.accept(p, cells),

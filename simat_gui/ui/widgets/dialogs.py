@@ -45,12 +45,12 @@ def _remembered(names: list[str]) -> list[Path]:
 
 
 def open_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
-    """Files, folders, or both."""
+    """Ask for files, folders, or both."""
     return _remembered(list(map(str, picker.pick(parent, title, _last_folder(), kinds))))
 
 
 def open_runs(parent: QWidget, title: str, kinds: str = RUNS) -> list[Path]:
-    """A signal file stands for its `.D` folder."""
+    """Ask for runs. Choosing a file inside a `.D` folder chooses the folder."""
     paths = (
         path.parent if path.suffix.lower() == ".ms" and path.parent.suffix.lower() == ".d" else path
         for path in open_files(parent, title, kinds)
@@ -70,7 +70,7 @@ def folder(parent: QWidget, title: str) -> Path | None:
 
 
 def save_file(parent: QWidget, title: str, name: str, kinds: str) -> Path | None:
-    """A name typed without an extension gets that of the chosen kind."""
+    """Ask where to save. A name without an extension gets that of the chosen kind."""
     chosen, kind = QFileDialog.getSaveFileName(
         parent, title, str(Path(_last_folder()) / name), kinds
     )
@@ -98,7 +98,7 @@ def tell(parent: QWidget, text: str, details: str = "") -> None:
 
 
 def ask(parent: QWidget, text: str, *choices: str, way_out: str = "Cancel") -> str | None:
-    """The choice that was clicked, or None for the way out."""
+    """Ask a question. Returns the choice that was clicked, or None for `way_out`."""
     box = _box(parent, QMessageBox.Icon.Question, text)
     roles = QMessageBox.ButtonRole  # each platform puts them in its own order
     buttons = [

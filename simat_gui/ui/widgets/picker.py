@@ -49,8 +49,8 @@ class Picker(QFileDialog):
 
     def accept(self) -> None:
         paths = [Path(name) for name in self.selectedFiles()]
-        is_the_way = self._is_typed and len(paths) == 1 and paths[0].is_dir()
-        if is_the_way or not paths or not all(path.exists() for path in paths):
+        is_typed_folder = self._is_typed and len(paths) == 1 and paths[0].is_dir()
+        if is_typed_folder or not paths or not all(path.exists() for path in paths):
             super().accept()  # it goes to a folder that was typed, or says what is not there
         else:
             self._take(paths)

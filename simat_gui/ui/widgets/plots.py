@@ -29,7 +29,7 @@ class _CompactAxis(pg.AxisItem):  # type: ignore[misc]
 
 
 class Plot(pg.PlotWidget):  # type: ignore[misc]
-    """See `ZoomView` for the mouse. A right click gives `actions()`, and the image."""
+    """The base of all plots. `ZoomView` handles the mouse; a right click offers `actions()`."""
 
     clicked_at = Signal(float, float, bool)  # x, y, and whether it was a double click
 
@@ -99,7 +99,10 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             axis.setTextPen(scheme().muted)
 
     def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
-        """The dotted verticals: as items, a run's segment borders would take 30 ms."""
+        """Draw the dotted vertical lines.
+
+        As plot items, a run's segment borders would take 30 ms.
+        """
         super().drawBackground(painter, exposed)
         area, (start, end) = self.view.sceneBoundingRect(), self.view.viewRange()[0]
         painter.setPen(pg.mkPen(faded(GREY, 130), width=self.devicePixelRatioF(), style=DOTTED))
@@ -109,7 +112,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
                 painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
 
     def drawForeground(self, painter: QPainter, _: QRectF) -> None:
-        """The legend. pyqtgraph's own lays out HTML labels anew for each entry, which is slow."""
+        """Draw the legend. pyqtgraph's own is slow, as it lays out HTML for each entry."""
         if not self.key:
             return
         metrics, area = self.fontMetrics(), self.view.sceneBoundingRect()

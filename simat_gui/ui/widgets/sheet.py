@@ -52,7 +52,7 @@ class Sheet(Table[R]):
             self.addAction(item)
 
     def edited_with(self, row: R) -> list[R]:
-        """What is typed into one of several selected rows goes to them all."""
+        """The rows that an edit of `row` applies to: all selected rows, if it is one of them."""
         selected = [] if self._filling else self.selected
         return selected if self._key(row) in map(self._key, selected) else [row]
 
@@ -72,7 +72,7 @@ class Sheet(Table[R]):
             self._fill("Fill down", lines[1:], [[text]] * (len(lines) - 1))
 
     def _fill(self, label: str, lines: Sequence[int], block: Sequence[Sequence[str]]) -> None:
-        """All of the cells, or else none."""
+        """Set a block of cells as one undo step. If any cell is refused, none is changed."""
         first = max(self.currentIndex().column(), 0)
         columns = [
             c for n, c in enumerate(self.columns) if n >= first and not self.isColumnHidden(n)

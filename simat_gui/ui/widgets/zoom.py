@@ -40,7 +40,10 @@ class ZoomView(pg.ViewBox):  # type: ignore[misc]
         self._earlier.append((self.viewRange(), self.autoRangeEnabled()))
 
     def span_of(self, event: Any) -> list[float] | None:
-        """Show a drag as a box. Once it ends, its first and last x."""
+        """Show a drag as a box.
+
+        Returns its first and last x once the drag ends, and None before.
+        """
         event.accept()
         self.updateScaleBox(event.buttonDownPos(), event.pos())
         if not event.isFinish():

@@ -24,7 +24,7 @@ _MOST_TICKED = 30  # about what a SIM method is made for; the rest is mostly the
 
 
 def _ticked_at_first(peaks: Sequence[Detected]) -> list[Detected]:
-    """The named peaks, and then the tallest."""
+    """The peaks, with the named ones and the tallest ticked."""
     wanted = [n for n, peak in enumerate(peaks) if peak.wanted]
     wanted.sort(key=lambda n: (not peaks[n].named_by, -peaks[n].height))
     ticked = {n for rank, n in enumerate(wanted) if rank < _MOST_TICKED or peaks[n].named_by}
@@ -38,15 +38,15 @@ class DetectDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._peaks, self._runs = _ticked_at_first(peaks), runs
         self._run = next(iter(runs.values()))  # the one in which the current peak is tallest
-        own = self._peaks
+        found = self._peaks
         self.table: Table[int] = Table(
             [
-                Column("Use", lambda n: "\u2611" if own[n].wanted else "\u2610", 2),
-                Column("Name", lambda n: own[n].target.name, 20, edit=self._rename, grows=True),
-                Column("RT", lambda n: own[n].rt_min, 6, ".3f"),
-                Column("Ions", lambda n: " ".join(map(mz_text, own[n].target.mz)), 12, fits=True),
-                Column("Height", lambda n: own[n].height, 9, ",.0f"),
-                Column("Runs", lambda n: own[n].runs, 2, tip="Of those that were searched"),
+                Column("Use", lambda n: "\u2611" if found[n].wanted else "\u2610", 2),
+                Column("Name", lambda n: found[n].target.name, 20, edit=self._rename, grows=True),
+                Column("RT", lambda n: found[n].rt_min, 6, ".3f"),
+                Column("Ions", lambda n: " ".join(map(mz_text, found[n].target.mz)), 12, fits=True),
+                Column("Height", lambda n: found[n].height, 9, ",.0f"),
+                Column("Runs", lambda n: found[n].runs, 2, tip="Of those that were searched"),
             ],
             key=int,
         )
@@ -59,7 +59,7 @@ class DetectDialog(QDialog):
         named = action(self, "Only the named", "Untick the peaks without a name", self._only_named)
         listed = action(self, "Tick all", "Every peak in the list", self._tick_all)
         self.faint = tick("Faint peaks too", "Also list those that are weak, or in few runs")
-        self._first = [n for n, peak in enumerate(peaks) if peak.wanted] or range(len(own))
+        self._first = [n for n, peak in enumerate(peaks) if peak.wanted] or range(len(found))
         self.faint.toggled.connect(lambda: self._update())
         layout = QVBoxLayout(self)
         layout.addWidget(
@@ -75,7 +75,7 @@ class DetectDialog(QDialog):
         self.table.clicked.connect(lambda index: None if index.column() else self._flip())
         self.tic.clicked_at.connect(self._pick)
         self._update()
-        self._show(max(self._first, key=lambda n: own[n].height))
+        self._show(max(self._first, key=lambda n: found[n].height))
         self.resize(parent.size() * 0.92)
 
     @property

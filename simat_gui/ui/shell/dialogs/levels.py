@@ -84,6 +84,6 @@ class LevelsDialog(QDialog):
         if target == ALL_TARGETS:
             level = replace(level, concentration=value)
         else:
-            own = (dict(level.by_target) | {target: value}).items()
-            level = replace(level, by_target=tuple((t, x) for t, x in own if x is not None))
+            values = (dict(level.by_target) | {target: value}).items()
+            level = replace(level, by_target=tuple((t, x) for t, x in values if x is not None))
         self._store(tuple((self._levels | {name: level}).values()))

@@ -124,4 +124,6 @@ class MappingDialog(QDialog):
         return Hints(columns, header_row, unit, sheet=self.sheet.currentData() or "")
 
     def _mapped_earlier(self, column: int) -> str:
-        return next((m for m, own in self._earlier.columns.items() if str(column + 1) in own), "")
+        return next(
+            (m for m, numbers in self._earlier.columns.items() if str(column + 1) in numbers), ""
+        )

@@ -39,7 +39,7 @@ class ReasonDialog(QDialog):
 
 
 class Reasons:
-    """Asks once for a series of like decisions."""
+    """Asks for the reason of a decision, but only once for a series of similar ones."""
 
     def __init__(self, window: QWidget) -> None:
         self._window = window
@@ -49,7 +49,7 @@ class Reasons:
         self._of_series.clear()
 
     def __call__(self, decisions: Sequence[Decision]) -> str:
-        """Empty if the user cancels."""
+        """The reason, or an empty text if the user cancels."""
         # Accepting changes no number, so one reason serves for all targets.
         series = {(one.kind, "" if one.kind == "accepted" else one.cell[1]) for one in decisions}
         known = {self._of_series.get(key, "") for key in series}

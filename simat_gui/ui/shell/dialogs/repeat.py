@@ -12,25 +12,25 @@ class RepeatDialog(QDialog):
     def __init__(self, parent: QWidget, project: Project, run: str) -> None:
         super().__init__(parent)
         self.setWindowTitle("A further injection")
-        own, others = project.samples[run], [name for name in project.samples if name != run]
+        sample, others = project.samples[run], [name for name in project.samples if name != run]
         self.earlier = QComboBox()
         self.earlier.addItems(others)
         # A repeat is most often named after its first injection.
         alike = max(others, key=lambda name: (run.startswith(name), fuzz.ratio(name, run)))
-        self.earlier.setCurrentText(own.repeat_of or alike)
+        self.earlier.setCurrentText(sample.repeat_of or alike)
         self.dilution = QDoubleSpinBox(minimum=0.0001, maximum=1e9, decimals=4)
         self.dilution.setToolTip("Its whole dilution, not only the further one")
 
         def propose_dilution(earlier: str) -> None:
-            stated = own.dilution != 1 or own.repeat_of
-            self.dilution.setValue(own.dilution if stated else project.samples[earlier].dilution)
+            stated = sample.dilution != 1 or sample.repeat_of
+            self.dilution.setValue(sample.dilution if stated else project.samples[earlier].dilution)
 
         self.earlier.currentTextChanged.connect(propose_dilution)
         propose_dilution(self.earlier.currentText())
         self.prepared_again = tick(
             "It was prepared again",
             "It is a new extract, so the blank and the LCS of its own place in the sequence judge it",
-            checked=own.prepared_again,
+            checked=sample.prepared_again,
         )
         form = QFormLayout(self)
         form.addRow(

@@ -24,7 +24,7 @@ _EXTENDS = "The default checks hold too, unless a limit here has the same purpos
 
 
 def _title(code: str) -> str:
-    """Two checks can have one title, and differ in what they compare with."""
+    """A check's title, with its code where two checks share a title."""
     kind = WITH_A_LIMIT[code]
     return f"{kind.title} ({code})" if kind.code else kind.title
 

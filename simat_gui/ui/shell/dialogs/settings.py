@@ -1,4 +1,4 @@
-"""All the settings, a tab a group."""
+"""All the settings, with a tab for each group."""
 
 from dataclasses import replace
 from typing import Any

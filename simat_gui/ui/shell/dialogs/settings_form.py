@@ -26,7 +26,7 @@ from simat_gui.ui.widgets.tables import tooltip
 def with_group(project: Project, group: str, value: Any) -> Project:
     if getattr(project.settings, group) == value:
         return project
-    if group == "method":  # other settings are a new design, even for a table of an earlier format
+    if group == "method":  # a change is a new design, even for a table of an earlier format
         value = replace(value, as_before_format_3=False)
     return project.with_method(settings=replace(project.settings, **{group: value}))
 
@@ -129,7 +129,7 @@ class SettingsForm(QWidget):
     def _load(self, force: bool = False) -> None:
         group = getattr(self._controller.project.settings, self._group)
         if group is getattr(self, "_loaded", None) and not force:
-            return  # or a finishing job would wipe out what is being typed
+            return  # reloading would wipe out what is being typed
         self._loaded = group
         for name, field in self.fields.items():
             value = getattr(group, name)

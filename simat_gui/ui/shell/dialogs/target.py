@@ -70,8 +70,6 @@ class TargetDialog(QDialog):
             target = promote(target, target.masses[self.quantifier.currentIndex()])
         if self.time.value() != self._start[0]:
             target = replace(target, rt_min=self.time.value())
-        return (
-            target
-            if self.reach.value() == self._start[1]
-            else replace(target, window_s=self.reach.value())
-        )
+        if self.reach.value() != self._start[1]:
+            target = replace(target, window_s=self.reach.value())
+        return target
