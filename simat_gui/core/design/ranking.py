@@ -223,7 +223,7 @@ class Ranker:
             return replace(near, intensity=np.reshape(on_cluster, (-1, len(masses))))
         fragments = _other_fragments(spectrum_of(target).at(every), masses, int(steps[-1]))
         return Neighbours(
-            np.append(near.names, "its fragments other fragments"),
+            np.append(near.names, "its own other fragments"),
             np.vstack([*on_cluster, fragments]),
             np.append(near.closeness, 1.0),
             np.append(near.offset_s, 0.0),
