@@ -112,9 +112,8 @@ def _foot(trace: Chromatogram, peak: Candidate, valley: int, flank: float, width
     least_fall = max(_FLAT_FALL * peak.height, trace.noise / 2)
     for scan in range(peak.apex + step * max(int(flank), 1), valley, step):
         ahead = scan + step * width
-        if (
-            step * (valley - ahead) > 0 and level[ahead] > level[scan]
-        ):  # a hump, too low to be a peak
+        is_before_the_valley = step * (valley - ahead) > 0
+        if is_before_the_valley and level[ahead] > level[scan]:  # a hump, too low to be a peak
             return scan
         if 0 <= ahead < len(level) and abs(level[scan] - level[ahead]) < least_fall:
             stretch = level[min(scan, ahead) : max(scan, ahead) + 1]

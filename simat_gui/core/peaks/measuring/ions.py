@@ -83,7 +83,8 @@ def qualifiers_at(trace: Chromatogram, peak: Candidate) -> Qualifiers:
     first, last = max(peak.apex - reach, 0), peak.apex + reach
     found = qualifiers_over(trace, first, last)
     if found and not any(found):  # their segment may begin or end on the peak
-        monitored = first + np.isfinite(trace.signal[1:, first : last + 1]).any(axis=0).nonzero()[0]
+        is_monitored = np.isfinite(trace.signal[1:, first : last + 1]).any(axis=0)
+        monitored = first + np.flatnonzero(is_monitored)
         if len(monitored) >= FEWEST_SCANS and monitored[0] < peak.apex < monitored[-1]:
             return qualifiers_over(trace, int(monitored[0]), int(monitored[-1]))
     return found
@@ -151,7 +152,7 @@ def _room_over_a_string(trace: Chromatogram, ion: int, middle: int) -> float:
     if not 0 < at < len(points) - 1 or own[at] <= min(own):
         return 0.0
     baseline = Line.through(*tight_string(points[:at], points[at + 1 :])).at(at)
-    return (other[at] - baseline - DETECTION_LIMIT * trace.noise) / (own[at] - min(own))
+    return float(other[at] - baseline - DETECTION_LIMIT * trace.noise) / float(own[at] - min(own))
 
 
 def ion_evidence(qualifiers: Qualifiers, expected: Ratios) -> float:

@@ -89,7 +89,7 @@ def _doubt_of(
     surplus, weak = _surplus(trace, plain, expected), plain.height < STRONG * trace.noise
     # Where nothing is recorded around a peak, what lies at its feet is its own tail.
     empty_baseline = min(plain.baseline) < DETECTION_LIMIT * trace.noise
-    # Without expected ratios, nothing could show that it is not.
+    # Only expected ratios can show that a peak's feet are another compound's.
     may_be_foreign = weak and not empty_baseline and any(expected.stated_ratios)
     in_matrix = may_be_foreign and _stands_in_matrix(trace, peak, peaks, plain)
     may_be_overloaded = not weak and plain.height > 2 * expected.reference.height
