@@ -7,6 +7,7 @@ from itertools import chain
 from simat_gui.core.checks.across_targets import checks_across_targets
 from simat_gui.core.checks.blank_checks import blank_checks
 from simat_gui.core.checks.control_checks import control_checks, verifications
+from simat_gui.core.checks.covered import covered_absence_checks
 from simat_gui.core.checks.curve_checks import curve_checks
 from simat_gui.core.checks.harmless import harmless_runs
 from simat_gui.core.checks.identity_checks import identity_checks
@@ -158,7 +159,7 @@ def _of_target(measured: Measured, lender: Calibration | None) -> TargetResults:
     checks = [*_checks(subject), *unit_checks(subject, unit_doubts)]
     harmless = harmless_runs(subject, checks)
     if subject.name in analytes_of(measured.method):
-        checks += result_checks(subject, harmless)
+        checks += [*result_checks(subject, harmless), *covered_absence_checks(subject)]
     if calibration.curve and not calibration.borrowed:
         calibration = replace(calibration, verifications=verifications(subject))
     named = tuple(_named_for(measured.sequence, checks))

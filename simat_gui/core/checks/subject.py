@@ -135,4 +135,4 @@ def midpoint_of(measured: Measured, name: str) -> Midpoint | None:
         return None
     peak = by_level[sorted(by_level)[len(by_level) // 2]]  # of two in the middle, the higher
     ratios = tuple((ion.mz, ion.ratio) for ion in peak.ions[1:] if ion.ratio)
-    return Midpoint(name, peak.area or 0.0, peak.rt_min or 0.0, ratios)
+    return Midpoint(name, peak.area or 0.0, peak.rt_min or 0.0, ratios, peak.height or 0.0)

@@ -2,12 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from msgspec import structs
 
 from simat_gui.core import Report, set_rules
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.model.freshness import with_current_results
+from simat_gui.core.model.results.peak import IonPeak
 from simat_gui.core.model.results.verdict import verdict_on
+from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.steps.batch.findings import findings
 from simat_gui.core.steps.method.stored_methods import method_of
@@ -223,3 +227,17 @@ def test_a_repeat_uses_the_additions_of_its_sample():
 def test_injections_must_agree_without_a_curve_too(again, letter):
     repeat = run("again", repeat_of="s1", surrogate=20 / again.get("dilution", 1), **again)
     assert result(batch(runs=SOUND[-4:], more=[repeat])).letters == letter
+
+
+@pytest.mark.parametrize(
+    ("heights", "letter"), [((9000, 9000, 9000), "J"), ((9000, 9000, 0), ""), ((900, 900, 900), "")]
+)
+def test_an_absence_under_other_compounds_is_an_estimate(heights, letter):
+    """The lowest standard is 500 high."""
+    project, time_s = batch(), np.arange(290, 310, 0.5)
+    signal = np.outer(heights, np.exp(-0.5 * (time_s - 301) ** 2)) + 1000 * time_s * (0 in heights)
+    ions = tuple(IonPeak(mz) for mz in (100.0, 150.0, 200.0))
+    absent = project.results.peak("s4", "A")
+    covered = structs.replace(absent, ions=ions, trace=Trace(time_s, signal))
+    project = project.with_batch(results=project.results.with_peaks([covered]))
+    assert result(project, "s4").letters == letter

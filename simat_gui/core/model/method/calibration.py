@@ -119,6 +119,7 @@ class Midpoint:
     area: float
     rt_min: float
     ratios: tuple[tuple[float, float], ...]  # each qualifier's m/z and ratio
+    height: float = 0.0
 
 
 @dataclass(frozen=True)
