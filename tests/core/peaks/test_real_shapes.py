@@ -7,6 +7,7 @@ import pytest
 
 from simat_gui.core.model.runs.run import Scans
 from simat_gui.core.model.runs.sample import Sample
+from simat_gui.core.steps.batch.findings import findings
 from tests.builders import Eluting, codes, measure, measured_project, run_of, sim_scans, target
 from tests.core.peaks.in_memory import peak_in, recipe_for
 
@@ -215,3 +216,9 @@ def test_a_drop_line_stands_in_the_valley_wherever_the_scans_fall(start_s):
     peak = peak_in(run, recipe_for(target(fitted_areas=False), [run]))
     assert 60 * peak.end_min == pytest.approx(303.25, abs=0.15)
     assert peak.area == pytest.approx(1e6, rel=0.015)
+
+
+def test_a_target_that_is_taken_at_another_targets_time_names_that_one():
+    wanted = [target("Late", 291, {150: None}), target("Owner", 300, {100: None})]
+    (finding,) = findings(measured_project([[Eluting()]] * 3, wanted, segments=SHORT))
+    assert (finding.target, "an ion of Owner" in finding.text) == ("Late", True)

@@ -17,6 +17,7 @@ from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.model.results.peak_table import Results, observed_min
 from simat_gui.core.model.runs.run import copied_runs
 from simat_gui.core.model.runs.sample import BLANKS, Sample
+from simat_gui.core.peaks.conventions import SAME_PEAK_WIDTHS
 from simat_gui.core.peaks.measuring.expectation import listed_ratios
 from simat_gui.core.peaks.measuring.flags import FEWEST_RUNS, against
 from simat_gui.core.quantitation.series import separate_series
@@ -67,6 +68,7 @@ def findings(project: Project, memo: Memo | None = None) -> list[Finding]:
             empty_by_design,
             unlabelled,
         )
+    found = [_with_owners(one, results) if one.code == "time_off" else one for one in found]
     return sorted(found, key=lambda finding: get_args(FindingCode).index(finding.code))
 
 
@@ -230,6 +232,24 @@ def _time_off(
             " is the target, then use its time."
         )
         yield Finding("time_off", text, "use_time", target.name, values=(round(seen_min, 3),))
+
+
+def _with_owners(time_off: Finding, results: Results) -> Finding:
+    """Name the targets that elute with a stray peak, and are listed nearer to it."""
+    seen_min = time_off.values[0]
+    widths_s = [peak.width_s for peak in results.of_target(time_off.target) if peak.width_s]
+    same_peak_min = SAME_PEAK_WIDTHS * median(widths_s or [0.0]) / 60
+    off_min = {time.target: abs(time.listed_min - seen_min) for time in results.times}
+    owners = [
+        time.target
+        for time in results.times
+        if abs((time.observed_min or 0.0) - seen_min) < same_peak_min
+        if off_min[time.target] < off_min[time_off.target] - same_peak_min
+    ]
+    if not owners:
+        return time_off
+    text = f"{time_off.text} It may well be an ion of {listed(owners)}, which elutes there."
+    return replace(time_off, text=text)
 
 
 def _two_candidates(
