@@ -45,8 +45,8 @@ def candidates_of(peak: Peak) -> list[Candidate]:
 
 
 def next_candidate(peak: Peak) -> Candidate | None:
-    """The one after the peak's own, going round."""
+    """The next candidate after the present peak. After the last comes the first again."""
     found = candidates_of(peak)
-    own = next((i for i, candidate in enumerate(found) if candidate.is_within(peak)), -1)
-    others = [c for c in found[own + 1 :] + found[: max(own, 0)] if not c.is_within(peak)]
+    present = next((i for i, candidate in enumerate(found) if candidate.is_within(peak)), -1)
+    others = [c for c in found[present + 1 :] + found[: max(present, 0)] if not c.is_within(peak)]
     return others[0] if others else None

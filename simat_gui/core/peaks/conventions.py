@@ -23,4 +23,4 @@ LISTING_ERROR_S = 3.0  # usual, between a listed time and the peak
 FEWEST_AGREEING = 3  # runs or peaks, before their agreement counts: two can agree by chance
 STEADY_SHARE = 0.75  # of the runs, that must agree on an ion ratio; labelled samples do not
 FEWEST_SCANS = 5  # that can show a peak with baseline on both sides
-CLOSE_ODDS = 1.5  # a natural logarithm: a choice at under 5 to 1 is left to the user
+CLOSE_ODDS = 1.5  # a natural logarithm: odds under about 5 to 1 are left to the user

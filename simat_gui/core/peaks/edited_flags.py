@@ -21,13 +21,16 @@ _COPIED = Flag(
     "bounds_copied", "The bounds were copied from another run; check that they fit here."
 )
 _MEASURED_AGAIN = "clipped", "low_signal", "cut", "few_points"
-_OF_THE_BOUNDS = "poor_shape", "bounds_copied", "ions_changed"  # the user's own bounds answer these
+_OF_THE_BOUNDS = "poor_shape", "bounds_copied", "ions_changed"  # bounds drawn by hand settle these
 _OF_THE_TIME = "rt_off", "unlike_batch"
 _OF_THE_RATIOS = "ion_ratio", "quantifier_interfered"
 
 
 def after_move(old: Peak, new: Peak, settings: PeakSettings, seen: bool) -> Peak:
-    """`seen` is false for a run that took its bounds from another, with nobody looking."""
+    """The moved peak with its flags and status.
+
+    `seen` is false if its bounds were copied from another run, so that nobody has looked at them.
+    """
     same = has_same_apex(old, new)
     raised = [*_area_flags(old, new, settings), *_ratio_flags(new)]
     if same:
@@ -70,7 +73,8 @@ def _area_flags(old: Peak, new: Peak, settings: PeakSettings) -> Iterator[Flag]:
     if not (trace and baseline and height and new.start_min and new.end_min):
         return
     time_s, (signal, *_) = between(trace, 60 * new.start_min, 60 * new.end_min)
-    # Another make of detector clips at another level, which only the automatic peak knew.
+    # Other makes of detector clip at other levels, which are not known here. So the old flag is
+    # trusted.
     was_clipped = any(flag.code == "clipped" for flag in old.flags) and not old.is_cluster
     if (signal == AGILENT_CEILING).any() or (was_clipped and _holds(new, old.rt_min or 0)):
         yield flags.CLIPPED
@@ -87,7 +91,7 @@ def _area_flags(old: Peak, new: Peak, settings: PeakSettings) -> Iterator[Flag]:
 
 
 def _ratio_flags(peak: Peak) -> Iterator[Flag]:
-    """With the ratios between the new bounds, if no qualifier agrees."""
+    """A flag with the ratios between the new bounds, if no qualifier agrees."""
     if any(ion.verdict == "ok" for ion in peak.ions):
         return
     out = [(i.mz, i.ratio or 0.0, i.expected_ratio or 0.0) for i in peak.ions if i.verdict]
@@ -113,7 +117,7 @@ def _ratios_agree(peak: Peak) -> bool:
 
 
 def _is_cut_short(peak: Peak) -> bool:
-    """Whether a bound stands on a flank: beyond it the trace falls on, as it does not in a valley."""
+    """Whether a bound stands on a flank, not in a valley: the trace falls on beyond it."""
     trace, height, width_s = peak.trace, peak.height, peak.width_s
     if not (trace and height and width_s and peak.start_min and peak.end_min):
         return False

@@ -68,7 +68,7 @@ def with_baseline(peak: Peak, dropped: bool) -> Bounds | None:
 
 
 def accepted(peak: Peak) -> Peak:
-    """The same numbers, vouched for. Its flags stay, as a record of what was accepted."""
+    """The peak as accepted by the user. Its numbers stay, and so do its flags, as a record."""
     return replace(peak, status="found" if peak.rt_min is not None else peak.status, manual=True)
 
 
@@ -91,7 +91,7 @@ def absent(peak: Peak) -> Peak:
 
 
 def _noise(peak: Peak) -> float | None:
-    """As it was measured. The kept trace is shorter, and may hold little baseline."""
+    """The noise as first measured. The kept trace is shorter, and may hold little baseline."""
     if peak.noise is None and peak.height and peak.signal_to_noise:  # from an older project
         return peak.height / peak.signal_to_noise
     return peak.noise

@@ -12,7 +12,10 @@ _NEIGHBOURHOOD_S = 120.0
 
 
 def robust_curve(x: Floats, y: Floats, weight: Floats) -> tuple[Floats, Floats]:
-    """A line through `y[..., x]` that ignores outliers, bent where neighbours agree; its doubt."""
+    """A smooth curve through the shifts `y[..., x]`, and its uncertainty.
+
+    It is a straight line that ignores outliers, bent where neighbouring compounds agree.
+    """
     used = weight > 0
     count = used.sum(axis=-1, keepdims=True)
 

@@ -14,7 +14,8 @@ from simat_gui.core.model.runs.sample import Sample
 from simat_gui.core.support.arrays import Floats
 
 _LEAST_SIGNAL_TO_NOISE = 20
-_LEAST_SHARE_OF_MEDIAN = 0.02  # a ladder's peaks are of like size; a much smaller one is a stranger
+# A ladder's peaks are of similar size, so a much smaller peak is another compound.
+_LEAST_SHARE_OF_MEDIAN = 0.02
 _LEAST_MATCH = 0.9
 _LEAST_SCATTER_MIN = 0.25 / 60  # a time is not known better than one scan
 
@@ -99,14 +100,14 @@ def marker_tables(
     if ladders := [run for run, sample in samples.items() if sample.type == "ladder"]:
         points = {run: points[run] for run in ladders}
     enough = max(2, max(map(len, points.values()), default=0) / 2)
-    own = {
+    by_run = {
         run: t for run, found in points.items() if len(found) >= enough and (t := _table([found]))
     }
     shared = {
-        day: _table([points[run] for run in [r for r in own if samples[r].day == day] or own])
+        day: _table([points[run] for run in [r for r in by_run if samples[r].day == day] or by_run])
         for day in {sample.day for sample in samples.values()}
     }
-    tables = {run: own.get(run) or shared[sample.day] for run, sample in samples.items()}
+    tables = {run: by_run.get(run) or shared[sample.day] for run, sample in samples.items()}
     return {run: table for run, table in tables.items() if table is not None}
 
 
@@ -116,7 +117,7 @@ def own_tables(
     samples: Mapping[str, Sample],
     usual: RiTable,
 ) -> dict[str, RiTable]:
-    """The tables that runs are measured by. Only a run that is marked as a ladder lends its own.
+    """The RI tables that runs are measured with. Only a ladder run gives its table to others.
 
     With no ladder, a run needs at least half of the markers of the method's `usual` table.
     """

@@ -13,11 +13,11 @@ _ALKANE_OVER_FAME = 230, 420
 
 
 def scale_mismatch(targets: Sequence[Target], calibration: RiCalibration) -> str:
-    """In words; empty if they fit, or if nothing can be told."""
+    """A sentence if the scales differ. Empty if they agree, or if that cannot be told."""
     indices = [target.ri for target in targets if target.ri]
     if indices and (median(indices) >= SIX_DIGITS) != is_six_digit(calibration):
-        own, other = (_USUAL, _FIEHN) if is_six_digit(calibration) else (_FIEHN, _USUAL)
-        return f"The targets' RIs are on {own}, and the RI table is on {other}, so it cannot place them."
+        of_targets, other = (_USUAL, _FIEHN) if is_six_digit(calibration) else (_FIEHN, _USUAL)
+        return f"The targets' RIs are on {of_targets}, and the RI table is on {other}, so it cannot place them."
     apart = [t.ri - calibration.ri(t.rt_min) for t in targets if t.ri and t.rt_min]
     if not apart or is_six_digit(calibration) or abs(offset := median(apart)) < 100:
         return ""
@@ -26,6 +26,6 @@ def scale_mismatch(targets: Sequence[Target], calibration: RiCalibration) -> str
         f"The targets' RIs are about {abs(offset):.0f} {way} what the RI table gives at their RTs"
     )
     if _ALKANE_OVER_FAME[0] <= abs(offset) <= _ALKANE_OVER_FAME[1]:
-        own, other = (_ALKANE, _FAME) if offset > 0 else (_FAME, _ALKANE)
-        return f"{text}: they look to be on {own}, and the table on {other}."
+        of_targets, other = (_ALKANE, _FAME) if offset > 0 else (_FAME, _ALKANE)
+        return f"{text}: they look to be on {of_targets}, and the table on {other}."
     return f"{text}: the scales differ, or the RTs are from another method."

@@ -12,7 +12,7 @@ from simat_gui.core.tracing.formulas import atoms
 
 
 def _natural(element: str) -> Floats:
-    """By mass, from the lightest isotope."""
+    """The element's natural isotope abundances, by mass from the lightest."""
     from molmass import ELEMENTS
 
     isotopes = ELEMENTS[element].isotopes

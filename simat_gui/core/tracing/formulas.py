@@ -50,12 +50,15 @@ def _composition(formula: str) -> Mapping[str, int]:
 
 @cache
 def atoms(formula: str) -> Mapping[str, int]:
-    """Those of natural abundance. A standard's labels shift its pattern, and do not change it."""
+    """The atoms of natural abundance.
+
+    A standard's labels only shift its pattern, and are left out.
+    """
     return {name: count for name, count in _composition(formula).items() if name.isalpha()}
 
 
 def written(counts: Mapping[str, int]) -> str:
-    """Carbon, hydrogen, and then the alphabet."""
+    """The formula as text, in Hill order: carbon, hydrogen, then the alphabet."""
     text = ""
     for name in sorted(counts, key=lambda name: (name != "C", name != "H", name)):
         if counts[name]:
@@ -110,17 +113,19 @@ def fragment(
     """
     if len(text + derivative) > _LONGEST:
         raise ValueError("is too long for a formula")
-    own, added = _parts(text), _parts(derivative)
-    if not own.atoms:
+    given, added = _parts(text), _parts(derivative)
+    if not given.atoms:
         return ""
-    if not own.groups and own.loss is None and nominal_mass(written(own.atoms)) == mass:
-        return written(own.atoms)  # it is the fragment's already, and the other columns describe it
+    if not given.groups and given.loss is None and nominal_mass(written(given.atoms)) == mass:
+        return written(
+            given.atoms
+        )  # it is the fragment's already, and the other columns describe it
     stated: dict[str, int | None] = {name: n for name, n in (groups or {}).items() if n}
-    stated |= added.groups | own.groups
-    loss = added.loss if own.loss is None else own.loss
+    stated |= added.groups | given.groups
+    loss = added.loss if given.loss is None else given.loss
     if loss is not None and loss not in LOSSES:
         raise ValueError(f"M-{loss} is not a known loss; give the fragment's own formula")
-    wholes = list(_derivatives(own.atoms + added.atoms, stated))
+    wholes = list(_derivatives(given.atoms + added.atoms, stated))
     losses = [loss] if loss is not None else list(LOSSES) if stated else [0]
     fitting = [(w, n) for w in wholes for n in losses if nominal_mass(written(w)) - n == mass]
     if len(fitting) > 1:
@@ -170,7 +175,10 @@ def _derivatives(base: Counter[str], groups: Mapping[str, int | None]) -> Iterat
 
 
 def why_untraceable(target: Target, tracer: str) -> str:
-    """Empty if its formula fits its quantifier and its labelled atoms."""
+    """Why the target cannot be traced.
+
+    Empty if its formula fits its quantifier and labelled atoms.
+    """
     if not target.formula:
         return "has labelled atoms, but no formula"
     if target.ions and (mass := nominal_mass(target.formula)) != target.masses[0]:

@@ -1,4 +1,4 @@
-"""The noise of a trace: the scatter of its baseline, and never that of the peaks on it.
+"""The noise of a trace: the scatter of its baseline, leaving out the peaks.
 
 Differences between neighbouring scans would not do. Vendors smooth their data, which makes
 neighbours alike and leaves the baseline wandering nearly as much as before. So the scatter is
@@ -15,11 +15,11 @@ from simat_gui.core.support.arrays import Floats
 
 DETECTION_LIMIT = 3.0  # signal to noise, by convention
 _SHORT_SCANS = 5  # a stretch that fits between crowded peaks
-_LONG_SCANS = 24  # one that is long beside a vendor's smoothing
-_MOST_GROWTH = 3.0  # of smoothed noise, when the stretch is made twice as long
-_MOST_GROWTH_IF_AGREED = 12.0  # in all, by heavy smoothing; most long stretches must then agree
+_LONG_SCANS = 24  # a stretch that is much longer than a vendor's smoothing
+_MOST_GROWTH = 3.0  # how much smoothed noise may grow when the stretch is doubled
+_MOST_GROWTH_IF_AGREED = 12.0  # how much it may grow in all, if most long stretches are quiet
 _FEWEST_STRETCHES = 4  # with fewer, each may hold a peak
-_QUIETEST_SHARE = 0.125  # of the stretches; the very quietest one is so by luck
+_QUIETEST_SHARE = 0.125  # of the stretches; the very quietest one may be quiet by chance
 _SPREAD_OF_NOISE = 6.0  # by chance, stretches of smoothed noise differ this much in variance
 _SINGLE_PRECISION = 1e-6  # of the tallest signal; a run holds no finer detail
 
@@ -36,13 +36,13 @@ def baseline_noise(signal: Floats) -> float:
             break
         scatter, most_are_quiet = _quiet_scatter(signal, scans)
         agreed = most_are_quiet and scatter <= _MOST_GROWTH_IF_AGREED * least
-        if agreed or scatter <= _MOST_GROWTH * noise:  # or else no stretch is free of peaks
+        if agreed or scatter <= _MOST_GROWTH * noise:  # otherwise no stretch is free of peaks
             noise = max(noise, scatter)
     return noise
 
 
 def _quiet_scatter(signal: Floats, scans: int) -> tuple[float, bool]:
-    """Over the quiet ones of the stretches of so many scans, and whether most of them are quiet."""
+    """The scatter in the quiet stretches of this length, and whether most stretches are quiet."""
     if len(signal) < scans:
         return 0.0, False
     waves, weights = _waves(scans)
@@ -50,14 +50,13 @@ def _quiet_scatter(signal: Floats, scans: int) -> tuple[float, bool]:
     variances = sorted((amplitudes * amplitudes).dot(weights).tolist())
     quietest = variances[int(_QUIETEST_SHARE * len(variances))]
     quiet = variances[: bisect_right(variances, _SPREAD_OF_NOISE * quietest)]
-    return math.sqrt(sum(quiet) / len(quiet)), len(quiet) > max(
-        len(variances) / 2, _FEWEST_STRETCHES
-    )
+    most_are_quiet = len(quiet) > max(len(variances) / 2, _FEWEST_STRETCHES)
+    return math.sqrt(sum(quiet) / len(quiet)), most_are_quiet
 
 
 @cache
 def _waves(scans: int) -> tuple[Floats, Floats]:
-    """Ever faster waves that leave out level and slope, and their weights in the variance."""
+    """Cosine waves with level and slope removed, and the weight of each in the variance."""
     positions = (np.arange(scans) + 0.5) / scans
     columns = np.cos(np.pi * np.outer(positions, np.arange(scans)))
     columns[:, 1] = positions
@@ -68,7 +67,10 @@ def _waves(scans: int) -> tuple[Floats, Floats]:
 
 
 def _noise_under_a_threshold(signal: Floats) -> float:
-    """A flat baseline lies under the recording threshold, which is taken for the detection limit."""
+    """The noise of a baseline that is flat because it lies under the recording threshold.
+
+    The threshold is taken to be the detection limit.
+    """
     above = signal[signal > signal.min()] - signal.min()
     if not len(above):
         return 1.0

@@ -17,7 +17,9 @@ from simat_gui.core.peaks.measuring.drift import (
 from simat_gui.core.peaks.measuring.expectation import window_of
 
 _MOST_ANCHORS = 20  # more add time to every run, and nothing to its drift
-_WORTH_NARROWING = 1.4  # times as many runs aligned; narrow anchors cannot follow a column trim
+# Anchors with a narrow search range cannot follow a column trim, so they are used only if they
+# align this many times as many runs.
+_WORTH_NARROWING = 1.4
 
 
 def choose_anchors(
@@ -40,6 +42,7 @@ def choose_anchors(
 def _reliable(
     trial: list[tuple[int, Anchor]], runs: Sequence[RunViews], settings: PeakSettings
 ) -> tuple[tuple[Anchor, ...], list[Drift]]:
+    """The trial anchors that most runs agree on, and each run's drift by those."""
     lags_s = [
         [_lag_s(anchor, run.views[k], run.drift, settings) for k, anchor in trial] for run in runs
     ]
@@ -74,7 +77,7 @@ def _drifts(
 
 
 def _richest(runs: Sequence[RunViews]) -> RunViews:
-    """A standard if there is one, since its peaks are the targets' own."""
+    """The run with the most signal. A standard is preferred, since its peaks are the targets."""
 
     def richness(run: RunViews) -> float:
         return sum(math.log1p(view.tallest[1]) for view in run.views if view and view.tallest)
@@ -91,23 +94,17 @@ def _trial_anchors(
 ) -> list[tuple[int, Anchor]]:
     """The tallest peak on each quantifier, with the position of its target, in order of time.
 
-    Homologues and congeners stand `in_a_series` on one ion, and each is the tallest only nearby.
+    Homologues and congeners share an ion. With `in_a_series`, the tallest peak nearby is taken.
     """
     found = []
     for k, (one, view) in enumerate(zip(wanted, run.views, strict=True)):
         if view and (tallest := _one_of_a_series(view, settings) if in_a_series else _lone(view)):
             rt_s, height, reach_s = tallest
             rt_s -= run.drift.at([rt_s])[0]
-            own = abs(rt_s - one.listed_s[0]) <= window_of(one.target, settings)
-            standard = own and one.target.name in internal_standards
-            found.append(
-                (
-                    k,
-                    Anchor(
-                        one.target.mz[0], rt_s / 60, height, standard, reach_s, one.target.cluster
-                    ),
-                )
-            )
+            on_time = abs(rt_s - one.listed_s[0]) <= window_of(one.target, settings)
+            standard = on_time and one.target.name in internal_standards
+            mz, cluster = one.target.mz[0], one.target.cluster
+            found.append((k, Anchor(mz, rt_s / 60, height, standard, reach_s, cluster)))
     distinct: list[tuple[int, Anchor]] = []
     for k, anchor in sorted(found, key=lambda e: (not e[1].internal_standard, -e[1].height)):
         if all(60 * abs(anchor.rt_min - other.rt_min) > USUAL_WIDTH_S for _, other in distinct):
@@ -120,26 +117,25 @@ def _lone(view: View) -> tuple[float, float, None] | None:
 
 
 def _one_of_a_series(view: View, settings: PeakSettings) -> tuple[float, float, float] | None:
-    """The tallest peak near the target, and half the way to the next of its size."""
+    """The tallest peak near the target: time, height, and half the distance to the next like it."""
     if not view.sightings or view.sightings[0].peak.height < SHOWS_SHAPE * view.noise:
         return None
-    own, *others = (sighting.peak for sighting in view.sightings)
-    apart_s = [abs(p.rt_s - own.rt_s) for p in others if p.height > SMALL * own.height]
+    tallest, *others = (sighting.peak for sighting in view.sightings)
+    apart_s = [abs(p.rt_s - tallest.rt_s) for p in others if p.height > SMALL * tallest.height]
     reach_s = min(apart_s, default=math.inf) / 2
     if reach_s < 2 * USUAL_WIDTH_S:  # too close to follow any drift
         return None
     # Beyond the search window, not every peak has been looked at.
-    return own.rt_s, own.height, min(reach_s, settings.window_s)
+    return tallest.rt_s, tallest.height, min(reach_s, settings.window_s)
 
 
 def _lag_s(anchor: Anchor, view: View | None, start: Drift, settings: PeakSettings) -> float | None:
+    """How late the anchor's peak is in one run, or None if the run does not have it."""
     if view is None:
         return None
     time_s, tallest = 60 * anchor.rt_min, view.tallest
-    due_s, most_s = (
-        time_s + start.at([time_s])[0],
-        min(anchor.reach_s or math.inf, settings.max_shift_s),
-    )
+    due_s = time_s + start.at([time_s])[0]
+    most_s = min(anchor.reach_s or math.inf, settings.max_shift_s)
     if anchor.reach_s:
         near = (s.peak for s in view.sightings if abs(s.peak.rt_s - due_s) <= most_s)
         tallest = max(((p.rt_s, p.height) for p in near), key=lambda peak: peak[1], default=None)
@@ -151,7 +147,10 @@ def _lag_s(anchor: Anchor, view: View | None, start: Drift, settings: PeakSettin
 def _spread_out(
     rated: list[tuple[int, int, float]], anchors: Sequence[Anchor]
 ) -> list[tuple[int, float]]:
-    """The internal standards, and of each stretch of the others the one that most runs hold."""
-    size = max(-(-len(rated) // _MOST_ANCHORS), 1)
+    """Thin out the anchors.
+
+    Internal standards stay, and so does the best anchor of each stretch.
+    """
+    size = max(math.ceil(len(rated) / _MOST_ANCHORS), 1)
     best = {max(rated[first : first + size]) for first in range(0, len(rated), size)}
     return [entry[1:] for entry in rated if entry in best or anchors[entry[1]].internal_standard]

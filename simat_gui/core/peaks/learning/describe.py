@@ -25,12 +25,13 @@ from simat_gui.core.peaks.shapes import tail_of, unit_shape
 Members = Sequence[tuple[RunView, Sighting]]
 
 _PRECISE_RATIO = 0.1  # relative error; a ratio that is less sure teaches nothing
-_SMALL_STRANGER = 0.3  # of the reference's height; a larger one is the target with a bad qualifier
+# As a share of the reference's height. A larger peak is taken for the target with a bad qualifier.
+_SMALL_STRANGER = 0.3
 _EMPTIEST_SHARE = 0.1  # of the runs: these show what is there without the target
 
 
 def good_examples(place: Place, stated: ions.Ratios) -> Members:
-    """The standards' peaks at a place, or else the better half of all but mere carry-over."""
+    """The peaks to learn from: the standards', or else the better half without carry-over."""
     members = [m for m in place.members if not ions.missing_ions(m[1].qualifiers, stated)]
     members = members or list(place.members)
     standards = [
@@ -46,7 +47,7 @@ def good_examples(place: Place, stated: ions.Ratios) -> Members:
 
 
 def first_reference(target: str, examples: Members) -> Reference:
-    """What the examples show by themselves."""
+    """A reference from the examples alone, as yet without neighbours or spread."""
     strong = [s for run, s in examples if s.peak.height > SHOWS_SHAPE * run.view.noise]
     shaped = (
         [s for s in strong if s.resolved] or strong or [s for _, s in examples[:FEWEST_AGREEING]]
@@ -54,7 +55,7 @@ def first_reference(target: str, examples: Members) -> Reference:
     tail = tail_of(1.0, median(sighting.asymmetry for sighting in shaped))
     fullness = [sighting.fullness for sighting in shaped if sighting.fullness]
     of_standards = all(run.type == "standard" for run, _ in examples)
-    # Standards are the target for certain, so their ratios may move further, with the amount.
+    # A standard's peak is surely the target, so its ratios may vary more, as they do with amount.
     spread = ions.CONFIRMING if of_standards else ions.SAME_RATIO
     columns = zip(*(s.qualifiers for _, s in examples if not s.shoulder), strict=True)
     ratios = [_steady_ratios(column, spread) for column in columns]
@@ -73,7 +74,7 @@ def first_reference(target: str, examples: Members) -> Reference:
 
 
 def _steady_ratios(examples: Sequence[ions.Qualifier | None], spread: float) -> list[float]:
-    """One qualifier's clear ratios within `spread` of their median; none unless most are."""
+    """One qualifier's precise ratios within `spread` of their median. Empty unless most are."""
     ratios = [
         q.ratio for q in examples if q and not q.clipped and q.error < _PRECISE_RATIO * q.ratio
     ]
@@ -83,30 +84,27 @@ def _steady_ratios(examples: Sequence[ions.Qualifier | None], spread: float) -> 
 
 
 def with_neighbours(reference: Reference, place: Place, expected: Expectation) -> Reference:
-    """A peak that stands beside the target in the same run is another compound."""
-    seen = [
-        (other.peak.rt_s - own.peak.rt_s, other, own)
-        for run, own in place.members
-        if _is_good(own, reference, expected)
-        for other in run.view.sightings
-        if other is not own
-        if reference.width_s
-        < abs(other.peak.rt_s - own.peak.rt_s)
-        <= expected.window_s + reference.width_s
-    ]
+    """Add the neighbours: the peaks that appear beside the target in the same run."""
+    furthest_s = expected.window_s + reference.width_s
+    seen = []
+    for run, target in place.members:
+        if not _is_good(target, reference, expected):
+            continue
+        for other in run.view.sightings:
+            offset_s = other.peak.rt_s - target.peak.rt_s
+            if other is not target and reference.width_s < abs(offset_s) <= furthest_s:
+                seen.append((offset_s, other))
     seen.sort(key=lambda entry: -entry[1].peak.height)
     neighbours: list[Neighbour] = []
     while seen and len(neighbours) < MOST_PEAKS:
         reach_s = SAME_PEAK_WIDTHS * max(seen[0][1].width_s, reference.width_s)
         same = [entry for entry in seen if abs(entry[0] - seen[0][0]) <= reach_s]
         seen = [entry for entry in seen if abs(entry[0] - seen[0][0]) > reach_s]
-        likeness = [
-            ions.ion_evidence(other.qualifiers, expected.usual_ratios) for _, other, _ in same
-        ]
+        likeness = [ions.ion_evidence(other.qualifiers, expected.usual_ratios) for _, other in same]
         neighbours.append(
             Neighbour(
-                median(offset_s for offset_s, _, _ in same),
-                median(other.peak.height for _, other, _ in same),
+                median(offset_s for offset_s, _ in same),
+                median(other.peak.height for _, other in same),
                 alike=max(likeness) >= 0,
             )
         )
@@ -127,7 +125,7 @@ def _identified(near: list[Sighting], view: View, expected: Expectation, due: Du
 def with_spread(
     reference: Reference, runs: Sequence[RunView], expected: Expectation, tolerance_s: float
 ) -> Reference:
-    """Identify the target in every run, and note how far its time ranges and how low it goes."""
+    """Identify the target in every run, and note the range of its times and its background."""
     late_s, heights = [], []
     for run in runs:
         view, due_s = run.view, 60 * reference.rt_min + run.drift_s
@@ -135,13 +133,13 @@ def with_spread(
             continue
         near = [s for s in view.sightings if abs(s.peak.rt_s - due_s) <= expected.window_s]
         identity = _identified(near, view, expected, Due(due_s, run.doubt_s, tolerance_s))
-        own = next((sighting for sighting in near if sighting.peak is identity.peak), None)
+        found = next((sighting for sighting in near if sighting.peak is identity.peak), None)
         if (
-            own
+            found
             and not (identity.second or identity.could_be)
-            and (run.type == "standard" or _is_good(own, reference, expected))
+            and (run.type == "standard" or _is_good(found, reference, expected))
         ):
-            late_s.append(lateness_s(own.peak, due_s, reference.width_s, view.interval_s))
+            late_s.append(lateness_s(found.peak, due_s, reference.width_s, view.interval_s))
         here = [s for s in near if abs(s.peak.rt_s - due_s) < reference.width_s]
         if tallest := max(here, key=lambda sighting: sighting.peak.height, default=None):
             confirming = ions.confirming(tallest.qualifiers, expected.usual_ratios)
@@ -149,7 +147,7 @@ def with_spread(
             heights.append((tallest.peak.height, foreign))
         else:
             heights.append((FAINT * view.noise, False))
-    # One stray run must not teach the method that straying is usual.
+    # Leave out the extremes, so that one stray run does not widen the usual range.
     usual_s = sorted(off_s for off_s in late_s if abs(off_s) <= tolerance_s)
     usual_s = usual_s[1:-1] if len(usual_s) > FEWEST_AGREEING else usual_s
     middle_s = median(usual_s) if usual_s and reference.source == "runs" else 0.0

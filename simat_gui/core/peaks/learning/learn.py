@@ -45,7 +45,7 @@ def learn(
 ) -> tuple[list[Reference], float]:
     """A reference for each target, and how far the whole method has moved from its listed times.
 
-    `shifts_s` are what is known of that already; then the listed times are tried with each.
+    If the shift is known already, `shifts_s` gives its possible values, and each is tried.
     """
     views = [_views(k, one, runs) for k, one in enumerate(wanted)]
     places = [places_of(v, listed_ratios(one.target)) for v, one in zip(views, wanted, strict=True)]
@@ -53,8 +53,8 @@ def learn(
         listed_s = [one.listed_s[0] for one in wanted]
         shifts_s = [method_shift_s(places, listed_s, settings.max_shift_s)]
     options = [
-        Options.of(own, _times_s(one, shifts_s), window_of(one.target, settings))
-        for own, one in zip(places, wanted, strict=True)
+        Options.of(of_target, _times_s(one, shifts_s), window_of(one.target, settings))
+        for of_target, one in zip(places, wanted, strict=True)
     ]
     references: dict[int, Reference] = {}
     for group in isomer_groups(wanted, isomers):
@@ -75,13 +75,14 @@ def learn(
 def without_owned_rival(
     reference: Reference, others: Iterable[Reference], listed_min: Mapping[str, float]
 ) -> Reference:
-    """A rival is no doubt if it is the peak of another target, which is listed nearer to it."""
+    """Drop the rival peak if it belongs to another target that is listed nearer to it."""
     if (rival_min := reference.rival_min) is None:
         return reference
     off_min = abs(listed_min[reference.target] - rival_min)
     for other in others:
         same_peak_min = SAME_PEAK_WIDTHS * max(other.width_s, reference.width_s) / 60
-        # Another fragment of this compound would be torn between the same two peaks.
+        # Another fragment of the same compound would have the same two candidates, and settles
+        # nothing.
         torn = other.rival_min and abs(other.rival_min - reference.rt_min) < same_peak_min
         owns_it = other.runs > 0 and abs(other.rt_min - rival_min) < same_peak_min
         if owns_it and not torn and abs(listed_min[other.target] - rival_min) < off_min:
@@ -100,7 +101,10 @@ def _views(k: int, one: Wanted, runs: Sequence[RunViews]) -> list[RunView]:
 
 
 def _times_s(one: Wanted, shifts_s: Sequence[float]) -> list[float]:
-    """An RI table of this batch has moved with the peaks, so the RI's time is tried as it is too."""
+    """The times to look at: each listed time with each shift.
+
+    The RI's time is also tried unshifted, since this batch's RI table has moved with the peaks.
+    """
     return [
         *(time_s + shift_s for shift_s in shifts_s for time_s in one.listed_s),
         *one.listed_s[1:],

@@ -17,7 +17,7 @@ from simat_gui.core.peaks.measuring.expectation import expectation, window_of
 def picked_reference(
     peak: Peak, target: Target, old: Reference, drift_s: float, settings: PeakSettings
 ) -> Reference | None:
-    """Its time, width and ratios as measured; its tail and neighbours from the kept trace."""
+    """The picked peak's time, width and ratios, with tail and neighbours from its stored trace."""
     if not (peak.trace and peak.rt_min and peak.width_s and peak.height):
         return None
     rt_s, window_s = 60 * peak.rt_min, window_of(target, settings)
@@ -34,10 +34,11 @@ def picked_reference(
     near_s = rt_s - window_s, rt_s + window_s
     sought = Trace(peak.trace.time_s, peak.trace.signal[: len(target.ions)])
     view = view_of(sought, rt_s, near_s, near_s, math.inf)
-    own = [s for s in view.sightings if abs(s.peak.rt_s - rt_s) < peak.width_s / 2] if view else []
-    if view is None or not own:
+    sightings = view.sightings if view else []
+    picked = [s for s in sightings if abs(s.peak.rt_s - rt_s) < peak.width_s / 2]
+    if view is None or not picked:
         return reference
-    examples = ((RunView(view, "sample", drift_s, 0.0), own[0]),)
+    examples = ((RunView(view, "sample", drift_s, 0.0), picked[0]),)
     reference = replace(reference, tail=describe.first_reference(target.name, examples).tail)
     expected = expectation(target, reference, reference.rt_min, settings)
     return describe.with_neighbours(

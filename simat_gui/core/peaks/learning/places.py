@@ -25,8 +25,8 @@ from simat_gui.core.peaks.measuring.drift import Drift
 from simat_gui.core.peaks.measuring.identify import time_odds
 from simat_gui.core.peaks.measuring.ions import Ratios, ion_evidence, missing_ions
 
-# The odds of a place, as natural logarithms. Small peaks are everywhere, so one at the right time
-# may well be chance; among strong peaks, a larger one is hardly likelier.
+# The odds of a place, as natural logarithms. Size counts for much among small peaks, which often
+# lie at the right time by chance, and for little among strong ones.
 _SIZE_WEIGHT = 1.3  # of the logarithm of signal to noise, up to that of a strong peak
 _STRONG_WEIGHT = 0.5  # and beyond it
 _AGAINST_THE_USER = -5.0  # of a peak that the standards lack, or isomers out of their listed order
@@ -57,6 +57,8 @@ class RunView(Struct, frozen=True, gc=False):
 
 @dataclass(frozen=True)
 class Place:
+    """A retention time at which the runs have a peak that may be the target's."""
+
     rt_s: float  # in a run without drift
     width_s: float
     merit: float  # by ions, size and the standards; time plays no part
@@ -128,7 +130,10 @@ def _place(
 
 
 def odds_of(place: Place, listed_s: Sequence[float]) -> float:
-    """An overloaded peak is wide, and its apex is late by about its width."""
+    """The place's merit plus the odds of its time.
+
+    A wide peak is allowed more error, since an overloaded peak's apex is late by about its width.
+    """
     scale_s = math.hypot(LISTING_ERROR_S, place.width_s / 2)
     return place.merit + max(time_odds(place.rt_s - time_s, scale_s) for time_s in listed_s)
 
@@ -214,7 +219,7 @@ def _beaten_by_size_alone(
         is_free = not any(same_place(other, owned) for owned in taken if owned)
         if not (on_time and is_free and _side_by_side(place, other)):
             continue
-        # A blip beside a large peak counts only if its ions are better, and not just no worse.
+        # A tiny peak beside a large one counts only if its ion ratios are better.
         is_blip = _height(other) < CARRY_OVER * _height(place)
         by_ions = other.evidence - place.evidence
         if other.is_clear and by_ions > (0.0 if is_blip else -CLOSE_ODDS):
@@ -225,8 +230,8 @@ def _beaten_by_size_alone(
 def with_wandering(place: Place, others: Sequence[Place], listed: Ratios, reach_s: float) -> Place:
     """The place, with the target's peaks that came at another time, by their amount or their day.
 
-    A peak is the target's if it is within reach, has its qualifiers, and comes from a place that
-    never stands beside a full-sized target. Each run keeps its tallest such peak.
+    A peak is the target's if it is within reach, has the target's qualifiers, and is never in the
+    same run as a full-sized peak of the target. Each run keeps its tallest such peak.
     """
     members = {id(run): (run, sighting) for run, sighting in place.members}
     ratios = [q.ratio if q and q.visible else None for q in place.members[0][1].qualifiers]

@@ -29,11 +29,11 @@ from simat_gui.core.peaks.measuring.ions import SURELY_ONE_SHAPE, Qualifiers, qu
 from simat_gui.core.peaks.shapes import FOOT
 
 _WIDE = 2.5  # times the usual width: such a peak is looked at again, with more smoothing
-# A crowded trace has dozens of peaks. So many of the tallest are kept inside the search window,
+# A crowded trace has dozens of peaks. This many of the tallest are kept inside the search window,
 # and half as many outside it.
 MOST_PEAKS = 7
 _MOST_SHAPED = 2  # the tallest peaks near a target, whose shapes are looked at
-_NARROWER = 0.85  # a qualifier's width over the quantifier's; less is not a matter of noise
+_NARROWER = 0.85  # a qualifier's width over the quantifier's; noise does not explain less
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ class Wanted:
 
 
 class Sighting(Struct, frozen=True, gc=False):
+    """One peak in one run, with its qualifiers and its shape."""
+
     peak: Candidate
     qualifiers: Qualifiers
     width_s: float
@@ -70,7 +72,7 @@ class RunViews:
     name: str
     type: SampleType
     drift: Drift  # by what the method knows already
-    views: list[View | None]  # one a target; None where it was not monitored
+    views: list[View | None]  # one for each target; None where it was not monitored
 
 
 def look_at(
@@ -92,10 +94,8 @@ def look_at(
             t + late for t, late in zip(one.listed_s, by_markers.at(one.listed_s), strict=True)
         ]
         near_s = min(times_s) - window_s, max(times_s) + window_s
-        reach_s, cluster = (
-            settings.max_shift_s + 2 * NEARBY_WIDTHS * USUAL_WIDTH_S,
-            one.target.cluster,
-        )
+        reach_s = settings.max_shift_s + 2 * NEARBY_WIDTHS * USUAL_WIDTH_S
+        cluster = one.target.cluster
         raw = traces.sought(one.target.mz, cluster, near_s[0] - reach_s, near_s[1] + reach_s)
         far_s = near_s[0] - settings.max_shift_s, near_s[1] + settings.max_shift_s
         views.append(
@@ -140,9 +140,10 @@ def _height(peak: Candidate) -> float:
 
 
 def _sighting(trace: Chromatogram, peak: Candidate, first: bool) -> Sighting:
-    """A neighbour that every run has must not be learned as the target's shape.
+    """Describe one peak.
 
-    So the `first` peaks, the tallest near the target, may take their shape from a qualifier.
+    The `first` peaks, the tallest near the target, may take their shape from a qualifier. Otherwise
+    a neighbour that overlaps the quantifier in every run would be learned as part of the shape.
     """
     qualifiers, shaped, resolved = qualifiers_at(trace, peak), peak, _is_resolved(trace, peak)
     shows_shape = first and peak.height > SHOWS_SHAPE * trace.noise

@@ -1,4 +1,4 @@
-"""What is said of a target that has no peak."""
+"""The remark on a target that has no peak."""
 
 import math
 
@@ -14,7 +14,7 @@ _MOST_NAMED = 3  # more would bury the remark
 def absence_remark(
     trace: Chromatogram, ruled_out: list[tuple[Candidate, str]], due: Due, width_s: float
 ) -> str:
-    """Names the largest peaks that were ruled out, and says how much the trace could hide."""
+    """Name the largest peaks that were ruled out, and the largest that the trace could hide."""
     named = sorted(ruled_out, key=lambda entry: -entry[0].height)[:_MOST_NAMED]
     sentences = [
         f"The peak at {peak.rt_s / 60:.3f} min is not the target: {reason}."
@@ -25,7 +25,7 @@ def absence_remark(
 
 
 def room_for_a_peak(trace: Chromatogram, rt_s: float, reach_s: float, width_s: float) -> float:
-    """The raw trace's top within reach, over its bottom nearby. No peak there can be higher."""
+    """The tallest peak that could hide here: the maximum within reach less the minimum nearby."""
     raw = trace.raw
     edges_s = (-reach_s - 2 * width_s, -reach_s, reach_s, reach_s + 2 * width_s)
     start, first, last, end = raw.time_s.searchsorted([rt_s + edge for edge in edges_s]).tolist()
@@ -34,6 +34,6 @@ def room_for_a_peak(trace: Chromatogram, rt_s: float, reach_s: float, width_s: f
 
 
 def _rounded_up(value: float) -> float:
-    """To two significant digits."""
+    """Round up to two significant digits."""
     step = 10.0 ** max(math.floor(math.log10(value)) - 1, 0)
     return math.ceil(value / step) * step

@@ -21,7 +21,7 @@ FEWEST_SCANS_A_WIDTH = 1.5  # no peak can look narrower
 
 
 class Chromatogram(Struct, frozen=True, gc=False):
-    """Nearly even scans, over a stretch in which the quantifier was monitored throughout."""
+    """A target's traces on nearly evenly spaced scans, where the quantifier has no gap."""
 
     time_s: Floats
     signal: Floats  # [ion, scan], the quantifier first; NaN where a qualifier was not monitored
@@ -46,14 +46,14 @@ class Chromatogram(Struct, frozen=True, gc=False):
         return start_s + (scan - before) * (end_s - start_s)
 
     def scan(self, time_s: float) -> int:
-        """The nearest one that there is."""
+        """The scan that is nearest to a time."""
         return min(bisect_left(self.times_s, time_s - self.interval_s / 2), len(self.times_s) - 1)
 
 
 def chromatogram(
     trace: Trace, around_s: float, width_s: float, ceiling: float
 ) -> Chromatogram | None:
-    """None if the quantifier was monitored for too few scans to show a peak."""
+    """Prepare a trace: even scans, smoothing and noise. None if it has too few scans for a peak."""
     if len(trace.time_s) < FEWEST_SCANS:
         return None
     steps_s = trace.time_s[1:] - trace.time_s[:-1]
@@ -81,7 +81,7 @@ def chromatogram(
 
 
 def on_another_ion(trace: Chromatogram, ion: int) -> Chromatogram:
-    """With a qualifier in the quantifier's place."""
+    """The same chromatogram, with a qualifier in the quantifier's place."""
     smoothed = smooth(np.nan_to_num(trace.signal[ion]), _SMOOTHING * trace.width)
     return replace(trace, signal=trace.signal[ion:], smoothed=smoothed, level=smoothed.tolist())
 
@@ -94,15 +94,15 @@ def _monitored_stretch(trace: Trace, around_s: float) -> Trace:
     time_s = trace.time_s[known]
     breaks = (known[1:] - known[:-1] > 1) | (time_s[1:] - time_s[:-1] > _GAP_S)
     stretch = np.concatenate([[0], np.cumsum(breaks)])
-    own = known[stretch == stretch[np.abs(time_s - around_s).argmin()]]
-    scans = slice(own[0], own[-1] + 1)
+    nearest = known[stretch == stretch[np.abs(time_s - around_s).argmin()]]
+    scans = slice(nearest[0], nearest[-1] + 1)
     return Trace(trace.time_s[scans], trace.signal[:, scans])
 
 
 def _evenly_spaced(
     time_s: Floats, signal: Floats, near: int, step_s: float
 ) -> tuple[Floats, Floats]:
-    """The scans around `near` stay as they are; at another rate they are interpolated."""
+    """Resample to the scan rate at `near`. The scans that have that rate already are kept."""
     steps_s = time_s[1:] - time_s[:-1]
     odd = ((steps_s > _EVEN_SCANS * step_s) | (_EVEN_SCANS * steps_s < step_s)).nonzero()[0]
     first, last = odd[odd < near].max(initial=-1) + 1, odd[odd >= near].min(initial=len(steps_s))

@@ -25,18 +25,21 @@ class Cluster:
 
     @property
     def lead_s(self) -> float:
-        """How much earlier each labelled atom may make it."""
+        """How much earlier the peak may elute for each labelled atom."""
         return _DEUTERIUM_LEAD_S if self.tracing.tracer == "2H" else 0.0
 
     @property
     def heavier_mz(self) -> tuple[float, ...]:
-        """As many masses again, above M+n: label there shows that too few atoms are listed."""
+        """The masses above M+n. Label on them shows that too few labelled atoms are listed."""
         step = TRACERS[self.tracing.tracer][1]
         return tuple(round(self.mz[-1] + step * atoms, 4) for atoms in range(1, len(self.mz) + 1))
 
 
 def with_isotopologues(peak: Peak, ions: Trace, cluster: Cluster, ceiling: float) -> Peak:
-    """`ions` are the traces of `cluster.mz`, and then those of `cluster.heavier_mz`."""
+    """Add the isotopologues' areas and the label to a peak.
+
+    `ions` holds the traces of `cluster.mz`, and then those of `cluster.heavier_mz`.
+    """
     if peak.trace is None:
         return peak
     scans, count = len(peak.trace.time_s), len(cluster.mz)
@@ -68,7 +71,7 @@ def _areas(peak: Peak, trace: Trace | None) -> IonAreas | None:
 
 
 def _widened(peak: Peak, by_s: float) -> Peak:
-    """So that a small deuterated form, or a small plain one, lies within the bounds too."""
+    """Widen the bounds to hold the deuterated forms, which elute earlier than the plain one."""
     if not (by_s and peak.trace and peak.start_min and peak.end_min):
         return peak
     minutes = peak.trace.between(60 * peak.start_min - by_s, 60 * peak.end_min + by_s).minutes
@@ -80,7 +83,7 @@ def _widened(peak: Peak, by_s: float) -> Peak:
 
 
 def labelled(peak: Peak, cluster: Cluster, ceiling: float) -> Peak:
-    """With the areas, label and doubts that follow from its bounds. Its status stays."""
+    """The peak with the areas, label and flags that follow from its bounds. Its status stays."""
     if not peak.area or (found := _areas(peak, peak.trace)) is None:
         return replace(peak, label=None)
     areas, net = found.areas[1:].tolist(), found.net[1:]
@@ -102,7 +105,7 @@ def labelled(peak: Peak, cluster: Cluster, ceiling: float) -> Peak:
     label = correct(areas)
     is_clipped = (found.signal[1:] >= ceiling).any(axis=0)
     if label is not None and is_clipped.any():
-        # The isotopologues elute together, so the flanks have the pattern that the top has lost.
+        # The isotopologues elute together, so the unclipped flanks still have the true pattern.
         net = np.where(is_clipped, 0.0, net)
         of_flanks = correct(np.trapezoid(net, found.time_s).clip(0).tolist())
         label = replace(of_flanks, total_area=label.total_area) if of_flanks else None

@@ -1,4 +1,4 @@
-"""Step 1: the peaks that are on the quantifier's trace, whoever's they are."""
+"""Step 1: find all the peaks on the quantifier's trace, of whatever compound."""
 
 from collections.abc import Callable, Iterable
 from typing import TypeAlias
@@ -32,7 +32,8 @@ class Candidate(Struct, frozen=True, gc=False):
     width: float  # at half height
     lead: float  # from the foot of its front to the apex
     trail: float
-    shoulder_of: "Candidate | None" = None  # it has no top of its own, on this one's flank
+    # The larger peak, if this one is only a shoulder on its flank.
+    shoulder_of: "Candidate | None" = None
 
 
 def detect_peaks(trace: Chromatogram, from_s: float, to_s: float) -> list[Candidate]:
@@ -68,11 +69,12 @@ def valleys_and_apexes(level: Floats, least_rise: float) -> list[int]:
 
 
 def described(trace: Chromatogram, left: int, apex: int, right: int) -> Candidate:
+    """The height, width and asymmetry of the peak between two valleys."""
     level, top = trace.level, trace.level[apex]
     reach = int(NEARBY_WIDTHS * trace.width) + 1
     low, high = sorted((level[left], level[right]))
     near = min(level[max(left, apex - reach) : min(right, apex + reach) + 1])
-    # A peak far wider than expected has not come down within reach.
+    # A peak that is far wider than expected has not reached its baseline within reach.
     base = low if top - near < 0.5 * (top - high) else max(near, (low + high) / 2)
     height = max(top - base, trace.noise)
     half, foot = top - height / 2, top - (1 - FOOT) * height
@@ -157,7 +159,10 @@ def shoulder_near(
 def shoulder_at(
     trace: Chromatogram, parent: Candidate, apex: int, centre: float, height: float
 ) -> Candidate:
-    """It is taken to have the reference's width, and to end half way to its parent's top."""
+    """A shoulder as a peak.
+
+    It has the reference's width, and ends half way to its parent's apex.
+    """
     width, halfway = trace.width, (parent.apex - apex) / 2
     joint = apex + max(round(min(abs(halfway), width)), 1) * (1 if halfway > 0 else -1)
     left, right = (parent.left, joint) if halfway > 0 else (joint, parent.right)

@@ -20,8 +20,8 @@ from simat_gui.core.peaks.conventions import (
 from simat_gui.core.retention.calibration import PiecewiseLinear
 
 AGREEMENT_S = 1.5  # real compounds drift this much against each other
-UNKNOWN_DOUBT_S = 2.5  # of a run that has nothing to show its drift
-_FEW_DOUBT_S = 1.0  # with markers alone, or an internal standard
+UNKNOWN_DOUBT_S = 2.5  # the uncertainty of a run whose drift could not be measured
+_FEW_DOUBT_S = 1.0  # that of a run with only markers or internal standards
 
 
 class Drift(Struct, frozen=True):
@@ -59,10 +59,10 @@ def tallest_peak(trace: Trace) -> tuple[float, float] | None:
     return rt_s + offset * (late_s - early_s) / 2, top - usual
 
 
-def marker_drift(own: RiTable | None, usual: RiTable | None) -> Drift:
-    if own is None or usual is None:
+def marker_drift(of_run: RiTable | None, usual: RiTable | None) -> Drift:
+    if of_run is None or usual is None:
         return Drift()
-    in_run = PiecewiseLinear(own)
+    in_run = PiecewiseLinear(of_run)
     late_s = [60 * (in_run.rt_min(ri) - rt) for ri, rt in zip(usual.ri, usual.rt_min, strict=True)]
     return Drift([60 * rt_min for rt_min in usual.rt_min], late_s, _FEW_DOUBT_S)
 

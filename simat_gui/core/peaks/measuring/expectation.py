@@ -1,4 +1,4 @@
-"""What a method expects of each target. It is worked out once, and serves every run."""
+"""What a method expects of each target. It is worked out once, for all runs."""
 
 from collections.abc import Mapping, Sequence
 
@@ -35,8 +35,8 @@ def window_of(target: Target, settings: PeakSettings) -> float:
 
 
 def listed_ratios(target: Target) -> tuple[float | None, ...]:
-    own, *others = target.reference_intensities()
-    return tuple(share / own if share and own else None for share in others)
+    quantifier, *others = target.reference_intensities()
+    return tuple(share / quantifier if share and quantifier else None for share in others)
 
 
 def are_isomers(a: Target, b: Target, apart_s: float, settings: PeakSettings) -> bool:
@@ -102,7 +102,7 @@ def _ratios(
     )
     if reference.source == "standards" and by_standards:
         return best_known, best_known
-    # A target that states no ratios may be a labelled one, whose picked peak speaks for no other.
+    # A target that states no ratios may be labelled, and then its ratios differ from run to run.
     if reference.source == "picked" and any(listed):
         return best_known, best_known
     if reference.runs > 1 and not labelled:

@@ -12,7 +12,7 @@ from simat_gui.core.support.arrays import Floats
 
 _MOST_ROUNDS = 5
 _SETTLED = 0.06  # widths; after a step this small the next would change the area by under 0.5 %
-_LONGEST_STEP = 0.35  # widths; the slopes hold no further
+_LONGEST_STEP = 0.35  # widths; the linear approximation fails beyond it
 _STEADYING = 1e-3  # keeps two peaks that lie on each other from making the equations singular
 
 
@@ -37,9 +37,11 @@ class Fit(Struct, frozen=True, gc=False):
 
     def misfit(self, widths: float) -> float:
         """The residual's standard deviation, within so many widths of the first peak."""
-        own = self.components[0]
-        start = max(round(own.apex - widths * own.width) - self.first, 0)
-        near = self.residual[start : max(round(own.apex + widths * own.width) - self.first + 1, 0)]
+        main = self.components[0]
+        start = max(round(main.apex - widths * main.width) - self.first, 0)
+        near = self.residual[
+            start : max(round(main.apex + widths * main.width) - self.first + 1, 0)
+        ]
         return math.sqrt(near.dot(near) / len(near)) if len(near) else math.inf
 
 

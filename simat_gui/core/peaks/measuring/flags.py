@@ -63,7 +63,7 @@ def identity_flags(
 def _second_candidate_s(
     identity: Identity, integral: Integral, due: Due, expected: Expectation
 ) -> float | None:
-    """This run's runner-up, or the other of two places that learning could not choose between."""
+    """The time of a second candidate: this run's runner-up, or the rival that learning noted."""
     times_s = [identity.second.rt_s] if identity.second else []
     reference = expected.reference
     if reference.rival_min:
@@ -76,7 +76,10 @@ def _second_candidate_s(
 def listing_flags(
     rt_s: float, by_time_s: float, by_index_s: float | None, tolerance_s: float
 ) -> Iterator[Flag]:
-    """Against the target list. Where enough runs agree, that is a finding of the batch instead."""
+    """Flags for a peak that is far from its listed time.
+
+    The batch reports it if many runs agree.
+    """
     off_s = min((rt_s - time_s for time_s in (by_time_s, by_index_s) if time_s), key=abs)
     if abs(off_s) > tolerance_s:
         yield Flag("rt_off", f"RT off: the peak is {against(off_s)} listed.")
@@ -95,7 +98,7 @@ def low_signal(signal_to_noise: float, settings: PeakSettings) -> Flag | None:
 
 
 def cut_flag(share: float) -> Flag | None:
-    """`share` is how much of its height the peak has where monitoring stops."""
+    """A flag if monitoring stops on the peak. `share` is the part of its height left there."""
     if share <= MOST_CUT:
         return None
     text = f"monitoring stops at {min(share, 1):.0%} of the peak's height."
@@ -103,7 +106,7 @@ def cut_flag(share: float) -> Flag | None:
 
 
 def few_points(net: Floats, height: float) -> Flag | None:
-    """`net` is the quantifier above its baseline, at each scan between the bounds."""
+    """A flag if the peak has too few scans. `net` is the quantifier above its baseline."""
     if (points := int((net > VISIBLE * height).sum())) >= _FEWEST_POINTS:
         return None
     return Flag("few_points", f"Too few points: the peak has {counted(points, 'scan')}.")
@@ -123,7 +126,7 @@ def area_flags(integral: Integral, trace: Chromatogram, weak: bool) -> Iterator[
 
 
 def width_flag(integral: Integral, expected: Expectation, own_shape: bool) -> Flag | None:
-    """Of a peak that is half or twice as wide as its reference. Overload may widen it."""
+    """A flag for a peak that is half or twice as wide as its reference, unless by overload."""
     reference = expected.reference
     if not reference.runs or own_shape:
         return None
@@ -138,7 +141,7 @@ def width_flag(integral: Integral, expected: Expectation, own_shape: bool) -> Fl
 def background_flag(
     integral: Integral, qualifiers: Qualifiers, expected: Expectation
 ) -> Flag | None:
-    """Where the emptiest runs have a stranger's peak, a small peak may be largely that."""
+    """A flag for a small peak at a time where runs without the target have another compound."""
     stranger = expected.reference.stranger
     if integral.height > OVER_BACKGROUND * stranger or not stranger:
         return None

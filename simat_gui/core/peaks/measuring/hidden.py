@@ -1,4 +1,4 @@
-"""A target that has no top on its quantifier, under a stranger's flank, still shows on the others."""
+"""Find a target that is hidden on a larger peak's flank, by its qualifiers."""
 
 import numpy as np
 
@@ -13,7 +13,11 @@ _LEAST_SHARE = 0.2  # of the quantifier; less could be the stranger's own weak i
 def hidden_peak(
     trace: Chromatogram, peaks: list[Candidate], ratios: Ratios, due_s: float
 ) -> Candidate | None:
-    """No ion can hold less than the target gives it, so the lowest, by its ratio, outlines it."""
+    """The target's peak, if all ions together outline one.
+
+    Each ion holds at least the target's signal, so the lowest of ion over ratio is the most that
+    the target can be.
+    """
     due, width = trace.scan(due_s), round(trace.width)
     reach, near = round(BASE_WIDTHS * trace.width), max(round(SAME_PEAK_WIDTHS * trace.width), 1)
     parent = next((peak for peak in peaks if peak.left < due < peak.right), None)

@@ -20,7 +20,8 @@ from simat_gui.core.peaks.measuring.ions import Qualifiers
 _TIME_SCATTER_WIDTHS = 0.3  # by which an apex moves between runs, once the drift is taken off
 _TIME_FALL = 1.5  # Student's t with two degrees of freedom
 _FRONTING_WIDTHS = 1.2  # a front longer than this is that of an overloaded peak
-_STRAY_SCATTERS = 3.0  # a peak this many times the scatter from its time needs ions to vouch for it
+# A peak this many times the scatter from its time must be confirmed by its ions.
+_STRAY_SCATTERS = 3.0
 
 
 class Due(Struct, frozen=True, gc=False):
@@ -51,19 +52,19 @@ class Sampling(Protocol):
 class Identity(Struct, frozen=True, gc=False):
     peak: Candidate | None
     qualifiers: Qualifiers
-    late_s: float = 0.0  # than due, allowing for overload
+    late_s: float = 0.0  # after the due time, allowing for overload
     second: Candidate | None = None  # nearly as likely
     could_be: Neighbour | None = None  # a known compound that fits the peak nearly as well
     ruled_out: Sequence[tuple[Candidate, str]] = ()  # each with the reason
 
 
 def time_odds(miss_s: float, scale_s: float) -> float:
-    """Falls off slowly: a real peak is now and then far from its time."""
+    """The log odds of a peak that misses its time. The tails are long, as real peaks do stray."""
     return -_TIME_FALL * math.log1p((miss_s / scale_s) ** 2)
 
 
 def lateness_s(peak: Candidate, due_s: float, width_s: float, interval_s: float) -> float:
-    """An overloaded peak starts on time, and its apex is late by its long front."""
+    """How late a peak is. An overloaded peak starts on time, so its long front is allowed for."""
     late_s, front_s = peak.rt_s - due_s, peak.lead * interval_s
     if late_s > 0 and peak.lead > peak.trail and front_s > _FRONTING_WIDTHS * width_s:
         return max(late_s - (front_s - _FRONTING_WIDTHS * width_s), 0.0)
@@ -87,7 +88,7 @@ class _Odds:
         return lateness_s(peak, self.due.rt_s, self.reference.width_s, self.trace.interval_s)
 
     def miss_s(self, late_s: float) -> float:
-        """How far outside the range of times that learning has seen."""
+        """How far a time lies outside the range that was seen in learning."""
         return max(late_s - self.reference.late_s, -late_s - self.reference.early_s, 0.0)
 
     def is_on_time(self, peak: Candidate) -> bool:
@@ -101,7 +102,8 @@ class _Odds:
         late_s = peak.rt_s - self.due.rt_s
         by_size = _size_odds(peak.height, neighbour.height)
         if abs(late_s) < abs(late_s - neighbour.offset_s):
-            # A trace of the target is small too, so size gives no neighbour the target's place.
+            # A trace of the target is small too. So at the target's time, a small size does not
+            # favour the neighbour.
             by_size = min(by_size, _size_odds(peak.height, self.reference.height))
         if not neighbour.name:  # a target may grow without limit, but the matrix seldom does
             by_size += _size_odds(neighbour.height, peak.height)
@@ -110,7 +112,10 @@ class _Odds:
     def likeliest_neighbour(
         self, peak: Candidate, evidence: float
     ) -> tuple[float, Neighbour | None]:
-        """Ions that match the target's speak against a neighbour whose ions are different."""
+        """The known neighbour that fits the peak best, and its odds.
+
+        Matching ions count for a neighbour only if it has the target's ions.
+        """
         best, found = -math.inf, None
         for neighbour in self.expected.neighbours:
             odds = self.as_neighbour(peak, neighbour)
@@ -121,7 +126,7 @@ class _Odds:
 
 
 def _size_odds(height: float, usual: float) -> float:
-    """Size speaks only against a peak that is small beside the usual one."""
+    """The log odds by size. They are zero unless the peak is small beside the usual one."""
     return min(math.log(height / (SMALL * usual)), 0.0) if usual else 0.0
 
 
@@ -161,8 +166,8 @@ def identify(
 def _first_and_second(possible: list[_Possible]) -> tuple[_Possible, Candidate | None]:
     """The likeliest peak, and another if that is nearly as likely.
 
-    A shoulder with the ions of the peak that it leans on is that peak's own shape. If no
-    qualifier can tell, the whole peak is taken, and a likelier shoulder is its second.
+    A shoulder with the same ions as its parent peak is part of that peak. If no qualifier can
+    tell, the whole peak is taken, and a likelier shoulder becomes the second candidate.
     """
     ranked = sorted(possible, key=lambda one: -one.odds)
     shoulder = next((one for one in ranked if one.peak.shoulder_of), None)
@@ -187,7 +192,7 @@ def _objection(peak: Candidate, qualifiers: Qualifiers, odds: _Odds) -> str:
     # Ratios that only samples have shown are too weak a reason to rule out a full-sized peak.
     has_ratios = any(expected.stated_ratios)
     if missing := ions.missing_ions(qualifiers, expected.usual_ratios):
-        if not small and _is_for_a_person(late_s, qualifiers, len(missing), odds):
+        if not small and _needs_review(late_s, qualifiers, len(missing), odds):
             return ""
         if small or has_ratios:
             return "it lacks m/z " + " and ".join(mz_text(expected.mz[n + 1]) for n in missing)
@@ -204,11 +209,11 @@ def _objection(peak: Candidate, qualifiers: Qualifiers, odds: _Odds) -> str:
     return ""
 
 
-def _is_for_a_person(late_s: float, qualifiers: Qualifiers, missing: int, odds: _Odds) -> bool:
+def _needs_review(late_s: float, qualifiers: Qualifiers, missing: int, odds: _Odds) -> bool:
     """Whether a full-sized peak that lacks qualifiers needs review, and not ruling out.
 
-    It has to be at the target's very time. Then either as many qualifiers are for it as against,
-    or it has none at all, as when the SIM table holds the wrong masses.
+    It must be exactly on time. And either as many qualifiers confirm it as are missing, or it has
+    none at all, as when the SIM table holds the wrong masses.
     """
     if odds.miss_s(late_s) > _TIME_SCATTER_WIDTHS * odds.reference.width_s:
         return False

@@ -1,8 +1,8 @@
 """Step 3: the peak's bounds and baseline, and the area of the trace between them.
 
-The bounds and the baseline are two questions. A bound lies where the peak has next to nothing left
-to add. The baseline is a string pulled tight under the trace, well beyond the bounds, so that it
-climbs neither into a tail nor into a valley.
+A bound lies where the peak has almost no area left. The baseline is found separately: it is the
+tangent under the trace, drawn from well beyond the bounds, so that it rises neither onto a tail nor
+into a valley.
 """
 
 import math
@@ -79,7 +79,7 @@ def integrate(trace: Chromatogram, peak: Candidate) -> Integral | None:
             valleys.append(share)
     rise = abs(baseline[1] - baseline[0]) / top
     by_noise = trace.noise * (bounds_s[1] - bounds_s[0]) / area
-    # Each of these is a choice between two ways to draw the line, and the truth lies between them.
+    # Each is the difference between two ways to draw the baseline. The truth lies between them.
     doubt = math.hypot(sum(valleys) + rise, by_noise) / 2
     how: Integration = "baseline"
     if max(valleys) > CARRY_OVER:
@@ -93,7 +93,7 @@ def integrate(trace: Chromatogram, peak: Candidate) -> Integral | None:
 
 
 def shared_baseline(trace: Chromatogram, start_s: float, end_s: float) -> tuple[float, float]:
-    """The baseline at two bounds that are given, as a peak between them shares it with neighbours."""
+    """The baseline's level at two given bounds, drawn under the peak and its neighbours."""
     first = min(trace.scan(start_s), len(trace.level) - 3)
     last = max(trace.scan(end_s), first + 2)
     apex = first + 1 + int(trace.smoothed[first + 1 : last].argmax())
@@ -102,7 +102,7 @@ def shared_baseline(trace: Chromatogram, start_s: float, end_s: float) -> tuple[
 
 
 def unsmoothed_width_s(trace: Chromatogram, peak: Candidate) -> float:
-    """Widths add in squares, so what the smoothing added can be taken off again."""
+    """The peak's width without the smoothing's part. Widths add in squares."""
     return trace.interval_s * math.sqrt(max(peak.width**2 - trace.blur**2, (peak.width / 2) ** 2))
 
 
@@ -123,7 +123,7 @@ def _foot(trace: Chromatogram, peak: Candidate, valley: int, flank: float, width
 
 
 def _time_of(trace: Chromatogram, peak: Candidate, bound: int) -> float:
-    """A valley lies between scans. With few of them, half a scan moves a twentieth of the area."""
+    """A bound's time. A valley is placed between scans, as half a scan can be 5 % of the area."""
     if bound not in (peak.left, peak.right) or _is_at_border(trace, bound):
         return trace.times_s[bound]
     return trace.seconds(bound + vertex(*(-value for value in trace.level[bound - 1 : bound + 2])))
@@ -134,7 +134,7 @@ def _is_at_border(trace: Chromatogram, scan: int) -> bool:
 
 
 def _baseline(trace: Chromatogram, apex: int, front: int, back: int, width: int) -> Line:
-    """The string under the peak, its tails and its neighbours.
+    """The tangent under the peak, its tails and its neighbours.
 
     It would rest on the lowest dips of the noise, which lie about one standard deviation under the
     baseline. It is raised by that much, unless the trace is at zero there and cannot dip.
@@ -143,7 +143,7 @@ def _baseline(trace: Chromatogram, apex: int, front: int, back: int, width: int)
     first, last = max(front - reach, 0), back + reach
     before = list(enumerate(level[first:apex], first))[::-1]
     after = list(enumerate(level[apex + 1 : last + 1], apex + 1))
-    start, end = tight_string(before, after)
+    start, end = lower_tangent(before, after)
     start, end = ((scan, low + min(trace.noise, low)) for scan, low in (start, end))
     # Where monitoring stops on the peak, only its other side shows the baseline.
     if _is_at_border(trace, back) and end[1] > start[1]:
@@ -154,9 +154,9 @@ def _baseline(trace: Chromatogram, apex: int, front: int, back: int, width: int)
 
 
 def _level_at(trace: Chromatogram, peak: Candidate, bound: int, line: Line) -> float:
-    """The valley to a close neighbour is partly raised background, so the baseline rises a little.
+    """The baseline at a bound. It rises a little in the valley to a close neighbour.
 
-    It never rises at the end of a tail.
+    Such a valley is partly raised background. The baseline never rises at the end of a tail.
     """
     level = line.at(bound)
     is_close = abs(bound - peak.apex) < BASE_WIDTHS * peak.width
@@ -171,10 +171,10 @@ def _bound(level: list[float], apex: int, foot: int, line: Line) -> int:
     return next((scan for scan in range(apex, foot, step) if level[scan] <= line.at(scan)), foot)
 
 
-def tight_string(before: Sequence[Point], after: Sequence[Point]) -> tuple[Point, Point]:
+def lower_tangent(before: Sequence[Point], after: Sequence[Point]) -> tuple[Point, Point]:
     """The line from one set of points to the other that leaves none below it.
 
-    >>> tight_string([(0, 5), (1, 1), (2, 4)], [(4, 6), (5, 2), (6, 3)])
+    >>> lower_tangent([(0, 5), (1, 1), (2, 4)], [(4, 6), (5, 2), (6, 3)])
     ((1, 1), (5, 2))
     """
     start, end = before[-1], after[-1]

@@ -22,11 +22,10 @@ class IonAreas(Struct, frozen=True, gc=False):
 def ion_areas(
     trace: Trace, bounds_s: tuple[float, float], baseline: tuple[float, float]
 ) -> IonAreas:
-    """`baseline` is that of the first ion, and the other ions get theirs to match.
+    """Every ion's area. `baseline` is the first ion's, and the others get baselines to match.
 
-    What is left of a peak at a bound has the peak's own ion ratios. So where the first ion is
-    dropped to its baseline, each other ion is dropped in proportion, but never below the lowest
-    point of its trace. No area can then be more than the trace holds.
+    What is left of a peak at a bound has the peak's ion ratios. So where the first ion has a drop
+    line, each other ion has one in proportion, but never below the lowest point of its trace.
     """
     time_s, signal = between(trace, *bounds_s)
     along = (time_s - time_s[0]) / (time_s[-1] - time_s[0])

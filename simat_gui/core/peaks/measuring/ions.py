@@ -11,7 +11,7 @@ from simat_gui.core.model.runs.noise import DETECTION_LIMIT
 from simat_gui.core.peaks.conventions import BASE_WIDTHS, FEWEST_SCANS
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.detect import Candidate
-from simat_gui.core.peaks.measuring.integrate import Line, tight_string
+from simat_gui.core.peaks.measuring.integrate import Line, lower_tangent
 from simat_gui.core.support.arrays import Floats
 
 Ratios = Sequence[float | None]  # of each qualifier to the quantifier; None where it is not known
@@ -24,7 +24,7 @@ SURELY_ONE_SHAPE = 0.998  # and one of a twentieth under this
 # Relative differences between two values of an ion ratio.
 SAME_RATIO = 0.2  # between two peaks on one instrument, or a library and an instrument
 CONFIRMING = 0.35  # the usual tolerance of 30 %, and the error of a ratio
-MISSING = 0.3  # of the expected ratio: no amount or tuning takes a true ion as low as this
+MISSING = 0.3  # of the expected ratio: neither amount nor tuning makes a true ion this low
 
 # What the quantifier leaves unexplained is partly noise, which averages out, and partly other
 # peaks, which do not. This share of it is taken as the error of the ratio.
@@ -35,7 +35,7 @@ _FREEDOM = 4  # of Student's t: ratios stray further than a Gaussian allows
 # The odds for the target, from one qualifier that does not match an expected ratio.
 _ODDS_OF_INTERFERENCE = 0.3  # it is too high, which is common
 _ODDS_OF_LOSS = 0.02  # it is too low, which nothing should cause
-_ODDS_OF_COMPANY = 3.0  # there is no ratio to expect, but it peaks at the same time
+_ODDS_OF_COELUTION = 3.0  # there is no ratio to expect, but it peaks at the same time
 
 _NEGLIGIBLE = 1e-4  # sum of squares of a neighbour of unit height that is out of reach
 
@@ -46,9 +46,9 @@ class Qualifier(Struct, frozen=True, gc=False):
     ratio: float
     error: float
     likeness: float  # the correlation of the two traces: 1 if they have one shape
-    clipped: bool  # either of them, so that the ratio says nothing
-    # The most that the ratio can be. A large peak beside it can hide a qualifier from the
-    # comparison, but then the raw trace has room for it.
+    clipped: bool  # either ion is clipped, so that the ratio says nothing
+    # The highest that the ratio can be. A large peak nearby can hide a qualifier from the
+    # comparison, and then the limit comes from the raw trace.
     most: float
 
     @property
@@ -63,7 +63,7 @@ class Qualifier(Struct, frozen=True, gc=False):
         return self.visible and abs(self.ratio / expected - 1) < CONFIRMING
 
     def missing(self, expected: float) -> bool:
-        """It should be plain to see, and it is not there."""
+        """Whether an ion that should be clearly visible is not there."""
         return not (self.visible or self.clipped) and self.most < MISSING * expected
 
 
@@ -78,7 +78,7 @@ def _straight_lines(scans: int) -> Floats:
 
 
 def qualifiers_at(trace: Chromatogram, peak: Candidate) -> Qualifiers:
-    """Over one width either side of the apex: the body of the peak, and few neighbours."""
+    """Compare the qualifiers with the quantifier, over one width either side of the apex."""
     reach = max(round(trace.width), round(peak.width / 2) + 1, FEWEST_SCANS // 2)
     first, last = max(peak.apex - reach, 0), peak.apex + reach
     found = qualifiers_over(trace, first, last)
@@ -108,9 +108,9 @@ def qualifiers_over(
     clipped = [False] * len(signal)
     if trace.ceiling < math.inf:
         clipped = (np.maximum.reduce(signal, axis=1) >= trace.ceiling).tolist()
-    own = products[0][0] or 1.0
+    of_quantifier = products[0][0] or 1.0
     # Noise on the quantifier is on no qualifier, and would make every ratio too low.
-    peak_part = max(own - (scans - 2) * trace.noise**2, own / 2)
+    peak_part = max(of_quantifier - (scans - 2) * trace.noise**2, of_quantifier / 2)
     found: Qualifiers = []
     room: list[float] = []
     for ion in range(1, len(signal)):
@@ -118,41 +118,42 @@ def qualifiers_over(
         if math.isnan(shared):
             found.append(None)
             continue
-        error = _ERROR_OF_MISFIT * math.sqrt(max(other - shared * shared / own, 0.0) / peak_part)
-        likeness = shared / math.sqrt(own * other or 1.0)
+        error = _ERROR_OF_MISFIT * math.sqrt(
+            max(other - shared * shared / of_quantifier, 0.0) / peak_part
+        )
+        likeness = shared / math.sqrt(of_quantifier * other or 1.0)
         ratio = shared / peak_part
         most = max(ratio, 0.0) + _ERRORS_TO_BE_LOW * error
         if likeness < ONE_COMPOUND or slopes[ion] ** 2 > other:  # it is on another peak's flank
             room = room or _room(trace, first, last)
             on_a_slope = max(ratio, 0.0) + 2 * _ERRORS_TO_BE_LOW * error
             if room[ion] > on_a_slope:
-                room[ion] = max(on_a_slope, _room_over_a_string(trace, ion, (first + last) // 2))
+                room[ion] = max(on_a_slope, _room_over_a_tangent(trace, ion, (first + last) // 2))
             most = max(most, room[ion])
         found.append(Qualifier(ratio, error, likeness, clipped[0] or clipped[ion], most))
     return found
 
 
 def _room(trace: Chromatogram, first: int, last: int) -> list[float]:
-    """Each ion's height in the middle, over its lowest point nearby, against the quantifier's."""
-    middle, reach = (
-        min((first + last) // 2, len(trace.level) - 1),
-        round(BASE_WIDTHS * trace.width),
-    )
+    """Each ion's height in the middle, above its lowest point nearby, over the quantifier's."""
+    middle = min((first + last) // 2, len(trace.level) - 1)
+    reach = round(BASE_WIDTHS * trace.width)
     lowest = np.fmin.reduce(trace.signal[:, max(middle - reach, 0) : middle + reach + 1], axis=1)
     heights = (trace.signal[:, middle] - lowest).tolist()
     return [height / (heights[0] or math.inf) for height in heights]
 
 
-def _room_over_a_string(trace: Chromatogram, ion: int, middle: int) -> float:
-    """The same above a string under the ion, which takes off a slope but no close neighbour."""
+def _room_over_a_tangent(trace: Chromatogram, ion: int, middle: int) -> float:
+    """As `_room`, but above a tangent. That takes off a slope, though not a close neighbour."""
     reach = round(BASE_WIDTHS * trace.width)
     first = max(middle - reach, 0)
-    own, other = trace.signal[[0, ion], first : middle + reach + 1].tolist()
+    quantifier, other = trace.signal[[0, ion], first : middle + reach + 1].tolist()
     at, points = middle - first, list(enumerate(other))
-    if not 0 < at < len(points) - 1 or own[at] <= min(own):
+    if not 0 < at < len(points) - 1 or quantifier[at] <= min(quantifier):
         return 0.0
-    baseline = Line.through(*tight_string(points[:at], points[at + 1 :])).at(at)
-    return float(other[at] - baseline - DETECTION_LIMIT * trace.noise) / float(own[at] - min(own))
+    baseline = Line.through(*lower_tangent(points[:at], points[at + 1 :])).at(at)
+    height = float(other[at] - baseline - DETECTION_LIMIT * trace.noise)
+    return height / float(quantifier[at] - min(quantifier))
 
 
 def ion_evidence(qualifiers: Qualifiers, expected: Ratios) -> float:
@@ -162,7 +163,7 @@ def ion_evidence(qualifiers: Qualifiers, expected: Ratios) -> float:
         if qualifier is None:
             continue
         if ratio is None or qualifier.clipped:
-            odds *= _ODDS_OF_COMPANY if qualifier.visible else 1.0
+            odds *= _ODDS_OF_COELUTION if qualifier.visible else 1.0
             continue
         spread = math.hypot(SAME_RATIO * ratio, qualifier.error)
         misses = (qualifier.ratio - ratio) / spread
@@ -191,7 +192,10 @@ def one_shape(qualifiers: Qualifiers) -> bool:
 
 
 def missing_ions(qualifiers: Qualifiers, expected: Ratios) -> list[int]:
-    """Their positions among the qualifiers. One bad ion does not outvote two that confirm."""
+    """The positions of the missing qualifiers.
+
+    Empty if more qualifiers confirm than are missing.
+    """
     pairs = enumerate(zip(qualifiers, expected, strict=True))
     missing = [n for n, (found, ratio) in pairs if found and ratio and found.missing(ratio)]
     return missing if missing and len(missing) >= confirming(qualifiers, expected) else []
@@ -204,6 +208,8 @@ def same_ions(a: Qualifiers, b: Qualifiers) -> bool | None:
         if one and other and (one.visible or other.visible):
             apart, error = abs(one.ratio - other.ratio), math.hypot(one.error, other.error)
             allowed = SAME_RATIO * max(one.ratio, other.ratio)
-            same += one.visible and other.visible and apart <= allowed
-            differ += apart > allowed + 2 * error
+            if one.visible and other.visible and apart <= allowed:
+                same += 1
+            if apart > allowed + 2 * error:
+                differ += 1
     return same > differ if same or differ else None

@@ -12,8 +12,8 @@ from simat_gui.core.support.arrays import Floats
 CODES = (
     "clipped", "isotopologue_missing", "cluster_overlap", "label_shape", "label_residual", "label_weak",
 )  # fmt: skip
-# Of the whole cluster. Whatever is unexplained can move a fraction by about its own share, and an
-# instrument's own error in the natural pattern reaches this much.
+# As a share of the whole cluster. Unexplained signal can move a fraction by about its own share,
+# and an instrument's error in the natural pattern is about this large.
 _MOST_UNEXPLAINED = 0.02
 _SKEW_SCANS = 0.25  # a quadrupole reads a cluster's ions one after another
 
@@ -46,7 +46,10 @@ def overlapped(names: Sequence[str]) -> Iterator[Flag]:
 def of_label(
     peak: Peak, label: Label, time_s: Floats, net: Floats, lead_s: float
 ) -> Iterator[Flag]:
-    """`net` is [isotopologue, scan], above the baselines."""
+    """Flags for a label that is weak or badly fitted.
+
+    `net` is [isotopologue, scan], less baselines.
+    """
     noise = (peak.height or 0.0) / (peak.signal_to_noise or np.inf)  # of the sum
     # The noise on the two ends of a baseline spreads over the whole peak.
     error = float(noise * np.ptp(time_s) / np.sqrt(2) / (peak.area or 1))
@@ -70,9 +73,10 @@ def of_label(
 
 
 def beyond_the_cluster(label: Label, heavier: IonAreas, natural: Floats) -> Iterator[Flag]:
-    """`heavier` holds the cluster's sum and then the masses above M+n, which `natural` predicts.
+    """A flag if there is label above M+n.
 
-    Only an ion that has the cluster's own shape counts: the others were recorded for other compounds.
+    `heavier` holds the cluster's sum and then the masses above M+n, whose areas `natural` predicts.
+    Only an ion with the cluster's shape counts: the others were recorded for other compounds.
     """
     total, *others = heavier.net
     for position, (net, area, expected) in enumerate(

@@ -48,23 +48,28 @@ class Guide(Struct, frozen=True, gc=False):
 
 
 def fit_with_neighbours(overlap: Overlap, stiff: bool, in_matrix: bool) -> Fit | None:
-    """A `stiff` peak keeps the reference's width.
+    """Fit the target together with its neighbours. A `stiff` peak keeps the reference's width.
 
-    A peak `in_matrix` that touches no neighbour may find its own baseline on the matrix's humps.
-    Any other keeps the trace's, since a free one would climb into its tail or its valley.
+    The baseline is fitted too for a peak `in_matrix` that touches no neighbour. Any other peak keeps
+    the trace's baseline, since a fitted one would rise into its tail or its valley.
     """
-    own = _component(overlap.trace, overlap.peak.centre, OWN_WIDENING, stiff)
-    neighbours = _neighbours(overlap, own, overlap.peaks)
-    touches = any(abs(other.apex - own.apex) < BASE_WIDTHS * own.width for other in neighbours)
+    target = _component(overlap.trace, overlap.peak.centre, OWN_WIDENING, stiff)
+    neighbours = _neighbours(overlap, target, overlap.peaks)
+    touches = any(
+        abs(other.apex - target.apex) < BASE_WIDTHS * target.width for other in neighbours
+    )
     if in_matrix and not (touches or _is_one_of_a_pair(overlap)):
-        fit = _fit(overlap, [copy(one) for one in (own, *neighbours)], None)
+        fit = _fit(overlap, [copy(one) for one in (target, *neighbours)], None)
         if fit and not _sinks(fit, overlap.trace):
             return fit
-    return _fit(overlap, [own, *neighbours], overlap.baseline)
+    return _fit(overlap, [target, *neighbours], overlap.baseline)
 
 
 def _is_one_of_a_pair(overlap: Overlap) -> bool:
-    """Between two peaks of a size, as isomers are, the valley is their own feet and no hump."""
+    """Whether a peak of similar size adjoins it.
+
+    The valley is then their overlap, not the matrix.
+    """
     peak, reach = overlap.peak, NEARBY_WIDTHS * overlap.trace.width
     return any(
         other.height > peak.height / 2 and abs(other.apex - peak.apex) < reach
@@ -74,22 +79,25 @@ def _is_one_of_a_pair(overlap: Overlap) -> bool:
 
 
 def fit_beside_a_stranger(overlap: Overlap, guide: Component) -> Fit | None:
-    """The quantifier as a clean qualifier's peak plus a stranger, if that is what it is."""
+    """Fit the quantifier as a clean qualifier's peak plus a stranger.
+
+    None if there is no stranger.
+    """
     trace, (first, last) = overlap.trace, overlap.bounds
-    own = replace(guide, pinned=True)
-    # The stranger is first sought where the qualifier's shape leaves most of the quantifier over.
+    target = replace(guide, pinned=True)
+    # The stranger starts where the quantifier most exceeds the qualifier's shape.
     net = trace.smoothed[first : last + 1] - trace.smoothed[first : last + 1].min()
-    from_apex_s = trace.time_s[first : last + 1] - trace.seconds(own.apex)
-    curve = overlap.shape.with_slopes(from_apex_s / (own.width * trace.interval_s))[0]
-    rest = net - curve * net[min(max(round(own.apex) - first, 0), last - first)]
+    from_apex_s = trace.time_s[first : last + 1] - trace.seconds(target.apex)
+    curve = overlap.shape.with_slopes(from_apex_s / (target.width * trace.interval_s))[0]
+    rest = net - curve * net[min(max(round(target.apex) - first, 0), last - first)]
     stranger = _component(trace, first + float(rest.argmax()), _NEIGHBOUR_WIDENING)
     others = [other for other in overlap.peaks if other is not overlap.peak.shoulder_of]
-    fit = _fit(overlap, [own, stranger, *_neighbours(overlap, own, others)], overlap.baseline)
+    fit = _fit(overlap, [target, stranger, *_neighbours(overlap, target, others)], overlap.baseline)
     if fit is None:
         return None
-    own, stranger, *_ = fit.components
+    target, stranger, *_ = fit.components
     # A fainter one may be the target's own tail, which on the qualifier is lost in the noise.
-    least = max(SMALL * own.height, CLEAR * trace.noise)
+    least = max(SMALL * target.height, CLEAR * trace.noise)
     return fit if stranger.height >= least and first < stranger.apex < last else None
 
 
@@ -103,13 +111,13 @@ def clean_qualifier(overlap: Overlap, ratios: Ratios) -> Guide | None:
         apex = start + int(signal[start : end + 1].argmax())
         if not start < apex < end:
             continue
-        own = _component(trace, apex, OWN_WIDENING, stiff=True)
-        fit = fit_peaks(signal, *scans_around(trace, apex, BASE_WIDTHS), overlap.shape, [own])
+        component = _component(trace, apex, OWN_WIDENING, stiff=True)
+        fit = fit_peaks(signal, *scans_around(trace, apex, BASE_WIDTHS), overlap.shape, [component])
         # A qualifier that is taller than the quantifier allows is a stranger's.
-        if fit is None or (ratio and own.height > (1 + CONFIRMING) * ratio * peak.height):
+        if fit is None or (ratio and component.height > (1 + CONFIRMING) * ratio * peak.height):
             continue
-        if (misfit := fit.misfit(BASE_WIDTHS) / own.height) < least_misfit:
-            best, least_misfit = Guide(own, ratio), misfit
+        if (misfit := fit.misfit(BASE_WIDTHS) / component.height) < least_misfit:
+            best, least_misfit = Guide(component, ratio), misfit
     return best
 
 
@@ -119,22 +127,22 @@ def scans_around(trace: Chromatogram, apex: float, widths: float) -> tuple[int, 
 
 
 def _component(trace: Chromatogram, apex: float, widening: float, stiff: bool = False) -> Component:
-    """Nothing makes a peak much narrower than the column does, so all have one lower limit."""
+    """A peak to be fitted. All have the same least width, which the column sets."""
     narrowest = max(trace.width / OWN_WIDENING, FEWEST_SCANS_A_WIDTH)
     return Component(apex, trace.width, narrowest, widening * trace.width, stiff)
 
 
-def _neighbours(overlap: Overlap, own: Component, peaks: list[Candidate]) -> list[Component]:
+def _neighbours(overlap: Overlap, target: Component, peaks: list[Candidate]) -> list[Component]:
     """The peaks that reach into the fitted stretch: the largest on each side."""
     trace, peak = overlap.trace, overlap.peak
     near = [
         other
         for other in peaks
         if other is not peak and other.shoulder_of is None
-        if abs(other.apex - own.apex) < BASE_WIDTHS * trace.width + other.width
+        if abs(other.apex - target.apex) < BASE_WIDTHS * trace.width + other.width
         if other.height > RIPPLE * peak.height
     ]
-    sides = ([o for o in near if (o.apex > own.apex) == later] for later in (False, True))
+    sides = ([o for o in near if (o.apex > target.apex) == later] for later in (False, True))
     largest = (max(side, key=lambda other: other.height) for side in sides if side)
     return [_component(trace, other.centre, _NEIGHBOUR_WIDENING) for other in largest]
 
@@ -150,12 +158,12 @@ def _fit(overlap: Overlap, components: list[Component], baseline: Line | None) -
     fit = fit_peaks(trace.signal[0], first, last, shape, components, baseline)
     if fit is None:
         return None
-    own, *others = fit.components
-    nearest = min((abs(other.apex - own.apex) for other in others), default=math.inf)
-    return fit if abs(own.apex - apex) <= SAME_PEAK_WIDTHS * trace.width <= nearest else None
+    target, *others = fit.components
+    nearest = min((abs(other.apex - target.apex) for other in others), default=math.inf)
+    return fit if abs(target.apex - apex) <= SAME_PEAK_WIDTHS * trace.width <= nearest else None
 
 
 def _sinks(fit: Fit, trace: Chromatogram) -> bool:
-    """Whether the fit has bought its shape with a baseline that is lower than all of the trace."""
+    """Whether the fitted baseline lies below the whole trace, which no true baseline does."""
     line, lowest = fit.baseline, max(float(trace.smoothed.min()) - trace.noise, 0.0)
     return min(line.level, line.level + line.slope * len(fit.residual)) < lowest

@@ -39,9 +39,10 @@ def ratio_flag(
     vouched: bool,
     small: bool,
 ) -> Flag | None:
-    """A high qualifier spoils only itself; a low one speaks against the quantifier.
+    """A flag if the ion ratios cast doubt on the peak.
 
-    A peak that is `vouched` for by its size and time needs no qualifier for it, only none against.
+    A high qualifier has interference of its own, while a low one casts doubt on the quantifier.
+    A peak that is `vouched` for by its size and time needs no qualifier to confirm it.
     A `small` one may well be the matrix's, and is doubted if a qualifier is too high and under
     half confirm it. Any peak is doubted if all of several are too high.
     """
@@ -89,12 +90,14 @@ def _usual_and_least(expected: Expectation, position: int) -> tuple[float, float
     stated, allowed = expected.stated_ratios[position], expected.tolerances[position]
     if not (stated and allowed):
         return None
-    own = reference.ratios[position] if reference.ratios else None
+    learned = reference.ratios[position] if reference.ratios else None
     # Samples that all lack an ion may all be interfered; only standards can excuse that.
-    if not own or (own <= stated - allowed and reference.source not in ("standards", "picked")):
+    if not learned or (
+        learned <= stated - allowed and reference.source not in ("standards", "picked")
+    ):
         return stated, stated - allowed
     lowest = reference.least_ratios[position] if reference.least_ratios else None
-    return own, min(lowest or own, own) / INTERFERED
+    return learned, min(lowest or learned, learned) / INTERFERED
 
 
 def _interference(qualifiers: Qualifiers, expected: Expectation) -> Flag | None:

@@ -22,7 +22,7 @@ _KEPT_MARGIN_S = 5.0  # of trace, beyond the window and the bounds
 
 
 def kept_trace(trace: Trace, due_s: float, window_s: float, *bounds_s: float) -> Trace:
-    """What review needs of a trace, copied so that the rest can go."""
+    """The part of a trace that review needs. It is a copy, so that the rest can be freed."""
     span_s = due_s - window_s, due_s + window_s, *bounds_s
     limits_s = min(span_s) - _KEPT_MARGIN_S, max(span_s) + _KEPT_MARGIN_S
     first, last = trace.time_s.searchsorted(limits_s).tolist()
@@ -32,22 +32,26 @@ def kept_trace(trace: Trace, due_s: float, window_s: float, *bounds_s: float) ->
 def empty_ions(expected: Expectation) -> tuple[IonPeak, ...]:
     rows = zip(expected.mz[1:], expected.stated_ratios, expected.tolerances, strict=True)
     qualifiers = (IonPeak(mz, expected_ratio=r, ratio_tolerance=t) for mz, r, t in rows)
-    own = 1.0 if any(expected.stated_ratios) else None
-    return IonPeak(expected.mz[0], expected_ratio=own), *qualifiers
+    ratio = 1.0 if any(expected.stated_ratios) else None
+    return IonPeak(expected.mz[0], expected_ratio=ratio), *qualifiers
 
 
 def ion_peaks(
     trace: Chromatogram, measured: Measured, expected: Expectation
 ) -> tuple[IonPeak, ...]:
-    """A qualifier's area is its ratio times the quantifier's, which leaves its neighbours out."""
+    """Each ion's result.
+
+    A qualifier's area is its ratio times the quantifier's area, which leaves out the qualifier's
+    own neighbours.
+    """
     integral = measured.integral
-    own, *empty = empty_ions(expected)
+    quantifier, *empty = empty_ions(expected)
     bounds_s = integral.start_s, integral.end_s
     time_s, signal = between(trace.raw, *bounds_s)
     shapes = gaussian_score(time_s, signal, integral.rt_s, integral.width_s)
     found = [
         replace(
-            own,
+            quantifier,
             area=integral.area,
             height=integral.height,
             ratio=1.0,
@@ -76,12 +80,8 @@ def ion_peaks(
             plain = ion_areas(trace.raw, bounds_s, integral.baseline)
             area, height = float(plain.areas[n]), max(float(plain.net[n].max()), 0.0)
             ratio, baseline = area / integral.area, tuple(plain.baselines[n].tolist())
-            if (
-                ratio_verdict(
-                    replace(qualifier, ratio=ratio), ion.expected_ratio, ion.ratio_tolerance
-                )
-                != verdict
-            ):
+            by_area = replace(qualifier, ratio=ratio)
+            if ratio_verdict(by_area, ion.expected_ratio, ion.ratio_tolerance) != verdict:
                 verdict = "unclear"  # the two ways to take the ratio disagree
         found.append(
             replace(
@@ -108,7 +108,10 @@ def _partly_monitored(
 def with_scores(
     peaks: Sequence[Peak], expected: Sequence[Expectation], settings: PeakSettings
 ) -> list[Peak]:
-    """SIMAT's scores, for all of a run's peaks at once. With no stated ratios, by the learned."""
+    """Add SIMAT's scores to all of a run's peaks.
+
+    Learned ratios stand in for missing stated ones.
+    """
     peaks, rows, places, by_index = list(peaks), [], [], []
     for place, (peak, one) in enumerate(zip(peaks, expected, strict=True)):
         ratios = one.stated_ratios if any(one.stated_ratios) else one.reference.ratios
@@ -121,12 +124,13 @@ def with_scores(
             rows.append(row)
             places.append(place)
             by_index.append(index_score(peak.ri, one.target.ri, settings.score_delta_ri))
-    # Rows of one length go together: padding would let other targets touch the last digit.
+    # Rows of one length are scored together. With padding, the last digit would depend on other
+    # targets.
     for length in {len(row) for row in rows}:
-        own = [n for n, row in enumerate(rows) if len(row) == length]
-        mz, heights, areas, ratios_ = np.array([rows[n] for n in own]).transpose(2, 0, 1)
-        indices = [by_index[n] for n in own]
+        group = [n for n, row in enumerate(rows) if len(row) == length]
+        mz, heights, areas, ratios_ = np.array([rows[n] for n in group]).transpose(2, 0, 1)
+        indices = [by_index[n] for n in group]
         scores = simat_scores(mz, heights, areas, ratios_, settings.apex_weight, indices)
-        for n, values in zip(own, scores.tolist(), strict=True):
+        for n, values in zip(group, scores.tolist(), strict=True):
             peaks[places[n]] = replace(peaks[places[n]], scores=Scores(*values))
     return peaks

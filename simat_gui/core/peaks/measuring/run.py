@@ -1,4 +1,4 @@
-"""Measure one run. Nothing but the method and the run itself has a say in its peaks."""
+"""Measure one run. Its peaks depend only on the method and on the run itself."""
 
 import math
 from collections.abc import Sequence
@@ -138,6 +138,7 @@ def _peak(
 
 
 def _is_sure(expected: Expectation) -> bool:
+    """Whether the reference's time is established well enough to overrule the listed time."""
     reference = expected.reference
     return (
         reference.runs >= flags.FEWEST_RUNS or reference.source == "standards" or reference.by_hand

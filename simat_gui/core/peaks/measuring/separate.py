@@ -1,7 +1,7 @@
 """Step 4: where overlap or noise spoils the trace's area, fit the reference's shape instead.
 
 A fit is tried for two reasons: the quantifier has a shoulder that a qualifier lacks, or the trace's
-area is in doubt. It is believed only if it is less in doubt than the trace.
+area is uncertain. It is used only if it is less uncertain than the trace's area.
 """
 
 import math
@@ -48,7 +48,10 @@ class _Doubt(Struct, frozen=True, gc=False):
 
     @property
     def tolerated(self) -> float:
-        """Outside a matrix, a fit is only a way to save a peak from review."""
+        """The uncertainty that needs no fit.
+
+        Outside a matrix, only a peak that needs review is fitted.
+        """
         return GOOD_ENOUGH if self.in_matrix else MOST_DOUBT
 
 
@@ -60,7 +63,10 @@ def separate(
     qualifiers: Qualifiers,
     expected: Expectation,
 ) -> Separated:
-    """`plain` is the trace's own area of the peak, and `peaks` are all those nearby."""
+    """The peak's area without its neighbours.
+
+    `plain` is its area from the trace, and `peaks` are all those nearby.
+    """
     by_trace, doubt = Separated(plain, qualifiers), _doubt_of(trace, peak, peaks, plain, expected)
     is_plain = not doubt.bulky and math.hypot(plain.doubt, doubt.hidden) <= doubt.tolerated
     if is_plain or is_clipped(trace, plain):
@@ -74,7 +80,9 @@ def separate(
     parted = None
     if doubt.bulky and likeness < ions.ONE_SHAPE:
         parted = _without_a_shoulder(overlap, by_trace, likeness, ratios, expected.may_fit)
-    elif doubt.bulky and (_has_a_second_top(overlap) or _has_a_witness(overlap, doubt, ratios)):
+    elif doubt.bulky and (
+        _has_a_second_top(overlap) or _qualifier_shows_a_stranger(overlap, doubt, ratios)
+    ):
         parted = replace(by_trace, shoulder=True)
     return parted or _fitted_if_in_doubt(overlap, by_trace, doubt, likeness, expected)
 
@@ -122,7 +130,8 @@ def _fitted_if_in_doubt(
         chosen.qualifiers, expected.stated_ratios
     ):
         return chosen
-    # Many shapes fit one overlap. Unless standards gave this one, half of the doubt is left.
+    # Many shapes fit one overlap. So unless standards gave the shape, half of the uncertainty
+    # stays.
     left = max(chosen.integral.doubt, plain.doubt / 2)
     return replace(chosen, integral=replace(chosen.integral, doubt=left))
 
@@ -138,8 +147,8 @@ def _has_a_second_top(overlap: Overlap) -> bool:
     return False
 
 
-def _has_a_witness(overlap: Overlap, doubt: _Doubt, ratios: ions.Ratios) -> bool:
-    """Whether a strong qualifier shows a stranger inside a peak that has much area to spare."""
+def _qualifier_shows_a_stranger(overlap: Overlap, doubt: _Doubt, ratios: ions.Ratios) -> bool:
+    """Whether a strong qualifier shows a stranger inside a peak that has much excess area."""
     if 2 * doubt.hidden < MOST_DOUBT:
         return False
     least_ratio = STRONG * overlap.trace.noise / overlap.peak.height
@@ -153,7 +162,7 @@ def _has_a_witness(overlap: Overlap, doubt: _Doubt, ratios: ions.Ratios) -> bool
 def _stands_in_matrix(
     trace: Chromatogram, peak: Candidate, peaks: list[Candidate], plain: Integral
 ) -> bool:
-    """Whether the peak has its reference's width, among peaks that would matter on its feet."""
+    """Whether the peak has its reference's width, and neighbours that could affect its area."""
     widening = plain.width_s / (trace.width * trace.interval_s)
     least = max(FAINT * trace.noise, SMALL * peak.height)
     has_company = any(other is not peak and other.height > least for other in peaks)
@@ -203,7 +212,10 @@ def _without_a_shoulder(
 
 
 def _less_doubtful(fitted: Separated, by_trace: Separated) -> Separated:
-    """A fit that only confirms the trace leaves it its area, which anyone can check."""
+    """The less uncertain of the two.
+
+    If they agree, the trace's area is kept, as anyone can check it.
+    """
     plain, fit = by_trace.integral, fitted.integral
     if fit.doubt >= plain.doubt:
         return by_trace
@@ -214,10 +226,10 @@ def _less_doubtful(fitted: Separated, by_trace: Separated) -> Separated:
 
 def _fitted(overlap: Overlap, fit: Fit, by_trace: Separated) -> Separated:
     """The fit's first peak, with the qualifiers' ratios once its neighbours are taken off."""
-    trace, shape, own = overlap.trace, overlap.shape, fit.components[0]
+    trace, shape, target = overlap.trace, overlap.shape, fit.components[0]
     qualifiers = by_trace.qualifiers
     if len(fit.components) > 1 and qualifiers:
-        start, end = scans_around(trace, own.apex, BASE_WIDTHS / 2)
+        start, end = scans_around(trace, target.apex, BASE_WIDTHS / 2)
         start, end = max(start, fit.first), min(end, fit.first + len(fit.residual) - 1)
         beside = fit.curves[1:, start - fit.first : end - fit.first + 1]
         qualifiers = ions.qualifiers_over(trace, start, end, beside)
@@ -225,24 +237,24 @@ def _fitted(overlap: Overlap, fit: Fit, by_trace: Separated) -> Separated:
 
 
 def _fitted_integral(trace: Chromatogram, fit: Fit, shape: UnitShape, cut: float) -> Integral:
-    own = fit.components[0]
-    first = max(own.apex - shape.before * own.width, 0.0)
-    last = min(own.apex + shape.after * own.width, len(trace.level) - 1.0)
-    width_s, top = own.width * trace.interval_s, round(own.apex)
+    target = fit.components[0]
+    first = max(target.apex - shape.before * target.width, 0.0)
+    last = min(target.apex + shape.after * target.width, len(trace.level) - 1.0)
+    width_s, top = target.width * trace.interval_s, round(target.apex)
     tallest = max(trace.signal[0, max(top - 1, 0) : top + 2].tolist(), default=0.0)
     baseline = fit.baseline.at(first), fit.baseline.at(last)
     misfit = max(fit.misfit(BASE_WIDTHS), trace.noise / 2)
     sag = SMALL * (baseline[1] - baseline[0])  # of a neighbour's flank, under a straight line
     return Integral(
         "fit",
-        trace.seconds(own.apex),
+        trace.seconds(target.apex),
         trace.seconds(first),
         trace.seconds(last),
         baseline,
-        area=own.height * width_s * shape.area,
-        height=max(min(own.height, tallest - fit.baseline.at(own.apex)), 0.0),
+        area=target.height * width_s * shape.area,
+        height=max(min(target.height, tallest - fit.baseline.at(target.apex)), 0.0),
         width_s=width_s,
-        doubt=math.hypot(misfit, sag) / own.height,
+        doubt=math.hypot(misfit, sag) / target.height,
         cut=cut,
         shape=Shape(width_s, shape.tail),
     )

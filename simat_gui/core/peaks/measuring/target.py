@@ -34,7 +34,7 @@ class Measured(Struct, frozen=True, gc=False):
     qualifiers: Qualifiers
     verdicts: list[RatioVerdict]
     signal_to_noise: float
-    flags: list[Flag]  # none, and the peak is `found`
+    flags: list[Flag]  # without any, the peak's status is "found"
 
 
 class Absent(Struct, frozen=True, gc=False):
@@ -82,7 +82,7 @@ def measure_target(
 
 
 def _without_rivals_inside(identity: Identity, whole: Integral, due: Due) -> Identity:
-    """The other top of a split peak is a part of it, and no second candidate."""
+    """Drop a second candidate that is only the other top of the split peak."""
     if identity.second and whole.start_s < identity.second.rt_s < whole.end_s:
         identity = replace(identity, second=None)
     rival = identity.could_be

@@ -22,7 +22,7 @@ def range_peak(
     ends_s: tuple[float, float],
     ceiling: float,
 ) -> Peak:
-    """Its time is the start of the range."""
+    """The area of a range of time, as a peak whose time is the start of the range."""
     inside, (start_s, end_s) = raw.between(*ends_s), ends_s
     time_s, signal = inside.time_s.astype(float), inside.signal.astype(float)
     kept = Trace(raw.time_s.astype(np.float32), raw.signal)

@@ -46,7 +46,7 @@ def learned(
     sought = [target for target in prepared.targets if not target.span_min]
     references = {t.name: references[t.name] for t in sought if t.name in references}
     due = {target.name for target in sought} - references.keys()
-    # With no reference left to hold on to, the time scale is learned afresh as well.
+    # If no reference is left, the time scale is learned afresh too.
     afresh = old_scale is None or not references
     simulated = project.method.simulated and bool(references)
     if sought and (due or afresh):
@@ -68,7 +68,8 @@ def learned(
             groups = [[wanted[k] for k in group] for group in isomer_groups(wanted, isomers)]
             wanted = [w for g in groups if any(w.target.name in due for w in g) for w in g]
             runs = _views(entries, prepared, wanted, scale, workforce, finder)
-            # A time that was just typed is likely to be that of these runs, drift and all.
+            # A time that was just typed was probably read from these runs, and so includes their
+            # drift.
             drift_s = median(median(run.drift.late_s) for run in runs)
             new, _ = learn(wanted, runs, isomers, settings, [scale.shift_s, -drift_s])
         known = list((references | {reference.target: reference for reference in new}).values())
@@ -92,7 +93,10 @@ def _is_replaced(
     due: set[str],
     isomers: Mapping[str, Sequence[str]],
 ) -> bool:
-    """A changed target can move its isomer to another peak, and otherwise leaves it alone."""
+    """Whether a new reference replaces the known one.
+
+    It does only if a changed isomer has moved it to another peak.
+    """
     if (old := known.get(new.target)) is None:
         return True
     moved = 60 * abs(new.rt_min - old.rt_min) > SAME_PEAK_WIDTHS * max(old.width_s, new.width_s)
@@ -124,7 +128,7 @@ def _listed_s(
 
 def learning_runs(runs: Sequence[RunEntry]) -> list[RunEntry]:
     """Standards first, then others, each spread evenly over their names and SIM tables."""
-    runs = sorted(runs, key=lambda run: run.name)  # so that their order is no matter
+    runs = sorted(runs, key=lambda run: run.name)  # so that the order of adding does not matter
     usable = [run for run in runs if run.sample.type != "ladder" and run.mode != "apexes"] or runs
     standards = [run for run in usable if run.sample.type == "standard"]
     others = [run for run in usable if run.sample.type != "standard"]
@@ -133,7 +137,7 @@ def learning_runs(runs: Sequence[RunEntry]) -> list[RunEntry]:
 
 
 def _spread(runs: Sequence[RunEntry], most: int) -> list[RunEntry]:
-    """Runs of different SIM tables hold different targets, so every table takes its turn."""
+    """At most `most` runs, shared evenly between SIM tables, as each table has its own targets."""
     by_table: dict[frozenset[float], list[RunEntry]] = {}
     for run in runs:
         ions = frozenset(round(mz) for segment in run.segments for mz in segment.mz)
@@ -156,7 +160,7 @@ def _views(
     workforce: Workforce,
     finder: PeakFinder | None,
 ) -> list[RunViews]:
-    """Of the runs that can be read. The others are named when they are measured."""
+    """The views of the runs that can be read. The others are reported when they are measured."""
     markers = [prepared.run_markers.get(entry.name) for entry in entries]
     common = map(repeat, (wanted, scale, prepared.project.settings.peaks, finder))
     outcomes = list(

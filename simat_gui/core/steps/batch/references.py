@@ -26,11 +26,11 @@ class NewTime:
     target: str
     listed_min: float
     new_min: float
-    peaks: int  # that show it; with none, it moves as far as the whole method has
+    peaks: int  # how many peaks give the time; with none, the whole method's shift is used
 
 
 def new_times(project: Project) -> list[NewTime]:
-    """Where this batch has each target."""
+    """Each target's retention time as this batch shows it."""
     if (results := project.curated) is None:
         return []
     found = []
@@ -44,7 +44,7 @@ def new_times(project: Project) -> list[NewTime]:
 
 
 def update_times(project: Project) -> Project:
-    """List every target where this batch has it. Its reference stays, and moves along."""
+    """Set every target's RT to this batch's. Its reference is kept, and shifted with it."""
     times = {time.target: time.new_min for time in new_times(project)}
     project = _in_the_time_of_the_batch(keep_table(project))
     known = current_references(project, method_calibration(project))
