@@ -8,6 +8,7 @@ from simat_gui.core.model.library.compound import name_key
 from simat_gui.core.model.library.spectrum import mz_text, nominal
 from simat_gui.core.model.method.target import Ion
 from simat_gui.core.model.results.detected import Detected, SimGroup
+from simat_gui.core.peaks.conventions import CLEAR
 
 _MOST_IONS_A_COMPOUND = 5  # a group with more is for several compounds, whatever it is called
 _LEADING = 0.3  # of its tallest ion: a label on a weaker one is likely meant for another peak
@@ -59,9 +60,10 @@ def named_from_method(
             missing += listed.names
         for at, name in zip(chosen, listed.names, strict=False):
             contested = any(strengths[rival] >= _RIVAL * strengths[at] for rival in rivals)
-            named[at] = _named(
-                named[at], listed, f"{name}?" if listed.is_hint or contested else name
-            )
+            # The matrix may give one tall ion, with ripples of noise under the others.
+            is_faint = strengths[at] * named[at].signal_to_noise < CLEAR * named[at].height
+            is_sure = not (listed.is_hint or contested or is_faint)
+            named[at] = _named(named[at], listed, name if is_sure else f"{name}?")
     open_groups = [one.group for one in compounds if one.is_hint]
     closed = [one.group for one in compounds if one.group not in open_groups]
     for at, peak in enumerate(named):
