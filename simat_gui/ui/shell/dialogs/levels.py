@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QVBoxLayout, QWidget
 
 from simat_gui.core.formats.numbers import parse_concentration
 from simat_gui.core.formats.tables.level_tables import ALL_TARGETS
+from simat_gui.core.formats.units import normal_unit
 from simat_gui.core.model.runs.sample import Level
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.widgets.controls import action, label, row
@@ -17,8 +18,13 @@ from simat_gui.ui.widgets.tables import Column
 
 _HINT = (
     "A standard or QC then needs only its level's name on the Samples page."
-    " A target's empty cell takes the value of the first row."
+    " A target's empty cell takes the value of the first row, and 0 says that the level lacks it."
 )
+
+
+def _with_unit(level: Level, target: str, unit: str) -> Level:
+    units = (dict(level.units) | {target: unit}).items()
+    return replace(level, units=tuple((t, one) for t, one in units if one not in ("", level.unit)))
 
 
 class LevelsDialog(QDialog):
@@ -53,15 +59,29 @@ class LevelsDialog(QDialog):
         level = self._levels.get(name, Level(name))
         return level.concentration if target == ALL_TARGETS else dict(level.by_target).get(target)
 
+    def _unit(self, target: str) -> str:
+        """The unit of the numbers in this row."""
+        levels = self._levels.values()
+        own = (unit for level in levels for name, unit in level.units if name == target)
+        return next(own, next((level.unit for level in levels), ""))
+
+    def _set_unit(self, target: str, text: str) -> None:
+        unit, levels = normal_unit(text), self._levels.values()
+        if target == ALL_TARGETS:
+            self._store(tuple(replace(level, unit=unit) for level in levels))
+        else:
+            self._store(tuple(_with_unit(level, target, unit) for level in levels))
+
     def _refresh(self) -> None:
         if (method := self._controller.project.method) is self._shown:
             return
         self._shown = method
-        if ["Target", *self._levels] != [column.title for column in self.table.columns]:
+        if ["Target", *self._levels, "Unit"] != [column.title for column in self.table.columns]:
             columns = [
                 Column(name, partial(self._value, name), 7, edit=partial(self._set, name))
                 for name in self._levels
             ]
+            columns.append(Column("Unit", self._unit, 7, edit=self._set_unit))
             old, first = self.table, Column[str]("Target", str, 20, grows=True)
             self.table = Sheet([first, *columns], str, self._rows, self._controller.as_one_step)
             self._layout.replaceWidget(old, self.table)
@@ -86,4 +106,5 @@ class LevelsDialog(QDialog):
         else:
             values = (dict(level.by_target) | {target: value}).items()
             level = replace(level, by_target=tuple((t, x) for t, x in values if x is not None))
+            level = _with_unit(level, target, self._unit(target))
         self._store(tuple((self._levels | {name: level}).values()))
