@@ -146,8 +146,8 @@ def test_targetsearchs_sample_sheet(tmp_path):
 
 
 def test_an_unknown_sample_type_is_refused(tmp_path):
-    with pytest.raises(InputError, match="line 2, column 'type': 'spike' must be"):
-        read_samples(written(tmp_path / "s.csv", "file,type\na,spike"), [], [])
+    with pytest.raises(InputError, match="line 2, column 'type': 'keyword' must be"):
+        read_samples(written(tmp_path / "s.csv", "file,type\na,keyword"), [], [])
 
 
 def test_instrument_profiles(tmp_path):

@@ -1,10 +1,13 @@
 """Values that are stated in another unit than the standards."""
 
+from dataclasses import replace
+
 import pytest
 
 from simat_gui.core import Report, add_targets
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.formats.tables.sample_sheets import read_samples
+from simat_gui.core.model.freshness import with_current_results
 from simat_gui.core.model.project import Project
 from tests.builders import written
 from tests.core.quantitation.made_up import STANDARDS, batch_of, run
@@ -48,3 +51,11 @@ def test_a_corrected_list_changes_its_targets_and_their_units(tmp_path):
     assert (target.rt_min, target.mz) == (5.25, (128, 129))
     assert (target.spiked, target.spiked_unit) == (20, "")
     assert "keeps its sums" in report.notes[0].text
+
+
+def test_a_result_by_relative_response_is_in_its_internal_standards_unit():
+    project = batch_of([run("s", a=10)], relative_response=0.5)
+    *others, standard = project.targets
+    project = project.with_method(targets=(*others, replace(standard, spiked_unit="ng/mL")))
+    amount = work_out(with_current_results(project)).amounts["s", "A"]
+    assert (amount.concentration, amount.unit) == (pytest.approx(10 / 50 * 50 / 0.5), "ng/mL")

@@ -4,15 +4,16 @@ An export of results has columns that look alike but hold what was found. Those 
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from simat_gui.core.formats.tables import header_words as word
 from simat_gui.core.formats.tables.factor_columns import are_known, numbers_in, with_meaning
 from simat_gui.core.formats.tables.headers import has_word, words_of
-from simat_gui.core.formats.tables.sample_words import rows_of_type
+from simat_gui.core.formats.tables.sample_words import WEIGHED, rows_of_type
 from simat_gui.core.formats.tables.sheets import Row, Sheet
 from simat_gui.core.formats.units import split_header
 from simat_gui.core.model.library.compound import name_key
+from simat_gui.core.model.runs.sample import CONTROLS
 
 TARGET = "target "  # prefix of the meaning of one target's column, as in "target Pyrene"
 _STATED = f"{word.CONCENTRATION}|{word.EXPECTED}"
@@ -86,6 +87,8 @@ def _as_result(sheet: Sheet, column: int) -> Sheet:
 
 def as_concentration(sheet: Sheet, column: int, words: list[str]) -> Sheet:
     """Take a column as the concentration of all targets, unless it holds results or is unclear."""
+    if _may_be_nominal(sheet, column):
+        words = [one for one in words if one != "final"]
     if has_word(words, word.OF_A_RESULT) and not has_word(words, word.EXPECTED):
         return _as_result(sheet, column)
     # Any other word, or a number, may name one compound, and must not stand for all the targets.
@@ -102,6 +105,23 @@ def as_concentration(sheet: Sheet, column: int, words: list[str]) -> Sheet:
     return with_meaning(sheet, column, "concentration")
 
 
+def _may_be_nominal(sheet: Sheet, column: int) -> bool:
+    """Whether only standards and controls have values, and round ones, which results never are."""
+    values = _values(rows_of_type(sheet, "standard"), column)
+    return bool(values) and all(map(_is_round, values)) and not _samples_have_results(sheet, column)
+
+
+def without_varying_standards(sheet: Sheet, internal_standards: Collection[str]) -> Sheet:
+    """An internal standard's own column is unclear if its amount differs between the runs."""
+    for name in internal_standards:
+        for column in sheet.columns.get(TARGET + name, []):
+            values = _values(rows_of_type(sheet, "standard", *WEIGHED, *CONTROLS), column)
+            if len(values) == 2 or (len(values) > 2 and all(map(_is_round, values))):  # no areas
+                reason = "an internal standard must be the same in all runs"
+                sheet = sheet.with_unclear(column, reason)
+    return sheet
+
+
 def without_results(sheet: Sheet, is_level: Callable[[str], object]) -> Sheet:
     """Set aside the concentration columns whose values show that they hold results."""
     standards = rows_of_type(sheet, "standard")
@@ -114,7 +134,9 @@ def without_results(sheet: Sheet, is_level: Callable[[str], object]) -> Sheet:
             overrides = has_levels or (meaning != "concentration" and has_general)
             has_results = _samples_have_results(sheet, column)
             values = _values(standards, column)
-            uneven = [value for value in values if not _is_round(value)]
+            # Among the samples' results, a control's value may be a result too.
+            controls = _values(rows_of_type(sheet, *CONTROLS), column) if has_results else set()
+            uneven = [value for value in values | controls if not _is_round(value)]
             if overrides and has_results:
                 sheet = _as_result(sheet, column)
             elif uneven and (has_results or (overrides and len(values) > 1)):

@@ -4,6 +4,7 @@ A header with a word that is not known gives its column no meaning. The column i
 """
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -11,9 +12,9 @@ from functools import partial
 from simat_gui.core.formats.numbers import is_missing, is_spreadsheet_error, parse_dilution
 from simat_gui.core.formats.tables import header_words as word
 from simat_gui.core.formats.tables.headers import has_word, with_one_column, words_of
-from simat_gui.core.formats.tables.sample_words import rows_of_type
+from simat_gui.core.formats.tables.sample_words import WEIGHED, rows_of_type
 from simat_gui.core.formats.tables.sheets import Sheet
-from simat_gui.core.formats.tables.stated_factors import mentions_a_dilution
+from simat_gui.core.formats.tables.stated_factors import is_a_bare_dilution, mentions_a_dilution
 from simat_gui.core.formats.units import (
     is_mass_or_volume,
     is_unit_of_material,
@@ -24,6 +25,7 @@ from simat_gui.core.formats.units import (
 MAY_SCALE = "results may have to be multiplied or divided by it"
 _NOT_THE_AMOUNT = "it may not be the amount of the sample"
 _ABOUT_THE_SUBJECT = "age|sex|gender|bmi|height"
+_FREE_TEXT = "notes?|comments?|remarks?|bemerkung(en)?|kommentar|description|info|information|misc"
 _ZERO = re.compile(r"0[.,]?0*")
 
 
@@ -85,6 +87,38 @@ def as_note(sheet: Sheet, column: int) -> Sheet:
             reason = f"line {row.line} says '{text[:60]}', and its row gives no dilution"
             return sheet.with_unclear(column, reason)
     return sheet.without(column)
+
+
+def with_dilutions_in_words(sheet: Sheet, names: Collection[int]) -> Sheet:
+    """Mark an unused column as unclear if it tells of a dilution that a sample's row lacks.
+
+    `names` are the columns of sample names.
+    """
+    undiluted = [
+        row
+        for row in rows_of_type(sheet, *WEIGHED)
+        if not set(numbers_in([row.text("dilution"), row.text("multiplier")])) - {0, 1}
+    ]
+    for column in sorted({*sheet.free_columns(), *sheet.harmless} - _decided(sheet)):
+        words = words_of(sheet.header[column])
+        if has_word(words, "method|meth|path|folder|dated?|time|lot|tube"):
+            continue
+        is_a_name = column in names
+        # Elsewhere, 1:10 may be a time or a place in the tray.
+        is_free_text = is_a_name or has_word(words, _FREE_TEXT)
+        for row in undiluted:
+            text = row.cell(column)
+            is_bare = is_free_text and is_a_bare_dilution(text, is_a_name)
+            if is_bare or mentions_a_dilution(text, is_about_dilutions=False):
+                reason = f"line {row.line} says '{text[:60]}', and its row gives no dilution"
+                sheet = sheet.with_unclear(column, reason)
+                break
+    return sheet
+
+
+def _decided(sheet: Sheet) -> set[int]:
+    used = {column for columns in sheet.columns.values() for column in columns}
+    return used | sheet.answered | dict(sheet.unclear_columns).keys()
 
 
 def as_setting(sheet: Sheet, column: int) -> Sheet:
@@ -183,6 +217,30 @@ def without_found_amounts(sheet: Sheet) -> Sheet:
         )
         if samples and len(standards) > 1:
             sheet = sheet.with_unclear(column, "it differs between the standards, as a result does")
+    return sheet
+
+
+def with_bare_amounts(sheet: Sheet) -> Sheet:
+    """For an amount with no unit, in a sheet that gives the samples' results none either.
+
+    Sequence tables fill such a column with 1, and exports of results call what was found Amount.
+    """
+    for column in set(sheet.columns.get("amount", [])) - sheet.answered:
+        bare, unit = split_header(sheet.header[column])
+        standards, samples = rows_of_type(sheet, "standard"), rows_of_type(sheet, *WEIGHED)
+        result_units = {row.name("unit") for row in samples} - {r.name("unit") for r in standards}
+        has_unit = unit or _unit_in_cells(sheet, column) or "amount_unit" in sheet.columns
+        if has_unit or result_units - {""} or not standards:
+            continue
+        values = set(numbers_in([row.cell(column) for row in samples])) - {0}
+        if set(numbers_in(sheet.cells(column))) == {1} and _is_the_same_in_all(sheet, column):
+            sheet = sheet.without(column)
+        elif values and words_of(bare) == ["amount"]:
+            if any(has_word(words_of(one), "areas?|heights?|responses?") for one in sheet.header):
+                sheet = sheet.with_unclear(column, "it stands among results, and may be one")
+            elif "level" in sheet.columns:
+                remark = f"'{bare}' is read as the amount of sample, by which results are divided"
+                sheet = sheet.remarking(remark)
     return sheet
 
 

@@ -13,12 +13,13 @@ QUANTITY = f"{WEIGHT}|{AMOUNT}|{VOLUME}"
 CONCENTRATION = r"conc|concn|concentra\w*|konz\w*|(exp|nom|std)conc"
 EXPECTED = "expected|exp|nominal|nom|theoretical|theor|theo|known|true|specified|assigned"
 STANDARD = "std|standard|cal|calib|calibration|calibrator"
-INTERNAL_STANDARD = r"istd\w*|is|internal|int|surrogate|surr"
+INTERNAL_STANDARD = r"istd\w*|intstd|is|internal|int|surrogate|surr"
 INJECTION = "inj|injection|injected|injvol|injektionsvolumen"
 PURITY = "purity|reinheit|purete|potency"
 OTHER_FACTORS = (
     r"factor|faktor|divisor|correction|corr|normali[sz]\w*|norm|scal(e|ing|ar)|protein|cells?"
     f"|od|biomass|creatinine|moisture|solids|density|aliquot|size|{PURITY}"
+    r"|fold|enrich\w*|anreicherung\w*|recovery|yield|tare|tara|gross|vf|ew"
 )
 
 # Words that change nothing in that meaning.
@@ -48,6 +49,7 @@ OF_A_NOTE = (
     "|initials|id|lot|tube|bemerkung(en)?"
 )
 OF_THE_INSTRUMENT = "gain|electron|em|emv|sem|photo|photomultiplier|detector|voltage|volts?|k?v"
+OF_THE_STUDY = r"dose|dosage|dosis|change|tracer|label\w*|isotop\w*"
 OF_THE_STORE = "received|recd|remaining|left|stored|collected|shipped|available|submitted"
 OF_A_SUBJECT = "body|bw|birth|patient|subject|animal|mouse|rat|donor"
 OF_A_RESULT = (

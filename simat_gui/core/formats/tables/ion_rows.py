@@ -69,9 +69,12 @@ def _joined(entries: list[_Entry]) -> _Entry:
     if ratios and joined[0].intensity is None:  # they are to the quantifier, as fractions or in %
         joined[0] = replace(joined[0], intensity=1.0 if max(ratios) <= 1 else 100.0)
     row, first = entries[0]
+    tolerant = next((t for _, t in entries if t.ratio_tolerance_pct), first)
     return row, replace(
         first,
         ions=tuple(joined),
+        ratio_tolerance_pct=tolerant.ratio_tolerance_pct,
+        ratio_tolerance_mode=tolerant.ratio_tolerance_mode,
         rt_min=next((t.rt_min for _, t in entries if t.rt_min), None),
         internal_standard=next(
             (t.internal_standard for _, t in entries if t.internal_standard), ""

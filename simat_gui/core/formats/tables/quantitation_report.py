@@ -20,6 +20,8 @@ _ROW = re.compile(
     r"(?P<name>.+?) +(?P<rt>\d{1,4}[.,]\d{2,4})f? +(?:(?P<ion>\d{1,4}(?:[.,]\d+)?|TIC)\+? +)?"
     r"\d+[a-zA-Z+]{0,2}(?: +(?P<concentration>\d+[.,]\d+)|(?= +\D)|$)"
 )
+# Some layouts print the compound's type before its name, as in "T  Benzene".
+_TYPE_LETTERS = re.compile(r"^[ISTCPMH]{1,3} {2,}(?=\S)(?!\d+[.,]\d{2,4}f? )")
 _SPIKED = re.compile(r"(?i)spiked amount +(\d+(?:[.,]\d+)?)")
 _LONGEST_LINE = 300
 
@@ -44,7 +46,7 @@ def targets_of(text: str, path: Path, notes: list[Note]) -> list[Target]:
             if int(found[1]) in numbered:
                 cause = "compound numbers repeat, so it holds more than one report; give one"
                 raise InputError(path, cause, place)
-            if target := _target(found[2], role):
+            if target := _target(_TYPE_LETTERS.sub("", found[2]), role):
                 numbered[int(found[1])] = target
             else:
                 cause = f"'{found[2][:40]}' has no time, ion and response, and is left out"
@@ -59,7 +61,10 @@ def targets_of(text: str, path: Path, notes: list[Note]) -> list[Target]:
     if standard:
         cause = "each internal standard is taken to serve the compounds that are numbered after it"
         notes.append(Note(located(path, f"{cause}; check this against the method")))
-    if unseen := [target.name for target in targets if not (target.rt_min and target.ions)]:
+    if by_tic := [target.name for target in targets if target.rt_min and not target.ions]:
+        cause = f"these have no quantifier, or were measured on the TIC, so give them ions: {listed(by_tic, 200)}"
+        notes.append(Note(located(path, cause)))
+    if unseen := [target.name for target in targets if not target.rt_min]:
         cause = (
             f"the report's run lacked these, so give them a time and ions: {listed(unseen, 200)}"
         )

@@ -25,12 +25,14 @@ from simat_gui.core.formats.units import (
     parse_measure,
     split_header,
 )
+from simat_gui.core.model.runs.sample import JUDGED, SampleType
+from simat_gui.core.support.messages import listed
 
 _REPREPARED = "re(extract(ion|ed)?|prep(aration|ared|ped)?)"
 HEADERS = {
     "file": "(data|cdf|raw|rawdata|ms)?(file|datei|fichier)(name|path)?|run(name)?",
     "sample_name": "sample(name|id)?|name|replicatename",  # used if there is no file column
-    "type": "(sample|file|run|injection|inj)?typ(e)?",
+    "type": "(sample|file|run|injection|inj)?typ(e)?|proben(typ|art)",
     "day": "(measurement|prep|preparation|extraction)?day|dayofpreparation",
     "group": "(sample)?group",
     "order": "(injection|inj|run|analytical|acquisition|acq)?order|injection",
@@ -73,15 +75,20 @@ LEVEL_PREFIX = (
     f"({word.STANDARD}|conc|concentration|konz|amount|amt|level|lvl|lv|point|no|l|cs|c){{0,3}}"
 )
 LEVEL_SUFFIX = "(?:conc|concentration|amount|amt)?"
+_SURELY_CONTROLS = "ccv", "icv", "lcs", "matrix spike duplicate"  # "MS" may be a diagnosis
 _SKIPPED_LEVELS = 2  # level numbers run from 1, though a few may be missing
 
 
 def settled_columns(
-    sheet: Sheet, targets: Sequence[str], levels: Collection[str], is_run: Callable[[str], bool]
+    sheet: Sheet,
+    targets: Sequence[str],
+    levels: Collection[str],
+    is_run: Callable[[str], bool],
+    internal_standards: Collection[str],
 ) -> Sheet:
     """Decide what each column means, beyond the headers that are recognised as a whole."""
     sample_names = sheet.columns.get("sample_name", [])
-    sheet = _with_types(_with_files(sheet, is_run))
+    sheet = _with_types_of_controls(_with_types(_with_files(sheet, is_run)))
     sheet = concentration_columns.with_targets(sheet, targets)
     sheet = _with_groups(_with_tracer(_with_times(sheet)))
     sheet = factor_columns.without_unfilled_factors(sheet)
@@ -91,9 +98,12 @@ def settled_columns(
             sheet = _by_its_words(sheet, column)
     for column in notes:
         sheet = factor_columns.as_note(sheet, column)
+    sheet = concentration_columns.without_varying_standards(sheet, internal_standards)
     sheet = concentration_columns.without_results(sheet, lambda text: level_among(text, levels))
     sheet = factor_columns.with_units(factor_columns.without_found_amounts(sheet))
+    sheet = factor_columns.with_bare_amounts(sheet)
     sheet = _with_time_points(_with_levels(sheet, levels))
+    sheet = factor_columns.with_dilutions_in_words(sheet, sample_names)
     sheet = _with_doubts_of_replicates(sheet, sample_names)
     for column in sheet.free_columns():
         words = words_of(sheet.header[column])
@@ -196,6 +206,33 @@ def _with_types(sheet: Sheet) -> Sheet:
     return sheet
 
 
+def _with_types_of_controls(sheet: Sheet) -> Sheet:
+    """A LIMS may call every run a sample, and say in a column QC Type which are controls."""
+    for column in sheet.free_columns() if "type" in sheet.columns else ():
+        says = partial(has_word, words_of(sheet.header[column]))
+        if not says("type|typ|kind|role|code|category|function"):
+            continue
+        samples = rows_of_type(sheet, "sample")
+        if says("qc|qa|quality"):
+            named = {row.line: row.cell(column) for row in sheet.rows()}
+            if any(_type_of(named[row.line]) is None for row in samples):
+                sheet = sheet.with_unclear(column, "it may mark controls, in words not understood")
+                continue
+            types = {line: t for line, t in named.items() if _type_of(t) not in (None, "sample")}
+            sheet = sheet.with_cells("type", types).without(column)
+        elif any(_type_of(row.cell(column)) in _SURELY_CONTROLS for row in samples):
+            sheet = sheet.with_unclear(column, "it marks a control that is a sample by its type")
+    return sheet
+
+
+def _type_of(text: str) -> SampleType | None:
+    if re.fullmatch("(?i)n|no|normal|regular|reg|routine|original|trg", text):
+        return "sample"
+    with suppress(ValueError):
+        return parse_sample_type(text)
+    return None
+
+
 def _with_tracer(sheet: Sheet) -> Sheet:
     for column in sheet.free_columns() if "labelled" not in sheet.columns else ():
         words, cells = words_of(sheet.header[column]), sheet.cells(column)
@@ -256,10 +293,14 @@ def _by_its_words(sheet: Sheet, column: int) -> Sheet:
             return sheet
         if not factor_columns.has_odd_numbers(sheet, column):
             return sheet.without(column)
+    if _is_a_setting(words, unit):
+        return factor_columns.as_setting(sheet, column)
     if says(f"{word.INTERNAL_STANDARD}|{word.INJECTION}") and len(words) > 1:
-        if says(f"{word.QUANTITY}|{word.CONCENTRATION}|{word.OTHER_FACTORS}"):
-            return factor_columns.as_setting(sheet, column)
         return sheet
+    if says(word.CONCENTRATION) and says("factor|faktor|fold|ratio"):
+        if values == {1}:
+            return sheet.without(column)
+        return sheet.with_unclear(column, factor_columns.MAY_SCALE)
     per_volume = is_concentration_unit(unit or bare) and (says(word.AMOUNT) or not unit)
     of_standards = says(word.STANDARD) and (says(word.AMOUNT) or bool(unit))
     if says(f"{word.CONCENTRATION}|{word.EXPECTED}") or per_volume or of_standards:
@@ -267,11 +308,31 @@ def _by_its_words(sheet: Sheet, column: int) -> Sheet:
         return concentration_columns.as_concentration(sheet, column, header_words)
     if says(word.QUANTITY) or (unit and "/" not in unit and says(word.MATERIAL)):
         return factor_columns.as_amount(sheet, column, words, unit)
-    if says(word.OTHER_FACTORS) and values != {1}:
-        return sheet.with_unclear(column, factor_columns.MAY_SCALE)
+    if not says(word.OF_THE_STUDY):
+        if says(word.OTHER_FACTORS) and values != {1}:
+            return sheet.with_unclear(column, factor_columns.MAY_SCALE)
+        of_samples = numbers_in([row.cell(column) for row in rows_of_type(sheet, "sample")])
+        is_prepared = not says(f"{word.OF_A_SUBJECT}|{word.OF_THE_STORE}|{word.OF_A_RESULT}")
+        if is_mass_or_volume(unit or bare) and any(of_samples) and (is_prepared or says("final")):
+            return sheet.with_unclear(column, factor_columns.MAY_SCALE)
     if "concentration" in sheet.columns and _only_standards_have(sheet, column):
         return sheet.with_unclear(column, "it may hold concentrations, but it names no target")
     return sheet
+
+
+def _is_a_setting(words: list[str], unit: str) -> bool:
+    """Whether a header is that of the internal standard's amount, or of how much was injected."""
+    says = partial(has_word, words)
+    if says("split") and factor_columns.are_known(words, f"split|flow|{word.INJECTION}"):
+        return True
+    if not says(f"{word.INTERNAL_STANDARD}|{word.INJECTION}"):
+        return False
+    if len(words) > 1 and says(f"{word.QUANTITY}|{word.CONCENTRATION}|{word.OTHER_FACTORS}"):
+        return True
+    if says(word.INJECTION):
+        return is_mass_or_volume(unit)
+    added = f"{word.INTERNAL_STANDARD}|{word.STANDARD}|added|spiked?|mix|solution"
+    return factor_columns.are_known(words, added)
 
 
 def _only_standards_have(sheet: Sheet, column: int) -> bool:
@@ -286,13 +347,15 @@ def _with_levels(sheet: Sheet, known: Collection[str]) -> Sheet:
     """Decide whether a Level column names the levels, as usual, or holds concentrations."""
     levels, title = sheet.columns.get("level"), sheet.title("level")
     texts = {row.name("level") for row in sheet.rows()} - {""}
-    named = any(level_among(text, known) for text in texts)
+    named = any(level_among(text, known) or level_of_its_type(text, "qc", known) for text in texts)
     stated = any(meaning.startswith((TARGET, "concentration")) for meaning in sheet.columns)
     if not levels or not texts or named or stated:
         return sheet
     counting = all(t.isdecimal() and int(t[:9]) <= len(texts) + _SKIPPED_LEVELS for t in texts)
     if counting or len(numbers_in(list(texts))) < len(texts):
         advice = f"add a Concentration column or a table of levels, or map concentration={title}"
+        if known:
+            return sheet.doubting(f"'{title}' names none of the levels {listed(list(known), 20)}")
         return sheet.doubting(
             f"'{title}' names or numbers the levels, so it gives no concentrations; {advice}"
         )
@@ -309,7 +372,7 @@ def level_among(text: str, levels: Collection[str]) -> str:
     """
 
     def spelling(name: str) -> str:
-        return re.sub(r"[\s_#()-]|(?<!\d)\.", "", name.casefold())
+        return re.sub(r"[\s_#()\"'-]|(?<!\d)\.", "", name.casefold())
 
     def number(name: str) -> str:
         return re.sub(rf"^{LEVEL_PREFIX}0*(\d+){LEVEL_SUFFIX}$", r"\2", spelling(name))
@@ -318,3 +381,14 @@ def level_among(text: str, levels: Collection[str]) -> str:
         if len(found := [level for level in levels if key(level) == key(text)]) == 1:
             return found[0]
     return ""
+
+
+def level_of_its_type(text: str, kind: SampleType, levels: Collection[str]) -> str:
+    """The level that is named by a control's type together with this text; empty if there is none.
+
+    >>> [level_of_its_type(text, "qc", ["Cal 1", "QC 1", "Mid QC"]) for text in ("1", "mid", "2")]
+    ['QC 1', 'Mid QC', '']
+    """
+    if not text or kind not in JUDGED:
+        return ""
+    return level_among(f"{kind} {text}", levels) or level_among(f"{text} {kind}", levels)

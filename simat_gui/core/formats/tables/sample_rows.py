@@ -16,8 +16,10 @@ from simat_gui.core.formats.tables.dilution_cells import parse_dilution_cell, pa
 from simat_gui.core.formats.tables.measures import MeasureColumn, unit_in_row
 from simat_gui.core.formats.tables.sample_columns import (
     level_among,
+    level_of_its_type,
 )
 from simat_gui.core.formats.tables.sample_words import (
+    WEIGHED,
     parse_prepared_again,
     parse_sample_type,
     parse_unlabelled,
@@ -32,7 +34,6 @@ from simat_gui.core.support.messages import InputError
 
 T = TypeVar("T")
 _VENDOR_SUFFIX = re.compile(r"(?i)\.(raw|qgd|gcd|lcd|sms|xms|peg|smp|wiff|ms|dat|dx|abf)$")
-WEIGHED = "sample", "duplicate", "matrix spike", "matrix spike duplicate"
 _STATED_AS_RESULTS: tuple[SampleType, ...] = "qc", "lcs", "matrix spike", "matrix spike duplicate"
 
 
@@ -159,7 +160,7 @@ class RowReader:
                 dilution=dilution * multiplier,
                 amount=amount.value if amount else None,
                 amount_unit=amount.unit if amount else "",
-                level_name=level_among(row.name("level"), self._levels) or row.name("level"),
+                level_name=self._level(row, sample.type, bool(general or by_target)),
                 specimen=self._specimens[row.name("specimen")],
                 parent=run_named(row.name("parent")),
                 unlabelled=parse_unlabelled(row.text("labelled")),
@@ -174,6 +175,17 @@ class RowReader:
             sample = replace(sample, type="sample")
         unread = tuple((field, f"{error.place}: {error.cause}") for field, error in errors.items())
         return replace(sample, unread=unread), list(errors.values())
+
+    def _level(self, row: Row, kind: SampleType, has_concentration: bool) -> str:
+        """The level as the table of levels spells it. A type such as Std 3 may name it too."""
+        text = row.name("level")
+        if text.casefold() in map(str.casefold, self._levels):
+            return level_among(text, self._levels)
+        if "level" not in row.sheet.columns and not has_concentration and kind != "sample":
+            return level_among(row.name("type"), self._levels)
+        return (
+            level_of_its_type(text, kind, self._levels) or level_among(text, self._levels) or text
+        )
 
     def _needed(self, sample: Sample) -> list[tuple[str, str]]:
         """The fields that a run's results rest on, each with the meaning of its column."""

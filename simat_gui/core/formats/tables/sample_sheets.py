@@ -8,6 +8,7 @@ from pathlib import Path, PureWindowsPath
 from simat_gui.core.formats.hints import NO_HINTS, Hints
 from simat_gui.core.formats.tables import headers
 from simat_gui.core.formats.tables.dilution_cells import may_be_inverted, parse_dilution_cell
+from simat_gui.core.formats.tables.doubtful_rows import with_doubtful_rows
 from simat_gui.core.formats.tables.grids import Grid, read_grids
 from simat_gui.core.formats.tables.sample_columns import (
     HEADERS,
@@ -15,7 +16,6 @@ from simat_gui.core.formats.tables.sample_columns import (
     settled_columns,
 )
 from simat_gui.core.formats.tables.sample_rows import (
-    WEIGHED,
     RowReader,
     group_names,
     run_named,
@@ -23,13 +23,14 @@ from simat_gui.core.formats.tables.sample_rows import (
     usual_spellings,
 )
 from simat_gui.core.formats.tables.sample_words import (
+    WEIGHED,
     is_labelled,
     says_only_control,
 )
 from simat_gui.core.formats.tables.sheets import Row, Sheet
 from simat_gui.core.formats.tables.stated_factors import statements
 from simat_gui.core.formats.tables.table_writer import unguarded
-from simat_gui.core.model.runs.sample import Sample
+from simat_gui.core.model.runs.sample import JUDGED, Sample
 from simat_gui.core.support.messages import InputError, Note, listed
 
 _MOST_NAMED = 20
@@ -42,17 +43,20 @@ def read_samples(
     hints: Hints = NO_HINTS,
     levels: Collection[str] = (),
     runs: Collection[str] = (),
+    internal_standards: Collection[str] = (),
 ) -> dict[str, Sample]:
     """Each run's sample, by the file as listed but without its extension.
 
-    `targets`, `levels` and `runs` are the names that the project has. A run whose row cannot be
-    read stays in, and its `unread` says what is unknown about it.
+    `targets`, `levels`, `runs` and `internal_standards` are the names that the project has. A run
+    whose row cannot be read stays in, and its `unread` says what is unknown about it.
     """
     grids, _ = read_grids(path, notes, hints)
     any_header = {"|".join(HEADERS): ""}
     sheet = headers.find_sheet(grids, path, HEADERS, hints.about("samples"), any_header, SEVERAL)
     known = {name.rpartition("/")[2].casefold() for name in runs}
-    sheet = settled_columns(sheet, targets, levels, lambda t: run_named(t).casefold() in known)
+    sheet = settled_columns(
+        sheet, targets, levels, lambda t: run_named(t).casefold() in known, internal_standards
+    )
     sheet, footnotes = _without_footnotes(sheet, known)
     reader = RowReader(sheet, levels)
     samples: dict[str, Sample] = {}
@@ -81,6 +85,7 @@ def read_samples(
     notes += doubts
     samples = _with_stated_factors(samples, sheet, [*sheet.titles, *footnotes], notes)
     samples = _with_doubtful_dilutions(samples, sheet, notes)
+    samples = with_doubtful_rows(samples, _rows_of_runs(sheet), levels, notes)
     return _with_missing_amounts(samples, sheet, notes)
 
 
@@ -192,6 +197,7 @@ def _takes_over_an_amount(sample: Sample, samples: dict[str, Sample]) -> bool:
 
 def _with_doubts(sheet: Sheet, samples: dict[str, Sample], levels: Collection[str]) -> Sheet:
     sheet = _with_doubts_of_standards(sheet, samples, levels)
+    sheet = _with_doubts_of_controls(sheet, samples, levels)
     rows = _rows_of_runs(sheet)
     groups, specimens = group_names(rows), usual_spellings([row.name("specimen") for row in rows])
     for meaning, names in (("group", groups), ("specimen", specimens)):
@@ -204,9 +210,10 @@ def _with_doubts(sheet: Sheet, samples: dict[str, Sample], levels: Collection[st
         sheet = sheet.remarking(f"runs of the group {listed(sorted(vague))} are in no group")
     for row, sample in zip(rows, samples.values(), strict=True):
         if says_only_control(row.text("type")) and not states_level(sample):
-            reading = "a sample of its group" if sample.group else "a QC, and is in no group"
+            kind = "a blank" if sample.type == "blank" else "a QC"
+            reading = "a sample of its group" if sample.group else f"{kind}, and is in no group"
             doubt = f"a run of the type '{row.text('type')}' is read as {reading}"
-            sheet = sheet.doubting(f"{doubt}; write Sample or QC to say which it is")
+            sheet = sheet.doubting(f"{doubt}; write Sample, Blank or QC to say which it is")
             break
     if any(re.fullmatch(r"1 ?: ?1", row.text("dilution")) for row in rows):
         sheet = sheet.doubting("1:1 is read as undiluted; write 2 for one part in two")
@@ -233,6 +240,32 @@ def _with_doubts(sheet: Sheet, samples: dict[str, Sample], levels: Collection[st
     return sheet
 
 
+def _with_doubts_of_controls(
+    sheet: Sheet, samples: dict[str, Sample], levels: Collection[str]
+) -> Sheet:
+    unknown = [
+        f"{name} ('{sample.level_name}')"
+        for name, sample in samples.items()
+        if sample.type in JUDGED
+        and sample.level_name not in ("", *levels)
+        and sample.concentration is None
+        and not sample.by_target
+    ]
+    if unknown:
+        doubt = "controls whose level is in no table of levels cannot be judged"
+        sheet = sheet.doubting(f"{doubt}, so the results are marked: {listed(unknown, 20)}")
+    rows = dict(zip(samples, _rows_of_runs(sheet), strict=True))
+    stating = [
+        name
+        for name, sample in samples.items()
+        if sample.type == "sample" and sample.concentration and rows[name].name("type")
+    ]
+    if stating and any(sample.type == "standard" for sample in samples.values()):
+        remark = f"a sample's concentration is not checked: {listed(stating)}"
+        sheet = sheet.remarking(f"{remark}; give a control a type such as QC")
+    return sheet
+
+
 def _with_doubts_of_standards(
     sheet: Sheet, samples: dict[str, Sample], levels: Collection[str]
 ) -> Sheet:
@@ -242,6 +275,15 @@ def _with_doubts_of_standards(
         for name, sample in standards.items()
         if sample.concentration is None and not sample.by_target and sample.level_name not in levels
     ]
+    dilutions = {s.dilution for s in samples.values() if s.type in ("standard", "sample")}
+    has_samples = any(sample.type == "sample" for sample in samples.values())
+    unconfirmed = set(sheet.columns.get("dilution", [])) - sheet.answered
+    if standards and has_samples and unconfirmed and len(dilutions) == 1 and dilutions != {1}:
+        doubt = f"standards and samples have the same '{sheet.title('dilution')}', so it cancels"
+        advice = (
+            f"empty the standards' cells, or map dilution={sheet.title('dilution')} if it is so"
+        )
+        sheet = sheet.with_unclear_reading(f"{doubt}; {advice}")
     if standards and len(lacking) == len(standards):
         doubt = "no standard has a concentration, so there will be no calibration"
         if any(sample.amount for sample in standards.values()):

@@ -9,24 +9,30 @@ from simat_gui.core.formats.tables.headers import has_word, words_of
 from simat_gui.core.formats.tables.sheets import Row, Sheet
 from simat_gui.core.model.runs.sample import SampleType
 
+WEIGHED: tuple[SampleType, ...] = "sample", "duplicate", "matrix spike", "matrix spike duplicate"
 _STANDARD = "(standard|std|stnd|cal|calib|calibration|calibrator|calibrant|kalibrierung|etalon)"
 # Without spaces. As laboratories, and Agilent, Thermo, Shimadzu and Waters, spell them.
 _TYPES: dict[SampleType, str] = {
     "sample": "(study|test|field|unknown|client|patient)?(samples?|sa?mpl?|spl|sam)|unknown|unkn?"
+    "|unknownqaqc|unspiked(sample)?|fielddup(licate)?|patient"
     "|analyte|probe|echantillon|muestra|specimen|subject|plasma|serum|urine|tissue|s|u",
     "blank": "(matrix|method|reagent|procedural|procedure|process|proc|prep|extraction|lab|field"
-    "|trip|cal|calibration|[mpre])?(blanks?|blk|blnk)|blindwert|blanco?|mb|pb|lrb|icb|ccb|b",
-    "rinse": "(double|solvent|solv|instrument|system|[sdi])(blank|blk)|solvent|(solvent)?(rinse|wash)",
+    "|trip|equipment|cal|calibration|control|qc|std|sample|[mpre])?(blanks?|blk|blnk)|blindwert"
+    "|blanco?|mb|pb|lrb|icb|ccb|b|matrix|zero(sample)?|neg(ative)?(control|ctrl)",
+    "rinse": "(double|solvent|solv|instrument|system|[sdi])(blank|blk)|solvent|(solvent)?(rinse|wash)"
+    "|tune(check)?",
     "standard": f"{_STANDARD}{{1,2}}s?(bracket|clear|update|level|point|curve|[irtml])?|ical|cs|level"
     "|(start|end)bracket",
     "qc": "(pooled|pool|[lmh]|lloq)?qcs?(sample|pool|pooled|check|std|standard)?"
-    "|qualitycontrol(sample)?|control|ctrl|pool(ed)?(sample)?",
+    "|qualitycontrol(sample)?|(pos|positive)?(control|ctrl)(sample|sa?mpl?)?|pool(ed)?(sample)?"
+    "|kontroll(e|probe)|validation|validate|responsecheck|systemsuitability|sst|[cs]rm"
+    "|(certified|standard)?referencematerial",
     "ladder": "(alkane|ri)?ladder|alkanes?|ri(standard|std|mix)",
     "ccv": f"ccv|ccc?|ccal|continuingcal(ibration)?(verification|check)?"
     f"|(check|chk){_STANDARD}|{_STANDARD}(check|chk|verification)|check",
     "icv": "icv|initialcal(ibration)?verification|secondsource",
     "lcs": "lcsd?|lfb|lab(oratory)?control(sample|spike)?|blankspike|spikedblank",
-    "matrix spike": "ms|matrixspike|lfm",
+    "matrix spike": "ms|matrixspike|lfm|spiked?(sample)?",
     "matrix spike duplicate": "msd|matrixspikedup(licate)?|lfmd",
     "duplicate": "(sample|lab|matrix)?dup(licate)?",
     "addition": "(std|standard)?addition",
@@ -79,7 +85,8 @@ def parse_prepared_again(text: str) -> bool:
 
 def says_only_control(text: str) -> bool:
     """Whether a type is just "control", which is a QC to vendors and untreated to biologists."""
-    return [word for word in words_of(text) if not word.isdecimal()] in (["control"], ["ctrl"])
+    spelling = "".join(word for word in words_of(text) if not word.isdecimal())
+    return bool(re.fullmatch("(pos|positive|neg|negative)?(control|ctrl)(sample)?", spelling))
 
 
 def is_labelled(text: str) -> bool | None:

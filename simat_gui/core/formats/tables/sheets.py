@@ -1,7 +1,7 @@
 """Tables that people keep in CSV, TSV or Excel, read by the meaning of their headers."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -34,6 +34,11 @@ _DECIMAL_POINT = re.compile(r"(0\.\d+|[\d,]+\.(\d\d?|\d{4,}))( ?[^\W\d_]{1,4}(/\
 _LISTS = "quantifier", "qualifiers", "ions", "intensities", "labelled_atoms", "name", "file"
 _SECTION = re.compile(r"\[[A-Za-z ]+\]")  # Shimadzu's exports go on with other tables
 _SUMMARIES = {"total", "totals", "grandtotal", "sum", "average", "mean"}
+
+
+def _parse_time(text: str) -> float | None:
+    """A retention time, which papers print with its spread, as in 9.14 +/- 0.02."""
+    return parse_retention(re.sub(r"(?<=\d) ?(\u00b1|\+/?-) ?[\d.,]+$", "", text))
 
 
 @dataclass(frozen=True)
@@ -106,6 +111,7 @@ class Sheet:
     # Columns that could change a number and are not used, each with the reason.
     unclear_columns: tuple[tuple[int, str], ...] = ()
     unclear_lines: tuple[tuple[int, str], ...] = ()  # the same for lines, each with its text
+    unclear_readings: tuple[str, ...] = ()  # what is used, although it may mean something else
     answered: frozenset[int] = frozenset()  # columns whose meaning, or lack of one, the user gave
     harmless: frozenset[int] = frozenset()  # unused columns that are known to change nothing
     guessed: frozenset[int] = frozenset()  # columns that are read by a likely word in their header
@@ -153,6 +159,21 @@ class Sheet:
         merged = self.columns | changes
         return replace(self, columns={meaning: found for meaning, found in merged.items() if found})
 
+    def with_cells(self, meaning: str, by_line: Mapping[int, str]) -> "Sheet":
+        """The sheet with other texts in some cells of this meaning's column."""
+        column, rows = self.columns[meaning][0], []
+        for line, cells in self.grid:
+            if line in by_line:
+                before = [*cells, *[""] * column][:column]
+                rows.append((line, [*before, by_line[line], *cells[column + 1 :]]))
+            else:
+                rows.append((line, cells))
+        return replace(self, grid=self.grid.with_rows(rows))
+
+    def without_lines(self, lines: Collection[int]) -> "Sheet":
+        """The sheet without these lines, which must lie under the header."""
+        return replace(self, grid=self.grid.with_rows(r for r in self.grid if r[0] not in lines))
+
     def if_readable(self, meaning: str, parse: Callable[[str], object]) -> "Sheet":
         """Keep this meaning only if all its cells can be parsed. If not, add a doubt."""
         try:
@@ -172,6 +193,10 @@ class Sheet:
         """Set a column aside as unused, although it could change a result."""
         unclear = (*self.unclear_columns, (column, reason))
         return replace(self.without(column), harmless=self.harmless, unclear_columns=unclear)
+
+    def with_unclear_reading(self, sentence: str) -> "Sheet":
+        """Add a doubt that marks the results too."""
+        return replace(self, unclear_readings=(*self.unclear_readings, sentence))
 
     def remarking(self, remark: str) -> "Sheet":
         return replace(self, remarks=(*self.remarks, remark))
@@ -241,12 +266,12 @@ class Sheet:
             times: list[float] = []
             for row in self.rows():
                 with suppress(InputError):  # reading the row reports the error
-                    times += filter(None, [row.value(meaning, parse_retention)])
+                    times += filter(None, [row.value(meaning, _parse_time)])
             place = f"column '{self.title(meaning)}'"
             unit = "s" if self.hints.are_seconds(times, self.source, place, notes) else "min"
 
         def minutes(row: Row) -> float | None:
-            time = row.value(meaning, parse_retention)
+            time = row.value(meaning, _parse_time)
             if time and unit == "s":
                 time /= 60
             if time and time > MAX_RT_MIN:
@@ -268,6 +293,7 @@ class Sheet:
             f"line {line}, '{text}', could change the results, and is not used"
             for line, text in self.unclear_lines
         ]
+        lines += self.unclear_readings
         doubts, free = [*lines, *self.doubts], self.free_columns()
         if free:
             doubts.append(f"{unused}: {listed(list(map(self.heading, free)), _MOST_NAMES)}")

@@ -42,6 +42,15 @@ def mentions_a_dilution(text: str, is_about_dilutions: bool) -> bool:
     return _field_of(text[:_LONGEST]) == "dilution"
 
 
+def is_a_bare_dilution(text: str, is_a_name: bool) -> bool:
+    """Whether a note says no more than 1:10 or 10x, or a sample's name ends so."""
+    before = r"(?:.*[\s_(-])?" if is_a_name else r"\(?"
+    found = re.fullmatch(rf"{before}({_RATIO}|{_FOLD}|[x\u00d7] ?\d+)\)?", text[:_LONGEST].lower())
+    if not found or (is_a_name and found[1].startswith("x")):  # as in "Site X2"
+        return False
+    return set(re.findall(r"[\d.,]+", found[1])) != {"1"}
+
+
 def _field_of(text: str) -> str:
     plain = text.lower().replace("\u00fc", "u").replace("_", " ").lstrip("# ")
     for field, pattern in _STATEMENTS:

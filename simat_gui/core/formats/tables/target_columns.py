@@ -22,22 +22,25 @@ HEADERS = {
     "rt": headers.RT_HEADER,
     "method_rt": "stdrettime",  # Shimadzu's; its Ret.Time is only what one run had
     "ri": headers.RI_HEADER,
-    "quantifier": rf"(quantifier|quant|quan|quantitation|quantification|qf){_ION}{{0,2}}"
+    "quantifier": rf"(ms)?(quantifier|quant|quan|quantitation|quantification|qf){_ION}{{0,2}}"
     rf"|(target|tgt|quantitative|main|base|primary(characteristic)?){_ION}{{1,2}}"
     rf"|tgt|(mass|mz)0|{_ION}?m0{_ION}?",
-    "qualifiers": rf"{_QUALIFIER}\d*{_ION}?\d*(mz)?"
+    "qualifiers": rf"(ms)?{_QUALIFIER}\d*{_ION}?\d*(mz)?"
     rf"|(ref|reference|secondary(characteristic)?)\d*{_ION}\d*(mz)?",
     "ions": r"(sim|monitored|characteristic|selected|fragment|extracted)?(ions?|mass(es)?|mz)\d*(mz|range)?",
     "precursor": "precursor(ion|mz|mass)(mz)?",
     "product": "product(ion|mz|mass)(mz)?",
     "ion_role": "quantitative",  # in a list with a row for each ion
     "label_type": "(isotope)?labeltype",
-    "ratios": rf"({_QUALIFIER}|ref)\d*{_ION}?\d*(ratio|abundance)?(pct|percent)|refion\dsetratio",
+    "ratios": rf"({_QUALIFIER}|ref)\d*{_ION}?\d*(ratio|abundance)?(pct|percent)(resp|response)?"
+    r"|refion\dsetratio|q\dq(ratio)?",
     "intensities": r"(reference|relative)?intensities(pct)?",
     "ion_ratio": r"(rel|relative|target|ion|expected|library)?(intensity|abundance|ratio)(pct)?",
     "ion_count": r"numberofions|numions|nions|noofions|numfrag|ioncount",
     "window": r"(rt)?window",
-    "internal_standard": r"internalstandard|istd|is",
+    "internal_standard": r"internalstandard|istd|is|standmeth",  # the last is Chromeleon's
+    "istd_rt": f"(internalstandard|istd|is){headers.RT_HEADER}",
+    "istd_ion": f"(internalstandard|istd|is)(quantifier|quant|quantitation|target)?{_ION}{{1,2}}",
     "istd_flag": "istdflag",
     "istd_group": "istdgroup",
     "tolerance": r"ratiotolerance(pct|percent)?",
@@ -86,6 +89,19 @@ def parse_role(text: str) -> Role:
     raise ValueError(f"'{text}' must be analyte, internal standard or surrogate")
 
 
+def role_in_name(name: str) -> tuple[str, Role]:
+    """A name without an ending such as "(IS)", and the role that this ending states.
+
+    >>> role_in_name("Pyrene-d10 (I.S.)"), role_in_name("Limonene (S)")
+    (('Pyrene-d10', 'internal standard'), ('Limonene (S)', 'analyte'))
+    """
+    found = re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]", name[:200])
+    if not found or not re.fullmatch(r"[a-z]{2,}\d*", header_key(found[2])):
+        return name, "analyte"
+    role = parse_role(found[2]) if _is_readable(parse_role, found[2]) else "analyte"
+    return (name if role == "analyte" else found[1]), role
+
+
 def parse_amount(text: str) -> float | None:
     return parse_concentration(text) or None
 
@@ -100,7 +116,7 @@ def marks_quantifier(text: str) -> bool:
 
 def settled_columns(sheet: Sheet) -> Sheet:
     """Decide what each column means, beyond the headers that are recognised as a whole."""
-    sheet = _with_ions(_with_transitions(_with_ion_roles(sheet)))
+    sheet = _with_ratio_windows(_with_ions(_with_transitions(_with_ion_roles(sheet))))
     if "method_rt" in sheet.columns and "rt" not in sheet.hints.columns:
         sheet = sheet.with_columns(rt=sheet.columns["method_rt"], method_rt=[])
     sheet = _with_levels(_with_internal_standards(_with_roles(sheet)))
@@ -212,10 +228,12 @@ def _with_ions(sheet: Sheet) -> Sheet:
         sheet = sheet.with_columns(ions=ions).doubting(
             "'Mass' is taken for a molecular mass, not an ion"
         )
-    # ChemStation's QIon, with no number after it, is the quantifier.
-    q_ion = [
-        column for column in qualifiers if header_key(sheet.header[column]) in ("qion", "qmass")
-    ]
+    elif masses and _describes_molecules(sheet):
+        sheet = sheet.doubting("'Mass' is read as the quantifier, but may be a molecular mass")
+    # ChemStation's QIon, with no number after it, is the quantifier. So is the Q of "Q, q1, q2".
+    q_ion = [c for c in qualifiers if header_key(sheet.header[c]) in ("qion", "qmass")]
+    if any(sheet.header[column].startswith("q") for column in qualifiers):
+        q_ion += [c for c in qualifiers if re.fullmatch(r"Q( ?\(?m/z\)?)?", sheet.header[c])]
     if q_ion and not ions and "quantifier" not in sheet.columns:
         qualifiers = [column for column in qualifiers if column != q_ion[0]]
         sheet = sheet.with_columns(quantifier=q_ion[:1], qualifiers=qualifiers)
@@ -225,10 +243,38 @@ def _with_ions(sheet: Sheet) -> Sheet:
             if sheet.free_columns():
                 raise sheet.unclear(f"no column is headed Quantifier, and '{first}' is a qualifier")
             sheet = sheet.doubting(f"no column is headed Quantifier, so '{first}' is taken for it")
+    if len(qualifiers) == 1 and "ratios" not in sheet.columns:
+        sheet = _with_only_ratio(sheet)
     if len(sheet.columns.get("ratios", [])) != len(qualifiers) or "intensities" in sheet.columns:
         sheet = sheet.with_columns(ratios=[])  # they cannot be paired with their ions
     if not has_a_row_for_each_ion(sheet):
         sheet = sheet.with_columns(ion_ratio=[], label_type=[])
+    return sheet
+
+
+def _describes_molecules(sheet: Sheet) -> bool:
+    is_traced = "labelled_atoms" in sheet.columns  # then the formula is the fragment's
+    return not is_traced and any(has_word(words_of(one), "formula|cas") for one in sheet.header)
+
+
+def _with_ratio_windows(sheet: Sheet) -> Sheet:
+    """TraceFinder calls a ratio's tolerance Ratio Window, and its mode Window Type."""
+    free = {header_key(sheet.header[column]): column for column in sheet.free_columns()}
+    if sheet.columns.keys() & {"tolerance", "tolerance_mode"}:
+        return sheet
+    if not free.keys() >= {"ratiowindow", "windowtype"}:
+        return sheet
+    return sheet.with_columns(tolerance=[free["ratiowindow"]], tolerance_mode=[free["windowtype"]])
+
+
+def _with_only_ratio(sheet: Sheet) -> Sheet:
+    """Beside one qualifier, "Ion ratio" is its ratio, unless it may be the other way round."""
+    for column in sheet.columns.get("ion_ratio", [])[:1]:
+        cells, header = sheet.cells(column), sheet.header[column]
+        are_fractions = all(is_number(c) and float(c.replace(",", ".")) <= 1 for c in cells)
+        are_single = all(map(is_number, sheet.cells(sheet.columns["qualifiers"][0])))
+        if are_single and ("%" in header or (are_fractions and "ratio" in header.lower())):
+            return sheet.with_columns(ion_ratio=[], ratios=[column])
     return sheet
 
 

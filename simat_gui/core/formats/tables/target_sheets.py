@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -29,11 +30,16 @@ from simat_gui.core.formats.tables.target_columns import (
     is_yes,
     parse_amount,
     parse_role,
+    role_in_name,
     settled_columns,
     stated_level,
 )
+from simat_gui.core.formats.tables.target_layouts import (
+    with_plain_windows,
+    without_section_headings,
+)
 from simat_gui.core.model.library.spectrum import nominal
-from simat_gui.core.model.method.target import Ion, Target, ToleranceMode
+from simat_gui.core.model.method.target import Ion, Role, Target, ToleranceMode
 from simat_gui.core.support.messages import InputError, Note
 from simat_gui.core.tracing.formulas import DERIVATIVES, fragment, why_untraceable
 
@@ -45,7 +51,9 @@ _LARGEST_FRACTION = 1.0  # a workbook holds 0.2 where it shows 20 %
 
 def targets_of(grids: list[Grid], source: Path, notes: list[Note], hints: Hints) -> list[Target]:
     needs = {"name": "Name, Compound or Target"}
-    sheet = settled_columns(headers.find_sheet(grids, source, HEADERS, hints, needs, SEVERAL))
+    sheet = headers.find_sheet(grids, source, HEADERS, hints, needs, SEVERAL)
+    sheet, section_roles = without_section_headings(sheet)
+    sheet = with_plain_windows(settled_columns(sheet))
     if "window" in sheet.columns and not sheet.units["window"]:
         raise InputError(source, "give the window a unit: 'Window (s)' or 'Window (min)'", "header")
     if by_ion := has_a_row_for_each_ion(sheet):
@@ -57,9 +65,10 @@ def targets_of(grids: list[Grid], source: Path, notes: list[Note], hints: Hints)
     row_notes: list[Note] = []
     read = partial(_target, sheet.clock("rt", row_notes), _ratio_scale(sheet), dash_is_range)
     entries = sheet.each(lambda row: (row, read(row)), "name", row_notes)
+    entries = [(row, _with_role(t, row, section_roles.get(row.line))) for row, t in entries]
     if by_ion:
         sheet, entries = gathered(sheet, entries)
-    sheet, targets = with_internal_standards(sheet, entries)
+    sheet, targets = with_internal_standards(sheet, entries, row_notes)
     sheet.tell_doubts(notes)
     notes += row_notes
     for target in targets:
@@ -68,11 +77,22 @@ def targets_of(grids: list[Grid], source: Path, notes: list[Note], hints: Hints)
     return targets
 
 
+def _with_role(target: Target, row: Row, of_section: Role | None) -> Target:
+    """In a list with no column of roles, a name's ending or a section's heading gives the role."""
+    if row.sheet.columns.keys() & {"role", "istd_flag"}:
+        return target
+    in_name = role_in_name(target.name)[1]
+    return replace(target, role=(of_section or in_name) if in_name == "analyte" else in_name)
+
+
 def _ratio_scale(sheet: Sheet) -> float:
-    """100 if a workbook holds the ion ratios as fractions; otherwise 1."""
+    """100 if the ion ratios are fractions, as in a workbook or under q1/Q; otherwise 1."""
     cells = [text for row in sheet.rows() for text in row.texts("ratios") if is_number(text)]
     fractions = all(float(text.replace(",", ".")) <= 2 * _LARGEST_FRACTION for text in cells)
-    return 100.0 if sheet.grid.sheet and fractions else 1.0
+    is_in_pct = re.search("pct|percent|setratio", headers.header_key(sheet.title("ratios")))
+    is_mapped = sheet.answered.intersection(sheet.columns.get("ratios", []))
+    may_be_fractions = sheet.grid.sheet or not (is_in_pct or is_mapped)
+    return 100.0 if may_be_fractions and cells and fractions else 1.0
 
 
 def _target(

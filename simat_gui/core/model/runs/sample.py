@@ -22,7 +22,9 @@ SampleType = Literal[
     "addition",
     "mdl",
 ]
-CONTROLS = "qc", "ccv", "icv", "lcs"  # controls that state a concentration
+CONTROLS: tuple[SampleType, ...] = "qc", "ccv", "icv", "lcs"  # controls that state a concentration
+# The types that are judged by what they are said to hold.
+JUDGED = *CONTROLS, "matrix spike", "matrix spike duplicate", "addition", "mdl"
 BLANKS = "blank", "rinse"  # a rinse is pure solvent, with no internal standard or surrogate
 
 
@@ -56,9 +58,17 @@ class Sample:
     time_unit: str = ""
 
     def at(self, level: "Level | None") -> "Sample":
-        """The sample with a level's concentrations, where it has none of its own."""
-        if level is None or self.concentration is not None:
+        """The sample with a level's concentrations, where it has none of its own.
+
+        A control whose level gives none is marked, or it would pass without being judged.
+        """
+        if self.concentration is not None:
             return self
+        if level is None or (level.concentration is None and not level.by_target):
+            if self.type not in JUDGED or self.by_target or not self.level_name:
+                return self
+            cause = f"the table of levels gives nothing for its Level '{self.level_name}'"
+            return replace(self, unread=(*self.unread, ("level_name", cause)))
         by_target = dict(level.by_target) | dict(self.by_target)
         # A unit stays with the number that it was written for.
         if level.concentration is None:

@@ -96,7 +96,8 @@ def _read(
     levels = [level.name for level in project.method.levels]
     runs = [run.name for run in project.runs]
     hints = reading.with_memory(hints, project)
-    sheet = read_samples(path, targets, report.notes, hints, levels, runs)
+    standards = {project.method.standard_name(target) for target in project.targets}
+    sheet = read_samples(path, targets, report.notes, hints, levels, runs, sorted(standards))
     return reading.with_column_log(project, hints, path, reading.SAMPLE_SHEET), sheet
 
 
