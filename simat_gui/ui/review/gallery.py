@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from simat_gui.core.model.results.palette import STATUS_WORDS
@@ -17,6 +18,7 @@ from simat_gui.ui.widgets.controls import GAP, Tabs, menu_button, row, tick
 from simat_gui.ui.widgets.looks import STATUS_COLOURS, faded, ink
 from simat_gui.ui.widgets.plots import DASHED, Plot
 
+_ROOM_FOR_BUTTONS = 860  # pixels
 _MODES = {
     "Every run": "runs",
     "Table": "table",
@@ -48,8 +50,10 @@ class GalleryPanel(Panel):
         review, method = commands.review, commands.method
         self.body.setContentsMargins(GAP, 0, 2 * GAP, 2)
         self.body.setSpacing(0)
-        tools = self.aligned, self.shared, self._columns, review.accept_group, review.accept_target
-        self.body.addWidget(row(self.mode, None, *tools))
+        self._accepting = row(review.accept_group, review.accept_target)
+        self.body.addWidget(
+            row(self.mode, None, self.aligned, self.shared, self._columns, self._accepting)
+        )
         self.body.addWidget(self._stack, 1)
         self.table.addActions(
             [*review.all, method.use_time, method.make_reference, commands.verdict.report_from_here]
@@ -63,6 +67,12 @@ class GalleryPanel(Panel):
     @property
     def settled(self) -> bool:
         return super().settled and self.scores.settled
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._accepting.setVisible(
+            self.width() >= _ROOM_FOR_BUTTONS
+        )  # the keys and the menu remain
+        super().resizeEvent(event)
 
     def _show_mode(self) -> None:
         mode = self.mode.chosen

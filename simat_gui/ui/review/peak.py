@@ -48,7 +48,7 @@ _HOW = {
     "range": "over the whole range",
     "manual": "set by hand",
 }
-_WIDE = 900  # pixels
+_WIDE, _LOW = 900, 270  # pixels
 _DETAIL_WIDTH = 58  # characters
 _FIGURES = 4
 _VERDICTS = {
@@ -211,9 +211,11 @@ class PeakPanel(ResultsPanel):
     def resizeEvent(self, event: QResizeEvent) -> None:
         """The details stand beside the plot where there is room, and else under it."""
         is_wide, ways = self.width() >= _WIDE, QBoxLayout.Direction
-        for layout in (self._top, self._middle):
-            layout.setDirection(ways.LeftToRight if is_wide else ways.TopToBottom)
-        self._detail.setMaximumWidth(self.ions.characters(_DETAIL_WIDTH) if is_wide else _WIDE)
+        is_beside = is_wide or self.height() < _LOW
+        self._top.setDirection(ways.LeftToRight if is_wide else ways.TopToBottom)
+        self._middle.setDirection(ways.LeftToRight if is_beside else ways.TopToBottom)
+        self._detail.setMaximumWidth(self.ions.characters(_DETAIL_WIDTH) if is_beside else _WIDE)
+        self.scaled.setText("Scale by ratio" if is_wide or not is_beside else "Scale")
         super().resizeEvent(event)
 
     def advice(self) -> Advice | None:

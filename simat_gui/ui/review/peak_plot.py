@@ -114,7 +114,7 @@ class PeakPlot(Plot):
     def _draw_reference(self, painter: QPainter, peak: Peak) -> None:
         """In the corner, SIMAT's pseudo-peak: the ions as they would look at their reference ratios."""
         ratios = [ion.expected_ratio or 0 for ion in peak.ions]
-        if not any(ratios[1:]):
+        if not any(ratios[1:]) or self.view.height() < 2 * _INSET.height():
             return
         box = QRectF(self.view.sceneBoundingRect().topLeft(), _INSET).translated(10, 2)
         painter.save()

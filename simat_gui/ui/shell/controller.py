@@ -28,6 +28,7 @@ from simat_gui.ui.shell.overview import Overview, overview_of
 
 T = TypeVar("T")
 _ASIDE = "aside"
+_HEAD_START_MS = 60  # for quick work, since Python runs one thread at a time
 
 
 class _WorkedOut(NamedTuple):
@@ -242,16 +243,28 @@ class Controller(QObject):
 
     def derived(self, key: str, inputs: Sequence[object], work: Callable[[Report], T]) -> T | None:
         """What `work` gives for these very inputs; None until `changed` says that it is ready."""
-        return self._derive(self._views, key, inputs, work)
+        return self._derive(self._views.submit, key, inputs, work)
 
     def derived_slowly(
         self, key: str, inputs: Sequence[object], work: Callable[[Report], T]
     ) -> T | None:
         """The same for work of a second or more, which the quick kind must not wait behind."""
-        return self._derive(self._slow_views, key, inputs, work)
+
+        def start(job: Job) -> None:
+            if job in self._after:  # or else the window has closed meanwhile
+                self._slow_views.submit(job)
+
+        def submit(job: Job) -> None:
+            QTimer.singleShot(_HEAD_START_MS, self, partial(start, job))
+
+        return self._derive(submit, key, inputs, work)
 
     def _derive(
-        self, jobs: JobQueue, key: str, inputs: Sequence[object], work: Callable[[Report], T]
+        self,
+        submit: Callable[[Job], object],
+        key: str,
+        inputs: Sequence[object],
+        work: Callable[[Report], T],
     ) -> T | None:
         known, value = self._derived.get(key, ((), None))
         if same_objects(known, inputs):
@@ -264,7 +277,7 @@ class Controller(QObject):
         self._derived[key] = inputs, None
         job = Job(key, work, key)
         self._after[job] = keep
-        jobs.submit(job)
+        submit(job)
         return None
 
     def aside(self, work: Callable[[Report], T], then: Callable[[T], Any]) -> None:
