@@ -1,4 +1,3 @@
-from simat_gui.ui.widgets.controls import on_screen
 from tests.core.studies.made_up import project_of, samples
 
 
@@ -8,7 +7,7 @@ def test_the_volcano_plot_leads_to_the_specimens_and_on_to_a_peak(demo_app):
     app.click_plot(panel.volcano, point.x, point.y)
     assert panel.table.current.target == panel.values.chart.title == "Urea 2TMS"
     app.click_plot(panel.volcano, point.x, point.y)
-    assert on_screen(app.panels["Peak"]) and app.controller.peak.cell == point.cell
+    assert app.panels["Peak"].isVisible() and app.controller.peak.cell == point.cell
 
 
 def test_another_control_turns_the_fold_change_round(app, tmp_path):

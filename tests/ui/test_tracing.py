@@ -1,7 +1,7 @@
 import pytest
 from pypdf import PdfReader
 
-from simat_gui.ui.widgets.controls import Tabs, on_screen
+from simat_gui.ui.widgets.controls import Tabs
 from tests.builders import rows_of
 
 
@@ -31,7 +31,7 @@ def test_the_tracer_demo_from_its_bars_to_its_report(app, tmp_path):
     assert "Simulated data." in (tmp_path / "label.svg").read_text(encoding="utf-8")
     point = next(one for one in panel.course.chart.points if one.cell[0] == "control_2h_1")
     app.click_plot(panel.course, point.x, point.y)
-    assert on_screen(app.panels["Peak"]) and app.controller.run == "control_2h_1"
+    assert app.panels["Peak"].isVisible() and app.controller.run == "control_2h_1"
     assert list(app.panels["Peak"].plot.key)[:3] == ["sum", "M+0 261", "M+1 262"]
     app.export(tmp_path)
     assert len(rows_of(tmp_path / "enrichment.csv")) == 18 * 6

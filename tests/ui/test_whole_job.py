@@ -84,7 +84,7 @@ def test_help_opens_the_manual_and_its_links_lead_on(app):
     cursor.setPosition(cursor.position() - 3)
     pages.setTextCursor(cursor)
     QTest.mouseClick(pages.viewport(), LEFT, pos=pages.cursorRect().center())
-    assert "Open the demo" in pages.toPlainText()
+    assert "Decide on the doubtful peaks" in pages.toPlainText()
     pages.setSource(QUrl("../flags.md#flags"))
     assert pages.cursorForPosition(QPoint(20, 12)).block().text() == "Flags"
 

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 
 from simat_gui.core.support.work import in_portions
 from simat_gui.ui.shell.commands import Commands
-from simat_gui.ui.widgets.controls import GAP, button, heading, on_screen, row, scrolling, styled
+from simat_gui.ui.widgets.controls import GAP, button, heading, row, scrolling, styled
 
 Advice = tuple[str, Sequence[QAction]]
 _BUTTONS_A_ROW = 5
@@ -83,7 +83,7 @@ class Panel(QStackedWidget):
         return len(last) != len(inputs) or not all(same)
 
     def _update(self) -> None:
-        if not on_screen(self) or self._show_advice():
+        if not self.isVisible() or self._show_advice():
             return
         if self.controller.pause.isActive():
             self._timer.start(self.controller.pause.interval())

@@ -219,7 +219,3 @@ def beside(side: QWidget, width: int, main: QWidget) -> QSplitter:
     made.setStretchFactor(1, 1)
     made.setSizes([width, 4 * width])
     return made
-
-
-def on_screen(widget: QWidget) -> bool:
-    return widget.isVisible()
