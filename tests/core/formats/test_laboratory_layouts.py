@@ -162,6 +162,20 @@ def test_a_control_whose_level_is_unknown_marks_the_results(level, letters):
     assert work_out(project).amounts["s", "A"].letters == letters
 
 
+def test_levels_that_are_named_by_a_concentration_keep_each_targets_own(read):
+    levels, *_ = read(read_levels, "Name,5 ppb,5 ppm\nUrea,10,10", TARGETS)
+    by_name = {level.name: level for level in levels}
+    text = "File,Type,Level\na,Std,5 ppb\nb,Std,5 ppm"
+    samples = read(read_samples, text, TARGETS, levels=by_name)[0].values()
+    assert [one.at(by_name[one.level_name]).level("Urea") for one in samples] == [10, 10_000]
+
+
+def test_the_vials_concentration_goes_before_the_spiking_solutions(read):
+    text = "File,Type,Spike conc,Conc in vial\na,Std,1000,1\ns,Sample,,"
+    samples, _, unclear = read(read_samples, text, TARGETS)
+    assert samples["a"].concentration == 1 and "'Spike conc'" in unclear
+
+
 def held(levels, target):
     samples = [Sample("standard").at(level) for level in levels]
     return [sample.level(target) for sample in samples], samples[-1].unit_of(target)

@@ -53,3 +53,8 @@ def test_genotypes_stay_apart_and_spellings_of_a_dose_do_not(tmp_path):
     samples = read_samples(written(tmp_path / "s.csv", "\n".join(["File,Group", *rows])), [], [])
     groups = [sample.group for sample in samples.values()]
     assert groups == ["-/-", "AA", "Aa", "aa", "1", "1", "1.05", "2 uM", "2 uM"]
+
+
+@pytest.mark.parametrize("cells", [("+", "-"), ("13C-Glc", ""), ("13C-Glc", "NA"), ("x", "")])
+def test_a_blank_beside_a_tracer_means_no_tracer(tmp_path, cells):
+    assert [sample.unlabelled for sample in read(tmp_path, "Tracer", *cells)[0]] == [False, True]

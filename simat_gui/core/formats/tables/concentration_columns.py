@@ -97,7 +97,9 @@ def as_concentration(sheet: Sheet, column: int, words: list[str]) -> Sheet:
     if is_numbered or not are_known(words, known):
         return sheet.with_unclear(column, "it may not be what the standards hold of every target")
     for other in sheet.columns.get("concentration", []):
-        if _says_expected(sheet, column) and not _says_expected(sheet, other):
+        is_of_a_solution = has_word(words_of(sheet.header[other]), "spiked?|working|solution|mix")
+        is_in_the_vial = "vial" in words and is_of_a_solution and other not in sheet.answered
+        if is_in_the_vial or (_says_expected(sheet, column) and not _says_expected(sheet, other)):
             sheet = sheet.without(other).with_columns(concentration=[column])
             column = other
         if _samples_have_results(sheet, column):

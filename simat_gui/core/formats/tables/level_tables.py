@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from simat_gui.core.formats.hints import NO_HINTS, Hints
-from simat_gui.core.formats.numbers import is_missing
+from simat_gui.core.formats.numbers import is_missing, is_number
 from simat_gui.core.formats.tables import header_words, headers, sample_columns
 from simat_gui.core.formats.tables.factor_columns import numbers_in
 from simat_gui.core.formats.tables.grids import read_grids
@@ -324,13 +324,19 @@ def _entries(sheet: Sheet, target_keys: Collection[str]) -> Iterator[_Entry]:
             if meaning == "concentration":
                 level, target = row.name("level"), name if label == "name" else ALL_TARGETS
             elif label == "name":
-                level, target = split_header(heading)[0], name
+                level, target = _level_name(heading), name
             else:
-                level, target = split_header(name)[0], heading
+                level, target = _level_name(name), heading
             if measure and not level:
                 raise row.error("the level is missing", "level")
             if name and level:
                 yield _Entry(level, target, measure, row, meaning)
+
+
+def _level_name(text: str) -> str:
+    """Without its unit, unless that is part of the name, as in "5 ppb"."""
+    bare = split_header(text)[0]
+    return text if is_number(bare) and _is_measure(text) and not text.endswith((")", "]")) else bare
 
 
 def _without_unit(entries: list[_Entry]) -> list[str]:

@@ -380,7 +380,14 @@ def level_among(text: str, levels: Collection[str]) -> str:
     for key in (str.casefold, spelling, number):
         if len(found := [level for level in levels if key(level) == key(text)]) == 1:
             return found[0]
-    return ""
+    bare, unit = split_header(text)
+    found = [
+        level
+        for level in levels
+        for name, its_unit in [split_header(level)]
+        if spelling(name) == spelling(bare) and (unit == its_unit or "" in (unit, its_unit))
+    ]
+    return found[0] if len(found) == 1 else ""
 
 
 def level_of_its_type(text: str, kind: SampleType, levels: Collection[str]) -> str:

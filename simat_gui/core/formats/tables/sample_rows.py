@@ -105,6 +105,9 @@ class RowReader:
         self._time = MeasureColumn(sheet, "time")
         self._day_first = is_day_first(row.text("injected") for row in rows)
         self._groups = group_names(rows)
+        self._names_a_tracer = any(
+            row.name("labelled") and not parse_unlabelled(row.text("labelled")) for row in rows
+        )
         self._specimens = usual_spellings([row.name("specimen") for row in rows])
         self._batches = usual_spellings([row.name("batch") for row in rows])
 
@@ -163,7 +166,7 @@ class RowReader:
                 level_name=self._level(row, sample.type, bool(general or by_target)),
                 specimen=self._specimens[row.name("specimen")],
                 parent=run_named(row.name("parent")),
-                unlabelled=parse_unlabelled(row.text("labelled")),
+                unlabelled=self._had_no_tracer(row),
                 time=time.value if time else None,
                 time_unit=time.unit if time else "",
                 injected_at=row.value("injected", partial(parse_time, day_first=self._day_first)),
@@ -186,6 +189,12 @@ class RowReader:
         return (
             level_of_its_type(text, kind, self._levels) or level_among(text, self._levels) or text
         )
+
+    def _had_no_tracer(self, row: Row) -> bool:
+        """An empty cell, a dash or NA says so too, where other rows name a tracer."""
+        if parse_unlabelled(row.text("labelled")):
+            return True
+        return self._names_a_tracer and not row.name("labelled")
 
     def _needed(self, sample: Sample) -> list[tuple[str, str]]:
         """The fields that a run's results rest on, each with the meaning of its column."""

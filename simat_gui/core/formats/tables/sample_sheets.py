@@ -220,6 +220,14 @@ def _with_doubts(sheet: Sheet, samples: dict[str, Sample], levels: Collection[st
     if vague := {text for row in rows if is_labelled(text := row.name("labelled")) is None} - {""}:
         doubt = f"runs with the tracer {listed(sorted(vague))} are taken to be labelled"
         sheet = sheet.remarking(f"{doubt}; write 'unlabelled' for those that are not")
+    empty = [
+        name
+        for row, (name, sample) in zip(rows, samples.items(), strict=True)
+        if sample.type == "sample" and sample.unlabelled and not row.text("labelled")
+    ]
+    if empty:
+        remark = f"samples with an empty '{sheet.title('labelled')}' are taken to be unlabelled"
+        sheet = sheet.remarking(f"{remark}: {listed(empty, 20)}")
     tracers: dict[str, set[str]] = {}
     for row, sample in zip(rows, samples.values(), strict=True):
         if sample.group and row.name("labelled") and not sample.unlabelled:

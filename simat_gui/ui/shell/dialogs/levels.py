@@ -85,6 +85,7 @@ class LevelsDialog(QDialog):
             old, first = self.table, Column[str]("Target", str, 20, grows=True)
             self.table = Sheet([first, *columns], str, self._rows, self._controller.as_one_step)
             self._layout.replaceWidget(old, self.table)
+            old.hide()
             old.deleteLater()
         self.names.setText(", ".join(self._levels))
         self.unit.setText(next((level.unit for level in method.levels), self.unit.text()))
