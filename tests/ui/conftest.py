@@ -29,7 +29,7 @@ def open_window(qtbot, tmp_path, monkeypatch):
         driver.shut()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     drivers.clear()
-    gc.collect()
+    gc.collect(1)  # all that the test made is young, as nothing was collected meanwhile
     gc.enable()
     assert not errors
     assert not [widget for widget in QApplication.topLevelWidgets() if widget.isVisible()]

@@ -141,7 +141,9 @@ class Driver:
     def click(self, text, *paths, within=None):
         if paths:
             self.will_choose(*paths)
-        for name in PAGES if within is None else ():
+        steps = self.window.header.buttons.items()
+        spaces = [space for space, own in steps if any(_plain(b.text()) == text for b in own)]
+        for name in (*spaces, *PAGES) if within is None else ():
             if not buttons_saying(self.window, text):  # it is on another page
                 self.window.show_panel(name)
                 self.settle()

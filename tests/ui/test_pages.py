@@ -1,17 +1,22 @@
 """The pages tell the truth at a glance, and each job takes few clicks."""
 
+import shutil
+
 import pytest
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
-from simat_gui.core import Project, load_project
+from simat_gui.core import Project, add_runs, load_project, quantify
 from simat_gui.core.demo.catalogue import cached_study
+from simat_gui.core.steps.batch.findings import findings
 from simat_gui.core.support.messages import Report
+from simat_gui.ui.design import timeline
+from simat_gui.ui.design.derived import sim_method
 from simat_gui.ui.widgets.dialogs import preferences
 from tests.builders import Eluting, rows_of, target, write_run, written
 from tests.core.quantitation.made_up import batch
-from tests.ui.driver import LEFT
+from tests.ui.driver import LEFT, SHIFT
 
 CHOOSING_A_FILE = 2  # clicks: the file, and Open
 
@@ -156,3 +161,46 @@ def test_a_large_screen_gives_its_room_to_the_plot_and_the_thumbnails(demo_app):
     assert compounds.width() == list_width
     assert peak.plot.width() - plot_width > 0.85 * (1920 - 1366)
     assert not demo_app.panels["Gallery"].tiles.verticalScrollBar().maximum()
+
+
+def test_findings_follow_an_edit_and_are_stepped_through(app, tmp_path):
+    paths = [write_run(tmp_path / f"r{n}.cdf", [Eluting(300)], seed=n) for n in range(3)]
+    project = Project(targets=(target("A", 300), target("B", 240), target("C", 360)))
+    app.load(quantify(add_runs(project, paths, Report()), Report()))
+    card = app.show("Compounds").findings
+    assert [finding.target for finding in card.findings] == ["B", "C"]
+    app.click("Next", within=card)
+    assert app.controller.target == "C" and card.text.text().startswith("C ")
+    app.drag(app.panels["Peak"].plot, (5.97, 50), (6.03, 50), SHIFT)
+    assert card.findings == findings(app.project)
+    assert "absent_everywhere" not in [one.code for one in card.findings if one.target == "C"]
+
+
+def test_among_very_many_borders_a_drag_keeps_all_the_others(app, monkeypatch, demo):
+    monkeypatch.setattr(timeline, "_MOST_LINES", 3)
+    app.load(Project(targets=demo.targets))
+    plot, moved = app.show("Segments").timeline, []
+    borders = [segment.start_min for segment in sim_method(app.controller).segments[1:]]
+    plot.borders_set.connect(moved.append)
+    plot.view.zoom_to(borders[4] - 0.1, borders[4] + 0.1)
+    app.drag(plot, (borders[4], 0.3), (borders[4] + 0.03, 0.3))
+    borders[4] += 0.03
+    assert list(moved[0]) == pytest.approx(borders, abs=0.002)
+
+
+def test_from_a_folder_to_the_labelling_by_group_in_eight_clicks(app, clicks, reference, tmp_path):
+    (folder := tmp_path / "cells").mkdir()
+    for path in (
+        *(reference / "cells").glob("*24h*_02.CDF"),
+        reference / "cells" / "tracing_targets.csv",
+    ):
+        shutil.copy(path, folder)
+    app.click("Measure runs", folder)
+    app.click("Load", within=QApplication.activeModalWidget())
+    app.click_tab(app.window.header.review_pages, "Results")
+    app.click("13C")
+    app.click("Group by the runs' names")
+    assert len({run.sample.group for run in app.project.runs} - {""}) == 2
+    assert app.panels["Label"].fractions.isVisible()
+    assert not app.window.messages.isVisible()  # the note that no tracer is set has gone
+    assert clicks.count + CHOOSING_A_FILE <= 8

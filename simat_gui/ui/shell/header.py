@@ -63,10 +63,10 @@ class Header(QWidget):
         layout.addSpacing(3 * GAP)
         layout.addWidget(self.review_pages, alignment=Qt.AlignmentFlag.AlignBottom)
         layout.addStretch()
-        self._buttons = {
+        self.buttons = {
             name: [button(item) for item, _, _ in own] for name, own in self._steps.items()
         }
-        for one in (one for own in self._buttons.values() for one in own):
+        for one in (one for own in self.buttons.values() for one in own):
             one.setMinimumWidth(1)
             layout.addWidget(one)
         for tabs in (self.workspaces, self.review_pages):
@@ -79,7 +79,7 @@ class Header(QWidget):
             self.workspaces.choose(workspace)
             self.review_pages.choose(name)
         self.review_pages.setVisible(workspace == "Review")
-        for owner, own in self._buttons.items():
+        for owner, own in self.buttons.items():
             for one in own:
                 one.setVisible(owner == workspace)
         self._mark_next(anew=True)
@@ -87,7 +87,7 @@ class Header(QWidget):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and "_buttons" in vars(self):
+        if event.type() == QEvent.Type.PaletteChange and "buttons" in vars(self):
             self._mark_next(anew=True)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -95,7 +95,7 @@ class Header(QWidget):
 
     def _fit_buttons(self) -> None:
         """In a narrow window the steps keep their icons, and lose their words."""
-        buttons = self._buttons[self.workspaces.chosen]
+        buttons = self.buttons[self.workspaces.chosen]
         for one in buttons:
             one.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         shown = [self.workspaces, self.review_pages, *buttons]
@@ -110,7 +110,7 @@ class Header(QWidget):
         due = next((item for item, _, needed in steps if needed(project)), None)
         if anew or due is not self.next_step:
             self.next_step = due
-            for (item, name, _), one in zip(steps, self._buttons[workspace], strict=True):
+            for (item, name, _), one in zip(steps, self.buttons[workspace], strict=True):
                 item.setIcon(icon(name, "white" if item is due else ink().name()))
                 item.setIconVisibleInMenu(False)
                 styled(one, role="primary" if item is due else "flat")

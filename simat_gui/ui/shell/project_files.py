@@ -69,7 +69,6 @@ class ProjectFiles:
                 ("tracer", "13C tracer study", "Labelling over a time course"),
             )
         ]
-        self.open_demo = make("Open the demo", "Explore a simulated study", self.demo)
         self.save_demos = make(
             "Save the demos' files\u2026",
             "The runs and tables that the tutorials start from",
