@@ -16,13 +16,13 @@ from simat_gui.ui.shell.main_window import LOG_NAME, MainWindow
 from simat_gui.ui.shell.project_files import data_folder
 from simat_gui.ui.widgets.themes import apply_theme
 
-# Painting a table calls into Python hundreds of times, and waits this long for a busy job each time.
+# How long a job may hold Python's lock. Painting a table waits for it hundreds of times.
 _SWITCH_INTERVAL_S = 0.0002
 _MOST_TO_COLLECT = 100_000  # objects; going through them takes some 40 ms
 
 
 def report_errors_in(window: MainWindow) -> None:
-    """An error in a slot shows a dialog and goes to the log, and the window lives on."""
+    """Have unexpected errors show a dialog and go to the log, without closing the window."""
     with suppress(OSError):  # with nowhere to log, the dialog still has the details
         data_folder().mkdir(parents=True, exist_ok=True)
         handler = RotatingFileHandler(
@@ -43,19 +43,22 @@ def report_errors_in(window: MainWindow) -> None:
 
 
 def _collect_garbage_here(application: QApplication) -> None:
-    """Left alone, Python may collect on the job thread, and destroy Qt objects there."""
+    """Collect garbage on the window's thread.
+
+    Otherwise Python may collect on a job's thread, and destroy Qt objects there.
+    """
 
     def collect() -> None:
         young, middle, old = gc.get_count()
         if young > 2000:
-            # Going through a large project holds up the window, so that waits for a quiet moment.
+            # A full collection of a large project holds up the window, so it waits until idle.
             windows = (w for w in application.topLevelWidgets() if isinstance(w, MainWindow))
             whole = old > 50 and all(window.controller.idle for window in windows)
             if whole and len(gc.get_objects(2)) > _MOST_TO_COLLECT:
                 gc.freeze()  # they are a project's values, which go with their last reference
             gc.collect(2 if whole else 1 if middle > 2 else 0)
 
-    gc.freeze()  # the modules stay for good
+    gc.freeze()  # loaded modules never need collecting
     gc.disable()
     timer = QTimer(application, interval=100)
     timer.timeout.connect(collect)

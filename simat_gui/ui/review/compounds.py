@@ -1,4 +1,4 @@
-"""The list of compounds, each with the worst that can be said of it."""
+"""The list of compounds, each with its worst state."""
 
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -92,9 +92,9 @@ class CompoundsPanel(Panel):
         self.filter.currentChanged.connect(self.invalidate)
 
     def _pick(self, compound: Compound) -> None:
-        """Among those that need a look, a compound opens at its worst peak."""
-        own = (peak for peak in self.controller.queue if peak.target == compound.name)
-        worst = next(own, None) if self.filter.chosen == "doubtful" else None
+        """Select a compound. In the list of those that need a look, go to its worst peak."""
+        waiting = (peak for peak in self.controller.queue if peak.target == compound.name)
+        worst = next(waiting, None) if self.filter.chosen == "doubtful" else None
         self.controller.select(compound.name, worst.run if worst else None)
 
     def refresh(self) -> None:

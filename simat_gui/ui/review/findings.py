@@ -1,4 +1,4 @@
-"""The batch's findings, each with the button that mends it."""
+"""The batch's findings, each with the button that deals with it."""
 
 from collections.abc import Sequence
 
@@ -38,7 +38,7 @@ _BUTTONS: dict[Remedy, str] = {
 
 
 class FindingsList(QWidget):
-    """One at a time. That of the selected compound comes forward by itself."""
+    """Shows one finding at a time, starting with that of the selected compound."""
 
     def __init__(self, commands: Commands) -> None:
         super().__init__()

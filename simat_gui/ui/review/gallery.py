@@ -92,11 +92,11 @@ class GalleryPanel(Panel):
         options = mode, subject, current, self.shared.isChecked(), self.aligned.isChecked()
         quantities, order = controller.latest_quantities(), controller.injection_order
         if self.differs("peaks", results, quantities, order, *options):
-            own, labels = results.by_target.get(subject, {}), short_names(results.runs)
+            by_run, labels = results.by_target.get(subject, {}), short_names(results.runs)
             peaks = (
                 results.of_run(subject)
                 if mode == "targets"
-                else [own[run] for run in order if run in own]
+                else [by_run[run] for run in order if run in by_run]
             )
             if mode == "overlay":
                 self._draw_overlay(peaks)

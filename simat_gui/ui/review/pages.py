@@ -78,7 +78,7 @@ class ChecksPage(Page, ResultsPanel):
         self.body.addWidget(beside(compounds, _LIST_WIDTH, split((checks, 1), (curve, 1))))
 
     def refresh(self) -> None:
-        """Without any curve, the checks have the page. The list stays, for their letters."""
+        """Without any curve, give the checks the whole height."""
         if quantities := self.controller.quantities():
             has_curves = any(calibration.points for calibration in quantities.all_calibrations)
             self.parts["Calibration"].setMaximumHeight(

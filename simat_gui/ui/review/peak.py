@@ -271,12 +271,10 @@ class PeakPanel(ResultsPanel):
         peak = self.controller.peak
         if peak is None or not peak.is_cluster:
             return _VERDICTS[ion.verdict] if position else "quantifier"
+        if position == 0:
+            return "sum"
         fractions = peak.label.fractions[position - 1 : position] if peak.label else ()
-        return (
-            f"M+{position - 1}" + "".join(f": fraction {f:.3f}" for f in fractions)
-            if position
-            else "sum"
-        )
+        return f"M+{position - 1}" + "".join(f": fraction {f:.3f}" for f in fractions)
 
     def _on_zoom(self) -> None:
         if self.plot.wants_more:
@@ -318,7 +316,7 @@ class PeakPanel(ResultsPanel):
             "all": results.runs if results else [],
         }[self.scope.currentData()]
         label = f"Integrate {cell[1]} in {cell[0] if len(runs) < 2 else f'{len(runs)} runs'}"
-        self.differs("peak")  # a refused drag must snap back
+        self.differs("peak")  # force a redraw, so that a refused drag snaps back
         if len(runs) > 50:
             controller.step(
                 label,

@@ -65,9 +65,8 @@ class PeakPlot(Plot):
                 and np.isfinite(signal[[0, position]]).any(axis=1).all()
             ):
                 # Laid over the quantifier, so that a difference in shape or ratio shows.
-                signal[position] = (
-                    signal[position] - np.nanmin(signal[position])
-                ) / ratio + np.nanmin(signal[0])
+                above_lowest = signal[position] - np.nanmin(signal[position])
+                signal[position] = above_lowest / ratio + np.nanmin(signal[0])
             name = peak.ion_name(position)
             self.line(
                 minutes, signal[position], colour(position), 1.3 if position else 2, name
@@ -96,7 +95,7 @@ class PeakPlot(Plot):
         super().drawForeground(painter, exposed)
 
     def _mark_times(self, painter: QPainter, peak: Peak) -> None:
-        """Each name stands on the side away from the other."""
+        """Mark the expected time and the apex, with their labels on opposite sides."""
         area, metrics = self.view.sceneBoundingRect(), self.fontMetrics()
         is_early = (peak.rt_min or np.inf) < peak.expected_rt_min
         for at_min, name, hue, is_left in (
@@ -112,7 +111,7 @@ class PeakPlot(Plot):
                 painter.drawText(QPointF(x, area.top() + metrics.ascent()), name)
 
     def _draw_reference(self, painter: QPainter, peak: Peak) -> None:
-        """In the corner, SIMAT's pseudo-peak: the ions as they would look at their reference ratios."""
+        """Draw SIMAT's pseudo-peak in the corner: the ions at their reference ratios."""
         ratios = [ion.expected_ratio or 0 for ion in peak.ions]
         if not any(ratios[1:]) or self.view.height() < 2 * _INSET.height():
             return
@@ -150,23 +149,21 @@ class PeakPlot(Plot):
             self.view.follow_traces()
 
     def _frame(self, peak: Peak, minutes: Any, signal: Any) -> None:
-        """Scaled to the peak itself: a large stranger nearby may run off the top."""
-        start, end = (
-            peak.start_min or peak.expected_rt_min - 0.08,
-            peak.end_min or peak.expected_rt_min + 0.08,
-        )
+        """Scale the plot to the peak itself. A larger peak nearby may run off the top."""
+        start = peak.start_min or peak.expected_rt_min - 0.08
+        end = peak.end_min or peak.expected_rt_min + 0.08
         reach = max(0.6 * (end - start), 0.13)
-        left, right = (
-            min(start, peak.expected_rt_min) - reach,
-            max(end, peak.expected_rt_min) + reach,
-        )
+        left = min(start, peak.expected_rt_min) - reach
+        right = max(end, peak.expected_rt_min) + reach
         if any(flag.code == "second_candidate" for flag in peak.flags):
             left, right = -np.inf, np.inf
         self.view.setXRange(max(left, minutes[0]), min(right, minutes[-1]), padding=0.01)
-        own = np.nan_to_num(signal[:, (minutes >= start) & (minutes <= end)]).max(axis=1, initial=1)
+        tops = np.nan_to_num(signal[:, (minutes >= start) & (minutes <= end)]).max(
+            axis=1, initial=1
+        )
         if peak.rt_min is None:  # so that noise looks like noise, and a peak nearby shows
-            own *= 1.6
-        self.view.setYRange(-0.03 * (top := min(own.max(), 8 * own[0])), 1.25 * top, padding=0)
+            tops *= 1.6
+        self.view.setYRange(-0.03 * (top := min(tops.max(), 8 * tops[0])), 1.25 * top, padding=0)
 
     def _add_grips(self, bounds: Bounds) -> None:
         sides = (bounds.start_min, bounds.start_level), (bounds.end_min, bounds.end_level)
@@ -202,7 +199,7 @@ class PeakPlot(Plot):
             self.handles.append(self.add(handle, bounded=False))
 
     def _move_bound(self, bounds: Bounds, side: int, at_min: float) -> None:
-        """The baseline stays where it is, so the new bound is a line dropped onto it."""
+        """Move one bound. The baseline stays, so the new bound is a drop line."""
         other_min = bounds.start_min if side else bounds.end_min
         moved = self._within_trace(Bounds(min(at_min, other_min), max(at_min, other_min)))
         if self._peak:
@@ -215,7 +212,7 @@ class PeakPlot(Plot):
             self.bounds_set.emit(replace(bounds, start_level=level))
 
     def _within_trace(self, bounds: Bounds) -> Bounds:
-        """A drag that overshoots stops at the last scan of the quantifier."""
+        """The bounds, kept within the scans that have the quantifier."""
         trace = self._peak.trace if self._peak else None
         if trace is None or not (known := trace.minutes[np.isfinite(trace.signal[0])]).size:
             return bounds

@@ -45,7 +45,7 @@ def _matcher(wanted: str, quantities: Quantities | None) -> Callable[[Peak], boo
 
 
 class _Cells(QStyledItemDelegate):
-    """The sign on the left, the number by its decimal point, and the letters on the right."""
+    """Paints a cell: its sign on the left, its number by the decimal point, and its letters."""
 
     def __init__(self, view: "ResultsGrid") -> None:
         super().__init__(view)
@@ -141,7 +141,7 @@ class ResultsGrid(Grid):
         ]
 
     def copy(self) -> None:
-        """The selection with its headers, at full precision."""
+        """Copy the selection with its headers, at full precision."""
         cells = self.cells()
         runs, targets = (list(dict.fromkeys(cell[side] for cell in cells)) for side in (0, 1))
         rows = [[target, *(self.grid.value((run, target)) for run in runs)] for target in targets]
@@ -201,11 +201,8 @@ class ResultsGridPanel(ResultsPanel):
                 self.shown.addItem(name, name)
 
     def refresh(self) -> None:
-        project, grid, header = (
-            self.controller.project,
-            self.view.grid,
-            self.view.horizontalHeader(),
-        )
+        project, grid = self.controller.project, self.view.grid
+        header = self.view.horizontalHeader()
         if (results := project.curated) is None:
             return
         self._offer_label(
@@ -282,14 +279,10 @@ class ResultsGridPanel(ResultsPanel):
                 if grid.matches(p) and p.run in wanted_runs and p.target in wanted_targets
             ]
             hit_runs, hit_targets = {cell[0] for cell in hits}, {cell[1] for cell in hits}
-            runs, targets = (
-                [r for r in runs if r in hit_runs],
-                [t for t in targets if t in hit_targets],
-            )
-        column, falling = (
-            header.sortIndicatorSection(),
-            header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder,
-        )
+            runs = [run for run in runs if run in hit_runs]
+            targets = [target for target in targets if target in hit_targets]
+        column = header.sortIndicatorSection()
+        falling = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         if column == 0:
             targets.sort(key=lambda target: -results.tally[target, "review"], reverse=falling)
         elif 0 < column <= len(runs):

@@ -87,7 +87,7 @@ class GridModel(QAbstractTableModel):
         self.matches: Callable[[Peak], bool] = lambda peak: True
 
     def set_axes(self, targets: Sequence[str], runs: Sequence[str]) -> bool:
-        """True if rows or columns changed, which loses the selection."""
+        """Set the rows and columns. Returns True if they changed, which loses the selection."""
         if (list(targets), list(runs)) == (self.targets, self.runs):
             return False
         self.beginResetModel()
@@ -125,7 +125,10 @@ class GridModel(QAbstractTableModel):
         return self.results.peak(self.runs[index.column() - 1], self.targets[index.row()])
 
     def look(self, peak: Peak) -> Look:
-        """A good result is its number alone, so that the others stand out."""
+        """What a peak's cell shows.
+
+        A good result shows only its number, so that others stand out.
+        """
         standing, number = standing_of(peak, self.quantities), self._number(peak)
         if not self.matches(peak):
             return Look(standing.sign if standing.tone else "", number, standing.letters, "muted")

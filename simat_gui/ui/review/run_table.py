@@ -157,8 +157,8 @@ class RunTable(Table[_Line]):
             target and target.internal_standard and project.settings.quantitation.internal_standards
         )
         calibrations = quantities.all_calibrations if quantities else ()
-        own = (one for one in calibrations if one.target == name and not one.stored_on)
-        left_out = {point.run for one in own for point in one.points if point.left_out}
+        of_target = (one for one in calibrations if one.target == name and not one.stored_on)
+        left_out = {point.run for one in of_target for point in one.points if point.left_out}
         self._following = True
         self.set_rows(
             [

@@ -1,4 +1,4 @@
-"""How one result stands, said alike wherever it appears."""
+"""The state of one result, in the words and signs that every panel uses."""
 
 from typing import NamedTuple
 
@@ -30,7 +30,7 @@ def _is_harmless(peak: Peak, quantities: Quantities | None) -> bool:
 
 
 def standing_of(peak: Peak, quantities: Quantities | None) -> Standing:
-    """A result with a failed check never has a tick."""
+    """A result's colour, sign, words and letters. One with a failed check never has a tick."""
     amount = amount_of(peak, quantities)
     words, letters = peak.edit or STATUS_WORDS[peak.status], amount.letters if amount else ""
     failed = set(letters.split()) - {BY_HAND}
@@ -53,7 +53,7 @@ def standing_of(peak: Peak, quantities: Quantities | None) -> Standing:
 
 
 def reasons(peak: Peak, quantities: Quantities | None) -> list[str]:
-    """All that speaks against it: the peak's doubts, and each letter's sentence."""
+    """Every doubt about a result: the peak's flags, and the sentence of each letter."""
     qualifiers = amount.qualifiers if (amount := amount_of(peak, quantities)) else ()
     lines = [flag.text for flag in peak.flags]
     if _is_harmless(peak, quantities):
@@ -62,13 +62,16 @@ def reasons(peak: Peak, quantities: Quantities | None) -> list[str]:
         says_unreviewed = (
             letter == ESTIMATE and peak.status == "review" and "needs review" in sentence
         )
-        if not says_unreviewed:  # its doubts have said so already
+        if not says_unreviewed:  # the flags have said so already
             lines.append(f"{letter}: {sentence}")
     return lines
 
 
 def concentration_text(peak: Peak, quantities: Quantities | None, figures: int) -> str:
-    """A sample's is as the client reads it. A standard or a blank keeps its number under the limit."""
+    """A sample's result as it is reported.
+
+    A standard or a blank shows its number even under the limit.
+    """
     if quantities is None or (amount := amount_of(peak, quantities)) is None:
         return ""
     if peak.run in quantities.sample_of or amount.concentration is None:

@@ -28,15 +28,13 @@ def tile_top(peak: Peak) -> float:
     """The quantifier's highest point at the peak, or near the expected time if there is none."""
     if peak.trace is None:
         return 1.0
-    start, end = (
-        peak.start_min or peak.expected_rt_min - 0.1,
-        peak.end_min or peak.expected_rt_min + 0.1,
-    )
+    start = peak.start_min or peak.expected_rt_min - 0.1
+    end = peak.end_min or peak.expected_rt_min + 0.1
     return float(np.nan_to_num(peak.trace.between(60 * start, 60 * end).signal[0]).max(initial=1))
 
 
 def _time_shown(peak: Peak) -> tuple[float, float]:
-    """Around the expected time, so that a shift shows, and further where the peak needs it."""
+    """A tile's range of time. It is centred on the expected time, and widened to hold the peak."""
     start, end = peak.start_min or peak.expected_rt_min, peak.end_min or peak.expected_rt_min
     margin = 0.1 * (end - start)
     return (
@@ -56,7 +54,10 @@ class TileModel(QAbstractListModel):
         self.quantities: Quantities | None = None
 
     def set_peaks(self, peaks: Sequence[Peak]) -> None:
-        """A reset makes Qt lay out every tile again, so it waits for another number of them."""
+        """Set the peaks.
+
+        The tiles are laid out again only if their number changes, as that is slow.
+        """
         if len(peaks) == len(self.peaks):
             self.peaks = peaks
         else:
@@ -72,11 +73,9 @@ class TileModel(QAbstractListModel):
         if role == Role.ToolTipRole:
             lines = reasons(peak, self.quantities)
             return tooltip("\n".join([f"{peak.target} in {peak.run}", *lines]))
-        return (
-            (self.labels.get(peak.run) if self.by_run else peak.target)
-            if role == Role.DisplayRole
-            else None
-        )
+        if role == Role.DisplayRole:
+            return self.labels.get(peak.run) if self.by_run else peak.target
+        return None
 
 
 class TileDelegate(QStyledItemDelegate):
@@ -88,10 +87,8 @@ class TileDelegate(QStyledItemDelegate):
         return self.size
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
-        peak, frame = (
-            self._model.peaks[index.row()],
-            QRectF(option.rect).adjusted(2.5, 2.5, -2.5, -2.5),
-        )
+        peak = self._model.peaks[index.row()]
+        frame = QRectF(option.rect).adjusted(2.5, 2.5, -2.5, -2.5)
         standing = standing_of(peak, self._model.quantities)
         tint, metrics = tone_tint(standing.tone), option.fontMetrics
         painter.save()
@@ -121,8 +118,14 @@ class TileDelegate(QStyledItemDelegate):
         painter.setPen(ink())
         painter.drawText(box, name)
         sample = model.samples.get(model.peaks[index.row()].run) if model.by_run else None
-        is_news = sample and sample.type != "sample" and sample.type not in name.casefold()
-        if sample and is_news and metrics.horizontalAdvance(f"{name}  {sample.type}") <= room:
+        type_is_not_in_name = (
+            sample and sample.type != "sample" and sample.type not in name.casefold()
+        )
+        if (
+            sample
+            and type_is_not_in_name
+            and metrics.horizontalAdvance(f"{name}  {sample.type}") <= room
+        ):
             painter.setPen(tone_ink("muted"))
             painter.drawText(
                 box.adjusted(metrics.horizontalAdvance(f"{name}  "), 0, 0, 0), sample.type
@@ -196,8 +199,10 @@ class Tiles(QListView):
 
     def follow(self, cell: Cell) -> None:
         run, target = cell
-        own = (n for n, p in enumerate(self.peaks.peaks) if p.run == run and p.target == target)
-        line = next(own, -1)
+        matching = (
+            n for n, p in enumerate(self.peaks.peaks) if p.run == run and p.target == target
+        )
+        line = next(matching, -1)
         if line not in (-1, self.currentIndex().row()):
             self._following = True
             flag = QItemSelectionModel.SelectionFlag.ClearAndSelect

@@ -45,15 +45,16 @@ def _index(project: Project) -> object:
 
 
 def _new_decisions(before: Project, after: Project) -> list[Decision]:
-    """Those that lack the reason which a regulation asks for."""
+    """The new decisions that lack the reason which a regulation asks for."""
     lacking = without_a_reason(after)
     known = {(one.kind, one.cell, one.area) for one in decisions(before)} if lacking else set()
-    is_measured_anew = after.results is not before.results  # it carries decisions, and makes none
+    # Measuring keeps decisions, but makes none.
+    is_measured_anew = after.results is not before.results
     return [] if is_measured_anew else [d for d in lacking if (d.kind, d.cell, d.area) not in known]
 
 
 def _changed_cells(before: Project, after: Project) -> list[Cell]:
-    """Those whose manual edit, comment or place in the curve differs."""
+    """The cells whose manual edit, comment or place in the curve differs."""
     if before.results is not after.results:
         return []
     old, new = (
@@ -72,8 +73,13 @@ def _explained(edit: Edit, new: Sequence[Decision], reason: str, project: Projec
 
 
 class Controller(QObject):
+    """Holds the project and the selection.
+
+    Panels read them here, and make their changes through it.
+    """
+
     _worked_out: _WorkedOut | None = None
-    # The defaults serve the lens of Discover too, which has no concentrations.
+    # Class defaults, since Discover's `ProfileLens` does not call this class's `__init__`.
     _waiting: tuple[object, Counter[str]] = None, Counter()
     _order: tuple[object, Sequence[str]] = None, ()
     changed = Signal()  # the project, the selection, or something derived from them
@@ -103,7 +109,7 @@ class Controller(QObject):
         self.ask_reason: Callable[[Sequence[Decision]], str] = lambda _: ""
         self._derived: dict[str, tuple[Sequence[object], Any]] = {}
         self._progress_due = 0.0
-        # While this runs, panels wait with their refresh, so that keys and clicks get their turn.
+        # While this timer runs, panels put off their refresh, so that keys and clicks are handled.
         self.pause = QTimer(self, singleShot=True, interval=3)
         self._arrived.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._jobs = JobQueue(self._arrived.emit, self._tell_progress)
@@ -146,7 +152,7 @@ class Controller(QObject):
             self.changed.emit()
 
     def apply(self, label: str, edit: Edit, comment: str = "") -> bool:
-        """A quick edit, done at once. False if it was refused."""
+        """Make a quick edit at once. Returns False if it was refused."""
         try:
             if self.project.method.is_regulated and (
                 new := _new_decisions(self.project, edit(self.project))
@@ -186,13 +192,13 @@ class Controller(QObject):
             self.said.emit(f"{verb}: {label}")
 
     def follow_change(self, left: Project) -> None:
-        """Select a peak that differs from `left`'s, so that the next edit lands where the user looks."""
+        """Select a peak that undo or redo has changed. `left` is the project as it was before."""
         if cells := _changed_cells(left, self.project):
             run, target = (self.run, self.target) if (self.run, self.target) in cells else cells[0]
             self.select(target, run)
 
     def step(self, label: str, step: Step, then: Callable[[], object] | None = None) -> None:
-        """A slow edit, through the job queue."""
+        """Make a slow edit in a job, and call `then` when it is done."""
 
         def work(report: Report) -> list[Decision]:
             before = self.project
@@ -217,6 +223,8 @@ class Controller(QObject):
         then: Callable[[T], Any] | None = None,
         cancellable: bool = True,
     ) -> None:
+        """Do `work` on the job thread, and give its result to `then` on the window's thread."""
+
         def work_and_index(report: Report) -> T:
             value = work(report)
             _index(project := self.project)
@@ -242,7 +250,10 @@ class Controller(QObject):
             )
 
     def derived(self, key: str, inputs: Sequence[object], work: Callable[[Report], T]) -> T | None:
-        """What `work` gives for these very inputs; None until `changed` says that it is ready."""
+        """The result of `work` for these inputs, worked out in the background.
+
+        It is None until `changed` says that it is ready.
+        """
         return self._derive(self._views.submit, key, inputs, work)
 
     def derived_slowly(
@@ -281,13 +292,13 @@ class Controller(QObject):
         return None
 
     def aside(self, work: Callable[[Report], T], then: Callable[[T], Any]) -> None:
-        """Work that changes nothing, shows no progress, and holds up no panel."""
+        """Do background work that changes nothing, shows no progress, and holds up no panel."""
         job = Job(_ASIDE, work)
         self._after[job] = then
         self._asides.submit(job)
 
     def quantities(self) -> Quantities | None:
-        """None until they are worked out for the project as it is."""
+        """The concentrations and checks. None until they are worked out for the present project."""
         project, known = self.project, self._worked_out
         if project.results is None:
             return None
@@ -307,11 +318,14 @@ class Controller(QObject):
         return self._worked_out if self.project.results else None
 
     def latest_quantities(self) -> Quantities | None:
-        """While an edit is worked out, those from before it, so that no letter flickers."""
+        """The quantities.
+
+        While an edit is worked out, the earlier ones, so that nothing flickers.
+        """
         return known.quantities if (known := self._latest()) else None
 
     def overview(self) -> Overview | None:
-        """While an edit is worked out, the one from before it."""
+        """The overview. While an edit is worked out, the earlier one."""
         return known.overview if (known := self._latest()) else None
 
     def findings(self) -> list[Finding] | None:
@@ -320,7 +334,10 @@ class Controller(QObject):
 
     @property
     def queue(self) -> list[Peak]:
-        """The peaks to review. Until an edit is worked out, it is the last queue less what was decided."""
+        """The peaks to review.
+
+        While an edit is worked out, the last queue less the decided peaks.
+        """
         project, quantities, (known, queue) = self.project, self.quantities(), self._queue
         if quantities and known is not quantities:
             self._queue = quantities, review_queue(project, quantities, self._memo)

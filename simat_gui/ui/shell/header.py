@@ -64,7 +64,7 @@ class Header(QWidget):
         layout.addWidget(self.review_pages, alignment=Qt.AlignmentFlag.AlignBottom)
         layout.addStretch()
         self.buttons = {
-            name: [button(item) for item, _, _ in own] for name, own in self._steps.items()
+            name: [button(item) for item, _, _ in steps] for name, steps in self._steps.items()
         }
         for one in (one for own in self.buttons.values() for one in own):
             one.setMinimumWidth(1)
@@ -79,8 +79,8 @@ class Header(QWidget):
             self.workspaces.choose(workspace)
             self.review_pages.choose(name)
         self.review_pages.setVisible(workspace == "Review")
-        for owner, own in self.buttons.items():
-            for one in own:
+        for owner, buttons in self.buttons.items():
+            for one in buttons:
                 one.setVisible(owner == workspace)
         self._mark_next(anew=True)
         self._fit_buttons()
@@ -94,7 +94,7 @@ class Header(QWidget):
         self._fit_buttons()
 
     def _fit_buttons(self) -> None:
-        """In a narrow window the steps keep their icons, and lose their words."""
+        """In a narrow window, show the steps' icons without their words."""
         buttons = self.buttons[self.workspaces.chosen]
         for one in buttons:
             one.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)

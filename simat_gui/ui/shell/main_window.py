@@ -35,7 +35,7 @@ from simat_gui.ui.widgets import dialogs, themes
 from simat_gui.ui.widgets.controls import action
 
 LOG_NAME = "simat-gui.log"
-# The manual's page on a panel, where that of its page is not the best.
+# The manual's page for each panel that has a better one than its page's.
 HELP_PAGES = {
     "Targets": "how-to/add_targets.md", "Library": "how-to/add_targets.md",
     "Segments": "segments.md", "Improve method": "design.md",
@@ -103,7 +103,7 @@ class MainWindow(QMainWindow):
         return all(page.settled for page in self.pages.built.values())
 
     def page_in_hand(self) -> str:
-        """The manual's page on the panel that has the focus, or else on the page."""
+        """The manual's page for the panel that has the focus, or else for the page."""
         focus, parts = QApplication.focusWidget(), self.pages.page(self.page).parts
         title = next(
             (name for name, part in parts.items() if focus and part.isAncestorOf(focus)), ""
@@ -134,7 +134,7 @@ class MainWindow(QMainWindow):
             title = "Peak" if self.page == "Results" else "Grid"
         elif title == "Peaks":
             self.commands.review.begin()
-        # What is added in a workspace is added for its work, so the user stays there.
+        # Adding files in Review or Discover does not take the user away from there.
         stays = {
             "Targets": workspace in ("Review", "Discover"),
             "Library": workspace in ("Review", "Discover"),

@@ -1,4 +1,4 @@
-"""What the window tells the user: banners, messages, and the job in hand."""
+"""What the window tells the user: banners, messages, and the progress of the running job."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -22,7 +22,7 @@ _MOST_NOTES = 500
 
 
 class Banners(QWidget):
-    """What holds for the whole project, each with the button that mends it."""
+    """Notices about the whole project, each with the button that deals with it."""
 
     def __init__(self, commands: Commands) -> None:
         super().__init__()
@@ -96,7 +96,7 @@ def _still_holds(shown: _Shown, project: Project) -> bool:
 
 
 class Messages(QWidget):
-    """Notes stand under the pages until they are dismissed, or their cause has gone."""
+    """Notes, shown under the pages until they are dismissed or their cause has gone."""
 
     def __init__(self, commands: Commands) -> None:
         super().__init__()
@@ -124,7 +124,7 @@ class Messages(QWidget):
         self.hide()
 
     def _replace_those_of(self, step: str) -> None:
-        """A step that is taken again says anew what still holds. What was left out stays said."""
+        """Drop the earlier notes of a repeated step, except those on what was left out."""
         self._step = step
         self._keep(lambda one: one.step != step or one.note.skipped or one.note.failed)
 
@@ -193,7 +193,7 @@ class StatusBar(QStatusBar):
     def _refresh(self) -> None:
         if (project := self._controller.project) is not self._project:
             self._project = project
-            self.clearMessage()  # it spoke of the project as it was
+            self.clearMessage()  # it was about the earlier project
             self.simulated.setVisible(project.simulated)
 
     def _show_watch(self, folder: str) -> None:

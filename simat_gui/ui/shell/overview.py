@@ -26,8 +26,8 @@ class Overview:
 def overview_of(project: Project, quantities: Quantities) -> Overview:
     verdict, letters = verdict_on(quantities), dict[str, set[str]]()
     of_parts = [_letters_of_part(part) for part in quantities.parts]
-    for own in (*of_parts, _letters(quantities.batch_checks)):
-        for target, letter in own:
+    for pairs in (*of_parts, _letters(quantities.batch_checks)):
+        for target, letter in pairs:
             letters.setdefault(target, set()).add(letter)
     signed = project.batch.signature is not None and is_signed(project, quantities)
     statement = review_statement(project, quantities)
@@ -35,7 +35,10 @@ def overview_of(project: Project, quantities: Quantities) -> Overview:
 
 
 def _tone(verdict: Verdict, quantities: Quantities) -> Tone:
-    """Amber where the results are estimates at worst. What nothing checked is not green."""
+    """The verdict's colour.
+
+    Amber if the results are estimates at worst; never green if nothing was checked.
+    """
     if not verdict.passes:
         causes = {p.checks[0].letter for p in verdict.problems if p.touches_a_result}
         return "review" if causes == {ESTIMATE} else "failed"
@@ -46,7 +49,7 @@ def _tone(verdict: Verdict, quantities: Quantities) -> Tone:
 
 
 def _letters(checks: Iterable[Check]) -> set[tuple[str, str]]:
-    """An unreviewed peak is left out, as the list counts those by themselves."""
+    """The target and letter of each failed check. Unreviewed peaks are counted separately."""
     return {
         (target, check.letter)
         for check in checks

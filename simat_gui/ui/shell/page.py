@@ -11,7 +11,7 @@ from simat_gui.ui.widgets.controls import GAP, Tabs, beside, row, styled
 
 
 class Page(Panel):
-    """`parts` holds its panels by their titles. Its advice stands in the place of them all."""
+    """`parts` holds its panels by their titles. If it has advice, that is shown instead of them."""
 
     def __init__(self, commands: Commands) -> None:
         super().__init__(commands)
@@ -34,8 +34,7 @@ class Page(Panel):
 
 
 class Views(QWidget):
-    """Panels that take turns in one place. Each is built, and added to the page's parts, when
-    it is first shown."""
+    """Panels under tabs. Each is built, and added to the page's parts, when it is first shown."""
 
     def __init__(self, page: Page, views: dict[str, tuple[str, Callable[[], Panel]]]) -> None:
         """For each title, the text of its tab and what builds it."""
@@ -59,11 +58,11 @@ class Views(QWidget):
         self._show_current()
 
     def add_tools(self, *tools: QWidget | QAction) -> None:
-        """To the right of the tabs, whichever panel is shown."""
+        """Add tools to the right of the tabs."""
         self._bar.addWidget(row(*tools))
 
     def put_beside(self, side: QWidget, width: int) -> None:
-        """Under the tabs, to the left of whichever panel is shown."""
+        """Put a widget under the tabs, to the left of whichever panel is shown."""
         self._layout.addWidget(beside(side, width, self._stack), 1)
 
     def _show_current(self) -> None:

@@ -75,7 +75,7 @@ class Pages(QStackedWidget):
         return self.page(self.holding(title) or title).parts[title]
 
     def build_while_idle(self) -> None:
-        """One at a time, so that none is waited for later."""
+        """Build the pages one at a time while idle, so that they open at once later."""
         timer = QTimer(self, interval=150)
 
         def build_next() -> None:

@@ -21,7 +21,7 @@ _SLOW_REFRESH_S = 0.012
 
 
 class _Content(QWidget):
-    """It shrinks to its least size before it scrolls, whatever height its wrapped labels ask."""
+    """A panel's content, which shrinks to its least size before it scrolls."""
 
     def hasHeightForWidth(self) -> bool:
         return False
@@ -56,6 +56,10 @@ class Panel(QStackedWidget):
         return None
 
     def refresh(self) -> None:
+        """Show the controller's project.
+
+        It is called after each change, while the panel is visible.
+        """
         raise NotImplementedError
 
     def invalidate(self, *_: object) -> None:
@@ -69,7 +73,7 @@ class Panel(QStackedWidget):
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and vars(self).get("_shown"):
-            self._shown.clear()  # what is drawn has the other scheme's ink
+            self._shown.clear()  # redraw everything in the new colours
             self.invalidate()
 
     def differs(self, part: str, *inputs: object) -> bool:
@@ -140,8 +144,8 @@ def _advice_page(text: str, actions: Sequence[QAction]) -> QWidget:
     buttons = [button(item) for item in actions]
     if buttons:
         styled(buttons[0], role="primary")
-    for own in in_portions(buttons, _BUTTONS_A_ROW):
-        layout.addWidget(row(None, *own, None))
+    for in_a_row in in_portions(buttons, _BUTTONS_A_ROW):
+        layout.addWidget(row(None, *in_a_row, None))
     layout.addStretch()
     page.setMinimumWidth(1)
     return page

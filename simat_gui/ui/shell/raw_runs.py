@@ -1,4 +1,4 @@
-"""The raw data of the run in hand, for the panels that show more than the project keeps."""
+"""The selected run's raw data, for the panels that show more than the project keeps."""
 
 from simat_gui.core.model.runs.run import Run, RunEntry
 from simat_gui.core.steps.inputs.run_edits import load_run

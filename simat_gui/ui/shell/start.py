@@ -135,10 +135,8 @@ class StartPage(Page):
         old.deleteLater()
 
     def _recent_line(self, path: Path) -> QWidget:
-        name, begin = (
-            path.stem[:40].replace("&", "&&"),
-            partial(self.commands.batch.start_from, path),
-        )
+        name = path.stem[:40].replace("&", "&&")
+        begin = partial(self.commands.batch.start_from, path)
         if path.suffix == METHOD_SUFFIX:
             link = action(self, name, "Measure new runs with this method", begin)
             return _line(link, f"a method in {path.parent.name}")

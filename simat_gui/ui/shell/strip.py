@@ -59,7 +59,10 @@ class Strip(QWidget):
             self._say("", "The batch is being checked\u2026", self._why)
 
     def _overview(self) -> Overview | None:
-        """While an edit is worked out, a failure stands, but a pass does not."""
+        """The overview to show.
+
+        While an edit is worked out, an earlier failure is shown, but not a pass.
+        """
         overview = self._controller.overview()
         is_outdated = self._controller.quantities() is None
         return None if is_outdated and overview and overview.tone == "passed" else overview

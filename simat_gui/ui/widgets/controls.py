@@ -46,12 +46,12 @@ def heading(text: str = "", scale: float = 1.15) -> QLabel:
 
 
 def quiet(text: str = "", wrap: bool = True) -> QLabel:
-    """For hints and captions."""
+    """A muted label, for hints and captions."""
     return styled(label(text, wrap=wrap), role="quiet")
 
 
 class OneLine(QLabel):
-    """Where room is short it ends in an ellipsis, and its tooltip has the whole text."""
+    """A label that ends in an ellipsis if room is short. Its tooltip has the whole text."""
 
     def __init__(self, bold: bool = False, scale: float = 1) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
@@ -81,7 +81,7 @@ class OneLine(QLabel):
 
 
 class Tabs(QTabBar):
-    """A choice among a few, all in sight. `role` names its look in the style sheet."""
+    """A row of tabs. `role` names its look in the style sheet."""
 
     def __init__(self, options: dict[str, str], role: str) -> None:
         super().__init__(expanding=False, usesScrollButtons=False)
@@ -165,7 +165,7 @@ def choice(options: dict[str, Any], tip: str, slot: Callable[[], object]) -> QCo
 
 
 def row(*items: QWidget | QAction | str | None) -> QWidget:
-    """Side by side. None is empty space that stretches."""
+    """Widgets side by side. None is empty space that stretches."""
     made = QWidget()
     made.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
     layout = QHBoxLayout(made)
@@ -183,7 +183,7 @@ def row(*items: QWidget | QAction | str | None) -> QWidget:
 
 
 def column(*items: QWidget | tuple[QWidget, int]) -> QWidget:
-    """One above another. A number is a widget's share of the spare height."""
+    """Widgets one above another. A number is a widget's share of the spare height."""
     made = QWidget()
     layout = QVBoxLayout(made)
     layout.setContentsMargins(0, 0, 0, 0)
@@ -203,7 +203,7 @@ def scrolling(content: QWidget) -> QScrollArea:
 
 
 def split(*parts: tuple[QWidget, int], across: bool = False) -> QSplitter:
-    """Widgets with their shares of the room."""
+    """Widgets with draggable borders between them, each with its share of the room."""
     made = QSplitter(Qt.Orientation.Horizontal if across else Qt.Orientation.Vertical)
     made.setChildrenCollapsible(False)
     made.setHandleWidth(1)
@@ -214,7 +214,7 @@ def split(*parts: tuple[QWidget, int], across: bool = False) -> QSplitter:
 
 
 def beside(side: QWidget, width: int, main: QWidget) -> QSplitter:
-    """The side keeps its width, and all room that the window gains goes to the main part."""
+    """A side panel that keeps its width, beside a main part that grows with the window."""
     made = split((side, 0), (main, 1), across=True)
     made.setStretchFactor(1, 1)
     made.setSizes([width, 4 * width])

@@ -13,7 +13,7 @@ _ACROSS = 3
 
 
 class Facts(QWidget):
-    """Painted by hand: a dozen labels would lay the page out anew for each peak."""
+    """Painted directly, since a dozen labels would lay the page out anew for each peak."""
 
     def __init__(self) -> None:
         super().__init__()

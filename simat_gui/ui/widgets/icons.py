@@ -42,24 +42,8 @@ _TRACES: dict[str, list[list[tuple[float, float, float]]]] = {
     ],
 }  # fmt: skip
 _SPECTRUM = (
-    0.15,
-    0.3,
-    0.1,
-    0.55,
-    0.2,
-    0.08,
-    0.7,
-    0.25,
-    0.12,
-    0.05,
-    1,
-    0.3,
-    0.1,
-    0.18,
-    0.06,
-    0.62,
-    0.14,
-)
+    0.15, 0.3, 0.1, 0.55, 0.2, 0.08, 0.7, 0.25, 0.12, 0.05, 1, 0.3, 0.1, 0.18, 0.06, 0.62, 0.14,
+)  # fmt: skip
 _CHOSEN_FROM = 0.6  # of the base peak
 
 
@@ -71,11 +55,8 @@ class Sketch(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
 
     def paintEvent(self, _: QPaintEvent) -> None:
-        box, accent, grey = (
-            QRectF(self.rect()).adjusted(1, 4, -1, -2),
-            scheme().accent,
-            scheme().disabled,
-        )
+        box = QRectF(self.rect()).adjusted(1, 4, -1, -2)
+        accent, grey = scheme().accent, scheme().disabled
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self._name == "design":

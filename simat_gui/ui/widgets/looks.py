@@ -49,7 +49,7 @@ DARK = Scheme(
     passed="#5fd0a5", review="#f0bd55", failed="#ff9678",
     passed_tint="#19352c", review_tint="#3d331c", failed_tint="#46271f",
 )  # fmt: skip
-_in_use = {"scheme": LIGHT}  # each painted cell asks, and Qt's palette is slow to answer
+_in_use = {"scheme": LIGHT}  # kept here, as Qt's palette is too slow for every cell
 GREY = "#8a8f98"
 _BLUE_ON_DARK = "#2f95e0"
 STATUS_COLOURS: dict[str, str] = {
@@ -67,7 +67,7 @@ STATUS_SIGNS = {
 }
 FAILED_SIGN, ESTIMATE_SIGN = "\u2715", "\u2248"
 TONE_SIGNS = {"": "", "muted": "", "passed": "\u2713", "review": "\u25b2", "failed": FAILED_SIGN}
-MANUAL_SIGN, ACCEPTED_SIGN = "\u270e", "\u2713"  # a second tick: a person has vouched for it
+MANUAL_SIGN, ACCEPTED_SIGN = "\u270e", "\u2713"  # a second tick shows that a person accepted it
 
 
 def sign_of(peak: Peak) -> str:
@@ -86,12 +86,12 @@ def use_scheme(colours: Scheme) -> None:
 
 
 def tone_ink(tone: Tone) -> QColor:
-    """The colour of text that tells this status."""
+    """The text colour of a status."""
     return QColor(getattr(scheme(), tone or "text"))
 
 
 def tone_tint(tone: Tone) -> QColor | None:
-    """The ground behind a result that needs a look."""
+    """The background colour of a result that needs a look."""
     return QColor(getattr(scheme(), f"{tone}_tint")) if tone in ("review", "failed") else None
 
 

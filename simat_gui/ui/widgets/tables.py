@@ -179,7 +179,7 @@ class _Cells(QStyledItemDelegate):
         self._view = view
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
-        """Each cell is read once. Qt's own painting asks the model seven times a cell."""
+        """Paint a cell from one reading. Qt's own painting asks the model seven times for each."""
         view = self._view
         column, row = view.columns[index.column()], view.rows[index.row()]
         tone = column.tone(row) if column.tone else ""
@@ -199,7 +199,7 @@ class _Cells(QStyledItemDelegate):
             painter.drawText(box.adjusted(0, 0, 2, 0), _LEFT, text)
 
     def sizeHint(self, option: Any, index: Index) -> QSize:
-        """Only a table that wraps its texts asks."""
+        """The size of a wrapped text. Only a table that wraps its texts needs it."""
         box = QRect(0, 0, self._view.columnWidth(index.column()) - 8, 0)
         text = option.fontMetrics.boundingRect(box, _WRAPPED, index.data() or "")
         return QSize(text.width() + 8, text.height() + 8)
@@ -293,7 +293,7 @@ class Table(Grid, Generic[R]):
         self.horizontalScrollBar().valueChanged.connect(lambda first: names.setVisible(first > 0))
 
     def aligned(self, position: int, number: str) -> str:
-        """Padded on the right, so that the decimal points of a column stand in line."""
+        """A number padded on the right, so that the decimal points of a column line up."""
         column = self.columns[position]
         if not column.form.endswith("g") or "e" in number:
             return number
@@ -301,10 +301,10 @@ class Table(Grid, Generic[R]):
             texts = (column.text(row) for row in self.rows[:_SAMPLED_ROWS])
             decimals = (text.partition(".")[2] for text in texts)
             self._decimals[position] = max((len(d) for d in decimals if d.isdigit()), default=0)
-        most, (_, point, own) = self._decimals[position], number.partition(".")
+        most, (_, point, digits) = self._decimals[position], number.partition(".")
         if most and not point:
             number += _POINT_SPACE
-        return number + _DIGIT_SPACE * (most - len(own))
+        return number + _DIGIT_SPACE * (most - len(digits))
 
     def set_rows(self, rows: Sequence[R]) -> None:
         """The selection and any open editor survive if the rows are the same ones."""
@@ -317,9 +317,8 @@ class Table(Grid, Generic[R]):
         }
         self._hide_spare_columns(rows)
         current = self.current
-        if len(rows) == len(self.rows) and list(map(self._key, rows)) == list(
-            map(self._key, self.rows)
-        ):
+        is_as_long = len(rows) == len(self.rows)
+        if is_as_long and list(map(self._key, rows)) == list(map(self._key, self.rows)):
             self.rows = rows
             self.viewport().update()
             return
@@ -342,7 +341,7 @@ class Table(Grid, Generic[R]):
             self.setCurrentIndex(at.siblingAtRow(at.row() + 1))
 
     def column_switch(self) -> QCheckBox:
-        """A box that shows the columns that no row needs as well."""
+        """A tick box that also shows the columns that no row needs."""
         box = tick("All columns", "Show the rarely used columns too")
         box.toggled.connect(self._show_all_columns)
         return box
@@ -363,13 +362,12 @@ class Table(Grid, Generic[R]):
         numeric = {n for n in shown if self.columns[n].holds_numbers(rows)}
         self.indented = {n for left, n in pairwise(shown) if left in numeric and n not in numeric}
         for position in self.indented:
-            if (width := self.columns[position].width) and self.columnWidth(
-                position
-            ) < self.characters(width + 1):
+            width = self.columns[position].width
+            if width and self.columnWidth(position) < self.characters(width + 1):
                 self.setColumnWidth(position, self.characters(width + 1))
 
     def make_room(self, position: int, number: str) -> None:
-        """A number is never cut short: what was left of it would read as another number."""
+        """Widen a column for a number. A number that was cut short would read as another."""
         width = self.fontMetrics().horizontalAdvance(number) + self.characters(0)
 
         def widen() -> None:
