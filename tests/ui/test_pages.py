@@ -199,7 +199,6 @@ def test_from_a_folder_to_the_labelling_by_group_in_eight_clicks(app, clicks, re
     app.click("Load", within=QApplication.activeModalWidget())
     app.click_tab(app.window.header.review_pages, "Results")
     app.click("13C")
-    app.click("Group by the runs' names")
     assert len({run.sample.group for run in app.project.runs} - {""}) == 2
     assert app.panels["Label"].fractions.isVisible()
     assert not app.window.messages.isVisible()  # the note that no tracer is set has gone

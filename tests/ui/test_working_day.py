@@ -15,7 +15,7 @@ from tests.ui.driver import RIGHT, press
 
 
 def test_from_the_tms_folder_alone_to_named_targets_and_their_areas(app, reference, tmp_path):
-    app.click("Propose targets", *sorted((reference / "tms").glob("*.D/data.ms"))[:3])
+    app.click("Propose targets", *sorted((reference / "tms").glob("*.D/data.ms")))
     dialog = QApplication.activeModalWidget()
     assert len(dialog.targets) == 30 < len(dialog.table.rows)
     press(dialog, "Tick all")
@@ -32,12 +32,11 @@ def test_from_the_tms_folder_alone_to_named_targets_and_their_areas(app, referen
     app.click_cell(dialog.table, names.index("Citrate?"), "Use")
     app.click(f"Add {len(dialog.targets)} targets", within=dialog)
     assert app.project.target("Citrate?") is None
-    assert [run.sample.order for run in app.project.runs] == [1, 2, 3]
+    assert [run.sample.order for run in app.project.runs] == list(range(1, 11))
     app.click("Find peaks")
     app.export(tmp_path / "out", lambda box: press(box, "PDF report"))
     areas = {(r["run"], r["target"]): r["area"] for r in rows_of(tmp_path / "out/peaks.csv")}
     known = [row for row in rows_of(reference / "tms/expected.csv") if row["target"] == "Leucine"]
-    known = [row for row in known if row["run"] in app.project.samples]
     assert known
     for row in known:
         assert float(areas[row["run"], "Leucine"]) == pytest.approx(float(row["area"]), rel=0.05)
