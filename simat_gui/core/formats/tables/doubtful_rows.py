@@ -78,7 +78,7 @@ def _repeats_without_a_factor(runs: list[_Run]) -> Iterator[_Doubt]:
 
 
 def _standards_without_a_type(runs: list[_Run], levels: Collection[str]) -> Iterator[_Doubt]:
-    """Merged cells leave the type in the first standard's row alone."""
+    """Doubt rows with a level but no type. Merged cells leave the type in the first row only."""
     if not (standards := [run.sample for run in runs if run.sample.type == "standard"]):
         return
     of_standards = {target for sample in standards for target, _ in sample.by_target}
@@ -121,7 +121,7 @@ def _gaps_in_a_targets_series(runs: list[_Run]) -> Iterator[_Doubt]:
 
 
 def _amounts_in_another_unit(runs: list[_Run]) -> Iterator[_Doubt]:
-    """As 500 among 2 g and 3 g, which is likely in mg."""
+    """Doubt an amount without a unit that is far from the others, such as 500 among 2 g and 3 g."""
     weighed = [(run, run.sample.amount) for run in runs if run.sample.amount]
     bare = {
         run.name

@@ -64,10 +64,11 @@ def _times_without_drift(runs: Sequence[Sequence[IonGroup]]) -> list[Floats]:
 def shared_peaks(
     by_run: Mapping[str, Sequence[IonGroup]], avoid_mz: Collection[int]
 ) -> list[Detected]:
-    """In order of time. A peak's tallest sighting takes the tallest like one near it in each run.
+    """The peaks that the runs share, in order of time.
 
-    Two like peaks are two compounds only where they stand side by side. So a sighting that lies
-    nearer to such a neighbour is left for that neighbour.
+    Starting from the tallest, each peak is matched with the tallest similar one near it in every
+    other run. Two similar peaks are two compounds only if one run has both. A match that lies
+    nearer to such a neighbour is left for the neighbour.
     """
     names, runs = list(by_run), list(by_run.values())
     times = _times_without_drift(runs)
@@ -90,14 +91,14 @@ def shared_peaks(
         rivals_s = times[home][[at for at in side_by_side if runs[home][at][0].height >= least]]
         sightings: list[Sighting] = []
         for run, groups in enumerate(runs):
-            own = [
+            matches = [
                 at
                 for at in like(seed, run, seed_s, reach_s)
                 if not taken[run][at]
                 and abs(times[run][at] - seed_s) <= np.abs(rivals_s - times[run][at]).min()
             ]
-            if own:
-                _, at = max((groups[at][0].height, at) for at in own)
+            if matches:
+                _, at = max((groups[at][0].height, at) for at in matches)
                 sightings.append((float(times[run][at]), groups[at]))
                 taken[run][at] = True
         full_sized = [one for one in sightings if one[1][0].height >= least]
@@ -107,7 +108,10 @@ def shared_peaks(
 
 
 def from_spectrum(record: Compound, height: float, avoid_mz: Collection[int]) -> Detected:
-    """A peak of a full scan, whose base peak has this height. Its ions are open to a design."""
+    """A target from a full-scan peak whose base peak has this height.
+
+    Its ions may be chosen anew.
+    """
     masses, shares = record.spectrum.binned
     group = [
         IonApex(float(masses[at]), 0.0, height * float(shares[at]), 0.0, 0.0, 0.0, False)
@@ -127,7 +131,7 @@ def described(
         for ion in group:
             columns[ion.mz][row] = ion.height
     clipped = {ion.mz for _, group in sightings for ion in group if ion.clipped}
-    heights = {mz: median(own) for mz, own in columns.items() if median(own)} or {
+    heights = {mz: median(column) for mz, column in columns.items() if median(column)} or {
         ion.mz: ion.height for ion in sightings[0][1]
     }
     ranked = sorted(
@@ -136,11 +140,11 @@ def described(
     quantifier = np.array(columns[ranked[0]])
     ratios = {}
     for mz in ranked[1:]:
-        own = np.array(columns[mz])[quantifier > 0] / quantifier[quantifier > 0]
-        ratio = float(np.median(own))
+        by_run = np.array(columns[mz])[quantifier > 0] / quantifier[quantifier > 0]
+        ratio = float(np.median(by_run))
         if (
             ratio >= _WEAKEST_QUALIFIER
-            and np.quantile(np.abs(own / ratio - 1), STEADY_SHARE) <= SAME_RATIO
+            and np.quantile(np.abs(by_run / ratio - 1), STEADY_SHARE) <= SAME_RATIO
         ):
             ratios[mz] = ratio
     usable = (mz for mz in ratios if mz not in clipped and nominal(mz) != nominal(ranked[0]))

@@ -11,7 +11,7 @@ from simat_gui.core.peaks.conventions import CLEAR, USUAL_WIDTH_S
 from simat_gui.core.peaks.measuring.chromatogram import chromatogram
 from simat_gui.core.peaks.measuring.detect import CLIPPING, detect_peaks
 
-_STRETCH_S = 120.0  # noise is taken afresh so often, as it grows with the bleed
+_STRETCH_S = 120.0  # the noise is measured anew this often, since it grows with the bleed
 _TOGETHER_WIDTHS = 0.35  # noise and isotope effects move the apexes of one compound this far
 _TOGETHER_SCANS = 0.75  # a quadrupole reads its ions one after another
 _WIDEST_S = 30.0  # anything wider is a hump of the baseline
@@ -34,7 +34,7 @@ IonGroup = Sequence[IonApex]  # the tallest first
 def ion_groups(
     run: Run, mz: Sequence[float], from_s: float = 0, to_s: float = np.inf
 ) -> list[IonGroup]:
-    """In order of time. The tallest apex gathers the others that lie under its top, and so on."""
+    """A run's peaks in order of time. From the tallest down, apexes that coincide form a group."""
     time_s, traces, ceiling = run.signals[0].time_s, IonTraces(run), detector_ceiling(run)
     from_s, to_s = max(from_s, float(time_s[0])), min(to_s, float(time_s[-1]))
     apexes: list[IonApex] = []

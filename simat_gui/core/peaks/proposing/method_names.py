@@ -102,7 +102,7 @@ def _is_in(peak: Detected, group: SimGroup) -> bool:
 
 
 def _heights(peak: Detected, listed: _Listed) -> dict[float, float]:
-    """Of the compound's ions that the peak has, the tallest first."""
+    """The heights of those of the compound's ions that the peak has, the tallest first."""
     masses = set(map(nominal, listed.mz))
     least = _WEAKEST_ION * peak.height
     return {mz: height for mz, height in peak.heights if nominal(mz) in masses and height >= least}
@@ -122,7 +122,7 @@ def _strength(peak: Detected, listed: _Listed) -> float:
 
 
 def _named(peak: Detected, listed: _Listed, name: str) -> Detected:
-    """A compound that is known by its ions is measured on them, as the method's author meant."""
+    """The peak with its name. If the method lists the compound's ions, they become the target's."""
     target = replace(peak.target, name=name)
     if not listed.is_hint:
         labels = zip(listed.group.segment.mz, listed.group.labels, strict=False)

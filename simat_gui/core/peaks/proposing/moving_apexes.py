@@ -1,4 +1,4 @@
-"""One compound whose apex moves with its amount, so that a profile lists it more than once."""
+"""Merge the peaks of one compound that a profile lists twice because its apex moves."""
 
 import re
 from collections.abc import Sequence
@@ -13,7 +13,10 @@ _SAME_SPECTRUM = 0.8  # cosine; a small peak lacks the weak ions of a tall one
 
 
 def joined(candidates: Sequence[Detected], results: Results) -> list[Detected]:
-    """The candidates, given tallest first, without those that are a taller one in other runs."""
+    """The candidates, with each merged into a taller one that is the same compound in other runs.
+
+    They must be given tallest first.
+    """
     kept: list[tuple[Detected, list[Peak]]] = []
     for candidate in candidates:
         peaks = [peak for peak in results.of_target(candidate.target.name) if peak.rt_min]
@@ -28,7 +31,7 @@ def joined(candidates: Sequence[Detected], results: Results) -> list[Detected]:
 
 
 def _lies_within(peaks: Sequence[Peak], taller: Sequence[Peak]) -> bool:
-    """Two compounds would stand side by side in some run; one compound never does."""
+    """Whether the peaks lie within the taller ones' bounds, and no run has both."""
     rt_min = median(peak.rt_min or 0.0 for peak in peaks)
     is_covered = any((peak.start_min or 0) <= rt_min <= (peak.end_min or 0) for peak in taller)
     return is_covered and not {peak.run for peak in peaks} & {peak.run for peak in taller}

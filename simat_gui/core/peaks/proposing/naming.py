@@ -80,14 +80,15 @@ def named_from_library(
     time_of = _time_scale([point for point in points if np.isfinite(point[0])])
     named, taken = list(peaks), set[str]()
     for at in sorted(range(len(peaks)), key=lambda n: -peaks[n].height):
-        peak, own = peaks[at], matches[at] if time_of or at in clear else []
+        peak = peaks[at]
+        hits = matches[at] if time_of or at in clear else []
         if time_of:
-            own = [m for m in own if abs(time_of(place(m[1])) - peak.rt_min) <= _SAME_TIME_MIN]
+            hits = [m for m in hits if abs(time_of(place(m[1])) - peak.rt_min) <= _SAME_TIME_MIN]
         is_open = not peak.named_by or peak.target.name.endswith("?")
-        if is_open and own and own[0][1].name not in taken and len(peak.heights) > 1:
-            score, compound = own[0]
+        if is_open and hits and hits[0][1].name not in taken and len(peak.heights) > 1:
+            score, compound = hits[0]
             taken.add(compound.name)
             by = f"library match {score:.2f}" + (", at its time" if time_of else ", by ions alone")
-            sure = time_of and _is_clear(peak, own)
+            sure = time_of and _is_clear(peak, hits)
             named[at] = _named(peak, compound.name if sure else f"{compound.name}?", by)
     return named
