@@ -7,6 +7,7 @@ from simat_gui.core import Report, quantify
 from simat_gui.core.peaks.manual import Bounds, integrated, moved_to
 from simat_gui.core.steps.batch.curation import set_bounds
 from simat_gui.core.steps.batch.references import pick_reference
+from simat_gui.core.support.messages import InputError
 from tests.builders import Eluting, codes, measured_project, run_of, sim_scans, target
 from tests.core.peaks.in_memory import DEFAULTS, peak_in, recipe_for
 
@@ -79,3 +80,8 @@ def test_the_peak_that_is_made_the_reference_is_no_longer_off_its_time():
     assert codes(project.curated.peak(*cell)) == {"rt_off"}
     peak = quantify(pick_reference(project, cell), Report()).curated.peak(*cell)
     assert (peak.status, peak.flags) == ("found", ())
+
+
+def test_bounds_between_two_scans_are_refused(split):
+    with pytest.raises(InputError, match="no scan between"):
+        integrated(split, Bounds(300.05 / 60, 300.2 / 60), DEFAULTS)

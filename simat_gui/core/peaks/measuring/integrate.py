@@ -144,13 +144,17 @@ def _baseline(trace: Chromatogram, apex: int, front: int, back: int, width: int)
     before = list(enumerate(level[first:apex], first))[::-1]
     after = list(enumerate(level[apex + 1 : last + 1], apex + 1))
     start, end = lower_tangent(before, after)
-    start, end = ((scan, low + min(trace.noise, low)) for scan, low in (start, end))
-    # Where monitoring stops on the peak, only its other side shows the baseline.
+
+    def raised(point: Point) -> Point:
+        return point[0], point[1] + min(trace.noise, point[1])
+
+    # Where monitoring stops on the peak, only its other side shows the baseline. The tangent from
+    # the cut touches that side high on its flank, so the level is taken at the foot.
     if _is_at_border(trace, back) and end[1] > start[1]:
-        return Line(*start, 0.0)
+        return Line(*raised((front, min(level[front], start[1]))), 0.0)
     if _is_at_border(trace, front) and start[1] > end[1]:
-        return Line(*end, 0.0)
-    return Line.through(start, end)
+        return Line(*raised((back, min(level[back], end[1]))), 0.0)
+    return Line.through(raised(start), raised(end))
 
 
 def _level_at(trace: Chromatogram, peak: Candidate, bound: int, line: Line) -> float:
