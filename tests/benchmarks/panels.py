@@ -10,7 +10,7 @@ from simat_gui.core.demo.study import write_study
 from simat_gui.core.formats.project_file import Document
 from simat_gui.ui.application import prepare
 from simat_gui.ui.shell.main_window import MainWindow
-from tests.benchmarks.clock import seconds, tell
+from tests.benchmarks.clock import tell
 from tests.benchmarks.inputs import enlarged
 
 
@@ -27,20 +27,22 @@ def measure(folder):
     def on_screen(what, action, panel, mark="", is_shown=None):
         """The median time from an action until the panel has been worked out and painted."""
 
-        def work():
-            started = time.process_time()
-            action()
-            while not (is_shown or is_settled)():
+        def wait_until(is_done):
+            while not is_done():
                 application.processEvents()
                 time.sleep(0.001)
             application.processEvents()  # paints what the last refresh changed
-            used.append(time.process_time() - started)
 
-        used = []
+        def once():
+            wait_until(is_settled)
+            started = time.perf_counter(), time.process_time()
+            action()
+            wait_until(is_shown or is_settled)
+            return time.perf_counter() - started[0], time.process_time() - started[1]
+
         main.show_panel(panel)
-        work()
-        waited = seconds(work, 15)
-        tell(what, waited, f"processor: {1000 * median(used):.0f} ms; {mark}".strip("; "))
+        waited, used = map(median, zip(*(once() for _ in range(15)), strict=True))
+        tell(what, waited, f"processor: {1000 * used:.0f} ms; {mark}")
 
     def load(project):
         controller.session.reset(Document(project))

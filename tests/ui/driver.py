@@ -269,9 +269,9 @@ class Driver:
             QTest.mouseClick(plot.viewport(), button, pos=point)
         self.settle()
 
-    def drag(self, plot, start, end, modifier=PLAIN):
+    def drag(self, plot, start, end, modifier=PLAIN, by_way_of=None):
         QTest.mousePress(plot.viewport(), LEFT, modifier, self._hover(plot, *start))
-        self._hover(plot, (start[0] + end[0]) / 2, (start[1] + end[1]) / 2)
+        self._hover(plot, *(by_way_of or ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2)))
         QTest.mouseRelease(plot.viewport(), LEFT, modifier, self._hover(plot, *end))
         self.settle()
 

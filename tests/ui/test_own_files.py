@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QListView, QTreeView
+from PySide6.QtWidgets import QApplication, QLineEdit, QListView, QTreeView
 
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.model.project import Project
@@ -121,3 +121,13 @@ def test_the_picker_takes_run_folders_and_files_together(app, qtbot, tmp_path):
     picker, view = opened()
     click(view, "older", double=True)
     assert picker.isVisible() and picker.directory().dirName() == "older"
+    QTest.qWait(5)
+    press(picker, "Open")
+    assert picker.chosen == [folder / "older"]
+
+    picker, view = opened()
+    names = picker.findChild(QLineEdit, "fileNameEdit")
+    app.type_into(names, str(folder / "older"))
+    assert picker.isVisible()
+    press(picker, "Open")
+    assert picker.chosen == [folder / "older"]

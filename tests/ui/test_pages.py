@@ -16,7 +16,7 @@ from simat_gui.ui.design.derived import sim_method
 from simat_gui.ui.widgets.dialogs import preferences
 from tests.builders import Eluting, rows_of, target, write_run, written
 from tests.core.quantitation.made_up import batch
-from tests.ui.driver import LEFT, SHIFT
+from tests.ui.driver import LEFT, SHIFT, press
 
 CHOOSING_A_FILE = 2  # clicks: the file, and Open
 
@@ -106,6 +106,7 @@ def test_the_strip_follows_each_edit_and_its_undoing(app):
     app.controller.select(next(iter(app.project.method.internal_standards)), "s1")
     app.keys("X", panel)
     assert "does not pass" in sentence.text()
+    assert "1 decision by hand" in app.show("Verdict").summary.text()
     app.keys("Ctrl+Z")
     assert sentence.text() == passing
 
@@ -203,3 +204,16 @@ def test_from_a_folder_to_the_labelling_by_group_in_eight_clicks(app, clicks, re
     assert app.panels["Label"].fractions.isVisible()
     assert not app.window.messages.isVisible()  # the note that no tracer is set has gone
     assert clicks.count + CHOOSING_A_FILE <= 8
+
+
+def test_removing_a_measured_run_asks_first_and_names_it(app):
+    app.load(start := batch())
+    table, asked = app.show("Runs").table, []
+    app.click_cell(table, 0)
+    name = table.current.name
+    app.will_answer(lambda box: (asked.append(box.text()), press(box, "Cancel")))
+    app.click("Remove")
+    assert app.project is start and name in asked[0]
+    app.will_answer("Remove")
+    app.click("Remove")
+    assert app.controller.session.undo_label == f"Remove {name}"

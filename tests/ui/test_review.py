@@ -75,6 +75,22 @@ def test_dragging_the_baseline(app, panel, batch):
     app.survives_saving_and_undoes(batch)
 
 
+def test_a_square_dragged_sideways_moves_its_bound_and_leaves_the_baseline(app, panel):
+    before = app.controller.peak
+    level = before.ions[0].baseline[1]
+    app.drag(panel.plot, (before.end_min, level), (301.5 / 60, level + 0.03 * before.height))
+    peak = app.controller.peak
+    assert 60 * peak.end_min == pytest.approx(301.5, abs=0.1)
+    assert peak.area == pytest.approx(NormalDist(0, 0.9).cdf(1.5) * before.area, rel=0.01)
+
+
+def test_a_square_that_has_not_moved_decides_nothing(app, panel, batch):
+    before = app.controller.peak
+    home = before.end_min, before.ions[0].baseline[1]
+    app.drag(panel.plot, home, home, by_way_of=(home[0], 1e5))
+    assert app.project is batch
+
+
 def test_drawing_a_peak_where_none_was_found(app, panel, batch):
     app.click_cell(app.panels["Gallery"].tiles, 2)
     assert app.controller.peak.status == "absent"

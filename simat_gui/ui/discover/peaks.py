@@ -26,8 +26,7 @@ class ProfilePeakPanel(PeakPanel):
     def __init__(self, discover: DiscoverCommands) -> None:
         super().__init__(discover.shared)
         # The table of hits and the spectrum say the rest, and the traces need the room.
-        for detail in (self.of_target, self.facts, self.ions, self.numbers):
-            detail.hide()
+        self.leave_out_details()
         for item in (self.commands.method.use_time, self.commands.method.make_reference):
             self.plot.removeAction(item)
 

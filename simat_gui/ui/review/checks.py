@@ -99,10 +99,10 @@ class VerdictPanel(Panel):
             )
             self.table.set_rows(verdict.problems)
             self.table.setVisible(bool(verdict.problems))
-            if verdict.to_inject:
-                self.summary.setText(f"Inject again: {listed(verdict.to_inject, 12)}.")
-            else:
-                self.summary.setText("" if verdict.problems else "No check has failed.")
+            todo = f"Inject again: {listed(verdict.to_inject, 12)}." if verdict.to_inject else ""
+            self.summary.setText(
+                f"{todo if verdict.problems else 'No check has failed.'} {overview.by_hand}".strip()
+            )
         if self._wants_first and verdict.problems:
             self.table.selectRow(0)
             _select(self.controller, self.table.rows[0].checks[0])

@@ -53,6 +53,12 @@ def _compound(
     if letters:
         return Compound(name, f"{ESTIMATE_SIGN} estimate {ESTIMATE}", "review")
     status = next((s for s in _BEST_FIRST if results.tally[name, s]), _BEST_FIRST[-1])
+    if status == "found" and (harmless := results.tally[name, "review"]):
+        return Compound(
+            name,
+            f"{STATUS_SIGNS[status]} {results.tally[name, status]}  {doubt} {harmless}",
+            "muted",
+        )
     if status == "found":
         return Compound(
             name, f"{STATUS_SIGNS[status]} {results.tally[name, status]} found", "muted"

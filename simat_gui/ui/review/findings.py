@@ -75,7 +75,8 @@ class FindingsList(QWidget):
         self._at, finding = at, self.findings[at]
         self._place.setText(f"Finding {at + 1} of {len(self.findings)}")
         self._next.setVisible(len(self.findings) > 1)
-        self.heading.setText(_TITLES[finding.code])
+        subject, title = finding.target or finding.run, _TITLES[finding.code]
+        self.heading.setText(f"{subject}: {title[0].lower()}{title[1:]}" if subject else title)
         self.text.setText(finding.text)
         self.remedy.setText(_BUTTONS[finding.remedy])
 

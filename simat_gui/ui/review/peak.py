@@ -18,7 +18,7 @@ from simat_gui.core.peaks.manual import Bounds, with_baseline
 from simat_gui.core.steps.batch import curation
 from simat_gui.core.support.messages import Report
 from simat_gui.ui.review.peak_plot import PeakPlot
-from simat_gui.ui.review.standing import amount_of, concentration_text, reasons, standing_of
+from simat_gui.ui.review.standing import amount_of, reasons, standing_of
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Advice, ResultsPanel
 from simat_gui.ui.shell.raw_runs import raw_run
@@ -84,7 +84,7 @@ def _facts(peak: Peak, quantities: Quantities | None) -> list[Fact]:
             ("Enrichment", f"{100 * peak.label.enrichment:.1f} % {standing.letters}", standing.tone)
         )
     elif amount and amount.has_result:
-        value = f"{concentration_text(peak, quantities, _FIGURES)} {standing.letters}"
+        value = f"{amount.reported(_FIGURES)} {standing.letters}"
         facts.append(
             (f"Conc. ({amount.unit})" if amount.unit else "Concentration", value, standing.tone)
         )
@@ -109,12 +109,12 @@ class PeakPanel(ResultsPanel):
         self.reasons.setContentsMargins(GAP, 4, GAP, 4)
         self.plot = PeakPlot()
         self.plot.setToolTip(
-            "Drag a line to move a bound, a square to move the baseline; Shift-drag draws a peak."
+            "Drag a line to move a bound, or a square up or down to move the baseline. Shift-drag draws a peak."
             " Drag elsewhere to zoom, double-click to reset, and right-click for more."
         )
         self.ions: Table[tuple[int, IonPeak]] = Table(
             [
-                Column("m/z", lambda entry: mz_text(entry[1].mz), 4),
+                Column("m/z", lambda entry: self._mz(*entry), 4, fits=True),
                 Column("Area", lambda entry: entry[1].area, 8, ",.0f"),
                 Column(
                     "Ratio %",
@@ -200,7 +200,8 @@ class PeakPanel(ResultsPanel):
         self._top.addWidget(row(*decisions, None))
         tools = row(self.scaled, None, self.draw_peak, self.scope, self.of_target)
         lines = column(self.reasons, self.facts, self.ions, self.numbers, (QWidget(), 1))
-        self._detail = detail = column((scrolling(lines), 1), tools)
+        self._lines, self._is_brief = scrolling(lines), False
+        self._detail = detail = column((self._lines, 1), tools)
         self._middle = QBoxLayout(QBoxLayout.Direction.LeftToRight)
         self._middle.setSpacing(2 * GAP)
         self._middle.addWidget(self.plot, 3)
@@ -208,13 +209,23 @@ class PeakPanel(ResultsPanel):
         self.body.addLayout(self._top)
         self.body.addLayout(self._middle, 1)
 
+    def leave_out_details(self) -> None:
+        """For a page that shows the numbers elsewhere: the plot gets their room."""
+        self._is_brief = True
+        self.of_target.hide()
+        self._lines.hide()
+        self.body.insertWidget(1, self.reasons)
+        self._middle.setStretchFactor(self._detail, 0)
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         """The details stand beside the plot where there is room, and else under it."""
         is_wide, ways = self.width() >= _WIDE, QBoxLayout.Direction
-        is_beside = is_wide or self.height() < _LOW
+        is_beside = (is_wide or self.height() < _LOW) and not self._is_brief
         self._top.setDirection(ways.LeftToRight if is_wide else ways.TopToBottom)
         self._middle.setDirection(ways.LeftToRight if is_beside else ways.TopToBottom)
-        self._detail.setMaximumWidth(self.ions.characters(_DETAIL_WIDTH) if is_beside else _WIDE)
+        self._detail.setMaximumWidth(
+            self.ions.characters(_DETAIL_WIDTH) if is_beside else self.width()
+        )
         self.scaled.setText("Scale by ratio" if is_wide or not is_beside else "Scale")
         super().resizeEvent(event)
 
@@ -266,6 +277,10 @@ class PeakPanel(ResultsPanel):
             self.plot.extend(whole)
         elif isinstance(raw, str):
             self.controller.said.emit(f"No more of the trace can be shown. {raw}")
+
+    def _mz(self, position: int, ion: IonPeak) -> str:
+        peak = self.controller.peak
+        return "all" if peak and peak.is_cluster and not position else mz_text(ion.mz)
 
     def _check(self, position: int, ion: IonPeak) -> str:
         peak = self.controller.peak

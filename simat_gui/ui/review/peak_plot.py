@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from simat_gui.ui.widgets.looks import colour, faded, ink, scheme
 from simat_gui.ui.widgets.plots import DASHED, Plot
 from simat_gui.ui.widgets.zoom import ZoomView
 
+_LEAST_DRAG = 2  # pixels; less is no decision
 _INSET = QSizeF(66, 62)
 
 
@@ -68,9 +70,10 @@ class PeakPlot(Plot):
                 above_lowest = signal[position] - np.nanmin(signal[position])
                 signal[position] = above_lowest / ratio + np.nanmin(signal[0])
             name = peak.ion_name(position)
-            self.line(
-                minutes, signal[position], colour(position), 1.3 if position else 2, name
-            ).setZValue(-position)
+            hue = ink() if peak.is_cluster and not position else colour(position)  # a sum is no ion
+            self.line(minutes, signal[position], hue, 1.3 if position else 2, name).setZValue(
+                -position
+            )
         self.verticals([border for border in borders_min if minutes[0] < border < minutes[-1]])
         if (region := shading(peak)) is not None and (bounds := bounds_of(peak)) is not None:
             x, lower, upper = region
@@ -187,16 +190,36 @@ class PeakPlot(Plot):
                 brush=scheme().paper,
             )
             handle.setZValue(10)
-            # It slides up and down its bound, and stops at zero.
-            handle.sigPositionChanged.connect(
-                lambda item, at_min=at_min: item.setPos(at_min, max(item.pos().y(), 0.0))
+            home = QPointF(at_min, level or 0)
+            handle.sigPositionChanged.connect(partial(self._guide, home, edge))
+            handle.sigPositionChangeFinished.connect(partial(self._let_go, bounds, side, home))
+            handle.setToolTip(
+                "Drag sideways to move the bound, or up and down to move the baseline"
             )
-            handle.setToolTip("Drag up or down to move the baseline")
-            handle.setCursor(Qt.CursorShape.SizeVerCursor)
-            handle.sigPositionChangeFinished.connect(
-                lambda item, side=side: self._move_baseline(bounds, side, item.pos().y())
-            )
+            handle.setCursor(Qt.CursorShape.SizeAllCursor)
             self.handles.append(self.add(handle, bounded=False))
+
+    def _pixels_from(self, home: QPointF, handle: Any) -> tuple[float, float]:
+        way = self.view.mapViewToScene(QPointF(handle.pos())) - self.view.mapViewToScene(home)
+        return abs(way.x()), abs(way.y())
+
+    def _guide(self, home: QPointF, edge: Any, handle: Any) -> None:
+        """A handle goes one way only, so that a wobble of the hand changes nothing else."""
+        across, upright = self._pixels_from(home, handle)
+        if across > upright:
+            handle.setPos(handle.pos().x(), home.y())
+        else:
+            handle.setPos(home.x(), max(handle.pos().y(), 0.0))
+        edge.setValue(handle.pos().x())
+
+    def _let_go(self, bounds: Bounds, side: int, home: QPointF, handle: Any) -> None:
+        across, upright = self._pixels_from(home, handle)
+        if max(across, upright) < _LEAST_DRAG:
+            handle.setPos(home)
+        elif across > upright:
+            self._move_bound(bounds, side, handle.pos().x())
+        else:
+            self._move_baseline(bounds, side, handle.pos().y())
 
     def _move_bound(self, bounds: Bounds, side: int, at_min: float) -> None:
         """Move one bound. The baseline stays, so the new bound is a drop line."""

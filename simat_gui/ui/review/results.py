@@ -19,10 +19,11 @@ from simat_gui.ui.review.compounds import compounds_of
 from simat_gui.ui.review.results_model import ALWAYS, CONCENTRATION, GridModel, Look, label_values
 from simat_gui.ui.review.standing import amount_of
 from simat_gui.ui.shell.commands import Commands
+from simat_gui.ui.shell.overview import ESTIMATE
 from simat_gui.ui.shell.panel import ResultsPanel
 from simat_gui.ui.widgets.controls import choice, quiet, row
 from simat_gui.ui.widgets.looks import ACCEPTED_SIGN, MANUAL_SIGN, STATUS_SIGNS, tone_ink
-from simat_gui.ui.widgets.tables import Grid, Index, copy_rows, paint_ground
+from simat_gui.ui.widgets.tables import Grid, Index, copy_rows, is_whole, paint_ground
 
 _EDITS = get_args(EditKind)[1:]
 _FAILED = "failed"
@@ -42,6 +43,19 @@ def _matcher(wanted: str, quantities: Quantities | None) -> Callable[[Peak], boo
     if wanted in _EDITS:
         return lambda peak: peak.edit == wanted
     return lambda peak: not wanted or any(flag.code == wanted for flag in peak.flags)
+
+
+def _without_curve(quantities: Quantities | None) -> set[str]:
+    if quantities is None:
+        return set()
+    calibrated = {one.target for one in quantities.all_calibrations if one.curve}
+    by_addition = {
+        part.calibration.target
+        for part in quantities.parts
+        if part.calibration.target not in calibrated
+        and any(a.has_result for a in part.amounts.values())
+    }
+    return set(quantities.analytes) - calibrated - by_addition
 
 
 class _Cells(QStyledItemDelegate):
@@ -73,6 +87,8 @@ class _Cells(QStyledItemDelegate):
         if look.number and x < free_x:  # a number is never cut short
             view.make_room(option.rect.width() + free_x - x)
             return
+        if not is_whole(option.rect, view):
+            look = look._replace(number="")
         for at, text in ((box.left(), look.sign), (x, look.number), (letters_x, letters)):
             if text:
                 painter.drawText(at, y, text)
@@ -209,8 +225,7 @@ class ResultsGridPanel(ResultsPanel):
             max((len(project.method.cluster(t)) - 1 for t in project.targets), default=0)
         )
         if not self._has_chosen and (ready := self.controller.quantities()):
-            curves = {one.target for one in ready.all_calibrations if one.curve}
-            has_curves = curves and 2 * len(curves) >= len(ready.analytes)
+            has_curves = any(calibration.curve for calibration in ready.all_calibrations)
             with QSignalBlocker(self.shown):
                 self.shown.setCurrentText(CONCENTRATION if has_curves else ALWAYS[0])
         quantities, overview = self.controller.latest_quantities(), self.controller.overview()
@@ -234,6 +249,10 @@ class ResultsGridPanel(ResultsPanel):
             grid.results, grid.quantities, grid.shown = results, quantities, options[0]
             grid.matches, grid.labels = _matcher(options[1], quantities), short_names(results.runs)
             grid.states = {one.name: one for one in compounds_of(self.controller)}
+            without_curve = _without_curve(quantities) if grid.shown == CONCENTRATION else set()
+            if without_curve != grid.without_curve:
+                grid.without_curve = without_curve
+                grid.set_axes((), ())  # so that the names are measured anew
             moved = grid.set_axes(*self._axes(results))
             if self.differs("widths", grid.runs, grid.shown):
                 self.view.needed_width = 0
@@ -248,7 +267,9 @@ class ResultsGridPanel(ResultsPanel):
         for (_, status), count in results.tally.items():
             counts[status] += count
         parts = [f"{counts['found']:,} found"]
-        words_of = STATUS_WORDS | {"review": "doubtful"}
+        words_of = STATUS_WORDS | {
+            "review": f"doubtful, {len(self.controller.queue):,} of them to review"
+        }
         if quantities and self.shown.currentData() == CONCENTRATION:
             units = {calibration.unit for calibration in quantities.all_calibrations} - {""}
             parts = [f"In {', '.join(sorted(units))}", *parts] if units else parts
@@ -260,7 +281,9 @@ class ResultsGridPanel(ResultsPanel):
         if self.controller.project.batch.manual_peaks:
             parts += [f"{2 * ACCEPTED_SIGN} accepted", f"{MANUAL_SIGN} changed by hand"]
         overview = self.controller.overview()
-        letters = set[str]().union(*overview.letters.values()) if overview else ()
+        letters = set[str]().union(*overview.letters.values()) if overview else set()
+        if overview and self.controller.queue:
+            letters.add(ESTIMATE)
         parts += [f"{letter} {words}" for letter, words in LETTERS.items() if letter in letters]
         return "  \u00b7  ".join(parts)
 

@@ -14,7 +14,7 @@ from simat_gui.core.model.results.peak import Cell, Peak
 from simat_gui.core.model.results.peak_table import Results
 from simat_gui.core.model.results.quantities import Quantities
 from simat_gui.ui.review.compounds import Compound
-from simat_gui.ui.review.standing import amount_of, concentration_text, reasons, standing_of
+from simat_gui.ui.review.standing import amount_of, reasons, standing_of
 from simat_gui.ui.widgets.looks import STATUS_SIGNS, Tone
 from simat_gui.ui.widgets.tables import ROOT, Index, Role, tooltip
 
@@ -83,6 +83,7 @@ class GridModel(QAbstractTableModel):
         self.labels: dict[str, str] = {}
         self.shown = "Area"
         self.quantities: Quantities | None = None
+        self.without_curve: set[str] = set()  # only while concentrations are shown
         self.states: dict[str, Compound] = {}
         self.matches: Callable[[Peak], bool] = lambda peak: True
 
@@ -119,7 +120,9 @@ class GridModel(QAbstractTableModel):
             name = self.runs[section - 1] if section else "Summary"
         if role == Role.ToolTipRole:
             return tooltip(name)
-        return self.labels.get(name, name) if orientation == Qt.Orientation.Horizontal else name
+        if orientation == Qt.Orientation.Horizontal:
+            return self.labels.get(name, name)
+        return f"{name} (no curve)" if name in self.without_curve else name
 
     def peak_at(self, index: Index) -> Peak | None:
         return self.results.peak(self.runs[index.column() - 1], self.targets[index.row()])
@@ -160,7 +163,8 @@ class GridModel(QAbstractTableModel):
 
     def _number(self, peak: Peak) -> str:
         if self.shown == CONCENTRATION:
-            return concentration_text(peak, self.quantities, _FIGURES)
+            amount = amount_of(peak, self.quantities)
+            return amount.reported(_FIGURES) if amount else ""
         read, write = VALUES[self.shown]
         return "" if (value := read(peak)) is None else write(value)
 

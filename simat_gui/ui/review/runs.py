@@ -17,9 +17,10 @@ from simat_gui.core.formats.tables.sample_words import parse_sample_type, parse_
 from simat_gui.core.model.runs.run import RunEntry
 from simat_gui.core.model.runs.sample import SampleType
 from simat_gui.core.steps.inputs import run_edits, sample_edits
-from simat_gui.core.support.messages import counted
+from simat_gui.core.support.messages import listed
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Panel
+from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action, button, quiet, row
 from simat_gui.ui.widgets.sheet import Sheet
 from simat_gui.ui.widgets.tables import Column
@@ -255,7 +256,12 @@ class RunsPanel(Panel):
         self.controller.apply("Confirm types", lambda p: sample_edits.set_samples(p, samples))
 
     def _remove(self) -> None:
-        if names := {run.name for run in self.table.selected}:
-            self.controller.apply(
-                f"Remove {counted(len(names), 'run')}", lambda p: run_edits.remove_runs(p, names)
-            )
+        runs = self.table.selected
+        names, what = (
+            {run.name for run in runs},
+            listed([f"{r.name} ({r.sample.type})" for r in runs]),
+        )
+        question = f"Remove {what} from the project? The checks are then made as if it had not been injected."
+        if runs and (not self.controller.project.results or dialogs.ask(self, question, "Remove")):
+            label = f"Remove {listed(sorted(names), 3)}"
+            self.controller.apply(label, lambda project: run_edits.remove_runs(project, names))

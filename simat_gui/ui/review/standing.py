@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from simat_gui.core.model.results.amount import BY_HAND, Amount, to_figures
+from simat_gui.core.model.results.amount import BY_HAND, Amount
 from simat_gui.core.model.results.palette import STATUS_WORDS
 from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.model.results.quantities import Quantities
@@ -65,15 +65,3 @@ def reasons(peak: Peak, quantities: Quantities | None) -> list[str]:
         if not says_unreviewed:  # the flags have said so already
             lines.append(f"{letter}: {sentence}")
     return lines
-
-
-def concentration_text(peak: Peak, quantities: Quantities | None, figures: int) -> str:
-    """A sample's result as it is reported.
-
-    A standard or a blank shows its number even under the limit.
-    """
-    if quantities is None or (amount := amount_of(peak, quantities)) is None:
-        return ""
-    if peak.run in quantities.sample_of or amount.concentration is None:
-        return amount.reported(figures)
-    return to_figures(amount.concentration, figures)

@@ -144,13 +144,6 @@ class TileDelegate(QStyledItemDelegate):
             return x, box.bottom() - np.minimum(signal / top, 3) * box.height()
 
         painter.setClipRect(box)
-        painter.setPen(tone_ink("muted"))
-        font = painter.font()
-        font.setPointSizeF(0.85 * font.pointSizeF())
-        painter.setFont(font)
-        painter.drawText(box, Qt.AlignmentFlag.AlignLeft, f"\u2191 {short(top)}")
-        if peak.area:
-            painter.drawText(box, Qt.AlignmentFlag.AlignRight, short(peak.area))
         if (region := shading(peak)) is not None:
             minutes, lower, upper = region
             outline = np.concatenate([minutes, minutes[::-1]]), np.concatenate([upper, lower[::-1]])
@@ -164,6 +157,22 @@ class TileDelegate(QStyledItemDelegate):
                 painter.drawPolyline(arrayToQPolygonF(x, y))
             else:  # slower, but it leaves a gap where the ion was not monitored
                 painter.strokePath(arrayToQPath(x, y, connect="finite"), painter.pen())
+        self._paint_numbers(
+            painter, box, f"\u2191 {short(top)}", short(peak.area) if peak.area else ""
+        )
+
+    def _paint_numbers(self, painter: QPainter, box: QRectF, scale: str, area: str) -> None:
+        """On a ground of their own, since a trace may run through them."""
+        font = painter.font()
+        font.setPointSizeF(0.85 * font.pointSizeF())
+        painter.setFont(font)
+        painter.setPen(tone_ink("muted"))
+        for side, text in (
+            (Qt.AlignmentFlag.AlignLeft, scale),
+            (Qt.AlignmentFlag.AlignRight, area),
+        ):
+            painter.fillRect(painter.boundingRect(box, side, text), faded(scheme().paper, 215))
+            painter.drawText(box, side, text)
 
 
 class Tiles(QListView):

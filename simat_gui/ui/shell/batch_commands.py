@@ -10,7 +10,6 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.model.runs.run import RunEntry
 from simat_gui.core.session.workers import add_described_runs, quantify_on_all_cores
 from simat_gui.core.steps.inputs.run_edits import load_run
-from simat_gui.core.steps.method import detecting
 from simat_gui.core.steps.method.stored_methods import load_method, method_of
 from simat_gui.core.support.messages import Report
 from simat_gui.ui.shell.controller import Controller
@@ -61,6 +60,8 @@ class BatchCommands:
             controller.step("Add runs", lambda p, r: add_described_runs(p, paths, r), search)
 
     def make_target(self, entry: RunEntry, rt_min: float, mz: float) -> None:
+        from simat_gui.core.steps.method import detecting  # slow to import
+
         controller = self._controller
 
         def done() -> None:

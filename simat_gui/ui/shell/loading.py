@@ -19,10 +19,8 @@ from simat_gui.core.steps.inputs.file_kinds import Kind, kind_of
 from simat_gui.core.steps.inputs.folders import Offer, is_plain_folder, offers_in
 from simat_gui.core.steps.inputs.run_edits import load_run
 from simat_gui.core.steps.inputs.target_edits import with_targets
-from simat_gui.core.steps.method import detecting
 from simat_gui.core.support.messages import InputError, Report, counted
 from simat_gui.ui.shell.controller import Controller
-from simat_gui.ui.shell.dialogs.detect import DetectDialog
 from simat_gui.ui.shell.dialogs.folder import FolderDialog
 from simat_gui.ui.shell.dialogs.mapping import MappingDialog
 from simat_gui.ui.shell.dialogs.preview import PreviewDialog
@@ -168,6 +166,8 @@ class Loader:
         controller = self._controller
 
         def find(report: Report) -> tuple[list[Detected], dict[str, Run]]:
+            from simat_gui.core.steps.method import detecting  # it would slow the window's start
+
             project = controller.project
             try:
                 peaks = detecting.detect(project, report, acquisition=self._acquisition)
@@ -182,6 +182,8 @@ class Loader:
             return peaks, {run.name: load_run(run) for run in project.runs if run.name in shown}
 
         def offer(peaks: list[Detected], runs: dict[str, Run]) -> None:
+            from simat_gui.ui.shell.dialogs.detect import DetectDialog  # and so would the plots
+
             dialog = DetectDialog(self._window, peaks, runs)
 
             def add() -> None:

@@ -92,7 +92,8 @@ def _still_holds(shown: _Shown, project: Project) -> bool:
         return project.runs is shown.project.runs or _file_paths(project) == _file_paths(
             shown.project
         )
-    return shown.step != _WRITTEN or project is shown.project
+    # What was said of an export or a signature is about the project as it was then.
+    return project is shown.project or not shown.step.startswith((_WRITTEN, "Export", "Sign"))
 
 
 class Messages(QWidget):

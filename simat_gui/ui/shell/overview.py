@@ -7,8 +7,10 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.checks import Check
 from simat_gui.core.model.results.quantities import Quantities, TargetResults
 from simat_gui.core.model.results.verdict import Verdict, verdict_on
+from simat_gui.core.steps.batch.decisions import decisions
 from simat_gui.core.steps.batch.signing import is_signed, review_statement
 from simat_gui.core.support.memo import once_for_each
+from simat_gui.core.support.messages import counted
 from simat_gui.ui.widgets.looks import Tone
 
 ESTIMATE = "J"  # the mildest letter. An unreviewed peak has it until someone looks
@@ -20,6 +22,7 @@ class Overview:
     tone: Tone
     signature: str  # in a sentence
     is_signed: bool
+    by_hand: str  # a sentence on the decisions that a person made; empty without any
     letters: dict[str, set[str]]  # of each target's failed checks
 
 
@@ -31,7 +34,14 @@ def overview_of(project: Project, quantities: Quantities) -> Overview:
             letters.setdefault(target, set()).add(letter)
     signed = project.batch.signature is not None and is_signed(project, quantities)
     statement = review_statement(project, quantities)
-    return Overview(verdict, _tone(verdict, quantities), statement, signed, letters)
+    return Overview(
+        verdict, _tone(verdict, quantities), statement, signed, by_hand(project), letters
+    )
+
+
+def by_hand(project: Project) -> str:
+    count = len(decisions(project))
+    return f"The verdict rests on {counted(count, 'decision')} by hand." if count else ""
 
 
 def _tone(verdict: Verdict, quantities: Quantities) -> Tone:

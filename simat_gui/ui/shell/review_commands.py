@@ -99,6 +99,14 @@ class ReviewCommands:
         at = next((n for n, peak in enumerate(queue) if peak.cell == cell), min(-step, 0))
         return queue[(at + step) % len(queue)] if queue else None
 
+    def _following(self) -> Peak | None:
+        """A target is finished before the next one comes, so that no key lands on another unawares."""
+        controller, following = self._controller, self._after(1)
+        if following is None or following.target == controller.target:
+            return following
+        own = (p for p in self.queue if p.target == controller.target and p.run != controller.run)
+        return next(own, following)
+
     def _move(self, step: int) -> None:
         if peak := self._after(step):
             self._controller.select(peak.target, peak.run)
@@ -111,7 +119,7 @@ class ReviewCommands:
         After a peak of the queue, move on to the next.
         """
         controller = self._controller
-        cells, peak, following = controller.cells, controller.peak, self._after(1)
+        cells, peak, following = controller.cells, controller.peak, self._following()
         what = (
             f"{controller.target} in {controller.run}"
             if len(cells) == 1

@@ -78,7 +78,7 @@ class Strip(QWidget):
             step = commands.verdict.sign
         else:
             step = commands.exports.results
-        cause = verdict.problems[0].text if verdict.problems else ""
+        cause = verdict.problems[0].text if verdict.problems else overview.by_hand
         self._say(overview.tone, verdict.sentence, step, cause)
 
     def _say(self, tone: Tone, sentence: str, step: QAction, cause: str = "") -> None:

@@ -10,6 +10,7 @@ from simat_gui.core.support.messages import InputError, Report
 from simat_gui.ui.shell.controller import Controller
 from simat_gui.ui.shell.dialogs.reason import Reasons
 from simat_gui.ui.shell.dialogs.repeat import RepeatDialog
+from simat_gui.ui.shell.overview import by_hand
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action
 
@@ -82,7 +83,9 @@ class VerdictCommands:
         if unexplained and not (reason := self._reasons(unexplained)):
             return
         known = str(dialogs.preferences().value("reviewer", ""))
-        who, given = QInputDialog.getText(self._window, "Sign off", "Reviewed by:", text=known)
+        who, given = QInputDialog.getText(
+            self._window, "Sign off", f"{by_hand(seen)}\nReviewed by:".strip(), text=known
+        )
 
         def signed(project: Project, _: Report) -> Project:
             if project is not seen:  # as when a watched folder brought a run meanwhile

@@ -2,10 +2,22 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, QTimer, QUrl
-from PySide6.QtWidgets import QFileDialog, QHeaderView, QLineEdit, QTreeView, QWidget
+from PySide6.QtCore import QEvent, QObject, QStandardPaths, QTimer, QUrl
+from PySide6.QtWidgets import (
+    QDialogButtonBox,
+    QFileDialog,
+    QHeaderView,
+    QLineEdit,
+    QToolButton,
+    QTreeView,
+    QWidget,
+)
+
+from simat_gui.ui.widgets.icons import icon
+from simat_gui.ui.widgets.looks import scheme
 
 _AS_FILES = ".d", ".m"  # Agilent's runs and methods are folders
+_ARROWS = {"backButton": "back", "forwardButton": "forward", "toParentButton": "up"}
 _PLACES = (
     QStandardPaths.StandardLocation.DesktopLocation,
     QStandardPaths.StandardLocation.DocumentsLocation,
@@ -14,7 +26,9 @@ _PLACES = (
 
 
 class Picker(QFileDialog):
-    """Open takes what is selected. A double-click enters a folder, unless it is a run or a method."""
+    """Open takes what is selected, or else the folder in view.
+
+    A double-click enters a folder, unless it is a run or a method."""
 
     def __init__(self, parent: QWidget, title: str, folder: str, kinds: str) -> None:
         super().__init__(parent)
@@ -38,7 +52,20 @@ class Picker(QFileDialog):
         for view in self.findChildren(QTreeView):
             view.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
             view.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        for name, shape in _ARROWS.items():  # Qt's own are black in the dark scheme too
+            for arrow in self.findChildren(QToolButton, name):
+                arrow.setIcon(icon(shape, scheme().text))
+        (buttons,) = self.findChildren(QDialogButtonBox)
+        self._open = buttons.button(QDialogButtonBox.StandardButton.Open)
+        self._open.installEventFilter(self)
+        self._open.setEnabled(True)
         self.resize(820, 520)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Qt turns Open off while nothing is selected, but it then takes the folder in view."""
+        if event.type() == QEvent.Type.EnabledChange and not self._names.text():
+            QTimer.singleShot(0, self, lambda: self._open.setEnabled(True))
+        return False
 
     def _set_typed(self, is_typed: bool) -> None:
         self._is_typed = is_typed
@@ -48,12 +75,27 @@ class Picker(QFileDialog):
             QTimer.singleShot(0, self, lambda: self._take([Path(folder)]))
 
     def accept(self) -> None:
+        if not self._names.text() and not self._has_selection():
+            self._take([Path(self.directory().absolutePath())])
+            return
         paths = [Path(name) for name in self.selectedFiles()]
         is_typed_folder = self._is_typed and len(paths) == 1 and paths[0].is_dir()
         if is_typed_folder or not paths or not all(path.exists() for path in paths):
             super().accept()  # it goes to a folder that was typed, or says what is not there
+            QTimer.singleShot(0, self, self._close_completions)
         else:
             self._take(paths)
+
+    def _close_completions(self) -> None:
+        """Left open, their list would swallow the next click."""
+        if (completer := self._names.completer()) and (popup := completer.popup()):
+            popup.hide()
+
+    def _has_selection(self) -> bool:
+        """Qt keeps a typed folder selected after entering it, which does not count."""
+        (view,) = self.findChildren(QTreeView, "treeView")
+        selected = view.selectionModel().selectedIndexes()
+        return any(index.parent() == view.rootIndex() for index in selected)
 
     def _take(self, paths: list[Path]) -> None:
         self.chosen = paths

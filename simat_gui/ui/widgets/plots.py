@@ -230,7 +230,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         place: float = 0.95,
         angle: int = 90,
     ) -> Any:
-        options = {"position": place, "color": hue, "anchors": [(0, 0.5), (0, 0.5)]}
+        options = {"position": place, "color": hue, "anchors": [(0, 0.5), (1, 0.5)]}
         text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 220)
         plain = text.replace("{", "{{").replace("}", "}}") or None
         line = pg.InfiniteLine(

@@ -55,6 +55,7 @@ _WRAPPED = _LEFT | Qt.TextFlag.TextWordWrap
 _WRAPPED_FROM_TOP = Qt.AlignmentFlag.AlignTop | Qt.TextFlag.TextWordWrap
 _DIGIT_SPACE, _POINT_SPACE = "\u2007", "\u2008"  # as wide as a digit, and as a decimal point
 _INDENT = _DIGIT_SPACE  # keeps a text clear of the number on its left
+_CELL_PADDING = 4
 _SAMPLED_ROWS = 200  # from which a column's width and decimals are judged
 _PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _PLAIN | Qt.ItemFlag.ItemIsEditable
@@ -170,7 +171,12 @@ def paint_ground(painter: QPainter, option: Any, view: QTableView, tone: Tone) -
     if state & QStyle.StateFlag.State_HasFocus:
         painter.setPen(scheme().accent)
         painter.drawRect(cell.adjusted(0, 0, -1, -1))
-    return cell.adjusted(4, 0, -4, 0)
+    return cell.adjusted(_CELL_PADDING, 0, -_CELL_PADDING, 0)
+
+
+def is_whole(cell: QRect, view: QTableView) -> bool:
+    """Whether no edge of the view cuts the cell. What was left of a number would read as another."""
+    return cell.left() >= 0 and cell.right() <= view.viewport().width() + _CELL_PADDING
 
 
 class _Cells(QStyledItemDelegate):
@@ -190,7 +196,8 @@ class _Cells(QStyledItemDelegate):
         if index.column() in view.indented:
             box.setLeft(box.left() + option.fontMetrics.horizontalAdvance(_INDENT))
         if not isinstance(column.value(row), str):
-            painter.drawText(box, _RIGHT, text)
+            if is_whole(option.rect, view):
+                painter.drawText(box, _RIGHT, text)
         elif view.wordWrap():
             is_cut = option.fontMetrics.boundingRect(box, _WRAPPED, text).height() > box.height()
             painter.drawText(box, _WRAPPED_FROM_TOP if is_cut else _WRAPPED, text)
@@ -227,6 +234,11 @@ class Grid(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         # Qt would measure every column's title to find the header's height.
         self.horizontalHeader().setFixedHeight(self.fontMetrics().height() + 10)
+
+    def scrollContentsBy(self, across: int, down: int) -> None:
+        super().scrollContentsBy(across, down)
+        if across:  # other cells are now cut by the edges
+            self.viewport().update()
 
     def characters(self, count: int) -> int:
         return self.fontMetrics().horizontalAdvance("0") * count + 10
