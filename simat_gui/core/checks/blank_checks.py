@@ -102,7 +102,11 @@ def _against_runs(
     if response is None:
         why = _NOT_MONITORED
     harmed = _harmed(subject, run, subject.rules.own.clear_of_blank or CLEAR_OF_BLANK)
-    return subject.check("blank_response", run, value, why, harmed)
+    basis = "lowest standard" if subject.calibration.used else "median sample"
+    return [
+        replace(check, remark=f"The {basis} is 100 %.") if check.outcome == "failed" else check
+        for check in subject.check("blank_response", run, value, why, harmed)
+    ]
 
 
 def _marked_absent(subject: Subject, blank: str) -> Iterator[Check]:

@@ -209,9 +209,10 @@ def _qc_precision(subject: Subject) -> Iterator[Check]:
     for run in subject.runs("qc"):
         sample, amount = sequence.samples[run], subject.responses[run]
         stated = sample.level(subject.name)
-        if amount.response is not None and stated != 0:
+        is_pooled = stated is None and not sample.by_target
+        if amount.response is not None and (stated or is_pooled):
             by_level.setdefault((stated or 0.0, sample.dilution), []).append(amount.response)
-        elif stated is None and not sample.by_target:
+        elif is_pooled:
             why = f"{'; '.join(one.text for one in amount.flags).capitalize()}."
             yield from subject.check("qc_rsd", run, None, why, samples)
     for (level, dilution), responses in sorted(by_level.items()):

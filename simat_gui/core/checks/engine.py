@@ -70,7 +70,7 @@ def work_out(
             *memo.call(sequence.batch, sheet_checks, method, sequence, len(sequences) > 1),
             *measurement_checks(project, sequence),
             *copy_checks(project, sequence),
-            *missing_control_checks(method, sequence),
+            *missing_control_checks(project, sequence),
             *(stored_curve_checks(method, sequence) if _is_stored(project) else ()),
         )
         parts += of_targets
@@ -109,6 +109,7 @@ def _is_stored(project: Project) -> bool:
 def sequences_in(project: Project, memo: Memo | None = None) -> list[RunSequence]:
     injected = {run.name: run.injected for run in project.runs}
     awaited = {file: project.method.at_its_level(sample) for file, sample in project.batch.awaited}
+    awaited |= {name: one.sample for name, one in project.batch.still_removed.items()}
     measured = project.results.runs if project.results else ()
     inputs = project.samples, injected, measured, awaited, _is_stored(project)
     return (memo or Memo()).call("", sequences_of, *inputs)

@@ -78,15 +78,29 @@ def sheet_checks(method: Method, sequence: RunSequence, others_have_standards: b
     return checks
 
 
-def missing_control_checks(method: Method, sequence: RunSequence) -> Iterator[Check]:
-    """A control that the sheet lists might have failed, so it is unknown until its run is there."""
+def missing_control_checks(project: Project, sequence: RunSequence) -> Iterator[Check]:
+    """A control that is not there might have failed.
+
+    One that the sheet lists is unknown until its run is there. One that a person removed is a
+    decision by hand.
+    """
     if (planned := sequence.planned) is None:
         return
+    method = project.method
     for run in (run for run in planned.order if run not in sequence.samples):
-        if samples := [one for one in _spoken_for(method, planned, run) if one in sequence.samples]:
+        samples = tuple(one for one in _spoken_for(method, planned, run) if one in sequence.samples)
+        if not samples:
+            continue
+        control = f"{run} ({planned.samples[run].type})"
+        if removed := project.batch.still_removed.get(run):
+            reason = f": {removed.reason}" if removed.reason else ""
+            remark = f"The control {control} was removed from the batch by hand{reason}."
+            yield Check(
+                "by_hand", "", run, "failed", None, None, remark, samples, analytes_of(method)
+            )
+        else:
             remark = (
-                f"The sample sheet lists {run} ({planned.samples[run].type}), but its file is"
-                " missing or could not be read."
+                f"The sample sheet lists {control}, but its file is missing or could not be read."
             )
             yield _unknown("control_missing", run, remark, samples, method)
 

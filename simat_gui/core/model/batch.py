@@ -25,6 +25,15 @@ class Signature:
 
 
 @dataclass(frozen=True)
+class RemovedRun:
+    """A run that a person took out of the batch after it had been measured."""
+
+    name: str
+    sample: Sample
+    reason: str = ""
+
+
+@dataclass(frozen=True)
 class Batch:
     runs: tuple[RunEntry, ...] = ()
     marker_corrections: tuple[MarkerTime, ...] = ()
@@ -45,6 +54,13 @@ class Batch:
     chosen_injections: tuple[tuple[Cell, str], ...] = ()
     # Manual decisions that no longer apply because their peak has changed, each with a message.
     outdated_decisions: tuple[tuple[Cell, str], ...] = ()
+    removed_runs: tuple[RemovedRun, ...] = ()
+
+    @cached_property
+    def still_removed(self) -> dict[str, RemovedRun]:
+        """The removed runs that have not been added again, by name."""
+        present = {run.name for run in self.runs} if self.removed_runs else set()
+        return {one.name: one for one in self.removed_runs if one.name not in present}
 
     @cached_property
     def curated(self) -> Results | None:

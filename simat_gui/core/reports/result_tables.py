@@ -130,11 +130,13 @@ def areas_table(results: Results) -> Table:
 
 def manual_table(results: Results, decisions: Sequence[tuple[tuple[str, str], str, str]]) -> Table:
     """Each decision is its run and target, its kind, and its reason."""
-    rows = [
-        (*cell, peak.status, peak.integration, significant(peak.area), peak.comment, kind, reason)
-        for cell, kind, reason in decisions
-        if (peak := results.peak(*cell))
-    ]
+    rows: list[tuple[str | float | None, ...]] = []
+    for (run, target), kind, reason in decisions:
+        if peak := results.peak(run, target):
+            measured = peak.status, peak.integration, significant(peak.area), peak.comment
+            rows.append((run, target, *measured, kind, reason))
+        elif not target:  # the whole run was removed
+            rows.append((run, target, "", "", None, "", kind, reason))
     return Table("run target status integration area comment edit reason".split(), rows)
 
 

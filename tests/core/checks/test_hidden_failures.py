@@ -5,14 +5,23 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from msgspec import structs
+from pypdf import PdfReader
 
-from simat_gui.core import Report, set_rules
+from simat_gui.core import (
+    Report,
+    export_report,
+    load_project,
+    result_frames,
+    save_project,
+    set_rules,
+)
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.model.freshness import with_current_results
 from simat_gui.core.model.results.peak import IonPeak
 from simat_gui.core.model.results.verdict import verdict_on
 from simat_gui.core.model.runs.run import Trace
 from simat_gui.core.model.runs.sample import Sample
+from simat_gui.core.steps.batch import decisions
 from simat_gui.core.steps.batch.findings import findings
 from simat_gui.core.steps.method.stored_methods import method_of
 from tests.core.checks.test_one_verdict import later_batch, letters, result
@@ -241,3 +250,37 @@ def test_an_absence_under_other_compounds_is_an_estimate(heights, letter):
     covered = structs.replace(absent, ions=ions, trace=Trace(time_s, signal))
     project = project.with_batch(results=project.results.with_peaks([covered]))
     assert result(project, "s4").letters == letter
+
+
+def test_a_removed_control_stays_on_record_with_its_reason(tmp_path):
+    project = batch(EPA, [run("ccv2", "ccv", 20, a=10), run("s5", a=10)])
+    project = with_current_results(decisions.remove_by_hand(project, {"ccv2"}))
+    (lacking,) = decisions.without_a_reason(project)
+    save_project(decisions.with_reason(project, [lacking], "Wrong vial"), tmp_path / "p.simat")
+    project = load_project(tmp_path / "p.simat")
+    assert (result(project, "s4").letters, result(project, "s5").letters) == ("", "H")
+    assert (
+        "ccv2 (ccv) was removed from the batch by hand: Wrong vial"
+        in result(project, "s5").remarks[0]
+    )
+    assert list(result_frames(project)["manual_edits"].run) == ["ccv2"]
+    export_report(project, tmp_path, Report())
+    pages = PdfReader(tmp_path / "report.pdf").pages
+    assert "1 removed from the batch" in " ".join(pages[0].extract_text().split())
+
+
+def test_a_removed_inner_standard_is_a_lost_level():
+    assert (
+        "C" in result(with_current_results(decisions.remove_by_hand(batch(EPA), {"cal5"}))).letters
+    )
+
+
+def test_qcs_of_other_targets_are_no_pooled_qcs():
+    project = batch(more=[run(f"q{x}", "qc", a=x) for x in (0.01, 0.05)])
+    runs = (
+        replace(one, sample=replace(one.sample, by_target=(("S", 20),)))
+        if one.name[0] == "q"
+        else one
+        for one in project.runs
+    )
+    assert result(with_current_results(project.with_batch(runs=tuple(runs)))).letters == ""

@@ -93,7 +93,7 @@ ALWAYS = {
     "control_missing": Kind("listed control", "", NOT_MADE, "Add its run, or take its row out of the sample sheet."),
     "stored_curve": Kind("stored curve", "", NOT_MADE, "Use a sound calibration from before these samples."),
     "copy": Kind("copied file", "", NOT_MADE, "Remove the copy, and add the right file."),
-    "by_hand": Kind("absence by hand", "", "H", ""),
+    "by_hand": Kind("decision by hand", "", "H", ""),
 }
 # fmt: on
 KINDS = WITH_A_LIMIT | ALWAYS

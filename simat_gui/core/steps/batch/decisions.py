@@ -6,14 +6,21 @@ from typing import Literal
 
 from msgspec import structs
 
+from simat_gui.core.model.batch import RemovedRun
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.peak import Cell, Peak
 from simat_gui.core.model.runs.sample import first_injections
+from simat_gui.core.steps.inputs.run_edits import remove_runs
 from simat_gui.core.steps.inputs.sample_edits import set_samples
 from simat_gui.core.support.messages import InputError
 
 DecisionKind = Literal[
-    "accepted", "re-integrated", "marked absent", "left out of the curve", "chosen for the report"
+    "accepted",
+    "re-integrated",
+    "marked absent",
+    "left out of the curve",
+    "chosen for the report",
+    "removed from the batch",
 ]
 USUAL_REASONS: dict[DecisionKind, tuple[str, ...]] = {
     "accepted": (
@@ -41,6 +48,11 @@ USUAL_REASONS: dict[DecisionKind, tuple[str, ...]] = {
         "The other injection has an interference",
         "It is nearer to the middle of the range",
     ),
+    "removed from the batch": (
+        "It belongs to another batch",
+        "The wrong vial was injected",
+        "The file is a copy",
+    ),
 }
 
 
@@ -58,6 +70,10 @@ def decisions(project: Project) -> list[Decision]:
         *(Decision(p.edit, p.cell, p.reason, p.area) for p in batch.manual_peaks if p.edit),
         *(Decision("left out of the curve", c, reasons.get(c, "")) for c in batch.excluded_points),
         *(Decision("chosen for the report", c, reason) for c, reason in batch.chosen_injections),
+        *(
+            Decision("removed from the batch", (name, ""), one.reason)
+            for name, one in batch.still_removed.items()
+        ),
     ]
 
 
@@ -87,7 +103,27 @@ def with_reason(project: Project, which: Collection[Decision], reason: str) -> P
         chosen_injections=tuple(
             (c, reason if c in chosen else old) for c, old in batch.chosen_injections
         ),
+        removed_runs=tuple(
+            replace(one, reason=reason)
+            if ("removed from the batch", (one.name, "")) in edits
+            else one
+            for one in batch.removed_runs
+        ),
     )
+
+
+def remove_by_hand(project: Project, names: Collection[str]) -> Project:
+    """Remove runs. Those that were measured stay on record, because they may have failed a check."""
+    measured = set(project.results.runs if project.results else ()).intersection(names)
+    removed = (
+        RemovedRun(run.name, replace(project.samples[run.name], injected_at=run.injected))
+        for run in project.runs
+        if run.name in measured
+    )
+    on_record = (*project.batch.still_removed.values(), *removed)
+    left = remove_runs(project, names)
+    # With no run left, the project starts a new batch.
+    return left.with_batch(removed_runs=on_record if left.runs else ())
 
 
 def mark_as_repeat(

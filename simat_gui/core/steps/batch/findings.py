@@ -22,8 +22,8 @@ from simat_gui.core.peaks.measuring.expectation import listed_ratios
 from simat_gui.core.peaks.measuring.flags import FEWEST_RUNS, against
 from simat_gui.core.quantitation.series import separate_series
 from simat_gui.core.retention.calibration import time_from_index
+from simat_gui.core.steps.batch.decisions import remove_by_hand
 from simat_gui.core.steps.batch.preparing import method_calibration
-from simat_gui.core.steps.inputs.run_edits import remove_runs
 from simat_gui.core.steps.inputs.sample_edits import set_samples
 from simat_gui.core.steps.inputs.target_edits import replace_target
 from simat_gui.core.support.memo import Memo
@@ -335,7 +335,7 @@ def remedied(project: Project, finding: Finding) -> Project:
     if finding.remedy == "split_batches":
         return _split_into_batches(project)
     if finding.remedy == "remove_run":
-        return remove_runs(project, {finding.run})
+        return remove_by_hand(project, {finding.run})
     if finding.remedy == "mark_blank":
         runs = (
             replace(run, sample=replace(run.sample, type="blank"))
