@@ -2,10 +2,11 @@ from pypdf import PdfReader
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
+from simat_gui.ui.shell.dialogs.repeat import RepeatDialog
 from simat_gui.ui.shell.dialogs.rules import RulesDialog
 from tests.builders import rows_of
 from tests.core.quantitation.made_up import batch, run
-from tests.ui.driver import press
+from tests.ui.driver import buttons_saying, press
 
 
 def test_the_pah_demo_from_its_verdict_to_a_signed_report(app, tmp_path):
@@ -103,3 +104,12 @@ def test_one_action_says_that_a_run_was_injected_again(app):
     repeat = app.project.samples["s2_diluted"]
     assert (repeat.repeat_of, repeat.prepared_again) == ("s2", True)
     assert "The reported results pass" in app.window.strip.sentence.text()
+
+
+def test_no_unrelated_sample_is_proposed_as_the_first_injection(app):
+    dialog = RepeatDialog(app.window, batch(), "s3")
+    dialog.open()
+    assert dialog.earlier.currentText() == ""
+    assert not buttons_saying(dialog, "OK")[0].isEnabled()
+    dialog.earlier.setCurrentText("s2")
+    assert buttons_saying(dialog, "OK")[0].isEnabled()

@@ -18,6 +18,7 @@ from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project
 from simat_gui.core.retention.calibration import RiCalibration, listed_time, time_from_index
 from simat_gui.core.retention.scales import scale_mismatch
+from simat_gui.core.support.memo import once_for_each
 from simat_gui.core.support.messages import counted, listed
 
 _SHARED = 0.2  # a neighbour with this share of the target's intensity spoils the ion
@@ -355,6 +356,7 @@ def drift_sentence(method: SimMethod, settings: MethodSettings) -> str:
     return sentence
 
 
+@once_for_each
 def trade_off_sentence(method: SimMethod) -> str:
     """The dwell and the room that the table gives: the least, and that of the median target."""
     dwells, rooms = [], []

@@ -108,6 +108,8 @@ def _readings_of(
         quantity = "concentration"
     elif target.internal_standard and project.settings.quantitation.internal_standards:
         quantity = "area ratio"
+    elif project.method.cluster(target):
+        quantity = "corrected pool area"  # more than the peak's, by the natural isotopes beyond M+n
     else:
         quantity = "area"
     readings = {

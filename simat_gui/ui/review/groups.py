@@ -29,10 +29,10 @@ from simat_gui.ui.widgets.tables import Column, Table
 def _count_column(title: str, count: Callable[[Group], int], what: str) -> Column[Contrast]:
     def both_sides(one: Contrast) -> str:
         counts = [count(side) for side in one.sides]
-        return " / ".join(map(str, counts)) if any(counts) else ""
+        return " and ".join(map(str, counts)) if any(counts) else ""
 
-    tip = f"{what}, in the group / in the control"
-    return Column(title, both_sides, 4, tip=tip, needed=both_sides)
+    tip = f"{what}, in the group and in the control"
+    return Column(title, both_sides, 4, fits=True, tip=tip, needed=both_sides)
 
 
 def _fold(contrast: Contrast) -> float | str | None:

@@ -262,6 +262,9 @@ class RunsPanel(Panel):
             listed([f"{r.name} ({r.sample.type})" for r in runs]),
         )
         question = f"Remove {what} from the project? The checks are then made as if it had not been injected."
-        if runs and (not self.controller.project.results or dialogs.ask(self, question, "Remove")):
+        if runs and (
+            not self.controller.project.results
+            or dialogs.ask(self, question, "Remove", is_grave=True)
+        ):
             label = f"Remove {listed(sorted(names), 3)}"
             self.controller.apply(label, lambda project: run_edits.remove_runs(project, names))

@@ -205,7 +205,9 @@ class Loader:
         if all(sample.type == "sample" for sample in proposed.values()):
             if not only_if_any:
                 dialogs.tell(
-                    self._window, "The runs that are not yet described say nothing of their types."
+                    self._window,
+                    "There is nothing to propose. Either every run is described already, or no name"
+                    " says that its run is a standard, a blank or a QC.",
                 )
             then()
             return

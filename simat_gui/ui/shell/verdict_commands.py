@@ -77,7 +77,7 @@ class VerdictCommands:
     def _sign(self, seen: Project, verdict: Verdict) -> None:
         if verdict.failures:
             text = f"{verdict.sentence} The reports will say that it was signed with failed checks."
-            if not dialogs.ask(self._window, text, "Sign with failures"):
+            if not dialogs.ask(self._window, text, "Sign with failures", is_grave=True):
                 return
         unexplained, reason = decisions.without_a_reason(seen), ""
         if unexplained and not (reason := self._reasons(unexplained)):

@@ -97,16 +97,22 @@ def tell(parent: QWidget, text: str, details: str = "") -> None:
     box.open()
 
 
-def ask(parent: QWidget, text: str, *choices: str, way_out: str = "Cancel") -> str | None:
-    """Ask a question. Returns the choice that was clicked, or None for `way_out`."""
+def ask(
+    parent: QWidget, text: str, *choices: str, way_out: str = "Cancel", is_grave: bool = False
+) -> str | None:
+    """Ask a question. Returns the choice that was clicked, or None for `way_out`.
+
+    Enter takes the first choice, unless the question `is_grave`.
+    """
     box = _box(parent, QMessageBox.Icon.Question, text)
     roles = QMessageBox.ButtonRole  # each platform puts them in its own order
     buttons = [
         box.addButton(choice, roles.DestructiveRole if choice == "Discard" else roles.AcceptRole)
         for choice in choices
     ]
-    box.setDefaultButton(buttons[0])
-    box.setEscapeButton(box.addButton(way_out, roles.RejectRole))
+    leave = box.addButton(way_out, roles.RejectRole)
+    box.setDefaultButton(leave if is_grave else buttons[0])
+    box.setEscapeButton(leave)
     answers: list[str] = []
     for choice, button in zip(choices, buttons, strict=True):
         button.clicked.connect(lambda _=False, choice=choice: answers.append(choice))

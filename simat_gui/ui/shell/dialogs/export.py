@@ -10,6 +10,7 @@ from simat_gui.core.support.messages import counted
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import action, choice, label, row, tick
 
+_WIDTH = 600
 _CHROMATOGRAMS = {
     "No chromatograms": "",
     "Chromatograms by sample": "run",
@@ -50,7 +51,7 @@ class ExportDialog(QDialog):
             box.toggled.connect(self._enable)
         self.folder.textChanged.connect(self._enable)
         self._enable()
-        self.resize(560, 0)
+        self.resize(_WIDTH, form.totalHeightForWidth(_WIDTH))
 
     def _browse(self) -> None:
         if folder := dialogs.folder(self, "Folder for the results"):
