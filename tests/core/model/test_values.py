@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from simat_gui.core import MethodSettings, ProfileSettings
 from simat_gui.core.model.library.compound import name_key
 from simat_gui.core.model.library.spectrum import nominal, nominal_masses
 from simat_gui.core.model.method.settings import Instrument, IonSettings
@@ -79,3 +80,8 @@ def test_full_scan_traces_are_by_nominal_mass_within_the_scanned_range():
 def test_a_flat_top_at_any_level_is_a_ceiling():
     assert detector_ceiling(run_of(sim_scans([Eluting()]))) == np.inf
     assert detector_ceiling(run_of(sim_scans([Eluting()], ceiling=200_000))) == 200_000
+
+
+def test_released_settings_keep_their_positions():
+    assert MethodSettings(0.3).margin_min == 0.3
+    assert ProfileSettings("apex", 10, 2, 3, "stein_scott").match == "stein_scott"

@@ -35,9 +35,12 @@ class About:
                 raise InputError(source, f"{number} is outside {self.limits}")
 
 
-def setting(default: T, *about: Any, **more: Any) -> T:
-    """A dataclass field with this default. The other arguments are those of `About`."""
-    return field(default=default, metadata={"about": About(*about, **more)})
+def setting(default: T, *about: Any, kw_only: bool = False, **more: Any) -> T:
+    """A dataclass field with this default. The other arguments are those of `About`.
+
+    A new field that stands among released ones is `kw_only`, so that they keep their positions.
+    """
+    return field(default=default, kw_only=kw_only, metadata={"about": About(*about, **more)})
 
 
 def described(settings: Any) -> list[tuple[str, About]]:

@@ -62,7 +62,7 @@ class MethodSettings(Checked):
     wanted_dwell_ms: float = setting(
         30.0, "--dwell", "Wanted dwell",
         "Cycle time beyond this goes to room for drift and to fewer segments. A crowded stretch may"
-        " get half of it.", "ms", 5, 100)
+        " get half of it.", "ms", 5, 100, kw_only=True)
     margin_min: float = setting(
         0.0, "--margin", "Margin",
         "Each target's ions are monitored this long before and after its time. 0 is automatic: as"

@@ -26,7 +26,7 @@ class ProfileSettings(Checked):
     pure_spectrum: Literal["projection", "osd"] = setting(
         "projection", "--pure-spectrum", "Pure spectrum",
         "By projection on the elution profile, or by Baitmet's orthogonal signal deconvolution.",
-        choices=("projection", "osd"))
+        choices=("projection", "osd"), kw_only=True)
     match: Literal["dot_product", "stein_scott"] = setting(
         "dot_product", "--match", "Match", "How a deconvolved spectrum is compared with the library's.",
         choices=("dot_product", "stein_scott"))
