@@ -8,6 +8,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import HealthCheck, settings
 
+from simat_gui import core
 from simat_gui.core.demo.study import write_study
 from simat_gui.core.formats.project_file import read_project
 from simat_gui.core.support.messages import Report
@@ -32,6 +33,18 @@ def reference():
     if not (folder / "plasma").is_dir():
         pytest.skip(f"no reference data in {folder}; set SIMAT_REFERENCE_DATA")
     return folder
+
+
+@pytest.fixture(scope="session")
+def tissue_library(reference):
+    path = reference / "tissue/PNNLMetV20191015.MSL"
+    return core.add_libraries(core.Project(), [path], core.Report())
+
+
+@pytest.fixture(scope="session")
+def profiled_tissue(tissue_library, reference):
+    project = core.add_runs(tissue_library, [reference / "tissue/3hr_10cGy_10r.D"], Report())
+    return core.profile(project, Report())
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from simat_gui import core
 from simat_gui.core.formats.runs.run_files import read_run
 from simat_gui.core.formats.tables.target_lists import target_of
 from simat_gui.core.model.runs.ion_traces import full_scan_trace
@@ -12,13 +11,10 @@ from simat_gui.core.model.runs.ion_traces import full_scan_trace
 REACH_S, TOLERANCE = 2.5, 0.3
 
 
-def found_in(run_path, library_path, statuses=("found",)):
-    """A project whose targets are what profiling finds, and each one's area by nominal mass."""
-    report = core.Report()
-    project = core.add_libraries(core.Project(), [library_path], report)
-    hits = core.profile(core.add_runs(project, [run_path], report), report).profile.hits
+def found_in(run_path, project, statuses=("found",)):
+    """The profiled project with its hits as targets, and each one's area by nominal mass."""
     hits, scans = (
-        [h for h in hits if h.compound and h.status in statuses],
+        [h for h in project.profile.hits if h.compound and h.status in statuses],
         read_run(run_path).full_scan,
     )
     targets = tuple(replace(target_of(hit.compound), name=hit.name) for hit in hits)

@@ -6,6 +6,7 @@ import numpy as np
 
 from simat_gui.core.design.decimals import far_from_nominal
 from simat_gui.core.design.derivatives import groups_of, is_silyl
+from simat_gui.core.design.foreign_ions import too_heavy_ions
 from simat_gui.core.design.matching import short_name, what_is_missing
 from simat_gui.core.design.neighbours import spectrum_of
 from simat_gui.core.design.ranking import WEAKEST_CANDIDATE
@@ -23,6 +24,7 @@ from simat_gui.core.support.messages import counted, listed
 
 _SHARED = 0.2  # a neighbour with this share of the target's intensity spoils the ion
 _SHORT_DWELL_MS = 15  # half of the default wanted dwell, the least that room is traded for
+_HALF_PEAK_U = 0.35  # a quadrupole's mass peak is about 0.7 u wide at half height
 _GAP_MIN = 0.002  # between the segments of an imported table
 
 
@@ -54,6 +56,9 @@ def check_method(
         *_target_problems(project, calibration),
         *_mixed_derivatives(project),
         *_mass_problems(project),
+        *_impure_records(project),
+        *_unknown_end(method),
+        *_off_the_mass_peak(method, project),
         *_segment_problems(method, project.settings),
         *(problem for slot in method.slots for problem in _slot_problems(slot, method, project)),
         *_room_problems(method, project),
@@ -120,6 +125,52 @@ def _mass_problems(project: Project) -> Iterator[Problem]:
                 advice = "Read their m/z from a full scan of the standard, and type them."
             text = f"{target.name} has ions that lie well off their whole numbers. {advice}"
             yield Problem(text, target=target.name, brief="its m/z need decimals")
+
+
+def _impure_records(project: Project) -> Iterator[Problem]:
+    """Warn where ions were chosen from a record that holds more than its compound."""
+    for target in project.targets:
+        is_automatic = any(ion.origin == "auto" for ion in target.ions)
+        if target.compound and is_automatic and (heavy := too_heavy_ions(target.compound)):
+            text = (
+                f"{target.name}: its library spectrum has m/z {listed(list(map(str, heavy)))}, too"
+                f" heavy for {target.compound.formula} and its usual derivatives. The record is impure"
+                " or its formula is wrong, so check the ions against a standard."
+            )
+            yield Problem(text, target=target.name, brief="its library spectrum is doubtful")
+
+
+def _unknown_end(method: SimMethod) -> Iterator[Problem]:
+    """Warn of each target in a last segment whose end the imported file does not state."""
+    if not method.is_open_ended:
+        return
+    last = len(method.segments) - 1
+    for slot in method.slots:
+        if slot.end_min - slot.room_min >= method.segments[last].start_min:
+            text = (
+                f"{slot.target} ({slot.rt_min:.2f} min) is in the last segment, and the method file"
+                f" does not say when the run ends. Check that it lasts until {slot.end_min:.2f} min,"
+                " or import a run that was acquired with the method."
+            )
+            yield Problem(text, target=slot.target, segment=last, brief="the run may end before it")
+
+
+def _off_the_mass_peak(method: SimMethod, project: Project) -> Iterator[Problem]:
+    """Warn where an imported table has an ion's nominal mass, but far from its decimal."""
+    if not project.method.imported_method:
+        return
+    for slot in method.slots:
+        for segment in method.segments:
+            if not segment.start_min <= slot.rt_min < segment.end_min:
+                continue
+            for mz in slot.mz:
+                column = segment.column(mz)
+                if mz % 1 and column is not None and abs(segment.mz[column] - mz) > _HALF_PEAK_U:
+                    text = (
+                        f"{slot.target} has m/z {mz_text(mz)}, but the table records"
+                        f" {mz_text(segment.mz[column])}, which would miss most of its signal."
+                    )
+                    yield Problem(text, target=slot.target, brief="the table's m/z is off")
 
 
 def doubt_about_ions(target: Target, cluster: tuple[float, ...]) -> str:
@@ -348,6 +399,10 @@ def drift_sentence(method: SimMethod, settings: MethodSettings) -> str:
         f"The table tolerates peaks {earlier_s:.1f} s earlier and {later_s:.1f} s later; {first} is"
         " cut first."
     )
+    if method.is_open_ended and any(
+        s.end_min > method.segments[-1].start_min for s in method.slots
+    ):
+        sentence += f" This holds if the run lasts until {method.segments[-1].end_min:.2f} min."
     # A segment often records an ion for longer than its target needs. A timed window does not.
     narrowest_min = min((window.room_min for window in method.windows), default=np.inf)
     timed_s = max(60 * narrowest_min - settings.peak_width_s / 2, 0.0)

@@ -18,6 +18,7 @@ _RATIO_TOLERANCE = 0.3  # the usual limit for an ion ratio
 _LEAST_QUALIFIER_PURITY = 0.5  # under it, most of the ion's signal is another compound's
 # At this purity, an equal amount of every neighbour adds a ninth: about the scatter of replicates.
 _PURE_ENOUGH = 0.9
+RISKY_PURITY = 0.8  # under it, an equally abundant neighbour adds over a quarter
 _FAR_STRONGER = 5  # times; with that, a fifth of the amount can be measured
 _IONS_TO_IDENTIFY = 3  # as EPA 8270E and EU 2021/808 ask; a poor ion is not added beyond that
 
@@ -43,7 +44,7 @@ def choose_ions(
         count = 1
     present = {nominal(ion.mz): ion for ion in target.ions}
 
-    free = np.isfinite(ranking.penalty) & [
+    free = usable_ions(ranking) & [
         mass not in target.banned_mz and available(mass) for mass in ranking.masses.tolist()
     ]
     kept = [ranking.index(nominal(ion.mz)) for ion in ions]
@@ -68,6 +69,12 @@ def choose_ions(
     )
 
 
+def usable_ions(ranking: Ranking) -> Bools:
+    """The ions of the spectrum, without the record's impurities. SIMAT's rule keeps those too."""
+    in_spectrum = np.isfinite(ranking.penalty)
+    return np.asarray(in_spectrum if ranking.published else in_spectrum & ~ranking.foreign)
+
+
 def stated_quantifier(target: Target, force: bool = False) -> int:
     """The quantifier that the fragment's formula or the library states, or 0 if neither does."""
     if target.formula and target.labelled_atoms:
@@ -76,10 +83,11 @@ def stated_quantifier(target: Target, force: bool = False) -> int:
 
 
 def best_quantifier(ranking: Ranking, free: Bools) -> int | None:
-    """The ion with the lowest penalty, unless another that is pure enough is worth more.
+    """The ion with the lowest penalty, unless another is worth more.
 
-    That is an ion which is far stronger. In a near tie it is also the molecular ion, since
-    homologues share their fragments but not their mass.
+    First comes a far stronger ion that is pure enough, or about as pure. In a near tie, a clearly
+    purer ion replaces an impure one, since no replicate removes the bias of interference. Next comes
+    an ion that shows the molecular mass, since homologues share their fragments but not their mass.
     """
     unspecific = ranking.silyl | ranking.avoided
     drawbacks = [unspecific, ranking.weak]  # from the mildest to the gravest
@@ -88,16 +96,24 @@ def best_quantifier(ranking: Ranking, free: Bools) -> int | None:
     order = _in_order(ranking, free, drawbacks)
     if not (order and ranking.weighted):
         return next(iter(order), None)
+    flawed = np.any(drawbacks, axis=0) | np.isin(ranking.masses, AIR_MZ + BLEED_MZ)
+    sound, best = [position for position in order if not flawed[position]], order[0]
+    purity, intensity = ranking.expected_purity, ranking.intensity
     # Spectra differ between instruments by as much as ion ratios may, so this much is a tie.
-    is_as_good = ranking.penalty <= (1 + _RATIO_TOLERANCE) * ranking.penalty[order[0]]
-    is_as_good &= ranking.intensity >= (1 - _RATIO_TOLERANCE) * ranking.intensity[order[0]]
-    is_far_stronger = ranking.intensity >= _FAR_STRONGER * ranking.intensity[order[0]]
-    is_pure = (ranking.expected_purity >= _PURE_ENOUGH) & ~np.isin(
-        ranking.masses, AIR_MZ + BLEED_MZ
+    is_tied = ranking.penalty <= (1 + _RATIO_TOLERANCE) * ranking.penalty[best]
+    is_pure = purity >= _PURE_ENOUGH
+    is_far_stronger = intensity >= _FAR_STRONGER * intensity[best]
+    is_as_strong = intensity >= (1 - _RATIO_TOLERANCE) * intensity[best]
+    interference = 1 / purity.clip(1e-9) - 1
+    is_clearly_purer = interference <= (1 - _RATIO_TOLERANCE) * interference[best]
+    is_about_as_pure = (1 - _RATIO_TOLERANCE) * interference <= interference[best]
+    is_best_impure = purity[best] < RISKY_PURITY
+    preferences = (
+        is_far_stronger & (is_pure | is_about_as_pure),
+        is_tied & is_clearly_purer & is_best_impure,
+        is_tied & is_as_strong & ranking.molecular & (is_pure | is_best_impure),
     )
-    preferred = is_pure & ((ranking.molecular & is_as_good) | is_far_stronger)
-    preferred &= ~np.any(drawbacks, axis=0)
-    return next((position for position in order if preferred[position]), order[0])
+    return next((at for preferred in preferences for at in sound if preferred[at]), best)
 
 
 def _qualifiers_best_first(ranking: Ranking, free: Bools) -> list[int]:
@@ -126,12 +142,20 @@ def _with_qualifiers(
     chosen, may_stop = list(start), not stated_count and settings.penalty != "published"
     poor = ranking.weak | ranking.silyl | ranking.avoided
     poor |= np.isin(ranking.masses, AIR_MZ)
-    for candidate in _possible_qualifiers(ranking, settings, free, start):
+    candidates = _possible_qualifiers(ranking, settings, free, start)
+    for candidate in candidates:
         enough = may_stop and settings.fewest_ions and _is_told_apart(ranking, chosen)
         if enough or len(chosen) >= count:
             break
         if not (may_stop and poor[candidate] and len(chosen) >= _IONS_TO_IDENTIFY):
             chosen.append(candidate)
+    # Homologues, such as the n-alkanes, share their strong ions and differ only in their mass.
+    may_swap = ranking.weighted and len(chosen) > max(len(start), _IONS_TO_IDENTIFY)
+    # A heavier ion than these belongs to the molecule's chlorine or bromine pattern, and does as well.
+    if may_swap and not ranking.molecular[: max(chosen) + 1].any():
+        is_sound = ~poor & ~ranking.of_analogue & (ranking.expected_purity >= _PURE_ENOUGH)
+        molecular = (at for at in candidates if ranking.molecular[at] and is_sound[at])
+        chosen[-1] = next(molecular, chosen[-1])
     return chosen
 
 

@@ -13,9 +13,10 @@ from itertools import product
 import numpy as np
 
 from simat_gui.core.design.analogues import is_labelled
-from simat_gui.core.design.derivatives import groups_of, is_silyl
+from simat_gui.core.design.derivatives import groups_of, is_silyl, silyl_group
 from simat_gui.core.design.isotopes import isotope_parents
 from simat_gui.core.model.library.compound import Compound
+from simat_gui.core.model.library.spectrum import Spectrum
 
 # The mass of the commonest isotope, and the valence.
 _ATOMS = {
@@ -36,6 +37,8 @@ _AGREEMENT_U = 0.1  # the top of a quadrupole's mass peak is about this wide eit
 _MOST_NEW_DOUBLE_BONDS = 3  # each loss of water, an acid or a silanol leaves one
 _REAL_PEAK = 0.02  # of the base peak; smaller ones at the top of a spectrum may be background
 _MOST_CANDIDATES = 200_000
+_LOST_BY = {"TMS": 15, "TBDMS": 57}  # a methyl and a tert-butyl radical
+_CARBON_ISOTOPE_PEAKS = 2  # M+1 and M+2
 
 
 def atoms_in(formula: str) -> Counter[str]:
@@ -66,7 +69,7 @@ def molecule_of(compound: Compound) -> Counter[str]:
     real = masses[shares >= _REAL_PEAK]
     heaviest = int(real[isotope_parents(compound.spectrum, real) == 0].max(initial=0))
     if is_silyl(compound) and not atoms["Si"]:  # the formula is of the underivatised compound
-        groups = groups_of(compound) or _groups_from_spectrum(atoms, heaviest)
+        groups = groups_of(compound) or _groups_from_spectrum(atoms, compound.spectrum, heaviest)
         if not groups:
             return Counter()
         atoms = _derivatised(atoms, groups)
@@ -75,9 +78,45 @@ def molecule_of(compound: Compound) -> Counter[str]:
     return atoms if heaviest <= heaviest_possible else Counter()
 
 
-def molecular_ion(compound: Compound) -> int:
-    """The nominal mass of the molecular ion, or 0 if the record does not settle it."""
-    return _nominal_mass(molecule_of(compound))
+def molecular_ions(compound: Compound) -> tuple[int, ...]:
+    """M, with M-15 for TMS or M-57 for TBDMS. Empty if the record does not settle the mass."""
+    mass, group = _nominal_mass(molecule_of(compound)), silyl_group(compound)
+    if not mass:
+        return ()
+    return (mass, mass - _LOST_BY[group]) if group else (mass,)
+
+
+def heaviest_possible_ion(compound: Compound) -> int | None:
+    """The top of the isotope cluster of the heaviest derivative that the record allows.
+
+    A library often gives the formula from before derivatisation, and not every group in the name. So
+    each oxygen and sulfur is allowed one silyl group, and each nitrogen two. None without a sound
+    formula.
+    """
+    atoms = atoms_in(compound.formula)
+    if not atoms or (is_labelled(compound.name) and not atoms["D"]):
+        return None
+    if atoms["H"] > 2 * (atoms["C"] + atoms["Si"]) + atoms["N"] + atoms["P"] + 2:  # a misprint
+        return None
+    if not atoms["Si"]:
+        sites = _sites(atoms)
+        # A TBDMS derivative that is not named as one shows by its loss of tert-butyl.
+        less_butyl = [
+            _nominal_mass(_derivatised(atoms, {"TBDMS": count})) - _LOST_BY["TBDMS"]
+            for count in range(2, sites + 1)  # with one group, that ion is also M-15 of TMS
+        ]
+        shows_tbdms = (compound.spectrum.at(np.array(less_butyl, dtype=int)) >= _REAL_PEAK).any()
+        group = "TBDMS" if shows_tbdms or "TBDMS" in groups_of(compound) else "TMS"
+        if atoms["O"] >= 2:  # it may be a lactone, which takes up water as it opens
+            atoms.update(H=2, O=1)
+        atoms = _derivatised(atoms, {group: sites})
+    with_m_plus_2 = atoms["Cl"] + atoms["Br"] + atoms["S"] + atoms["Si"]
+    return _nominal_mass(atoms) + 2 * with_m_plus_2 + _CARBON_ISOTOPE_PEAKS
+
+
+def _sites(atoms: Counter[str]) -> int:
+    """The most derivatising groups that the compound could take."""
+    return atoms["O"] + atoms["S"] + 2 * atoms["N"]
 
 
 def _derivatised(atoms: Counter[str], groups: Mapping[str, int]) -> Counter[str]:
@@ -88,13 +127,19 @@ def _derivatised(atoms: Counter[str], groups: Mapping[str, int]) -> Counter[str]
     return derivative
 
 
-def _groups_from_spectrum(atoms: Counter[str], heaviest: int) -> dict[str, int]:
+def _groups_from_spectrum(atoms: Counter[str], spectrum: Spectrum, heaviest: int) -> dict[str, int]:
     """The TMS derivative whose M or M-15 is the spectrum's heaviest ion, if there is just one."""
-    sites = atoms["O"] + atoms["S"] + 2 * atoms["N"]
+    sites = _sites(atoms)
     possible = (
         {"TMS": tms, "MEOX": meox} for tms, meox in product(range(1, min(sites, 12) + 1), (0, 1))
     )
-    fitting = [g for g in possible if _nominal_mass(_derivatised(atoms, g)) - heaviest in (0, 15)]
+    # A TMS derivative that shows M shows M-15 too. Leucine's M-43 would else pass for an oxime's M.
+    above_heaviest = (0, 15) if spectrum.share(heaviest - 15) else (15,)
+    fitting = [
+        groups
+        for groups in possible
+        if _nominal_mass(_derivatised(atoms, groups)) - heaviest in above_heaviest
+    ]
     return fitting[0] if len(fitting) == 1 else {}
 
 

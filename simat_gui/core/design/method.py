@@ -12,7 +12,7 @@ from simat_gui.core.design.dwell import cycle_ms, dwell_times, ions_per_cycle
 from simat_gui.core.design.room import ions_at_apexes, with_room, with_spare_room
 from simat_gui.core.design.segmentation import Demand, Limits, solve_borders
 from simat_gui.core.model.library.spectrum import nominal
-from simat_gui.core.model.method.method import KeptTable
+from simat_gui.core.model.method.method import ImportedMethod, KeptTable
 from simat_gui.core.model.method.settings import Settings
 from simat_gui.core.model.method.sim_method import SimMethod, Slot
 from simat_gui.core.model.project import Project
@@ -40,7 +40,7 @@ def build_method(project: Project, calibrate: Calibrate = PiecewiseLinear) -> Si
     slots = _slots(project, calibration)
     if imported := project.method.imported_method:
         roomy = with_room(slots, _with_automatic_room(project), project.settings)
-        method = SimMethod(imported.segments, imported.cycle_ms, tuple(roomy))
+        method = _imported_method(imported, tuple(roomy))
     elif kept := _still_kept(project, slots):
         method = _kept_method(kept, slots)
     else:
@@ -52,6 +52,15 @@ def build_method(project: Project, calibrate: Calibrate = PiecewiseLinear) -> Si
     windows = _timed_windows(method.kept_slots or method.slots, project.settings)
     method = replace(method, cycle_ms=cycles, windows=windows)
     return replace(method, problems=check_method(method, project, calibration))
+
+
+def _imported_method(imported: ImportedMethod, slots: tuple[Slot, ...]) -> SimMethod:
+    if not imported.is_open_ended:
+        return SimMethod(imported.segments, imported.cycle_ms, slots)
+    *others, last = imported.segments
+    needed_min = max([last.start_min + _LEAD_MIN, *(slot.end_min for slot in slots)])
+    last = replace(last, end_min=math.ceil(100 * needed_min - 1e-6) / 100)
+    return SimMethod((*others, last), slots=slots, is_open_ended=True)
 
 
 def _timed_windows(slots: tuple[Slot, ...], settings: Settings) -> tuple[Slot, ...]:

@@ -18,6 +18,8 @@ from simat_gui.core.support.arrays import Bools, Floats, Ints
 OVERLAP_SIGMA_S = 3.0  # a peak's width, plus the doubt about where it elutes
 _SECONDS_PER_RI = 0.6  # at 10 degrees a minute; used only where there are no times at all
 _LEAST_CLOSENESS = 1e-3
+_SAME_SPECTRUM = 0.9  # the match from which two spectra count as the same
+CLEARLY_DIFFERENT = 2.0  # times; well outside any tolerance for ion ratios
 
 
 @dataclass(frozen=True)
@@ -119,13 +121,19 @@ class Neighbourhood:
         for at in np.flatnonzero(near & alike):
             near[at] = not _is_same(entry, keys, columns.compounds[rows[at]])
         rows, offset_s, offset_ri = rows[near], offset_s[near], offset_ri[near]
+        shares = columns.spectra.shares(rows, masses)
+        if settings.penalty != "published":
+            for at in np.flatnonzero(alike[near]):
+                other = columns.compounds[rows[at]].spectrum
+                if entry.spectrum.cosine(other) > _SAME_SPECTRUM:
+                    shares[:, at] = _without_scatter(entry.spectrum.at(masses), shares[:, at])
         is_target = np.full(len(rows), timed is self._targets)
         # Times compare within one library; between libraries only the index does.
         foreign = (columns.source_hashes[rows] != hash(entry.source)) & ~is_target
         by_ri = np.isnan(offset_s) | (foreign & np.isfinite(offset_ri))
         return (
             columns.names[rows],
-            columns.spectra.shares(rows, masses),
+            shares,
             closeness[near],
             np.where(by_ri, self._seconds(entry.ri, offset_ri), offset_s),
             is_target,
@@ -139,6 +147,21 @@ class Neighbourhood:
         )
 
 
+def _without_scatter(own: Floats, theirs: Floats) -> Floats:
+    """Another peak of the target's own substance, such as its oxime's other form.
+
+    The two records differ mostly by chance, and the lowest penalty would go to the luckiest weak ion.
+    So the other peak adds the same share to each ion that does not clearly differ.
+    """
+    if not own.any():
+        return theirs
+    in_proportion = own * (theirs @ own) / (own @ own)
+    agrees = np.maximum(theirs, in_proportion) < CLEARLY_DIFFERENT * np.minimum(
+        theirs, in_proportion
+    )
+    return np.where(agrees, in_proportion, theirs)
+
+
 def _identity(compound: Compound) -> tuple[str, float | None, float | None, str]:
     return compound.name, compound.rt_min, compound.ri, compound.source
 
@@ -150,7 +173,7 @@ def _is_same(entry: Compound, entry_keys: set[str], other: Compound) -> bool:
     # Syn and anti forms share a CAS number and a spectrum, but are two peaks.
     same_substance = bool(entry.cas) and entry.cas == other.cas and same_place(entry, other)
     same_name = name_key(other.name) in entry_keys
-    return (same_name or same_substance) and entry.spectrum.cosine(other.spectrum) > 0.9
+    return (same_name or same_substance) and entry.spectrum.cosine(other.spectrum) > _SAME_SPECTRUM
 
 
 def _library_shift(targets: Sequence[Target], library_min: Floats) -> Floats:

@@ -8,7 +8,8 @@ import numpy as np
 from simat_gui.core.design.analogues import analogues
 from simat_gui.core.design.background import Background, Measured
 from simat_gui.core.design.derivatives import are_mostly_silyl, is_silyl
-from simat_gui.core.design.fragment_mass import molecular_ion
+from simat_gui.core.design.foreign_ions import are_foreign
+from simat_gui.core.design.fragment_mass import molecular_ions
 from simat_gui.core.design.isotopes import isotope_parents
 from simat_gui.core.design.neighbours import Neighbourhood, Neighbours, spectrum_of
 from simat_gui.core.design.penalty import Penalty, published_penalty, weighted_penalty
@@ -49,8 +50,15 @@ class Ranking:
 
     @cached_property
     def molecular(self) -> Bools:
+        """The molecular ion, and the ion that stands for it in a silyl derivative."""
         compound = self.target.compound
-        return np.asarray(self.masses == (molecular_ion(compound) if compound else 0))
+        return np.isin(self.masses, molecular_ions(compound) if compound else ())
+
+    @cached_property
+    def foreign(self) -> Bools:
+        """The record has the ion, but the compound cannot give it, or bleed probably did."""
+        compound = self.target.compound
+        return are_foreign(compound, self.masses) if compound else np.zeros(len(self.masses), bool)
 
     @property
     def measured_purity(self) -> Floats:

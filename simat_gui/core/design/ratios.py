@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from simat_gui.core.design.neighbours import CLEARLY_DIFFERENT
 from simat_gui.core.design.ranking import Ranking
 from simat_gui.core.support.arrays import Bools
 
 _LOOKALIKE_SHARE = 0.1  # of the quantifier's signal; a neighbour that gives less cannot pass for it
-_CLEARLY_DIFFERENT = 2.0  # times; well outside any tolerance for ion ratios
 
 
 def lookalikes(ranking: Ranking, quantifier: int, qualifiers: Sequence[int]) -> Bools:
@@ -22,5 +22,5 @@ def lookalikes(ranking: Ranking, quantifier: int, qualifiers: Sequence[int]) -> 
     # The two ratios are cross-multiplied, since either quantifier may be zero.
     theirs = near.intensity[:, list(qualifiers)] * of_target[quantifier]
     ours = np.outer(on_quantifier, of_target[list(qualifiers)])
-    differs = (theirs > _CLEARLY_DIFFERENT * ours) | (ours > _CLEARLY_DIFFERENT * theirs)
+    differs = (theirs > CLEARLY_DIFFERENT * ours) | (ours > CLEARLY_DIFFERENT * theirs)
     return np.asarray(gives_quantifier & (on_quantifier > 0) & ~differs.any(axis=1))

@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from simat_gui.core.design.choice import best_quantifier, least_purity, stated_quantifier
+from simat_gui.core.design.choice import (
+    RISKY_PURITY,
+    best_quantifier,
+    least_purity,
+    stated_quantifier,
+    usable_ions,
+)
 from simat_gui.core.design.decimals import source_of
 from simat_gui.core.design.matching import short_name
 from simat_gui.core.design.penalty import noise_floor
@@ -12,7 +18,6 @@ from simat_gui.core.model.library.spectrum import nominal
 from simat_gui.core.model.method.settings.design import AIR_MZ, BLEED_MZ
 from simat_gui.core.support.messages import listed
 
-RISKY_PURITY = 0.8  # under it, an equally abundant neighbour adds over a quarter
 _STRONG = 0.3  # of the base peak; a chemist will ask why such an ion was not taken
 _HEAVIEST_HALF_MASS = 300  # a heavier ion can be half a unit off by its hydrogen or bromine
 _ORIGINS = {"given": "You gave it. ", "pinned": "You pinned it. ", "auto": ""}
@@ -44,6 +49,7 @@ def role(ranking: Ranking, mass: int) -> str:
         if (source := source_of(ion, target)) != "stated":
             notes.append("nominal m/z" if source == "nominal" else f"decimal from {source}")
     drawbacks = {
+        "foreign": ranking.foreign[at],
         "avoided": ranking.avoided[at],
         "silyl ion": ranking.silyl[at],
         "weak": ranking.weak[at],
@@ -80,14 +86,16 @@ def _why_chosen(ranking: Ranking, position: int) -> str:
         if exposed.any():
             names = list(map(short_name, ranking.neighbours.names[exposed]))
             clauses.append(f"it tells the target from {listed(names, 1)}")
+        elif ranking.molecular[at]:
+            clauses.append("it shows the molecular mass")
     elif ion.origin == "auto" and not drawback and _has_lowest_penalty(ranking, at):
         clauses.append("no usable ion has a lower penalty")
     elif ion.origin == "auto" and _is_stated(ranking, at):
         clauses.append("the library or the target's formula names it as the quantifier")
     elif ion.origin == "auto" and ranking.molecular[at]:
-        clauses.append("it is the molecular ion")
-    elif ion.origin == "auto" and at == best_quantifier(ranking, np.isfinite(ranking.penalty)):
-        clauses.append("the ions with a lower penalty are far weaker")
+        clauses.append("it shows the molecular mass")
+    elif ion.origin == "auto" and at == best_quantifier(ranking, usable_ions(ranking)):
+        clauses.append("the ions with a lower penalty are far weaker or less pure")
     if drawback and ion.origin == "auto":
         clauses.append(f"it is taken for want of a better one, though {drawback}")
     elif drawback:
@@ -123,8 +131,12 @@ def _why_others_rank_higher(ranking: Ranking, at: int) -> str:
     automatic = [ranking.index(nominal(ion.mz)) for ion in target.ions if ion.origin == "auto"]
     if not automatic:
         return "the target has the ions that you gave or pinned"
-    best = best_quantifier(ranking, np.isfinite(ranking.penalty))
-    by_rank = [other for other in automatic if other != best and not _is_stated(ranking, other)]
+    best = best_quantifier(ranking, usable_ions(ranking))
+    by_rank = [
+        other
+        for other in automatic
+        if other != best and not _is_stated(ranking, other) and not ranking.molecular[other]
+    ]
     if any(_drawback(ranking, n) or ranking.penalty[at] < ranking.penalty[n] for n in by_rank):
         return "the ions were chosen under other conditions, and it would now rank among them"
     foreign_signal = ranking.penalty[at] * ranking.intensity[at]
@@ -151,6 +163,8 @@ def _worst_neighbour(ranking: Ranking, at: int) -> str:
 
 def _drawback(ranking: Ranking, at: int) -> str:
     """What puts the ion behind all others, whatever its penalty; empty if nothing does."""
+    if ranking.foreign[at] and not ranking.published:
+        return "it is probably an impurity of the record, which has ions too heavy for its formula"
     if ranking.avoided[at]:
         return "the settings list it to be avoided"
     if ranking.silyl[at]:

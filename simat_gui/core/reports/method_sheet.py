@@ -52,9 +52,10 @@ def _segments(method: SimMethod) -> Flowable:
             mz_text(mz) + (f"\u00a0({dwell:g})" if dwell else "")
             for mz, dwell in zip(segment.mz, dwell_of(segment), strict=True)
         )
+        end_min = method.stated_end_min(number - 1)
         times = (
             f"{segment.start_min:.3f}",
-            f"{segment.end_min:.3f}",
+            "run's end" if end_min is None else f"{end_min:.3f}",
             f"{cycle:.0f}" if cycle else "",
         )
         rows.append((str(number), *times, ions, "; ".join(method.targets_in(segment))))

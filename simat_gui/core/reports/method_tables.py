@@ -13,7 +13,7 @@ def sim_table(method: SimMethod) -> Table:
     header = "segment", "start_min", "end_min", "mz", "dwell_ms", "targets", "cycle_ms"
     rows = []
     for index, segment in enumerate(method.segments):
-        times = segment.start_min, segment.end_min
+        times = segment.start_min, method.stated_end_min(index)
         ions = zip(segment.mz, dwell_of(segment), method.users(segment), strict=True)
         for mz, dwell, names in ions:
             rows.append((index + 1, *times, mz, dwell, "; ".join(names), method.cycle_ms[index]))

@@ -32,7 +32,7 @@ class MethodPanel(Panel):
         self.table: Table[int] = Table([
             Column("No.", lambda n: n + 1, 2, "d"),
             Column("Start min", lambda n: self.method.segments[n].start_min, 5, ".2f"),
-            Column("End min", lambda n: self.method.segments[n].end_min, 5, ".2f"),
+            Column("End min", lambda n: self.method.stated_end_min(n), 5, ".2f"),
             Column("Dwell ms", self._dwell, 5, tip="The shortest in the segment"),
             Column("Cycle ms", lambda n: self.method.cycle_ms[n], 4, ".0f"),
             Column("Points", self._points, 4, ".1f", "Cycles across one peak"),

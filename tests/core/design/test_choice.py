@@ -6,8 +6,10 @@ import pytest
 from simat_gui import core
 from simat_gui.core.design.analogues import is_labelled
 from simat_gui.core.design.derivatives import is_silyl
+from simat_gui.core.design.method import build_method
 from simat_gui.core.design.ranking import Ranker
 from simat_gui.core.design.reasons import reason, strong_ions_passed_over
+from simat_gui.core.formats.tables.target_lists import target_of
 from simat_gui.core.model.project import Project
 from simat_gui.core.steps.method import designing
 from tests.builders import compound, project_of, target, with_settings
@@ -22,9 +24,8 @@ def ranking_of(project):
     return Ranker(project).rank(project.targets[0], project.settings.ions)
 
 
-def test_most_qualifiers_keep_their_ratio_in_a_real_run(reference):
-    tissue = reference / "tissue"
-    project, areas = found_in(tissue / "3hr_10cGy_10r.D", tissue / "PNNLMetV20191015.MSL")
+def test_most_qualifiers_keep_their_ratio_in_a_real_run(reference, profiled_tissue):
+    project, areas = found_in(reference / "tissue/3hr_10cGy_10r.D", profiled_tissue)
     held = holding(core.optimise(project, core.Report()).targets, areas)
     assert len(held) >= 90 and np.mean(held) >= 0.72
 
@@ -173,3 +174,59 @@ def test_the_molecular_ion_wins_a_near_tie(formula, quantifier):
     peaks = {108: 1000, 138: 740, 65: 770} | dict.fromkeys(range(50, 58), 1)
     record = replace(compound("4-Nitroaniline", peaks, 10), formula=formula)
     assert core.optimise(project_of(record), core.Report()).targets[0].masses[0] == quantifier
+
+
+@pytest.mark.parametrize(
+    ("name", "quantifier", "left_out"),
+    [
+        ("3-isochromanone", 220, {341}),
+        ("trans-dehydroandrosterone 1", 304, {401, 564, 327, 549, 341}),
+        ("flavanone 1", 253, {64, 63, 51, 77}),
+        ("[5281] stearic acid", 341, set()),
+        ("L-leucine [major]", 158, set()),
+    ],
+)
+def test_flawed_real_records_give_sound_ions(tissue_library, name, quantifier, left_out):
+    (record,) = (one for one in tissue_library.library.compounds if name in one.name)
+    (masses,) = chosen(tissue_library.with_method(targets=(target_of(record),)))
+    assert masses[0] == quantifier and not left_out & set(masses)
+
+
+def test_an_ion_too_heavy_for_the_formula_is_left_out_and_the_record_is_doubted():
+    peaks = {128: 1000, 127: 130, 102: 100, 341: 200} | dict.fromkeys(range(50, 58), 1)
+    record = compound("Naphthalene", peaks, 10, formula="C10H8")
+    project = core.optimise(project_of(record), core.Report())
+    assert project.targets[0].masses == (128, 127, 102)
+    assert "impurity of the record" in reason(ranking_of(project), 341)
+    (problem,) = build_method(project).problems
+    assert "m/z 341, too heavy for C10H8" in problem.text
+
+
+@pytest.mark.parametrize(
+    ("formula", "peaks", "heavy"),
+    [
+        ("C3H8O3", {73: 1000, 147: 500, 377: 400}, 377),  # glycerol as TBDMS, not named so
+        ("C9H8O2", {73: 1000, 147: 500, 310: 400}, 310),  # a lactone that has opened
+        ("C6H6O", {290: 1000, 77: 500}, 290),  # phenol's heptafluorobutyrate
+        ("C2H34O4", {73: 1000, 147: 500, 564: 400}, 564),  # a misprint for C21H34O4
+        ("C6Cl6", {284: 1000, 290: 90}, 290),
+    ],
+)
+def test_a_heavy_ion_that_the_compound_can_give_stays(formula, peaks, heavy):
+    assert heavy in chosen(project_of(compound("x", peaks, 10, formula=formula)))[0]
+
+
+def test_in_a_tie_a_clearly_purer_ion_replaces_an_impure_one():
+    """The penalties are 0.305 and 0.35, and the purities 77 % and 95 %."""
+    filler = dict.fromkeys(range(50, 58), 1)
+    own = compound("own", {200: 1000, 300: 200} | filler, 10)
+    beside = compound("beside", {120: 1000, 200: 300, 300: 10} | filler, 10)
+    later = compound("later", {130: 1000, 300: 1000} | filler, 10.2)
+    assert chosen(project_of(own, beside, later))[0][0] == 300
+
+
+@pytest.mark.parametrize(("molecular", "is_taken"), [(80, True), (15, False)])
+def test_an_alkane_gets_its_series_and_a_molecular_ion_that_is_strong_enough(molecular, is_taken):
+    peaks = {41: 400, 43: 800, 55: 170, 57: 1000, 71: 650, 85: 420, 99: 100, 226: molecular}
+    (masses,) = chosen(project_of(compound("Hexadecane", peaks, 10, formula="C16H34")))
+    assert masses[:3] == (57, 71, 85) and (226 in masses) == is_taken

@@ -15,9 +15,7 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.peak import Shape
 from simat_gui.core.steps.batch.quantifying import quantify
 from simat_gui.core.steps.exports.design_exports import METHOD_FORMATS, export_method
-from simat_gui.core.steps.inputs.library_edits import add_libraries
 from simat_gui.core.steps.inputs.run_edits import add_runs
-from simat_gui.core.steps.inputs.target_edits import add_targets
 from simat_gui.core.steps.method.designing import import_method, optimise
 from simat_gui.core.support.messages import InputError, Report
 from tests.builders import compound, project_of, rows_of, target, with_settings, write_run
@@ -181,8 +179,5 @@ def test_a_designed_method_finds_every_demo_target_again(demo, tmp_path):
     designed_and_found_again(Project(demo.library, demo.targets), tmp_path)
 
 
-def test_a_designed_method_finds_fifty_real_spectra_again(reference, tmp_path):
-    project = add_libraries(Project(), [reference / "tissue/PNNLMetV20191015.MSL"], Report())
-    designed_and_found_again(
-        add_targets(project, reference / "tissue/targets_50.csv", Report()), tmp_path
-    )
+def test_a_designed_method_finds_fifty_real_spectra_again(tissue, tmp_path):
+    designed_and_found_again(tissue, tmp_path)

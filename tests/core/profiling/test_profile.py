@@ -153,11 +153,8 @@ def test_a_library_without_times_is_refused(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def tissue(reference):
-    project = core.add_libraries(
-        core.Project(), [reference / "tissue/PNNLMetV20191015.MSL"], core.Report()
-    )
-    return core.add_runs(project, [reference / "tissue/3hr_10cGy_10r.D"], core.Report())
+def tissue(tissue_library, reference):
+    return core.add_runs(tissue_library, [reference / "tissue/3hr_10cGy_10r.D"], core.Report())
 
 
 def test_decoys_are_not_found_in_the_tissue_run(tissue):
@@ -168,11 +165,10 @@ def test_decoys_are_not_found_in_the_tissue_run(tissue):
     assert sum(bool(hit.compound) and hit.status == "found" for hit in hits) < 0.01 * len(real)
 
 
-def test_profile_areas_agree_with_the_traces_even_after_overloaded_peaks(tissue):
-    by_profile, by_ion = (
-        hits_of(core.profile(with_settings(tissue, "profile", quantity=quantity), core.Report()))
-        for quantity in ("profile", "ion")
-    )
+def test_profile_areas_agree_with_the_traces_even_after_overloaded_peaks(tissue, profiled_tissue):
+    assert profiled_tissue.settings.profile.quantity == "profile"
+    by_profile = hits_of(profiled_tissue)
+    by_ion = hits_of(core.profile(with_settings(tissue, "profile", quantity="ion"), core.Report()))
     found = [name for name, hit in by_profile.items() if hit.compound and hit.status == "found"]
     ratios = np.array(
         [by_profile[name].quantities[0] / by_ion[name].quantities[0] for name in found]

@@ -4,14 +4,13 @@ import re
 from pathlib import Path
 
 from simat_gui.core.model.results.detected import SimGroup
-from simat_gui.core.model.runs.run import Segment
+from simat_gui.core.model.runs.run import OPEN_END_MIN, Segment
 from simat_gui.core.support.messages import InputError
 
 _NUMBER = r"(\d+(?:\.\d+)?)"
 _GROUP = re.compile(r"(?im)^[ \t]*group[ \t]+(\d+)\b")
 _NAME = re.compile(r"(?i)group (?:id|name)[ \t]*:(.*)")
 _PAIR = re.compile(rf"\(\s*{_NUMBER}\s*,\s*{_NUMBER}\s*\)")
-OPEN_END_MIN = 60.0  # how long the last group is taken to run if the file gives no run time
 
 
 def _number_after(label: str, text: str) -> float | None:

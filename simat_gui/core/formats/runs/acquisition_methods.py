@@ -6,11 +6,11 @@ from pathlib import Path
 
 from simat_gui.core.formats.files import MAX_TABLE_BYTES, folder_contents, read_bytes
 from simat_gui.core.formats.numbers import parse_number
-from simat_gui.core.formats.runs.acqmeth import OPEN_END_MIN, acqmeth_groups
+from simat_gui.core.formats.runs.acqmeth import acqmeth_groups
 from simat_gui.core.formats.text import decode_text, start_text
 from simat_gui.core.model.library.spectrum import MAX_MZ
 from simat_gui.core.model.results.detected import SimGroup
-from simat_gui.core.model.runs.run import Segment
+from simat_gui.core.model.runs.run import OPEN_END_MIN, Segment
 from simat_gui.core.support.messages import InputError, Note, located
 
 _NAMES = "acq.ms", "acqmeth.txt"  # only the first has the ions' labels

@@ -10,7 +10,7 @@ from simat_gui.core.model.method.rules import RuleSet
 from simat_gui.core.model.method.settings import TRACERS, Instrument, MethodSettings, Settings
 from simat_gui.core.model.method.sim_method import Slot
 from simat_gui.core.model.method.target import Ion, Target
-from simat_gui.core.model.runs.run import Segment
+from simat_gui.core.model.runs.run import OPEN_END_MIN, Segment
 from simat_gui.core.model.runs.sample import Level, Sample
 
 
@@ -21,6 +21,14 @@ class ImportedMethod:
     source: str
     segments: tuple[Segment, ...]
     cycle_ms: tuple[float, ...] = ()  # as measured, when it was recovered from a run
+
+    @property
+    def is_open_ended(self) -> bool:
+        """Whether the file gave no run time, so that the last segment has the stand-in length."""
+        if not self.segments or self.cycle_ms:
+            return False
+        last = self.segments[-1]
+        return abs(last.end_min - last.start_min - OPEN_END_MIN) < 1e-6
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,13 @@ class SimMethod:
     behind_s: float = 0.0  # for a kept table: the furthest that a target has moved since then
     kept_slots: tuple[Slot, ...] = ()  # the slots that a kept table was laid out for
     windows: tuple[Slot, ...] = ()  # for timed SIM: each is centred on its time
+    # The imported file states no end. The last segment then ends where its targets allow.
+    is_open_ended: bool = False
+
+    def stated_end_min(self, index: int) -> float | None:
+        """The end of a segment; None if it lasts until the run ends, and that time is unknown."""
+        is_last = index == len(self.segments) - 1
+        return None if self.is_open_ended and is_last else self.segments[index].end_min
 
     def users(self, segment: Segment) -> list[list[str]]:
         """For each ion of the segment, the targets that need it there."""

@@ -14,6 +14,8 @@ from simat_gui.core.support.arrays import ArrayValue, Floats, Ints
 RunMode = Literal["sim", "scan", "sim+scan", "apexes"]
 _POINTS_AT_ONCE = 500_000
 
+OPEN_END_MIN = 60.0  # the stand-in length of a last segment, if a method file gives no run time
+
 
 @dataclass(frozen=True)
 class Segment:

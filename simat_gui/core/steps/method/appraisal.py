@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from simat_gui.core.design.choice import RISKY_PURITY
 from simat_gui.core.design.method import build_method
-from simat_gui.core.design.reasons import RISKY_PURITY
 from simat_gui.core.model.method.sim_method import Problem
 from simat_gui.core.model.method.target import Target
 from simat_gui.core.model.project import Project

@@ -170,7 +170,10 @@ def import_method(project: Project, path: str | Path, report: Report) -> Project
     holds_a_method = path.is_dir() and method_file_in(path) is not None
     if holds_a_method or is_acquisition_method(path) or path.suffix.lower() == ".txt":
         segments = tuple(group.segment for group in read_sim_groups(path, report.notes))
-        return project.with_method(imported_method=ImportedMethod(path.name, segments))
+        imported = ImportedMethod(path.name, segments)
+        if imported.is_open_ended and path.suffix.lower() == ".d":
+            imported = _ending_with_run(imported, path)
+        return project.with_method(imported_method=imported)
     run = read_run(path)
     if run.sim is None:
         raise InputError(path, "is a full-scan run, so it holds no SIM method")
@@ -189,6 +192,18 @@ def import_method(project: Project, path: str | Path, report: Report) -> Project
     return project.with_method(
         imported_method=ImportedMethod(path.name, tuple(recovered), tuple(cycles))
     )
+
+
+def _ending_with_run(imported: ImportedMethod, path: Path) -> ImportedMethod:
+    """Take the end that the method file lacks from the run beside it, if that can be read."""
+    try:
+        end_min = max(float(scans.time_s[-1]) for scans in read_run(path).signals) / 60
+    except InputError:
+        return imported  # the method check says that the end is unknown
+    *others, last = imported.segments
+    if end_min <= last.start_min:  # the run was stopped early
+        return imported
+    return replace(imported, segments=(*others, replace(last, end_min=round(end_min, 3))))
 
 
 def retune(project: Project, target: Target, report: Report) -> Project:

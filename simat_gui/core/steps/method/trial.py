@@ -9,12 +9,11 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from simat_gui.core.design.choice import choose_ions
+from simat_gui.core.design.choice import RISKY_PURITY, choose_ions
 from simat_gui.core.design.cut_out import cut_out
 from simat_gui.core.design.decimals import with_decimals
 from simat_gui.core.design.method import build_method, move_borders
 from simat_gui.core.design.ranking import Ranker, Ranking
-from simat_gui.core.design.reasons import RISKY_PURITY
 from simat_gui.core.formats.runs.andi import write_andi
 from simat_gui.core.formats.tables.table_writer import Table
 from simat_gui.core.model.library.spectrum import mz_text
