@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from simat_gui.core.design.check import check_method, clearance_min, has_automatic_room, margin_min
+from simat_gui.core.design.decimals import source_of
 from simat_gui.core.design.dwell import cycle_ms, dwell_times, ions_per_cycle
 from simat_gui.core.design.room import ions_at_apexes, with_room, with_spare_room
 from simat_gui.core.design.segmentation import Demand, Limits, solve_borders
@@ -27,6 +28,7 @@ from simat_gui.core.retention.calibration import (
 
 _LEAD_MIN = 0.5  # before the first margin and after the last: it costs nothing, and allows drift
 _SAME_SIGNAL_U = 0.1  # the top of a quadrupole's mass peak is about this wide either way
+_USUAL_DEFECT_U = 0.3  # hydrogen puts most organic ions up to this far above their whole number
 _CUT_COST = 1e4  # of a border on a peak: it outweighs any saving in ions or segments
 _TIE_COST = 1e-4  # between equals: fewer borders, and further from peaks
 
@@ -89,7 +91,10 @@ def _new_method(project: Project, slots: tuple[Slot, ...]) -> SimMethod:
     usable = with_room(usable, adjustable, settings)
     edges = _edges(usable, project.method.borders_min, settings)
     usable = with_spare_room(usable, adjustable, edges[1:-1], settings)
-    segments = tuple(_segment(start, end, usable, settings) for start, end in pairwise(edges))
+    exact = {i.mz for t in project.targets for i in t.ions if source_of(i, t) != "nominal"}
+    segments = tuple(
+        _segment(start, end, usable, exact, settings) for start, end in pairwise(edges)
+    )
     return SimMethod(segments, slots=(*lost, *usable))
 
 
@@ -231,16 +236,24 @@ def _best_borders(slots: list[Slot], first: int, last: int, settings: Settings) 
     return borders
 
 
-def _each_mass_once(weakest: dict[float, float]) -> dict[float, float]:
+def _each_mass_once(weakest: dict[float, float], exact: set[float]) -> dict[float, float]:
     """Merge ions that a quadrupole cannot tell apart, such as 218.1 and 218.2, to save dwell.
 
-    The value that serves the most ions is kept; between equals, one that has a decimal.
+    The value that serves the most ions is kept; between equals, one that has a decimal. A whole
+    number that is not `exact` is also served by a decimal a little above it, as 341 is by 341.2.
     """
     left, kept = dict(sorted(weakest.items())), {}
 
     def served_by(mz: float) -> list[float]:
-        near = (other for other in left if abs(other - mz) < _SAME_SIGNAL_U + 1e-6)
-        return [other for other in near if nominal(other) == nominal(mz)]
+        return [
+            other
+            for other in left
+            if nominal(other) == nominal(mz)
+            and (
+                abs(mz - other) < _SAME_SIGNAL_U + 1e-6
+                or (other not in exact and 0 < mz - other < _USUAL_DEFECT_U + 1e-6)
+            )
+        ]
 
     while left:
         best = max(left, key=lambda mz: (len(served_by(mz)), mz % 1 > 0))
@@ -248,14 +261,16 @@ def _each_mass_once(weakest: dict[float, float]) -> dict[float, float]:
     return kept
 
 
-def _segment(start_min: float, end_min: float, slots: list[Slot], settings: Settings) -> Segment:
+def _segment(
+    start_min: float, end_min: float, slots: list[Slot], exact: set[float], settings: Settings
+) -> Segment:
     weakest: dict[float, float] = {}
     for slot in slots:
         if slot.overlaps(start_min, end_min):
             for mz, share in zip(slot.mz, slot.intensity, strict=True):
                 weakest[mz] = min(weakest.get(mz, 1.0), share or 1.0)
     if not settings.method.as_before_format_3:
-        weakest = _each_mass_once(weakest)
+        weakest = _each_mass_once(weakest, exact)
     ions = tuple(sorted(weakest))
     dwell = dwell_times([weakest[mz] for mz in ions], settings.method, settings.instrument)
     return Segment(start_min, end_min, ions, dwell)

@@ -125,6 +125,15 @@ def test_a_segment_records_ions_that_are_a_tenth_apart_once():
     assert method.users(method.segments[0])[0] == ["A", "B"]
 
 
+@pytest.mark.parametrize(
+    ("ions", "recorded"), [({341: 1}, (341.2,)), ({341: 1, 343.1: 1}, (341, 341.2, 343.1))]
+)
+def test_a_nominal_mass_shares_a_decimal_above_it_and_a_stated_one_does_not(ions, recorded):
+    method = build_method(Project(targets=(target("A", 300, ions), target("B", 309, {341.2: 1}))))
+    assert [segment.mz for segment in method.segments] == [recorded]
+    assert not method.problems
+
+
 def test_a_mass_beyond_the_instrument_makes_the_method_impossible():
     (problem,) = build_method(Project(targets=(target("A", 300, {2022: 1}),))).problems
     assert (problem.severity, problem.target) == ("impossible", "A")
