@@ -1,6 +1,8 @@
+import csv
 import re
 import shlex
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
@@ -8,6 +10,9 @@ import start
 from simat_gui import core
 from simat_gui.cli.main import run
 from simat_gui.cli.parser import COMMANDS
+from simat_gui.core.model.results.check_kinds import KINDS
+from simat_gui.core.model.results.finding import FindingCode
+from simat_gui.core.model.results.peak import FlagCode
 from simat_gui.ui.shell.main_window import HELP_PAGES
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -25,6 +30,22 @@ def test_the_examples_run(tmp_path, monkeypatch):
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names)
     assert len(names["peaks"]) == len(names["project"].results.peaks) == 19 * 25
+    outputs = PAGES[ROOT / "docs" / "outputs.md"]
+    for file in tmp_path.glob("[!s]*/*.csv"):  # all but the inputs in "study"
+        assert file.name in outputs
+        listed = re.search(rf"^\| \[?{file.name}.* \| ((\w+, )+\w+) \|$", outputs, re.MULTILINE)
+        header = next(csv.reader(file.read_text(encoding="utf-8").splitlines()))
+        assert not listed or set(listed[1].split(", ")) <= set(header), file.name
+
+
+def test_the_tables_of_codes_have_every_check_flag_and_finding_and_no_other():
+    listed = set()
+    for page in ("quality", "rules", "flags", "tracing"):
+        text = PAGES[ROOT / "docs" / f"{page}.md"]
+        for table in re.findall(r"^\| (?:Code|Flag) \|.*\n((?:\|.*\n)+)", text, re.MULTILINE):
+            for row in table.splitlines():
+                listed.update(re.findall(r"`(\w+)`", row.split("|")[1]))
+    assert listed == {*KINDS, *get_args(FlagCode), *get_args(FindingCode)}
 
 
 def test_links_lead_to_a_page_and_a_heading():
