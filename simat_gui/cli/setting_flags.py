@@ -16,7 +16,8 @@ def add_flags(parser: argparse.ArgumentParser, title: str, defaults: Any) -> Non
     for name, about in described(defaults):
         default = getattr(defaults, name)
         shown = " ".join(map(str, default)) if isinstance(default, tuple) else default
-        text = f"{about.help} Default: {shown} {about.unit}".strip().replace("%", "%%")
+        with_unit = "none" if default == () else f"{shown} {about.unit}".strip()
+        text = f"{about.help} Default: {with_unit}".replace("%", "%%")
         options: dict[str, Any] = {"dest": _dest(defaults, name), "default": None, "help": text}
         if isinstance(default, bool):
             group.add_argument(about.flag, action=argparse.BooleanOptionalAction, **options)

@@ -23,7 +23,7 @@ class QuantSettings(Checked):
         "Divide each area by that of the target's internal standard, if it has one.")
     subtract_blanks: bool = setting(
         False, "--subtract-blanks", "Subtract blanks",
-        "Take the blanks' mean response off every other run's.")
+        "Take the method blanks' mean off the samples, QCs and spikes of their Day and Batch.")
     normalise_days: bool = setting(
         False, "--normalise-days", "Normalise to the day's median",
         "Scale each day so that its samples and QCs have the same median response.")
