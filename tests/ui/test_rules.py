@@ -1,6 +1,7 @@
 from pypdf import PdfReader
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
 
 from simat_gui.ui.shell.dialogs.repeat import RepeatDialog
 from simat_gui.ui.shell.dialogs.rules import RulesDialog
@@ -113,3 +114,29 @@ def test_no_unrelated_sample_is_proposed_as_the_first_injection(app):
     assert not buttons_saying(dialog, "OK")[0].isEnabled()
     dialog.earlier.setCurrentText("s2")
     assert buttons_saying(dialog, "OK")[0].isEnabled()
+
+
+def test_a_regulation_asks_for_the_reason_of_each_removed_run(app):
+    app.load(start := batch("epa-8270e"))
+    table, asked = app.show("Runs").table, []
+
+    def remove(name, answer):
+        app.click_cell(table, [run.name for run in table.rows].index(name))
+        app.will_answer(answer)
+        app.click("Remove")
+
+    def give(reason):
+        def answer(box):
+            asked.append(box.findChild(QLabel).text())
+            QTest.keyClicks(box.reason, reason)
+            press(box, "OK")
+
+        return answer
+
+    remove("s1", "Cancel")
+    assert app.project is start
+    remove("s1", give("A cracked vial"))
+    remove("s3", give("Of another client"))
+    reasons = {name: one.reason for name, one in app.project.batch.still_removed.items()}
+    assert reasons == {"s1": "A cracked vial", "s3": "Of another client"}
+    assert asked[1].startswith("s3: removed from the batch.")

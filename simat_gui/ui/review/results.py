@@ -23,7 +23,7 @@ from simat_gui.ui.shell.overview import ESTIMATE
 from simat_gui.ui.shell.panel import ResultsPanel
 from simat_gui.ui.widgets.controls import choice, quiet, row
 from simat_gui.ui.widgets.looks import ACCEPTED_SIGN, MANUAL_SIGN, STATUS_SIGNS, tone_ink
-from simat_gui.ui.widgets.tables import Grid, Index, copy_rows, is_whole, paint_ground
+from simat_gui.ui.widgets.tables import Grid, Index, copy_rows, paint_ground, paint_number
 
 _EDITS = get_args(EditKind)[1:]
 _FAILED = "failed"
@@ -75,7 +75,6 @@ class _Cells(QStyledItemDelegate):
             look = grid.look(peak) if peak else Look("", "", "", "")
         box = paint_ground(painter, option, view, look.tone)
         painter.setPen(tone_ink(look.tone))
-        y = box.center().y() + (metrics.ascent() - metrics.descent()) // 2 + 1
         width, letters = metrics.horizontalAdvance, look.letters.replace(" ", "")
         letters_x = box.right() - width(letters)
         after_point = _AFTER_WHOLE if grid.shown in _WHOLE_NUMBERS else _AFTER_POINT
@@ -87,11 +86,13 @@ class _Cells(QStyledItemDelegate):
         if look.number and x < free_x:  # a number is never cut short
             view.make_room(option.rect.width() + free_x - x)
             return
-        if not is_whole(option.rect, view):
-            look = look._replace(number="")
-        for at, text in ((box.left(), look.sign), (x, look.number), (letters_x, letters)):
+        if look.number:
+            paint_number(painter, x, box, look.number, view)
+        for at, text in ((box.left(), look.sign), (letters_x, letters)):
             if text:
-                painter.drawText(at, y, text)
+                painter.drawText(
+                    box.adjusted(at - box.left(), 0, 4, 0), Qt.AlignmentFlag.AlignVCenter, text
+                )
 
 
 class ResultsGrid(Grid):

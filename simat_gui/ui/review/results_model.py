@@ -136,8 +136,8 @@ class GridModel(QAbstractTableModel):
         if not self.matches(peak):
             return Look(standing.sign if standing.tone else "", number, standing.letters, "muted")
         is_plain = standing.sign == STATUS_SIGNS["found"]
-        if is_plain and not number:
-            return Look("", standing.sign, standing.letters, "muted")
+        if not number:  # at the edge, a sign alone would seem to be the neighbour's
+            return Look("", standing.sign, standing.letters, standing.tone or "muted")
         return Look("" if is_plain else standing.sign, number, standing.letters, standing.tone)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:

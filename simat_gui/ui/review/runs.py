@@ -16,7 +16,8 @@ from simat_gui.core.formats.numbers import (
 from simat_gui.core.formats.tables.sample_words import parse_sample_type, parse_unlabelled
 from simat_gui.core.model.runs.run import RunEntry
 from simat_gui.core.model.runs.sample import SampleType
-from simat_gui.core.steps.inputs import run_edits, sample_edits
+from simat_gui.core.steps.batch import decisions
+from simat_gui.core.steps.inputs import sample_edits
 from simat_gui.core.support.messages import listed
 from simat_gui.ui.shell.commands import Commands
 from simat_gui.ui.shell.panel import Panel
@@ -261,10 +262,10 @@ class RunsPanel(Panel):
             {run.name for run in runs},
             listed([f"{r.name} ({r.sample.type})" for r in runs]),
         )
-        question = f"Remove {what} from the project? The checks are then made as if it had not been injected."
-        if runs and (
-            not self.controller.project.results
-            or dialogs.ask(self, question, "Remove", is_grave=True)
-        ):
+        project = self.controller.project
+        # Under a regulation, the question for the reason is the chance to think again.
+        is_asked = project.results is not None and not project.method.is_regulated
+        question = f"Remove {what} from the batch? The reports will say that it was removed."
+        if runs and (not is_asked or dialogs.ask(self, question, "Remove", is_grave=True)):
             label = f"Remove {listed(sorted(names), 3)}"
-            self.controller.apply(label, lambda project: run_edits.remove_runs(project, names))
+            self.controller.apply(label, lambda project: decisions.remove_by_hand(project, names))

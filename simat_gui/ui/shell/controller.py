@@ -48,9 +48,11 @@ def _new_decisions(before: Project, after: Project) -> list[Decision]:
     """The new decisions that lack the reason which a regulation asks for."""
     lacking = without_a_reason(after)
     known = {(one.kind, one.cell, one.area) for one in decisions(before)} if lacking else set()
-    # Measuring keeps decisions, but makes none.
-    is_measured_anew = after.results is not before.results
-    return [] if is_measured_anew else [d for d in lacking if (d.kind, d.cell, d.area) not in known]
+    new = [one for one in lacking if (one.kind, one.cell, one.area) not in known]
+    if after.results is before.results:
+        return new
+    # Measuring keeps decisions on peaks, but makes none. Removing a run changes the results too.
+    return [one for one in new if one.kind == "removed from the batch"]
 
 
 def _changed_cells(before: Project, after: Project) -> list[Cell]:

@@ -174,9 +174,15 @@ def paint_ground(painter: QPainter, option: Any, view: QTableView, tone: Tone) -
     return cell.adjusted(_CELL_PADDING, 0, -_CELL_PADDING, 0)
 
 
-def is_whole(cell: QRect, view: QTableView) -> bool:
-    """Whether no edge of the view cuts the cell. What was left of a number would read as another."""
-    return cell.left() >= 0 and cell.right() <= view.viewport().width() + _CELL_PADDING
+def paint_number(painter: QPainter, x: int, box: QRect, number: str, view: QTableView) -> None:
+    """Where an edge of the view cuts it, an ellipsis: the rest would read as another number."""
+    width, room = painter.fontMetrics().horizontalAdvance, view.viewport().width()
+    if x < 0 or x + width(number.rstrip()) > room:
+        number = "\u2026"
+        x = max(min(x, room - width(number)), 0)
+        if not box.left() <= x <= box.right():
+            return
+    painter.drawText(QRect(x, box.top(), width(number) + 2, box.height()), _LEFT, number)
 
 
 class _Cells(QStyledItemDelegate):
@@ -196,8 +202,8 @@ class _Cells(QStyledItemDelegate):
         if index.column() in view.indented:
             box.setLeft(box.left() + option.fontMetrics.horizontalAdvance(_INDENT))
         if not isinstance(column.value(row), str):
-            if is_whole(option.rect, view):
-                painter.drawText(box, _RIGHT, text)
+            x = box.right() + 1 - option.fontMetrics.horizontalAdvance(text)
+            paint_number(painter, x, box, text, view)
         elif view.wordWrap():
             is_cut = option.fontMetrics.boundingRect(box, _WRAPPED, text).height() > box.height()
             painter.drawText(box, _WRAPPED_FROM_TOP if is_cut else _WRAPPED, text)

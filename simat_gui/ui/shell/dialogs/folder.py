@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -50,6 +50,7 @@ class FolderDialog(QDialog):
             item.setCheckState(
                 0, Qt.CheckState.Checked if offer.ticked else Qt.CheckState.Unchecked
             )
+            item.setSizeHint(0, QSize(0, self.fontMetrics().height() + 10))
             self._items.append((item, offer))
         self.list.setColumnWidth(0, 320)
         buttons = ok_and_cancel(self)

@@ -5,9 +5,19 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from simat_gui.core.steps.batch.decisions import USUAL_REASONS, Decision
-from simat_gui.core.support.messages import counted
+from simat_gui.core.support.messages import counted, listed
 from simat_gui.ui.widgets import dialogs
 from simat_gui.ui.widgets.controls import label, tick
+
+_REMOVED = "removed from the batch"
+
+
+def _subject(decisions: Sequence[Decision]) -> str:
+    runs = [one.cell[0] for one in decisions if one.kind == _REMOVED]
+    cells = [one.cell for one in decisions if one.kind != _REMOVED]
+    if len(cells) == 1:
+        return listed([f"{cells[0][1]} in {cells[0][0]}", *runs])
+    return listed([counted(len(cells), "peak"), *runs] if cells else runs)
 
 
 class ReasonDialog(QDialog):
@@ -15,9 +25,7 @@ class ReasonDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Reason")
         first, kinds = decisions[0], list(dict.fromkeys(one.kind for one in decisions))
-        what = counted(len(decisions), "peak")
-        if len(decisions) == 1:
-            what = f"{first.cell[1]} in {first.cell[0]}"
+        what = _subject(decisions)
         self.reason = QComboBox(editable=True)
         self.reason.addItems([reason for kind in kinds for reason in USUAL_REASONS[kind]])
         self.reason.setCurrentIndex(-1)
@@ -26,7 +34,10 @@ class ReasonDialog(QDialog):
             editor.setPlaceholderText(self.reason.placeholderText())
         scope = "peaks that I accept" if first.kind == "accepted" else "such edits of this target"
         self.for_the_series = tick(f"Use it for further {scope}", "Do not ask again for them", True)
-        self.for_the_series.setVisible(len(kinds) == 1)
+        # Each run is removed for a reason of its own.
+        if len(kinds) > 1 or first.kind == _REMOVED:
+            self.for_the_series.setChecked(False)
+            self.for_the_series.hide()
         buttons = dialogs.ok_and_cancel(self)
         confirm = buttons.button(QDialogButtonBox.StandardButton.Ok)
         confirm.setEnabled(False)
@@ -57,7 +68,7 @@ class Reasons:
             return reason
         dialog = ReasonDialog(self._window, decisions)
         reason = dialog.reason.currentText().strip() if dialog.exec() else ""
-        if dialog.for_the_series.isChecked() and len({kind for kind, _ in series}) == 1:
+        if dialog.for_the_series.isChecked():
             self._of_series |= dict.fromkeys(series, reason)
         dialog.deleteLater()
         return reason
