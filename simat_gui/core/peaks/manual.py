@@ -131,10 +131,33 @@ def _measured(peak: Peak, bounds: Bounds, apex_weight: float) -> Peak:
     # The run's RI calibration is not at hand, so an index holds only while the apex stays.
     index_score = 1.0
     if has_same_apex(peak, new):
-        new = replace(new, ri=peak.ri)
+        new = replace(new, ri=peak.ri, ions=_with_earlier_ratios(peak, new, found))
         if peak.scores:
             index_score = peak.scores.overall / (peak.scores.combined or 1)
     return replace(new, scores=_scores(new, apex_weight, index_score))
+
+
+def _with_earlier_ratios(old: Peak, new: Peak, found: IonAreas) -> tuple[IonPeak, ...]:
+    """The new ions, with the old ratios if the bounds still hold the stretch that gave them.
+
+    Those ratios are from one width either side of the apex, and leave out a qualifier's own
+    neighbours. Moving the quantifier's baseline or a tail's end says nothing new about them.
+    """
+    apex_min, reach_min = old.rt_min or 0.0, (old.width_s or 0.0) / 60
+    start_min = max(apex_min - reach_min, old.start_min or 0.0)
+    end_min = min(apex_min + reach_min, old.end_min or 0.0)
+    holds_the_stretch = (new.start_min or 0.0) <= start_min and (new.end_min or 0.0) >= end_min
+    if old.is_cluster or old.integration == "fit" or not holds_the_stretch:
+        return new.ions
+    ions = [new.ions[0]]
+    whole_traces = np.trapezoid(found.signal[1:], found.time_s)
+    for before, ion, whole in zip(old.ions[1:], new.ions[1:], whole_traces, strict=True):
+        area = (before.ratio or 0.0) * (new.area or 0.0)
+        if before.ratio is None or ion.area is None or area > whole:
+            ions.append(ion)
+        else:
+            ions.append(replace(ion, area=area, ratio=before.ratio, verdict=before.verdict))
+    return tuple(ions)
 
 
 def _checked_trace(peak: Peak, bounds: Bounds) -> Trace:

@@ -85,3 +85,12 @@ def test_the_peak_that_is_made_the_reference_is_no_longer_off_its_time():
 def test_bounds_between_two_scans_are_refused(split):
     with pytest.raises(InputError, match="no scan between"):
         integrated(split, Bounds(300.05 / 60, 300.2 / 60), DEFAULTS)
+
+
+def test_moving_the_baseline_keeps_a_qualifier_s_neighbour_out_of_its_ratio():
+    peak = measured(Eluting(), Eluting(303.5, 1e6, ((150, 1),)))
+    wider = Bounds(peak.start_min, peak.end_min + 1 / 60, 600, 600)
+    ratios = [ion.ratio for ion in peak.ions]
+    assert [ion.ratio for ion in integrated(peak, wider, DEFAULTS).ions] == ratios
+    half = integrated(peak, Bounds(peak.start_min, 300.5 / 60), DEFAULTS)
+    assert half.ions[1].ratio != ratios[1]

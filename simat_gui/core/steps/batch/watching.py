@@ -105,7 +105,10 @@ def _new_failures(before: Project, after: Project) -> Iterator[str]:
     known = {(c.kind, c.target, c.where) for c in _failed(before)}
     told: dict[tuple[str, str], list[str]] = {}
     for check in (c for c in _failed(after) if (c.kind, c.target, c.where) not in known):
-        told.setdefault((check.where, check.kind), []).append(f"{check.target} ({check.figures})")
+        figures = f" ({check.figures})" if check.rule else ""
+        told.setdefault((check.where, check.kind), []).append(
+            f"{check.target or 'the run'}{figures}"
+        )
     for (where, kind), targets in told.items():
         yield f"FAILED in {where or 'the batch'}: the {kind} check of {listed(targets, 4)}."
 
