@@ -16,8 +16,11 @@ from simat_gui.core.support.arrays import Floats
 DETECTION_LIMIT = 3.0  # signal to noise, by convention
 _SHORT_SCANS = 5  # a stretch that fits between crowded peaks
 _LONG_SCANS = 24  # a stretch that is much longer than a vendor's smoothing
-_MOST_GROWTH = 3.0  # how much smoothed noise may grow when the stretch is doubled
-_MOST_GROWTH_IF_AGREED = 12.0  # how much it may grow in all, if most long stretches are quiet
+# How many times the scatter of short stretches the noise can be. Any more is the peaks' doing.
+_USUAL_SMOOTHING = 3.0  # a vendor's filter, about one scan wide, hides two thirds of it from them
+_HEAVY_SMOOTHING = 12.0  # one twice as wide; believed only of a trace that is mostly baseline
+_MOSTLY = 2 / 3  # of the long stretches
+_STEADY = 0.05  # of its level: a baseline that is smoothed so heavily wanders less than this
 _FEWEST_STRETCHES = 4  # with fewer, each may hold a peak
 _QUIETEST_SHARE = 0.125  # of the stretches; the very quietest one may be quiet by chance
 _SPREAD_OF_NOISE = 6.0  # by chance, stretches of smoothed noise differ this much in variance
@@ -30,15 +33,15 @@ def baseline_noise(signal: Floats) -> float:
     least, _ = _quiet_scatter(signal, _SHORT_SCANS)
     if least <= finest:
         least = max(_noise_under_a_threshold(signal), finest)
-    noise = least
-    for scans in (_LONG_SCANS // 2, _LONG_SCANS):
-        if len(signal) < _FEWEST_STRETCHES * scans:
-            break
-        scatter, most_are_quiet = _quiet_scatter(signal, scans)
-        agreed = most_are_quiet and scatter <= _MOST_GROWTH_IF_AGREED * least
-        if agreed or scatter <= _MOST_GROWTH * noise:  # otherwise no stretch is free of peaks
-            noise = max(noise, scatter)
-    return noise
+    scans = min(_LONG_SCANS, len(signal) // _FEWEST_STRETCHES)
+    if scans <= _SHORT_SCANS:
+        return least
+    scatter, most_are_quiet = _quiet_scatter(signal, scans)
+    if scatter <= _USUAL_SMOOTHING * least:
+        return max(least, scatter)
+    if most_are_quiet and scatter <= min(_HEAVY_SMOOTHING * least, _STEADY * signal.min()):
+        return scatter
+    return _USUAL_SMOOTHING * least
 
 
 def _quiet_scatter(signal: Floats, scans: int) -> tuple[float, bool]:
@@ -50,7 +53,7 @@ def _quiet_scatter(signal: Floats, scans: int) -> tuple[float, bool]:
     variances = sorted((amplitudes * amplitudes).dot(weights).tolist())
     quietest = variances[int(_QUIETEST_SHARE * len(variances))]
     quiet = variances[: bisect_right(variances, _SPREAD_OF_NOISE * quietest)]
-    most_are_quiet = len(quiet) > max(len(variances) / 2, _FEWEST_STRETCHES)
+    most_are_quiet = len(quiet) > max(_MOSTLY * len(variances), _FEWEST_STRETCHES)
     return math.sqrt(sum(quiet) / len(quiet)), most_are_quiet
 
 
