@@ -10,12 +10,12 @@ from scipy.ndimage import gaussian_filter1d
 
 from simat_gui.core.model.method.settings import PeakSettings
 from simat_gui.core.model.runs.noise import baseline_noise
-from simat_gui.core.peaks.measuring import detect, integrate
+from simat_gui.core.peaks.measuring import detect, integrate, outline
 from simat_gui.core.reports.result_tables import peaks_table
 from tests.builders import Eluting, measure, target
 
 
-@pytest.mark.parametrize("module", [detect, integrate])
+@pytest.mark.parametrize("module", [detect, integrate, outline])
 def test_the_worked_examples_hold(module):
     outcome = doctest.testmod(module)
     assert outcome.attempted and not outcome.failed

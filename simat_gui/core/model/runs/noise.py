@@ -2,7 +2,8 @@
 
 Differences between neighbouring scans would not do. Vendors smooth their data, which makes
 neighbours alike and leaves the baseline wandering nearly as much as before. So the scatter is
-taken over long stretches. Short stretches, which fit between crowded peaks, are the check on them.
+taken over long stretches. Among crowded peaks no long stretch is quiet. Short ones still fit
+between the peaks, and they set a limit on the noise.
 """
 
 import math

@@ -14,6 +14,7 @@ from simat_gui.core.peaks.learning.places import (
     Place,
     RunView,
     assign,
+    beaten_by_size_alone,
     method_shift_s,
     places_of,
     same_place,
@@ -63,8 +64,9 @@ def learn(
         for k, (place, rival) in chosen.items():
             if place:
                 free = [p for p in places[k] if not any(same_place(p, other) for other in taken)]
-                ratios = listed_ratios(wanted[k].target)
-                chosen[k] = with_wandering(place, free, ratios, settings.rt_tolerance_s), rival
+                ratios, reach_s = listed_ratios(wanted[k].target), settings.rt_tolerance_s
+                whole = with_wandering(place, free, ratios, reach_s)
+                chosen[k] = whole, rival or beaten_by_size_alone(whole, options[k], taken, reach_s)
         first = {k: _first(wanted[k], *chosen[k], options[k], places[k], settings) for k in group}
         for k, (place, _) in chosen.items():
             others = [first[j] for j in group if wanted[j].target.name in isomers[first[k].target]]

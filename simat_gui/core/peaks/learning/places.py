@@ -199,32 +199,36 @@ def assign(group: Sequence[Options]) -> list[tuple[Place | None, Place | None]]:
     close = [choice for total, choice in ranked[1:] if total > top - CLOSE_ODDS]
     verdicts: list[tuple[Place | None, Place | None]] = []
     for k, place in enumerate(best):
-        other = next((choice[k] for choice in close if choice[k] and choice[k] is not place), None)
-        if place and other and not _side_by_side(place, other):
-            other = None
-        if place and not other:
-            other = _beaten_by_size_alone(place, group[k], best)
+        others = (one for choice in close if (one := choice[k]) and one is not place)
+        other = next((one for one in others if not place or _side_by_side(place, one)), None)
         verdicts.append((place, other) if place else (other, None))
     return verdicts
 
 
-def _beaten_by_size_alone(
-    place: Place, options: Options, taken: Sequence[Place | None]
+def beaten_by_size_alone(
+    place: Place, options: Options, taken: Sequence[Place], tolerance_s: float
 ) -> Place | None:
-    """A clear peak at the listed time, where a larger one further off was chosen."""
-    if abs(place.rt_s - options.listed_s) <= max(LISTING_ERROR_S, place.width_s):
+    """A clear peak near the listed time, where a larger one further off was chosen."""
+    off_s = abs(_usual_time_s(place) - options.listed_s)
+    if off_s <= max(LISTING_ERROR_S, place.width_s):
         return None
     for _, other in options.places:
-        on_time = abs(other.rt_s - options.listed_s) < SAME_PEAK_WIDTHS * other.width_s
-        is_free = not any(same_place(other, owned) for owned in taken if owned)
-        if not (on_time and is_free and _side_by_side(place, other)):
+        other_off_s = abs(_usual_time_s(other) - options.listed_s)
+        is_free = not any(same_place(other, owned) for owned in taken)
+        if not (other_off_s < off_s and other.is_clear and is_free and _side_by_side(place, other)):
             continue
-        # A tiny peak beside a large one counts only if its ion ratios are better.
+        if off_s > tolerance_s and other_off_s < LISTING_ERROR_S and other.evidence >= 0:
+            return other
+        # Otherwise, a tiny peak beside a large one counts only if its ion ratios are better.
         is_blip = _height(other) < CARRY_OVER * _height(place)
-        by_ions = other.evidence - place.evidence
-        if other.is_clear and by_ions > (0.0 if is_blip else -CLOSE_ODDS):
+        if other.evidence - place.evidence > (0.0 if is_blip else -CLOSE_ODDS):
             return other
     return None
+
+
+def _usual_time_s(place: Place) -> float:
+    """The median time in all runs. The place's own time is that of its largest peaks."""
+    return median(sighting.peak.rt_s - run.drift_s for run, sighting in place.members)
 
 
 def with_wandering(place: Place, others: Sequence[Place], listed: Ratios, reach_s: float) -> Place:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from simat_gui.core.model.runs.noise import baseline_noise
 from simat_gui.core.model.runs.run import Trace
-from simat_gui.core.peaks.conventions import FEWEST_SCANS
+from simat_gui.core.peaks.conventions import FEWEST_SCANS, USUAL_WIDTH_S
 from simat_gui.core.peaks.shapes import FWHM_PER_SIGMA
 from simat_gui.core.support.arrays import Floats
 
@@ -84,6 +84,12 @@ def on_another_ion(trace: Chromatogram, ion: int) -> Chromatogram:
     """The same chromatogram, with a qualifier in the quantifier's place."""
     smoothed = smooth(np.nan_to_num(trace.signal[ion]), _SMOOTHING * trace.width)
     return replace(trace, signal=trace.signal[ion:], smoothed=smoothed, level=smoothed.tolist())
+
+
+def lightly_smoothed(trace: Chromatogram) -> Floats:
+    """The quantifier, smoothed no more than for a usual peak, since a wide one may be two."""
+    usual = max(USUAL_WIDTH_S / trace.interval_s, FEWEST_SCANS_A_WIDTH)
+    return trace.smoothed if trace.width <= usual else smooth(trace.signal[0], _SMOOTHING * usual)
 
 
 def _monitored_stretch(trace: Trace, around_s: float) -> Trace:

@@ -15,7 +15,7 @@ from simat_gui.core.support.arrays import Floats
 # Takes times in seconds and the smoothed quantifier above its baseline; gives the apex times.
 PeakFinder: TypeAlias = Callable[[Floats, Floats], Iterable[float]]
 
-_LEAST_RISE = 2.5  # times the noise: smoothed noise seldom rises and falls this far
+LEAST_RISE = 2.5  # times the noise: smoothed noise seldom rises and falls this far
 CLIPPING = 0.98  # of the detector's ceiling, which a smoothed top falls just short of
 RIPPLE = 0.02  # of a peak's height; noise grows with the signal, so a dip this small is no valley
 
@@ -39,7 +39,7 @@ class Candidate(Struct, frozen=True, gc=False):
 def detect_peaks(trace: Chromatogram, from_s: float, to_s: float) -> list[Candidate]:
     """The peaks whose apexes lie between two times, in order."""
     first, last = trace.scan(from_s), trace.scan(to_s)
-    turns = valleys_and_apexes(trace.smoothed, _LEAST_RISE * trace.noise)
+    turns = valleys_and_apexes(trace.smoothed, LEAST_RISE * trace.noise)
     return [
         described(trace, turns[n - 1], turns[n], turns[n + 1])
         for n in range(1, len(turns) - 1, 2)
@@ -123,7 +123,7 @@ def cut_off_near(trace: Chromatogram, from_s: float, to_s: float) -> Candidate |
     for border, inwards in ((0, 1), (len(trace.level) - 1, -1)):
         if not from_s <= trace.times_s[border] <= to_s:
             continue
-        steps = valleys_and_apexes(trace.smoothed[::inwards], _LEAST_RISE * trace.noise)[0]
+        steps = valleys_and_apexes(trace.smoothed[::inwards], LEAST_RISE * trace.noise)[0]
         valley = border + inwards * steps
         if steps > 1 and trace.level[border] - trace.level[valley] > CLEAR * trace.noise:
             left, right = sorted((border, valley))

@@ -1,8 +1,10 @@
 """What a method expects of each target. It is worked out once, for all runs."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from simat_gui.core.model.method.reference import Neighbour, Reference
 from simat_gui.core.model.method.settings import PeakSettings
@@ -108,6 +110,35 @@ def _ratios(
     if reference.runs > 1 and not labelled:
         return listed, best_known
     return listed, tuple(old and new for new, old in zip(best_known, listed, strict=True))
+
+
+def with_owners(expected: Sequence[Expectation]) -> list[Expectation]:
+    """Add to each target's twins the co-eluting targets whose ion its quantifier may be."""
+    known = sorted((one for one in expected if one.target.compound), key=_time_min)
+    found = []
+    for one in expected:
+        reach_min = SAME_PEAK_WIDTHS * one.reference.width_s / 60
+        first = bisect_left(known, _time_min(one) - reach_min, key=_time_min)
+        last = bisect_right(known, _time_min(one) + reach_min, key=_time_min)
+        owners = [other.target.name for other in known[first:last] if _explains(other, one)]
+        found.append(replace(one, twins=tuple(dict.fromkeys([*one.twins, *owners]))))
+    return found
+
+
+def _time_min(expected: Expectation) -> float:
+    return expected.reference.rt_min
+
+
+def _explains(owner: Expectation, other: Expectation) -> bool:
+    """Whether the owner's library spectrum accounts for most of another compound's quantifier.
+
+    A standard, or a peak that the user has picked, settles whose peak it is.
+    """
+    own, others = owner.target.compound, other.target.compound
+    if not (own and others) or own.name == others.name or other.reference.source != "runs":
+        return False
+    measured, shared = (own.spectrum.share(one.mz[0]) for one in (owner, other))
+    return measured > 0 and owner.reference.height * shared / measured > other.reference.height / 2
 
 
 def isomers_of(

@@ -6,11 +6,13 @@ from simat_gui.core.model.method.settings import PeakSettings
 from simat_gui.core.model.results.peak import Flag
 from simat_gui.core.peaks.conventions import FEWEST_AGREEING, SAME_PEAK_WIDTHS, SMALL
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
+from simat_gui.core.peaks.measuring.detect import Candidate
 from simat_gui.core.peaks.measuring.drift import UNKNOWN_DOUBT_S
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.identify import Due, Identity
 from simat_gui.core.peaks.measuring.integrate import Integral
 from simat_gui.core.peaks.measuring.ions import Qualifiers, confirming
+from simat_gui.core.peaks.measuring.outline import stands_on_a_hump
 from simat_gui.core.peaks.measuring.separate import MOST_DOUBT
 from simat_gui.core.peaks.shapes import VISIBLE
 from simat_gui.core.support.arrays import Floats
@@ -23,6 +25,7 @@ SPLIT = Flag("poor_shape", "Poor shape: the peak is split, and both tops were ta
 SHOULDER = Flag(
     "poor_shape", "Poor shape: the area holds a shoulder, which may be another compound."
 )
+_HUMP = Flag("poor_shape", "Poor shape: the area holds a broad hump, on which the peak stands.")
 FEWEST_RUNS = FEWEST_AGREEING  # that show a target, before its time overrules the listed one
 _FEWEST_POINTS = 3  # with fewer, the area depends on where the scans happen to fall
 MOST_CUT = 0.08  # of the height; a tailing peak that is cut there loses a twentieth of its area
@@ -110,6 +113,15 @@ def few_points(net: Floats, height: float) -> Flag | None:
     if (points := int((net > VISIBLE * height).sum())) >= _FEWEST_POINTS:
         return None
     return Flag("few_points", f"Too few points: the peak has {counted(points, 'scan')}.")
+
+
+def outline_flags(peak: Candidate, integral: Integral, noise: float) -> list[Flag]:
+    """A flag if the trace's area holds a second compound. A fit has left it out already."""
+    if integral.how == "fit":
+        return []
+    if stands_on_a_hump(peak, noise):
+        return [_HUMP]
+    return [SHOULDER] if integral.shoulders > MOST_DOUBT else []
 
 
 def area_flags(integral: Integral, trace: Chromatogram, weak: bool) -> Iterator[Flag | None]:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from simat_gui.core.model.results.peak import Integration, Shape
 from simat_gui.core.model.runs.run import Trace
@@ -17,6 +18,7 @@ from simat_gui.core.peaks.conventions import BASE_WIDTHS, CARRY_OVER, NEARBY_WID
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
 from simat_gui.core.peaks.measuring.detect import Candidate, vertex
 from simat_gui.core.peaks.measuring.ion_areas import between
+from simat_gui.core.peaks.measuring.outline import sides_of
 
 # Of the height, over one width. A tail that falls more slowly holds about 1 % of the area.
 _FLAT_FALL = 0.004
@@ -39,6 +41,7 @@ class Integral(Struct, frozen=True, gc=False):
     valley: float = 0.0  # the higher bound's share of the height, where a neighbour joins it
     cut: float = 0.0  # the same, where monitoring stops
     shape: Shape | None = None  # of a fit
+    shoulders: float = 0.0  # the share of the area that lies beyond a step on either flank
 
 
 class Line(Struct, frozen=True, gc=False):
@@ -59,6 +62,8 @@ class Line(Struct, frozen=True, gc=False):
 def integrate(trace: Chromatogram, peak: Candidate) -> Integral | None:
     """None if nothing lies above the baseline."""
     level, width = trace.level, max(round(min(peak.width, 2 * trace.width)), 2)
+    left, right = sides_of(trace, peak)
+    peak = replace(peak, left=left.valley, right=right.valley)
     front = _foot(trace, peak, peak.left, peak.lead, width)
     back = _foot(trace, peak, peak.right, peak.trail, width)
     line = _baseline(trace, peak.apex, front, back, width)
@@ -87,9 +92,12 @@ def integrate(trace: Chromatogram, peak: Candidate) -> Integral | None:
     elif rise > SMALL:
         how = "skim"
     width_s = unsmoothed_width_s(trace, peak)
+    beyond = [*range(first, left.step), *range(right.step + 1, last + 1)]
+    shoulders = trace.interval_s * sum(level[scan] - line.at(scan) for scan in beyond) / area
     return Integral(
-        how, peak.rt_s, *bounds_s, baseline, area, height, width_s, doubt, max(valleys), max(cuts)
-    )
+        how, peak.rt_s, *bounds_s, baseline, area, height, width_s, doubt, max(valleys), max(cuts),
+        shoulders=shoulders,
+    )  # fmt: skip
 
 
 def shared_baseline(trace: Chromatogram, start_s: float, end_s: float) -> tuple[float, float]:

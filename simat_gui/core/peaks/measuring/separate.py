@@ -14,7 +14,7 @@ from simat_gui.core.model.runs.noise import DETECTION_LIMIT
 from simat_gui.core.peaks.conventions import BASE_WIDTHS, FAINT, SMALL, STRONG
 from simat_gui.core.peaks.measuring import ions
 from simat_gui.core.peaks.measuring.chromatogram import Chromatogram
-from simat_gui.core.peaks.measuring.detect import Candidate, shoulder_near
+from simat_gui.core.peaks.measuring.detect import Candidate
 from simat_gui.core.peaks.measuring.expectation import Expectation
 from simat_gui.core.peaks.measuring.fit import Fit
 from simat_gui.core.peaks.measuring.integrate import Integral, Line
@@ -80,9 +80,7 @@ def separate(
     parted = None
     if doubt.bulky and likeness < ions.ONE_SHAPE:
         parted = _without_a_shoulder(overlap, by_trace, likeness, ratios, expected.may_fit)
-    elif doubt.bulky and (
-        _has_a_second_top(overlap) or _qualifier_shows_a_stranger(overlap, doubt, ratios)
-    ):
+    elif doubt.bulky and _qualifier_shows_a_stranger(overlap, doubt, ratios):
         parted = replace(by_trace, shoulder=True)
     return parted or _fitted_if_in_doubt(overlap, by_trace, doubt, likeness, expected)
 
@@ -134,17 +132,6 @@ def _fitted_if_in_doubt(
     # stays.
     left = max(chosen.integral.doubt, plain.doubt / 2)
     return replace(chosen, integral=replace(chosen.integral, doubt=left))
-
-
-def _has_a_second_top(overlap: Overlap) -> bool:
-    """A tail or an overloaded front curves smoothly. A bulge on it may be an isomer."""
-    trace, peak, (first, last) = overlap.trace, overlap.peak, overlap.bounds
-    flanks = (first, peak.apex - round(trace.width)), (peak.apex + round(trace.width), last)
-    for start, end in flanks:
-        bulge = shoulder_near(trace, [peak], trace.seconds(start), trace.seconds(end))
-        if bulge and bulge.height > SMALL * peak.height:
-            return True
-    return False
 
 
 def _qualifier_shows_a_stranger(overlap: Overlap, doubt: _Doubt, ratios: ions.Ratios) -> bool:

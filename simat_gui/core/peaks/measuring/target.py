@@ -68,7 +68,11 @@ def measure_target(
     else:
         parted = separate(trace, peak, peaks, plain, identity.qualifiers, expected)
         integral, qualifiers = parted.integral, parted.qualifiers
-        shape_flags = [flags.SHOULDER] if parted.shoulder else []
+        shape_flags = (
+            [flags.SHOULDER]
+            if parted.shoulder
+            else flags.outline_flags(peak, integral, trace.noise)
+        )
     integral = _within_the_trace(trace, integral)
     signal_to_noise = integral.height / trace.noise
     undetected = min(integral.height, peak.height) < DETECTION_LIMIT * trace.noise

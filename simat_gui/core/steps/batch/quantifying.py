@@ -14,7 +14,7 @@ from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.paged_traces import with_paged_traces
 from simat_gui.core.model.runs.run import RunEntry
 from simat_gui.core.peaks.measuring.detect import PeakFinder
-from simat_gui.core.peaks.measuring.expectation import expectation, isomers_of
+from simat_gui.core.peaks.measuring.expectation import expectation, isomers_of, with_owners
 from simat_gui.core.peaks.measuring.run import MeasuredRun, Recipe, measure
 from simat_gui.core.retention.calibration import Calibrate, PiecewiseLinear, calibration_of
 from simat_gui.core.steps.batch.carry_over import carry_over_decisions
@@ -94,7 +94,7 @@ def _recipe(prepared: Prepared, finder: PeakFinder | None) -> Recipe:
         structs.replace(one, cluster=cluster_of(method, one.target)) if one.target.cluster else one
         for one in expected
     ]
-    return Recipe(expected, method.time_scale or TimeScale(), settings, finder)
+    return Recipe(with_owners(expected), method.time_scale or TimeScale(), settings, finder)
 
 
 def _measured(
