@@ -53,8 +53,8 @@ _KEYS = {
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
-        themes.apply_theme()
         super().__init__()
+        themes.apply_theme()
         self.controller = Controller()
         self.commands = commands = Commands(self, self.controller)
         self._may_close = False

@@ -5,7 +5,7 @@ from string import Template
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMainWindow
 
 from simat_gui.resource_files import resource
 from simat_gui.ui.widgets import dialogs
@@ -32,11 +32,13 @@ def apply_theme() -> None:
     path = resource("style/window.qss")
     template = Template(path.read_text(encoding="utf-8"))
     sheet = template.substitute(asdict(colours), images=path.parent.as_posix())
-    application = QApplication.instance()
-    if isinstance(application, QApplication) and application.styleSheet() != sheet:
-        application.setStyleSheet("")  # under a style sheet, widgets would keep their old palette
-        application.setPalette(_palette(colours))
-        application.setStyleSheet(sheet)
+    # The sheet is the window's, and its dialogs inherit it. As the application's, it would be
+    # applied anew each time a widget gets a parent, and a page would take twice as long to build.
+    for window in QApplication.topLevelWidgets():
+        if isinstance(window, QMainWindow) and window.styleSheet() != sheet:
+            window.setStyleSheet("")  # under a style sheet, widgets would keep their old palette
+            QApplication.setPalette(_palette(colours))
+            window.setStyleSheet(sheet)
 
 
 def _palette(colours: Scheme) -> QPalette:
