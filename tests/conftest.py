@@ -1,5 +1,8 @@
+import gc
 import os
+import shutil
 import threading
+from functools import cache, partial
 from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -9,8 +12,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from simat_gui import core
-from simat_gui.core.demo.study import write_study
+from simat_gui.core.demo.catalogue import STUDIES
+from simat_gui.core.demo.study import PROJECT_NAME
 from simat_gui.core.formats.project_file import read_project
+from simat_gui.core.memory import tune_for_batches
 from simat_gui.core.support.messages import Report
 
 settings.register_profile(
@@ -22,6 +27,19 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+tune_for_batches()
+SIMULATORS = dict(STUDIES)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # loaded modules never need collecting
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_waiting_for_the_disk():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "fsync", lambda _: None)
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -48,8 +66,37 @@ def profiled_tissue(tissue_library, reference):
 
 
 @pytest.fixture(scope="session")
-def demo_path(tmp_path_factory):
-    return write_study(tmp_path_factory.mktemp("demo"), Report())
+def study_path(tmp_path_factory, worker_id):
+    """Gives the project file of a simulated study. All workers share it, so do not change it."""
+    own_folder = tmp_path_factory.getbasetemp()
+
+    @cache
+    def path_of(name):
+        folders = [own_folder] if worker_id == "master" else own_folder.parent.iterdir()
+        for folder in folders:
+            # The project file is written last, so a study that has one is complete.
+            if (path := folder / f"study-{name}" / PROJECT_NAME).exists():
+                return path
+        return SIMULATORS[name](own_folder / f"study-{name}", Report())
+
+    return path_of
+
+
+@pytest.fixture
+def copied_studies(study_path, monkeypatch):
+    """Whoever asks for a study gets a copy of the shared one, as simulating takes seconds."""
+
+    def copy(name, folder, report):
+        shutil.copytree(study_path(name).parent, folder, dirs_exist_ok=True)
+        return folder / PROJECT_NAME
+
+    for name in SIMULATORS:
+        monkeypatch.setitem(STUDIES, name, partial(copy, name))
+
+
+@pytest.fixture(scope="session")
+def demo_path(study_path):
+    return study_path("metabolites")
 
 
 @pytest.fixture(scope="session")

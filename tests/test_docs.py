@@ -22,7 +22,7 @@ PAGES = {
 }
 
 
-def test_the_examples_run(tmp_path, monkeypatch):
+def test_the_examples_run(tmp_path, monkeypatch, copied_studies):
     text = (ROOT / "docs" / "scripting.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     for line in re.search(r"```sh\n(.*?)```", text, re.DOTALL)[1].splitlines():

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from simat_gui.cli.quantify import summary
 from simat_gui.core.demo.catalogue import STUDIES
-from simat_gui.core.demo.study import write_study
 from simat_gui.core.design.method import build_method
 from simat_gui.core.formats.project_file import read_project
 from simat_gui.core.steps.exports.design_exports import export_method
@@ -17,7 +16,7 @@ def run(args: argparse.Namespace, report: Report) -> str:
     if args.out is not None:
         return f"Simulated study written: {STUDIES[args.study](args.out, report)}"
     folder = Path("demo-results").absolute()
-    project = read_project(write_study(folder, report)).project
+    project = read_project(STUDIES["metabolites"](folder, report)).project
     export_method(project, build_method(project), folder / "design")
     export_results(project, folder / "results", report)
     return (

@@ -185,7 +185,7 @@ def test_the_window_opens_with_no_command(simat, demo_path):
     assert simat.windows == [(None, False), (demo_path, False), (None, True)]
 
 
-def test_without_a_display_the_demo_is_worked_up(simat, tmp_path, monkeypatch):
+def test_without_a_display_the_demo_is_worked_up(simat, tmp_path, monkeypatch, copied_studies):
     monkeypatch.setattr(main, "has_display", lambda: False)
     monkeypatch.chdir(tmp_path)
     assert simat("demo") == 0

@@ -9,7 +9,7 @@ from tests.ui.driver import Driver
 
 
 @pytest.fixture
-def open_window(qtbot, tmp_path, monkeypatch):
+def open_window(qtbot, tmp_path, monkeypatch, copied_studies):
     """Opens windows whose preferences and data stay in the test's folder."""
     QSettings.setPath(
         QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "config")

@@ -89,8 +89,11 @@ class Driver:
             QApplication.processEvents()
             if self._raised:
                 raise self._raised.pop(0)
-            calm = calm + 1 if self.controller.idle and self.window.settled else 0
-            time.sleep(0.001)
+            if self.controller.idle and self.window.settled:
+                calm += 1
+            else:
+                calm = 0
+                time.sleep(0.002)
 
     def shut(self):
         for dialog in QApplication.topLevelWidgets():

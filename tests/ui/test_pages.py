@@ -8,7 +8,6 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 from simat_gui.core import Project, add_runs, load_project, quantify
-from simat_gui.core.demo.catalogue import cached_study
 from simat_gui.core.steps.batch.findings import findings
 from simat_gui.core.support.messages import Report
 from simat_gui.ui.design import timeline
@@ -40,8 +39,8 @@ def clicks(app):
 
 
 @pytest.fixture(scope="module")
-def pah(tmp_path_factory):
-    return cached_study(tmp_path_factory.mktemp("pah"), Report(), "pah")
+def pah(study_path):
+    return study_path("pah")
 
 
 def test_from_a_library_to_an_agilent_table_in_ten_clicks(app, clicks, demo_path, tmp_path):
