@@ -1,5 +1,7 @@
 """Building takes minutes, and tries the program itself. These check what it is told to take."""
 
+from importlib import metadata
+
 import pytest
 
 from bundle.contents import ROOT, SHIPPED, is_wanted, product_modules
@@ -30,10 +32,13 @@ def test_trimming_keeps_what_each_platform_needs(place, wanted):
     assert is_wanted(place) == wanted
 
 
-def test_each_bundled_library_brings_its_licence(tmp_path):
+def test_each_bundled_library_brings_its_licence(tmp_path, monkeypatch):
     import msgspec
     import PySide6
 
+    # Listing the files of every installed package takes seconds.
+    installed = [metadata.distribution(name) for name in ("msgspec", "numpy", "PySide6-Essentials")]
+    monkeypatch.setattr(metadata, "distributions", lambda: installed)
     write_licences([msgspec.__file__, PySide6.__file__], tmp_path / "licences")
     texts = {
         folder.name.split()[0].lower(): "".join(p.read_text("utf-8") for p in folder.iterdir())

@@ -98,9 +98,11 @@ def test_an_unknown_name_is_reported_with_the_nearest_and_the_others_go_on(simat
 
 
 def test_quantify_then_export(simat, study, tmp_path):
+    standard = "Myristic acid d27 TMS"
+    rows = f"Pyruvic acid MOX TMS,{standard}\nUrea 2TMS,{standard}\n{standard},"
     inputs = (
         "--targets",
-        study / "targets.csv",
+        written(tmp_path / "targets.csv", f"Name,Internal standard\n{rows}"),
         "--library",
         study / "simulated_library.msl",
         "--samples",

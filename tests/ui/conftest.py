@@ -4,8 +4,19 @@ import pytest
 from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
 
+from simat_gui.core.design.segmentation import solve_borders
 from simat_gui.ui.widgets.dialogs import preferences
 from tests.ui.driver import Driver
+
+_solved_borders = {}
+
+
+def solve_borders_once(demands, border_cost, limits):
+    """Most windows show the demo's SIM table, so its borders are worked out only once."""
+    key = tuple(demands), border_cost.tobytes(), limits
+    if key not in _solved_borders:
+        _solved_borders[key] = solve_borders(demands, border_cost, limits)
+    return list(_solved_borders[key])
 
 
 @pytest.fixture
@@ -16,6 +27,7 @@ def open_window(qtbot, tmp_path, monkeypatch, copied_studies):
     )
     preferences().setValue("sim_table_layout", "csv")  # or Export SIM table would ask first
     monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "data")
+    monkeypatch.setattr("simat_gui.core.design.method.solve_borders", solve_borders_once)
     gc.disable()  # as in the application: the job thread must not collect Qt objects
     drivers = []
 

@@ -1,11 +1,12 @@
 """The pages tell the truth at a glance, and each job takes few clicks."""
 
 import shutil
+from types import SimpleNamespace
 
 import pytest
-from PySide6.QtCore import QEvent, QObject, QPoint, Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication
 
 from simat_gui.core import Project, add_runs, load_project, quantify
 from simat_gui.core.steps.batch.findings import findings
@@ -20,22 +21,21 @@ from tests.ui.driver import LEFT, SHIFT, press
 CHOOSING_A_FILE = 2  # clicks: the file, and Open
 
 
-class Clicks(QObject):
-    """Counts the presses of the mouse in the whole application."""
-
-    count = 0
-
-    def eventFilter(self, watched, event):
-        if event.type() == QEvent.Type.MouseButtonPress and isinstance(watched, QWidget):
-            self.count += event.spontaneous()
-        return False
-
-
 @pytest.fixture
-def clicks(app):
-    QApplication.instance().installEventFilter(counter := Clicks())
-    yield counter
-    QApplication.instance().removeEventFilter(counter)
+def clicks(app, monkeypatch):
+    """Counts the presses of the mouse. An event filter would slow the whole window down."""
+    counter = SimpleNamespace(count=0)
+
+    def counted(send):
+        def count_and_send(*arguments, **named):
+            counter.count += 1
+            send(*arguments, **named)
+
+        return count_and_send
+
+    for name in ("mouseClick", "mouseDClick", "mousePress"):
+        monkeypatch.setattr(QTest, name, counted(getattr(QTest, name)))
+    return counter
 
 
 @pytest.fixture(scope="module")

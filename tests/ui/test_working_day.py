@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 from simat_gui.core import save_project
 from simat_gui.core.formats.runs import arrivals
 from simat_gui.core.model.project import Project
+from simat_gui.ui.shell import folder_watch
 from simat_gui.ui.shell.dialogs.levels import LevelsDialog
 from tests.builders import Eluting, rows_of, target, write_run
 from tests.ui.driver import RIGHT, press
@@ -91,14 +92,17 @@ def test_names_propose_types_and_levels_give_concentrations(app, tmp_path):
     )
 
 
-def test_a_watched_folder_is_measured_as_it_fills(app, tmp_path, monkeypatch):
+def test_a_watched_folder_is_measured_as_it_fills(open_window, tmp_path, monkeypatch):
     def until(done):
         deadline = time.monotonic() + 30
         while not done():
             assert time.monotonic() < deadline
+            time.sleep(0.005)
             app.settle()
 
     monkeypatch.setattr(arrivals, "SETTLE_S", 0.05)
+    monkeypatch.setattr(folder_watch, "POLL_S", 0.1)
+    app = open_window()
     (folder := tmp_path / "sequence").mkdir()
     app.load(Project(targets=(target(),)))
     app.click("Watch folder", folder, within=app.show("Peaks"))

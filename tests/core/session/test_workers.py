@@ -3,6 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from simat_gui.core import Project, Report, add_runs, profile, quantify
+from simat_gui.core.formats.runs.andi import write_andi
+from simat_gui.core.formats.runs.run_files import read_run
 from simat_gui.core.session import workers
 from simat_gui.core.steps.batch import quantifying
 
@@ -27,12 +29,15 @@ def test_processes_and_threads_give_what_one_core_gives(small, monkeypatch):
 def test_runs_are_added_and_profiled_alike_on_processes(demo, demo_path, tmp_path, monkeypatch):
     monkeypatch.setattr(workers, "_RUNS_A_WORKER", 1)
     monkeypatch.setattr(workers, "_cores", lambda: 2)
-    scan = next(demo_path.parent.glob("*scan*.cdf")).read_bytes()
-    for name, data in (("a", scan), ("b", scan), ("cut", scan[:5000])):
+    first_minutes = read_run(demo_path.with_name("simulated_full_scan.cdf")).full_scan.span(0, 600)
+    write_andi(tmp_path / "a.cdf", first_minutes, "SIMULATED test run")
+    scan = (tmp_path / "a.cdf").read_bytes()
+    for name, data in (("b", scan), ("cut", scan[:5000])):
         (tmp_path / f"{name}.cdf").write_bytes(data)
     empty, report = Project(demo.library), Report()
     with workers.Cores() as cores:
         added = cores.add_runs(empty, [tmp_path], report)
         assert added == add_runs(empty, [tmp_path], Report())
-        assert cores.profile(added, Report()).profile == profile(added, Report()).profile
+        alone = profile(added, Report()).profile
+        assert alone.hits and cores.profile(added, Report()).profile == alone
     assert ["cut.cdf: is damaged" in note.text for note in report.notes] == [True]
