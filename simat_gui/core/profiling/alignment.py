@@ -22,6 +22,7 @@ from simat_gui.core.support.arrays import Floats
 _CLEAR = 8  # signal to noise of the third strongest ion
 _ALIKE = 0.8  # dot product from which two runs' peaks are one compound
 _LEEWAY_S = 3.0  # and how far apart their corrected times may be
+_FURTHEST_S = 10.0  # by which overload moves an apex
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,17 @@ class Feature:
     def time_s(self, runs: Sequence[RunFindings]) -> float:
         """Its median time, with each run's drift taken off."""
         return median(c.rt_s - runs[r].late_s(c.rt_s) for r, c in self.components.items())
+
+    def reaches(self, late_s: float) -> bool:
+        """Whether a peak this much later could be it. A small peak elutes on a large one's front."""
+        if abs(late_s) < _LEEWAY_S:
+            return True
+        if abs(late_s) > _FURTHEST_S:
+            return False
+        strongest = self.strongest
+        return bool(
+            strongest.profile.time_s[0] < strongest.rt_s + late_s < strongest.profile.time_s[-1]
+        )
 
     @property
     def strongest(self) -> Component:
@@ -76,7 +88,7 @@ def gather(
     loose = [(c, r) for r, run in enumerate(runs) for c in run.unknowns]
     for component, r in sorted(loose, key=lambda pair: (-pair[0].signal_to_noise, pair[0].rt_s)):
         at_s = component.rt_s - runs[r].late_s(component.rt_s)
-        near = [f for t, f in placed if abs(t - at_s) < _LEEWAY_S and r not in f.components]
+        near = [f for t, f in placed if r not in f.components and f.reaches(at_s - t)]
         length = max(len(c.spectrum) for c in (component, *(f.strongest for f in near)))
         alike = [
             dot_product(_padded(component.spectrum, length), _padded(f.strongest.spectrum, length))

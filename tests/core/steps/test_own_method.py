@@ -3,23 +3,17 @@
 import json
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from simat_gui import core
 from simat_gui.cli.main import run
 from simat_gui.core.formats.runs.acquisition_methods import read_sim_groups
-from simat_gui.core.model.library.compound import Compound
-from simat_gui.core.model.library.spectrum import Spectrum
 from simat_gui.core.model.method.target import Ion, Target
 from simat_gui.core.model.project import Project
 from simat_gui.core.model.results.detected import Detected, SimGroup
-from simat_gui.core.model.results.peak import IonPeak, Peak
-from simat_gui.core.model.results.peak_table import Results
 from simat_gui.core.model.runs.run import Segment
 from simat_gui.core.model.runs.sample import Acquisition
 from simat_gui.core.peaks.proposing.method_names import named_from_method
-from simat_gui.core.peaks.proposing.moving_apexes import joined
 from simat_gui.core.steps.inputs.file_kinds import recognised_kind
 from simat_gui.core.steps.inputs.self_description import proposed_samples
 from simat_gui.core.steps.method.detecting import detect
@@ -81,21 +75,6 @@ def test_a_name_is_unsure_if_all_ions_but_one_are_near_the_noise(height, name):
     peak = Detected(Target("m/z 43", 8.75, ions=(Ion(43),)), heights, 1, signal_to_noise=60)
     group = SimGroup("Musk", Segment(8.7, 9, (43, 77, 91)))
     assert named_from_method([peak], [group])[0][0].target.name == name
-
-
-@pytest.mark.parametrize(
-    ("in_run", "rt_min", "mz", "times"),
-    [("b", 4.96, 100, [4.98]), ("a", 4.96, 100, [5, 4.96]), ("b", 4.8, 100, [5, 4.8]),
-     ("b", 4.96, 200, [5, 4.96])],
-)  # fmt: skip
-def test_a_like_peak_under_a_taller_one_of_other_runs_is_the_same(in_run, rt_min, mz, times):
-    candidates, peaks = [], []
-    for name, own_run, at_min, ion in (("Tall", "a", 5.0, 100), ("Small", in_run, rt_min, mz)):
-        record = Compound(name, Spectrum(np.array([float(ion)]), np.array([999.0])))
-        candidates.append(Detected(Target(name, at_min, compound=record), ((ion, 1.0),), 1, 50))
-        bounds = {"rt_min": at_min, "start_min": at_min - 0.06, "end_min": at_min + 0.02}
-        peaks.append(Peak(own_run, name, "found", at_min, (IonPeak(ion),), **bounds))
-    assert [one.rt_min for one in joined(candidates, Results(tuple(peaks)))] == times
 
 
 def test_another_methods_groups_name_nothing(tmp_path):

@@ -16,7 +16,7 @@ from simat_gui.core.model.results.detected import Detected, SimGroup
 from simat_gui.core.model.runs.ion_traces import spectrum_at
 from simat_gui.core.model.runs.run import Run, RunEntry, Segment
 from simat_gui.core.model.runs.sample import BLANKS
-from simat_gui.core.peaks.proposing import consensus, moving_apexes, naming
+from simat_gui.core.peaks.proposing import consensus, naming
 from simat_gui.core.peaks.proposing.ion_groups import IonApex, IonGroup, ion_groups
 from simat_gui.core.peaks.proposing.method_names import named_from_method
 from simat_gui.core.steps.inputs.run_edits import load_run, without_failures
@@ -108,8 +108,7 @@ def _scan_peaks(project: Project, report: Report, most: int) -> list[Detected]:
     )
     unnamed = replace(project, library=Library(), profile=None).with_method(settings=settings)
     profiled = profile(unnamed, report)
-    results = profiled.profile_batch.curated
-    if results is None or not (peaks := moving_apexes.joined(profiled_peaks(profiled), results)):
+    if not (peaks := profiled_peaks(profiled)):
         raise InputError("Runs", _NO_PEAK)
     least = _LEAST_HEIGHT * peaks[0].height
     return [replace(p, wanted=at < most and p.height >= least) for at, p in enumerate(peaks)]
