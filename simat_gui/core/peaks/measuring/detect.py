@@ -114,7 +114,8 @@ def _crossings(level: list[float], apex: int, stop: int, *heights: float) -> lis
         while scan != stop and level[scan] > height:
             scan += step
         fall = level[scan - step] - level[scan]
-        found.append(scan - step * max(height - level[scan], 0.0) / (fall or 1.0))
+        under = height - level[scan]
+        found.append(scan - step * under / (fall or 1.0) if under > 0 else scan)
     return found
 
 

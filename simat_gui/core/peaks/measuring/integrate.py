@@ -56,7 +56,8 @@ class Line(Struct, frozen=True, gc=False):
         return cls(*start, (end[1] - start[1]) / (end[0] - start[0]))
 
     def at(self, scan: float) -> float:
-        return max(self.level + self.slope * (scan - self.scan), 0.0)
+        level = self.level + self.slope * (scan - self.scan)
+        return level if level > 0 else 0.0
 
 
 def integrate(trace: Chromatogram, peak: Candidate) -> Integral | None:
@@ -180,7 +181,11 @@ def _level_at(trace: Chromatogram, peak: Candidate, bound: int, line: Line) -> f
 def _bound(level: list[float], apex: int, foot: int, line: Line) -> int:
     """The foot, or else the scan on the way to it at which the trace meets the baseline."""
     step = 1 if foot > apex else -1
-    return next((scan for scan in range(apex, foot, step) if level[scan] <= line.at(scan)), foot)
+    at_zero, slope = line.level - line.slope * line.scan, line.slope
+    for scan in range(apex, foot, step):
+        if level[scan] <= at_zero + slope * scan or level[scan] <= 0:
+            return scan
+    return foot
 
 
 def lower_tangent(before: Sequence[Point], after: Sequence[Point]) -> tuple[Point, Point]:

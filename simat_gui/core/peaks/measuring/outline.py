@@ -69,9 +69,13 @@ def _steps(falls: list[float], least: float) -> Iterator[tuple[int, int]]:
     >>> list(_steps([1, 5, 9, 2, 1, 6, 3, 1], least=4))
     [(2, 5)]
     """
-    before, after = accumulate(falls, max), list(accumulate(reversed(falls), max))[::-1]
+    steepest = falls.index(max(falls)) if falls else 0
+    rising, easing = falls[:steepest], falls[steepest:][::-1]
+    without_steps = [*accumulate(rising, max), *reversed([*accumulate(easing, max)])]
+    if sum(without_steps) - sum(falls) <= least:
+        return
     held_back, start = 0.0, 0
-    for end, lack in enumerate(map(sub, map(min, before, after), falls)):
+    for end, lack in enumerate(map(sub, without_steps, falls)):
         held_back += lack
         if not lack:
             if held_back > least:
