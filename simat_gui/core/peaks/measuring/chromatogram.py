@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from simat_gui.core.model.runs.noise import baseline_noise
 from simat_gui.core.model.runs.run import Trace
-from simat_gui.core.peaks.conventions import FEWEST_SCANS, USUAL_WIDTH_S
+from simat_gui.core.peaks.conventions import FEWEST_SCANS, SAME_PEAK_WIDTHS, USUAL_WIDTH_S
 from simat_gui.core.peaks.shapes import FWHM_PER_SIGMA
 from simat_gui.core.support.arrays import Floats
 
@@ -89,7 +89,11 @@ def on_another_ion(trace: Chromatogram, ion: int) -> Chromatogram:
 def lightly_smoothed(trace: Chromatogram) -> Floats:
     """The quantifier, smoothed no more than for a usual peak, since a wide one may be two."""
     usual = max(USUAL_WIDTH_S / trace.interval_s, FEWEST_SCANS_A_WIDTH)
-    return trace.smoothed if trace.width <= usual else smooth(trace.signal[0], _SMOOTHING * usual)
+    if (
+        trace.width < (1 + SAME_PEAK_WIDTHS) * usual
+    ):  # too narrow to hold two that can be told apart
+        return trace.smoothed
+    return smooth(trace.signal[0], _SMOOTHING * usual)
 
 
 def _monitored_stretch(trace: Trace, around_s: float) -> Trace:

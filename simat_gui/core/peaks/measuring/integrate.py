@@ -70,7 +70,7 @@ def integrate(trace: Chromatogram, peak: Candidate) -> Integral | None:
     line = _baseline(trace, peak.apex, front, back, width)
     if (top := level[peak.apex] - line.at(peak.apex)) <= 0:
         return None
-    first, last = (_bound(level, peak.apex, foot, line) for foot in (front, back))
+    first, last = _bound(level, peak.apex, front, line), _bound(level, peak.apex, back, line)
     bounds_s = _time_of(trace, peak, first), _time_of(trace, peak, last)
     baseline = _level_at(trace, peak, first, line), _level_at(trace, peak, last, line)
     area, height = trace_area(trace.raw, bounds_s, baseline)
