@@ -22,13 +22,15 @@ def checks_across_targets(
     names = set(analytes)
     calibrated = [p for p in parts if p.calibration.target in names and not p.calibration.borrowed]
     rules = rules_in_force(method)
-    if rule := rules.limit("curves_passing"):
+    # With no curve at all, each target's checks give the cause, and these shares would hide it.
+    has_a_curve = any(part.calibration.curve for part in calibrated)
+    if has_a_curve and (rule := rules.limit("curves_passing")):
         sound = (
             all(KINDS[check.key].letter != "C" for check in part.standing) for part in calibrated
         )
         why = "There is no curve."
         yield judged(rule, "", "", share_passing(sound), why, sequence.sample_runs, analytes)
-    if rule := rules.limit("ccv_passing"):
+    if has_a_curve and (rule := rules.limit("ccv_passing")):
         ccvs = sequence.runs("ccv")
         failing = [
             {check.where for check in part.standing if check.key == "ccv"} for part in calibrated

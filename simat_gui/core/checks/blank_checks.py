@@ -20,6 +20,9 @@ _BY_AREA = "The blank has no internal standard, so areas are compared."
 # A share of the lowest standard. A peak this small is close to the noise, so its share of the run
 # before it says little about carry-over.
 _TRACE = 0.1
+# A share of the batch's largest peak. A detector spans about three orders of magnitude in a batch,
+# so a smaller peak is noise or itself carried over, and no source of carry-over.
+_LEAST_SOURCE = 0.001
 
 
 def blank_checks(subject: Subject) -> Iterator[Check]:
@@ -73,7 +76,7 @@ def _against_limit(subject: Subject, run: str, response: float | None) -> list[C
         why = subject.why_no_result(run)
     else:
         why = "It has no reporting limit, or the blank is above the curve."
-        level = curve.level(response) if response > max(curve.intercept, 0) else 0.0
+        level = curve.level_found(response) if response > max(curve.intercept, 0) else 0.0
         in_blank = None if level is None else level * subject.sequence.samples[run].dilution
         value = percent(in_blank, quantitation_limit(subject.measured.target, curve))
     harmed = _harmed(subject, run, subject.rules.own.clear_of_blank)
@@ -136,14 +139,16 @@ def area_or_zero(peak: Peak | None) -> float | None:
 def _carry_over_shares(subject: Subject, typical: float | None) -> Iterator[Check]:
     """Check each blank's area, in per cent of that of the run just before it."""
     sequence, peaks = subject.sequence, subject.measured.peaks
-    for blank in subject.runs(*BLANKS):
+    blanks = subject.runs(*BLANKS)
+    largest = max((peaks[run].area or 0.0 for run in subject.amounts), default=0.0) if blanks else 0
+    for blank in blanks:
         if not sequence.is_ordered and sequence.samples[blank].order is None:
             continue
         position = sequence.position[blank]
         before = sequence.order[position - 1]
         if position == 0 or sequence.samples[before].type in BLANKS:
             continue
-        if earlier := area_or_zero(peaks.get(before)):
+        if (earlier := area_or_zero(peaks.get(before))) and earlier >= _LEAST_SOURCE * largest:
             share_pct = percent(area_or_zero(peaks[blank]), earlier)
             checks = subject.check("carry_over_share", blank, share_pct, _NOT_MONITORED, ())
             if checks and checks[0].outcome == "failed":

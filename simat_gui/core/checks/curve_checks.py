@@ -55,7 +55,8 @@ def _check(
 def _levels(subject: Subject) -> Iterator[Check]:
     calibration = subject.calibration
     own_limit = f"levels_{calibration.model}"
-    yield from _check(subject, "levels", calibration.levels_used, own_limit=own_limit)
+    levels = calibration.levels_used if calibration.points else None
+    yield from _check(subject, "levels", levels, own_limit=own_limit)
     if used := {point.level for point in calibration.used}:
         inside = (point for point in calibration.points if min(used) < point.level < max(used))
         lost = [point for point in inside if point.level not in used]

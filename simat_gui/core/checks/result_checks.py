@@ -1,13 +1,15 @@
 """Checks of each result itself: is there one, is it in the range, and is it more than an estimate?"""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from simat_gui.core.checks.subject import Subject
 from simat_gui.core.model.results import amount as flag
 from simat_gui.core.model.results.amount import Amount
 from simat_gui.core.model.results.checks import Check, Outcome
+from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.support.messages import listed
 
+_FALSE_LABEL = 0.03  # an instrument's own error in the natural pattern reaches about 0.02
 # Why a reported number is only an estimate.
 _ESTIMATES = {
     flag.BELOW_LOWEST: "it is below the lowest standard",
@@ -36,6 +38,9 @@ def result_checks(subject: Subject, harmless: Collection[str]) -> Iterator[Check
     if calibration.borrowed:
         remark = f"{subject.name} is an estimate. {calibration.borrowed}"
         yield _failed(subject, "estimate", "", remark, samples)
+    if false := false_label_shares(subject.measured.peaks[run] for run in _unlabelled(subject)):
+        remark = f"{subject.name} looks up to {max(false):.0%} labelled in runs without the tracer."
+        yield _failed(subject, "estimate", "", remark, samples)
     loq = calibration.curve.loq if calibration.curve else float("inf")
     if unreviewed := [p.run for p in calibration.used if p.unreviewed and p.level >= loq]:
         remark = f"The curve of {subject.name} rests on unreviewed peaks, in {listed(unreviewed)}."
@@ -48,6 +53,17 @@ def result_checks(subject: Subject, harmless: Collection[str]) -> Iterator[Check
             runs=samples,
             targets=subject.curve_users,
         )
+
+
+def _unlabelled(subject: Subject) -> list[str]:
+    runs = subject.amounts if subject.measured.target.labelled_atoms else ()
+    return [run for run in runs if subject.sequence.samples[run].unlabelled]
+
+
+def false_label_shares(unlabelled: Iterable[Peak]) -> list[float]:
+    """The labelled share of each peak that has no tracer, and yet looks labelled."""
+    shares = (1 - peak.label.fractions[0] for peak in unlabelled if peak.label)
+    return [share for share in shares if share > _FALSE_LABEL]
 
 
 def _failed(

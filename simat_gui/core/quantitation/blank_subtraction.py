@@ -38,7 +38,7 @@ def blanks_to_subtract(
             amount = responses.get(blank)
             if amount is None or (amount.response is None and flag.ABSENT not in amount.flags):
                 continue
-            level = curve.level(amount.response) if curve and amount.response else None
+            level = curve.level_found(amount.response) if curve and amount.response else None
             # Diluting an extract dilutes what the preparation added to it.
             scale = sequence.samples[blank].dilution / sequence.samples[run].dilution
             shares.append(((amount.response or 0.0) * scale, max(level or 0.0, 0.0) * scale))

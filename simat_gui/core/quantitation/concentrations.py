@@ -94,7 +94,7 @@ def _level(raw: Amount, curve: Curve) -> float | None:
     if raw.response is None:
         # If the internal standard is missing too, the injection may have failed.
         return 0.0 if flag.ABSENT in raw.flags and flag.NO_STANDARD not in raw.flags else None
-    if (level := curve.level(raw.response)) is None:
+    if (level := curve.level_found(raw.response)) is None:
         return None if raw.response > curve.response(curve.lowest) else 0.0
     return max(level, 0.0)
 

@@ -86,6 +86,7 @@ class LibraryPanel(Panel):
             self._has_copies = len(library.rows_by_name) < len(library.compounds)
             found = index.search(self.search.text(), self.duplicates.isChecked())
             self.table.set_rows([library.compounds[line] for line in found.tolist()])
+            self.table.scrollToTop()  # the best hit is the first
             self.count_label.setText(
                 f"{len(found):,} of {counted(len(library.compounds), 'record')}. A double click"
                 " adds one to the targets. Select two to compare them."

@@ -8,6 +8,7 @@ from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QPainter, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QStyledItemDelegate
 
+from simat_gui.core.model.results.amount import BY_HAND
 from simat_gui.core.model.results.check_kinds import LETTERS
 from simat_gui.core.model.results.palette import STATUS_WORDS
 from simat_gui.core.model.results.peak import Cell, EditKind, FlagCode, Peak
@@ -285,6 +286,8 @@ class ResultsGridPanel(ResultsPanel):
         letters = set[str]().union(*overview.letters.values()) if overview else set()
         if overview and self.controller.queue:
             letters.add(ESTIMATE)
+        if overview and overview.by_hand:
+            letters.add(BY_HAND)
         parts += [f"{letter} {words}" for letter, words in LETTERS.items() if letter in letters]
         return "  \u00b7  ".join(parts)
 

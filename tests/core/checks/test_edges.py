@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
+import pytest
+
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.checks.limits import rules_in_force
 from simat_gui.core.model.freshness import with_current_results
+from simat_gui.core.model.results.verdict import verdict_on
 from tests.core.checks.test_one_verdict import result
-from tests.core.quantitation.made_up import batch, run
+from tests.core.quantitation.made_up import LEVELS, batch, run
 
 EPA = "epa-8270e"
 
@@ -55,3 +58,23 @@ def test_an_unread_dilution_is_said_once():
     unread = {"unread": (("dilution", "line 3"),), "gain": 0}
     failed = work_out(batch(s1=unread)).standing
     assert [one.key for one in failed if one.key in ("sheet", "result")] == ["sheet"]
+
+
+def test_a_negative_intercept_does_not_turn_noise_into_a_result():
+    """The standards lose 0.6 each, so the line reads 0.6 for no response at all."""
+    lossy = {f"cal{x}": {"a": x - 0.6 + 0.02 * (-1) ** n} for n, x in enumerate(LEVELS)}
+    quantities = work_out(batch(EPA, blank={"a": 0.001}, s4={"a": 0.001}, **lossy))
+    assert quantities.calibrations["A"].curve.level(0) == pytest.approx(0.6, abs=0.05)
+    assert quantities.amounts["s4", "A"].concentration == pytest.approx(0.001, rel=0.05)
+    assert "B" not in quantities.amounts["s1", "A"].letters
+
+
+def test_noise_after_noise_is_no_carry_over():
+    runs = [run("s1", a=1000), run("s2", a=0.01), run("blank", "blank", a=0.2), run("s3", a=1)]
+    assert not [one for one in work_out(batch(runs=runs)).checks if one.code == "carry_over"]
+
+
+def test_without_any_curve_the_verdict_leads_with_the_cause():
+    unstated = {f"cal{x}": {"stated": None} for x in LEVELS}
+    first = verdict_on(work_out(batch(EPA, **unstated))).problems[0]
+    assert "No run is a standard with a concentration" in first.text

@@ -88,6 +88,7 @@ def test_a_perfect_impostor_is_told_by_its_target_or_by_unlabelled_runs(tmp_path
     assert codes(both.results.peak("r0", "Ala")) == {"cluster_overlap"}
     alone = set_samples(traced(tmp_path, peaks), {"r0": Sample(unlabelled=True)})
     assert [one.code for one in findings(alone)] == ["false_label"]
+    assert "labelled in runs without the tracer" in work_out(alone).amounts["r0", "Ala"].remarks[-1]
 
 
 def test_a_deuterated_form_may_come_earlier(tmp_path):

@@ -52,6 +52,11 @@ class Curve:
         # This form of the quadratic formula also holds for a straight line.
         return 2 * rise / (self.slope + math.sqrt(discriminant))
 
+    def level_found(self, response: float) -> float | None:
+        """As `level`, but a negative intercept does not turn a response under the LOD into a result."""
+        is_a_trace = 0 <= response < self.slope * min(self.lod, self.lowest / 2)
+        return response / self.slope if is_a_trace and self.intercept < 0 else self.level(response)
+
 
 @dataclass(frozen=True)
 class Point:

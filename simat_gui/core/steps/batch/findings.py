@@ -7,6 +7,7 @@ from statistics import median
 from typing import get_args
 
 from simat_gui.core.checks.engine import sequences_in
+from simat_gui.core.checks.result_checks import false_label_shares
 from simat_gui.core.model.freshness import results_are_stale
 from simat_gui.core.model.library.spectrum import mz_text
 from simat_gui.core.model.method.reference import Reference
@@ -31,7 +32,6 @@ from simat_gui.core.support.messages import counted, listed
 
 _NEARLY_ALL = 0.8  # of a target's peaks, so that a few odd runs do not hide a finding
 _NEARLY_NOTHING = 0.2  # a run is empty with this share of the usual number of peaks
-_FALSE_LABEL = 0.03  # an instrument's own error in the natural pattern reaches about 0.02
 _OTHER_SPECTRUM = 2.0  # ion ratios seldom differ by this factor between instruments
 # A run that misses this share of the targets has another method. Drift loses only one or two.
 _MISFIT = 0.25
@@ -309,11 +309,11 @@ def _standards_unlike_list(target: Target, peaks: Sequence[Peak]) -> Iterator[Fi
 
 def _false_label(target: Target, unlabelled: Sequence[Peak]) -> Iterator[Finding]:
     """For a traced target that looks labelled in runs without the tracer."""
-    shares = [1 - peak.label.fractions[0] for peak in unlabelled if peak.label]
-    if false := [share for share in shares if share > _FALSE_LABEL]:
+    if false := false_label_shares(unlabelled):
+        measured = sum(peak.label is not None for peak in unlabelled)
         text = (
             f"{target.name} looks up to {max(false):.0%} labelled in {len(false)} of"
-            f" {counted(len(shares), 'unlabelled run')}, so its fractions are doubtful in every run."
+            f" {counted(measured, 'unlabelled run')}, so its fractions are doubtful in every run."
             " Check its formula, or take another fragment."
         )
         yield Finding("false_label", text, "look", target.name)

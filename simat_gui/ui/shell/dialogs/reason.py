@@ -20,6 +20,9 @@ def _subject(decisions: Sequence[Decision]) -> str:
     return listed([counted(len(cells), "peak"), *runs] if cells else runs)
 
 
+_WIDTH = 480
+
+
 class ReasonDialog(QDialog):
     def __init__(self, parent: QWidget, decisions: Sequence[Decision]) -> None:
         super().__init__(parent)
@@ -46,7 +49,7 @@ class ReasonDialog(QDialog):
         question = label(f"{what}: {' or '.join(kinds)}. The report will give your reason.")
         for widget in (question, self.reason, self.for_the_series, buttons):
             layout.addWidget(widget)
-        self.resize(480, 0)
+        self.resize(_WIDTH, layout.totalHeightForWidth(_WIDTH))
 
 
 class Reasons:
