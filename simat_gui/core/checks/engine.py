@@ -30,6 +30,7 @@ from simat_gui.core.checks.sheet_checks import (
     stored_curve_checks,
 )
 from simat_gui.core.checks.standard_checks import internal_standard_checks
+from simat_gui.core.checks.strays import stray_checks
 from simat_gui.core.checks.subject import Subject, analytes_of
 from simat_gui.core.checks.unit_checks import unit_checks
 from simat_gui.core.model.batch import needs_review
@@ -69,6 +70,7 @@ def work_out(
             *checks_across_targets(method, sequence, of_targets),
             *memo.call(sequence.batch, sheet_checks, method, sequence, len(sequences) > 1),
             *measurement_checks(project, sequence),
+            *stray_checks(method, results, sequence),
             *copy_checks(project, sequence),
             *missing_control_checks(project, sequence),
             *(stored_curve_checks(method, sequence) if _is_stored(project) else ()),

@@ -150,7 +150,7 @@ def _with_earlier_ratios(old: Peak, new: Peak, found: IonAreas) -> tuple[IonPeak
     if old.is_cluster or old.integration == "fit" or not holds_the_stretch:
         return new.ions
     ions = [new.ions[0]]
-    whole_traces = np.trapezoid(found.signal[1:], found.time_s)
+    whole_traces = [np.trapezoid(signal, found.time_s) for signal in found.signal[1:]]
     for before, ion, whole in zip(old.ions[1:], new.ions[1:], whole_traces, strict=True):
         area = (before.ratio or 0.0) * (new.area or 0.0)
         if before.ratio is None or ion.area is None or area > whole:

@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 import pytest
+from msgspec import structs
 
 from simat_gui.core.checks.engine import work_out
 from simat_gui.core.checks.limits import rules_in_force
 from simat_gui.core.model.freshness import with_current_results
+from simat_gui.core.model.results.peak_table import TargetTime
 from simat_gui.core.model.results.verdict import verdict_on
 from tests.core.checks.test_one_verdict import result
 from tests.core.quantitation.made_up import LEVELS, batch, run
@@ -78,3 +80,12 @@ def test_without_any_curve_the_verdict_leads_with_the_cause():
     unstated = {f"cal{x}": {"stated": None} for x in LEVELS}
     first = verdict_on(work_out(batch(EPA, **unstated))).problems[0]
     assert "No run is a standard with a concentration" in first.text
+
+
+@pytest.mark.parametrize(("listed_s", "letter"), [(300, ""), (280, "N")])
+def test_a_peak_on_another_target_and_far_from_its_own_time_is_in_doubt(listed_s, letter):
+    project = batch()
+    peaks = tuple(structs.replace(peak, width_s=2.0) for peak in project.results.peaks)
+    times = TargetTime("A", listed_s / 60, 5.0), TargetTime("S", 5.0, 5.0)
+    project = project.with_batch(results=replace(project.results, peaks=peaks, times=times))
+    assert [result(project, name).letters for name in ("s1", "s4")] == [letter, ""]

@@ -84,6 +84,7 @@ ALWAYS = {
     "injection": Kind("injection", "", "I", _INJECT),
     "blank_subtracted": Kind("blank subtraction", "", "B", "Turn off Subtract blanks in the settings."),
     "injections_agree": Kind("agreement of injections", "", "P", "Check the vials and their dilutions."),
+    "stray": Kind("peak of another target", "", "N", "Look at the peak, and correct the target's time."),
     "range": Kind("calibrated range", "", "E", "Dilute the sample, and inject it again."),
     "estimate": Kind("estimate", "", "J", "Report the result as an estimate."),
     "review": Kind("unreviewed peak", "", "J", "Review the peaks in the queue."),

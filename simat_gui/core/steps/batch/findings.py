@@ -8,6 +8,7 @@ from typing import get_args
 
 from simat_gui.core.checks.engine import sequences_in
 from simat_gui.core.checks.result_checks import false_label_shares
+from simat_gui.core.checks.strays import likelier_owners
 from simat_gui.core.model.freshness import results_are_stale
 from simat_gui.core.model.library.spectrum import mz_text
 from simat_gui.core.model.method.reference import Reference
@@ -18,7 +19,6 @@ from simat_gui.core.model.results.peak import Peak
 from simat_gui.core.model.results.peak_table import Results, observed_min
 from simat_gui.core.model.runs.run import copied_runs
 from simat_gui.core.model.runs.sample import BLANKS, Sample
-from simat_gui.core.peaks.conventions import SAME_PEAK_WIDTHS
 from simat_gui.core.peaks.measuring.expectation import listed_ratios
 from simat_gui.core.peaks.measuring.flags import FEWEST_RUNS, against
 from simat_gui.core.quantitation.series import separate_series
@@ -236,16 +236,7 @@ def _time_off(
 
 def _with_owners(time_off: Finding, results: Results) -> Finding:
     """Name the targets that elute with a stray peak, and are listed nearer to it."""
-    seen_min = time_off.values[0]
-    widths_s = [peak.width_s for peak in results.of_target(time_off.target) if peak.width_s]
-    same_peak_min = SAME_PEAK_WIDTHS * median(widths_s or [0.0]) / 60
-    off_min = {time.target: abs(time.listed_min - seen_min) for time in results.times}
-    owners = [
-        time.target
-        for time in results.times
-        if abs((time.observed_min or 0.0) - seen_min) < same_peak_min
-        if off_min[time.target] < off_min[time_off.target] - same_peak_min
-    ]
+    owners = likelier_owners(results, time_off.target, time_off.values[0])
     if not owners:
         return time_off
     text = f"{time_off.text} It may well be an ion of {listed(owners)}, which elutes there."
