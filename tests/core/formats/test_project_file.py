@@ -14,6 +14,8 @@ from simat_gui.core.checks.engine import work_out
 from simat_gui.core.formats.project_file import Document, read_project, write_project
 from simat_gui.core.model.freshness import results_are_stale
 from simat_gui.core.model.project import Project
+from simat_gui.core.steps.batch.signing import is_signed
+from simat_gui.core.steps.method.stored_methods import load_method
 from simat_gui.core.support.messages import InputError
 
 VERSION_1 = Path(__file__).parents[2] / "data" / "simulated_format_1.simat"
@@ -169,3 +171,16 @@ def test_format_version_2_opens_whole():
     assert project.targets[1].fitted_areas is False
     assert project.curated.peak("r1", "B").edit == "accepted"
     assert project.results.peak("r2", "D").area == pytest.approx(1e6, rel=0.02)
+
+
+def test_format_version_3_opens_whole_and_stays_signed():
+    """Nor are these. The signature holds only while the fingerprints are made as they were."""
+    project = read_project(VERSION_1.with_stem("simulated_format_3")).project
+    quantities = work_out(project)
+    assert is_signed(project, quantities)
+    assert project.batch.still_removed["ccv2"].reason == "Wrong vial"
+    _, run, amount = quantities.results_of("s5")[0]
+    assert (run, amount.reported(3), amount.letters) == ("s5r", "150", "H")
+    method = load_method(VERSION_1.with_name("simulated_format_3.simatm"))
+    assert method.calibration.curves[0].made_from == quantities.calibrations["A"].made_from
+    assert [one.run for one in method.calibration.curves[0].verifications] == ["icv"]
