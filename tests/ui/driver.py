@@ -4,7 +4,7 @@ import sys
 import time
 from pathlib import Path
 
-from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
+from PySide6.QtCore import QPoint, QPointF, QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
@@ -186,6 +186,10 @@ class Driver:
         if title == "Review":
             return self.click_tab(header.workspaces, title)
         name = pages.holding(title) or self.window.page
+        if header.workspaces.chosen != "Review":
+            # As if this page had been the last in Review, so that no other is built on the way.
+            with QSignalBlocker(header.review_pages):
+                header.review_pages.choose(name)
         self.click_tab(header.workspaces, PAGES[name].workspace)
         if name in header.review_pages.values:
             self.click_tab(header.review_pages, name)
