@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
 
 W = TypeVar("W", bound=QWidget)
 GAP = 6  # pixels between neighbours; margins are multiples of it
-_BUTTON_PADDING = 9  # pixels that a button gives up on a small screen
+_BUTTON_PADDING = 4  # pixels of its unstyled width that a button gives up on a small screen
 
 
 def label(text: str = "", bold: bool = False, wrap: bool = True) -> QLabel:

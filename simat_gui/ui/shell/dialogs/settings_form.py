@@ -102,7 +102,7 @@ class SettingsForm(QWidget):
         )
         if name == "margin_min":
             number.setSpecialValueText("automatic")
-            number.setMinimumWidth(number.sizeHint().width())
+            number.setMinimumWidth(0)  # so that the layout gives it the width of its text
             number.setSingleStep(0.05)
         number.valueChanged.connect(lambda value: self._store(name, about, type(default)(value)))
         return number
