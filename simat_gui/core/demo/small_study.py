@@ -36,7 +36,7 @@ def write_small_study(
     write_csv(samples := folder / "samples.csv", sheet)
     session.apply("Set up the method", lambda _: start)
     session.run("Add runs", lambda p, r: add_runs(p, paths, r), report)
-    session.run("Apply sample sheet", lambda p, r: apply_sample_sheet(p, samples, r), report)
+    session.run("Apply sample sheet", lambda p, r: apply_sample_sheet(p, samples, r), Report())
     session.run("Find peaks", quantify, report)
     mark_simulated(session.project, folder)
     session.save(folder / PROJECT_NAME)

@@ -136,9 +136,10 @@ def write_study(folder: Path, report: Report) -> Path:
     do("Optimise ions", designing.optimise)
     runs = _acquire(lab, session.project, folder, report)
     do("Add runs", lambda p, r: run_edits.add_runs(p, runs, r))
+    # The demo's own sheet is as it is meant to be, so hints about it are not passed on.
     do(
         "Apply sample sheet",
-        lambda p, r: sample_edits.apply_sample_sheet(p, folder / "samples.csv", r),
+        lambda p, _: sample_edits.apply_sample_sheet(p, folder / "samples.csv", Report()),
     )
     do("Find peaks", quantify)
     mark_simulated(session.project, folder)

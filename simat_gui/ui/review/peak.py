@@ -285,7 +285,7 @@ class PeakPanel(ResultsPanel):
     def _check(self, position: int, ion: IonPeak) -> str:
         peak = self.controller.peak
         if peak is None or not peak.is_cluster:
-            return _VERDICTS[ion.verdict] if position else "quantifier"
+            return _VERDICTS[ion.verdict] if position else ""
         if position == 0:
             return "sum"
         fractions = peak.label.fractions[position - 1 : position] if peak.label else ()
