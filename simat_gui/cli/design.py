@@ -5,10 +5,10 @@ from functools import partial
 
 from simat_gui.cli.inputs import save_project, start_session
 from simat_gui.cli.parser import METHOD_FORMATS
-from simat_gui.core.design.check import drift_sentence, trade_off_sentence
 from simat_gui.core.design.choice import short_of_ions
 from simat_gui.core.design.decimals import nominal_sentence
 from simat_gui.core.design.method import build_method, keep_table
+from simat_gui.core.design.tolerance import drift_sentence, trade_off_sentence
 from simat_gui.core.formats.tables.table_writer import Table
 from simat_gui.core.retention.calibration import calibration_of
 from simat_gui.core.session.session import Session

@@ -7,11 +7,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from simat_gui.core.design.check import check_method, clearance_min, has_automatic_room, margin_min
+from simat_gui.core.design.check import check_method
 from simat_gui.core.design.decimals import source_of
 from simat_gui.core.design.dwell import cycle_ms, dwell_times, ions_per_cycle
 from simat_gui.core.design.room import ions_at_apexes, with_room, with_spare_room
 from simat_gui.core.design.segmentation import Demand, Limits, solve_borders
+from simat_gui.core.design.tolerance import clearance_min, has_automatic_room, margin_min
 from simat_gui.core.model.library.spectrum import nominal
 from simat_gui.core.model.method.method import ImportedMethod, KeptTable
 from simat_gui.core.model.method.settings import Settings

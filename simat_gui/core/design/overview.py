@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simat_gui.core.design.check import room_in_table_min
 from simat_gui.core.design.matching import short_name
+from simat_gui.core.design.tolerance import room_in_table_min
 from simat_gui.core.model.method.sim_method import SimMethod
 from simat_gui.core.model.project import Project
 from simat_gui.core.support.arrays import Floats

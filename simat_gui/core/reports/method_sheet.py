@@ -5,8 +5,8 @@ from pathlib import Path
 
 from reportlab.platypus import Flowable
 
-from simat_gui.core.design.check import trade_off_sentence
 from simat_gui.core.design.decimals import nominal_sentence
+from simat_gui.core.design.tolerance import trade_off_sentence
 from simat_gui.core.model.library.spectrum import mz_text
 from simat_gui.core.model.method.sim_method import SimMethod
 from simat_gui.core.model.project import Project

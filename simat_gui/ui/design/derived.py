@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from simat_gui.core.design.check import trade_off_sentence
 from simat_gui.core.design.method import build_method
+from simat_gui.core.design.tolerance import trade_off_sentence
 from simat_gui.core.model.method.sim_method import SimMethod
 from simat_gui.core.model.project import Project
 from simat_gui.core.steps.method.appraisal import Appraisal, appraise

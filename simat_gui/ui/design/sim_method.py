@@ -3,8 +3,9 @@
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHeaderView
 
-from simat_gui.core.design.check import drift_sentence, points_per_peak
+from simat_gui.core.design.check import points_per_peak
 from simat_gui.core.design.decimals import nominal_sentence
+from simat_gui.core.design.tolerance import drift_sentence
 from simat_gui.core.model.library.spectrum import mz_text
 from simat_gui.core.model.method.sim_method import Problem, SimMethod
 from simat_gui.core.reports.method_tables import dwell_of

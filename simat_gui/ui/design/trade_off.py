@@ -5,8 +5,8 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, QSignalBlocker, Qt
 from PySide6.QtWidgets import QSlider, QWidget
 
-from simat_gui.core.design.check import trade_off_sentence
 from simat_gui.core.design.method import build_method
+from simat_gui.core.design.tolerance import trade_off_sentence
 from simat_gui.core.formats.project_file_design import with_present_layout
 from simat_gui.core.model.method.sim_method import SimMethod
 from simat_gui.core.model.project import Project

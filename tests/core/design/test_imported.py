@@ -3,8 +3,8 @@ import shutil
 import pytest
 
 from simat_gui import core
-from simat_gui.core.design.check import drift_sentence
 from simat_gui.core.design.method import build_method
+from simat_gui.core.design.tolerance import drift_sentence
 from simat_gui.core.reports.method_tables import sim_table
 from simat_gui.core.steps.method.designing import import_method
 from tests.builders import target

@@ -4,8 +4,8 @@ from itertools import pairwise
 import pytest
 
 from simat_gui import core
-from simat_gui.core.design.check import drift_tolerance_s
 from simat_gui.core.design.method import build_method, keep_table, move_borders
+from simat_gui.core.design.tolerance import drift_tolerance_s
 from simat_gui.core.model.project import Project
 from tests.builders import target, with_settings
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from simat_gui import core
-from simat_gui.core.design.check import drift_sentence, room_in_table_min, trade_off_sentence
 from simat_gui.core.design.dwell import ions_per_cycle
 from simat_gui.core.design.method import build_method, keep_table
+from simat_gui.core.design.tolerance import drift_sentence, room_in_table_min, trade_off_sentence
 from simat_gui.core.formats.project_file_design import as_designed_before_format_3
 from simat_gui.core.model.project import Project
 from simat_gui.core.reports.method_tables import sim_table, thermo_timed_scans

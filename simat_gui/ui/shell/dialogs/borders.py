@@ -4,7 +4,7 @@ from itertools import zip_longest
 
 from PySide6.QtWidgets import QWidget
 
-from simat_gui.core.design.check import drift_sentence
+from simat_gui.core.design.tolerance import drift_sentence
 from simat_gui.core.model.library.spectrum import mz_text
 from simat_gui.core.model.method.settings import MethodSettings
 from simat_gui.core.model.method.sim_method import SimMethod
